@@ -1,0 +1,49 @@
+"""What the benchmarks share: the public instances, their best known bounds, and tables."""
+
+import csv
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import jspqa
+
+TEN_BY_TEN = [
+    *("ft10", "la16", "la18", "la19", "abz5"),
+    *("orb01", "orb03", "orb04", "orb06", "orb07", "orb09"),
+]
+
+
+def data_folder() -> Path:
+    folder = os.environ.get("JSPQA_DATA")
+    if not folder:
+        sys.exit("set JSPQA_DATA to the folder of public instances; see docs/benchmarks.md")
+    return Path(folder)
+
+
+def load(name: str) -> jspqa.Instance:
+    return jspqa.read(data_folder() / "instances" / f"{name}.txt")
+
+
+def known_bounds() -> dict[str, tuple[int, int]]:
+    """The published (lower, upper) bound of each instance."""
+    with (data_folder() / "bounds.csv").open() as file:
+        rows = csv.DictReader(file)
+        return {r["instance"]: (int(r["lower_bound"]), int(r["upper_bound"])) for r in rows}
+
+
+def gap(name: str, makespan: float) -> float:
+    """Percent above the best known makespan."""
+    return 100 * (makespan / known_bounds()[name][1] - 1)
+
+
+def row(*cells: object) -> None:
+    """Print one row of a Markdown table, at once."""
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(titles: Iterable[str]) -> None:
+    titles = list(titles)
+    print()
+    row(*titles)
+    print("|" + "---|" * len(titles))

@@ -1,0 +1,21 @@
+//! `jspqa._native`: conversion between Python and the core crate, and nothing else.
+
+use pyo3::prelude::*;
+
+mod errors;
+mod formats;
+mod qubo;
+mod shop;
+mod solvers;
+mod spin;
+mod supervise;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<shop::Shop>()?;
+    formats::register(module)?;
+    qubo::register(module)?;
+    solvers::register(module)?;
+    spin::register(module)
+}

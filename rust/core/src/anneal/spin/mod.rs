@@ -1,0 +1,1 @@
+//! Single-spin annealing of any Ising model.

@@ -1,0 +1,45 @@
+//! The one way to stop a long computation.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// A deadline and a flag that any thread can raise. Algorithms poll [`Stop::is_due`] every few
+/// milliseconds at most, and return the best that they have.
+#[derive(Debug)]
+pub struct Stop {
+    started: Instant,
+    deadline: Option<Instant>,
+    requested: AtomicBool,
+}
+
+impl Stop {
+    /// Stops after `seconds`; `None`, or a time too long to represent, sets no deadline.
+    pub fn after(seconds: Option<f64>) -> Self {
+        let started = Instant::now();
+        let deadline = seconds
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
+            .and_then(|limit| started.checked_add(limit));
+        Self { started, deadline, requested: AtomicBool::new(false) }
+    }
+
+    /// Stops only on request.
+    pub fn never() -> Self {
+        Self::after(None)
+    }
+
+    /// Asks the computation to stop.
+    pub fn request(&self) {
+        self.requested.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether a stop was requested or the deadline has passed. Reads the clock.
+    pub fn is_due(&self) -> bool {
+        self.requested.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Seconds since this was made.
+    pub fn elapsed(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+}

@@ -1,0 +1,1 @@
+//! Exhaustive searches, which can prove a schedule optimal.

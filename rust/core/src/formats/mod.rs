@@ -1,0 +1,1 @@
+//! Instance files: finding their format, reading and writing them.

@@ -1,0 +1,62 @@
+use super::{Instance, Time};
+
+/// A start time for each operation, and the makespan that they give.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Schedule {
+    pub starts: Vec<Time>,
+    pub makespan: Time,
+}
+
+impl Schedule {
+    pub fn new(shop: &Instance, starts: Vec<Time>) -> Self {
+        let ends = starts.iter().zip(shop.durations()).map(|(start, length)| start + length);
+        Self { makespan: ends.max().unwrap_or(0), starts }
+    }
+
+    /// Starts each operation in turn as early as its job and machine allow. `order` lists every
+    /// operation once, each after its job predecessor.
+    pub fn from_order(shop: &Instance, order: impl IntoIterator<Item = usize>) -> Self {
+        let mut starts = vec![0; shop.num_operations()];
+        let mut job_free = vec![0; shop.num_jobs()];
+        let mut machine_free = vec![0; shop.num_machines()];
+        for op in order {
+            let (job, machine) = (shop.job(op), shop.machine(op));
+            starts[op] = Time::max(job_free[job], machine_free[machine]);
+            job_free[job] = starts[op] + shop.duration(op);
+            machine_free[machine] = job_free[job];
+        }
+        Self::new(shop, starts)
+    }
+
+    /// The operations in the order that they run, which respects every job and machine.
+    pub fn order(&self, shop: &Instance) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.starts.len()).collect();
+        order.sort_unstable_by_key(|&op| (self.starts[op], shop.duration(op) > 0, op));
+        order
+    }
+
+    /// The same machine orders with no needless idle time.
+    pub fn left_shifted(&self, shop: &Instance) -> Self {
+        Self::from_order(shop, self.order(shop))
+    }
+
+    /// A chain of operations, each starting as the one before ends, that finishes at the makespan.
+    /// In a left-shifted schedule it starts at time 0.
+    pub fn critical_path(&self, shop: &Instance) -> Vec<usize> {
+        let end = |op: usize| self.starts[op] + shop.duration(op);
+        let mut last_on_machine = vec![None; shop.num_machines()];
+        let mut machine_previous = vec![None; self.starts.len()];
+        let order = self.order(shop);
+        for &op in &order {
+            machine_previous[op] = last_on_machine[shop.machine(op)].replace(op);
+        }
+        let last = order.into_iter().max_by_key(|&op| end(op));
+        let mut path: Vec<usize> = std::iter::successors(last, |&op| {
+            let before = [machine_previous[op], shop.previous(op)];
+            before.into_iter().flatten().find(|&other| end(other) == self.starts[op])
+        })
+        .collect();
+        path.reverse();
+        path
+    }
+}

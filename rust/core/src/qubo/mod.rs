@@ -1,0 +1,1 @@
+//! The time-indexed QUBO of a decision question.

@@ -1,5 +1,20 @@
 //! Narrowing the windows of start times that a timespan leaves.
+//!
+//! [`Engine`] runs the one-machine rules and the job precedences to a fixpoint, and can undo what
+//! it did. Shaving, the lower bounds and every exact solver are built on it.
 
+mod bounds;
+mod engine;
+mod lanes;
+mod probe;
+mod shave;
+#[cfg(test)]
+mod tests;
+mod theta;
 mod windows;
 
+pub use bounds::{preemptive_bound, shaving_bound};
+pub use engine::{Bound, Engine, Halt, Mark, Outcome, Rules};
+pub use probe::probe;
+pub use shave::{Pruning, tighten};
 pub use windows::Windows;

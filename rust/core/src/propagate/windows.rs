@@ -20,4 +20,17 @@ impl Windows {
     pub fn is_refuted(&self) -> bool {
         self.earliest.iter().zip(&self.latest).any(|(earliest, latest)| earliest > latest)
     }
+
+    /// Leaves room in each window for the rest of its job; `None` if one is then empty.
+    pub fn with_precedences(mut self, shop: &Instance) -> Option<Self> {
+        let ops = 0..shop.num_operations();
+        for op in ops.clone().filter(|&op| shop.next(op).is_some()) {
+            let end = self.earliest[op] + shop.duration(op);
+            self.earliest[op + 1] = self.earliest[op + 1].max(end);
+        }
+        for op in ops.rev().filter(|&op| shop.next(op).is_some()) {
+            self.latest[op] = self.latest[op].min(self.latest[op + 1] - shop.duration(op));
+        }
+        (!self.is_refuted()).then_some(self)
+    }
 }

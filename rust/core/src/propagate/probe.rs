@@ -1,0 +1,44 @@
+use super::{Bound, Engine, Halt, Outcome};
+use crate::model::Time;
+
+/// Tries both ends of each window, and cuts off the starts that propagation then refutes, until
+/// no end moves or `rounds` passes are done. The engine must be at a fixpoint.
+pub fn probe(engine: &mut Engine, rounds: usize) -> Outcome {
+    let ends = 2 * engine.shop.num_operations();
+    let mut unmoved = 0;
+    for end in (0..ends).cycle().take(ends.saturating_mul(rounds)) {
+        unmoved = if cut(engine, end)? { 0 } else { unmoved + 1 };
+        if unmoved == ends {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Moves one end inwards in growing steps while they are refuted, then in shrinking ones.
+fn cut(engine: &mut Engine, end: usize) -> Result<bool, Halt> {
+    let before = engine.value(end);
+    let (mut step, mut growing): (Time, bool) = (1, true);
+    while step > 0 {
+        let beyond = Bound { end, value: engine.value(end) + step };
+        let short_of = engine.opposite(beyond);
+        if !engine.holds(short_of) && refutes(engine, short_of)? {
+            engine.impose(beyond)?;
+            engine.propagate()?;
+            step = if growing { step * 2 } else { step / 2 };
+        } else {
+            (step, growing) = (step / 2, false);
+        }
+    }
+    Ok(engine.value(end) > before)
+}
+
+fn refutes(engine: &mut Engine, bound: Bound) -> Result<bool, Halt> {
+    let mark = engine.mark();
+    let outcome = engine.impose(bound).and_then(|()| engine.propagate());
+    engine.undo(mark);
+    match outcome {
+        Err(Halt::Stopped) => Err(Halt::Stopped),
+        _ => Ok(outcome.is_err()),
+    }
+}

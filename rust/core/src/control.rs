@@ -38,8 +38,25 @@ impl Stop {
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// The seconds left before the deadline, if there is one.
+    pub fn remaining(&self) -> Option<f64> {
+        Some(self.deadline?.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+
     /// Seconds since this was made.
     pub fn elapsed(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }
+}
+
+/// Runs `work(0)` to `work(threads - 1)` side by side, the first on the calling thread.
+pub fn on_threads(threads: usize, work: impl Fn(usize) + Sync) {
+    std::thread::scope(|scope| {
+        let work = &work;
+        for thread in 1..threads {
+            // Where the system has no more threads to give, the others do the work.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || work(thread));
+        }
+        work(0);
+    });
 }

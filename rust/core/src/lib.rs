@@ -1,11 +1,13 @@
 //! The algorithms of jspqa, free of any Python.
 
 pub mod anneal;
+pub mod board;
 pub mod control;
 pub mod exact;
 pub mod formats;
 pub mod heuristic;
 pub mod model;
+pub mod optimise;
 pub mod propagate;
 pub mod qubo;
 
@@ -17,4 +19,8 @@ pub fn random_stream(seed: u64, stream: u64) -> Random {
     use rand::{RngCore, SeedableRng};
     let base = Random::seed_from_u64(seed).next_u64();
     Random::seed_from_u64(base ^ stream.wrapping_mul(0xD134_2543_DE82_EF95))
+}
+
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }

@@ -1,1 +1,14 @@
 //! Exhaustive searches, which can prove a schedule optimal.
+
+mod brucker;
+mod choices;
+mod failure_directed;
+mod martin_shmoys;
+mod nogoods;
+mod tree;
+
+pub use brucker::brucker;
+pub use failure_directed::FailureDirected;
+pub use martin_shmoys::martin_shmoys;
+pub use nogoods::Exchange;
+pub use tree::Decision;

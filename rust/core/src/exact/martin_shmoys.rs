@@ -1,0 +1,51 @@
+//! Martin and Shmoys's time-oriented search: start the next operation now, or delay it.
+
+use super::tree::{Branching, Children, Decision, search};
+use crate::board::Board;
+use crate::model::Schedule;
+use crate::propagate::{Bound, Engine, Outcome, probe};
+
+/// Looks for an active schedule within the board's timespan, shaving at every node.
+pub fn martin_shmoys(board: &Board, threads: usize) {
+    search(board, Vec::new(), threads, || StartOrDelay);
+}
+
+struct StartOrDelay;
+
+impl Branching for StartOrDelay {
+    const COMPONENT: &'static str = "martin-shmoys";
+
+    fn expand(
+        &mut self,
+        engine: &mut Engine,
+        board: &Board,
+        _depth: usize,
+        children: &mut Children,
+    ) -> Outcome {
+        probe(engine, usize::MAX)?;
+        let shop = engine.shop;
+        let is_open = |op: usize| engine.earliest(op) < engine.latest(op);
+        let available =
+            (0..shop.num_jobs()).filter_map(|job| shop.of_job(job).find(|&op| is_open(op)));
+        let Some(op) = available.min_by_key(|&op| (engine.earliest(op), engine.latest(op))) else {
+            let schedule = Schedule::new(shop, engine.earliest_starts());
+            board.offer(Self::COMPONENT, schedule.left_shifted(shop));
+            return Ok(());
+        };
+        let (now, end) = (engine.earliest(op), engine.earliest(op) + shop.duration(op));
+        // In an active schedule an operation waits only for one that is in its way, so a delay
+        // lasts at least until such a one can end.
+        let in_the_way = shop.on_machine(shop.machine(op)).iter().filter(|&&other| {
+            other != op
+                && engine.earliest(other) < end
+                && engine.latest(other) + shop.duration(other) > now
+        });
+        if let Some(free) =
+            in_the_way.map(|&other| engine.earliest(other) + shop.duration(other)).min()
+        {
+            children.add([Decision::Bound(Bound::starts_from(op, free.max(now + 1)))]);
+        }
+        children.add([Decision::Bound(Bound::ends_by(op, end))]);
+        Ok(())
+    }
+}

@@ -1,0 +1,16 @@
+"""Showing text that came from a user's file."""
+
+import re
+
+# Control characters, line separators, direction overrides, surrogates and non-characters.
+_UNSHOWABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with whatever would steer a terminal or break an SVG spelled out."""
+    return _UNSHOWABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in 1 job or 1,200 jobs."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

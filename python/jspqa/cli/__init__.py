@@ -1,0 +1,5 @@
+"""The `jspqa` command."""
+
+from jspqa.cli.group import main
+
+__all__ = ["main"]

@@ -1,0 +1,68 @@
+"""The group of commands, and how each way of failing ends the process."""
+
+import io
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from jspqa import __version__
+from jspqa.cli.terminal import remark
+from jspqa.errors import JspqaError
+
+# Each is the function of that name in the module of that name, imported when it is asked for.
+COMMANDS = ("solve", "info", "check", "convert", "qubo", "decode", "generate", "study")
+
+EXIT_NEGATIVE = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(COMMANDS)}.")
+        command: click.Command = getattr(import_module(f"jspqa.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # A name may be outside the code page.
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: remark(f"Warning: {message}")
+                return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # Click ends quietly.
+        except (JspqaError, OSError) as error:
+            remark(f"Error: {error}")
+            ctx.exit(EXIT_BAD_INPUT)
+        except MemoryError:
+            remark("Error: out of memory")
+            ctx.exit(EXIT_BAD_INPUT)
+        except KeyboardInterrupt:
+            remark("Interrupted.")
+            ctx.exit(EXIT_INTERRUPTED)
+
+
+@click.group(
+    "jspqa",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="jspqa", message="%(prog)s %(version)s")
+def main() -> None:
+    """Job-shop scheduling by annealing.
+
+    \b
+    Examples:
+      jspqa solve orders.xlsx --output plan.csv --gantt plan.png
+      jspqa solve ft06.txt --method anneal
+      jspqa solve --help
+    """

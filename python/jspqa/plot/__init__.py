@@ -1,0 +1,1 @@
+"""Charts of schedules, searches, windows, QUBOs and embeddings."""

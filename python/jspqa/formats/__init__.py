@@ -1,5 +1,6 @@
 """Reading instances, and writing instances, schedules and results."""
 
 from jspqa.formats.reading import FORMATS, FormatWarning, read, read_all
+from jspqa.formats.writing import check_output, write
 
-__all__ = ["FORMATS", "FormatWarning", "read", "read_all"]
+__all__ = ["FORMATS", "FormatWarning", "check_output", "read", "read_all", "write"]

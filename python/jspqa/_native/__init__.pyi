@@ -1,6 +1,7 @@
 """Types of the extension module, one file for each file of rust/bindings."""
 
 from .formats import *  # noqa: F403
+from .jobs import *  # noqa: F403
 from .qubo import *  # noqa: F403
 from .shop import Shop as Shop
 from .solvers import *  # noqa: F403

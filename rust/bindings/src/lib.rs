@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 
 mod errors;
 mod formats;
+mod jobs;
 mod qubo;
 mod shop;
 mod solvers;
@@ -15,6 +16,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<shop::Shop>()?;
     formats::register(module)?;
+    jobs::register(module)?;
     qubo::register(module)?;
     solvers::register(module)?;
     spin::register(module)

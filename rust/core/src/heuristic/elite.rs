@@ -113,7 +113,7 @@ impl Elite {
 
     /// Where the next walk begins: at a better schedule that another component found, at a random
     /// one while the pool fills, and otherwise on the way from one member to another.
-    pub(super) fn next_start<'a>(&self, board: &Board<'a>, random: &mut Random) -> Sequence<'a> {
+    pub(super) fn next_start(&self, board: &Board, random: &mut Random) -> Sequence {
         let shop = board.shop;
         let mut epoch = self.epoch.lock().unwrap();
         if let Some(best) = board.best().filter(|best| best.makespan < epoch.record) {
@@ -158,7 +158,7 @@ impl Epoch {
 
 /// Swaps neighbours that `to` has in the other order, until about half way there. Between two
 /// members that are nearly the same, a few random swaps make up the difference.
-fn relink<'a>(board: &Board<'a>, from: &Member, to: &Member, random: &mut Random) -> Sequence<'a> {
+fn relink(board: &Board, from: &Member, to: &Member, random: &mut Random) -> Sequence {
     const LEAST_SWAPS: u64 = 10;
     let mut sequence = Sequence::new(board.shop, &from.order);
     let size = sequence.none();

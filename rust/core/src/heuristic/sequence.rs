@@ -26,8 +26,7 @@ pub struct Node {
     pub length: Time,
 }
 
-pub struct Sequence<'a> {
-    pub shop: &'a Instance,
+pub struct Sequence {
     pub nodes: Vec<Node>,
     /// By side: the longest path from that side's start of time to the end of each operation.
     pub reach: [Vec<Time>; 2],
@@ -40,9 +39,9 @@ pub struct Sequence<'a> {
     held: Vec<u32>,
 }
 
-impl<'a> Sequence<'a> {
+impl Sequence {
     /// `order` lists every operation once, each after its job predecessor.
-    pub fn new(shop: &'a Instance, order: &[u32]) -> Self {
+    pub fn new(shop: &Instance, order: &[u32]) -> Self {
         let count = shop.num_operations();
         let none = count as u32;
         let link = |op: Option<usize>| op.map_or(none, |op| op as u32);
@@ -59,7 +58,6 @@ impl<'a> Sequence<'a> {
         }
         let last_ops = (0..shop.num_jobs()).filter_map(|job| shop.of_job(job).last());
         let mut sequence = Self {
-            shop,
             nodes,
             reach: [vec![0; count + 1], vec![0; count + 1]],
             makespan: 0,
@@ -73,7 +71,7 @@ impl<'a> Sequence<'a> {
         sequence
     }
 
-    pub fn from_schedule(shop: &'a Instance, schedule: &Schedule) -> Self {
+    pub fn from_schedule(shop: &Instance, schedule: &Schedule) -> Self {
         let order: Vec<u32> = schedule.order(shop).into_iter().map(|op| op as u32).collect();
         Self::new(shop, &order)
     }

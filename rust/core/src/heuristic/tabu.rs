@@ -54,7 +54,7 @@ pub struct Tabu<'a> {
     board: &'a Board<'a>,
     elite: &'a Elite,
     random: Random,
-    sequence: Sequence<'a>,
+    sequence: Sequence,
     forbidden: Forbidden,
     path: Vec<usize>,
     tenure: (u64, u64),

@@ -1,1 +1,247 @@
-//! The job annealer.
+//! The job annealer: it samples the time-indexed Hamiltonian H_T without storing it.
+//!
+//! Every state starts each operation once and keeps each job in order, so only machine conflicts
+//! cost energy. A sweep redraws each job by a heat bath, and then makes the conflicts that remain
+//! weigh more, which drives the state out of local minima.
+
+mod decode;
+mod heat_bath;
+mod state;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+
+use rand::Rng;
+
+use self::decode::Decoder;
+use self::heat_bath::{LANES, Offer, Penalty, redraw};
+use self::state::{State, blame};
+use crate::control::{Stop, on_threads};
+use crate::model::{Instance, Schedule, Time};
+use crate::propagate::Windows;
+use crate::{Random, random_stream, tune};
+
+/// The most operations of a job that are redrawn together.
+const LONGEST_CHAIN: usize = 128;
+
+/// A part of the recipe, which can be left out to see what it earns.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ingredient {
+    /// Without it, one operation is redrawn at a time.
+    WholeJobs,
+    /// Without it, every conflict costs the same, as in the paper.
+    GradedPenalty,
+    AdaptiveWeights,
+    /// Without it, only a sample with no conflict gives a schedule.
+    LeftShift,
+    WarmStart,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    /// The state to begin from, such as the schedule of the last timespan.
+    pub start: Option<Schedule>,
+    /// The most sweeps, over all threads.
+    pub sweeps: Option<u64>,
+    pub seed: u64,
+    pub threads: usize,
+    pub without: Vec<Ingredient>,
+}
+
+/// What the threads of one query share.
+struct Query<'a> {
+    shop: &'a Instance,
+    windows: Windows,
+    settings: &'a Settings,
+    stop: &'a Stop,
+    timespan: Time,
+    /// The greatest common divisor of the durations. Starts in between gain nothing.
+    unit: Time,
+    best: Mutex<Option<Schedule>>,
+    shortest: AtomicI64,
+    sweeps: AtomicU64,
+}
+
+/// Anneals start times inside `windows` until they give a schedule that ends in time, or a limit is
+/// reached. Returns the shortest schedule met, which may be too long, and the number of sweeps.
+pub fn anneal(
+    shop: &Instance,
+    windows: Windows,
+    settings: &Settings,
+    stop: &Stop,
+) -> (Option<Schedule>, u64) {
+    let unit = shop.durations().iter().fold(0, |unit, &length| gcd(unit, length)).max(1);
+    let Some(windows) = on_clock(windows, unit).with_precedences(shop) else { return (None, 0) };
+    let timespan = Schedule::new(shop, windows.latest.clone()).makespan;
+    let (best, shortest, sweeps) = (Mutex::new(None), Time::MAX.into(), 0.into());
+    let query = Query { shop, windows, settings, stop, timespan, unit, best, shortest, sweeps };
+    on_threads(settings.threads, |thread| {
+        query.run(&mut random_stream(settings.seed, thread as u64));
+    });
+    (query.best.into_inner().unwrap(), query.sweeps.into_inner())
+}
+
+fn gcd(a: Time, b: Time) -> Time {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// Rounds both ends of each window down to a multiple of `unit`, as a valid schedule can be.
+fn on_clock(mut windows: Windows, unit: Time) -> Windows {
+    for time in windows.earliest.iter_mut().chain(&mut windows.latest) {
+        *time -= time.rem_euclid(unit);
+    }
+    windows
+}
+
+/// The temperature and the pace of the weights, which hold for a stretch of sweeps.
+struct Mix {
+    penalty: Penalty,
+    gain: f32,
+    decay: f32,
+}
+
+impl Query<'_> {
+    fn uses(&self, ingredient: Ingredient) -> bool {
+        !self.settings.without.contains(&ingredient)
+    }
+
+    fn is_over(&self) -> bool {
+        self.shortest.load(Relaxed) <= self.timespan
+            || self.settings.sweeps.is_some_and(|limit| self.sweeps.load(Relaxed) >= limit)
+            || self.stop.is_due()
+    }
+
+    fn mean_duration(&self) -> f64 {
+        (self.shop.total_work() as f64 / self.shop.num_operations() as f64).max(1.0)
+    }
+
+    fn draw_mix(&self, random: &mut Random) -> Mix {
+        let mut around =
+            |centre: f64, spread: f64| centre * spread.powf(random.random_range(-1.0..1.0));
+        let bits = around(tune("BETA", 5.0), tune("BETAS", 1.0));
+        let step = around(tune("JSTEP", 0.3), tune("JSTEPS", 1.0));
+        let (step, slope) = match self.uses(Ingredient::GradedPenalty) {
+            true => (bits * step, bits / self.mean_duration()),
+            false => (bits * (step + 0.5), 0.0),
+        };
+        let gain = around(tune("GAIN", 1.0), tune("GAINS", 1.0));
+        Mix {
+            penalty: Penalty { step: step as f32, slope: slope as f32 },
+            gain: if self.uses(Ingredient::AdaptiveWeights) { gain as f32 } else { 0.0 },
+            decay: around(tune("DECAY", 0.01), tune("DECAYS", 1.0)) as f32,
+        }
+    }
+
+    /// The spacings of the starts on offer: from a fine one up to one that spans most windows.
+    fn strides(&self) -> Vec<Time> {
+        let mean = self.mean_duration();
+        let (fine, coarse) = (mean * tune("FINE", 0.02), mean * tune("COARSE", 0.4));
+        let stride = |index: usize| fine * (coarse / fine).powf(index as f64 / 15.0);
+        let widths = self.windows.latest.iter().zip(&self.windows.earliest).map(|(b, a)| b - a);
+        let spanning = widths.max().unwrap_or(0) as f64 / (LANES - 1) as f64;
+        let units = |time: f64| (time.min(spanning) / self.unit as f64).round().max(1.0) as Time;
+        (0..16).map(|index| units(stride(index)) * self.unit).collect()
+    }
+
+    fn first_state(&self, random: &mut Random) -> Vec<Time> {
+        let Windows { earliest, latest } = &self.windows;
+        if let Some(start) = &self.settings.start
+            && self.uses(Ingredient::WarmStart)
+        {
+            let squeeze = (self.timespan as f64 / start.makespan.max(1) as f64).min(1.0);
+            let units = |&time: &Time| (time as f64 * squeeze / self.unit as f64).round() as Time;
+            return start.starts.iter().map(|time| units(time) * self.unit).collect();
+        }
+        let mut units =
+            |op: usize| random.random_range(0..=(latest[op] - earliest[op]) / self.unit);
+        (0..earliest.len()).map(|op| earliest[op] + units(op) * self.unit).collect()
+    }
+
+    fn run(&self, random: &mut Random) {
+        let shop = self.shop;
+        let mut state = State::new(shop, &self.windows);
+        state.restart_from(&self.first_state(random));
+        let longest = if self.uses(Ingredient::WholeJobs) { LONGEST_CHAIN } else { 1 };
+        let chains: Vec<_> = (0..shop.num_jobs())
+            .map(|job| shop.of_job(job))
+            .flat_map(|ops| {
+                ops.clone().step_by(longest).map(move |op| op..ops.end.min(op + longest))
+            })
+            .collect();
+        let (mut offers, strides) = (vec![Offer::default(); longest], self.strides());
+        let mut decoder = Decoder::new(shop);
+        let is_large = shop.num_operations() > 2000;
+        let (stretch, near) = (tune("STRETCH", 2000.0) as u64, tune("NEAR", 1.0));
+        let mut usual_depth = f64::MAX;
+        while !self.is_over() {
+            let mix = self.draw_mix(random);
+            for _ in (0..stretch).take_while(|_| !self.is_over()) {
+                let in_time = || chains.iter().take_while(|_| !(is_large && self.stop.is_due()));
+                for ops in in_time() {
+                    let stride = strides[random.random::<u32>() as usize % strides.len()];
+                    redraw(&mut state, ops.clone(), stride, mix.penalty, &mut offers, random);
+                }
+                state.relax(mix.decay);
+                let depth: f64 =
+                    in_time().map(|ops| blame(&mut state, ops.clone(), mix.gain)).sum();
+                self.sweeps.fetch_add(1, Relaxed);
+                // Decoding costs a good part of a sweep, so only the better samples get it.
+                let is_near = depth <= near * usual_depth && self.uses(Ingredient::LeftShift);
+                usual_depth = if usual_depth == f64::MAX {
+                    depth
+                } else {
+                    usual_depth + 0.01 * (depth - usual_depth)
+                };
+                if (depth == 0.0 || is_near)
+                    && let Some(schedule) =
+                        decoder.shorter(shop, state.starts(), self.shortest.load(Relaxed))
+                {
+                    self.keep(schedule);
+                }
+            }
+        }
+    }
+
+    fn keep(&self, schedule: Schedule) {
+        let mut best = self.best.lock().unwrap();
+        if self.shortest.fetch_min(schedule.makespan, Relaxed) > schedule.makespan {
+            *best = Some(schedule);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::testing::{brute_force_optimum, random_shop};
+    use crate::model::violations;
+
+    fn attempt(shop: &Instance, timespan: Time, settings: &Settings) -> Option<Schedule> {
+        let (found, _) = anneal(shop, Windows::unpruned(shop, timespan), settings, &Stop::never());
+        found.inspect(|schedule| assert_eq!(violations(shop, &schedule.starts), []))
+    }
+
+    #[test]
+    fn reaches_the_optimum_of_small_shops_at_any_scale() {
+        for seed in 0..600 {
+            let shop = random_shop(seed, 4, 3, [2, 9, 5000, 1 << 44][seed as usize % 4]);
+            let optimum = brute_force_optimum(&shop);
+            let threads = 1 + seed as usize % 3;
+            let settings = Settings { sweeps: Some(100_000), seed, threads, ..Settings::default() };
+            let found = attempt(&shop, optimum, &settings).map(|schedule| schedule.makespan);
+            assert_eq!(found, Some(optimum), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn a_seed_and_a_number_of_sweeps_reproduce_a_run() {
+        let shop = random_shop(3, 12, 12, 50);
+        let timespan = shop.job_bound();
+        let run = |seed| {
+            let settings = Settings { sweeps: Some(20), seed, threads: 1, ..Settings::default() };
+            attempt(&shop, timespan, &settings).unwrap()
+        };
+        assert_eq!(run(1), run(1));
+        assert_ne!(run(1), run(2));
+    }
+}

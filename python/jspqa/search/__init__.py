@@ -1,0 +1,7 @@
+"""From an instance to a result: the exact solvers, the guided search and decomposition."""
+
+from jspqa.search.options import METHODS
+from jspqa.search.prior import Prior
+from jspqa.search.solving import decide, solve
+
+__all__ = ["METHODS", "Prior", "decide", "solve"]

@@ -1,0 +1,79 @@
+"""The native bounds, heuristics and exact solvers, reporting to a run."""
+
+import numpy as np
+
+from jspqa import _native
+from jspqa._arrays import Ints
+from jspqa.search.guided import Answer, Oracle, Outcome
+from jspqa.search.run import Run
+
+# The most of the time limit that each of the two opening bounds may take.
+OPENING_SHARE = 0.2
+
+
+def optimise(run: Run, method: str, timespan: int | None, time_limit: float | None) -> None:
+    """Let a native method work from the run's best schedule and bound."""
+    began = run.seconds
+
+    def report(seconds: float, component: str, value: int, starts: Ints | None) -> bool:
+        if starts is None:
+            run.prove(component, value, began + seconds)
+        else:
+            run.offer(component, starts, began + seconds)
+        return run.stopped
+
+    outcome = _native.optimise(
+        run.instance._shop,
+        method,
+        start=run.starts,
+        lower_bound=run.lower_bound,
+        timespan=timespan,
+        time_limit=time_limit,
+        work_limit=run.work_left(),
+        seed=run.options.seed,
+        threads=run.options.threads,
+        report=report,
+    )
+    run.work += outcome.work
+    run.interrupted |= outcome.interrupted
+    # Ctrl-C inside a report loses the reports that were queued behind it.
+    if outcome.starts is not None:
+        run.offer(method, outcome.starts)
+    run.prove(method, outcome.lower_bound)
+
+
+def prove_simple_bounds(run: Run) -> None:
+    run.prove("job bound", run.instance.job_bound)
+    run.prove("machine bound", run.instance.machine_bound)
+
+
+def prove_shaving_bound(run: Run) -> None:
+    """Raise the lower bound to the least timespan that the chosen pruning cannot refute."""
+    if not run.is_over:
+        shop, seconds = run.instance._shop, run.time_left(OPENING_SHARE)
+        bound = _native.shaving_bound(shop, run.options.pruning, run.upper_bound, seconds)
+        run.prove("shaving", bound)
+
+
+def find_first_schedule(run: Run) -> None:
+    """Offer the chosen upper bound. The user's own start stands in for the two cheap ones."""
+    instance, rule = run.instance, run.options.upper_bound
+    if run.starts is None and rule == "total-work":
+        run.offer(rule, np.cumsum(instance._durations) - instance._durations)
+    elif run.starts is None:
+        run.offer("dispatch", _native.dispatch(instance._shop))
+    if rule == "applegate-cook" and not run.is_over:
+        optimise(run, rule, run.goal, run.time_left(OPENING_SHARE))
+
+
+class MartinShmoys(Oracle):
+    """Answers exactly, unless a limit comes first."""
+
+    def ask(self, timespan: int, retries: int) -> Answer:
+        run, work = self.run, self.run.work
+        optimise(run, "martin-shmoys", timespan, run.time_left())
+        if run.upper_bound <= timespan:
+            outcome = Outcome.FOUND
+        else:
+            outcome = Outcome.REFUTED if run.lower_bound > timespan else Outcome.EMPTY
+        return Answer(outcome, "martin-shmoys", {"nodes": run.work - work})

@@ -1,0 +1,125 @@
+"""Improving a schedule piece by piece, with a sampler that is too small for the whole shop."""
+
+from typing import Any
+
+import numpy as np
+
+from jspqa._arrays import Ints
+from jspqa.search.guided import Answer, Outcome
+from jspqa.search.pieces import Layout, Piece, mirrored
+from jspqa.search.run import Run
+from jspqa.search.sampling import QuboOracle
+
+# Pieces in a row without a better schedule, after which the search counts as stalled.
+PATIENCE = 200
+# A piece that cannot shorten the schedule may lengthen it by about this many mean durations.
+SLACK = 0.3
+MAX_OPERATIONS = 200
+
+
+class Decomposition:
+    """A walk from schedule to schedule, each step of which is one piece's answer.
+
+    A piece is first asked to shorten the schedule. Where shaving refutes that, it is asked for
+    any other order that is about as short, which moves the critical path for later pieces.
+    """
+
+    def __init__(self, run: Run, oracle: QuboOracle) -> None:
+        self.run = run
+        self.oracle = oracle
+        self.mirror = mirrored(run.instance)
+        self.budget = oracle.capacity
+        self.size = self.budget / 16
+        self.layout = self._best_layout()
+
+    def improve_until_stalled(self) -> None:
+        run, fruitless = self.run, 0
+        if run.upper_bound < self.layout.makespan:
+            self.layout = self._best_layout()
+        while fruitless < PATIENCE and not run.is_over:
+            before = run.upper_bound
+            self._step()
+            fruitless = 0 if run.upper_bound < before else fruitless + 1
+
+    def _best_layout(self) -> Layout:
+        assert self.run.starts is not None
+        return Layout(self.run.instance, self.mirror, self.run.starts)
+
+    def _step(self) -> None:
+        run, instance = self.run, self.run.instance
+        most = min(instance.num_operations, MAX_OPERATIONS)
+        self.size = min(max(self.size, self.budget / 32, 4), most)
+        piece = self.layout.cut(round(self.size), run.random)
+        if self._ask(piece, self.layout.makespan - 1) != Outcome.FOUND and not run.is_over:
+            slack = SLACK * instance.total_work / instance.num_operations
+            timespan = self.layout.makespan + round(slack * run.random.expovariate(1))
+            outcome = self._ask(piece, timespan)
+            self.size *= 0.9 if outcome == Outcome.EMPTY else 1.02
+
+    def _ask(self, piece: Piece, timespan: int) -> Outcome:
+        run = self.run
+        run.work += 1
+        answer = self._settle(piece, timespan)
+        heads = piece.layout.heads[piece.free]
+        details = {
+            "operations": len(piece.free),
+            "slice": [int(heads.min()), int((heads + piece.shop._durations).max())],
+            **answer.details,
+        }
+        run.record(
+            "piece", answer.component, answer.outcome.value, timespan=timespan, details=details
+        )
+        return answer.outcome
+
+    def _settle(self, piece: Piece, timespan: int) -> Answer:
+        from jspqa.qubo.build import from_candidates
+
+        run, name = self.run, self.oracle.sampler.name
+        windows = piece.shave(timespan, run.options.pruning, run.time_left())
+        if windows is None:
+            return Answer(Outcome.REFUTED, "shaving", {"variables": 0})
+        candidates = piece.candidates(*windows, self.budget, run.random)
+        if all(len(starts) == 1 for starts in candidates):
+            starts = np.concatenate(candidates)
+            if piece.shop._shop.violations(starts):
+                return Answer(Outcome.EMPTY, "shaving", {"variables": 0})
+            self._move(piece, [starts], "shaving")
+            return Answer(Outcome.FOUND, "shaving", {"variables": 0})
+
+        qubo = from_candidates(piece.shop, timespan, candidates, penalty=self.oracle.penalty)
+        reads = self.oracle.sample(qubo, 0)
+        if not reads.fits:
+            self.budget = max(2, qubo.num_variables * 3 // 4)
+            return Answer(Outcome.TOO_LARGE, name, reads.details)
+        valid = [] if reads.sampleset is None else _valid_starts(piece, candidates, reads.sampleset)
+        if valid:
+            self._move(piece, valid, name)
+        details = {**reads.details, "valid_schedules": len(valid)}
+        return Answer(Outcome.FOUND if valid else Outcome.EMPTY, name, details)
+
+    def _move(self, piece: Piece, answers: list[Ints], component: str) -> None:
+        """Step to the shortest schedule among the answers that is not the present one."""
+        instance = self.run.instance
+        spliced = [piece.splice(starts) for starts in answers]
+        others = [starts for starts in spliced if (starts != self.layout.heads).any()]
+        if others:
+            best = min(others, key=lambda starts: (starts + instance._durations).max())
+            self.layout = Layout(instance, self.mirror, best)
+        self.run.offer(component, self.layout.heads)
+
+
+def _valid_starts(piece: Piece, candidates: list[Ints], sampleset: Any) -> list[Ints]:
+    """The distinct reads that are valid schedules of the piece."""
+    labels = np.array(list(sampleset.variables), dtype=np.int64).reshape(-1, 3)
+    operations = piece.shop._offsets[labels[:, 0]] + labels[:, 1]
+    is_open = np.array([len(starts) > 1 for starts in candidates])
+    fixed = np.concatenate([starts[:1] for starts in candidates])
+    samples = sampleset.record.sample
+    valid = {}
+    for read in samples[samples.sum(axis=1) == is_open.sum()]:
+        chosen = np.flatnonzero(read)
+        starts = np.where(is_open, -1, fixed)
+        starts[operations[chosen]] = labels[chosen, 2]
+        if not piece.shop._shop.violations(starts):
+            valid[starts.tobytes()] = starts
+    return list(valid.values())

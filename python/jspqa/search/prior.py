@@ -1,0 +1,103 @@
+"""What is believed about an instance's least makespan before it is solved."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jspqa import _checks
+from jspqa._files import PathLike, atomic_write
+from jspqa.errors import FormatError, InputError
+from jspqa.model import Instance
+
+FORMAT = "jspqa-prior"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A Gaussian over the least makespan, in ticks, and the sampler settings of a family.
+
+    `j_f` is the family's best chain coupling, and `success_rate` the chance that one read is a
+    valid schedule, which sets the reads of a query (R*). `family` describes the instances that
+    were measured, in plain JSON values. A prior only steers a search; it proves nothing.
+    """
+
+    mean: float
+    sigma: float
+    _: KW_ONLY
+    j_f: float | None = None
+    success_rate: float | None = None
+    family: Mapping[str, Any] | None = field(default=None, hash=False)
+
+    def __post_init__(self) -> None:
+        for name in ("mean", "sigma", "j_f", "success_rate"):
+            value = getattr(self, name)
+            if value is not None or name in ("mean", "sigma"):
+                object.__setattr__(self, name, _checks.number(name, value, positive=name != "mean"))
+        if self.success_rate is not None and self.success_rate > 1:
+            raise InputError(f"success_rate must be at most 1, not {self.success_rate}")
+        if self.family is not None:
+            try:
+                plain = json.loads(json.dumps({**self.family}, allow_nan=False))
+            except (TypeError, ValueError) as error:
+                raise InputError(f"family must be a dict of plain JSON values: {error}") from None
+            object.__setattr__(self, "family", plain)
+
+    @classmethod
+    def paper(cls, size: int, min_duration: int, max_duration: int) -> Prior:
+        """The paper's fit, for `size` jobs that each visit all of `size` machines."""
+        size = _checks.integer("size", size, 1)
+        shortest = _checks.integer("min_duration", min_duration)
+        longest = _checks.integer("max_duration", max_duration, shortest)
+        mean = size * (0.67 * shortest + 0.82 * longest)
+        return cls(mean, 0.7 + 0.003 * mean - 0.03 * shortest + 0.43 * longest)
+
+    @classmethod
+    def default(cls, instance: Instance) -> Prior:
+        """A prior for a shop of any shape, anchored on its own job and machine bounds.
+
+        Where jobs are about as long as machines are busy, each keeps the other waiting and the
+        optimum lies well above both bounds. Where one dominates, its bound is nearly tight.
+        """
+        _checks.of_type("instance", instance, Instance)
+        bound = max(instance.job_bound, instance.machine_bound)
+        busy = np.count_nonzero(np.bincount(instance._machines))
+        typical = math.hypot(instance.total_work / instance.num_jobs, instance.total_work / busy)
+        mean = (bound**6 + (1.1 * typical) ** 6) ** (1 / 6)
+        return cls(mean, 0.3 + 0.02 * bound + 0.2 * (mean - bound))
+
+    def save(self, path: PathLike) -> None:
+        """Write the prior as a small JSON file."""
+        text = json.dumps({"format": FORMAT, "version": VERSION, **asdict(self)}, indent=2)
+        with atomic_write(path) as file:
+            file.write(f"{text}\n".encode())
+
+    @classmethod
+    def load(cls, path: PathLike) -> Prior:
+        """Read a file that `save` wrote."""
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected a Prior or the path of one, not {type(path).__name__}")
+        try:
+            stored = json.loads(Path(path).expanduser().read_bytes())
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+        except (ValueError, RecursionError) as error:
+            raise FormatError(f"{path} is not a prior: it is not JSON ({error})") from None
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+            raise FormatError(f'{path} is not a prior: it lacks "format": "{FORMAT}"')
+        try:
+            version = _checks.integer("version", stored.get("version"), 1)
+            if version > VERSION:
+                raise InputError(f"version {version} is newer than this jspqa reads; upgrade it")
+            values: dict[str, Any] = {item.name: stored.get(item.name) for item in fields(cls)}
+            return cls(**values)
+        except InputError as error:
+            raise FormatError(f"{path}: {error}") from None

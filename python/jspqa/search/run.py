@@ -1,0 +1,157 @@
+"""The record of one search: its clock, its best schedule and bound, and its history."""
+
+import math
+import random
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from jspqa._arrays import Ints
+from jspqa.model import Event, Result, Schedule, Status
+from jspqa.search.options import Options
+
+
+class Run:
+    """What every component reports to, and asks whether to go on.
+
+    With a `goal`, any schedule within that timespan ends the search, as does a proof that there is
+    none. As a context manager it turns Ctrl-C into an early end that keeps the best so far.
+    """
+
+    def __init__(self, options: Options, goal: int | None = None) -> None:
+        self.options = options
+        self.instance = options.instance
+        self.goal = goal
+        self.random = random.Random(options.seed)
+        self.lower_bound = 0
+        self.work = 0
+        self.stopped = False
+        self.interrupted = False
+        self._best: tuple[int, Ints] | None = None
+        self._history: list[Event] = []
+        self._notes: list[str] = []
+        self._started = time.monotonic()
+
+    def __enter__(self) -> "Run":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        self.interrupted |= isinstance(error, KeyboardInterrupt)
+        return isinstance(error, KeyboardInterrupt)
+
+    @property
+    def starts(self) -> Ints | None:
+        """The best schedule's start times, by operation number."""
+        return None if self._best is None else self._best[1]
+
+    @property
+    def makespan(self) -> int | None:
+        return None if self._best is None else self._best[0]
+
+    @property
+    def upper_bound(self) -> int:
+        """A makespan that is known to be within reach."""
+        return self.instance.total_work if self._best is None else self._best[0]
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def time_left(self, share: float = math.inf) -> float | None:
+        """The seconds that remain, up to a share of the whole limit; None without a limit."""
+        limit = self.options.time_limit
+        if limit is None:
+            return None
+        left = max(limit - self.seconds, 0.0)
+        return min(left, share * limit) if left else 0.0
+
+    def work_left(self) -> int | None:
+        limit = self.options.work_limit
+        return None if limit is None else max(limit - self.work, 0)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the question has its answer."""
+        if self.goal is not None and self.lower_bound > self.goal:
+            return True
+        return self._best is not None and self._best[0] <= max(self.lower_bound, self.goal or 0)
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the question has its answer, a limit is reached, or a stop was asked for."""
+        out_of_budget = self.time_left() == 0 or self.work_left() == 0
+        return self.is_settled or self.stopped or self.interrupted or out_of_budget
+
+    def draw_seed(self) -> int:
+        """A seed that every sampler accepts."""
+        return self.random.getrandbits(31)
+
+    def offer(self, component: str, starts: Ints, seconds: float | None = None) -> None:
+        """Keep a valid schedule if it is the best so far. The checker sees it in `result`."""
+        makespan = int((starts + self.instance._durations).max())
+        if self._best is None or makespan < self._best[0]:
+            self._best = makespan, starts
+            self.record("schedule", component, "improved", seconds=seconds)
+
+    def prove(self, component: str, bound: int, seconds: float | None = None) -> None:
+        """Take note of a proof that no schedule is shorter than `bound`."""
+        if bound > self.lower_bound:
+            self.lower_bound = bound
+            self.record("bound", component, "proved", seconds=seconds)
+
+    def fail(self, component: str, message: str) -> None:
+        """End the search because a component failed, keeping what has been found."""
+        self.stopped = True
+        self.note(f"the search ended early: {message}")
+        self.record("failure", component, "failed", details={"message": message})
+
+    def note(self, remark: str) -> None:
+        if remark not in self._notes:
+            self._notes.append(remark)
+
+    def record(
+        self,
+        kind: str,
+        component: str,
+        outcome: str,
+        *,
+        timespan: int | None = None,
+        details: Mapping[str, Any] | None = None,
+        seconds: float | None = None,
+    ) -> None:
+        """Add an event to the history, and show it to the progress callback."""
+        event = Event(
+            seconds=self.seconds if seconds is None else seconds,
+            kind=kind,
+            component=component,
+            outcome=outcome,
+            makespan=self.makespan,
+            lower_bound=self.lower_bound,
+            timespan=timespan,
+            details=details or {},
+        )
+        self._history.append(event)
+        if self.options.progress is not None and self.options.progress(event):
+            self.stopped = True
+
+    def result(self) -> Result:
+        schedule = None
+        if self._best is not None and (self.goal is None or self._best[0] <= self.goal):
+            schedule = Schedule._from_flat(self.instance, self._best[1])
+        if schedule is None:
+            status = Status.INFEASIBLE if self.is_settled else Status.UNKNOWN
+        else:
+            status = Status.OPTIMAL if self.goal is None and self.is_settled else Status.FEASIBLE
+        if self.work_left() and self.time_left() == 0 and not self.is_settled:
+            self.note("the time limit came before the work limit, so a rerun may differ")
+        return Result(
+            instance=self.instance,
+            status=status,
+            schedule=schedule,
+            lower_bound=self.lower_bound,
+            method=self.options.method,
+            seconds=self.seconds,
+            history=tuple(self._history),
+            interrupted=self.interrupted,
+            notes=tuple(self._notes),
+        )

@@ -1,0 +1,169 @@
+"""`solve` and `decide`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from jspqa import _checks
+from jspqa._files import PathLike
+from jspqa.model import Instance, Result, Schedule
+from jspqa.search import classical
+from jspqa.search.decomposition import Decomposition
+from jspqa.search.guided import GuidedSearch, Oracle, Outcome, query
+from jspqa.search.job_annealer import JobAnnealer
+from jspqa.search.options import Options, Progress
+from jspqa.search.prior import Prior
+from jspqa.search.run import Run
+from jspqa.search.sampling import QuboOracle
+
+
+def solve(
+    instance: Instance,
+    method: str | None = None,
+    *,
+    time_limit: float | None = 10,
+    seed: int | None = 0,
+    threads: int | None = None,
+    work_limit: int | None = None,
+    start: Schedule | None = None,
+    progress: Progress | None = None,
+    sampler: Any = None,
+    sampler_options: Mapping[str, Any] | None = None,
+    pruning: str = "icp",
+    penalty: str | None = None,
+    upper_bound: str = "dispatch",
+    prior: Prior | PathLike | None = None,
+    discrimination: int = 0,
+    max_timespan: int | None = None,
+    max_variables: int | None = None,
+    stopping: str | None = None,
+) -> Result:
+    """Find the shortest schedule, or the best one and a lower bound within the limits.
+
+    Ctrl-C, or a sampler that fails, ends the search and returns the best so far.
+
+    Args:
+        method: "auto" (the default), "anneal" (the default with a sampler), "brucker" or
+            "martin-shmoys".
+        time_limit: Seconds, or None for no limit.
+        seed: None draws a fresh one.
+        threads: None uses every core.
+        work_limit: The most nodes and tabu moves, sweeps of the job annealer, or queries and
+            pieces for another sampler. With one thread and no time limit, a seed repeats a run.
+        start: A schedule to improve on.
+        progress: Called with each Event; a true value stops the search.
+        sampler: Any dimod sampler, or "jobs" (the default), "generic", "chimera", "pegasus",
+            "zephyr", "qpu" or "hybrid".
+        sampler_options: Keywords for the sampler's `sample`.
+        pruning: How each timespan is shaved: "none", "simple", "icp" or "probe".
+        penalty: "flat" or "graded" machine conflicts in the QUBO.
+        upper_bound: The first schedule: "dispatch", "applegate-cook" or "total-work".
+        prior: A Prior or its file, to guide the choice of timespans.
+        discrimination: How many of the longest makespans the QUBO's energy tells apart (K).
+        max_timespan: No longer timespan is asked.
+        max_variables: The largest QUBO for the sampler. Past it, the shop is improved in pieces.
+        stopping: "proof" goes on until a proof or a limit. "paper" trusts the sampler and ends
+            when the search closes; it is the default for samplers whose time is paid for.
+    """
+    with (run := Run(Options.checked(**locals()))):
+        oracle = _oracle(run)
+        _open(run)
+        if oracle is None:
+            if upper_bound != "dispatch" or run.is_over:
+                classical.find_first_schedule(run)
+            _run_native(run)
+        else:
+            classical.find_first_schedule(run)
+            classical.prove_shaving_bound(run)
+            _search_timespans(run, oracle)
+    return run.result()
+
+
+def decide(
+    instance: Instance,
+    timespan: int,
+    method: str | None = None,
+    *,
+    time_limit: float | None = 10,
+    seed: int | None = 0,
+    threads: int | None = None,
+    work_limit: int | None = None,
+    start: Schedule | None = None,
+    progress: Progress | None = None,
+    sampler: Any = None,
+    sampler_options: Mapping[str, Any] | None = None,
+    pruning: str = "icp",
+    penalty: str | None = None,
+    prior: Prior | PathLike | None = None,
+    discrimination: int = 0,
+    max_variables: int | None = None,
+    stopping: str | None = None,
+) -> Result:
+    """Look for a schedule that ends by `timespan`. The options are those of `solve`.
+
+    The status is "feasible" with such a schedule, "infeasible" with a proof that there is none,
+    and otherwise "unknown". Under "anneal" the answer is left to shaving and the sampler: no
+    dispatching rule is tried, unless the model is so large that it must be decomposed.
+    """
+    arguments = dict(locals())
+    timespan = _checks.timespan(arguments.pop("timespan"))
+    with (run := Run(Options.checked(**arguments), goal=timespan)):
+        oracle = _oracle(run)
+        _open(run)
+        if oracle is None:
+            _run_native(run)
+        else:
+            # Every shop fits in its total work, so a longer timespan only makes the model larger.
+            _ask_until_answered(run, oracle, min(timespan, instance.total_work))
+    return run.result()
+
+
+def _oracle(run: Run) -> Oracle | None:
+    """What answers the questions about timespans; None for a method that asks none."""
+    if run.options.method == "anneal":
+        return JobAnnealer(run) if run.options.anneals_jobs else QuboOracle(run)
+    return classical.MartinShmoys(run) if run.options.method == "martin-shmoys" else None
+
+
+def _open(run: Run) -> None:
+    if run.options.start is not None:
+        run.offer("start", run.options.start._flat)
+    classical.prove_simple_bounds(run)
+
+
+def _run_native(run: Run) -> None:
+    if not run.is_over:
+        classical.optimise(run, run.options.method, run.goal, run.time_left())
+
+
+def _search_timespans(run: Run, oracle: Oracle) -> None:
+    """Pass after pass of the guided search, with decomposition where the model is too large."""
+    search = GuidedSearch(run, oracle)
+    pieces = None
+    while not run.is_over and run.lower_bound <= search.allowed:
+        search.make_pass()
+        if isinstance(oracle, QuboOracle) and search.has_outgrown_sampler:
+            pieces = pieces or Decomposition(run, oracle)
+            pieces.improve_until_stalled()
+        if run.options.stopping == "paper":
+            if not run.is_over:
+                run.note("stopped by the paper's rule, which does not prove the schedule optimal")
+            break
+    if run.upper_bound > search.allowed:
+        verdict = "exists" if run.lower_bound > search.allowed else "was found"
+        run.note(f"no schedule within max_timespan={search.allowed} {verdict}")
+
+
+def _ask_until_answered(run: Run, oracle: Oracle, timespan: int) -> None:
+    """Repeat one query, harder each time, or decompose where its model is too large."""
+    pieces, retries = None, 0
+    while not run.is_over:
+        if pieces is None:
+            outcome = query(run, oracle, timespan, retries)
+            retries += 1
+            if outcome == Outcome.TOO_LARGE and isinstance(oracle, QuboOracle):
+                classical.find_first_schedule(run)
+                pieces = Decomposition(run, oracle)
+        if pieces is not None:
+            pieces.improve_until_stalled()
+        if run.options.stopping == "paper":
+            break

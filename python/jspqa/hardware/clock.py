@@ -1,0 +1,60 @@
+"""Time limits on the wall clock, and budgets of a device's time."""
+
+import math
+import time
+
+from jspqa import _checks
+from jspqa.errors import BudgetError
+
+
+class Deadline:
+    """A moment `seconds` from now; never, for None."""
+
+    def __init__(self, seconds: float | None) -> None:
+        never = seconds is None or seconds == math.inf
+        self.seconds = math.inf if never else _checks.number("time_limit", seconds)
+        self._start = time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
+    def left(self) -> float:
+        return max(self.seconds - self.elapsed, 0.0)
+
+    def share(self, fraction: float) -> "Deadline":
+        """The moment at which `fraction` of the time now left has passed."""
+        return Deadline(self.left * fraction)
+
+
+class Budget:
+    """Seconds of a device's time, reserved before each request and settled after it.
+
+    An estimate is not a promise, so each is held with a margin, which grows if a bill passes it.
+    A request that never reports its cost stays charged at what was reserved.
+    """
+
+    def __init__(self, seconds: float | None) -> None:
+        self.seconds = math.inf if seconds is None else _checks.number("qpu_budget", seconds)
+        self.spent = 0.0
+        self._margin = 1.1
+
+    @property
+    def affordable(self) -> float:
+        """The largest estimate that can be reserved."""
+        return (self.seconds - self.spent) / self._margin
+
+    def reserve(self, estimate: float) -> None:
+        if estimate > self.affordable:
+            raise BudgetError(
+                f"the QPU budget of {self.seconds:g} s has "
+                f"{max(self.seconds - self.spent, 0):.3g} s left, "
+                f"and the smallest request needs {estimate * self._margin:.3g} s"
+            )
+        self.spent += estimate * self._margin
+
+    def settle(self, estimate: float, billed: float) -> None:
+        self.spent += billed - estimate * self._margin
+        if billed > estimate * self._margin:
+            self._margin = 1.1 * billed / estimate

@@ -1,0 +1,140 @@
+"""Finding embeddings with minorminer."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import minorminer
+import numpy as np
+
+from jspqa import _checks
+from jspqa.errors import EmbeddingError
+from jspqa.hardware.chains import Chains, Embedding
+from jspqa.hardware.clock import Deadline
+from jspqa.hardware.device import Device
+from jspqa.hardware.graphs import Graph, Ising
+
+DEFAULT_TRIES = 3
+DEFAULT_SECONDS = 120.0  # The paper's cutoff.
+# Once an embedding is in hand, a better one is looked for only within this share of the limit.
+_IMPROVING_SHARE = 0.3
+
+
+def embed(
+    bqm: Any,
+    device: Any,
+    *,
+    time_limit: float | None = DEFAULT_SECONDS,
+    tries: int = DEFAULT_TRIES,
+    seed: int | None = None,
+) -> Embedding:
+    """A chain of qubits for each variable of `bqm`, on a structured sampler's working graph.
+
+    The best of `tries` attempts is kept. Raises EmbeddingError if none succeeds in time.
+    """
+    rng = np.random.default_rng(_checks.seed(seed))
+    tries = _checks.integer("tries", tries, 1)
+    problem = Ising.from_bqm(bqm).graph
+    return find_chains(problem, Device(device), Deadline(time_limit), tries, rng).to_labels()
+
+
+def find_chains(
+    problem: Graph, device: Device, deadline: Deadline, tries: int, rng: np.random.Generator
+) -> Chains:
+    """The best of several attempts, or EmbeddingError."""
+    target = device.graph
+    if not _may_fit(problem, target):
+        raise _failure(problem, device, "the device is too small")
+    if not problem.num_edges:
+        return Chains(problem, target, [[qubit] for qubit in range(len(problem))])
+    improving = deadline.share(_IMPROVING_SHARE)
+    room = _room(problem, target)
+    found: list[Chains] = []
+    for attempt in range(tries):
+        limit = improving if found else deadline
+        if not limit.left:
+            break
+        if attempt == tries - 1 and not found:
+            room = len(target)
+        region = _region(target, [target.centre], room)
+        chains = _minorminer(problem, target, region, limit, rng, chainlength_patience=0)
+        if chains is None:
+            room *= 2
+        else:
+            found.append(shorten(chains, improving if found else deadline.share(0.3), rng))
+    if not found:
+        reason = f"{tries} tries failed" if deadline.left else f"{deadline.seconds:.3g} s ran out"
+        raise _failure(problem, device, reason)
+    return min(found, key=lambda chains: chains.cost)
+
+
+def shorten(chains: Chains, deadline: Deadline, rng: np.random.Generator) -> Chains:
+    """An embedding with chains no longer than these."""
+    chains = chains.trimmed()
+    if chains.cost[0] <= 1 or not deadline.left:
+        return chains
+    problem, target = chains.problem, chains.device
+    better = _minorminer(
+        problem,
+        target,
+        _region(target, chains.qubits.tolist(), 3 * len(chains.qubits)),
+        deadline,
+        rng,
+        initial_chains=dict(enumerate(chains.chains)),
+        skip_initialization=True,
+        chainlength_patience=4,
+    )
+    return better if better is not None and better.cost < chains.cost else chains
+
+
+def _may_fit(problem: Graph, target: Graph) -> bool:
+    """False where counting rules an embedding out: k chained qubits have k(d - 2) + 2 couplers."""
+    gain = max(int(target.degrees.max(initial=0)) - 2, 1)
+    qubits = int(np.maximum(np.ceil((problem.degrees - 2) / gain), 1).sum())
+    return qubits <= len(target) and problem.num_edges + qubits - len(problem) <= target.num_edges
+
+
+def _room(problem: Graph, target: Graph) -> int:
+    """Several times the qubits that a job-shop model usually needs."""
+    return int(32 + 2 * len(problem) + 16 * problem.num_edges / target.degrees.mean())
+
+
+def _region(target: Graph, around: Sequence[int], size: int) -> list[tuple[int, int]]:
+    """The couplers among the `size` qubits nearest to some.
+
+    minorminer's time grows with the graph it is given, however small the problem is.
+    """
+    inside = np.zeros(len(target), dtype=bool)
+    inside[np.argsort(target.distances(around), kind="stable")[:size]] = True
+    kept = inside[target.rows] & inside[target.cols]
+    # A loop is how an edge list names a node that may have no edge.
+    loops = [(qubit, qubit) for qubit in around]
+    return [*zip(target.rows[kept].tolist(), target.cols[kept].tolist(), strict=True), *loops]
+
+
+def _minorminer(
+    problem: Graph,
+    target: Graph,
+    region: list[tuple[int, int]],
+    deadline: Deadline,
+    rng: np.random.Generator,
+    **options: Any,
+) -> Chains | None:
+    loops = [(variable, variable) for variable in range(len(problem))]
+    found = minorminer.find_embedding(
+        [*loops, *zip(problem.rows.tolist(), problem.cols.tolist(), strict=True)],
+        region,
+        tries=1,
+        timeout=min(deadline.left, 1e6),
+        random_seed=int(rng.integers(2**31)),
+        interactive=True,  # Otherwise it swallows Ctrl-C.
+        **options,
+    )
+    return Chains(problem, target, [found[v] for v in range(len(problem))]) if found else None
+
+
+def _failure(problem: Graph, device: Device, reason: str) -> EmbeddingError:
+    return EmbeddingError(
+        f"found no embedding of {len(problem):,} variables and {problem.num_edges:,} couplers on "
+        f"{device.name}, which has {len(device.graph):,} qubits and {device.graph.num_edges:,} "
+        f"couplers: {reason}"
+    )

@@ -1,0 +1,89 @@
+"""D-Wave's Leap service: connecting to it, and its hybrid solver."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dimod
+from dwave.cloud.config import load_config
+from dwave.system import DWaveSampler, LeapHybridSampler
+
+from jspqa import _checks
+from jspqa.errors import SamplerError
+from jspqa.hardware.clock import Budget, Deadline
+from jspqa.hardware.remote import answer, plain_failures, token_of
+
+
+def connect(name: str, config: Mapping[str, Any]) -> Any:
+    """Ocean's sampler for "qpu" or "hybrid", set up by its usual files and variables."""
+    with plain_failures("reading Ocean's configuration", config.get("token")):
+        token = load_config(**config).get("token")
+    if not token:
+        raise SamplerError(
+            f"the {name} sampler needs a Leap API token: set DWAVE_API_TOKEN or run "
+            "`dwave config create`. The samplers chimera, pegasus and zephyr are simulated, "
+            "and need none"
+        )
+    with plain_failures("connecting to Leap", token):
+        return (LeapHybridSampler if name == "hybrid" else DWaveSampler)(**config)
+
+
+class HybridSampler(dimod.ComposedSampler):
+    """Leap's hybrid solver, with a budget of the solver time it charges and plain failures."""
+
+    simulated = False
+
+    def __init__(self, child: Any, *, qpu_budget: float | None = None) -> None:
+        self._child = child
+        self._name = str(child.solver.name)
+        self._budget = Budget(qpu_budget)
+
+    @property
+    def children(self) -> list[Any]:
+        return [self._child]
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        return {"run_time": [], "time_limit": []}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {"child_properties": dict(self._child.properties), "simulated": False}
+
+    def sample(
+        self,
+        bqm: Any,
+        *,
+        run_time: float | None = None,
+        time_limit: float | None = None,
+        **unknown: Any,
+    ) -> Any:
+        """Run the solver for `run_time` seconds, or for the least that it accepts.
+
+        The wait for its answer ends after `time_limit`, though never before twice the run time.
+        """
+        for name in unknown:
+            _checks.choice("an option of the hybrid sampler", name, self.parameters)
+        _checks.of_type("bqm", bqm, dimod.BinaryQuadraticModel)
+        report = {"device": self._name, "simulated": False, "hybrid": True}
+        report["variables"] = bqm.num_variables
+        if not bqm.num_variables:
+            return dimod.SampleSet.from_samples_bqm([{}], bqm, info={"hardware": report})
+        seconds = float(self._child.min_time_limit(bqm))
+        if run_time is not None:
+            seconds = max(seconds, _checks.number("run_time", run_time))
+        deadline = Deadline(max(Deadline(time_limit).seconds, 2 * seconds))
+        numbered, labels = bqm.relabel_variables_as_integers(inplace=False)
+        self._budget.reserve(seconds)
+        with plain_failures(self._name, token_of(self._child)):
+            reply = answer(self._child.sample(numbered, seconds, label="jspqa"), deadline)
+        if reply is None:
+            raise SamplerError(f"{self._name} did not answer in {deadline.seconds:.3g} s")
+        charged = reply.info.get("charge_time", seconds * 1e6) / 1e6
+        self._budget.settle(seconds, charged)
+        report["charged_seconds"] = charged
+        report["qpu_seconds"] = reply.info.get("qpu_access_time", 0) / 1e6
+        states = (reply.record.sample, [labels.get(index, index) for index in reply.variables])
+        return dimod.SampleSet.from_samples_bqm(states, bqm, info={"hardware": report})
+
+    def __repr__(self) -> str:
+        return f"HybridSampler({self._name!r})"

@@ -1,6 +1,7 @@
 """The group of commands, and how each way of failing ends the process."""
 
 import io
+import re
 import sys
 import warnings
 from importlib import import_module
@@ -41,7 +42,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise  # Click ends quietly.
         except (JspqaError, OSError) as error:
-            remark(f"Error: {error}")
+            remark(f"Error: {self._with_option_names(ctx, str(error))}")
             ctx.exit(EXIT_BAD_INPUT)
         except MemoryError:
             remark("Error: out of memory")
@@ -49,6 +50,17 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             remark("Interrupted.")
             ctx.exit(EXIT_INTERRUPTED)
+
+    def _with_option_names(self, ctx: click.Context, message: str) -> str:
+        """Where the library's message names a keyword argument, name the option instead."""
+        command = ctx.invoked_subcommand and self.get_command(ctx, ctx.invoked_subcommand)
+        for param in command.params if command else ():
+            if isinstance(param, click.Option):
+                keyword = (
+                    rf"^{param.name}(?= (must|needs|is for) )|(?<= ){param.name}=(?![^\s,;.)])"
+                )
+                message = re.sub(keyword, param.opts[-1], message)
+        return message
 
 
 @click.group(

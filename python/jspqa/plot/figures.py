@@ -3,11 +3,18 @@
 from __future__ import annotations
 
 import io
+import math
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib import figure as mpl_figure
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.text import Text
+from matplotlib.colors import hsv_to_rgb, to_rgba_array
+from matplotlib.font_manager import fontManager
+from numpy.typing import NDArray
+from rich.cells import cell_len
 
 from jspqa._files import PathLike, atomic_write, check_writable
 from jspqa._text import printable
@@ -24,8 +31,25 @@ GREEN = "#3f9b5b"
 RED = "#cf4446"
 PURPLE = "#8d69b8"
 
+# Light enough for dark text to be read on them.
+_FILLS = (
+    *("#8fbbe3", "#f8b878", "#9bd39b", "#f29c9c", "#c3aee0", "#f1dd7e", "#86d3d0", "#d2b29b"),
+    *("#f4bddd", "#c2c8ce", "#c5d86d", "#6f9fd8", "#e8935a", "#5fb88a", "#d97fa6", "#9d90d6"),
+    *("#cfe6f7", "#fde3c3", "#d9f0d3", "#b8a95c"),
+)
+
+# Tried, where installed, for characters that the default font lacks.
+_WIDE_FONTS = {
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Arial Unicode MS"),
+    *("Hiragino Sans", "PingFang SC", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic"),
+}
+
 # Keywords for any text that holds a user's names: `$` and `\` mean nothing in it.
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+LITERAL: dict[str, Any] = {
+    "parse_math": False,
+    "usetex": False,
+    "fontfamily": ["sans-serif", *sorted(_WIDE_FONTS.intersection(fontManager.get_font_names()))],
+}
 
 
 class Figure(mpl_figure.Figure):
@@ -68,10 +92,10 @@ def label(name: str, limit: int = 28) -> str:
     return f"{text[: limit - 1 - tail]}…{text[-tail:]}"
 
 
-def set_title(axes: Axes, name: str | None, text: str) -> Text:
+def set_title(axes: Axes, name: str | None, text: str) -> None:
     """A title on the left, led by the instance's name if it has one."""
     title = f"{label(name, 40)}: {text}" if name else text[:1].upper() + text[1:]
-    return axes.set_title(title, loc="left", fontsize=11, color=INK, **LITERAL)
+    axes.set_title(title, loc="left", fontsize=11, color=INK, **LITERAL)
 
 
 def tidy(axes: Axes) -> None:
@@ -80,3 +104,35 @@ def tidy(axes: Axes) -> None:
     axes.set_axisbelow(True)
     axes.grid(color="#e8ebee", linewidth=0.7)
     axes.tick_params(labelsize=9)
+
+
+def palette(count: int) -> NDArray[np.float64]:
+    """`count` RGB fills, each unlike its neighbours in the list."""
+    if count <= len(_FILLS):
+        return np.asarray(to_rgba_array(_FILLS[:count])[:, :3], dtype=np.float64)
+    index = np.arange(count)
+    golden_hues = index * 0.618034 % 1
+    hsv = np.column_stack([golden_hues, 0.3 + 0.12 * (index % 3), 0.95 - 0.1 * (index % 2)])
+    return np.asarray(hsv_to_rgb(hsv), dtype=np.float64)
+
+
+def legend_below(figure: Figure, keys: Sequence[tuple[Artist, str]]) -> None:
+    """A legend under the axes, in as few rows as fit the figure's width."""
+    if not keys:
+        return
+    inches = [0.5 + 0.075 * cell_len(text) for _, text in keys]
+    fit = len(keys) if sum(inches) < figure.get_figwidth() else figure.get_figwidth() // max(inches)
+    rows = math.ceil(len(keys) / max(fit, 1))
+    figure.set_figheight(figure.get_figheight() + 0.2 * (rows - 1))
+    legend = figure.legend(
+        [handle for handle, _ in keys],
+        [""] * len(keys),  # Named below, since a leading underscore would hide an entry.
+        loc="outside lower center",
+        ncols=math.ceil(len(keys) / rows),
+        frameon=False,
+        fontsize=9,
+        handlelength=1.3,
+        columnspacing=1.4,
+    )
+    for entry, (_, text) in zip(legend.get_texts(), keys, strict=True):
+        entry.set(text=text, **LITERAL)

@@ -1,0 +1,24 @@
+"""`jspqa convert`."""
+
+import click
+
+from jspqa import formats
+from jspqa.cli.inputs import Source, reads_instance
+from jspqa.cli.outputs import PATH, check_paths, write
+
+
+@click.command(short_help="Write an instance in another format.")
+@reads_instance
+@click.argument("output", type=PATH)
+def convert(source: Source, output: str) -> None:
+    """Write the instance in FILE to OUTPUT: standard text (.txt), a table (.csv) or .json.
+
+    \b
+    Examples:
+      jspqa convert orders.xlsx orders.json
+      jspqa convert jobshop1.txt --name la01 la01.csv
+    """
+    formats.check_output(output, "instance")
+    check_paths([source.path], [output])
+    shop = source.read()
+    write(output, lambda path: formats.write(shop, path))

@@ -1,0 +1,142 @@
+"""The options and arguments that several commands read their input with."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import click
+
+from jspqa import _checks, _native
+from jspqa._text import counted, printable
+from jspqa.cli.terminal import remark
+from jspqa.errors import InputError
+from jspqa.formats import FORMATS
+from jspqa.formats.reading import read_with_report
+from jspqa.model import Instance, Schedule
+from jspqa.model.windows import PRUNINGS
+from jspqa.qubo.weights import PENALTIES
+
+Command = Callable[..., None]
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a command was given, and how to read it."""
+
+    path: str
+    format: str | None
+    name: str | None
+    drop_zero_durations: bool
+
+    def read(self) -> Instance:
+        """Read the instance, and say on standard error what was read and what is in doubt."""
+        reading = read_with_report(
+            self.path,
+            format=self.format,
+            name=self.name,
+            drop_zero_durations=self.drop_zero_durations,
+        )
+        shop = reading.instance
+        where = "standard input" if self.path == "-" else self.path
+        what = f"{self.name} from {where}" if self.name else where
+        sizes = (
+            counted(shop.num_jobs, "job"),
+            counted(shop.num_machines, "machine"),
+            counted(shop.num_operations, "operation"),
+        )
+        remark(printable(f"Read {what} ({reading.format}): {', '.join(sizes)}"))
+        for note in reading.notes:
+            remark(f"Note: {printable(note)}")
+        return shop
+
+
+def stack(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """One decorator that does what these do when written above one another."""
+    return lambda command: functools.reduce(lambda f, wrap: wrap(f), reversed(decorators), command)
+
+
+def reads_instance(command: Command) -> Command:
+    """Give a command the argument FILE and the reading options, as one parameter `source`."""
+
+    @functools.wraps(command)
+    def with_source(
+        file: str, format: str | None, name: str | None, drop_zero_durations: bool, **rest: Any
+    ) -> None:
+        command(source=Source(file, format, name, drop_zero_durations), **rest)
+
+    return stack(
+        click.argument("file", type=click.Path(readable=False, allow_dash=True)),
+        click.option(
+            "--format",
+            type=click.Choice(FORMATS),
+            metavar="FORMAT",
+            help=f"Read FILE as one of: {', '.join(FORMATS)}.  [default: found from the content]",
+        ),
+        click.option("--name", metavar="NAME", help="The instance to take from a file of several."),
+        click.option(
+            "--drop-zero-durations",
+            is_flag=True,
+            help="Take a duration of 0 to mean that the job skips the machine.",
+        ),
+    )(with_source)
+
+
+model_options = stack(
+    click.option(
+        "--pruning",
+        type=click.Choice(PRUNINGS),
+        help="How hard start times are ruled out beforehand.  [default: icp]",
+    ),
+    click.option(
+        "--penalty",
+        type=click.Choice(PENALTIES),
+        help="Charge all machine conflicts alike, or by their depth.",
+    ),
+    click.option(
+        "--discrimination",
+        type=int,
+        metavar="K",
+        help="Let the energy tell the K longest makespans apart.",
+    ),
+)
+
+
+class _Time(click.ParamType[Decimal]):
+    """A time in the units of the user's file."""
+
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: Any) -> Decimal:
+        try:
+            time = Decimal(value)
+            if 0 <= time <= _checks.MAX_TIME:
+                return time
+        except InvalidOperation:
+            pass
+        self.fail(f"{value!r} is not a number from 0 to {_checks.MAX_TIME}.", param, ctx)
+
+
+TIME = _Time()
+
+
+def ticks(shop: Instance, time: Decimal) -> int:
+    """The last whole tick by `time`. Rounding down loses no schedule's makespan."""
+    return _checks.timespan(int(time * shop.time_scale))
+
+
+def dispatch_makespan(shop: Instance) -> int:
+    """The makespan that priority rules reach: a timespan that is known to hold a schedule."""
+    return Schedule._from_flat(shop, _native.dispatch(shop._shop)).makespan
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that the user set, so that defaults stay in one place: the library."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def refuse(options: dict[str, Any], reason: str) -> None:
+    """Raise InputError if one of these options was set where it would do nothing."""
+    for name in given(**options):
+        raise InputError(f"--{name.replace('_', '-')} {reason}")

@@ -1,0 +1,197 @@
+"""Printing, saving and drawing a schedule, as `solve`, `decode` and `check` do."""
+
+import functools
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import click
+import numpy as np
+
+import jspqa
+from jspqa import formats
+from jspqa._text import printable
+from jspqa.cli.inputs import Command, stack
+from jspqa.cli.terminal import remark, say, table
+from jspqa.errors import InputError, JspqaError
+from jspqa.model import Result, Schedule
+
+MAX_ROWS_UNASKED = 200
+
+PATH = click.Path(readable=False)
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object instead of text."
+)
+
+
+def print_json(content: dict[str, Any]) -> None:
+    """Print an object as one line of ASCII, which is safe on any terminal and in any pipe."""
+    click.echo(json.dumps(content, default=float))
+
+
+def check_paths(
+    inputs: Iterable[str | None], files: Iterable[str | None], pictures: Iterable[str | None] = ()
+) -> None:
+    """Refuse a picture that cannot be written, and any output that would replace another file."""
+    pictures = [path for path in pictures if path is not None]
+    for path in pictures:
+        jspqa.plot.figures.check_path(path)
+    taken = {_identity(path): "it is an input of this command" for path in inputs if path}
+    for path in filter(None, (*files, *pictures)):
+        if reason := taken.get(_identity(path)):
+            raise InputError(f"cannot write {path}: {reason}")
+        taken[_identity(path)] = "it is named for two outputs"
+
+
+def _identity(path: str) -> object:
+    """What two spellings of a path have in common, through links and on case-blind disks."""
+    path = os.path.expanduser(path)
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def write(path: str, writer: Callable[[str], object]) -> None:
+    """Have `writer` write a file, and say so."""
+    with warnings.catch_warnings(record=True) as caught:
+        writer(path)
+    remark(printable(f"Wrote {path}"))
+    lacking = "no installed font has every character of the names; a browser shows them in .svg"
+    messages = (str(warning.message) for warning in caught)
+    for message in dict.fromkeys(lacking if "missing from" in m else m for m in messages):
+        remark(f"Warning: {message}")
+
+
+def attempt_all(steps: Iterable[Callable[[], object]]) -> None:
+    """Take every step, so that a full disk or a closed pipe costs no other output."""
+    failures: list[Exception] = []
+    for step in steps:
+        try:
+            step()
+        except (JspqaError, OSError) as error:
+            failures.append(error)
+    if real := [error for error in failures if not isinstance(error, BrokenPipeError)]:
+        raise InputError("; ".join(map(str, real)))
+    if failures:
+        raise failures[0]
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """What the user asked to have done with a schedule."""
+
+    as_json: bool
+    files: tuple[str, ...]
+    gantt: str | None
+    by: str
+    table: bool | None
+
+    def check(self, *inputs: str | None, picture: str | None = None) -> None:
+        """Raise InputError now for a path that could not be written later."""
+        for path in self.files:
+            formats.check_output(path, "schedule")
+        check_paths(inputs, self.files, (self.gantt, picture))
+
+    def deliver(
+        self,
+        found: Result | Schedule | None,
+        summary: str,
+        content: Callable[[], dict[str, Any]],
+        *more: Callable[[], object],
+    ) -> None:
+        """Save the files, print the summary or the JSON content, and draw, the slowest last."""
+        schedule = found.schedule if isinstance(found, Result) else found
+
+        def save(path: str) -> None:
+            keeps_result = isinstance(found, Result) and path.lower().endswith(".json")
+            if found is None or not (schedule or keeps_result):
+                remark(printable(f"Did not write {path}: there is no schedule"))
+            elif path == self.gantt:
+                write(path, lambda path: jspqa.plot.gantt(found, path, by=self.by))
+            else:
+                write(path, lambda path: formats.write(found, path))
+
+        def show() -> None:
+            if self.as_json:
+                print_json(content())
+            else:
+                self._print(schedule, summary)
+
+        saving = [functools.partial(save, path) for path in self.files]
+        drawing = [functools.partial(save, self.gantt)] if self.gantt else []
+        attempt_all([*saving, show, *drawing, *more])
+
+    def _print(self, schedule: Schedule | None, summary: str) -> None:
+        if schedule is None or self.table is False:
+            say(summary)
+        elif self.table or schedule.instance.num_operations <= MAX_ROWS_UNASKED:
+            say(f"{schedule_table(schedule, self.by)}\n\n{summary}")
+        else:
+            say(summary)
+            if not self.files:
+                remark("The schedule is long: --table prints it, and --output plan.csv saves it.")
+
+
+def gives_schedule(*, table: bool | None = None) -> Callable[[Command], Command]:
+    """Give a command the options for a schedule's outputs, as one parameter `outputs`."""
+
+    def gather(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_outputs(**options: Any) -> None:
+            outputs = Outputs(**{name: options.pop(name) for name in Outputs.__annotations__})
+            command(outputs=outputs, **options)
+
+        return with_outputs
+
+    default = f"  [default: up to {MAX_ROWS_UNASKED} operations]" if table is None else ""
+    return stack(
+        click.option(
+            "-o",
+            "--output",
+            "files",
+            type=PATH,
+            multiple=True,
+            help="Save the schedule as .csv or .json. May be repeated.",
+        ),
+        click.option("--gantt", type=PATH, help="Draw a Gantt chart as .png, .svg or .pdf."),
+        click.option(
+            "--by",
+            type=click.Choice(["machine", "job"]),
+            default="machine",
+            show_default=True,
+            help="What the table and the Gantt chart are grouped by.",
+        ),
+        click.option("--table/--no-table", default=table, help=f"Print the schedule.{default}"),
+        json_option,
+        gather,
+    )
+
+
+def schedule_table(schedule: Schedule, by: str) -> str:
+    """A line for each operation, machine by machine or job by job, in order of time."""
+    shop, starts = schedule.instance, schedule._flat
+    ends = starts + shop._durations
+    jobs = np.repeat(np.arange(shop.num_jobs), np.diff(shop._offsets))
+    sides = [("machine", shop._machines, shop.machine_names), ("job", jobs, shop.job_names)]
+    if by == "job":
+        sides.reverse()
+    critical = set(shop._shop.critical_path(starts).tolist())
+    decimals = len(str(shop.time_scale)) - 1
+    rows = (
+        [
+            *(names[indices[operation]] for _, indices, names in sides),
+            *(
+                f"{shop.user_time(times[operation]):.{decimals}f}"
+                for times in (starts, ends, shop._durations)
+            ),
+            "*" * (operation in critical),
+        ]
+        for operation in np.lexsort((ends, starts, sides[0][1])).tolist()
+    )
+    header = [*(title for title, _, _ in sides), "start", "end", "duration", "critical"]
+    return table(header, rows, left=(0, 1, 5))

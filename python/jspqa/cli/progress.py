@@ -1,0 +1,49 @@
+"""A live line on the terminal while a search runs."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from jspqa._text import printable
+from jspqa.model import Event, Instance
+
+
+def describe(shop: Instance, event: Event | None) -> str:
+    """The best so far, and the last thing that happened."""
+    if event is None:
+        return "starting"
+    makespan = "none" if event.makespan is None else shop.user_time(event.makespan)
+    bounds = f"makespan {makespan}, bound {shop.user_time(event.lower_bound)}"
+    at = "" if event.timespan is None else f" at {shop.user_time(event.timespan)}"
+    return printable(f"{bounds}  ({event.component}{at}: {event.outcome})")
+
+
+@contextmanager
+def live_progress(
+    shop: Instance, time_limit: float | None
+) -> Iterator[Callable[[Event], None] | None]:
+    """Yield a listener for a search's events, or None if standard error is not a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console, Group
+    from rich.live import Live
+    from rich.text import Text
+
+    began = time.monotonic()
+    latest: Event | None = None
+
+    def listen(event: Event) -> None:
+        nonlocal latest
+        latest = event
+
+    def render() -> Group:
+        limit = "" if time_limit is None else f" of {time_limit:g}"
+        clock = f"{time.monotonic() - began:.1f}{limit} s. Ctrl-C stops and keeps the best so far."
+        lines = ((describe(shop, latest), "bold"), (clock, "dim"))
+        return Group(*(Text(*line, no_wrap=True, overflow="ellipsis") for line in lines))
+
+    console = Console(stderr=True)
+    with Live(console=console, get_renderable=render, transient=True, redirect_stdout=False):
+        yield listen

@@ -1,0 +1,146 @@
+"""`jspqa solve`."""
+
+import functools
+from decimal import Decimal
+from typing import Any
+
+import click
+
+import jspqa
+from jspqa import search
+from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
+from jspqa.cli.inputs import (
+    TIME,
+    Source,
+    given,
+    model_options,
+    reads_instance,
+    refuse,
+    ticks,
+)
+from jspqa.cli.outputs import PATH, Outputs, gives_schedule, write
+from jspqa.cli.progress import live_progress
+from jspqa.cli.sampling import sampler_options, take_sampler
+from jspqa.cli.sections import SectionedCommand
+from jspqa.cli.terminal import remark
+from jspqa.formats.results import read_starts, result_to_dict
+from jspqa.model import Result, Schedule, Status
+from jspqa.search.options import STOPPING_RULES, UPPER_BOUNDS
+
+
+@click.command(
+    cls=SectionedCommand,
+    short_help="Find the shortest schedule.",
+    sections={
+        "--method": "Search",
+        "--output": "Output",
+        "--format": "Input",
+        "--pruning": "Annealing",
+        "--sampler": "Sampler and hardware",
+    },
+)
+@click.option(
+    "--method",
+    type=click.Choice(search.METHODS),
+    metavar="METHOD",
+    help="auto: the best schedule and bound in the time (the default). anneal: annealing in a "
+    "guided search over timespans. brucker, martin-shmoys: exact solvers.",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    default=10,
+    show_default=True,
+    metavar="SECONDS",
+    help="When to settle for the best so far; inf for never.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Random seed.")
+@click.option("--threads", type=int, metavar="N", help="[default: every core]")
+@click.option(
+    "--work-limit",
+    type=int,
+    metavar="N",
+    help="Stop after this much work. With one thread, a seed then repeats a run.",
+)
+@click.option("--start", type=PATH, help="A schedule (.csv or .json) to improve on.")
+@click.option("--timespan", type=TIME, help="Only ask for a schedule that ends by this time.")
+@gives_schedule()
+@click.option("--plot-search", type=PATH, help="Draw the bounds over time, and the queries.")
+@reads_instance
+@model_options
+@click.option(
+    "--upper-bound",
+    type=click.Choice(UPPER_BOUNDS),
+    help="Where the first schedule comes from.  [default: dispatch]",
+)
+@click.option("--prior", type=PATH, help="A family's prior, as `jspqa study` writes it.")
+@click.option("--max-timespan", type=TIME, help="Ask about no longer timespan.")
+@click.option(
+    "--max-variables",
+    type=int,
+    metavar="N",
+    help="The largest QUBO for the sampler; a larger shop is improved in pieces.",
+)
+@click.option(
+    "--stopping",
+    type=click.Choice(STOPPING_RULES),
+    help="proof: go on until a proof or a limit. paper: trust the sampler's empty answers, which "
+    "is the default for qpu and hybrid.",
+)
+@sampler_options
+def solve(
+    source: Source,
+    outputs: Outputs,
+    plot_search: str | None,
+    timespan: Decimal | None,
+    max_timespan: Decimal | None,
+    start: str | None,
+    **options: Any,
+) -> None:
+    """Schedule the job shop in FILE, with the shortest makespan that can be found.
+
+    FILE is a table (CSV, TSV or xlsx, with columns for job, machine and duration), benchmark text
+    or JSON; - is standard input. Ctrl-C stops the search, and prints and saves the best so far.
+
+    \b
+    Examples:
+      jspqa solve orders.xlsx --output plan.csv --gantt plan.png
+      jspqa solve ta01.txt --time-limit 60 --json
+      jspqa solve ft06.txt --method anneal --plot-search search.svg
+      jspqa solve small.txt --sampler pegasus --j-f 1.2 --gauges 4
+    """
+    # `start` is no protected input: a plan may be improved in place.
+    outputs.check(source.path, options["prior"], picture=plot_search)
+    if timespan is not None:
+        idle = {"max_timespan": max_timespan, "upper_bound": options["upper_bound"]}
+        refuse(idle, "cannot be combined with --timespan")
+    shop = source.read()
+    if start is not None:
+        options["start"] = Schedule(shop, read_starts(start, shop))
+    if max_timespan is not None:
+        options["max_timespan"] = ticks(shop, max_timespan)
+    sampling = take_sampler(options)
+
+    with live_progress(shop, options["time_limit"]) as progress:
+        keywords = given(**options, **sampling, progress=progress)
+        if timespan is None:
+            result = search.solve(shop, **keywords)
+        else:
+            result = search.decide(shop, ticks(shop, timespan), **keywords)
+
+    draw = functools.partial(_draw_search, result, plot_search)
+    outputs.deliver(result, result.summary(), lambda: result_to_dict(result), draw)
+    if outputs.as_json:
+        for note in result.notes:
+            remark(f"Note: {note}")
+    elif result.status is Status.FEASIBLE and timespan is None and result.method == "auto":
+        remark("A longer --time-limit may shorten this schedule, or prove that it is the shortest.")
+    if result.interrupted:
+        raise click.exceptions.Exit(EXIT_INTERRUPTED)
+    if result.schedule is None:
+        raise click.exceptions.Exit(EXIT_NEGATIVE)
+
+
+def _draw_search(result: Result, path: str | None) -> None:
+    if path is not None:
+        write(path, lambda path: jspqa.plot.search(result, path))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, asdict, dataclass, field, fields
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from jspqa import _checks
+from jspqa import _checks, _native
 from jspqa._files import PathLike, atomic_write
 from jspqa.errors import FormatError, InputError
 from jspqa.model import Instance
@@ -62,17 +61,19 @@ class Prior:
 
     @classmethod
     def default(cls, instance: Instance) -> Prior:
-        """A prior for a shop of any shape, anchored on its own job and machine bounds.
+        """A prior for a shop of any shape, anchored on its own preemptive lower bound.
 
-        Where jobs are about as long as machines are busy, each keeps the other waiting and the
-        optimum lies well above both bounds. Where one dominates, its bound is nearly tight.
+        That bound is nearly tight where it is far above the time that a typical job spends working
+        and waiting, and loose where it is not. The constants are a maximum-likelihood fit to random
+        shops of 3 to 10 jobs and machines, with θ of 0.5 and 1 and durations of up to 20.
         """
-        _checks.of_type("instance", instance, Instance)
-        bound = max(instance.job_bound, instance.machine_bound)
-        busy = np.count_nonzero(np.bincount(instance._machines))
-        typical = math.hypot(instance.total_work / instance.num_jobs, instance.total_work / busy)
-        mean = (bound**6 + (1.1 * typical) ** 6) ** (1 / 6)
-        return cls(mean, 0.3 + 0.02 * bound + 0.2 * (mean - bound))
+        work = _checks.of_type("instance", instance, Instance).total_work
+        # Given no time to shave, this is Jackson's preemptive bound.
+        bound = _native.shaving_bound(instance._shop, "icp", work, 0.0)
+        machines = int(np.count_nonzero(np.bincount(instance._machines)))
+        flow_time = 0.9 * work / instance.num_jobs + 0.22 * work / machines
+        mean = (bound**5 + flow_time**5) ** (1 / 5)
+        return cls(mean, 0.3 + 0.9 * max(mean - bound, 0))
 
     def save(self, path: PathLike) -> None:
         """Write the prior as a small JSON file."""

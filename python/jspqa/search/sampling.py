@@ -60,7 +60,7 @@ class QuboOracle(Oracle):
         if details["variables"] > self.capacity:
             details["max_variables"] = self.capacity
             return Answer(Outcome.TOO_LARGE, self.sampler.name, details)
-        if details["variables"] == 0:
+        if details["variables"] == 0 and not run.instance._shop.violations(windows[0]):
             run.offer("shaving", windows[0])
             return Answer(Outcome.FOUND, "shaving", details)
         try:

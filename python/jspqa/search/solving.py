@@ -75,6 +75,7 @@ def solve(
             classical.find_first_schedule(run)
             classical.prove_shaving_bound(run)
             _search_timespans(run, oracle)
+        _note_cap(run)
     return run.result()
 
 
@@ -137,6 +138,8 @@ def _run_native(run: Run) -> None:
 
 def _search_timespans(run: Run, oracle: Oracle) -> None:
     """Pass after pass of the guided search, with decomposition where the model is too large."""
+    if run.is_over:
+        return
     search = GuidedSearch(run, oracle)
     pieces = None
     while not run.is_over and run.lower_bound <= search.allowed:
@@ -148,9 +151,13 @@ def _search_timespans(run: Run, oracle: Oracle) -> None:
             if not run.is_over:
                 run.note("stopped by the paper's rule, which does not prove the schedule optimal")
             break
-    if run.upper_bound > search.allowed:
-        verdict = "exists" if run.lower_bound > search.allowed else "was found"
-        run.note(f"no schedule within max_timespan={search.allowed} {verdict}")
+
+
+def _note_cap(run: Run) -> None:
+    cap = run.options.max_timespan
+    if cap is not None and run.upper_bound > cap:
+        verdict = "exists" if run.lower_bound > cap else "was found"
+        run.note(f"no schedule within max_timespan={run.instance.user_time(cap)} {verdict}")
 
 
 def _ask_until_answered(run: Run, oracle: Oracle, timespan: int) -> None:

@@ -64,7 +64,8 @@ def write(path: str, writer: Callable[[str], object]) -> None:
     lacking = "no installed font has every character of the names; a browser shows them in .svg"
     messages = (str(warning.message) for warning in caught)
     for message in dict.fromkeys(lacking if "missing from" in m else m for m in messages):
-        remark(f"Warning: {message}")
+        if message != lacking or not path.lower().endswith(".svg"):
+            remark(f"Warning: {message}")
 
 
 def attempt_all(steps: Iterable[Callable[[], object]]) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 import click
 
 import jspqa
-from jspqa._text import counted
 from jspqa.cli.group import EXIT_NEGATIVE
 from jspqa.cli.inputs import (
     TIME,
@@ -145,7 +144,7 @@ def _embed(model: Qubo, topology: str, size: int | None, picture: str | None) ->
         write(picture, lambda path: jspqa.plot.embedding(chains, device, path))
     lengths = [len(chain) for chain in chains.values()]
     return {
-        "device": f"simulated {topology} of {counted(len(device.nodelist), 'qubit')}",
+        "device": device.properties["chip_id"],
         "qubits": sum(lengths),
         "longest_chain": max(lengths, default=0),
     }

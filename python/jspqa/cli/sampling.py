@@ -12,6 +12,16 @@ from jspqa.cli.outputs import PATH
 TOPOLOGIES = ("chimera", "pegasus", "zephyr")
 SAMPLERS = ("jobs", "generic", *TOPOLOGIES, "qpu", "hybrid")
 
+_DEVICES = (*TOPOLOGIES, "qpu")
+_HEEDED_BY: dict[str, tuple[str, ...]] = {
+    "reads": ("generic", *_DEVICES),
+    "sweeps": ("generic",),
+    "qpu_budget": (*_DEVICES, "hybrid"),
+    "solver": ("qpu", "hybrid"),
+    **dict.fromkeys(("j_f", "gauges", "annealing_time", "embedding_store"), _DEVICES),
+    **dict.fromkeys(("device_size", "noise"), TOPOLOGIES),
+}
+
 device_size_option = click.option(
     "--device-size",
     type=int,
@@ -37,6 +47,7 @@ sampler_options = stack(
     click.option("--annealing-time", type=float, metavar="MICROSECONDS", help="For each read."),
     click.option("--qpu-budget", type=float, metavar="SECONDS", help="The most QPU time in all."),
     click.option("--embedding-store", type=PATH, help="A folder that keeps embeddings for reuse."),
+    click.option("--solver", metavar="NAME", help="Which of Leap's solvers, for qpu and hybrid."),
     device_size_option,
     click.option("--noise", type=float, help="The control noise of a simulated device."),
 )
@@ -44,33 +55,20 @@ sampler_options = stack(
 
 def take_sampler(options: dict[str, Any]) -> dict[str, Any]:
     """Remove the options above from `options`; return `solve`'s keywords for them."""
-
-    def take(*names: str) -> dict[str, Any]:
-        return given(**{name: options.pop(name) for name in names})
-
     name = options.pop("sampler")
-    reads, sweeps = take("reads"), take("sweeps")
-    hardware = take("j_f", "gauges", "annealing_time", "qpu_budget", "embedding_store")
-    simulation = take("device_size", "noise")
-    for chosen, samplers in (
-        (reads, ("generic", *TOPOLOGIES, "qpu")),
-        (sweeps, ("generic",)),
-        (hardware, (*TOPOLOGIES, "qpu")),
-        (simulation, TOPOLOGIES),
-    ):
+    chosen = {option: options.pop(option) for option in _HEEDED_BY}
+    for option, samplers in _HEEDED_BY.items():
         if name not in samplers:
-            refuse(chosen, f"needs --sampler {' or '.join(samplers)}")
+            refuse({option: chosen[option]}, f"needs --sampler {' or '.join(samplers)}")
 
-    keywords = given(num_reads=reads.get("reads"), num_sweeps=sweeps.get("sweeps"))
-    if "j_f" in hardware:  # Said for each query too, where it outranks the J_F of a prior.
-        keywords["j_f"] = hardware["j_f"]
-    if "embedding_store" in hardware:
-        hardware["store"] = hardware.pop("embedding_store")
     sampler = name
-    if simulation:
-        size, noise = simulation.get("device_size"), simulation.get("noise", 0.0)
-        device = jspqa.SimulatedDevice(name, size, noise=noise, seed=options["seed"])
-        sampler = jspqa.HardwareSampler(device, **hardware)
-    elif hardware:
-        sampler = jspqa.hardware.named_sampler(name, **hardware)
+    if name in (*_DEVICES, "hybrid"):
+        device = given(size=chosen["device_size"], noise=chosen["noise"], solver=chosen["solver"])
+        if name in TOPOLOGIES:
+            device["seed"] = options["seed"]
+        settings = {key: chosen[key] for key in ("j_f", "gauges", "annealing_time", "qpu_budget")}
+        settings = given(**settings, store=chosen["embedding_store"])
+        sampler = jspqa.hardware.named_sampler(name, device=device, **settings)
+    # J_F is said for each query too, where it outranks that of a prior.
+    keywords = given(num_reads=chosen["reads"], num_sweeps=chosen["sweeps"], j_f=chosen["j_f"])
     return given(sampler=sampler, sampler_options=keywords or None)

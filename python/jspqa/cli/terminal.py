@@ -1,6 +1,7 @@
 """Text for people: results on standard output, remarks on standard error."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 
 import click
 from rich.cells import cell_len
@@ -15,7 +16,8 @@ def say(text: str = "", *, err: bool = False) -> None:
 
 def remark(text: str) -> None:
     """Print to standard error, which keeps standard output clean for a pipe."""
-    say(text, err=True)
+    with suppress(BrokenPipeError):  # Nobody listening is no reason to stop before saving.
+        say(text, err=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, left: Collection[int]) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import figure as mpl_figure
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import hsv_to_rgb, to_rgba_array
@@ -78,7 +79,8 @@ def save(figure: Figure, path: PathLike | None) -> Figure:
     """Write `figure` atomically in the format of the extension, if there is a path; return it."""
     if path is not None:
         extension = check_path(path)
-        with atomic_write(path) as file:
+        # Text stays text in an SVG, so that it can be searched and the viewer's fonts can show it.
+        with rc_context({"svg.fonttype": "none"}), atomic_write(path) as file:
             figure.savefig(file, format=extension, dpi=DPI)
     return figure
 

@@ -13,8 +13,13 @@ from jspqa.plot import figures
 from jspqa.plot.figures import BLUE, GREEN, INK, ORANGE, PURPLE, RED, Figure
 
 MAX_NUMBERED_QUERIES = 12
-_OTHER_STYLES = (("s", PURPLE), ("^", INK), ("v", INK))
-_STYLES = {"found": ("o", GREEN), "refuted": ("X", RED)}
+_STYLES = {
+    "found": ("o", GREEN),
+    "discriminated": ("D", GREEN),
+    "empty": ("s", PURPLE),
+    "refuted": ("X", RED),
+}
+_OTHER_STYLE = ("^", INK)
 
 
 def search(result: Result, path: PathLike | None = None) -> Figure:
@@ -31,7 +36,8 @@ def search(result: Result, path: PathLike | None = None) -> Figure:
     grid = figure.add_gridspec(1, 2, width_ratios=[3.5, 1])
     axes = figure.add_subplot(grid[0] if prior else grid[:])
     _draw_bounds(axes, result)
-    for outcome, (marker, colour) in _styles(queries).items():
+    for outcome in dict.fromkeys(query.outcome for query in queries):
+        marker, colour = _STYLES.get(outcome, _OTHER_STYLE)
         chosen = [query for query in queries if query.outcome == outcome]
         axes.scatter(
             [query.seconds for query in chosen],
@@ -47,23 +53,15 @@ def search(result: Result, path: PathLike | None = None) -> Figure:
     axes.yaxis.set_major_locator(MaxNLocator(integer=scale == 1, min_n_ticks=1))
     axes.ticklabel_format(axis="y", useOffset=False)
     best = "" if result.makespan is None else f", {result.instance.user_time(result.makespan)}"
-    figures.set_title(axes, result.instance.name, f"{result.method} ended {result.status}{best}")
+    simulated = any(e.details.get("hardware", {}).get("simulated") for e in result.history)
+    method = f"{result.method} on a simulated device" if simulated else result.method
+    figures.set_title(axes, result.instance.name, f"{method} ended {result.status}{best}")
     figures.legend_below(figure, list(zip(*axes.get_legend_handles_labels(), strict=True)))
     return figures.save(figure, path)
 
 
 def _timespans(queries: Sequence[Event]) -> np.ndarray:
     return np.array([query.timespan for query in queries], dtype=float)
-
-
-def _styles(queries: Sequence[Event]) -> dict[str, tuple[str, str]]:
-    """A marker and a colour for each outcome that occurs."""
-    outcomes = dict.fromkeys(query.outcome for query in queries)
-    others = [outcome for outcome in outcomes if outcome not in _STYLES]
-    return {
-        outcome: _STYLES.get(outcome) or _OTHER_STYLES[others.index(outcome) % len(_OTHER_STYLES)]
-        for outcome in outcomes
-    }
 
 
 def _draw_bounds(axes: Axes, result: Result) -> None:
@@ -90,12 +88,11 @@ def _draw_prior(
     spread = np.linspace(-3, 3, 200)
     makespans, density = mean + sigma * spread, np.exp(-0.5 * spread**2)
     axes.fill_betweenx(makespans, density, color=figures.MUTED, alpha=0.7, linewidth=0)
-    styles = _styles(queries)
     places = np.linspace(0, 1, len(queries) + 2)[1:-1]
     timespans = _timespans(queries) / scale
     axes.plot(places, timespans, color=INK, linewidth=0.6)
     for number, (query, *point) in enumerate(zip(queries, places, timespans, strict=True), 1):
-        marker, colour = styles[query.outcome]
+        marker, colour = _STYLES.get(query.outcome, _OTHER_STYLE)
         axes.plot(*point, marker=marker, color=colour, markersize=5)
         if len(queries) <= MAX_NUMBERED_QUERIES:
             where = (point[0], point[1])

@@ -57,7 +57,7 @@ def gantt(
     """Draw a schedule with a row for each machine, or with `by="job"` for each job.
 
     Bars are coloured by job (or machine) and named where there is room. The critical path is
-    outlined, or filled in where bars are too small for that. A diamond is an operation of no length.
+    outlined, or filled in where bars are too small. A diamond is an operation of no length.
     """
     schedule, verdict = _unwrap(schedule)
     _checks.choice("by", by, ("machine", "job"))

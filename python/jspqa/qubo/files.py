@@ -1,0 +1,189 @@
+"""QUBO files. Other programs read the coefficients; a JSON map in the same file is for decoding."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from jspqa import _checks, _native
+from jspqa._files import PathLike, atomic_write, check_writable
+from jspqa.errors import FormatError, InputError
+from jspqa.model import Instance
+from jspqa.qubo.build import from_candidates
+from jspqa.qubo.model import Qubo
+
+FORMAT = "jspqa-qubo"
+VERSION = 1
+
+_COO_MARK = b"# map="
+# A .bqm file is dimod's own, followed by the map, the map's length in 8 bytes, and this.
+_BQM_MARK = b"JSPQAMAP"
+_LINES_AT_ONCE = 1 << 16
+
+
+def check_path(path: PathLike) -> Path:
+    """Return `path`, or raise InputError if a QUBO cannot be saved there."""
+    target = check_writable(path)
+    if target.suffix.lower() not in _WRITERS:
+        raise InputError(f"cannot write {path}: a QUBO file ends in {', '.join(_WRITERS)}")
+    return target
+
+
+def save(qubo: Qubo, path: PathLike) -> None:
+    write = _WRITERS[check_path(path).suffix.lower()]
+    with atomic_write(path) as file:
+        write(qubo, file)
+
+
+def _map(qubo: Qubo) -> bytes:
+    instance = qubo.instance
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "timespan": qubo.timespan,
+        "offset": qubo.to_coo()[2],
+        "valid_below": qubo.valid_below,
+        "options": qubo._weights.options(),
+        "instance": {
+            "name": instance.name,
+            "job_names": instance.job_names,
+            "machine_names": instance.machine_names,
+            "time_scale": instance.time_scale,
+            "jobs": instance.jobs,
+        },
+        "variables": qubo.labels,
+        "fixed": qubo._variables.fixed_labels,
+    }
+    return json.dumps(content, separators=(",", ":")).encode()
+
+
+def _write_npz(qubo: Qubo, file: BinaryIO) -> None:
+    linear, (rows, columns, values), offset = qubo.to_coo()
+    np.savez(
+        file,
+        linear=linear,
+        rows=rows,
+        columns=columns,
+        values=values,
+        offset=offset,
+        labels=np.array(qubo.labels, np.int64).reshape(-1, 3),
+        map=np.frombuffer(_map(qubo), np.uint8),
+    )
+
+
+def _write_bqm(qubo: Qubo, file: BinaryIO) -> None:
+    with qubo.to_bqm().to_file() as model:
+        shutil.copyfileobj(model, file)
+    text = _map(qubo)
+    file.write(text + len(text).to_bytes(8, "little") + _BQM_MARK)
+
+
+def _write_coo(qubo: Qubo, file: BinaryIO) -> None:
+    linear, couplers, offset = qubo.to_coo()
+    file.write(f"# vartype=BINARY\n# offset={offset!r}\n".encode())
+    # dimod takes "vartype=" in any comment, even in a job's name, as the type of the model.
+    file.write(_COO_MARK + _map(qubo).replace(b"vartype", rb"\u0076artype") + b"\n")
+    indices = np.arange(len(linear))
+    words = np.array([b"%d " % index for index in range(len(linear))], dtype=object)
+    for rows, columns, values in ((indices, indices, linear), couplers):
+        for first in range(0, len(values), _LINES_AT_ONCE):
+            part = slice(first, first + _LINES_AT_ONCE)
+            distinct, which = np.unique(values[part], return_inverse=True)
+            # No exponents: dimod skips lines that have one.
+            numbers = [f"{np.format_float_positional(v, trim='-')}\n".encode() for v in distinct]
+            cells = words[rows[part]], words[columns[part]], np.array(numbers, object)[which]
+            file.write(b"".join(np.column_stack(cells).ravel().tolist()))
+
+
+_WRITERS: dict[str, Callable[[Qubo, BinaryIO], None]] = {
+    ".bqm": _write_bqm,
+    ".coo": _write_coo,
+    ".npz": _write_npz,
+}
+
+
+def load(path: PathLike, max_couplers: int) -> Qubo:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a QUBO file, not {type(path).__name__}")
+    _checks.integer("max_couplers", max_couplers)
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            content = json.loads(_find_map(file))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    except (ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise FormatError(f"{path} is not a whole QUBO file saved by jspqa: it has no variable map")
+    if content.get("version") != VERSION:
+        raise FormatError(
+            f"{path} has version {content.get('version')!r} of the QUBO format, and this jspqa "
+            f"reads version {VERSION}: upgrade jspqa"
+        )
+    try:
+        return _rebuild(content, max_couplers)
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise FormatError(f"the variable map of {path} is damaged: {cause}") from error
+
+
+def _find_map(file: BinaryIO) -> bytes:
+    """The JSON map of a file of any of the three kinds; empty if there is none."""
+    opening = file.read(8)
+    file.seek(0)
+    if opening.startswith(b"PK"):
+        with np.load(file) as arrays:
+            return bytes(arrays["map"])
+    if opening == b"DIMODBQM":
+        end = file.seek(max(0, file.seek(0, os.SEEK_END) - 8 - len(_BQM_MARK)))
+        length = int.from_bytes(file.read(8), "little")
+        if file.read() != _BQM_MARK or length > end:
+            return b""
+        file.seek(end - length)
+        return file.read(length)
+    while file.read(1) == b"#":
+        if (line := b"#" + file.readline()).startswith(_COO_MARK):
+            return line.removeprefix(_COO_MARK)
+    return b""
+
+
+def _rebuild(content: dict[str, Any], max_couplers: int) -> Qubo:
+    instance = _instance(content["instance"])
+    starts: list[list[list[int]]] = [[[] for _ in job] for job in instance.jobs]
+    for job, step, start in (*content["variables"], *content["fixed"]):
+        starts[job][step].append(_checks.integer("a start", start))
+    qubo = from_candidates(
+        instance,
+        _checks.timespan(content["timespan"]),
+        [np.array(times, np.int64) for job in starts for times in job],
+        eliminate=bool(content["fixed"]),
+        max_couplers=max_couplers,
+        **content["options"],
+    )
+    if list(map(list, qubo.labels)) != content["variables"]:
+        raise ValueError("its variables are out of order, or some are missing")
+    return qubo
+
+
+def _instance(stored: dict[str, Any]) -> Instance:
+    jobs = stored["jobs"]
+    job_names, machine_names = ([*map(str, stored[key])] for key in ("job_names", "machine_names"))
+    if len(job_names) != len(jobs):
+        raise ValueError(f"it names {len(job_names)} jobs and holds {len(jobs)}")
+    operations = [operation for job in jobs for operation in job]
+    shop = _native.Shop(
+        np.cumsum([0, *map(len, jobs)]).tolist(),
+        np.array([_checks.integer("a machine", machine) for machine, _ in operations], np.int64),
+        np.array([_checks.integer("a duration", length) for _, length in operations], np.int64),
+        len(machine_names),
+    )
+    time_scale = _checks.integer("time_scale", stored["time_scale"], 1)
+    return Instance._from_shop(shop, stored["name"], job_names, machine_names, time_scale)

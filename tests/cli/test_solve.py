@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import jspqa
-from jspqa.cli import sampling
 from tests.truth import cp_sat_optimum, is_valid
 
 
@@ -108,10 +107,6 @@ def test_leap_gets_its_options_and_its_failure_is_one_message(refusal, monkeypat
 
     monkeypatch.setattr(jspqa.hardware, "named_sampler", offline)
     assert "offline" in refusal("solve small.txt --sampler qpu --solver X --qpu-budget 0.5")
-
-
-def test_every_named_sampler_is_offered():
-    assert ("jobs", "generic", *jspqa.hardware.SAMPLER_NAMES) == sampling.SAMPLERS
 
 
 @pytest.mark.parametrize(

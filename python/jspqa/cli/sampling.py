@@ -7,10 +7,7 @@ import click
 import jspqa
 from jspqa.cli.inputs import given, refuse, stack
 from jspqa.cli.outputs import PATH
-
-# Spelled out, since importing them from jspqa.hardware would load Ocean for every command.
-TOPOLOGIES = ("chimera", "pegasus", "zephyr")
-SAMPLERS = ("jobs", "generic", *TOPOLOGIES, "qpu", "hybrid")
+from jspqa.hardware.names import SAMPLER_NAMES, TOPOLOGIES
 
 _DEVICES = (*TOPOLOGIES, "qpu")
 _HEEDED_BY: dict[str, tuple[str, ...]] = {
@@ -32,7 +29,7 @@ device_size_option = click.option(
 sampler_options = stack(
     click.option(
         "--sampler",
-        type=click.Choice(SAMPLERS),
+        type=click.Choice(["jobs", "generic", *SAMPLER_NAMES]),
         metavar="NAME",
         help="Implies --method anneal. jobs: the job annealer (the default). generic: single-bit "
         "annealing of the QUBO. chimera, pegasus, zephyr: a simulated device. qpu, hybrid: "

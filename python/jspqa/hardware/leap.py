@@ -12,6 +12,8 @@ from jspqa.errors import SamplerError
 from jspqa.hardware.clock import Budget, Deadline
 from jspqa.hardware.remote import answer, plain_failures, token_of
 
+_QUEUE_SECONDS = 60.0  # How long past its run time a hybrid answer is waited for.
+
 
 def connect(name: str, config: Mapping[str, Any]) -> Any:
     """Ocean's sampler for "qpu" or "hybrid", set up by its usual files and variables."""
@@ -43,24 +45,18 @@ class HybridSampler(dimod.ComposedSampler):
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {"run_time": [], "time_limit": []}
+        return {"time_limit": []}
 
     @property
     def properties(self) -> dict[str, Any]:
         return {"child_properties": dict(self._child.properties), "simulated": False}
 
-    def sample(
-        self,
-        bqm: Any,
-        *,
-        run_time: float | None = None,
-        time_limit: float | None = None,
-        **unknown: Any,
-    ) -> Any:
-        """Run the solver for `run_time` seconds, or for the least that it accepts.
+    def min_time_limit(self, bqm: Any) -> float:
+        """The least run time, in seconds, that the solver accepts for a model."""
+        return float(self._child.min_time_limit(bqm))
 
-        The wait for its answer ends after `time_limit`, though never before twice the run time.
-        """
+    def sample(self, bqm: Any, *, time_limit: float | None = None, **unknown: Any) -> Any:
+        """Run the solver for `time_limit` seconds, or for the least that it accepts."""
         for name in unknown:
             _checks.choice("an option of the hybrid sampler", name, self.parameters)
         _checks.of_type("bqm", bqm, dimod.BinaryQuadraticModel)
@@ -68,10 +64,8 @@ class HybridSampler(dimod.ComposedSampler):
         report["variables"] = bqm.num_variables
         if not bqm.num_variables:
             return dimod.SampleSet.from_samples_bqm([{}], bqm, info={"hardware": report})
-        seconds = float(self._child.min_time_limit(bqm))
-        if run_time is not None:
-            seconds = max(seconds, _checks.number("run_time", run_time))
-        deadline = Deadline(max(Deadline(time_limit).seconds, 2 * seconds))
+        seconds = max(self.min_time_limit(bqm), _checks.number("time_limit", time_limit or 0))
+        deadline = Deadline(seconds + _QUEUE_SECONDS)
         numbered, labels = bqm.relabel_variables_as_integers(inplace=False)
         self._budget.reserve(seconds)
         with plain_failures(self._name, token_of(self._child)):

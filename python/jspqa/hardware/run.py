@@ -83,7 +83,8 @@ class Run:
             except SamplerError as error:
                 # Reads that were paid for are returned; the next call meets the same obstacle.
                 out_of_budget = isinstance(error, BudgetError)
-                if not (self._states and (out_of_budget or self._solved)):
+                may_be_useful = out_of_budget or self._solved or self.valid_below is None
+                if not (self._states and may_be_useful):
                     raise
                 self._stopped = "budget" if out_of_budget else f"failure: {error}"
             largest = min(2 * largest, reads)

@@ -1,0 +1,198 @@
+"""`jspqa study`: one command for each of the paper's figures, and pre-characterisation."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+from rich import progress
+from rich.console import Console
+
+from jspqa import study as studies
+from jspqa._files import check_writable
+from jspqa.cli.family_options import (
+    family,
+    listed,
+    many_families,
+    one_family,
+    option,
+    stacked,
+    take_families,
+)
+from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
+from jspqa.cli.terminal import remark, say, table
+from jspqa.model.windows import PRUNINGS
+from jspqa.study.embedding_study import DEVICES
+from jspqa.study.journal import Row
+from jspqa.study.prior_study import measure_prior
+from jspqa.study.runner import make_folder
+from jspqa.study.sampling import SAMPLERS
+
+
+def _running(instances: int) -> Callable[[Any], Any]:
+    return stacked(
+        option("--instances", int, instances, "N", "Instances of each family."),
+        option("--seed", int, 0, "N", "Chooses the instances, and every other random draw."),
+        option("--folder", str, "jspqa-study", "PATH", "Keeps the results; a rerun resumes."),
+        option("--workers", int, None, "N", "Local processes.  [default: one a core]"),
+        option("--scheduler", str, None, "ADDRESS", "Run on this Dask scheduler's workers."),
+    )
+
+
+def _sampling(sampler: str | None) -> Callable[[Any], Any]:
+    return stacked(
+        click.option(
+            "--sampler",
+            type=click.Choice(SAMPLERS),
+            default=sampler,
+            show_default=True,
+            help="chimera, pegasus and zephyr are simulations.",
+        ),
+        option("--reads", int, 500, "N", "Reads for each instance and setting."),
+        option("--gauges", int, None, "N", "Random gauges that share the reads.  [default: 5]"),
+        option("--annealing-time", float, None, "MICROSECONDS", "The length of one anneal."),
+        option("--qpu-budget", float, None, "SECONDS", "Stop once this QPU time is spent."),
+        _pruning,
+    )
+
+
+_pruning = option("--pruning", click.Choice(PRUNINGS), "icp", "|".join(PRUNINGS), "The shaving.")
+_solve_limit = option("--time-limit", float, 10.0, "SECONDS", "For solving each instance.")
+_j_f_values = option(
+    "--j-f-values", listed(float), None, "LIST", "The J_F to try.  [default: by device]"
+)
+
+
+@click.group()
+def study() -> None:
+    """Study random families of instances, as the paper does.
+
+    Each command saves its results as they come, then writes tidy tables and a plot. Run it again
+    to resume it, or to add families or instances.
+    """
+
+
+@study.command()
+@many_families("3..8", "1,0.5", "1..1,0..2,0..4,1..20")
+@_solve_limit
+@_running(1000)
+def makespans(**options: Any) -> None:
+    """Histograms of optimal makespans, and the paper's fit."""
+    _run(studies.makespans, options, "instances mean sigma paper_mean paper_sigma")
+
+
+@study.command()
+@many_families("3..8", "1", "1..1,0..2")
+@option("--devices", listed(str), ",".join(DEVICES), "LIST", "Topologies and sizes.")
+@_pruning
+@option("--time-limit", float, 120.0, "SECONDS", "For finding each embedding.")
+@option("--tries", int, 3, "N", "Fresh starts of the heuristic for each embedding.")
+@_running(20)
+def embeddings(**options: Any) -> None:
+    """Embedding probability and qubits against size."""
+    _run(studies.embeddings, options, "device instances variables probability qubits")
+
+
+@study.command()
+@many_families("3..5", "1", "1..1,0..2")
+@_sampling("pegasus")
+@_j_f_values
+@_running(10)
+def couplings(**options: Any) -> None:
+    """The best chain coupling J_F of each family."""
+    columns = "sampler instances sampled solved best_j_f best_j_f_sigma"
+    _run(studies.couplings, options, columns)
+
+
+@study.command()
+@many_families("3..5", "1,0.5", "1..1,0..2")
+@_sampling("pegasus")
+@option("--j-f", float, None, "VALUE", "The chain coupling.  [default: the sampler's]")
+@_running(10)
+def repetitions(**options: Any) -> None:
+    """Repetitions and time for 99% success, beside the exact solvers."""
+    columns = "sampler sampled solved qubits repetitions repetitions_low repetitions_high seconds"
+    _run(studies.repetitions, options, f"{columns} brucker_seconds martin_shmoys_seconds")
+
+
+@study.command()
+@many_families("3..10", "1,0.5", "0..N/2")
+@option("--discriminations", listed(int, ranges=True), "0..3", "LIST", "The values of K.")
+@_solve_limit
+@_running(200)
+def queries(**options: Any) -> None:
+    """Mean queries of the search, guided against uniform."""
+    _run(studies.queries, options, "discrimination instances fitted paper default uniform")
+
+
+@study.command()
+@one_family("1..99")
+@click.option("-o", "--output", required=True, metavar="PATH", help="The file for solve --prior.")
+@_solve_limit
+@_sampling(None)
+@_j_f_values
+@option("--sampled", int, 10, "N", "How many of the instances the sampler gets.")
+@_running(200)
+def prior(output: str, **options: Any) -> None:
+    """Pre-characterise the family of SIZE jobs x machines, for solve --prior."""
+    chosen = family(*(options.pop(name) for name in ("size", "theta", "durations")))
+    make_folder(options["folder"])
+    check_writable(output)
+    with _runner(options) as runner:
+        found, report = measure_prior(chosen, runner=runner, **options)
+    if found is not None:
+        found.save(output)
+        remark(f"The prior is in {output}")
+    _show(report, runner, "instances mean sigma j_f success_rate repetitions")
+
+
+def _run(function: Callable[..., studies.Report], options: dict[str, Any], columns: str) -> None:
+    families = take_families(options)
+    with _runner(options) as runner:
+        report = function(families, runner=runner, **options)
+    _show(report, runner, columns)
+
+
+@contextmanager
+def _runner(options: dict[str, Any]) -> Iterator[studies.Runner]:
+    """Gather `options` into a Sampling, left among them, and a Runner with a progress bar."""
+    places = {name: options.pop(name) for name in ("folder", "workers", "scheduler")}
+    if "sampler" in options:
+        names = ("sampler", "reads", "gauges", "annealing_time", "qpu_budget", "pruning")
+        sampling = {name: options.pop(name) for name in names}
+        options["sampler"] = sampling["sampler"] and studies.Sampling(**sampling)
+    with progress.Progress(
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        disable=not sys.stderr.isatty(),
+        transient=True,
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield studies.Runner(
+            progress=lambda done, total: bar.update(task, completed=done, total=total), **places
+        )
+
+
+def _show(report: studies.Report, runner: studies.Runner, columns: str) -> None:
+    if summary := report.tables["summary"]:
+        say(_table(summary, ["family", *columns.split()]))
+    if fit := report.tables.get("fit"):
+        say("\n" + _table(fit, list(fit[0])))
+    for note in report.notes:
+        remark(f"Note: {note}")
+    remark(f"The results are in {runner.folder}, as {report.name}*")
+    if report.missing:
+        sys.exit(EXIT_INTERRUPTED if report.interrupted else EXIT_NEGATIVE)
+
+
+def _table(rows: Sequence[Row], columns: Sequence[str]) -> str:
+    def cell(value: object) -> object:
+        if isinstance(value, float):
+            return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        return "-" if value is None else value
+
+    return table(columns, ([cell(row[name]) for name in columns] for row in rows), left=[0])

@@ -1,0 +1,1 @@
+"""One figure for each study; each module has `draw(tables)`."""

@@ -1,0 +1,237 @@
+"""Putting a sampler to the test on each instance's QUBO at its optimal timespan."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cache, partial
+from typing import Any
+
+from jspqa import _checks, hardware
+from jspqa.errors import BudgetError, EmbeddingError, InputError, ModelTooLargeError
+from jspqa.hardware.names import SAMPLER_NAMES, TOPOLOGIES
+from jspqa.model.windows import PRUNINGS
+from jspqa.qubo import Qubo, build_qubo
+from jspqa.study.journal import Row
+from jspqa.study.members import Member, listed, optimum
+from jspqa.study.runner import Outcome, Runner, run_tasks
+
+SAMPLERS = ("generic", *SAMPLER_NAMES)
+MOST_ENUMERATED = 20
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """A sampler, and how a study uses it.
+
+    Args:
+        sampler: Any dimod sampler, or "generic", "chimera", "pegasus", "zephyr", "qpu" or
+            "hybrid". A structured sampler is put behind a `HardwareSampler`.
+        reads: Reads for each instance and J_F. A sampler without `num_reads` is called once.
+        gauges: Random gauges that share the reads; by default the hardware sampler's.
+        annealing_time: Microseconds an anneal; by default the hardware sampler's.
+        qpu_budget: Seconds of QPU time for this run of the study, for a device given by name.
+        pruning: How each QUBO is shaved.
+        options: Further keywords for the sampler's `sample`.
+    """
+
+    sampler: Any
+    _: KW_ONLY
+    reads: int = 500
+    gauges: int | None = None
+    annealing_time: float | None = None
+    qpu_budget: float | None = None
+    pruning: str = "icp"
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.sampler, str):
+            _checks.choice("sampler", self.sampler, SAMPLERS)
+        elif isinstance(self.sampler, type) or not callable(getattr(self.sampler, "sample", None)):
+            raise InputError(f"sampler must be a dimod sampler or a name, not {self.sampler!r:.60}")
+        _checks.choice("pruning", self.pruning, PRUNINGS)
+        if not isinstance(self.options, Mapping):
+            raise InputError(f"options must be a dict, not {type(self.options).__name__}")
+        plain = vars(self)
+        plain["reads"] = _checks.integer("reads", self.reads, 1)
+        if self.gauges is not None:
+            plain["gauges"] = _checks.integer("gauges", self.gauges, 0, self.reads)
+        if self.annealing_time is not None:
+            plain["annealing_time"] = _checks.number(
+                "annealing_time", self.annealing_time, positive=True
+            )
+        if self.qpu_budget is not None and self.sampler not in SAMPLER_NAMES:
+            raise InputError("qpu_budget is for a device given by name; set it on your own sampler")
+
+
+@dataclass(frozen=True)
+class Bench:
+    """A `Sampling` made ready: what its sampler is, and the runner that suits it."""
+
+    sampling: Sampling
+    runner: Runner
+    label: str
+    is_hardware: bool
+    simulated: bool
+
+    def run(
+        self,
+        name: str,
+        members: Sequence[Member],
+        j_f_values: Sequence[float | None],
+        measure: Callable[[Qubo], Row] | None = None,
+    ) -> Outcome:
+        """A row for each member, J_F and gauge, with the columns of `measure` added."""
+        sampling = self.sampling
+        settings = {
+            "seed": members[0].seed,
+            "sampler": repr(sampling.sampler) if self._has_own_settings else self.label,
+            "j_f": list(j_f_values),
+            **{n: getattr(sampling, n) for n in ("reads", "gauges", "annealing_time", "pruning")},
+            "options": {key: repr(value) for key, value in sampling.options.items()},
+        }
+        identity = {"sampler": self.label, "simulated": self.simulated}
+        trial = partial(_trial, sampling, identity, j_f_values, measure)
+        return run_tasks(self.runner, name, settings, {m.key: partial(trial, m) for m in members})
+
+    def notes(self, rows: Sequence[Row]) -> Iterator[str]:
+        """What a reader of these results has to know."""
+        if self.simulated:
+            yield f"{self.label} is a classical simulation: its figures say nothing of a QPU."
+        for state, reason in (("shaved", "shaving alone solved"), ("unembedded", "did not embed")):
+            if count := len({(r["family"], r["index"]) for r in rows if r["state"] == state}):
+                yield f"Instances that {reason}, and so were not sampled: {count}."
+
+    @property
+    def _has_own_settings(self) -> bool:
+        return self.is_hardware and not isinstance(self.sampling.sampler, str)
+
+
+@contextmanager
+def open_bench(given: Any, runner: Runner) -> Iterator[Bench]:
+    """Connect to the sampler if need be.
+
+    Workers build their own copy of a sampler that is named and free. Any other runs in this
+    process unless the runner says otherwise, and always if it is paid for or has a budget.
+    """
+    import dimod
+
+    sampling = given if isinstance(given, Sampling) else Sampling(given)
+    sampler = sampling.sampler
+    elsewhere = runner.executor or runner.scheduler or (runner.workers or 1) > 1
+    metered = sampler in ("qpu", "hybrid") or sampling.qpu_budget is not None
+    if isinstance(sampler, dimod.Structured):
+        sampler = hardware.HardwareSampler(sampler)
+    if isinstance(sampler, hardware.HardwareSampler):
+        metered = not sampler.simulated
+    if elsewhere and (metered or hasattr(sampler, "min_time_limit")):
+        raise InputError(
+            "a sampler that is paid for or has a budget runs in this process alone: "
+            "leave out workers, executor and scheduler"
+        )
+    with ExitStack() as stack:
+        if isinstance(sampler, str) and metered:
+            sampler = hardware.named_sampler(sampler, qpu_budget=sampling.qpu_budget)
+            stack.callback(sampler.close)
+        if not (isinstance(sampler, str) or elsewhere):
+            runner = replace(runner, workers=1)
+        sampling = replace(sampling, sampler=sampler, qpu_budget=None)
+        built = _build(sampler)
+        if isinstance(built, hardware.HardwareSampler):
+            label = built.child.properties.get("chip_id", type(built.child).__name__)
+            yield Bench(sampling, runner, str(label), True, built.simulated)
+        elif sampling.gauges is not None or sampling.annealing_time is not None:
+            raise InputError("gauges and annealing_time need a QPU or a simulated device")
+        else:
+            yield Bench(sampling, runner, type(built).__name__, False, False)
+
+
+def check_j_f(values: Iterable[float]) -> list[float]:
+    """Distinct chain couplings, in rising order."""
+    given = listed("j_f_values", values)
+    return sorted({_checks.number("j_f", value, positive=True) for value in given})
+
+
+def _build(sampler: Any) -> Any:
+    return _named(sampler) if isinstance(sampler, str) else sampler
+
+
+@cache
+def _named(name: str) -> Any:
+    from jspqa.samplers import SimulatedAnnealingSampler
+
+    return hardware.named_sampler(name) if name in TOPOLOGIES else SimulatedAnnealingSampler()
+
+
+def _trial(
+    sampling: Sampling,
+    identity: Row,
+    j_f_values: Sequence[float | None],
+    measure: Callable[[Qubo], Row] | None,
+    member: Member,
+) -> list[Row]:
+    instance = member.instance()
+    qubo = build_qubo(instance, optimum(instance), sampling.pruning)
+    sampler = _build(sampling.sampler)
+    blank = member.columns() | identity
+    blank |= {"timespan": qubo.timespan, "variables": qubo.num_variables, "state": "sampled"}
+    blank |= dict.fromkeys(("qubits", "j_f", "gauge", "seconds_per_read"))
+    blank |= {"reads": 0, "successes": 0, **(measure(qubo) if measure else {})}
+    if not qubo.num_variables:
+        return [blank | {"state": "shaved"}]
+    offered = {"num_reads": sampling.reads, "seed": member.seed_for("reads"), "threads": 1}
+    known = getattr(sampler, "parameters", None) or ()
+    keywords = {name: value for name, value in offered.items() if name in known}
+    keywords |= sampling.options
+    if not isinstance(sampler, hardware.HardwareSampler):
+        return [blank | _sample_plainly(sampler, qubo, keywords)]
+    bqm = qubo.to_bqm()
+    try:
+        # The sampler would adapt its earlier embeddings, and so depend on the tasks before.
+        embedding = hardware.embed(bqm, sampler.child, seed=member.seed_for("embedding"))
+    except EmbeddingError:
+        return [blank | {"state": "unembedded"}]
+    keywords |= {"gauges": sampling.gauges, "annealing_time": sampling.annealing_time}
+    keywords |= {"embedding": embedding, "valid_below": qubo.valid_below, "stop_early": False}
+    return [
+        blank | row
+        for j_f in j_f_values
+        for row in _sample_gauges(sampler, bqm, keywords | {"j_f": j_f})
+    ]
+
+
+def _sample_plainly(sampler: Any, qubo: Qubo, keywords: Mapping[str, Any]) -> Row:
+    import dimod
+
+    if isinstance(sampler, dimod.ExactSolver) and qubo.num_variables > MOST_ENUMERATED:
+        raise ModelTooLargeError(f"{qubo.num_variables} variables are too many to enumerate")
+    bqm = qubo.to_bqm()
+    began = time.perf_counter()
+    sampleset = sampler.sample(bqm, **keywords)
+    reads = int(sampleset.record.num_occurrences.sum())
+    seconds = time.perf_counter() - began
+    successes = qubo.best_schedule(sampleset)[1]
+    return {"reads": reads, "successes": successes, "seconds_per_read": seconds / max(reads, 1)}
+
+
+def _sample_gauges(sampler: Any, bqm: Any, keywords: Mapping[str, Any]) -> Iterator[Row]:
+    """A QPU is timed by its anneals, as in the paper; a simulation by the time it really took."""
+    began = time.perf_counter()
+    report = sampler.sample(bqm, **keywords).info["hardware"]
+    measured = (time.perf_counter() - began) / max(report["reads"], 1)
+    if report["stopped"] == "budget":
+        raise BudgetError("the budget of QPU time is spent")
+    for gauge, tally in enumerate(report["gauges"]):
+        if tally["reads"]:
+            yield {
+                "qubits": report["qubits"],
+                "j_f": report["j_f"],
+                "gauge": gauge,
+                "seconds_per_read": measured
+                if sampler.simulated
+                else report["annealing_time"] / 1e6,
+                "reads": tally["reads"],
+                "successes": tally["successes"],
+            }

@@ -4,11 +4,14 @@ import numpy as np
 
 from jspqa import _native
 from jspqa._arrays import Ints
+from jspqa.model.windows import flat_windows
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
 
 # The most of the time limit that each of the two opening bounds may take.
 OPENING_SHARE = 0.2
+PROBING_SHARE = 0.02
+CLOSABLE_GAP = 0.05
 
 
 def optimise(run: Run, method: str, timespan: int | None, time_limit: float | None) -> None:
@@ -53,6 +56,15 @@ def prove_shaving_bound(run: Run) -> None:
         shop, seconds = run.instance._shop, run.time_left(OPENING_SHARE)
         bound = _native.shaving_bound(shop, run.options.pruning, run.upper_bound, seconds)
         run.prove("shaving", bound)
+
+
+def try_to_close_gap(run: Run) -> None:
+    """Where ICP leaves a small gap, see whether probing refutes any shorter schedule."""
+    is_near = run.upper_bound <= (1 + CLOSABLE_GAP) * run.lower_bound + 1
+    if run.options.pruning == "icp" and is_near and not run.is_over:
+        seconds = run.time_left(PROBING_SHARE)
+        if flat_windows(run.instance, run.upper_bound - 1, "probe", seconds) is None:
+            run.prove("probing", run.upper_bound)
 
 
 def find_first_schedule(run: Run) -> None:

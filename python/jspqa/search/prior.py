@@ -66,6 +66,7 @@ class Prior:
         That bound is nearly tight where it is far above the time that a typical job spends working
         and waiting, and loose where it is not. The constants are a maximum-likelihood fit to random
         shops of 3 to 10 jobs and machines, with θ of 0.5 and 1 and durations of up to 20.
+        Sigma is then widened by a tenth of a mean duration, as the errors have long tails.
         """
         work = _checks.of_type("instance", instance, Instance).total_work
         # Given no time to shave, this is Jackson's preemptive bound.
@@ -73,7 +74,7 @@ class Prior:
         machines = int(np.count_nonzero(np.bincount(instance._machines)))
         flow_time = 0.9 * work / instance.num_jobs + 0.22 * work / machines
         mean = (bound**5 + flow_time**5) ** (1 / 5)
-        return cls(mean, 0.3 + 0.9 * max(mean - bound, 0))
+        return cls(mean, 0.3 + 0.9 * max(mean - bound, 0) + 0.1 * work / instance.num_operations)
 
     def save(self, path: PathLike) -> None:
         """Write the prior as a small JSON file."""

@@ -141,12 +141,15 @@ def _search_timespans(run: Run, oracle: Oracle) -> None:
     if run.is_over:
         return
     search = GuidedSearch(run, oracle)
-    pieces = None
+    pieces = probed = None
     while not run.is_over and run.lower_bound <= search.allowed:
         search.make_pass()
         if isinstance(oracle, QuboOracle) and search.has_outgrown_sampler:
             pieces = pieces or Decomposition(run, oracle)
             pieces.improve_until_stalled()
+        if probed != run.upper_bound:
+            probed = run.upper_bound
+            classical.try_to_close_gap(run)
         if run.options.stopping == "paper":
             if not run.is_over:
                 run.note("stopped by the paper's rule, which does not prove the schedule optimal")

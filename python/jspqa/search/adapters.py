@@ -93,7 +93,7 @@ class Hybrid(Adapter):
     is_metered = True
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
-        return {"time_limit": seconds}
+        return {"time_limit": self.sampler.min_time_limit(bqm)}
 
 
 class Hardware(Adapter):
@@ -127,18 +127,18 @@ def adapt(options: Options) -> Adapter:
         return Annealer(sampler, options)
     if isinstance(sampler, dimod.ExactSolver):
         return Enumerator(sampler, options)
-    if isinstance(sampler, dimod.Structured) or hasattr(sampler, "edgelist"):
+    # Told apart by their attributes, since importing their classes takes seconds.
+    if hasattr(sampler, "edgelist"):
         from jspqa.hardware import HardwareSampler
 
         sampler = HardwareSampler(sampler)
-    elif hasattr(sampler, "min_time_limit") and hasattr(sampler, "solver"):
+    if hasattr(sampler, "simulated") and hasattr(sampler, "capacity"):
+        return Hardware(sampler, options)
+    if hasattr(sampler, "min_time_limit") and hasattr(sampler, "solver"):
         from jspqa.hardware.leap import HybridSampler
 
         sampler = HybridSampler(sampler)
-    # Told apart by their attributes, since importing their classes takes seconds.
-    if hasattr(sampler, "simulated"):
-        return (Hardware if hasattr(sampler, "capacity") else Hybrid)(sampler, options)
-    return Adapter(sampler, options)
+    return (Hybrid if hasattr(sampler, "min_time_limit") else Adapter)(sampler, options)
 
 
 def _named_device(name: str) -> Any:

@@ -11,6 +11,9 @@ from jspqa.errors import InputError, SamplerError
 from jspqa.search.options import Options
 
 MAX_DOUBLINGS = 5
+# With unit penalties, schedules form in this range. An annealer's own choice is mostly too hot.
+BETA_RANGE = (4.0, 10.0)
+SWEEPS = 200
 
 
 class Adapter:
@@ -46,6 +49,8 @@ class Adapter:
     ) -> Any:
         """A resolved, binary sample set over all of the model's variables."""
         offered = {"num_reads": reads, "seed": seed, "valid_below": valid_below}
+        if self.options.penalty != "graded" and not self.options.discrimination:
+            offered |= {"beta_range": BETA_RANGE, "num_sweeps": SWEEPS << min(retries, 3)}
         offered |= self._keywords(bqm, seconds, retries)
         known = getattr(self.sampler, "parameters", None) or ()
         keywords = {k: value for k, value in offered.items() if k in known and value is not None}
@@ -109,7 +114,12 @@ class Hardware(Adapter):
         self.name = "simulated device" if sampler.simulated else "QPU"
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
-        return {"time_limit": seconds, "j_f": self.options.prior and self.options.prior.j_f}
+        from jspqa.hardware.settings import QPU_J_F, SIMULATED_J_F
+
+        is_default = self.sampler._settings.j_f == (SIMULATED_J_F if self.is_simulated else QPU_J_F)
+        j_f = self.options.prior.j_f if self.options.prior and is_default else None
+        # None withholds the logical model's temperatures, which do not suit the embedded one.
+        return {"time_limit": seconds, "j_f": j_f, "beta_range": None, "num_sweeps": None}
 
 
 def adapt(options: Options) -> Adapter:

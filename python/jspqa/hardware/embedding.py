@@ -1,6 +1,5 @@
 """Finding embeddings with minorminer."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import minorminer
@@ -55,7 +54,7 @@ def find_chains(
             break
         if attempt == tries - 1 and not found:
             room = len(target)
-        region = _region(target, [target.centre], room)
+        region = _region(target, room)
         chains = _minorminer(problem, target, region, limit, rng, chainlength_patience=0)
         if chains is None:
             room *= 2
@@ -73,10 +72,11 @@ def shorten(chains: Chains, deadline: Deadline, rng: np.random.Generator) -> Cha
     if chains.cost[0] <= 1 or not deadline.left:
         return chains
     problem, target = chains.problem, chains.device
+    reach = int(np.flatnonzero(np.isin(target.outwards, chains.qubits))[-1]) + 1
     better = _minorminer(
         problem,
         target,
-        _region(target, chains.qubits.tolist(), 3 * len(chains.qubits)),
+        _region(target, max(reach, 2 * len(chains.qubits))),
         deadline,
         rng,
         initial_chains=dict(enumerate(chains.chains)),
@@ -98,17 +98,15 @@ def _room(problem: Graph, target: Graph) -> int:
     return int(32 + 2 * len(problem) + 16 * problem.num_edges / target.degrees.mean())
 
 
-def _region(target: Graph, around: Sequence[int], size: int) -> list[tuple[int, int]]:
-    """The couplers among the `size` qubits nearest to some.
+def _region(target: Graph, size: int) -> list[tuple[int, int]]:
+    """The couplers among the `size` qubits nearest to the middle, which are connected.
 
     minorminer's time grows with the graph it is given, however small the problem is.
     """
     inside = np.zeros(len(target), dtype=bool)
-    inside[np.argsort(target.distances(around), kind="stable")[:size]] = True
+    inside[target.outwards[:size]] = True
     kept = inside[target.rows] & inside[target.cols]
-    # A loop is how an edge list names a node that may have no edge.
-    loops = [(qubit, qubit) for qubit in around]
-    return [*zip(target.rows[kept].tolist(), target.cols[kept].tolist(), strict=True), *loops]
+    return list(zip(target.rows[kept].tolist(), target.cols[kept].tolist(), strict=True))
 
 
 def _minorminer(
@@ -119,6 +117,7 @@ def _minorminer(
     rng: np.random.Generator,
     **options: Any,
 ) -> Chains | None:
+    # A loop is how an edge list names a variable that may have no coupler.
     loops = [(variable, variable) for variable in range(len(problem))]
     found = minorminer.find_embedding(
         [*loops, *zip(problem.rows.tolist(), problem.cols.tolist(), strict=True)],

@@ -66,21 +66,20 @@ class Graph:
         found = order[np.searchsorted(keys, wanted, sorter=order) % len(keys)]
         return np.where(keys[found] == wanted, found, -1)
 
-    def distances(self, sources: Sequence[int]) -> Floats:
-        """The number of edges from each node to the nearest source."""
-        steps: Floats = csgraph.dijkstra(self.adjacency, indices=sources, min_only=True)
+    def _distances(self, source: int) -> Floats:
+        steps: Floats = csgraph.dijkstra(self.adjacency, indices=source)
         return steps
 
     @cached_property
-    def centre(self) -> int:
-        """A node in the middle: the one closest to a few nodes that lie far apart."""
-        nearest = self.distances([int(self.degrees.argmax())])
+    def outwards(self) -> Ints:
+        """The nodes by distance from the middle, taken as the node closest to a few far apart."""
+        nearest = self._distances(int(self.degrees.argmax()))
         spread = np.zeros(len(self))
         for _ in range(4):
-            steps = self.distances([int(np.where(np.isinf(nearest), -1, nearest).argmax())])
+            steps = self._distances(int(np.where(np.isinf(nearest), -1, nearest).argmax()))
             nearest = np.minimum(nearest, steps)
             spread += steps**2
-        return int(spread.argmin())
+        return np.argsort(self._distances(int(spread.argmin())), kind="stable")
 
     @cached_property
     def canonical_order(self) -> list[int]:

@@ -1,7 +1,7 @@
 """The fields and couplings that a device can be programmed with."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ def loads(model: Ising, properties: Mapping[str, Any], *, any_gauge: bool) -> di
         side = zephyr_group(qubits[ends], qubits[others], *properties["topology"]["shape"])
         values["per_group_coupling_range"] = np.bincount(2 * ends + side, weights).astype(float)
     return {
-        name: _load(values[name], *properties[name], any_gauge)
+        name: _load(values[name], properties[name], any_gauge)
         for name in values
         if properties.get(name)
     }
@@ -51,7 +51,8 @@ def zephyr_group(qubit: Ints, neighbour: Ints, size: int, tile: int = 4) -> Ints
     return np.where(axis != its_axis, crossing, parallel).astype(np.int64)
 
 
-def _load(values: Floats, low: float, high: float, either_sign: bool) -> float:
+def _load(values: Floats, limits: Sequence[float], either_sign: bool) -> float:
+    low, high = limits
     if either_sign:
         high = min(-low, high)
         low = -high

@@ -1,1 +1,24 @@
-//! Single-spin annealing of any Ising model.
+//! Simulated annealing of any binary quadratic model.
+//!
+//! A sweep offers each variable one flip, in order. There are two ways to fill vector lanes with
+//! that. While many flips are accepted, [`batch`] gives each lane a read, so that one pass over a
+//! variable's neighbours serves them all. Once flips are rare, [`single`] gives each lane a
+//! variable of one read, and pays only for the flips that happen. Both are the same Markov chain.
+//! The change-over depends on counts, never on clocks, so a seed fixes the samples.
+
+mod batch;
+mod graph;
+mod instructions;
+mod lanes;
+mod model;
+mod noise;
+mod run;
+mod single;
+mod temperature;
+#[cfg(test)]
+mod tests;
+
+pub use instructions::Instructions;
+pub use model::{Model, ModelError};
+pub use run::{Read, Samples, Settings, anneal};
+pub use temperature::{Betas, Spacing};

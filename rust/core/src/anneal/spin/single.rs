@@ -1,0 +1,97 @@
+//! One read, with 32 consecutive variables in the lanes.
+
+use super::graph::Graph;
+use super::lanes::{LANES, Level, Moves, Row, costs, first_lanes, move_from};
+use super::noise::Noise;
+
+pub struct Single<'a, T> {
+    graph: &'a Graph<T>,
+    /// What each bit being 1 rather than 0 costs.
+    fields: Vec<Row<T>>,
+    moves: Vec<Moves>,
+    noise: Noise,
+}
+
+impl<'a, T: Level> Single<'a, T> {
+    #[inline(always)]
+    pub fn new(graph: &'a Graph<T>, bits: &[bool], noise: Noise) -> Self {
+        let state = graph.fields.iter().zip(bits).map(|(&field, &bit)| (field, move_from(bit)));
+        let mut read = Self::resume(graph, state, noise);
+        for variable in (0..graph.len()).filter(|&variable| bits[variable]) {
+            spread(graph, &mut read.fields, variable, T::from(1));
+        }
+        read
+    }
+
+    /// Takes over the (field, move) of each variable.
+    pub fn resume(graph: &'a Graph<T>, state: impl Iterator<Item = (T, i8)>, noise: Noise) -> Self {
+        let rows = graph.len().div_ceil(LANES);
+        let (mut fields, mut moves) = (vec![Row::default(); rows], vec![[0; LANES]; rows]);
+        for (variable, (field, step)) in state.enumerate() {
+            fields[variable / LANES].0[variable % LANES] = field;
+            moves[variable / LANES][variable % LANES] = step;
+        }
+        Self { graph, fields, moves, noise }
+    }
+
+    /// Offers each variable a flip, in order, and returns how many took it.
+    #[inline(always)]
+    pub fn sweep(&mut self, scale: f32, gibbs: bool) -> usize {
+        let (graph, fields) = (self.graph, &mut self.fields[..]);
+        let (mut noise, mut flips) = (self.noise, 0);
+        for (row, moves) in self.moves.iter_mut().enumerate() {
+            let (costs, thresholds) = (costs(moves, scale), noise.thresholds(gibbs));
+            let mut waiting = first_lanes(graph.len() - row * LANES);
+            loop {
+                // Only the first answer stands: its flip changes the fields of those after it.
+                let accepted = fields[row].below(&costs, &thresholds) & waiting;
+                if accepted == 0 {
+                    break;
+                }
+                let lane = accepted.trailing_zeros() as usize;
+                waiting &= !1 << lane;
+                spread(graph, fields, row * LANES + lane, T::from(moves[lane]));
+                moves[lane] = -moves[lane];
+                flips += 1;
+            }
+        }
+        self.noise = noise;
+        flips
+    }
+
+    /// The (field, move) of each variable.
+    fn state(&self) -> impl Iterator<Item = (f64, i8)> {
+        let fields = self.fields.iter().flat_map(|row| row.0).map(Into::into);
+        fields.zip(self.moves.iter().flatten().copied()).take(self.graph.len())
+    }
+
+    pub fn bits(&self) -> Vec<bool> {
+        self.moves.as_flattened()[..self.graph.len()].iter().map(|&step| step < 0).collect()
+    }
+
+    /// What flipping each variable would add to the energy.
+    pub fn flip_costs(&self) -> impl Iterator<Item = f64> {
+        self.state().map(|(field, step)| field * f64::from(step) * self.graph.unit)
+    }
+
+    /// The graph's energy, above that with all bits 0.
+    pub fn energy(&self) -> f64 {
+        let set = self.state().zip(&self.graph.fields).filter(|((_, step), _)| *step < 0);
+        set.map(|((field, _), &own)| field + own.into()).sum::<f64>() / 2.0 * self.graph.unit
+    }
+}
+
+/// Tells the neighbours of a variable that `step` was added to its bit.
+#[inline(always)]
+fn spread<T: Level>(graph: &Graph<T>, fields: &mut [Row<T>], variable: usize, step: T) {
+    if let Some(tiles) = &graph.tiles {
+        for (row, weights) in tiles.of(variable) {
+            fields[row].add_scaled(step, *weights);
+        }
+    } else {
+        for (other, weight) in graph.couplers(variable) {
+            let field = &mut fields[other / LANES].0[other % LANES];
+            *field = *field + step * weight;
+        }
+    }
+}

@@ -112,8 +112,6 @@ class Device:
             pending = self.sampler.sample(model.to_bqm(), **{**offered, **parameters})
             if (sampleset := answer(pending, deadline)) is None:
                 return None
-            if sampleset.info.get("interrupted"):
-                raise KeyboardInterrupt
             record = sampleset.record
             columns = [sampleset.variables.index(qubit) for qubit in model.graph.labels]
             spins = np.where(record.sample[:, columns] > 0, 1, -1).astype(np.int8)

@@ -25,7 +25,7 @@ from jspqa.samplers import SimulatedAnnealingSampler
 SWEEPS_PER_MICROSECOND = 50
 # The inverse temperatures at the anneal fractions 0 and 1. Like a QPU's, they do not adapt to the
 # problem, so a model that is scaled down is sampled worse.
-BETA_RANGE = (1.0, 10.0)
+BETA_RANGE = (1.5, 15.0)
 
 _SIZES = {"chimera": 8, "pegasus": 16, "zephyr": 12}
 _LIMITS = {
@@ -181,7 +181,6 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
         )
         info = {
             "simulated": True,
-            "interrupted": bool(sampleset.info.get("interrupted")),
             "timing": {"qpu_access_time": nominal_access_time(len(sampleset), float(times[-1]))},
         }
         states = sampleset.change_vartype(bqm.vartype).record.sample

@@ -1,0 +1,83 @@
+"""How often the whole solver reaches the optimum through the simulated Pegasus device.
+
+Method: random instances of the paper's 16 families (N=M from 3 to 6, θ 0.5 and 1, durations 1..1
+and 0..2) are solved with `sampler="pegasus"` from the total-work upper bound, so that no classical
+heuristic supplies a schedule. CP-SAT gives the optimum. The table also says whether the best
+schedule came from the device or from shaving, which can fix every start time.
+
+With --sweep, each instance's QUBO at its optimum is instead sampled at several chain couplings.
+The simulated device's default J_F comes from that table.
+
+The device is a classical simulation: nothing here says how a QPU would do.
+"""
+
+import argparse
+import statistics
+from itertools import product
+
+import jspqa
+from benches.common import header, row
+from jspqa.hardware import sweep_j_f
+from jspqa.study import Family
+from tests.truth import cp_sat_optimum
+
+FAMILIES = [
+    Family(size, size, theta=theta, min_duration=low, max_duration=high)
+    for size, theta, (low, high) in product(range(3, 7), (0.5, 1), ((1, 1), (0, 2)))
+]
+J_F_VALUES = (1.0, 1.4, 1.8, 2.2, 2.6, 3.0, 4.0)
+
+
+def solve_families(count: int, time_limit: float) -> None:
+    header(["family", "optimum reached", "by the device", "most qubits", "mean seconds"])
+    reached = 0
+    for family in FAMILIES:
+        shops = family.instances(count)
+        results = [
+            jspqa.solve(
+                shop, sampler="pegasus", upper_bound="total-work", time_limit=time_limit, threads=1
+            )
+            for shop in shops
+        ]
+        hits = [result for result in results if result.makespan == cp_sat_optimum(result.instance)]
+        reached += len(hits)
+        row(
+            family.name,
+            f"{len(hits)} of {count}",
+            sum("simulated" in (result.found_by or "") for result in hits),
+            max(event.details.get("qubits", 0) for result in results for event in result.history),
+            f"{statistics.mean(result.seconds for result in results):.2f}",
+        )
+    total = count * len(FAMILIES)
+    row("all", f"{reached} of {total} ({reached / total:.1%})", "", "", "")
+
+
+def sweep_families(count: int) -> None:
+    sampler = jspqa.HardwareSampler(jspqa.SimulatedDevice("pegasus"))
+    shops = [shop for family in FAMILIES for shop in family.instances(count)]
+    qubos = [jspqa.build_qubo(shop, cp_sat_optimum(shop)) for shop in shops]
+    sweeps = [
+        sweep_j_f(sampler, qubo, J_F_VALUES, num_reads=200, seed=0)
+        for qubo in qubos
+        if 20 <= qubo.num_variables <= sampler.capacity
+    ]
+    header(["J_F", "models with a valid read in 200", "median success rate"])
+    for j_f, rows in zip(J_F_VALUES, zip(*sweeps, strict=True), strict=True):
+        rates = [measured.success_rate for measured in rows]
+        row(j_f, f"{sum(map(bool, rates))} of {len(rates)}", f"{statistics.median(rates):.1%}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=10, help="instances of each family")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds for each solve")
+    parser.add_argument("--sweep", action="store_true", help="compare chain couplings")
+    arguments = parser.parse_args()
+    if arguments.sweep:
+        sweep_families(arguments.count)
+    else:
+        solve_families(arguments.count, arguments.time_limit)
+
+
+if __name__ == "__main__":
+    main()

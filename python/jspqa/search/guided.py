@@ -77,8 +77,8 @@ class Bracket:
             def below(time: float) -> float:
                 return math.erf((time + 0.5 - prior.mean) / (prior.sigma * math.sqrt(2))) / 2
 
-            if below(self.high) - below(self.low) > NEGLIGIBLE:
-                balance = below(self.high) + below(self.low)
+            if below(self.top + 1) - below(self.low) > NEGLIGIBLE:
+                balance = below(self.top + 1) + below(self.low)
                 timespan, last = self.low + 1, self.top
                 while timespan < last:  # Finds the whole number nearest to the root.
                     middle = (timespan + last) // 2

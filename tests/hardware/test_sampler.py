@@ -62,7 +62,7 @@ def test_a_seed_repeats_a_run_even_after_pickling():
     sampler = HardwareSampler(SimulatedDevice("zephyr", 2, noise=0.05))
     copy = pickle.loads(pickle.dumps(sampler))
     first, again, reused = (s.sample(MODEL, num_reads=20, seed=3) for s in (sampler, copy, sampler))
-    assert first == again == reused
+    assert first.record.tobytes() == again.record.tobytes() == reused.record.tobytes()
     assert repr(pickle.loads(pickle.dumps(sampler))) == repr(sampler)
 
 

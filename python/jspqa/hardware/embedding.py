@@ -125,7 +125,7 @@ def _minorminer(
         tries=1,
         timeout=min(deadline.left, 1e6),
         random_seed=int(rng.integers(2**31)),
-        interactive=True,  # Otherwise it swallows Ctrl-C.
+        interactive=False,  # True would swallow Ctrl-C.
         **options,
     )
     return Chains(problem, target, [found[v] for v in range(len(problem))]) if found else None

@@ -161,7 +161,7 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
         rng = self._rng if seed is None else np.random.default_rng(_checks.seed(seed))
         moments = np.linspace(0, times[-1], round(times[-1] * SWEEPS_PER_MICROSECOND))
         hot, cold = BETA_RANGE
-        start = {}
+        start: dict[str, Any] = {}
         if initial_state is not None:
             spins = {
                 q: 1 if value > 0 else -1

@@ -152,6 +152,7 @@ def test_a_foreign_or_damaged_journal_is_refused_and_left_alone(tmp_path, conten
         {"folder": 3},
         {"progress": 3},
         {"scheduler": ""},
+        {"scheduler": "inproc://host/1/1"},
         {"workers": 2, "scheduler": "127.0.0.1:8786"},
     ],
 )

@@ -137,6 +137,9 @@ def queries(**options: Any) -> None:
 def prior(output: str, **options: Any) -> None:
     """Pre-characterise the family of SIZE jobs x machines, for solve --prior."""
     chosen = family(*(options.pop(name) for name in ("size", "theta", "durations")))
+    for name in ("gauges", "annealing_time", "qpu_budget"):
+        if options["sampler"] is None and options[name] is not None:
+            raise click.UsageError(f"--{name.replace('_', '-')} needs --sampler.")
     make_folder(options["folder"])
     check_writable(output)
     with _runner(options) as runner:

@@ -1,6 +1,7 @@
 """The executors that tasks run on: local processes, or a Dask cluster."""
 
 import os
+import re
 import signal
 import threading
 import time
@@ -38,6 +39,12 @@ def _serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
+
+
+def check_address(address: object) -> None:
+    """Refuse what Dask would take as a request to start a cluster, or to look up this host."""
+    if not (isinstance(address, str) and re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+:\d+", address)):
+        raise InputError(f"scheduler must be an address like tcp://HOST:8786, not {address!r}")
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 
 from jspqa import _checks
 from jspqa.errors import InputError, JspqaError
@@ -38,7 +38,7 @@ class Member:
 
     def columns(self) -> Row:
         """The columns that say which instance a row is about."""
-        return {"family": self.family.name, **asdict(self.family), "index": self.index}
+        return {"family": self.family.name, **vars(self.family), "index": self.index}
 
     def seed_for(self, *purpose: object) -> int:
         """A seed that belongs to this member and purpose, whoever runs it; below 2³¹ for Ocean."""

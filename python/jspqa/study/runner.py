@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import queue
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any
 from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa.errors import BudgetError, InputError
-from jspqa.study.executors import dask_cluster, local_processes
+from jspqa.study.executors import check_address, dask_cluster, local_processes
 from jspqa.study.journal import Journal, Row, open_journal
 
 Task = Callable[[], list[Row]]
@@ -49,8 +49,8 @@ class Runner:
             _checks.integer("workers", self.workers, 1, _checks.MAX_THREADS)
         if self.executor is not None:
             _checks.of_type("executor", self.executor, Executor)
-        if self.scheduler is not None and not _checks.of_type("scheduler", self.scheduler, str):
-            raise InputError("scheduler must be an address, such as tcp://127.0.0.1:8786")
+        if self.scheduler is not None:
+            check_address(self.scheduler)
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be callable, not {type(self.progress).__name__}")
 

@@ -183,7 +183,7 @@ def _trial(
         return [blank | {"state": "shaved"}]
     offered = {"num_reads": sampling.reads, "seed": member.seed_for("reads"), "threads": 1}
     known = getattr(sampler, "parameters", None) or ()
-    keywords = {name: value for name, value in offered.items() if name in known}
+    keywords: dict[str, Any] = {name: value for name, value in offered.items() if name in known}
     keywords |= sampling.options
     if not isinstance(sampler, hardware.HardwareSampler):
         return [blank | _sample_plainly(sampler, qubo, keywords)]

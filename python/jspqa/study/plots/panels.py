@@ -43,13 +43,13 @@ def whole_ticks(axes: Axes, count: int = 8) -> None:
 
 def legend(figure: Figure, *grid: Axes) -> None:
     """One legend on the right, with each label once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in grid:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
         figure.legend(
-            entries.values(), entries, loc="outside right center", fontsize=8, frameon=False
+            entries.values(), list(entries), loc="outside right center", fontsize=8, frameon=False
         )
 
 

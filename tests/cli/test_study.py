@@ -1,0 +1,53 @@
+import pytest
+
+import jspqa
+from jspqa.study import makespan_study
+
+SMALL = "--sizes 2..3 --thetas 1 --durations 1..2 --instances 2 --workers 1"
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("makespans", ""),
+        ("queries", "--discriminations 0..1"),
+        ("embeddings", "--devices chimera:4,zephyr:2"),
+        ("couplings", "--sampler chimera --reads 10 --j-f-values 1,2"),
+        ("repetitions", "--sampler generic --reads 10"),
+    ],
+)
+def test_each_study_writes_tables_and_a_plot(run, folder, name, options):
+    assert "3x3-p1-2" in run(f"study {name} {SMALL} {options} --folder out").stdout
+    for ending in (".jsonl", ".png", "-runs.csv", "-summary.csv"):
+        assert (folder / "out" / f"{name}{ending}").stat().st_size
+
+
+def test_a_prior_is_written_for_solve(run):
+    run("study prior 3 --durations 1..3 --instances 9 --sampler generic --workers 1 -o prior.json")
+    assert jspqa.Prior.load("prior.json").success_rate > 0
+    run("solve small.txt --method anneal --prior prior.json")
+
+
+def test_failed_tasks_give_status_1_and_are_finished_by_a_rerun(run, folder, monkeypatch):
+    failures = folder / "jspqa-study" / "makespans-failures.csv"
+    with monkeypatch.context() as patch:
+        patch.setattr(makespan_study, "solve", lambda *_, **__: 1 / 0)
+        assert "ZeroDivisionError" in run(f"study makespans {SMALL}", 1).stderr
+    assert failures.read_text().count("ZeroDivisionError") == 4
+    run(f"study makespans {SMALL}")
+    assert not failures.exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("makespans --sizes 8..3", "must rise"),
+        ("makespans --thetas half", "--thetas"),
+        ("makespans --workers 0", "workers"),
+        ("makespans --folder small.txt", "cannot create"),
+        ("prior 3 -o missing/prior.json", "does not exist"),
+        ("prior 3 -o prior.json --gauges 3", "--sampler"),
+    ],
+)
+def test_bad_input_is_refused(refusal, line, cause):
+    assert cause in refusal(f"study {line}")

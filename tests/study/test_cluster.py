@@ -1,0 +1,95 @@
+"""A real Dask scheduler and two workers, each a process of its own, all on loopback."""
+
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+
+import jspqa
+from jspqa.study import Family, Runner, executors, makespans
+
+pytest.importorskip("distributed")
+
+# Dask finds its own address by aiming a socket at a public one. No process here may.
+GUARD = """
+import sys
+def loopback_only(event, args):
+    if event == "socket.connect" and args[1][0] != "127.0.0.1":
+        raise RuntimeError(f"refused a connection to {args[1]}")
+sys.addaudithook(loopback_only)
+"""
+NODE = """
+import asyncio, distributed
+distributed.utils._get_ip = lambda *args, **kwargs: "127.0.0.1"
+async def serve(scheduler=None):
+    local = {"host": "127.0.0.1", "port": 0, "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    if scheduler:
+        node = distributed.Worker(scheduler, nthreads=1, local_directory=".", **local)
+    else:
+        node = distributed.Scheduler(**local)
+    async with node:
+        print(node.address, flush=True)
+        await node.finished()
+asyncio.run(serve(*sys.argv[1:]))
+"""
+CLIENT = "from jspqa.cli import main; main()"
+INSTANCES = 200
+
+
+@pytest.fixture
+def start(tmp_path):
+    started = []
+
+    def launch(script, *arguments):
+        command = [sys.executable, "-c", GUARD + script, *arguments]
+        started.append(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True))
+        return started[-1]
+
+    yield launch
+    for process in reversed(started):
+        process.kill()
+        process.communicate()
+
+
+def test_a_study_outlives_a_killed_worker_and_matches_a_local_run(start, tmp_path):
+    address = start(NODE).stdout.readline().strip()
+    workers = [start(NODE, address) for _ in range(2)]
+    assert all(worker.stdout.readline().startswith("tcp://127.0.0.1:") for worker in workers)
+    line = f"study makespans --sizes 4 --thetas 1 --durations 1..9 --instances {INSTANCES}"
+    client = start(CLIENT, *line.split(), "--folder", "cluster", "--scheduler", address)
+
+    def finished():
+        journal = tmp_path / "cluster" / "makespans.jsonl"
+        return journal.read_bytes().count(b"\n") - 1 if journal.exists() else 0
+
+    deadline = time.monotonic() + 120
+    while finished() < 10:
+        assert client.poll() is None and time.monotonic() < deadline
+        time.sleep(0.02)
+    workers[0].kill()
+    assert finished() < INSTANCES
+    assert client.wait(120) == 0
+    assert finished() == INSTANCES
+
+    local = Runner(folder=tmp_path / "local", workers=1)
+    makespans(Family(4, 4, max_duration=9), instances=INSTANCES, runner=local)
+    tables = [(tmp_path / name / "makespans-runs.csv").read_text() for name in ("cluster", "local")]
+    assert tables[0] == tables[1]
+
+
+def test_an_absent_scheduler_is_one_clear_error(monkeypatch):
+    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("distributed.utils._get_ip", lambda *_, **__: pytest.fail("it probed"))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        runner = Runner(scheduler=f"127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(jspqa.InputError, match="cannot reach a Dask scheduler"):
+            makespans(Family(2, 2), instances=1, runner=runner)
+
+
+def test_without_dask_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(jspqa.InputError, match=r"jspqa\[dask\]"):
+        makespans(Family(2, 2), instances=1, runner=Runner(scheduler="127.0.0.1:0"))

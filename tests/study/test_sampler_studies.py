@@ -1,0 +1,165 @@
+import math
+
+import dimod
+import numpy as np
+import pytest
+from scipy.stats import binom
+
+import jspqa
+from jspqa import study
+from jspqa.study import Family, Runner, Sampling
+from jspqa.study.coupling_study import best_by_instance
+from jspqa.study.repetition_study import _median_margin
+
+HERE = Runner(workers=1)
+TINY = Family(2, 2, max_duration=2)
+SMALL = Family(3, 3)
+
+
+class Coin(dimod.Sampler):
+    """Returns a ground state in `hits` of its reads, and no start at all in the others."""
+
+    parameters = {"num_reads": []}  # noqa: RUF012
+    properties = {}  # noqa: RUF012
+
+    def __init__(self, hits):
+        self.hits = hits
+
+    def sample(self, bqm, num_reads):
+        states = np.zeros((num_reads, len(bqm)), dtype=np.int8)
+        ground = dimod.ExactSolver().sample(bqm).first.sample
+        states[: self.hits] = [ground[label] for label in bqm.variables]
+        return dimod.SampleSet.from_samples_bqm((states, list(bqm.variables)), bqm)
+
+
+def coin(hits):
+    return Sampling(Coin(hits), reads=100, pruning="simple")
+
+
+def test_repetitions_follow_from_a_known_success_rate():
+    report = study.repetitions(TINY, coin(10), instances=3)
+    for row in [*report.tables["instances"], *report.tables["summary"]]:
+        assert row["repetitions"] == pytest.approx(math.log(0.01) / math.log(0.9))
+        assert row["repetitions_low"] < row["repetitions"] < row["repetitions_high"]
+        assert row["seconds_low"] < row["seconds"] < row["seconds_high"]
+        assert row["brucker_seconds"] > 0
+        assert row["martin_shmoys_seconds"] > 0
+
+
+def test_no_success_gives_a_bound_and_no_estimate():
+    report = study.repetitions(TINY, coin(0), instances=2)
+    for row in [*report.tables["instances"], *report.tables["summary"]]:
+        assert row["repetitions"] is row["repetitions_high"] is row["seconds"] is None
+        assert row["repetitions_low"] > 100
+    assert "lower bound" in report.notes[-1]
+    assert "no success: lower bound" in [t.get_text() for t in report.plot().legends[0].texts]
+
+
+@pytest.mark.parametrize("count", [6, 9, 10, 25, 100, 1000])
+def test_the_interval_of_a_median_is_the_narrowest_that_covers(count):
+    margin = _median_margin(count)
+    assert binom.cdf(margin, count, 0.5) <= 0.025 < binom.cdf(margin + 1, count, 0.5)
+
+
+def test_a_simulated_device_is_labelled_and_has_a_row_a_gauge():
+    sampling = Sampling("chimera", reads=30, gauges=3, pruning="simple")
+    report = study.repetitions(SMALL, sampling, j_f=2, instances=2, runner=HERE)
+    runs = report.tables["runs"]
+    assert [(row["gauge"], row["reads"]) for row in runs] == [(0, 10), (1, 10), (2, 10)] * 2
+    assert all(r["simulated"] and r["j_f"] == 2 and r["qubits"] >= r["variables"] for r in runs)
+    assert "simulation" in report.notes[0]
+    assert "not a QPU" in report.plot().get_suptitle()
+
+
+def test_a_sweep_finds_that_weak_chains_fail_whatever_ran_before():
+    def sweep(families):
+        sampling = Sampling(jspqa.SimulatedDevice("chimera", 5), reads=40, pruning="simple")
+        return study.couplings(families, sampling, j_f_values=[2.5, 0.05], instances=2)
+
+    def counts(report):
+        rows = [row for row in report.tables["runs"] if row["family"] == SMALL.name]
+        return [(row["qubits"], row["successes"]) for row in rows]
+
+    alone = sweep(SMALL)
+    assert alone.tables["summary"][0]["best_j_f"] == 2.5
+    assert counts(alone) == counts(sweep([TINY, SMALL]))
+    assert "not a QPU" in alone.plot().get_suptitle()
+
+
+def test_of_equally_good_couplings_the_middle_one_is_best():
+    base = study.repetitions(TINY, coin(1), instances=1).tables["runs"][0]
+    runs = [base | {"j_f": j_f, "successes": n} for j_f, n in enumerate([2, 9, 9, 9, 1], start=1)]
+    assert best_by_instance(runs)[0]["best_j_f"] == 3
+
+
+def test_instances_that_are_not_sampled_are_counted_apart():
+    families = [Family(1, 2), Family(4, 4)]
+    report = study.couplings(families, jspqa.SimulatedDevice("chimera", 1), instances=1)
+    assert [row["state"] for row in report.tables["instances"]] == ["shaved", "unembedded"]
+    assert [row["sampled"] for row in report.tables["summary"]] == [0, 0]
+    assert not report.missing
+    assert report.plot().axes
+
+
+def test_a_budget_stops_the_study_and_another_run_finishes_it(tmp_path):
+    def run(budget):
+        sampling = Sampling("chimera", reads=10, gauges=1, qpu_budget=budget, pruning="simple")
+        return study.repetitions(TINY, sampling, instances=4, runner=Runner(folder=tmp_path))
+
+    stopped = run(0.04)
+    assert (stopped.missing, stopped.failures) == (2, {})
+    assert any("Stopped early" in note for note in stopped.notes)
+    assert run(0.04).tables["runs"][:2] == stopped.tables["runs"]
+    assert not run(0).missing
+
+
+def test_a_prior_takes_the_lowest_success_rate():
+    assert study.characterise(TINY, coin(7), instances=4, runner=HERE).success_rate == 0.07
+    with pytest.warns(UserWarning, match="No read succeeded"):
+        assert study.characterise(TINY, coin(0), instances=2, runner=HERE).success_rate is None
+
+
+def test_a_priors_coupling_reaches_the_device():
+    sampling = Sampling("chimera", reads=50, pruning="simple")
+    with pytest.warns(UserWarning, match="simulation"):
+        prior = study.characterise(
+            SMALL, sampling, instances=5, sampled=2, j_f_values=[0.05, 2.2], runner=HERE
+        )
+    assert (prior.j_f, prior.family["simulated"]) == (2.2, True)
+    options = {"pruning": "simple", "upper_bound": "total-work", "stopping": "paper"}
+    result = jspqa.solve(SMALL.instance(), sampler="chimera", prior=prior, **options)
+    assert "'j_f': 2.2" in str([event.details for event in result.history])
+
+
+def test_embedding_probability_falls_with_size():
+    options = {"devices": ["chimera:3", "chimera:03"], "pruning": "simple", "tries": 1}
+    report = study.embeddings([TINY, Family(7, 7)], instances=2, runner=HERE, **options)
+    fits, too_large = report.tables["summary"]
+    assert (fits["probability"], too_large["probability"], too_large["qubits"]) == (1, 0, None)
+    assert fits["qubits"] >= fits["variables"]
+    assert 0 < fits["probability_low"] < too_large["probability_high"] < 1
+    assert len(report.plot().axes) == 2
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: Sampling("abacus"), "sampler"),
+        (lambda: Sampling(dimod.ExactSolver), "sampler"),
+        (lambda: Sampling("generic", reads=0), "reads"),
+        (lambda: Sampling("generic", qpu_budget=1), "qpu_budget"),
+        (lambda: study.couplings(TINY, "generic"), "no chains"),
+        (lambda: study.couplings(TINY, "chimera", j_f_values=[0]), "j_f"),
+        (lambda: study.repetitions(TINY, Sampling("generic", gauges=2)), "gauges"),
+        (lambda: study.embeddings(TINY, devices=["king:3"]), "topology"),
+        (
+            lambda: study.couplings(
+                TINY, Sampling("zephyr", qpu_budget=1), runner=Runner(workers=2)
+            ),
+            "this process alone",
+        ),
+    ],
+)
+def test_bad_arguments_are_named(call, cause):
+    with pytest.raises(jspqa.InputError, match=cause):
+        call()

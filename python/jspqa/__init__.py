@@ -16,6 +16,9 @@ from jspqa.errors import (
 from jspqa.model import Event, Instance, Result, Schedule, Status, shave
 
 if TYPE_CHECKING:
+    from jspqa import hardware as hardware
+    from jspqa import plot as plot
+    from jspqa import study as study
     from jspqa.formats import load_result, read, read_all, write
     from jspqa.hardware import HardwareSampler, SimulatedDevice
     from jspqa.qubo import Qubo, build_qubo

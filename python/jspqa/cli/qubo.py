@@ -111,7 +111,7 @@ def qubo(
         for path in files:
             del writers[path]
             remark(f"Did not write {path}: the model is empty")
-    attempt_all(functools.partial(write, *item) for item in writers.items() if item[0])
+    attempt_all(functools.partial(write, path, how) for path, how in writers.items() if path)
 
     facts = _facts(model)
     if embed is not None and not model.refuted:

@@ -1,6 +1,7 @@
 """What charts with a row for each thing and time across have in common."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,8 @@ def draw_bars(
 def name_rows(axes: Axes, names: Sequence[str], inches: float) -> None:
     """List rows from the top, naming as many as fit in a height of `inches`."""
     most = max(int(inches * ROW_NAMES_PER_INCH), 1)
-    stride = 1 if len(names) <= most else int(MaxNLocator(most).tick_values(0, len(names))[1])
-    shown = range(0, len(names), max(stride, 1))
+    strides = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    shown = range(0, len(names), next(step for step in strides if step * most >= len(names)))
     axes.set_yticks(shown, [label(names[row]) for row in shown], **LITERAL)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)

@@ -37,16 +37,15 @@ def embedding(
     figure = figures.new_figure(8, 8.3)
     axes = figure.add_subplot()
     _draw_couplers(axes, places, list(graph.edges), colors="#e6e9ed", linewidths=0.4, zorder=0)
-    axes.scatter(*everything.T, s=(dot / 2.5) ** 2, color=figures.MUTED, linewidths=0)
+    axes.plot(*everything.T, "o", ms=dot / 2.5, color=figures.MUTED, mew=0, zorder=1)
     if owner:
         colours = figures.palette(len(chains)) ** 2
         links = [(u, v) for u, v in graph.subgraph(owner).edges if owner[u] == owner[v]]
         of_links = colours[[owner[u] for u, _ in links]]
         _draw_couplers(axes, places, links, colors=of_links, linewidths=dot / 3.5, gid="chains")
         of_qubits = colours[list(owner.values())]
-        axes.scatter(
-            *used.T, s=dot**2, c=of_qubits, edgecolors=figures.INK, linewidths=0.3, zorder=3
-        )
+        x, y = used.T
+        axes.scatter(x, y, dot**2, of_qubits, edgecolors=figures.INK, linewidths=0.3, zorder=3)
     low, high = centre - reach, centre + reach
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     axes.set_axis_off()

@@ -23,6 +23,7 @@ from jspqa.errors import InputError
 
 FORMATS = ("png", "svg", "pdf")
 DPI = 150
+LONGEST_LABEL = 28
 
 INK = "#1f2933"
 MUTED = "#c5ccd3"
@@ -85,7 +86,7 @@ def save(figure: Figure, path: PathLike | None) -> Figure:
     return figure
 
 
-def label(name: str, limit: int = 28) -> str:
+def label(name: str, limit: int = LONGEST_LABEL) -> str:
     """A name on one line, with its middle left out if it is longer than `limit`."""
     text = printable(name)
     if len(text) <= limit:

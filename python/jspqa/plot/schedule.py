@@ -23,10 +23,13 @@ from jspqa.plot.bars import draw_bars, name_rows, time_axis
 from jspqa.plot.figures import INK, LITERAL, Figure
 
 BAR_HEIGHT = 0.72
-MAX_LEGEND = 20
+MAX_LEGEND = 60
 MAX_BAR_NAMES = 2_500
+FONT_SIZES = (5.5, 9)
+CHARACTER_WIDTH = 0.62  # In font sizes.
+SHORTEST_ABBREVIATION = 7
 # Below this size in points an outline would hide the bar that it marks.
-OUTLINED_FROM = 5
+OUTLINED_FROM = 8
 
 
 @dataclass(frozen=True)
@@ -144,16 +147,21 @@ def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64]) -> N
 
 
 def _name_bars(axes: Axes, bars: _Bars, names: Sequence[str]) -> None:
-    """Write in each bar the name of its job or machine, smaller or not at all where it is tight."""
-    texts = [figures.label(name) for name in names]
-    ems = 0.6 * np.array([max(cell_len(text), 1) for text in texts])
-    sizes = np.minimum((bars.widths_in_points - 2) / ems[bars.groups], bars.height_in_points - 1)
-    for operation in np.flatnonzero(sizes >= 5.5)[:MAX_BAR_NAMES].tolist():
+    """Write in each bar the name of its job or machine: smaller, then shorter, then not at all."""
+    smallest, largest = FONT_SIZES[0], min(FONT_SIZES[1], bars.height_in_points - 1)
+    if largest < smallest:
+        return
+    room = (bars.widths_in_points - 2.5) / CHARACTER_WIDTH
+    needed = np.array([min(max(cell_len(name), 1), SHORTEST_ABBREVIATION) for name in names])
+    for operation in np.flatnonzero(room >= smallest * needed[bars.groups])[:MAX_BAR_NAMES]:
+        name = names[bars.groups[operation]]
+        fitting = room[operation] / smallest * max(len(name), 1) / max(cell_len(name), 1)
+        text = figures.label(name, int(np.clip(fitting, 3, figures.LONGEST_LABEL)))
         axes.text(
             (bars.lefts[operation] + bars.rights[operation]) / 2,
             bars.rows[operation],
-            texts[bars.groups[operation]],
-            size=min(sizes[operation], 9),
+            text,
+            size=min(room[operation] / max(cell_len(text), 1), largest),
             color=INK,
             ha="center",
             va="center_baseline",
@@ -174,5 +182,5 @@ def _mark_path(axes: Axes, bars: _Bars, chain: Ints) -> Patch:
         if here != there
     ]
     faint = 0.55 if len(joins) < 200 else 0.2
-    axes.add_collection(LineCollection(joins, colors=INK, linewidths=0.7, alpha=faint, zorder=2))
+    axes.add_collection(LineCollection(joins, colors=INK, linewidths=0.7, alpha=faint, zorder=0.9))
     return Patch(facecolor=face, edgecolor=INK, linewidth=line)

@@ -50,7 +50,7 @@ def test_each_reason_for_no_embedding():
     with pytest.raises(EmbeddingError, match="0 s ran out"):
         embed(MODEL, DEVICE, time_limit=0)
     path = dimod.StructureComposite(dimod.ExactSolver(), range(6), [(i, i + 1) for i in range(5)])
-    with pytest.raises(EmbeddingError, match="3 tries failed"):
+    with pytest.raises(EmbeddingError, match="4 tries failed"):
         embed(random_model(0, 3, density=1), path)
 
 

@@ -47,19 +47,18 @@ class Device:
     """A structured sampler, possibly under composites."""
 
     def __init__(self, sampler: Any) -> None:
-        try:
-            structure = dimod.child_structure_dfs(sampler)
-        except (ValueError, AttributeError, TypeError):
+        layers = [sampler]
+        while isinstance(layers[-1], dimod.Composite) and layers[-1].children:
+            layers.append(layers[-1].children[0])
+        structured = next((s for s in layers if isinstance(s, dimod.Structured)), None)
+        if structured is None:
             raise InputError(
                 "the device must be a structured dimod sampler, such as DWaveSampler() or "
                 f"SimulatedDevice(), not {type(sampler).__name__}"
-            ) from None
-        self.sampler = self._innermost = sampler
-        self.graph = Graph.from_lists(structure.nodelist, structure.edgelist)
-        self.properties = dict(sampler.properties)
-        while getattr(self._innermost, "children", None):
-            self._innermost = self._innermost.children[0]
-            self.properties = {**self._innermost.properties, **self.properties}
+            )
+        self.sampler, self._innermost = sampler, layers[-1]
+        self.graph = Graph.from_lists(structured.nodelist, structured.edgelist)
+        self.properties = {k: v for layer in reversed(layers) for k, v in layer.properties.items()}
         self._solver = getattr(self._innermost, "solver", None)
         is_qpu = self.properties.get("category") == "qpu"
         self.simulated = not (is_qpu and hasattr(self._innermost, "client"))

@@ -16,6 +16,8 @@ DEFAULT_TRIES = 3
 DEFAULT_SECONDS = 120.0  # The paper's cutoff.
 # Once an embedding is in hand, a better one is looked for only within this share of the limit.
 _IMPROVING_SHARE = 0.3
+_SHORT = 2  # Chains of this length are not worth improving.
+_FAILURES = 4  # Each failed attempt doubles the room, and the last has the whole device.
 
 
 def embed(
@@ -28,7 +30,7 @@ def embed(
 ) -> Embedding:
     """A chain of qubits for each variable of `bqm`, on a structured sampler's working graph.
 
-    The best of `tries` attempts is kept. Raises EmbeddingError if none succeeds in time.
+    The best of up to `tries` embeddings is kept. Raises EmbeddingError if none is found in time.
     """
     rng = np.random.default_rng(_checks.seed(seed))
     tries = _checks.integer("tries", tries, 1)
@@ -48,20 +50,22 @@ def find_chains(
     improving = deadline.share(_IMPROVING_SHARE)
     room = _room(problem, target)
     found: list[Chains] = []
-    for attempt in range(tries):
+    failures = 0
+    while len(found) < tries and failures < _FAILURES:
         limit = improving if found else deadline
-        if not limit.left:
+        if not limit.left or any(chains.cost[0] <= _SHORT for chains in found):
             break
-        if attempt == tries - 1 and not found:
-            room = len(target)
-        region = _region(target, room)
+        region = _region(target, room if failures < _FAILURES - 1 else len(target))
         chains = _minorminer(problem, target, region, limit, rng, chainlength_patience=0)
         if chains is None:
+            failures += 1
             room *= 2
         else:
             found.append(shorten(chains, improving if found else deadline.share(0.3), rng))
     if not found:
-        reason = f"{tries} tries failed" if deadline.left else f"{deadline.seconds:.3g} s ran out"
+        reason = (
+            f"{failures} tries failed" if deadline.left else f"{deadline.seconds:.3g} s ran out"
+        )
         raise _failure(problem, device, reason)
     return min(found, key=lambda chains: chains.cost)
 
@@ -69,7 +73,7 @@ def find_chains(
 def shorten(chains: Chains, deadline: Deadline, rng: np.random.Generator) -> Chains:
     """An embedding with chains no longer than these."""
     chains = chains.trimmed()
-    if chains.cost[0] <= 1 or not deadline.left:
+    if chains.cost[0] <= _SHORT or not deadline.left:
         return chains
     problem, target = chains.problem, chains.device
     reach = int(np.flatnonzero(np.isin(target.outwards, chains.qubits))[-1]) + 1
@@ -94,8 +98,8 @@ def _may_fit(problem: Graph, target: Graph) -> bool:
 
 
 def _room(problem: Graph, target: Graph) -> int:
-    """Several times the qubits that a job-shop model usually needs."""
-    return int(32 + 2 * len(problem) + 16 * problem.num_edges / target.degrees.mean())
+    """About twice the qubits that a job-shop model usually needs."""
+    return int(24 + 1.5 * len(problem) + 12 * problem.num_edges / target.degrees.mean())
 
 
 def _region(target: Graph, size: int) -> list[tuple[int, int]]:

@@ -53,8 +53,8 @@ class Graph:
 
     def matrix(self, weights: Floats) -> Any:
         """The symmetric sparse matrix with a weight on each edge."""
-        upper = sparse.csr_array((weights, (self.rows, self.cols)), shape=(len(self), len(self)))
-        return upper + upper.T
+        ends = np.concatenate([[self.rows, self.cols], [self.cols, self.rows]], axis=1)
+        return sparse.csr_array((np.tile(weights, 2), tuple(ends)), shape=(len(self), len(self)))
 
     def find_edges(self, first: Ints, second: Ints) -> Ints:
         """The index of the edge between each pair of nodes, or -1."""

@@ -50,7 +50,9 @@ class Portfolio:
 
     def _inherit(self, problem: Graph) -> Chains | None:
         """The chains of the smallest earlier model that holds this one."""
-        for earlier in sorted(self._recent, key=lambda chains: chains.cost):
+        variables = problem.position.keys()
+        larger = [chains for chains in self._recent if variables <= chains.problem.position.keys()]
+        for earlier in sorted(larger, key=lambda chains: chains.cost):
             try:
                 return Chains.from_labels(problem, earlier.device, earlier.to_labels())
             except InputError:

@@ -45,7 +45,8 @@ class HardwareSampler(dimod.ComposedSampler):
             reported apart from the device's own.
         reverse_to: The anneal fraction at which a reverse anneal pauses.
         qpu_budget: Seconds of QPU access time that all calls together may use.
-        tries: Attempts at each embedding, of which the best is kept.
+        tries: Embeddings of each model, of which the best is kept: 3 for a QPU, and 1 for a
+            simulation, whose reads are cheaper than another embedding.
         store: A folder in which embeddings are kept between runs.
     """
 
@@ -60,7 +61,7 @@ class HardwareSampler(dimod.ComposedSampler):
         descent: bool = False,
         reverse_to: float = 0.45,
         qpu_budget: float | None = None,
-        tries: int = DEFAULT_TRIES,
+        tries: int | None = None,
         store: PathLike | None = None,
     ) -> None:
         self._device = Device(child)
@@ -74,6 +75,8 @@ class HardwareSampler(dimod.ComposedSampler):
         )
         self._timing(self._settings, {}, reverse=False)
         self._budget = Budget(qpu_budget)
+        if tries is None:
+            tries = 1 if self.simulated else DEFAULT_TRIES
         self._portfolio = Portfolio(self._device, _checks.integer("tries", tries, 1), store)
 
     @property
@@ -98,7 +101,7 @@ class HardwareSampler(dimod.ComposedSampler):
     def capacity(self) -> int:
         """Roughly how many variables of a job-shop QUBO embed quickly, with short chains."""
         graph = self._device.graph
-        return min(len(graph), max(1, int(min(math.sqrt(2 * graph.num_edges), 120))))
+        return min(len(graph), max(1, int(min(math.sqrt(2 * graph.num_edges), 80))))
 
     @property
     def qpu_seconds(self) -> float:

@@ -87,7 +87,7 @@ pub fn redraw(
     let shop = state.shop;
     let offers = &mut offers[..ops.len()];
     let below = Time::from(random.random::<u32>()) % LANES as Time;
-    let times = each(|lane| lane as f32 * stride as f32);
+    let times = std::hint::black_box(each(|lane| lane as f32 * stride as f32));
     let mut ready = 0;
     for (op, offer) in ops.clone().zip(offers.iter_mut()) {
         let (start, (earliest, latest)) = (state.start(op), state.window(op, &ops));
@@ -117,8 +117,8 @@ pub fn redraw(
     for (op, offer) in ops.zip(offers.iter()).rev() {
         let limit = last.clamp(0, offer.count as Time - 1) as usize;
         let drawn = offer.mass[limit % LANES] * random.random::<f32>();
-        let passed = offer.mass.iter().fold(0u32, |count, &mass| count + u32::from(mass <= drawn));
-        let lane = (passed as usize).min(limit) as Time;
+        let passed = (0..LANES).fold(0, |mask, k| mask | u32::from(offer.mass[k] <= drawn) << k);
+        let lane = (passed.trailing_ones() as usize).min(limit) as Time;
         state.set_start(op, offer.first + lane * stride);
         last = lane - offer.lead;
     }
@@ -153,28 +153,24 @@ fn factors(
             });
         }
     }
-    let count = offer.count as i32;
-    let energy = each(|lane| if (lane as i32) < count { energy[lane] } else { f32::MAX });
+    let last = (offer.count - 1) as f32 * stride as f32;
+    let energy = each(|lane| energy[lane] + if times[lane] > last { 1e30 } else { 0.0 });
     // Floats that are not negative compare as their bits do, which vectorises.
     let floor = f32::from_bits(energy.iter().fold(u32::MAX, |bits, e| bits.min(e.to_bits())));
     let factor = |lane: usize| exp2(58.0 - least(energy[lane] - floor, 116.0));
-    each(|lane| if (lane as i32) < count { factor(lane) } else { 0.0 })
+    each(|lane| factor(lane) * if times[lane] > last { 0.0 } else { 1.0 })
 }
 
+/// In five doubling steps, each one vector addition.
 #[inline(always)]
-fn prefix_sums(mut row: Row) -> Row {
-    // Four running sums side by side, and then their totals, are quicker than one long chain.
-    const PART: usize = LANES / 4;
-    for lane in 1..PART {
-        for part in 0..4 {
-            row[part * PART + lane] += row[part * PART + lane - 1];
-        }
-    }
-    for part in 1..4 {
-        let carried = row[part * PART - 1];
-        for lane in 0..PART {
-            row[part * PART + lane] += carried;
-        }
+fn prefix_sums(row: Row) -> Row {
+    let mut padded = [0.0; 2 * LANES];
+    let mut row = row;
+    for step in [1, 2, 4, 8, 16] {
+        padded[LANES..].copy_from_slice(&row);
+        // Hidden from the optimiser, which would else split the row into scalars.
+        let padded = std::hint::black_box(&padded);
+        row = each(|lane| row[lane] + padded[LANES + lane - step]);
     }
     row
 }

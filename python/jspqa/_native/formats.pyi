@@ -1,0 +1,13 @@
+from .shop import Shop
+
+# The name, job names, machine names and time scale of an instance.
+_Labels = tuple[str | None, list[str] | None, list[str] | None, int]
+# The place and machine of a row, and its start as a whole number and a count of decimals.
+_StartRow = tuple[str, str | None, int, int]
+
+def format_names() -> list[str]: ...
+def max_file_bytes() -> int: ...
+def read_instances(
+    data: bytes, format: str | None, encoding: str | None
+) -> list[tuple[Shop, _Labels, str, list[str]]]: ...
+def read_schedule(data: bytes) -> str | list[tuple[str, list[_StartRow]]]: ...

@@ -1,6 +1,7 @@
 """Reading instances, and writing instances, schedules and results."""
 
 from jspqa.formats.reading import FORMATS, FormatWarning, read, read_all
+from jspqa.formats.results import load_result
 from jspqa.formats.writing import check_output, write
 
-__all__ = ["FORMATS", "FormatWarning", "check_output", "read", "read_all", "write"]
+__all__ = ["FORMATS", "FormatWarning", "check_output", "load_result", "read", "read_all", "write"]

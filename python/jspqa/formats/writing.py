@@ -11,7 +11,7 @@ from typing import Any
 from jspqa import _checks
 from jspqa._files import PathLike, atomic_write, check_writable
 from jspqa.errors import InputError
-from jspqa.formats.results import instance_to_dict, result_to_dict, schedule_to_dict
+from jspqa.formats.objects import instance_to_dict, result_to_dict, schedule_to_dict
 from jspqa.model import Instance, Result, Schedule
 
 _EXTENSIONS = {

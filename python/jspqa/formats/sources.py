@@ -1,0 +1,102 @@
+"""Getting the bytes of a path, a file object, standard input or a DataFrame."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from jspqa import _native
+from jspqa.errors import FormatError, InputError
+
+
+@dataclass(frozen=True)
+class Source:
+    """Bytes, what messages call them, the name that they suggest, and their encoding if known."""
+
+    data: bytes
+    label: str
+    stem: str | None = None
+    encoding: str | None = None
+
+
+@contextmanager
+def opened(source: Any) -> Iterator[Source]:
+    """Load `source`, and put its name before any FormatError of the block."""
+    loaded = _load(source)
+    try:
+        yield loaded
+    except FormatError as error:
+        raise FormatError(f"{loaded.label}: {error}") from None
+
+
+def _load(source: Any) -> Source:
+    if isinstance(source, str) and source == "-":
+        if sys.stdin is None:
+            raise InputError("cannot read standard input: it is closed")
+        return _from_stream(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
+    if isinstance(source, str | os.PathLike):
+        return _from_path(os.fsdecode(source))
+    if hasattr(source, "to_csv") and hasattr(source, "columns"):
+        return _from_frame(source)
+    if hasattr(source, "read"):
+        path = getattr(source, "name", None)
+        if isinstance(path, str) and not path.startswith("<"):
+            return _from_stream(source, path, _stem(path))
+        return _from_stream(source, "the stream")
+    raise InputError(
+        f"expected a path, a file object or a DataFrame, not {type(source).__name__}; "
+        "Instance takes lists of jobs, and Instance.from_matrices takes matrices"
+    )
+
+
+def _from_path(path: str) -> Source:
+    if "\n" in path:
+        raise InputError("expected a path, not the text of a file; wrap the text in io.StringIO")
+    try:
+        file = open(os.path.expanduser(path), "rb")  # noqa: SIM115
+    except (OSError, ValueError) as error:
+        raise _unreadable(path, error) from None
+    with file:
+        return _from_stream(file, path, _stem(path))
+
+
+def _from_stream(stream: IO[Any], label: str, stem: str | None = None) -> Source:
+    """Stops just past the size limit, which is enough for the reader to refuse the file."""
+    pieces: list[bytes] = []
+    size, encoding = 0, None
+    try:
+        while size <= _native.max_file_bytes() and (piece := stream.read(1 << 20)):
+            if isinstance(piece, str):
+                piece, encoding = piece.encode(errors="surrogateescape"), "utf-8"
+            pieces.append(piece)
+            size += len(piece)
+    except UnicodeError as error:
+        raise FormatError(f"{label}: {error}; open the file in binary mode") from None
+    except (OSError, ValueError, EOFError) as error:
+        raise _unreadable(label, error) from None
+    return Source(b"".join(pieces), label, stem, encoding)
+
+
+def _from_frame(frame: Any) -> Source:
+    """As CSV, where line 2 is the first row. An index with a name is a column like the others."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    table = frame.reset_index(level=named) if named else frame
+    # Fifteen digits hide the rounding errors of arithmetic, as a spreadsheet does.
+    text = table.to_csv(index=False, float_format=lambda x: str(x if x % 1 == 0 else _rounded(x)))
+    return Source(text.encode(errors="replace"), "the DataFrame, as CSV", encoding="utf-8")
+
+
+def _rounded(value: Any) -> float:
+    return float(f"{float(str(value)):.15g}")
+
+
+def _stem(path: str) -> str:
+    name = Path(os.fsencode(path).decode(errors="replace"))
+    return (Path(name.stem) if name.suffix.lower() in (".gz", ".zip") else name).stem
+
+
+def _unreadable(label: str, error: Exception) -> InputError:
+    return InputError(f"cannot read {label}: {getattr(error, 'strerror', None) or error}")

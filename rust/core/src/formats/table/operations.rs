@@ -1,0 +1,104 @@
+//! A table with a row for each operation, or with a row for each job and two columns for each step.
+
+use super::grid::{Origin, Row};
+use super::header::{Header, Role};
+use super::jobs::{Job, data_rows, group};
+use super::machines::{Cell, fill};
+use crate::formats::draft::Draft;
+use crate::formats::names::squash;
+use crate::formats::number::count;
+use crate::formats::unmodelled::{self, CHOICE, refuse};
+use crate::formats::{Format, Reading, Result, error_at, quoted};
+
+pub const NEEDED: [Role; 3] = [Role::Job, Role::Machine, Role::Duration];
+
+pub fn read(header: &Header, format: Format) -> Result<Reading> {
+    header.missing(&NEEDED).map_or(Ok(()), Err)?;
+    let (machines, durations) = (header.columns(Role::Machine), header.columns(Role::Duration));
+    let rows = data_rows(header, durations[0])?;
+    refuse_unmodelled(header, rows.iter().copied())?;
+    check_one_unit(header, &rows)?;
+
+    let mut draft = Draft::default();
+    draft.comma_locale = matches!(header.grid.origin, Origin::Text { delimiter: b';' });
+    let jobs = group(header, &rows, &mut draft.notes)?;
+    let cells: Vec<Vec<_>> = if machines.len() == 1 {
+        let (machine, duration) = (machines[0], header.required(Role::Duration)?);
+        let cells = |&row| ((row, machine), (row, duration));
+        jobs.iter().map(|job| job.rows.iter().map(cells).collect()).collect()
+    } else {
+        jobs.iter().map(|job| across(header, job, &machines, &durations)).collect::<Result<_>>()?
+    };
+    fill(&mut draft, &cells)?;
+    draft.notes.extend(ignored_columns(header, &rows, &durations));
+    draft.job_names = Some(jobs.into_iter().map(|job| job.name).collect());
+    draft.finish(format, 0)
+}
+
+/// The operations of a job that has one row. Several rows of several machines are choices.
+fn across<'a>(
+    header: &Header,
+    job: &Job<'a>,
+    machines: &[usize],
+    durations: &[usize],
+) -> Result<Vec<(Cell<'a>, Cell<'a>)>> {
+    let has_steps = header.count(&[Role::Step]) > 0;
+    let (&[row], true, false) = (&job.rows[..], machines.len() == durations.len(), has_steps) else {
+        let (first, second) = (header.title(machines[0]), header.title(machines[1]));
+        return Err(refuse(error_at(header.row.place(), format!("{first} and {second}")), CHOICE));
+    };
+    // Through the row's own cells, so that a short job costs little under a wide header.
+    let step_of = |(column, _)| machines.binary_search(&column).or(durations.binary_search(&column)).ok();
+    let mut steps: Vec<_> = row.cells().filter_map(step_of).collect();
+    steps.sort_unstable();
+    steps.dedup();
+    Ok(steps.into_iter().map(|step| ((row, machines[step]), (row, durations[step]))).collect())
+}
+
+/// Fails if a column for something that we do not model has a value in it.
+pub fn refuse_unmodelled<'a>(header: &Header, rows: impl Iterator<Item = Row<'a>>) -> Result<()> {
+    let features = header.row.cells().filter_map(|(at, title)| Some((at, unmodelled::feature(title)?)));
+    let features: std::collections::HashMap<_, _> = features.collect();
+    if features.is_empty() {
+        return Ok(());
+    }
+    for row in rows {
+        for (column, value) in row.cells() {
+            if let Some(feature) = features.get(&column).filter(|_| !unmodelled::is_void(value)) {
+                return Err(refuse(format!("{} ({})", row.at(column), header.title(column)), feature));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check_one_unit(header: &Header, rows: &[Row]) -> Result<()> {
+    let Some(column) = header.titled(&["unit", "units", "timeunit", "durationunit", "uom"]) else {
+        return Ok(());
+    };
+    let mut timed = rows.iter().filter(|row| super::header::is_unit(&squash(row.get(column))));
+    let Some(first) = timed.next().map(|row| row.get(column)) else { return Ok(()) };
+    timed.find(|row| squash(row.get(column)) != squash(first)).map_or(Ok(()), |row| {
+        let (first, other) = (quoted(first), quoted(row.get(column)));
+        Err(error_at(row.at(column), format!("durations are in {first} and in {other}; use one unit")))
+    })
+}
+
+/// Notes on the unused columns that a user may have expected to count.
+fn ignored_columns(header: &Header, rows: &[Row], durations: &[usize]) -> Vec<String> {
+    let mut notes = Vec::new();
+    if let Some(&other) = header.candidates(Role::Duration).get(durations.len()) {
+        let (used, other) = (header.title(durations[0]), header.title(other));
+        notes.push(format!("durations were taken from {used}, and {other} was ignored"));
+    }
+    let amounts = header.titled(&["quantity", "qty", "batchsize", "lotsize", "pieces", "menge", "capacity"]);
+    let amounts = amounts.filter(|&at| rows.iter().any(|row| count(row.get(at)).is_some_and(|n| n != 1)));
+    let starts = header.columns(Role::Start).first().copied().or(header.titled(&["startdate"]));
+    for (column, meaning) in [
+        (amounts, "each operation runs once, alone on its machine, for its duration"),
+        (starts, "any job may start at time 0"),
+    ] {
+        notes.extend(column.map(|at| format!("the column {} was ignored: {meaning}", header.title(at))));
+    }
+    notes
+}

@@ -1,0 +1,94 @@
+//! Numbers against their definition, and every reader against damaged files.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::Rng;
+
+use super::number::Fault;
+use super::*;
+use crate::random_stream;
+
+/// The same two jobs in each layout.
+const SAMPLES: [&str; 11] = [
+    "# shop\n2 2\n0 3 1 4 -1 -1\n1 5 0 6\n",
+    "Prose.\n instance a\n +++\n 2 2\n 0 3 1 4\n 1 5 0 6\n +++ EOF\n",
+    "Nb of jobs\n2 2 7 7 9 9\nTimes\n3 4\n5 6\nMachines\n1 2\n2 1\n",
+    "2 2\n3 4\n5 6\n1 2\n2 1\n",
+    "2 2 1\n2 1 1 3 1 2 4\n2 1 2 5 1 1 6\n",
+    "#Num of jobs: 2\n#Num of machines: 2\ntask 0\njob id machine dur\n--\n0 0 3 1 4\n1 1 5 0 6\n",
+    "Job;Step;Machine;Time\na;2;y;4,0\na;1;x;3\n\"b\";1;y;5\nb;2;x;6\n",
+    "job,machine 1,time 1,machine 2,time 2\na,x,3,y,4\nb,y,5,x,6\n",
+    r#"{"a": [["x", 3], ["y", 4]], "b": [["y", 5], ["x", 6]]}"#,
+    r#"{"duration_matrix": [[3, 4], [5, 6]], "machines_matrix": [[0, 1], [[1], 0]]}"#,
+    r#"{"jobs": [{"name": "a", "ops": [{"machine": 0, "time": 3}, {"machine": 1, "time": 4}]},
+        {"name": "b", "ops": [{"machine": 1, "time": 5}, {"machine": 0, "time": 6}]}]}"#,
+];
+
+#[test]
+fn every_layout_gives_the_same_instance() {
+    let expected = Instance::new([[(0, 3), (1, 4)], [(1, 5), (0, 6)]], 2).unwrap();
+    for sample in SAMPLES {
+        let readings = read(sample.as_bytes(), None, None).unwrap();
+        assert_eq!((&readings[0].shop, &readings[0].notes), (&expected, &vec![]), "{sample}");
+    }
+}
+
+#[test]
+fn damaged_files_are_read_or_refused_without_a_panic() {
+    let pieces: Vec<_> = "0~1~-1~ ~\n~,~;~\"~.~e9~99999999999999999999~2251799813685248~[~]~{~}~#~é~\u{a0}~\0~Times\n~null~|~\u{feff}"
+        .split('~')
+        .collect();
+    let mut random = random_stream(0, 0);
+    let mut accepted = 0;
+    for round in 0..20_000 {
+        let mut bytes = SAMPLES[round % SAMPLES.len()].as_bytes().to_vec();
+        for _ in 0..random.random_range(1..4) {
+            let start = random.random_range(0..=bytes.len());
+            let end = bytes.len().min(start + random.random_range(0..4));
+            let piece = match random.random_range(0..4) {
+                0 => vec![],
+                1 => vec![random.random()],
+                _ => pieces[random.random_range(0..pieces.len())].into(),
+            };
+            bytes.splice(start..end, piece);
+        }
+        let forced = Format::ALL.get(random.random_range(0..32)).copied();
+        _ = read_schedule(&bytes);
+        for reading in read(&bytes, forced, None).unwrap_or_default() {
+            let Reading { shop, job_names, machine_names, .. } = reading;
+            assert!(job_names.is_none_or(|names| names.len() == shop.num_jobs()));
+            assert!(machine_names.is_none_or(|names| names.len() == shop.num_machines()));
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 500, "too few mutants reach the end of a reader");
+}
+
+#[test]
+fn numbers_out_of_range_are_told_from_words() {
+    assert_eq!(Number::scan("1e30"), Err(Fault::TooLarge));
+    assert_eq!(Number::scan("18446744073709551617"), Err(Fault::TooLarge));
+    assert_eq!(Number::scan("0.0000000001"), Err(Fault::TooFine));
+    for word in ["", ".", "-", "e5", "1e", "1.2.3", "1,234.5", "NaN", "inf", "0x10", "1½", "2²"] {
+        assert_eq!(Number::scan(word), Err(Fault::NotANumber), "{word}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn decimals_are_exact(units in 0..1_i64 << 50, decimals in 0..=9_u32, zeros in 0..30_usize) {
+        let (scale, width) = (10_i64.pow(decimals), decimals as usize);
+        let fraction = format!("{:0width$}{}", units % scale, "0".repeat(zeros));
+        let plain = format!("{}.{fraction}", units / scale);
+        for text in [plain.replace('.', ","), plain, format!("{units}e-{decimals}")] {
+            let expected = i128::from(units) * 10_i128.pow(9 - decimals);
+            prop_assert_eq!(Number::scan(&text).map(Number::key), Ok(expected));
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! What other scheduling problems have and a job shop lacks. Data for it is refused by name.
+
+use std::fmt::Display;
+
+use super::names::squash;
+use super::number::Number;
+use super::{FormatError, error_at};
+
+pub const CHOICE: &str = "a choice of machines (a flexible job shop)";
+
+/// Each feature, with what a label for it starts with, and what it may hold anywhere.
+const FEATURES: [(&str, &[&str], &[&str]); 7] = [
+    (
+        "release dates",
+        &["ready", "arrival", "earliest", "availab", "notbefore", "startafter", "freigabe"],
+        &["release"],
+    ),
+    (
+        "deadlines or due dates",
+        &["due", "latest", "deliverydate", "finishby", "liefertermin"],
+        &["deadline", "duedate", "duetime", "jobdue", "orderdue"],
+    ),
+    ("set-up times", &["rüst", "ruest"], &["setup", "changeover"]),
+    (CHOICE, &["altmachine", "machineoption"], &["alternat", "eligib"]),
+    ("precedences beyond the order of a job's steps", &["depend", "successor"], &["preceden", "predecess"]),
+    ("time lags", &["minlag", "maxlag", "lagtime"], &["timelag", "transporttime", "traveltime", "transfertime"]),
+    ("machine downtime", &["maintenance", "unavailab"], &["downtime"]),
+];
+
+/// The feature that a column title, a key or a sheet name stands for, if any.
+pub fn feature(label: &str) -> Option<&'static str> {
+    let label = squash(label);
+    let found = FEATURES.iter().find(|(_, starts, parts)| {
+        starts.iter().any(|word| label.starts_with(word))
+            || parts.iter().any(|word| label.contains(word))
+    });
+    found.map(|&(feature, _, _)| feature)
+}
+
+/// Whether a value under such a label asks for nothing.
+pub fn is_void(value: &str) -> bool {
+    ["", "-", "none", "null", "n/a"].iter().any(|word| value.eq_ignore_ascii_case(word))
+        || Number::scan(value).is_ok_and(|number| number.is(0))
+}
+
+pub fn refuse(place: impl Display, feature: &str) -> FormatError {
+    let advice = match feature {
+        CHOICE => "give each operation one machine",
+        _ => "remove that data to solve without it",
+    };
+    error_at(place, format!("jspqa does not model {feature}; {advice}"))
+}

@@ -106,6 +106,8 @@ def _instance_csv(instance: Instance) -> str:
     for names in (instance.job_names, instance.machine_names):
         if len({" ".join(name.split()) for name in names} - {""}) < len(names):
             raise InputError("CSV cannot keep names that are blank or differ by spaces; use .json")
+    if not all(instance.jobs):
+        raise InputError("CSV cannot keep a job that has no operations; use .json or .txt")
     return _csv(["job", "step", "machine", "duration"], _operations(instance))
 
 

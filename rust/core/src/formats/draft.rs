@@ -76,7 +76,8 @@ impl Draft {
             (machine, time.units.saturating_mul(10_i64.pow(self.decimals - time.decimals)))
         };
         let firsts = std::iter::once(&0).chain(&self.job_ends);
-        let jobs = firsts.zip(&self.job_ends).map(|(&a, &b)| self.operations[a..b].iter().map(scaled));
+        let jobs =
+            firsts.zip(&self.job_ends).map(|(&a, &b)| self.operations[a..b].iter().map(scaled));
         let shop = Instance::new(jobs, machines).map_err(|error| FormatError(error.to_string()))?;
         let Self { name, job_names, machine_names, notes, decimals, .. } = self;
         let time_scale = 10_i64.pow(decimals);

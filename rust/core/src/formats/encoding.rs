@@ -85,7 +85,8 @@ fn decode_legacy(bytes: &[u8]) -> Cow<'_, str> {
     if valid < invalid {
         return legacy(bytes);
     }
-    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    let parts = bytes.utf8_chunks().flat_map(|part| [part.valid().into(), legacy(part.invalid())]);
+    parts.collect::<String>().into()
 }
 
 /// Unifies line ends, and takes off a DOS end mark, padding and a Markdown code fence.

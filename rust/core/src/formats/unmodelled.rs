@@ -22,8 +22,16 @@ const FEATURES: [(&str, &[&str], &[&str]); 7] = [
     ),
     ("set-up times", &["rüst", "ruest"], &["setup", "changeover"]),
     (CHOICE, &["altmachine", "machineoption"], &["alternat", "eligib"]),
-    ("precedences beyond the order of a job's steps", &["depend", "successor"], &["preceden", "predecess"]),
-    ("time lags", &["minlag", "maxlag", "lagtime"], &["timelag", "transporttime", "traveltime", "transfertime"]),
+    (
+        "precedences beyond the order of a job's steps",
+        &["depend", "successor"],
+        &["preceden", "predecess"],
+    ),
+    (
+        "time lags",
+        &["minlag", "maxlag", "lagtime"],
+        &["timelag", "transporttime", "traveltime", "transfertime"],
+    ),
     ("machine downtime", &["maintenance", "unavailab"], &["downtime"]),
 ];
 

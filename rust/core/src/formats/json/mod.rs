@@ -18,14 +18,18 @@ use super::{Format, FormatError, Reading, Result, collect, error_at, quoted, unm
 const VERSION: usize = 1;
 
 const MACHINE_KEYS: [&str; 4] = ["machines_matrix", "machine_matrix", "machines", "routes"];
-const DURATION_KEYS: [&str; 5] = ["duration_matrix", "durations_matrix", "durations", "processing_times", "times"];
+const DURATION_KEYS: [&str; 5] =
+    ["duration_matrix", "durations_matrix", "durations", "processing_times", "times"];
 const JOBS_KEYS: [&str; 5] = ["data", "operations", "jobs", "jobs_data", "tasks"];
 const STEPS_KEYS: [&str; 4] = ["operations", "tasks", "steps", "ops"];
 
 pub fn recognise(text: &str) -> bool {
     let mut lines = text.lines().map(str::trim).filter(|line| !line.starts_with("//"));
     let mut marks = lines.by_ref().flat_map(str::chars).filter(|mark| !mark.is_whitespace());
-    matches!((marks.next(), marks.next()), (Some('{'), _) | (Some('['), Some('[' | '{' | ']' | '0'..='9')))
+    matches!(
+        (marks.next(), marks.next()),
+        (Some('{'), _) | (Some('['), Some('[' | '{' | ']' | '0'..='9'))
+    )
 }
 
 /// Empties the lines that are `//` comments; no JSON string can span lines.
@@ -41,15 +45,20 @@ pub fn read(text: &str) -> Result<Vec<Reading>> {
     let text = without_comments(text);
     let values = serde_json::Deserializer::from_str(&text).into_iter();
     let mut values: Vec<Json> = values.collect::<serde_json::Result<_>>().map_err(|error| {
-        let cause = error.to_string().replace("recursion limit exceeded", "nested beyond the limit of 127");
+        let cause =
+            error.to_string().replace("recursion limit exceeded", "nested beyond the limit of 127");
         FormatError(format!("not valid JSON: {cause}"))
     })?;
     // Several values are JSON Lines.
     let root = if values.len() == 1 { values.remove(0) } else { Json::List(values.into()) };
     let is_instance = |value: &Json| matrices(value).is_some() || own_kind(value).is_some();
     match &root {
-        Json::List(items) if items.first().is_some_and(is_instance) => collect(items.iter().map(instance)),
-        Json::Object(members) if !members.is_empty() && members.iter().all(|m| is_instance(&m.1)) => {
+        Json::List(items) if items.first().is_some_and(is_instance) => {
+            collect(items.iter().map(instance))
+        }
+        Json::Object(members)
+            if !members.is_empty() && members.iter().all(|m| is_instance(&m.1)) =>
+        {
             collect(members.iter().map(|(key, value)| {
                 let reading = instance(value).map_err(|error| error_at(quoted(key), error))?;
                 Ok(Reading { name: Some(key.to_string()), ..reading })
@@ -72,8 +81,10 @@ fn instance(root: &Json) -> Result<Reading> {
     if let Some(kind) = own_kind(root) {
         return own(root, kind);
     }
-    let is_job = |value: &Json| value.list().is_some_and(|steps| steps.first().is_some_and(is_pair));
-    let holds_jobs = |value: &&Json| (value.is_object() || value.list().is_some()) && !is_job(value);
+    let is_job =
+        |value: &Json| value.list().is_some_and(|steps| steps.first().is_some_and(is_pair));
+    let holds_jobs =
+        |value: &&Json| (value.is_object() || value.list().is_some()) && !is_job(value);
     let jobs = JOBS_KEYS.iter().filter_map(|key| root.value(&[key])).find(holds_jobs);
     let mut reading = if let Some((machines, durations)) = matrices(root) {
         refuse_unmodelled(root)?;
@@ -106,7 +117,9 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
     match member("version")?.count() {
         Some(1..=VERSION) => {}
         Some(newer @ 1..) => {
-            let cause = format!("version {newer} is newer than this jspqa reads ({VERSION}); upgrade jspqa");
+            let cause = format!(
+                "version {newer} is newer than this jspqa reads ({VERSION}); upgrade jspqa"
+            );
             return Err(FormatError(cause));
         }
         _ => return Err(FormatError("'version' must be a whole number from 1".into())),
@@ -114,10 +127,17 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
     match kind {
         "instance" => refuse_unmodelled(root)?,
         "schedule" | "result" => return instance(member("instance")?),
-        _ => return Err(FormatError(format!("this is a jspqa {} file, not an instance", quoted(kind)))),
+        _ => {
+            return Err(FormatError(format!(
+                "this is a jspqa {} file, not an instance",
+                quoted(kind)
+            )));
+        }
     }
     let names = |key| {
-        let strings = |value: &Json| value.list()?.iter().map(|n| n.text().map(String::from)).collect();
+        let strings = |value: &Json| -> Option<Vec<String>> {
+            value.list()?.iter().map(|n| n.text().map(String::from)).collect()
+        };
         let invalid = || FormatError(format!("'{key}' must be a list of strings"));
         root.value(&[key]).map(|value| strings(value).ok_or_else(invalid)).transpose()
     };
@@ -126,7 +146,8 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
     (draft.job_names, draft.machine_names) = (names("job_names")?, names("machine_names")?);
     if let Some(scale) = root.value(&["time_scale"]) {
         let decimals = (0..=MAX_DECIMALS).find(|&power| scale.count() == Some(10_usize.pow(power)));
-        draft.decimals = decimals.ok_or_else(|| FormatError("'time_scale' must be a power of ten".into()))?;
+        draft.decimals =
+            decimals.ok_or_else(|| FormatError("'time_scale' must be a power of ten".into()))?;
     }
     read_jobs(member("jobs")?, draft)
 }
@@ -135,7 +156,9 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
 fn refuse_unmodelled(object: &Json) -> Result<()> {
     for (key, value) in object.members() {
         match unmodelled::feature(key) {
-            Some(feature) if !value.is_void() => return Err(unmodelled::refuse(quoted(key), feature)),
+            Some(feature) if !value.is_void() => {
+                return Err(unmodelled::refuse(quoted(key), feature));
+            }
             _ if !JOBS_KEYS.contains(&key.as_ref()) => refuse_unmodelled(value)?,
             _ => {}
         }
@@ -153,7 +176,8 @@ fn read_jobs(root: &Json, mut draft: Draft) -> Result<Reading> {
         return read_records(jobs.into_iter().map(|(_, _, record)| (None, record)));
     }
     for (index, (key, job)) in root.members().iter().enumerate() {
-        let is_list = job.list().is_some_and(|steps| steps.iter().any(|s| is_pair(s) || s.is_object()));
+        let is_list =
+            job.list().is_some_and(|steps| steps.iter().any(|s| is_pair(s) || s.is_object()));
         match (unmodelled::feature(key), job) {
             (Some(feature), _) if !is_list && !job.is_void() => {
                 return Err(unmodelled::refuse(quoted(key), feature));
@@ -161,13 +185,17 @@ fn read_jobs(root: &Json, mut draft: Draft) -> Result<Reading> {
             (Some(_), _) if !is_list => {}
             (_, Json::Text(_)) if key == "name" => {}
             (_, Json::Text(_) | Json::Number(_) | Json::Bool(_)) => {
-                draft.notes.push(format!("{} is not a list of operations, and was ignored", quoted(key)));
+                draft
+                    .notes
+                    .push(format!("{} is not a list of operations, and was ignored", quoted(key)));
             }
             _ => jobs.push((Some(key.to_string()), index, job)),
         }
     }
     if jobs.is_empty() {
-        return Err(FormatError("found no jobs; expected {\"job\": [[machine, duration], ...], ...}".into()));
+        return Err(FormatError(
+            "found no jobs; expected {\"job\": [[machine, duration], ...], ...}".into(),
+        ));
     }
 
     let mut lists = Vec::new();
@@ -176,8 +204,14 @@ fn read_jobs(root: &Json, mut draft: Draft) -> Result<Reading> {
         refuse_unmodelled(job).map_err(|error| error_at(label, error))?;
         lists.push((label, job.value(&STEPS_KEYS).unwrap_or(job)));
     }
-    let names: Vec<_> = jobs.iter().map(|(name, index, _)| name.clone().unwrap_or_else(|| index.to_string())).collect();
-    if !lists.iter().any(|(_, job)| job.list().is_some_and(|steps| steps.iter().any(Json::is_object))) {
+    let names: Vec<_> = jobs
+        .iter()
+        .map(|(name, index, _)| name.clone().unwrap_or_else(|| index.to_string()))
+        .collect();
+    if !lists
+        .iter()
+        .any(|(_, job)| job.list().is_some_and(|steps| steps.iter().any(Json::is_object)))
+    {
         pairs::from_lists(&mut draft, &lists)?;
         draft.job_names = draft.job_names.or(Some(names));
         return draft.finish(Format::Json, 0);
@@ -198,7 +232,9 @@ fn read_jobs(root: &Json, mut draft: Draft) -> Result<Reading> {
 
 /// Reads objects with a machine and a duration as the rows of a table. Each comes with its job's
 /// name, unless it holds that itself.
-fn read_records<'a>(records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)> + Clone) -> Result<Reading> {
+fn read_records<'a>(
+    records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)> + Clone,
+) -> Result<Reading> {
     let mut keys = Names::default();
     for (number, (job, record)) in (1..).zip(records.clone()) {
         if record.members().iter().all(|member| matches!(member.1, Json::Null)) {
@@ -213,7 +249,8 @@ fn read_records<'a>(records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>
     }
     for (number, (job, record)) in (1..).zip(records) {
         let members = record.members().iter().filter(|(key, _)| job.is_none() || key != "job");
-        let mut cells: Vec<_> = members.map(|(key, value)| (keys.index(key), value.to_string())).collect();
+        let mut cells: Vec<_> =
+            members.map(|(key, value)| (keys.index(key), value.to_string())).collect();
         cells.extend(job.map(|name| (0, name.into())));
         cells.sort_unstable();
         cells.iter().try_for_each(|(column, text)| grid.push(number, *column, text))?;

@@ -27,7 +27,8 @@ pub fn is_pair(value: &Json) -> bool {
 pub fn from_lists<'a>(draft: &mut Draft, lists: &[(JobLabel<'a>, &'a Json<'a>)]) -> Result<()> {
     let mut jobs = Vec::new();
     for &(label, job) in lists {
-        let operations = job.list().ok_or_else(|| error_at(label, "expected a list of operations"))?;
+        let operations =
+            job.list().ok_or_else(|| error_at(label, "expected a list of operations"))?;
         let pair = |(step, operation): (usize, &'a Json<'a>)| match operation.list() {
             Some([Json::List(only)]) if only.len() == 2 => Ok((&only[0], &only[1])),
             Some(options @ [_, _, ..]) if options.iter().all(is_pair) => {
@@ -51,7 +52,8 @@ pub fn from_matrices(draft: &mut Draft, machines: &Member, durations: &Member) -
     for (index, (route, times)) in routes.iter().zip(times).enumerate() {
         let label = JobLabel(None, index);
         let rows = route.list().zip(times.list()).filter(|(a, b)| a.len() == b.len());
-        let (route, times) = rows.ok_or_else(|| error_at(label, format!("{keys} need rows of one length")))?;
+        let (route, times) =
+            rows.ok_or_else(|| error_at(label, format!("{keys} need rows of one length")))?;
         jobs.push((label, route.iter().zip(times).collect()));
     }
     fill(draft, &jobs)

@@ -108,7 +108,11 @@ impl<'de> Visitor<'de> for Builder {
 
     fn visit_u64<E>(self, number: u64) -> Result<Self::Value, E> {
         // Beyond 53 bits a float would make two long job numbers one.
-        Ok(if number >> 53 == 0 { Json::Number(number as f64) } else { Json::Text(number.to_string().into()) })
+        Ok(if number >> 53 == 0 {
+            Json::Number(number as f64)
+        } else {
+            Json::Text(number.to_string().into())
+        })
     }
 
     fn visit_f64<E>(self, number: f64) -> Result<Self::Value, E> {
@@ -136,7 +140,9 @@ impl<'de> Visitor<'de> for Builder {
         let mut seen = HashSet::with_capacity(members.len());
         if let Some((key, _)) = members.iter().find(|member| !seen.insert(&member.0)) {
             let key = quoted(key);
-            return Err(A::Error::custom(format!("the key {key} is repeated in the object ending")));
+            return Err(A::Error::custom(format!(
+                "the key {key} is repeated in the object ending"
+            )));
         }
         Ok(Json::Object(members.into()))
     }

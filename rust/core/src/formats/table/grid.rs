@@ -11,7 +11,9 @@ const MAX_CELLS: usize = 5 * MAX_OPERATIONS;
 
 /// Where the cells come from, which decides how a message names one.
 pub enum Origin {
-    Text { delimiter: u8 },
+    Text {
+        delimiter: u8,
+    },
     Sheet(String),
     /// The first row holds the keys, and record n is row n.
     Records,
@@ -140,7 +142,9 @@ impl<'a> Row<'a> {
     /// Whether the row opens with a word for a sum.
     pub fn is_total(self) -> bool {
         let words = ["total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"];
-        self.cells().take(2).any(|(_, text)| words.contains(&crate::formats::names::squash(text).as_str()))
+        self.cells()
+            .take(2)
+            .any(|(_, text)| words.contains(&crate::formats::names::squash(text).as_str()))
     }
 
     fn text(self, cell: &Cell) -> &'a str {

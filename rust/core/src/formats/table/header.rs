@@ -18,9 +18,11 @@ pub enum Role {
     Start,
 }
 
-const ROLES: [Role; 6] = [Role::Job, Role::Step, Role::Operation, Role::Machine, Role::Duration, Role::Start];
+const ROLES: [Role; 6] =
+    [Role::Job, Role::Step, Role::Operation, Role::Machine, Role::Duration, Role::Start];
 const LABEL_ENDINGS: &str = "id no nr num number index idx code key name";
-const UNITS: &str = "s sec secs seconds m min mins minutes h hr hrs hour hours d day days ms ticks units";
+const UNITS: &str =
+    "s sec secs seconds m min mins minutes h hr hrs hour hours d day days ms ticks units";
 
 impl Role {
     /// The titles of such a column, without spaces, the surest first.
@@ -35,7 +37,9 @@ impl Role {
                  sequenceorder taskorder routingstep processstep position pos schritt reihenfolge \
                  paso étape"
             }
-            Self::Operation => "operation operations op task stage vorgang opération operación order",
+            Self::Operation => {
+                "operation operations op task stage vorgang opération operación order"
+            }
             Self::Machine => {
                 "machine machines maschine máquina maquina mach mc resource workcenter workcentre \
                  workstation station equipment arbeitsplatz"

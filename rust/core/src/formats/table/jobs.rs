@@ -34,7 +34,9 @@ pub fn data_rows<'a>(header: &Header<'a>, value: usize) -> Result<Vec<Row<'a>>> 
     }
     if let Origin::Text { delimiter } = header.grid.origin {
         let last = header.row.last_column();
-        let is_off = |row: &&Row| row.last_column() > last || (delimiter == b' ' && row.last_column() < last);
+        let is_off = |row: &&Row| {
+            row.last_column() > last || (delimiter == b' ' && row.last_column() < last)
+        };
         if let Some(row) = rows.iter().find(is_off) {
             let cause = "the cells do not match the column titles; put quotation marks around a \
                          name or a number that holds the separator";
@@ -45,7 +47,11 @@ pub fn data_rows<'a>(header: &Header<'a>, value: usize) -> Result<Vec<Row<'a>>> 
 }
 
 /// Groups rows by job. Jobs keep the order of the table, unless they count up from 0 or 1.
-pub fn group<'a>(header: &Header<'a>, rows: &[Row<'a>], notes: &mut Vec<String>) -> Result<Vec<Job<'a>>> {
+pub fn group<'a>(
+    header: &Header<'a>,
+    rows: &[Row<'a>],
+    notes: &mut Vec<String>,
+) -> Result<Vec<Job<'a>>> {
     let column = header.required(Role::Job)?;
     let mut names = Names::default();
     let mut jobs: Vec<Job> = Vec::new();
@@ -76,7 +82,8 @@ pub fn group<'a>(header: &Header<'a>, rows: &[Row<'a>], notes: &mut Vec<String>)
         if counts_up {
             numbered.sort_by_key(|pair| pair.0);
         }
-        jobs = numbered.into_iter().map(|(n, job)| Job { name: plain(&job.name, n), ..job }).collect();
+        jobs =
+            numbered.into_iter().map(|(n, job)| Job { name: plain(&job.name, n), ..job }).collect();
     }
     match step_column(header, column, &jobs)? {
         Some(step) => jobs.iter_mut().try_for_each(|job| sort_steps(header, step, job))?,
@@ -92,9 +99,13 @@ pub fn plain(name: &str, number: usize) -> String {
 
 /// Refuses what a failed formula or export leaves where a name belongs.
 pub fn check_name<'a>(row: Row, column: usize, name: &'a str) -> Result<&'a str> {
-    const FAILURES: [&str; 8] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "NaN", "nan"];
+    const FAILURES: [&str; 8] =
+        ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "NaN", "nan"];
     if FAILURES.contains(&name) {
-        return Err(error_at(row.at(column), format!("{} stands where a name belongs", quoted(name))));
+        return Err(error_at(
+            row.at(column),
+            format!("{} stands where a name belongs", quoted(name)),
+        ));
     }
     Ok(name)
 }
@@ -106,7 +117,8 @@ fn step_column(header: &Header, job_column: usize, jobs: &[Job]) -> Result<Optio
     let orders_steps = |&column: &usize| {
         let rows = jobs.iter().flat_map(|job| &job.rows);
         let numbers = rows.clone().filter(|row| numbered(row.get(column), &STEP_WORDS).is_some());
-        let varies = |job: &Job| job.rows.iter().any(|row| row.get(column) != job.rows[0].get(column));
+        let varies =
+            |job: &Job| job.rows.iter().any(|row| row.get(column) != job.rows[0].get(column));
         // "Order" may be the customer's order, which is the same throughout a job.
         let is_label = Role::Job.fits(header.row.get(column)) && !jobs.iter().any(varies);
         column != job_column && !is_label && 2 * numbers.count() > rows.count()
@@ -144,7 +156,10 @@ fn repeated_operation(header: &Header, jobs: &[Job]) -> Option<String> {
         return None;
     }
     let mut pairs = jobs.iter().flat_map(|job| job.rows.windows(2));
-    let row = pairs.find(|p| !p[0].get(column).is_empty() && p[0].get(column) == p[1].get(column))?[1];
+    let row =
+        pairs.find(|p| !p[0].get(column).is_empty() && p[0].get(column) == p[1].get(column))?[1];
     let (place, name) = (row.at(column), quoted(row.get(column)));
-    Some(format!("{place}: {name} is repeated; it was read as one more step, not as a choice of machines"))
+    Some(format!(
+        "{place}: {name} is repeated; it was read as one more step, not as a choice of machines"
+    ))
 }

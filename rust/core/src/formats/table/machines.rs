@@ -62,7 +62,8 @@ fn renumber(names: &Names) -> Option<(Vec<usize>, Vec<String>)> {
     if rising[0] == 0 && last < 2 * rising.len() {
         rising = (0..=last).collect();
     }
-    let indices: Vec<_> = numbers.iter().map(|n| rising.partition_point(|other| other < n)).collect();
+    let indices: Vec<_> =
+        numbers.iter().map(|n| rising.partition_point(|other| other < n)).collect();
     let mut labels: Vec<_> = rising.iter().map(usize::to_string).collect();
     for (&index, name) in indices.iter().zip(names) {
         labels[index] = plain(name, rising[index]);
@@ -81,6 +82,10 @@ fn offers_choice(name: &str, names: &Names) -> bool {
     let parts: Vec<_> = parts.filter(|part| !part.is_empty()).collect();
     let is_machine = |part: &&str| names.contains(part) || numbered(part, &MACHINE_WORDS).is_some();
     let is_list = listed.contains('|') || name.starts_with('[');
-    let surely = if listed.contains(',') { parts.iter().all(is_machine) } else { parts.iter().any(|part| names.contains(part)) || parts.iter().all(is_machine) };
+    let surely = if listed.contains(',') {
+        parts.iter().all(is_machine)
+    } else {
+        parts.iter().any(|part| names.contains(part)) || parts.iter().all(is_machine)
+    };
     parts.len() > 1 && (is_list || surely)
 }

@@ -14,9 +14,11 @@ const ROUTE_WORDS: [&str; 6] = ["machine", "maschine", "rout", "sequence", "orde
 /// The sheets of machines and of times, told by their names or by their first cells.
 pub fn find(sheets: &[Grid]) -> Option<(&Grid, &Grid)> {
     let by = |label: fn(&Grid) -> &str| {
-        let says = |sheet, words: &[&str]| words.iter().any(|word| squash(label(sheet)).contains(word));
+        let says =
+            |sheet, words: &[&str]| words.iter().any(|word| squash(label(sheet)).contains(word));
         let times: Vec<_> = sheets.iter().filter(|s| says(s, &TIME_WORDS)).collect();
-        let routes: Vec<_> = sheets.iter().filter(|s| says(s, &ROUTE_WORDS) && !says(s, &TIME_WORDS)).collect();
+        let routes: Vec<_> =
+            sheets.iter().filter(|s| says(s, &ROUTE_WORDS) && !says(s, &TIME_WORDS)).collect();
         (routes.len() == 1 && times.len() == 1).then(|| (routes[0], times[0]))
     };
     by(Grid::sheet_name).or_else(|| by(|sheet| sheet.row(0).first().1))
@@ -49,9 +51,14 @@ impl<'a> Matrix<'a> {
         let above = if numeric {
             let width = rows.last().map_or(0, |row| row.cells().len());
             // Export details, as in "Rows: 10", are narrower than the titles below them.
-            let titles = rows.iter().take(10).rposition(|row| !has_number(row) && row.cells().len() + 1 >= width);
+            let titles = rows
+                .iter()
+                .take(10)
+                .rposition(|row| !has_number(row) && row.cells().len() + 1 >= width);
             let first = titles.map_or(0, |index| index + 1);
-            let details = rows[..first].iter().all(|row| !has_number(row) || row.cells().len() <= 2.min(width - 1));
+            let details = rows[..first]
+                .iter()
+                .all(|row| !has_number(row) || row.cells().len() <= 2.min(width - 1));
             let first = if details { first } else { 0 };
             first + rows[first..].iter().take_while(|row| !has_number(row)).count()
         } else {
@@ -59,15 +66,19 @@ impl<'a> Matrix<'a> {
         };
         let titles = rows.drain(..above.min(rows.len())).rfind(is_wide);
         let left = rows.iter().map(|row| row.first().0).min();
-        let left = left.ok_or_else(|| FormatError(format!("sheet {} has no jobs", quoted(sheet.sheet_name()))))?;
+        let left = left.ok_or_else(|| {
+            FormatError(format!("sheet {} has no jobs", quoted(sheet.sheet_name())))
+        })?;
         Ok(Self { titles, rows, left })
     }
 
     /// The first row without its corner, if it counts the columns.
     fn counting_row(&self) -> Option<Vec<&'a str>> {
         let cells = self.rows[0].cells().map(|(_, text)| text);
-        let cells: Vec<_> = cells.skip(usize::from(count(self.rows[0].first().1).is_none())).collect();
-        (self.titles.is_none() && self.rows.len() > 1 && counts_up(cells.iter().copied())).then_some(cells)
+        let cells: Vec<_> =
+            cells.skip(usize::from(count(self.rows[0].first().1).is_none())).collect();
+        (self.titles.is_none() && self.rows.len() > 1 && counts_up(cells.iter().copied()))
+            .then_some(cells)
     }
 
     fn first_column(&self) -> Vec<&'a str> {
@@ -86,7 +97,8 @@ impl<'a> Matrix<'a> {
 }
 
 pub fn read(routes: &Grid, times: &Grid) -> Result<Reading> {
-    let sheets = format!("sheets {} and {}", quoted(routes.sheet_name()), quoted(times.sheet_name()));
+    let sheets =
+        format!("sheets {} and {}", quoted(routes.sheet_name()), quoted(times.sheet_name()));
     let mut times = Matrix::new(times, false)?;
     let mut routes = Matrix::new(routes, times.titles.is_some())?;
     let mut draft = Draft::default();
@@ -115,7 +127,8 @@ pub fn read(routes: &Grid, times: &Grid) -> Result<Reading> {
     refuse_times_by_machine(&routes, &times)?;
 
     let job = |(&route, &lengths): (&Row<'_>, &Row<'_>)| {
-        let mut steps: Vec<_> = routes.values(route).map(|(column, _)| column - routes.left).collect();
+        let mut steps: Vec<_> =
+            routes.values(route).map(|(column, _)| column - routes.left).collect();
         steps.extend(times.values(lengths).map(|(column, _)| column - times.left));
         steps.sort_unstable();
         steps.dedup();
@@ -132,11 +145,18 @@ pub fn read(routes: &Grid, times: &Grid) -> Result<Reading> {
 }
 
 /// Takes off a first column of job names, and puts the rows of times in the order of the routes.
-fn take_job_names(routes: &mut Matrix, times: &mut Matrix, draft: &mut Draft, sheets: &str) -> Result<()> {
+fn take_job_names(
+    routes: &mut Matrix,
+    times: &mut Matrix,
+    draft: &mut Draft,
+    sheets: &str,
+) -> Result<()> {
     let (route_labels, time_labels) = (routes.first_column(), times.first_column());
     let corner = |matrix: &Matrix| matrix.titles.map(|titles| titles.get(matrix.left).to_owned());
-    let titled_as_names = corner(times).is_some_and(|title| title.is_empty() || super::header::Role::Job.fits(&title));
-    let named = 2 * time_labels.iter().filter(|label| !Number::resembles(label)).count() > time_labels.len();
+    let titled_as_names = corner(times)
+        .is_some_and(|title| title.is_empty() || super::header::Role::Job.fits(&title));
+    let named = 2 * time_labels.iter().filter(|label| !Number::resembles(label)).count()
+        > time_labels.len();
     if !named && !titled_as_names {
         if route_labels != time_labels || route_labels.len() < 2 {
             return Ok(());
@@ -146,7 +166,9 @@ fn take_job_names(routes: &mut Matrix, times: &mut Matrix, draft: &mut Draft, sh
             draft.notes.push(format!("{sheets}: {doubt}; title it 'job' if it names the jobs"));
             return Ok(());
         }
-        draft.notes.push(format!("{sheets}: the first column counts up, and was read as job names"));
+        draft
+            .notes
+            .push(format!("{sheets}: the first column counts up, and was read as job names"));
     }
     let mut names = Names::default();
     for (index, (row, &label)) in times.rows.iter().zip(&time_labels).enumerate() {
@@ -159,7 +181,8 @@ fn take_job_names(routes: &mut Matrix, times: &mut Matrix, draft: &mut Draft, sh
             error_at(row.at(routes.left), format!("job {} has no row of times", quoted(label)))
         })
     };
-    let order: Vec<_> = routes.rows.iter().zip(&route_labels).map(row_of_times).collect::<Result<_>>()?;
+    let order: Vec<_> =
+        routes.rows.iter().zip(&route_labels).map(row_of_times).collect::<Result<_>>()?;
     times.rows = order.into_iter().map(|index| times.rows[index]).collect();
     draft.job_names = Some(route_labels.into_iter().map(String::from).collect());
     routes.left += 1;
@@ -174,7 +197,8 @@ fn refuse_times_by_machine(routes: &Matrix, times: &Matrix) -> Result<()> {
         machines.index(name);
     }
     let is_machine = |&(_, title): &(usize, &str)| {
-        !Number::resembles(title) && (machines.contains(title) || numbered(title, &MACHINE_WORDS).is_some())
+        !Number::resembles(title)
+            && (machines.contains(title) || numbered(title, &MACHINE_WORDS).is_some())
     };
     let headings = times.headings();
     match times.titles {

@@ -29,7 +29,9 @@ pub enum Likeness {
 pub fn recognise(text: &str) -> Likeness {
     let Some(grid) = best_opening(text, &NEEDED) else { return Likeness::None };
     match Header::find(&grid, &NEEDED) {
-        Some(header) if header.count(&[Role::Job, Role::Step, Role::Machine, Role::Duration]) > 1 => {
+        Some(header)
+            if header.count(&[Role::Job, Role::Step, Role::Machine, Role::Duration]) > 1 =>
+        {
             header.missing(&NEEDED).map_or(Likeness::Whole, Likeness::Partial)
         }
         _ => Likeness::None,
@@ -73,7 +75,10 @@ pub fn read_workbook(bytes: &[u8]) -> Result<Vec<Reading>> {
             Some(header) if header.missing(&NEEDED).is_none() => tables.push(header),
             header => {
                 if let Some(feature) = unmodelled::feature(sheet.sheet_name()) {
-                    return Err(unmodelled::refuse(format!("sheet {}", quoted(sheet.sheet_name())), feature));
+                    return Err(unmodelled::refuse(
+                        format!("sheet {}", quoted(sheet.sheet_name())),
+                        feature,
+                    ));
                 }
                 if let Some(header) = header {
                     operations::refuse_unmodelled(&header, header.rows_below())?;
@@ -134,5 +139,7 @@ fn starts(grids: &[Grid]) -> Result<Vec<JobStarts>> {
         Ok(Start { place: row.place().to_string(), machine, time })
     };
     let jobs = jobs::group(&header, &jobs::data_rows(&header, column)?, &mut Vec::new())?;
-    jobs.into_iter().map(|job| Ok((job.name, job.rows.into_iter().map(start).collect::<Result<_>>()?))).collect()
+    jobs.into_iter()
+        .map(|job| Ok((job.name, job.rows.into_iter().map(start).collect::<Result<_>>()?)))
+        .collect()
 }

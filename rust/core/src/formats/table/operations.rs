@@ -43,12 +43,14 @@ fn across<'a>(
     durations: &[usize],
 ) -> Result<Vec<(Cell<'a>, Cell<'a>)>> {
     let has_steps = header.count(&[Role::Step]) > 0;
-    let (&[row], true, false) = (&job.rows[..], machines.len() == durations.len(), has_steps) else {
+    let (&[row], true, false) = (&job.rows[..], machines.len() == durations.len(), has_steps)
+    else {
         let (first, second) = (header.title(machines[0]), header.title(machines[1]));
         return Err(refuse(error_at(header.row.place(), format!("{first} and {second}")), CHOICE));
     };
     // Through the row's own cells, so that a short job costs little under a wide header.
-    let step_of = |(column, _)| machines.binary_search(&column).or(durations.binary_search(&column)).ok();
+    let step_of =
+        |(column, _)| machines.binary_search(&column).or(durations.binary_search(&column)).ok();
     let mut steps: Vec<_> = row.cells().filter_map(step_of).collect();
     steps.sort_unstable();
     steps.dedup();
@@ -57,7 +59,8 @@ fn across<'a>(
 
 /// Fails if a column for something that we do not model has a value in it.
 pub fn refuse_unmodelled<'a>(header: &Header, rows: impl Iterator<Item = Row<'a>>) -> Result<()> {
-    let features = header.row.cells().filter_map(|(at, title)| Some((at, unmodelled::feature(title)?)));
+    let features =
+        header.row.cells().filter_map(|(at, title)| Some((at, unmodelled::feature(title)?)));
     let features: std::collections::HashMap<_, _> = features.collect();
     if features.is_empty() {
         return Ok(());
@@ -65,7 +68,10 @@ pub fn refuse_unmodelled<'a>(header: &Header, rows: impl Iterator<Item = Row<'a>
     for row in rows {
         for (column, value) in row.cells() {
             if let Some(feature) = features.get(&column).filter(|_| !unmodelled::is_void(value)) {
-                return Err(refuse(format!("{} ({})", row.at(column), header.title(column)), feature));
+                return Err(refuse(
+                    format!("{} ({})", row.at(column), header.title(column)),
+                    feature,
+                ));
             }
         }
     }
@@ -80,7 +86,10 @@ fn check_one_unit(header: &Header, rows: &[Row]) -> Result<()> {
     let Some(first) = timed.next().map(|row| row.get(column)) else { return Ok(()) };
     timed.find(|row| squash(row.get(column)) != squash(first)).map_or(Ok(()), |row| {
         let (first, other) = (quoted(first), quoted(row.get(column)));
-        Err(error_at(row.at(column), format!("durations are in {first} and in {other}; use one unit")))
+        Err(error_at(
+            row.at(column),
+            format!("durations are in {first} and in {other}; use one unit"),
+        ))
     })
 }
 
@@ -91,14 +100,18 @@ fn ignored_columns(header: &Header, rows: &[Row], durations: &[usize]) -> Vec<St
         let (used, other) = (header.title(durations[0]), header.title(other));
         notes.push(format!("durations were taken from {used}, and {other} was ignored"));
     }
-    let amounts = header.titled(&["quantity", "qty", "batchsize", "lotsize", "pieces", "menge", "capacity"]);
-    let amounts = amounts.filter(|&at| rows.iter().any(|row| count(row.get(at)).is_some_and(|n| n != 1)));
+    let amounts =
+        header.titled(&["quantity", "qty", "batchsize", "lotsize", "pieces", "menge", "capacity"]);
+    let amounts =
+        amounts.filter(|&at| rows.iter().any(|row| count(row.get(at)).is_some_and(|n| n != 1)));
     let starts = header.columns(Role::Start).first().copied().or(header.titled(&["startdate"]));
     for (column, meaning) in [
         (amounts, "each operation runs once, alone on its machine, for its duration"),
         (starts, "any job may start at time 0"),
     ] {
-        notes.extend(column.map(|at| format!("the column {} was ignored: {meaning}", header.title(at))));
+        notes.extend(
+            column.map(|at| format!("the column {} was ignored: {meaning}", header.title(at))),
+        );
     }
     notes
 }

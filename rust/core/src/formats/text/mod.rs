@@ -18,7 +18,8 @@ pub fn recognise(text: &str) -> bool {
         let words: Vec<_> = line.split_whitespace().take(4).collect();
         (2..=3).contains(&words.len()) && words.into_iter().all(Number::resembles)
     });
-    opens_with_size || (text.starts_with("#Num of") && lines.nth(1).is_some_and(sections::is_dwave_titles))
+    opens_with_size
+        || (text.starts_with("#Num of") && lines.nth(1).is_some_and(sections::is_dwave_titles))
 }
 
 /// Reads every instance, in the given layout or in the one that fits it.
@@ -62,6 +63,7 @@ fn read_section(section: &Section, format: Option<Format>) -> Result<Reading> {
 
 fn also_fits(line: usize, chosen: Format, other: Format) -> String {
     let (chosen, other) = (chosen.name(), other.name());
-    let doubt = format!("read as {chosen}, but the numbers also fit {other}; give the format to choose");
+    let doubt =
+        format!("read as {chosen}, but the numbers also fit {other}; give the format to choose");
     error_at(sections::Line(line), doubt).to_string()
 }

@@ -188,7 +188,10 @@ fn with_spaces(text: &str) -> Cow<'_, str> {
     };
     let Some(mark) = [';', ','].into_iter().find(separates) else { return text.into() };
     let lines = text.split_inclusive('\n');
-    lines.map(|line| if line.starts_with('#') { line.into() } else { line.replace(mark, " ") }).collect::<String>().into()
+    lines
+        .map(|line| if line.starts_with('#') { line.into() } else { line.replace(mark, " ") })
+        .collect::<String>()
+        .into()
 }
 
 /// The numbers of a line, stopping once there are more than `most`.
@@ -214,7 +217,9 @@ fn label(line: &str) -> Option<Label> {
 fn refuse_unmodelled(content: &str, line: Line) -> Result<()> {
     let label = content.split(|c: char| c == ':' || c.is_ascii_digit()).next().unwrap_or("");
     match unmodelled::feature(label) {
-        Some(feature) if label.split_whitespace().count() <= 4 && instance_name(content).is_none() => {
+        Some(feature)
+            if label.split_whitespace().count() <= 4 && instance_name(content).is_none() =>
+        {
             Err(unmodelled::refuse(line, feature))
         }
         _ => Ok(()),

@@ -21,7 +21,8 @@ pub fn read(body: &Body) -> Result<Reading> {
         jobs
     } else {
         body.expect_rows(promised)?;
-        let counted = |row: &Row| row.numbers[0].count().is_some_and(|n| row.numbers.len() == 1 + 2 * n);
+        let counted =
+            |row: &Row| row.numbers[0].count().is_some_and(|n| row.numbers.len() == 1 + 2 * n);
         pairs_of(rows, usize::from(rows.iter().all(counted)))?
     };
     if body.extras > 0 {
@@ -30,12 +31,14 @@ pub fn read(body: &Body) -> Result<Reading> {
     notes.extend(cut_short(section, &jobs));
 
     let format = if section.heading.or_library { Format::OrLibrary } else { Format::Standard };
-    let reversed = looks_reversed(&jobs, machines)
-        .then_some("the pairs look like duration then machine, but the format is machine then duration");
-    let mut reading = build(&jobs, machines, format, &section.heading).map_err(|error| match reversed {
-        Some(hint) => FormatError(format!("{error}; {hint}")),
-        None => error,
-    })?;
+    let reversed = looks_reversed(&jobs, machines).then_some(
+        "the pairs look like duration then machine, but the format is machine then duration",
+    );
+    let mut reading =
+        build(&jobs, machines, format, &section.heading).map_err(|error| match reversed {
+            Some(hint) => FormatError(format!("{error}; {hint}")),
+            None => error,
+        })?;
     reading.notes.extend(notes.into_iter().chain(reversed.map(String::from)));
     Ok(reading)
 }
@@ -45,7 +48,9 @@ pub fn read_dwave(section: &Section) -> Result<Reading> {
     let Section { heading, rows, .. } = section;
     if let Some(promised) = heading.jobs.filter(|&promised| promised != rows.len()) {
         let found = rows.len();
-        return Err(FormatError(format!("the header promises {promised} jobs, but {found} follow")));
+        return Err(FormatError(format!(
+            "the header promises {promised} jobs, but {found} follow"
+        )));
     }
     let jobs = pairs_of(rows, 1)?;
     let machines = heading.machines.unwrap_or_else(|| machines_used(&jobs));
@@ -104,7 +109,8 @@ pub fn is_wrapped(body: &Body) -> bool {
 fn unwrapped(body: &Body) -> Vec<Vec<Operation>> {
     let mut numbers = body.rows.iter().flat_map(|row| row.numbers.iter().map(|&n| (row.line, n)));
     let mut operations = std::iter::from_fn(|| {
-        let ((machine_line, machine), (duration_line, duration)) = (numbers.next()?, numbers.next()?);
+        let ((machine_line, machine), (duration_line, duration)) =
+            (numbers.next()?, numbers.next()?);
         Some(Operation { machine, machine_line, duration, duration_line })
     });
     (0..body.jobs).map(|_| operations.by_ref().take(body.machines).collect()).collect()
@@ -115,7 +121,9 @@ fn cut_short(section: &Section, jobs: &[Vec<Operation>]) -> Option<String> {
     let usual = others.first()?.len();
     let line = section.rows.last()?.line;
     (section.ends_abruptly && last.len() < usual && others.iter().all(|job| job.len() == usual))
-        .then(|| format!("{line}: only the last job is shorter than the rest; is the file cut short?"))
+        .then(|| {
+            format!("{line}: only the last job is shorter than the rest; is the file cut short?")
+        })
 }
 
 /// Whether the durations, and not the machines, run through every machine number in every job.
@@ -123,5 +131,8 @@ fn looks_reversed(jobs: &[Vec<Operation>], machines: usize) -> bool {
     let all_permute = |part: fn(&Operation) -> Number| {
         jobs.iter().all(|job| job.len() == machines && is_permutation(job.iter().map(part)))
     };
-    jobs.len() >= 3 && machines >= 3 && all_permute(|op| op.duration) && !all_permute(|op| op.machine)
+    jobs.len() >= 3
+        && machines >= 3
+        && all_permute(|op| op.duration)
+        && !all_permute(|op| op.machine)
 }

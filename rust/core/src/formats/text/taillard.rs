@@ -35,7 +35,14 @@ pub fn read(body: &Body) -> Result<Reading> {
     let job = |(times, route): (&Row, &Row)| {
         let (machine_line, duration_line) = (route.line, times.line);
         let pairs = route.numbers.iter().zip(&times.numbers);
-        pairs.map(|(&machine, &duration)| Operation { machine, machine_line, duration, duration_line }).collect()
+        pairs
+            .map(|(&machine, &duration)| Operation {
+                machine,
+                machine_line,
+                duration,
+                duration_line,
+            })
+            .collect()
     };
     let jobs: Vec<_> = times.iter().zip(routes).map(job).collect();
     let mut reading = build(&jobs, body.machines, Format::Taillard, &body.section.heading)?;

@@ -10,10 +10,12 @@ from jspqa.search.pieces import Layout, Piece, mirrored
 from jspqa.search.run import Run
 from jspqa.search.sampling import QuboOracle
 
-# Pieces in a row without a better schedule, after which the search counts as stalled.
-PATIENCE = 200
-# A piece that cannot shorten the schedule may lengthen it by about this many mean durations.
+# A descent has stalled after this many slices without progress, or one for each operation if more.
+PATIENCE = 60
+# In mean durations: how much longer a piece may make the schedule, in a descent and in a shake.
 SLACK = 0.3
+SHAKE_SLACK = 2.0
+SHAKES = 8
 MAX_OPERATIONS = 200
 
 
@@ -29,37 +31,47 @@ class Decomposition:
         self.oracle = oracle
         self.mirror = mirrored(run.instance)
         self.budget = oracle.capacity
-        self.size = self.budget / 16
+        self.size = min(self.budget / 16, 40)
         self.layout = self._best_layout()
+        self._has_stalled = False
 
-    def improve_until_stalled(self) -> None:
-        run, fruitless = self.run, 0
-        if run.upper_bound < self.layout.makespan:
-            self.layout = self._best_layout()
-        while fruitless < PATIENCE and not run.is_over:
-            before = run.upper_bound
-            self._step()
-            fruitless = 0 if run.upper_bound < before else fruitless + 1
+    def descend(self) -> None:
+        """Walk until the makespan stops falling. Each later call first shakes the schedule."""
+        run = self.run
+        if self._has_stalled:
+            if run.random.random() < 0.5:
+                self.layout = self._best_layout()
+            for _ in range(SHAKES):
+                if not run.is_over:
+                    self._ask(self._cut(), self._loosened(SHAKE_SLACK), shake=True)
+        shortest, fruitless = self.layout.makespan, 0
+        while fruitless < max(PATIENCE, run.instance.num_operations) and not run.is_over:
+            piece = self._cut()
+            if self._ask(piece, self.layout.makespan - 1) != Outcome.FOUND and not run.is_over:
+                outcome = self._ask(piece, self._loosened(SLACK))
+                self.size *= 0.9 if outcome == Outcome.EMPTY else 1.02
+            fruitless = 0 if self.layout.makespan < shortest else fruitless + 1
+            shortest = min(shortest, self.layout.makespan)
+        self._has_stalled = True
 
     def _best_layout(self) -> Layout:
         assert self.run.starts is not None
         return Layout(self.run.instance, self.mirror, self.run.starts)
 
-    def _step(self) -> None:
-        run, instance = self.run, self.run.instance
-        most = min(instance.num_operations, MAX_OPERATIONS)
-        self.size = min(max(self.size, self.budget / 32, 4), most)
-        piece = self.layout.cut(round(self.size), run.random)
-        if self._ask(piece, self.layout.makespan - 1) != Outcome.FOUND and not run.is_over:
-            slack = SLACK * instance.total_work / instance.num_operations
-            timespan = self.layout.makespan + round(slack * run.random.expovariate(1))
-            outcome = self._ask(piece, timespan)
-            self.size *= 0.9 if outcome == Outcome.EMPTY else 1.02
+    def _cut(self) -> Piece:
+        most = min(self.run.instance.num_operations, MAX_OPERATIONS)
+        self.size = min(max(self.size, min(self.budget / 32, 16), 4), most)
+        return self.layout.cut(round(self.size), self.run.random)
 
-    def _ask(self, piece: Piece, timespan: int) -> Outcome:
+    def _loosened(self, slack: float) -> int:
+        """A timespan that is on average `slack` mean durations above the present makespan."""
+        mean = slack * self.run.instance.total_work / self.run.instance.num_operations
+        return self.layout.makespan + round(mean * self.run.random.expovariate(1))
+
+    def _ask(self, piece: Piece, timespan: int, *, shake: bool = False) -> Outcome:
         run = self.run
         run.work += 1
-        answer = self._settle(piece, timespan)
+        answer = self._settle(piece, timespan, shake)
         heads = piece.layout.heads[piece.free]
         details = {
             "operations": len(piece.free),
@@ -71,7 +83,7 @@ class Decomposition:
         )
         return answer.outcome
 
-    def _settle(self, piece: Piece, timespan: int) -> Answer:
+    def _settle(self, piece: Piece, timespan: int, shake: bool) -> Answer:
         from jspqa.qubo.build import from_candidates
 
         run, name = self.run, self.oracle.sampler.name
@@ -93,7 +105,7 @@ class Decomposition:
             return Answer(Outcome.TOO_LARGE, name, reads.details)
         valid = [] if reads.sampleset is None else _valid_starts(piece, candidates, reads.sampleset)
         if valid:
-            self._move(piece, valid, name)
+            self._move(piece, [run.random.choice(valid)] if shake else valid, name)
         details = {**reads.details, "valid_schedules": len(valid)}
         return Answer(Outcome.FOUND if valid else Outcome.EMPTY, name, details)
 

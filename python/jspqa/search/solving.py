@@ -143,10 +143,11 @@ def _search_timespans(run: Run, oracle: Oracle) -> None:
     search = GuidedSearch(run, oracle)
     pieces = probed = None
     while not run.is_over and run.lower_bound <= search.allowed:
-        search.make_pass()
+        if not search.has_outgrown_sampler:
+            search.make_pass()
         if isinstance(oracle, QuboOracle) and search.has_outgrown_sampler:
             pieces = pieces or Decomposition(run, oracle)
-            pieces.improve_until_stalled()
+            pieces.descend()
         if probed != run.upper_bound:
             probed = run.upper_bound
             classical.try_to_close_gap(run)
@@ -174,6 +175,6 @@ def _ask_until_answered(run: Run, oracle: Oracle, timespan: int) -> None:
                 classical.find_first_schedule(run)
                 pieces = Decomposition(run, oracle)
         if pieces is not None:
-            pieces.improve_until_stalled()
+            pieces.descend()
         if run.options.stopping == "paper":
             break

@@ -24,7 +24,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, left: Coll
     """Aligned columns: to the left for the column numbers in `left`, otherwise to the right."""
     lines = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
+    lines.insert(
+        1, ["-" * width * bool(title) for title, width in zip(header, widths, strict=True)]
+    )
 
     def pad(column: int, cell: str) -> str:
         space = " " * (widths[column] - cell_len(cell))

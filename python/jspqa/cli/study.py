@@ -83,12 +83,12 @@ def makespans(**options: Any) -> None:
 
 
 @study.command()
-@many_families("3..8", "1", "1..1,0..2")
+@many_families("3..6", "1", "1..1,0..2")
 @option("--devices", listed(str), ",".join(DEVICES), "LIST", "Topologies and sizes.")
 @_pruning
 @option("--time-limit", float, 120.0, "SECONDS", "For finding each embedding.")
 @option("--tries", int, 3, "N", "Fresh starts of the heuristic for each embedding.")
-@_running(20)
+@_running(10)
 def embeddings(**options: Any) -> None:
     """Embedding probability and qubits against size."""
     _run(studies.embeddings, options, "device instances variables probability qubits")

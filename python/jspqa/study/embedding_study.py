@@ -35,7 +35,7 @@ def embeddings(
     pruning: str = "icp",
     time_limit: float = 120,
     tries: int = 3,
-    instances: int = 20,
+    instances: int = 10,
     seed: int = 0,
     runner: Runner | None = None,
 ) -> Report:

@@ -7,7 +7,7 @@ import jspqa
 from jspqa.formats import FormatWarning
 
 JOBS = [[[0, 3], [1, 4]], [[1, 5]]]
-MATRICES = {"machines_matrix": [[0, [1]], [1]], "duration_matrix": [[3, 4.0], ["5"]]}
+MATRICES = {"machines_matrix": [[0, [1]], ["1"]], "duration_matrix": [[3, 4.0], ["5"]]}
 RECORDS = [
     {"job": 1, "operation": 0, "machine": 1, "duration": 5},
     {"duration": 4, "job": 0, "operation": 1, "machine": 1},

@@ -36,6 +36,8 @@ def with_column(title, *values):
         "|job|machine|time|\n|-|-|-|\n|Gate|Saw|25|\n|Gate|Paint booth|1.5|\n|Rail|Saw|15|\n",
         'job  machine  time\nGate Saw 25\nGate "Paint booth" 1.5\nRail   Saw 15\n',
         with_column("Note", '"two\nlines"', "", "x"),
+        CSV.replace(TITLES, "Product,Order,Machine,Time\n"),
+        "time 2,machine 2,time 1,machine 1,job\n1.5,Paint booth,25,Saw,Gate\n,,15,Saw,Rail\n",
         with_column("Release date", 0, "", 0),
     ],
 )
@@ -80,6 +82,9 @@ def test_refusals(read, text, message):
     [
         (CSV.replace("Rail,1,Saw", "Rail,1,saw."), "'Saw' and 'saw.' look alike"),
         (CSV.replace("Gate,2", ",2"), "line 3, column 1: an empty job cell"),
+        (CSV.replace("Gate,2", "Gtae,2"), "line 3, column 2: job 'Gtae' has no step 1"),
+        ("order,part,machine,time\nA,a,x,1\nA,b,y,2\n", "'part' varies within one"),
+        ("job,machine,time\na,1,1\na,2,1\na,about 1,1\n", "line 4.*most are numbers"),
         (with_column("Qty", 1, 1, 20), "'Qty' was ignored"),
         (with_column("Time", 1, 1, 20), "'Time' was ignored"),
         ("job,task,machine,time\na,cut,x,1\na,cut,y,2\n", "not as a choice of machines"),
@@ -117,6 +122,10 @@ def test_a_sheet_of_operations(read, workbook):
         ({"Machines": [[2, 1]], "Times": [[5, 6], [7, 8]]}, "1 and 2 jobs"),
         ({"Machines": [[2, 1]], "Times": [[5]]}, "'Times', cell B1: the duration is missing"),
         ({"Machines": [[2, 1]], "Times": [["M1", "M2"], [5, 6]]}, "titled by machine"),
+        (
+            {"Machines": [[1, 2]], "Times": [["O1", "O2", "last"], [5, 6, 7]]},
+            "'Times', cell C2: this column is not titled as a step",
+        ),
         ({"A": [[2, 1]], "B": [[5, 6]]}, "named 'Machines'"),
     ],
 )
@@ -130,6 +139,10 @@ def test_workbook_refusals(read, workbook, sheets, message):
     [
         ([[1, 2], [2]], [[5, 6], [7]]),
         ([["x", "y"], ["y"]], [[5, 6], [7]]),
+        (
+            [["O2", "O1", "job", "note"], [2, 1, "a", "rush"], [None, 2, "b"]],
+            [["job", "O1", "O2", "Total"], ["a", 5, 6, 11], ["b", 7, None, 7]],
+        ),
         ([[None, 0, 1], [0, 1, 2], [1, 2]], [[None, 0, 1], [0, 5, 6], [1, 7]]),
         (
             [["Routes"], ["job", "O1", "O2"], ["a", "x", "y"], ["b", "y"]],

@@ -8,6 +8,7 @@ use crate::shop::Shop;
 
 type Names = Option<Vec<String>>;
 type Labels = (Option<String>, Names, Names, i64);
+type Found = (Shop, Labels, &'static str, Vec<String>);
 type StartRow = (String, Option<String>, i64, u32);
 
 fn refusal(error: formats::FormatError) -> PyErr {
@@ -30,7 +31,7 @@ fn read_instances(
     data: &[u8],
     format: Option<&str>,
     encoding: Option<&str>,
-) -> PyResult<Vec<(Shop, Labels, &'static str, Vec<String>)>> {
+) -> PyResult<Vec<Found>> {
     let format = Format::ALL.into_iter().find(|known| Some(known.name()) == format);
     let readings = py.detach(|| formats::read(data, format, encoding)).map_err(refusal)?;
     let converted = readings.into_iter().map(|reading| {

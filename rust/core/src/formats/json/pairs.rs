@@ -5,6 +5,7 @@ use std::fmt;
 use super::value::{Json, Member};
 use crate::formats::draft::Draft;
 use crate::formats::names::Names;
+use crate::formats::number::count;
 use crate::formats::unmodelled::{CHOICE, refuse};
 use crate::formats::{FormatError, Result, error_at, quoted};
 
@@ -39,7 +40,7 @@ pub fn from_lists<'a>(draft: &mut Draft, lists: &[(JobLabel<'a>, &'a Json<'a>)])
         };
         jobs.push((label, operations.iter().enumerate().map(pair).collect::<Result<_>>()?));
     }
-    fill(draft, &jobs)
+    fill(draft, &jobs, false)
 }
 
 pub fn from_matrices(draft: &mut Draft, machines: &Member, durations: &Member) -> Result<()> {
@@ -56,11 +57,14 @@ pub fn from_matrices(draft: &mut Draft, machines: &Member, durations: &Member) -
             rows.ok_or_else(|| error_at(label, format!("{keys} need rows of one length")))?;
         jobs.push((label, route.iter().zip(times).collect()));
     }
-    fill(draft, &jobs)
+    let mut cells = jobs.iter().flat_map(|job: &Job| &job.1);
+    let numeric = cells.all(|(machine, _)| machine.text().is_none_or(|text| count(text).is_some()));
+    fill(draft, &jobs, numeric)
 }
 
-/// Machines are all indices, or all names, numbered as they are met.
-fn fill(draft: &mut Draft, jobs: &[Job]) -> Result<()> {
+/// Machines are all indices, or all names, numbered as they are met. If `numeric`, text is a
+/// number in quotation marks.
+fn fill(draft: &mut Draft, jobs: &[Job], numeric: bool) -> Result<()> {
     let mut names = Names::default();
     let mut indexed = false;
     for (label, operations) in jobs {
@@ -71,8 +75,10 @@ fn fill(draft: &mut Draft, jobs: &[Job]) -> Result<()> {
                 Some([_, _, ..]) => return Err(refuse(place, CHOICE)),
                 _ => machine,
             };
-            indexed |= machine.text().is_none();
-            let index = machine.text().map(|name| names.index(name)).or(machine.count());
+            let name = machine.text().filter(|_| !numeric);
+            indexed |= name.is_none();
+            let number = || machine.count().or_else(|| count(machine.text()?));
+            let index = name.map(|name| names.index(name)).or_else(number);
             let Some(index) = index.filter(|_| !indexed || names.as_slice().is_empty()) else {
                 return Err(error_at(place, "machines must be all names, or all indices from 0"));
             };

@@ -1,5 +1,7 @@
 //! Sorting the rows of a table into jobs, and each job's rows into steps.
 
+use std::collections::HashSet;
+
 use super::grid::{Origin, Row};
 use super::header::{Header, Role, is_unit};
 use crate::formats::names::{Names, numbered, squash};
@@ -7,7 +9,7 @@ use crate::formats::number::Number;
 use crate::formats::unmodelled::{CHOICE, refuse};
 use crate::formats::{Result, error_at, quoted};
 
-const STEP_WORDS: [&str; 7] = ["o", "op", "operation", "s", "step", "t", "task"];
+pub const STEP_WORDS: [&str; 7] = ["o", "op", "operation", "s", "step", "t", "task"];
 
 pub struct Job<'a> {
     pub name: String,
@@ -52,7 +54,7 @@ pub fn group<'a>(
     rows: &[Row<'a>],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Job<'a>>> {
-    let column = header.required(Role::Job)?;
+    let column = job_column(header, rows)?;
     let mut names = Names::default();
     let mut jobs: Vec<Job> = Vec::new();
     let (mut previous, mut first_blank) = (None, None);
@@ -75,6 +77,7 @@ pub fn group<'a>(
         notes.push(format!("{}: an empty job cell was read as the job above it", row.at(column)));
     }
     notes.extend(names.lookalikes("job"));
+    notes.extend(merged_jobs(header, column, &jobs));
 
     if let Some(numbers) = names.numbers() {
         let counts_up = numbers.iter().all(|&number| number <= jobs.len());
@@ -86,10 +89,67 @@ pub fn group<'a>(
             numbered.into_iter().map(|(n, job)| Job { name: plain(&job.name, n), ..job }).collect();
     }
     match step_column(header, column, &jobs)? {
-        Some(step) => jobs.iter_mut().try_for_each(|job| sort_steps(header, step, job))?,
+        Some(step) => {
+            jobs.iter_mut().try_for_each(|job| sort_steps(header, step, job))?;
+            notes.extend(missing_step(step, &jobs));
+        }
         None => notes.extend(repeated_operation(header, &jobs)),
     }
     Ok(jobs)
+}
+
+/// "Order" is a job, unless it counts the steps of what another column names.
+fn job_column(header: &Header, rows: &[Row]) -> Result<usize> {
+    let best = header.required(Role::Job)?;
+    let counts_steps_of = |&other: &usize| {
+        let (mut pairs, mut orders) = (HashSet::new(), HashSet::new());
+        orders.extend(rows.iter().map(|row| row.get(best)));
+        orders.len() < rows.len()
+            && orders.iter().all(|order| Number::resembles(order))
+            && rows.iter().all(|row| pairs.insert((row.get(other), row.get(best))))
+    };
+    let may_be_step =
+        Role::Operation.fits(header.row.get(best)) && header.count(&[Role::Step]) == 0;
+    let other = header.candidates(Role::Job).get(1).copied().filter(|_| may_be_step);
+    Ok(other.filter(counts_steps_of).unwrap_or(best))
+}
+
+/// Where no column is called "job", an order of several parts may be meant as several jobs.
+fn merged_jobs(header: &Header, column: usize, jobs: &[Job]) -> Option<String> {
+    if squash(header.row.get(column)).starts_with("job") {
+        return None;
+    }
+    let others = header.candidates(Role::Job).into_iter().take(8);
+    let mut others = others.filter(|&at| at != column && !Role::Operation.fits(header.row.get(at)));
+    let other = others.find(|&other| jobs.iter().any(|job| varies(job, other)))?;
+    let (used, other) = (header.title(column), header.title(other));
+    Some(format!(
+        "{used} was read as the job, though {other} varies within one; title a column 'job' to choose"
+    ))
+}
+
+fn varies(job: &Job, column: usize) -> bool {
+    let mut filled = job.rows.iter().map(|row| row.get(column)).filter(|text| !text.is_empty());
+    filled.next().is_some_and(|first| filled.any(|text| text != first))
+}
+
+/// Where most jobs count their steps from 0 or 1, one that skips has lost a row to a typing error.
+fn missing_step(column: usize, jobs: &[Job]) -> Option<String> {
+    (0..=1).find_map(|first| {
+        let skips = jobs.iter().filter_map(|job| {
+            let is_step = |row: &Row, step| {
+                numbered(row.get(column), &STEP_WORDS).is_some_and(|n| n.is(step))
+            };
+            let (row, step) =
+                job.rows.iter().zip(first..).find(|&(row, step)| !is_step(row, step))?;
+            Some((job, row, step))
+        });
+        let (job, row, step) = skips.clone().next().filter(|_| 2 * skips.count() < jobs.len())?;
+        let (place, job) = (row.at(column), quoted(&job.name));
+        Some(format!(
+            "{place}: job {job} has no step {step}; is a row missing, or a name misspelt?"
+        ))
+    })
 }
 
 /// `3.0` is a number that lost its type, while `003` is a name.
@@ -99,9 +159,8 @@ pub fn plain(name: &str, number: usize) -> String {
 
 /// Refuses what a failed formula or export leaves where a name belongs.
 pub fn check_name<'a>(row: Row, column: usize, name: &'a str) -> Result<&'a str> {
-    const FAILURES: [&str; 8] =
-        ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "NaN", "nan"];
-    if FAILURES.contains(&name) {
+    const FAILURES: &str = "#N/A #REF! #VALUE! #NAME? #DIV/0! #NV NaN nan inf n/a N/A NULL";
+    if name.len() > 2 && FAILURES.split(' ').any(|failure| failure == name) {
         return Err(error_at(
             row.at(column),
             format!("{} stands where a name belongs", quoted(name)),
@@ -117,10 +176,9 @@ fn step_column(header: &Header, job_column: usize, jobs: &[Job]) -> Result<Optio
     let orders_steps = |&column: &usize| {
         let rows = jobs.iter().flat_map(|job| &job.rows);
         let numbers = rows.clone().filter(|row| numbered(row.get(column), &STEP_WORDS).is_some());
-        let varies =
-            |job: &Job| job.rows.iter().any(|row| row.get(column) != job.rows[0].get(column));
         // "Order" may be the customer's order, which is the same throughout a job.
-        let is_label = Role::Job.fits(header.row.get(column)) && !jobs.iter().any(varies);
+        let is_label =
+            Role::Job.fits(header.row.get(column)) && !jobs.iter().any(|job| varies(job, column));
         column != job_column && !is_label && 2 * numbers.count() > rows.count()
     };
     Ok(header.candidates(Role::Operation).into_iter().find(orders_steps))

@@ -4,7 +4,7 @@ use super::grid::Row;
 use super::jobs::{check_name, plain};
 use crate::formats::draft::Draft;
 use crate::formats::names::{Names, numbered};
-use crate::formats::number::Number;
+use crate::formats::number::count;
 use crate::formats::unmodelled::{CHOICE, refuse};
 use crate::formats::{Result, error_at, quoted};
 
@@ -28,7 +28,13 @@ pub fn fill(draft: &mut Draft, jobs: &[Vec<(Cell, Cell)>]) -> Result<()> {
             first_cells.push((row, column));
         }
     }
-    for (name, (row, column)) in names.as_slice().iter().zip(first_cells) {
+    let named = names.as_slice().iter().zip(&first_cells);
+    let words: Vec<_> = named.clone().filter(|(name, _)| count(name).is_none()).collect();
+    if let Some((name, (row, column))) = words.first().filter(|_| 2 * words.len() < named.len()) {
+        let (place, name) = (row.at(*column), quoted(name));
+        draft.notes.push(format!("{place}: {name} was read as a machine, though most are numbers"));
+    }
+    for (name, &(row, column)) in named {
         if offers_choice(name, &names) {
             return Err(refuse(error_at(row.at(column), quoted(name)), CHOICE));
         }
@@ -53,7 +59,7 @@ pub fn fill(draft: &mut Draft, jobs: &[Vec<(Cell, Cell)>]) -> Result<()> {
 /// Numbers from 0 with few gaps are the indices themselves.
 fn renumber(names: &Names) -> Option<(Vec<usize>, Vec<String>)> {
     let names = names.as_slice();
-    let numbers = names.iter().map(|name| Number::scan(name).ok()?.count());
+    let numbers = names.iter().map(|name| count(name));
     let numbers: Vec<_> = numbers.collect::<Option<_>>()?;
     let mut rising = numbers.clone();
     rising.sort_unstable();
@@ -71,10 +77,10 @@ fn renumber(names: &Names) -> Option<(Vec<usize>, Vec<String>)> {
     Some((indices, labels))
 }
 
-/// Whether a name lists machines, as `Saw or Laser`, `M1|M2` and `[1, 2]` do, and `Cut/Weld` does
-/// only if those are machines too.
+/// Whether a name lists machines. `Saw or Laser`, `M1|M2` and `[1, 2]` do; `Cut/Weld` does if one
+/// of those is a machine too, and `Saw, large` if both are.
 fn offers_choice(name: &str, names: &Names) -> bool {
-    if Number::scan(name).is_ok_and(|number| number.count().is_some()) {
+    if count(name).is_some() {
         return false;
     }
     let listed = name.trim_matches(['[', ']', '{', '}', '(', ')']).replace(" or ", "|");

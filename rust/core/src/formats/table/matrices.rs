@@ -1,6 +1,10 @@
 //! Two sheets, of machines and of times, each with a row for each job and a column for each step.
 
+use std::collections::HashMap;
+
 use super::grid::{Grid, Row};
+use super::header::Role;
+use super::jobs::STEP_WORDS;
 use super::machines::{Cell, MACHINE_WORDS, fill};
 use crate::formats::draft::Draft;
 use crate::formats::names::{Names, numbered, squash};
@@ -27,8 +31,11 @@ pub fn find(sheets: &[Grid]) -> Option<(&Grid, &Grid)> {
 struct Matrix<'a> {
     titles: Option<Row<'a>>,
     rows: Vec<Row<'a>>,
-    /// The first column of values.
+    /// The first column that is not known to hold job names.
     left: usize,
+    /// Where titles such as `O1` number the steps: each step's column, and each column's step.
+    columns: Vec<usize>,
+    steps: HashMap<usize, usize>,
 }
 
 fn has_number(row: &Row) -> bool {
@@ -47,7 +54,10 @@ impl<'a> Matrix<'a> {
     fn new(sheet: &'a Grid, titled: bool) -> Result<Self> {
         let mut rows: Vec<_> = sheet.rows().filter(|row| !row.is_total()).collect();
         let is_wide = |row: &Row| row.cells().len() > 1;
-        let numeric = rows.last().is_some_and(|row| Number::resembles(row.get(row.last_column())));
+        let numbers = |row: &Row| row.cells().filter(|(_, text)| Number::resembles(text)).count();
+        let numeric = rows.last().is_some_and(|row| {
+            2 * numbers(row) > row.cells().len() || Number::resembles(row.get(row.last_column()))
+        });
         let above = if numeric {
             let width = rows.last().map_or(0, |row| row.cells().len());
             // Export details, as in "Rows: 10", are narrower than the titles below them.
@@ -69,7 +79,7 @@ impl<'a> Matrix<'a> {
         let left = left.ok_or_else(|| {
             FormatError(format!("sheet {} has no jobs", quoted(sheet.sheet_name())))
         })?;
-        Ok(Self { titles, rows, left })
+        Ok(Self { titles, rows, left, columns: Vec::new(), steps: HashMap::new() })
     }
 
     /// The first row without its corner, if it counts the columns.
@@ -81,18 +91,59 @@ impl<'a> Matrix<'a> {
             .then_some(cells)
     }
 
-    fn first_column(&self) -> Vec<&'a str> {
-        self.rows.iter().map(|row| row.get(self.left)).collect()
+    /// If most titles number steps, goes by those, wherever their columns are.
+    fn follow_titles(&mut self) {
+        let Some(titles) = self.titles else { return };
+        let step = |(column, title)| Some((numbered(title, &STEP_WORDS)?.key(), column));
+        let mut found: Vec<_> = titles.cells().filter_map(step).collect();
+        found.sort_unstable();
+        if 2 * found.len() > titles.cells().len() && found.windows(2).all(|w| w[0].0 < w[1].0) {
+            self.columns = found.into_iter().map(|(_, column)| column).collect();
+            self.steps = self.columns.iter().copied().zip(0..).collect();
+        }
     }
 
-    fn values(&self, row: Row<'a>) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
-        let left = self.left;
-        row.cells().filter(move |&(column, _)| column >= left)
+    /// The column where job names would be.
+    fn names_column(&self) -> Option<usize> {
+        let titled = self.titles.into_iter().flat_map(Row::cells).map(|(column, _)| column);
+        std::iter::once(self.left).chain(titled).find(|column| !self.steps.contains_key(column))
     }
 
-    /// The titles of the columns of values.
-    fn headings(&self) -> Vec<(usize, &'a str)> {
-        self.titles.map_or_else(Vec::new, |titles| self.values(titles).collect())
+    /// The step and the text of each value of a row.
+    fn values(&self, row: Row<'a>) -> impl Iterator<Item = (usize, &'a str)> {
+        row.cells().filter_map(|(column, text)| match self.columns[..] {
+            [] => Some((column.checked_sub(self.left)?, text)),
+            _ => Some((*self.steps.get(&column)?, text)),
+        })
+    }
+
+    fn cell(&self, row: Row<'a>, step: usize) -> Cell<'a> {
+        match self.columns[..] {
+            [] => (row, self.left + step),
+            _ => (row, self.columns.get(step).copied().unwrap_or(row.last_column() + 1)),
+        }
+    }
+
+    /// Fails on what we do not model, and on a number that no step's title accounts for.
+    fn check_other_columns(&self, names_column: Option<usize>) -> Result<()> {
+        let Some(titles) = self.titles else { return Ok(()) };
+        let unmodelled = |(column, title)| Some((column, unmodelled::feature(title)?));
+        if let Some((column, feature)) = titles.cells().find_map(unmodelled) {
+            return Err(refuse(titles.at(column), feature));
+        }
+        let is_stray = |&(column, text): &(usize, &str)| {
+            !self.steps.is_empty()
+                && !self.steps.contains_key(&column)
+                && Some(column) != names_column
+                && squash(titles.get(column)) != "total"
+                && Number::resembles(text)
+        };
+        match self.rows.iter().find_map(|row| Some(row.at(row.cells().find(is_stray)?.0))) {
+            Some(place) => {
+                Err(error_at(place, "this column is not titled as a step, like the others"))
+            }
+            None => Ok(()),
+        }
     }
 }
 
@@ -116,78 +167,76 @@ pub fn read(routes: &Grid, times: &Grid) -> Result<Reading> {
         let (first, second) = (routes.rows.len(), times.rows.len());
         return Err(error_at(sheets, format!("they have {first} and {second} jobs")));
     }
-    take_job_names(&mut routes, &mut times, &mut draft, &sheets)?;
-    for matrix in [&routes, &times] {
-        for (column, title) in matrix.headings() {
-            if let Some((titles, feature)) = matrix.titles.zip(unmodelled::feature(title)) {
-                return Err(refuse(titles.at(column), feature));
-            }
-        }
+    routes.follow_titles();
+    times.follow_titles();
+    let names_columns = job_name_columns(&routes, &times, &sheets, &mut draft.notes);
+    routes.check_other_columns(names_columns.map(|columns| columns.0))?;
+    times.check_other_columns(names_columns.map(|columns| columns.1))?;
+    if let Some(columns) = names_columns {
+        draft.job_names = Some(match_jobs(&routes, &mut times, columns)?);
+        routes.left += 1;
+        times.left += 1;
     }
     refuse_times_by_machine(&routes, &times)?;
 
-    let job = |(&route, &lengths): (&Row<'_>, &Row<'_>)| {
-        let mut steps: Vec<_> =
-            routes.values(route).map(|(column, _)| column - routes.left).collect();
-        steps.extend(times.values(lengths).map(|(column, _)| column - times.left));
+    let job = |(&route, &lengths)| {
+        let filled = routes.values(route).chain(times.values(lengths));
+        let mut steps: Vec<_> = filled.map(|(step, _)| step).collect();
         steps.sort_unstable();
         steps.dedup();
         steps
+            .into_iter()
+            .map(|step| (routes.cell(route, step), times.cell(lengths, step)))
+            .collect()
     };
-    let jobs: Vec<Vec<(Cell, Cell)>> = (routes.rows.iter().zip(&times.rows))
-        .map(|rows| {
-            let cells = |step| ((*rows.0, routes.left + step), (*rows.1, times.left + step));
-            job(rows).into_iter().map(cells).collect()
-        })
-        .collect();
+    let jobs: Vec<_> = routes.rows.iter().zip(&times.rows).map(job).collect();
     fill(&mut draft, &jobs)?;
     draft.finish(Format::Xlsx, 0)
 }
 
-/// Takes off a first column of job names, and puts the rows of times in the order of the routes.
-fn take_job_names(
-    routes: &mut Matrix,
-    times: &mut Matrix,
-    draft: &mut Draft,
+/// The columns of job names in the two sheets, if they have them.
+fn job_name_columns(
+    routes: &Matrix,
+    times: &Matrix,
     sheets: &str,
-) -> Result<()> {
-    let (route_labels, time_labels) = (routes.first_column(), times.first_column());
-    let corner = |matrix: &Matrix| matrix.titles.map(|titles| titles.get(matrix.left).to_owned());
-    let titled_as_names = corner(times)
-        .is_some_and(|title| title.is_empty() || super::header::Role::Job.fits(&title));
-    let named = 2 * time_labels.iter().filter(|label| !Number::resembles(label)).count()
-        > time_labels.len();
-    if !named && !titled_as_names {
-        if route_labels != time_labels || route_labels.len() < 2 {
-            return Ok(());
-        }
-        if !counts_up(time_labels.iter().copied()) {
-            let doubt = "the first column is the same in both, and was read as the first step";
-            draft.notes.push(format!("{sheets}: {doubt}; title it 'job' if it names the jobs"));
-            return Ok(());
-        }
-        draft
-            .notes
-            .push(format!("{sheets}: the first column counts up, and was read as job names"));
+    notes: &mut Vec<String>,
+) -> Option<(usize, usize)> {
+    let columns = routes.names_column().zip(times.names_column())?;
+    let route_labels: Vec<_> = routes.rows.iter().map(|row| row.get(columns.0)).collect();
+    let labels: Vec<_> = times.rows.iter().map(|row| row.get(columns.1)).collect();
+    let title = times.titles.map(|titles| titles.get(columns.1));
+    if title.is_some_and(|title| title.is_empty() || Role::Job.fits(title))
+        || 2 * labels.iter().filter(|label| !Number::resembles(label)).count() > labels.len()
+    {
+        return Some(columns);
     }
+    if route_labels != labels || labels.len() < 2 {
+        return None;
+    }
+    let are_names = !times.steps.is_empty() || counts_up(labels.into_iter());
+    let reading =
+        if are_names { "job names" } else { "the first step; title it 'job' if it is not" };
+    notes
+        .push(format!("{sheets}: the first column is the same in both, and was read as {reading}"));
+    are_names.then_some(columns)
+}
+
+/// Puts the rows of times in the order of the routes, and returns the jobs' names.
+fn match_jobs(routes: &Matrix, times: &mut Matrix, columns: (usize, usize)) -> Result<Vec<String>> {
     let mut names = Names::default();
-    for (index, (row, &label)) in times.rows.iter().zip(&time_labels).enumerate() {
-        if label.is_empty() || names.index(label) != index {
-            return Err(error_at(row.at(times.left), "the job's name is missing or repeated"));
+    for (index, row) in times.rows.iter().enumerate() {
+        if row.get(columns.1).is_empty() || names.index(row.get(columns.1)) != index {
+            return Err(error_at(row.at(columns.1), "the job's name is missing or repeated"));
         }
     }
-    let row_of_times = |(row, &label): (&Row, &'_ &str)| {
-        names.position(label).ok_or_else(|| {
-            error_at(row.at(routes.left), format!("job {} has no row of times", quoted(label)))
-        })
+    let row_of_times = |row: &Row| {
+        let name = row.get(columns.0);
+        let unknown =
+            || error_at(row.at(columns.0), format!("job {} has no row of times", quoted(name)));
+        names.position(name).map(|index| times.rows[index]).ok_or_else(unknown)
     };
-    let order: Vec<_> =
-        routes.rows.iter().zip(&route_labels).map(row_of_times).collect::<Result<_>>()?;
-    times.rows = order.into_iter().map(|index| times.rows[index]).collect();
-    draft.job_names = Some(route_labels.into_iter().map(String::from).collect());
-    routes.left += 1;
-    times.left += 1;
-    Ok(())
+    times.rows = routes.rows.iter().map(row_of_times).collect::<Result<_>>()?;
+    Ok(routes.rows.iter().map(|row| row.get(columns.0).into()).collect())
 }
 
 /// Under titles that are machines, the times may be in the order of the steps or of the machines.
@@ -200,7 +249,7 @@ fn refuse_times_by_machine(routes: &Matrix, times: &Matrix) -> Result<()> {
         !Number::resembles(title)
             && (machines.contains(title) || numbered(title, &MACHINE_WORDS).is_some())
     };
-    let headings = times.headings();
+    let headings: Vec<_> = times.titles.into_iter().flat_map(|row| times.values(row)).collect();
     match times.titles {
         Some(titles) if !headings.is_empty() && headings.iter().all(is_machine) => Err(error_at(
             titles.place(),

@@ -1,5 +1,7 @@
 //! A table with a row for each operation, or with a row for each job and two columns for each step.
 
+use std::collections::HashMap;
+
 use super::grid::{Origin, Row};
 use super::header::{Header, Role};
 use super::jobs::{Job, data_rows, group};
@@ -27,7 +29,7 @@ pub fn read(header: &Header, format: Format) -> Result<Reading> {
         let cells = |&row| ((row, machine), (row, duration));
         jobs.iter().map(|job| job.rows.iter().map(cells).collect()).collect()
     } else {
-        jobs.iter().map(|job| across(header, job, &machines, &durations)).collect::<Result<_>>()?
+        across(header, &jobs, machines, durations.clone())?
     };
     fill(&mut draft, &cells)?;
     draft.notes.extend(ignored_columns(header, &rows, &durations));
@@ -35,33 +37,43 @@ pub fn read(header: &Header, format: Format) -> Result<Reading> {
     draft.finish(format, 0)
 }
 
-/// The operations of a job that has one row. Several rows of several machines are choices.
+/// The operations of jobs that have one row each. Several rows of several machines are choices.
 fn across<'a>(
     header: &Header,
-    job: &Job<'a>,
-    machines: &[usize],
-    durations: &[usize],
-) -> Result<Vec<(Cell<'a>, Cell<'a>)>> {
-    let has_steps = header.count(&[Role::Step]) > 0;
-    let (&[row], true, false) = (&job.rows[..], machines.len() == durations.len(), has_steps)
-    else {
+    jobs: &[Job<'a>],
+    mut machines: Vec<usize>,
+    mut durations: Vec<usize>,
+) -> Result<Vec<Vec<(Cell<'a>, Cell<'a>)>>> {
+    if machines.len() != durations.len()
+        || header.count(&[Role::Step, Role::Operation]) > 0
+        || jobs.iter().any(|job| job.rows.len() > 1)
+    {
         let (first, second) = (header.title(machines[0]), header.title(machines[1]));
         return Err(refuse(error_at(header.row.place(), format!("{first} and {second}")), CHOICE));
+    }
+    let number = |&column: &usize| {
+        count(squash(header.row.get(column)).trim_start_matches(char::is_alphabetic))
     };
+    machines.sort_by_cached_key(number);
+    durations.sort_by_cached_key(number);
+    let step_of: HashMap<_, _> =
+        machines.iter().zip(0..).chain(durations.iter().zip(0..)).collect();
     // Through the row's own cells, so that a short job costs little under a wide header.
-    let step_of =
-        |(column, _)| machines.binary_search(&column).or(durations.binary_search(&column)).ok();
-    let mut steps: Vec<_> = row.cells().filter_map(step_of).collect();
-    steps.sort_unstable();
-    steps.dedup();
-    Ok(steps.into_iter().map(|step| ((row, machines[step]), (row, durations[step]))).collect())
+    let operations = |row: Row<'a>| {
+        let mut steps: Vec<usize> =
+            row.cells().filter_map(|(at, _)| step_of.get(&at).copied()).collect();
+        steps.sort_unstable();
+        steps.dedup();
+        steps.into_iter().map(|step| ((row, machines[step]), (row, durations[step]))).collect()
+    };
+    Ok(jobs.iter().map(|job| operations(job.rows[0])).collect())
 }
 
 /// Fails if a column for something that we do not model has a value in it.
 pub fn refuse_unmodelled<'a>(header: &Header, rows: impl Iterator<Item = Row<'a>>) -> Result<()> {
     let features =
         header.row.cells().filter_map(|(at, title)| Some((at, unmodelled::feature(title)?)));
-    let features: std::collections::HashMap<_, _> = features.collect();
+    let features: HashMap<_, _> = features.collect();
     if features.is_empty() {
         return Ok(());
     }

@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 from jspqa import _checks, _native
 from jspqa.errors import FormatError, InputError
-from jspqa.formats.objects import VERSION, result_to_dict
+from jspqa.formats.objects import VERSION, result_to_dict, schedule_to_dict
 from jspqa.formats.reading import parse
 from jspqa.formats.sources import opened
 from jspqa.model import Event, Instance, Result, Schedule, Status
 from jspqa.model.schedule import flatten_starts
 
-__all__ = ["load_result", "read_starts", "result_to_dict"]
+__all__ = ["load_result", "read_starts", "result_to_dict", "schedule_to_dict"]
 
 T = TypeVar("T")
 
@@ -80,12 +80,10 @@ def _member(stored: Any, key: str, kind: type[T]) -> T:
 
 def _ticks(instance: Instance, time: object, what: str) -> int:
     """A time in the user's units as ticks."""
-    if (
-        isinstance(time, bool)
-        or not isinstance(time, int | float | Decimal)
-        or not abs(time) < 1e18
-    ):
+    if isinstance(time, bool) or not isinstance(time, int | float | Decimal):
         raise FormatError(f"{what} must be a time, not {time!r:.40}")
+    if not -(10**18) < time < 10**18:
+        raise FormatError(f"{what} must be a time below 10^18, not {time!r:.40}")
     if isinstance(time, int):
         return time * instance.time_scale
     ticks = Fraction(str(time)) * instance.time_scale

@@ -91,13 +91,14 @@ impl<'a> Matrix<'a> {
             .then_some(cells)
     }
 
-    /// If most titles number steps, goes by those, wherever their columns are.
+    /// If at least half the titles number steps, goes by those, wherever their columns are.
     fn follow_titles(&mut self) {
         let Some(titles) = self.titles else { return };
         let step = |(column, title)| Some((numbered(title, &STEP_WORDS)?.key(), column));
         let mut found: Vec<_> = titles.cells().filter_map(step).collect();
         found.sort_unstable();
-        if 2 * found.len() > titles.cells().len() && found.windows(2).all(|w| w[0].0 < w[1].0) {
+        let enough = found.len() > 1 && 2 * found.len() >= titles.cells().len();
+        if enough && found.windows(2).all(|w| w[0].0 < w[1].0) {
             self.columns = found.into_iter().map(|(_, column)| column).collect();
             self.steps = self.columns.iter().copied().zip(0..).collect();
         }

@@ -35,8 +35,8 @@ def qubits(qubos: list[jspqa.Qubo], device: jspqa.SimulatedDevice, time_limit: f
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=5, help="instances")
-    parser.add_argument("--time-limit", type=float, default=10, help="seconds for each embedding")
+    parser.add_argument("--count", type=int, default=3, help="instances")
+    parser.add_argument("--time-limit", type=float, default=20, help="seconds for each embedding")
     arguments = parser.parse_args()
     candidates = map(Family(5, 5).instance, count())
     shops = list(islice((s for s in candidates if cp_sat_optimum(s) == TIMESPAN), arguments.count))

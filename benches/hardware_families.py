@@ -25,7 +25,7 @@ FAMILIES = [
     Family(size, size, theta=theta, min_duration=low, max_duration=high)
     for size, theta, (low, high) in product(range(3, 7), (0.5, 1), ((1, 1), (0, 2)))
 ]
-J_F_VALUES = (1.0, 1.4, 1.8, 2.2, 2.6, 3.0, 4.0)
+J_F_VALUES = (1.0, 1.4, 1.8, 2.0, 2.4, 3.0, 4.0)
 
 
 def solve_families(count: int, time_limit: float) -> None:

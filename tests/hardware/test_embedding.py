@@ -54,6 +54,15 @@ def test_each_reason_for_no_embedding():
         embed(random_model(0, 3, density=1), path)
 
 
+def test_a_large_model_is_embedded_in_a_process_that_the_limit_ends(monkeypatch):
+    expected = embed(MODEL, DEVICE, tries=1, seed=0)
+    monkeypatch.setattr("jspqa.hardware.embedding._SLOW_PASS", 0)
+    assert embed(MODEL, DEVICE, tries=1, seed=0) == expected
+    monkeypatch.setattr("jspqa.hardware.embedding._WORKER", "import time; time.sleep(600)")
+    with pytest.raises(EmbeddingError, match="ran out"):
+        embed(MODEL, DEVICE, time_limit=0.1)
+
+
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 def test_ctrl_c_is_not_swallowed(monkeypatch):
     find = minorminer.find_embedding

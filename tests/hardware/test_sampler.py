@@ -73,6 +73,7 @@ def test_the_time_limit_ends_an_endless_call():
     assert report(sampleset)["stopped"] == "time limit"
 
 
+@pytest.mark.filterwarnings("ignore:.*not mocked")
 def test_oceans_mock_counts_as_a_simulation():
     sampleset = HardwareSampler(MockDWaveSampler()).sample(random_model(0, 4), num_reads=5)
     assert report(sampleset)["simulated"]

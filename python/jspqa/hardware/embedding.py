@@ -1,5 +1,8 @@
 """Finding embeddings with minorminer."""
 
+import pickle
+import subprocess
+import sys
 from typing import Any
 
 import minorminer
@@ -16,6 +19,16 @@ DEFAULT_TRIES = 3
 DEFAULT_SECONDS = 120.0  # The paper's cutoff.
 # Once an embedding is in hand, a better one is looked for only within this share of the limit.
 _IMPROVING_SHARE = 0.3
+_LONGEST_WAIT = 1e6
+# minorminer heeds its time limit and Ctrl-C only between passes over all the chains. From this
+# product of the two graphs' edges a pass takes about a second, and it can take minutes.
+_SLOW_PASS = 2e7
+_WORKER = """
+import pickle, sys
+sys.path[:], edges, region, options = pickle.load(sys.stdin.buffer)
+import minorminer
+pickle.dump(minorminer.find_embedding(edges, region, **options), sys.stdout.buffer)
+"""
 _SHORT = 2  # Chains of this length are not worth improving.
 _FAILURES = 4  # Each failed attempt doubles the room, and the last has the whole device.
 
@@ -123,16 +136,37 @@ def _minorminer(
 ) -> Chains | None:
     # A loop is how an edge list names a variable that may have no coupler.
     loops = [(variable, variable) for variable in range(len(problem))]
-    found = minorminer.find_embedding(
-        [*loops, *zip(problem.rows.tolist(), problem.cols.tolist(), strict=True)],
-        region,
+    edges = [*loops, *zip(problem.rows.tolist(), problem.cols.tolist(), strict=True)]
+    options.update(
         tries=1,
-        timeout=min(deadline.left, 1e6),
+        timeout=min(deadline.left, _LONGEST_WAIT),
         random_seed=int(rng.integers(2**31)),
         interactive=False,  # True would swallow Ctrl-C.
-        **options,
     )
+    if len(edges) * len(region) < _SLOW_PASS:
+        found = minorminer.find_embedding(edges, region, **options)
+    else:
+        found = _in_another_process(edges, region, options)
     return Chains(problem, target, [found[v] for v in range(len(problem))]) if found else None
+
+
+def _in_another_process(
+    edges: list[tuple[int, int]], region: list[tuple[int, int]], options: dict[str, Any]
+) -> Any:
+    """minorminer's answer from a process that can be ended on time; nothing if it had to be."""
+    try:
+        finished = subprocess.run(
+            [sys.executable, "-P", "-c", _WORKER],
+            input=pickle.dumps((sys.path, edges, region, options)),
+            capture_output=True,
+            timeout=options["timeout"],
+            check=True,
+        )
+    except subprocess.TimeoutExpired:
+        return {}
+    except (OSError, subprocess.CalledProcessError) as error:
+        raise EmbeddingError("the process that looks for an embedding failed") from error
+    return pickle.loads(finished.stdout)
 
 
 def _failure(problem: Graph, device: Device, reason: str) -> EmbeddingError:

@@ -9,7 +9,7 @@ from jspqa.hardware.hamiltonian import COUPLERS
 # Within the range that the paper swept on its device. It has not been tuned on a QPU.
 QPU_J_F = 1.4
 # Measured with `python -m benches.hardware_families --sweep`. It says nothing of a QPU.
-SIMULATED_J_F = 1.8
+SIMULATED_J_F = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ pub mod model;
 pub mod optimise;
 pub mod propagate;
 pub mod qubo;
+pub mod vector;
 
 /// The random number generator behind every seeded algorithm.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;

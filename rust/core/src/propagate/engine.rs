@@ -1,10 +1,11 @@
 use std::collections::VecDeque;
 
 use super::Windows;
-use super::lanes::{self, FAR, Lanes};
+use super::lanes::{FAR, Filter, Lanes, MAX_LANES, Raised};
 use super::theta::ThetaTree;
 use crate::control::Stop;
 use crate::model::{Instance, Time};
+use crate::vector::Instructions;
 
 const NONE: u32 = u32::MAX;
 /// The effort between two looks at the clock.
@@ -63,22 +64,11 @@ struct End {
     lane: u32,
 }
 
-/// A machine's copy of its windows, in the narrowest lanes that hold it.
-enum Machine {
-    Narrow(Box<Lanes<16>>),
-    Medium(Box<Lanes<32>>),
-    Wide(Box<Lanes<64>>),
-    Tree,
-}
-
-impl Machine {
+impl End {
     #[inline]
-    fn store(&mut self, side: usize, lane: usize, value: Time) {
-        match self {
-            Self::Narrow(lanes) => lanes.heads[side][lane] = value as i32,
-            Self::Medium(lanes) => lanes.heads[side][lane] = value as i32,
-            Self::Wide(lanes) => lanes.heads[side][lane] = value as i32,
-            Self::Tree => {}
+    fn copy_to(&self, machines: &mut [Option<Box<Lanes>>], side: usize) {
+        if let Some(lanes) = &mut machines[self.machine as usize] {
+            lanes.heads[side][self.lane as usize % MAX_LANES] = self.value as i32;
         }
     }
 }
@@ -89,11 +79,12 @@ pub struct Engine<'a> {
     stop: &'a Stop,
     rules: Rules,
     ends: Vec<End>,
-    machines: Vec<Machine>,
+    /// A copy of the windows of each machine that fits vector lanes.
+    machines: Vec<Option<Box<Lanes>>>,
+    instructions: Instructions,
+    raised: Raised,
     /// By end: the ends that a decided arc pushes.
     pushed: Vec<Vec<u32>>,
-    /// By side, machine and lane: the lanes that a decided arc puts later.
-    followers: [Vec<Vec<u64>>; 2],
     arcs: Vec<(usize, usize)>,
     trail: Vec<(u32, Time)>,
     /// How much of the trail has been passed along decided arcs.
@@ -123,16 +114,11 @@ impl<'a> Engine<'a> {
         let fits = extreme.unwrap_or(0) + 2 * shop.machine_bound() < Time::from(FAR);
         let mut ends = Vec::with_capacity(2 * shop.num_operations());
         let mut counts = vec![0; shop.num_machines()];
-        let mut machines: Vec<Machine> = (0..shop.num_machines())
+        let mut machines: Vec<_> = (0..shop.num_machines())
             .map(|machine| {
                 let ops = shop.on_machine(machine);
-                let lengths: Vec<Time> = ops.iter().map(|&op| shop.duration(op)).collect();
-                match ops.len() {
-                    2..=16 if fits => Machine::Narrow(Box::new(Lanes::new(&lengths))),
-                    17..=32 if fits => Machine::Medium(Box::new(Lanes::new(&lengths))),
-                    33..=64 if fits => Machine::Wide(Box::new(Lanes::new(&lengths))),
-                    _ => Machine::Tree,
-                }
+                let lengths = ops.iter().map(|&op| shop.duration(op));
+                (fits && (2..=MAX_LANES).contains(&ops.len())).then(|| Lanes::new(lengths).into())
             })
             .collect();
         for op in 0..shop.num_operations() {
@@ -141,12 +127,12 @@ impl<'a> Engine<'a> {
             for (side, next) in [shop.next(op), shop.previous(op)].into_iter().enumerate() {
                 let (value, lane) = (values[side], counts[machine]);
                 let next = next.map_or(NONE, |next| (2 * next + side) as u32);
-                ends.push(End { value, length, next, machine: machine as u32, lane });
-                machines[machine].store(side, lane as usize, value);
+                let end = End { value, length, next, machine: machine as u32, lane };
+                end.copy_to(&mut machines, side);
+                ends.push(end);
             }
             counts[machine] += 1;
         }
-        let masks: Vec<_> = counts.iter().map(|&count| vec![0; count.min(64) as usize]).collect();
         Some(Self {
             shop,
             stop,
@@ -154,7 +140,8 @@ impl<'a> Engine<'a> {
             pushed: vec![Vec::new(); ends.len()],
             ends,
             machines,
-            followers: [masks.clone(), masks],
+            instructions: Instructions::widest(),
+            raised: Raised::default(),
             arcs: Vec::new(),
             trail: Vec::new(),
             followed: 0,
@@ -244,11 +231,7 @@ impl<'a> Engine<'a> {
         for (end, value) in self.trail.drain(mark.trail..).rev() {
             let entry = &mut self.ends[end as usize];
             entry.value = value;
-            self.machines[entry.machine as usize].store(
-                end as usize % 2,
-                entry.lane as usize,
-                value,
-            );
+            entry.copy_to(&mut self.machines, end as usize % 2);
         }
         self.followed = mark.trail;
         for index in (mark.arcs..self.arcs.len()).rev() {
@@ -265,10 +248,9 @@ impl<'a> Engine<'a> {
 
     fn toggle_follower(&mut self, first: usize, second: usize) {
         let (first, second) = (self.ends[2 * first], self.ends[2 * second]);
-        if first.lane.max(second.lane) < 64 {
-            let machine = first.machine as usize;
-            self.followers[0][machine][first.lane as usize] ^= 1 << second.lane;
-            self.followers[1][machine][second.lane as usize] ^= 1 << first.lane;
+        if let Some(lanes) = &mut self.machines[first.machine as usize] {
+            lanes.followers[0][first.lane as usize] ^= 1 << second.lane;
+            lanes.followers[1][second.lane as usize] ^= 1 << first.lane;
         }
     }
 
@@ -294,7 +276,7 @@ impl<'a> Engine<'a> {
                 .max(1e-12);
             self.trail.push((end as u32, old.value));
             self.ends[end].value = value;
-            self.machines[old.machine as usize].store(end % 2, old.lane as usize, value);
+            self.ends[end].copy_to(&mut self.machines, end % 2);
             self.enqueue(old.machine);
             if old.next == NONE {
                 break;
@@ -369,15 +351,24 @@ impl<'a> Engine<'a> {
     fn filter(&mut self, machine: usize) -> Outcome {
         let ops = self.shop.on_machine(machine);
         self.updates.clear();
-        let followers = [&self.followers[0][machine][..], &self.followers[1][machine][..]];
-        let (rules, updates) = (self.rules, &mut self.updates);
-        let (fits, cost) = match &self.machines[machine] {
-            Machine::Narrow(lanes) => (filter_lanes(lanes, ops, followers, rules, updates), 1),
-            Machine::Medium(lanes) => (filter_lanes(lanes, ops, followers, rules, updates), 2),
-            Machine::Wide(lanes) => (filter_lanes(lanes, ops, followers, rules, updates), 4),
-            Machine::Tree => (ops.len() < 2 || self.filter_by_tree(ops), 12),
+        let Some(lanes) = &self.machines[machine] else {
+            let fits = ops.len() < 2 || self.filter_by_tree(ops);
+            return if fits { self.spend(32 * ops.len()) } else { Err(Halt::Refuted) };
         };
-        if fits { self.spend(cost * ops.len()) } else { Err(Halt::Refuted) }
+        let raised = &mut self.raised;
+        let changed = match self.rules {
+            Rules::Paper => self.instructions.dispatch(Filter::<false> { lanes, raised }),
+            Rules::Full => self.instructions.dispatch(Filter::<true> { lanes, raised }),
+        };
+        for (side, mut mask) in changed.ok_or(Halt::Refuted)?.into_iter().enumerate() {
+            while mask != 0 {
+                let lane = mask.trailing_zeros() as usize;
+                mask &= mask - 1;
+                let value = raised.0[side][lane].into();
+                self.updates.push(Bound { end: 2 * ops[lane] + side, value });
+            }
+        }
+        self.spend(ops.len() * ops.len().div_ceil(16))
     }
 
     fn filter_by_tree(&mut self, ops: &[usize]) -> bool {
@@ -397,28 +388,4 @@ impl<'a> Engine<'a> {
         }
         true
     }
-}
-
-#[inline]
-fn filter_lanes<const L: usize>(
-    machine: &Lanes<L>,
-    ops: &[usize],
-    followers: [&[u64]; 2],
-    rules: Rules,
-    updates: &mut Vec<Bound>,
-) -> bool {
-    let mut raised = [[0; L]; 2];
-    let changed = match rules {
-        Rules::Paper => lanes::filter::<L, false>(machine, followers, &mut raised),
-        Rules::Full => lanes::filter::<L, true>(machine, followers, &mut raised),
-    };
-    let Some(changed) = changed else { return false };
-    for (side, mut mask) in changed.into_iter().enumerate() {
-        while mask != 0 {
-            let lane = mask.trailing_zeros() as usize;
-            mask &= mask - 1;
-            updates.push(Bound { end: 2 * ops[lane] + side, value: raised[side][lane].into() });
-        }
-    }
-    true
 }

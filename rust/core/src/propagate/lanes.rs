@@ -1,143 +1,223 @@
 //! The one-machine rules for a small machine, with one vector lane for each operation.
 //!
-//! The work is quadratic but has no branches, which beats the tree of `theta` up to 64 operations.
-//! The loops are plain Rust, compiled once for each instruction set.
+//! The work is quadratic but has few branches, which beats the tree of `theta` up to 64 operations.
 
-use multiversion::multiversion;
+use crate::model::Time;
+use crate::vector::{Ints, Kernel};
 
 /// Times in lanes lie strictly between `-FAR` and `FAR`, as does any time plus a machine's work.
 pub const FAR: i32 = 1 << 29;
+pub const MAX_LANES: usize = 64;
+
+type Row = [i32; MAX_LANES];
 
 /// One machine. Side 0 is forward time, and side 1 is mirrored time, where an operation's head is
 /// its negated deadline.
 #[derive(Clone)]
-#[repr(align(64))]
-pub struct Lanes<const L: usize> {
-    pub heads: [[i32; L]; 2],
-    pub lengths: [i32; L],
-    pub count: usize,
+#[repr(C, align(64))]
+pub struct Lanes {
+    pub heads: [Row; 2],
+    lengths: Row,
+    /// `followers[side][a]` has bit `b` set where `b` is known to follow `a` on that side.
+    pub followers: [[u64; MAX_LANES]; 2],
+    count: usize,
 }
 
-impl<const L: usize> Lanes<L> {
+impl Lanes {
     /// A machine whose unused lanes can neither be updated nor update another.
-    pub fn new(lengths: &[i64]) -> Self {
-        let mut lanes = Self { heads: [[-FAR; L]; 2], lengths: [0; L], count: lengths.len() };
-        for (lane, &length) in lanes.lengths.iter_mut().zip(lengths) {
+    pub fn new(lengths: impl ExactSizeIterator<Item = Time>) -> Self {
+        let mut lanes = Self {
+            heads: [[-FAR; MAX_LANES]; 2],
+            lengths: [0; MAX_LANES],
+            followers: [[0; MAX_LANES]; 2],
+            count: lengths.len(),
+        };
+        for (lane, length) in lanes.lengths.iter_mut().zip(lengths) {
             *lane = length as i32;
         }
         lanes
     }
 }
 
-/// Writes each side's new heads to `raised`, and returns which of them rose as bit masks, or
-/// `None` if the machine is overloaded.
+/// Each side's new heads.
+#[repr(align(64))]
+pub struct Raised(pub [Row; 2]);
+
+impl Default for Raised {
+    fn default() -> Self {
+        Self([[0; MAX_LANES]; 2])
+    }
+}
+
+/// Fills `raised`, and gives the lanes that rose as a bit mask for each side, or `None` if the
+/// machine is overloaded.
 ///
 /// Always applies ascendant sets. Without `FULL` it adds immediate selections; with it, detectable
-/// precedences and not-first/not-last. `followers[side][a]` has bit `b` set where `b` is known to
-/// follow `a` on that side.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512dq", "x86_64+avx2"))]
-pub fn filter<const L: usize, const FULL: bool>(
-    machine: &Lanes<L>,
-    followers: [&[u64]; 2],
-    raised: &mut [[i32; L]; 2],
-) -> Option<[u64; 2]> {
-    *raised = machine.heads;
-    for side in 0..2 {
-        if !filter_side::<L, FULL>(machine, side, followers[side], raised) {
-            return None;
+/// precedences and not-first/not-last.
+pub struct Filter<'a, const FULL: bool> {
+    pub lanes: &'a Lanes,
+    pub raised: &'a mut Raised,
+}
+
+impl<const FULL: bool> Kernel for Filter<'_, FULL> {
+    type Output = Option<[u64; 2]>;
+
+    #[inline(always)]
+    fn run<V: Ints>(self) -> Self::Output {
+        let (lanes, raised) = (self.lanes, &mut self.raised.0);
+        let count = lanes.count.min(MAX_LANES);
+        let firsts = (0..count.div_ceil(V::WIDTH)).map(|vector| vector * V::WIDTH);
+        let mut by_head = [[0; MAX_LANES]; 2];
+        for first in firsts.clone() {
+            for side in 0..2 {
+                V::load(&lanes.heads[side][first..]).store(&mut raised[side][first..]);
+                sort_into::<V>(
+                    &lanes.heads[side][..count],
+                    &lanes.heads[side],
+                    first,
+                    &mut by_head[side],
+                );
+            }
         }
-    }
-    let mut changed = [0; 2];
-    for side in 0..2 {
-        for lane in 0..L {
-            changed[side] |= u64::from(raised[side][lane] > machine.heads[side][lane]) << lane;
+        for first in firsts.clone() {
+            for side in 0..2 {
+                filter_vector::<V, FULL>(lanes, side, first, &by_head[side][..count], raised)?;
+            }
         }
-        changed[side] &= u64::MAX >> (64 - machine.count);
+        let mut changed = [0; 2];
+        for first in firsts {
+            for side in 0..2 {
+                let rose =
+                    V::load(&lanes.heads[side][first..]).below(V::load(&raised[side][first..]));
+                changed[side] |= (V::bits(rose) << first) & (u64::MAX >> (64 - count));
+            }
+        }
+        Some(changed)
     }
-    Some(changed)
 }
 
+/// Puts the lanes of the vector at `first` into their places in the order of `used` heads.
 #[inline(always)]
-fn each<const L: usize>(value: impl Fn(usize) -> i32) -> [i32; L] {
-    let mut lanes = [0; L];
-    for lane in 0..L {
-        lanes[lane] = value(lane);
+fn sort_into<V: Ints>(used: &[i32], heads: &Row, first: usize, order: &mut [u8; MAX_LANES]) {
+    let (own, mut rank) = (V::load(&heads[first..]), V::splat(0));
+    for &head in used {
+        rank = rank.plus(V::splat(1)).or_else(V::splat(head).below(own), rank);
     }
-    lanes
+    let mut ranks = [0; 16];
+    rank.store(&mut ranks);
+    // Equal heads have one rank, and take the free places from it on. Lanes are stored from 1.
+    for lane in first..used.len().min(first + V::WIDTH) {
+        let mut place = ranks[(lane - first) % 16] as usize % MAX_LANES;
+        while order[place] != 0 {
+            place = (place + 1) % MAX_LANES;
+        }
+        order[place] = lane as u8 + 1;
+    }
 }
 
+/// The rules on one side, for the sets of the lanes from `first` on.
 #[inline(always)]
-fn pick(condition: bool, yes: i32, no: i32) -> i32 {
-    if condition { yes } else { no }
-}
-
-#[inline(always)]
-fn filter_side<const L: usize, const FULL: bool>(
-    machine: &Lanes<L>,
+fn filter_vector<V: Ints, const FULL: bool>(
+    lanes: &Lanes,
     side: usize,
-    followers: &[u64],
-    raised: &mut [[i32; L]; 2],
-) -> bool {
-    let (head, length, count) = (&machine.heads[side], &machine.lengths, machine.count.min(L));
-    let deadline: [i32; L] = each(|k| -machine.heads[1 - side][k]);
-    let end: [i32; L] = each(|k| head[k] + length[k]);
-
-    let mut rank = [0; L];
-    for j in 0..count {
-        rank = each(|k| rank[k] + i32::from(head[j] < head[k] + i32::from((j as i32) < k as i32)));
-    }
-    let mut by_head = [0; L];
-    for j in 0..count {
-        by_head[rank[j] as usize % L] = j as u8;
-    }
+    first: usize,
+    by_head: &[u8],
+    raised: &mut [Row; 2],
+) -> Option<()> {
+    let (heads, mirrored) = (&lanes.heads[side], &lanes.heads[1 - side]);
+    let (zero, never) = (V::splat(0), V::splat(-FAR));
+    let length = V::load(&lanes.lengths[first..]);
+    let end = V::load(&heads[first..]).plus(length);
+    let deadline = zero.minus(V::load(&mirrored[first..]));
+    let in_order = by_head.iter().map(|&lane| usize::from(lane.wrapping_sub(1)) % MAX_LANES);
 
     // Lane k follows three sets, each as its earliest completion: the operations due by k's
     // deadline, those that precede k, and those that must start before k's deadline.
-    let (mut due, mut due_work) = ([-FAR; L], [0; L]);
-    let mut preceding = [-FAR; L];
-    let (mut rivals, mut rival_start) = ([-FAR; L], [-FAR; L]);
-    for &j in &by_head[..count] {
-        let j = usize::from(j) % L;
-        let (from, work, until) = (head[j], length[j], deadline[j]);
-        let latest = until - work;
-        due = each(|k| pick(until <= deadline[k], due[k].max(from) + work, due[k]));
-        due_work = each(|k| due_work[k] + pick(until <= deadline[k], work, 0));
-        let other = |k: usize| k as i32 != j as i32;
+    let (mut due, mut room) = (never, deadline);
+    let (mut preceding, mut rivals, mut rival_start) = (never, never, never);
+    for j in in_order.clone() {
+        let (from, work) = (V::splat(heads[j]), V::splat(lanes.lengths[j]));
+        let until = zero.minus(V::splat(mirrored[j]));
+        let (latest, is_later) = (until.minus(work), deadline.below(until));
+        due = due.or_else(is_later, due.max(from).plus(work));
+        room = room.or_else(is_later, room.minus(work));
+        let other = V::mask(!(1 << j) >> first);
+        let precedes = V::both(other, latest.below(end));
         if FULL {
-            let halves = [followers[j] as u32, (followers[j] >> 32) as u32];
-            let known = |k: usize| halves[k / 32] & (1 << (k % 32)) != 0;
-            let precedes = |k: usize| (other(k) & (latest < end[k])) | known(k);
-            preceding = each(|k| pick(precedes(k), preceding[k].max(from) + work, preceding[k]));
-            let rival = |k: usize| other(k) & (latest < deadline[k]);
-            rivals = each(|k| pick(rival(k), rivals[k].max(from) + work, rivals[k]));
-            rival_start = each(|k| pick(rival(k), rival_start[k].max(latest), rival_start[k]));
+            let precedes = V::either(precedes, V::mask(lanes.followers[side][j] >> first));
+            preceding = preceding.max(from).plus(work).or_else(precedes, preceding);
+            let is_rival = V::both(other, latest.below(deadline));
+            rivals = rivals.max(from).plus(work).or_else(is_rival, rivals);
+            rival_start = rival_start.max(latest).or_else(is_rival, rival_start);
         } else {
-            let precedes = |k: usize| other(k) & (latest < end[k]);
-            preceding = each(|k| pick(precedes(k), preceding[k].max(from + work), preceding[k]));
+            preceding = preceding.max(from.plus(work)).or_else(precedes, preceding);
         }
     }
-    if (0..L).fold(false, |overloaded, k| overloaded | (due[k] > deadline[k])) {
-        return false;
+    if V::bits(deadline.below(due)) != 0 {
+        return None;
     }
-    raised[side] = each(|k| raised[side][k].max(preceding[k]));
+    V::load(&raised[side][first..]).max(preceding).store(&mut raised[side][first..]);
     if FULL {
-        let not_last = |k: usize| rivals[k] > deadline[k] - length[k];
-        let mirrored = raised[1 - side];
-        raised[1 - side] = each(|k| mirrored[k].max(pick(not_last(k), -rival_start[k], -FAR)));
+        let (not_last, row) =
+            (deadline.minus(length).below(rivals), &mut raised[1 - side][first..]);
+        V::load(row).max(zero.minus(rival_start).or_else(not_last, never)).store(row);
     }
 
     // An operation that would overload lane k's set by joining it comes after the whole set.
-    let mut before = [-FAR; L];
-    let mut room: [i32; L] = each(|k| deadline[k] - due_work[k]);
-    for &j in &by_head[..count] {
-        let j = usize::from(j) % L;
-        let (from, work, until) = (head[j], length[j], deadline[j]);
-        let finish: [i32; L] = each(|k| before[k].max(from) + work);
-        let ascends = |k: usize| (until > deadline[k]) & (finish[k] > room[k]);
-        let after = (0..L).fold(-FAR, |after, k| after.max(pick(ascends(k), due[k], -FAR)));
-        raised[side][j] = raised[side][j].max(after);
-        before = each(|k| pick(until <= deadline[k], finish[k], before[k]));
-        room = each(|k| room[k] + pick(until <= deadline[k], work, 0));
+    let (mut before, mut completions) = (never, [0; 16]);
+    due.store(&mut completions);
+    for j in in_order {
+        let (from, work) = (V::splat(heads[j]), V::splat(lanes.lengths[j]));
+        let is_later = deadline.below(zero.minus(V::splat(mirrored[j])));
+        let (finish, head) = (before.max(from).plus(work), &mut raised[side][j]);
+        let ascends = V::both(is_later, room.below(finish));
+        let mut raising = V::bits(V::both(ascends, V::splat(*head).below(due)));
+        while raising != 0 {
+            *head = completions[raising.trailing_zeros() as usize % 16].max(*head);
+            raising &= raising - 1;
+        }
+        before = before.or_else(is_later, finish);
+        room = room.or_else(is_later, room.plus(work));
     }
-    true
+    Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::random_stream;
+    use crate::vector::Instructions;
+
+    #[test]
+    fn every_set_of_instructions_finds_the_same() {
+        let mut narrowed = 0;
+        for seed in 0..2000 {
+            let mut random = random_stream(seed, 0);
+            let count = random.random_range(2..=MAX_LANES);
+            let mut lanes = Lanes::new((0..count).map(|_| random.random_range(0..9)));
+            let mut now = 0;
+            for lane in (0..count).rev() {
+                lanes.heads[0][lane] = now - random.random_range(0..20);
+                now += lanes.lengths[lane] - i32::from(random.random_ratio(1, 20));
+                lanes.heads[1][lane] = -now - random.random_range(1..20);
+            }
+            lanes.followers[0][count - 1] = 1;
+            let run = |set: Instructions| {
+                let (lanes, mut full, mut paper) = (&lanes, Raised::default(), Raised::default());
+                let changed = [
+                    set.dispatch(Filter::<true> { lanes, raised: &mut full }),
+                    set.dispatch(Filter::<false> { lanes, raised: &mut paper }),
+                ];
+                let rows = [full.0, paper.0].map(|sides| sides.map(|row| row[..count].to_vec()));
+                changed[0].map(|_| (changed, rows))
+            };
+            let found: Vec<_> = Instructions::available().into_iter().map(run).collect();
+            assert!(found.iter().all(|other| *other == found[0]), "seed {seed}");
+            narrowed +=
+                usize::from(found[0].as_ref().is_some_and(|(masks, _)| masks[1] != Some([0; 2])));
+        }
+        assert!(narrowed > 500);
+    }
 }

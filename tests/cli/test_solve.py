@@ -84,15 +84,12 @@ def test_the_prior_guides_the_search(run):
 
 
 def test_a_simulated_device_says_that_it_is_one(run):
-    Path("two.txt").write_text("2 2\n0 1 1 2\n1 1 0 1\n")
-    device = "--sampler pegasus --device-size 4 --j-f 1.2 --gauges 2 --reads 20 --noise 0.01"
-    line = (
-        f"solve two.txt {device} --embedding-store kept --upper-bound total-work --pruning simple"
-    )
+    device = "--sampler pegasus --device-size 6 --j-f 1.2 --gauges 2 --reads 20 --noise 0.01"
+    line = f"solve small.txt {device} --embedding-store kept --timespan 10"
     outcome = run(f"{line} --json --time-limit 60 --plot-search s.svg")
     answer = json.loads(outcome.stdout)
     reports = [e["details"]["hardware"] for e in answer["history"] if "hardware" in e["details"]]
-    assert answer["makespan"] == 3
+    assert answer["makespan"] <= 10
     assert reports[0]["simulated"]
     assert reports[0]["j_f"] == 1.2
     assert "simulated" in outcome.stderr

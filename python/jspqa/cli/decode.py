@@ -10,7 +10,7 @@ from jspqa.cli.inputs import given
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
 from jspqa.cli.samples import read_samples
 from jspqa.errors import FormatError, InputError
-from jspqa.formats.results import schedule_to_dict
+from jspqa.formats.objects import schedule_to_dict
 from jspqa.model import Schedule
 from jspqa.qubo import Qubo
 

@@ -56,7 +56,7 @@ class _Commands(click.Group):
         command = ctx.invoked_subcommand and self.get_command(ctx, ctx.invoked_subcommand)
         for param in command.params if command else ():
             if isinstance(param, click.Option):
-                name, option = param.name, param.opts[-1]
+                name, option = str(param.name).removeprefix("device_"), param.opts[-1]
                 message = re.sub(rf"^{name}(?= (must|needs|is for) )", option, message)
                 message = re.sub(rf"(?<= ){name}=(?![^\s,;.)])", option, message)
                 message = re.sub(rf"(?<= ){name}=(?=\d)", f"{option} ", message)

@@ -28,6 +28,7 @@ class Source:
     path: str
     format: str | None
     name: str | None
+    encoding: str | None
     drop_zero_durations: bool
 
     def read(self) -> Instance:
@@ -36,6 +37,7 @@ class Source:
             self.path,
             format=self.format,
             name=self.name,
+            encoding=self.encoding,
             drop_zero_durations=self.drop_zero_durations,
         )
         shop = reading.instance
@@ -49,6 +51,11 @@ class Source:
         remark(printable(f"Read {what} ({reading.format}): {', '.join(sizes)}"))
         for note in reading.notes:
             remark(f"Note: {printable(note)}")
+        if zeros := int((shop._durations == 0).sum()):
+            remark(
+                f"Note: {counted(zeros, 'operation')} of duration 0 will wait for a free machine. "
+                "If 0 means that the job skips the machine, add --drop-zero-durations."
+            )
         return shop
 
 
@@ -62,9 +69,14 @@ def reads_instance(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_source(
-        file: str, format: str | None, name: str | None, drop_zero_durations: bool, **rest: Any
+        file: str,
+        format: str | None,
+        name: str | None,
+        encoding: str | None,
+        drop_zero_durations: bool,
+        **rest: Any,
     ) -> None:
-        command(source=Source(file, format, name, drop_zero_durations), **rest)
+        command(source=Source(file, format, name, encoding, drop_zero_durations), **rest)
 
     return stack(
         click.argument("file", type=click.Path(readable=False, allow_dash=True)),
@@ -75,6 +87,7 @@ def reads_instance(command: Command) -> Command:
             help=f"Read FILE as one of: {', '.join(FORMATS)}.  [default: found from the content]",
         ),
         click.option("--name", metavar="NAME", help="The instance to take from a file of several."),
+        click.option("--encoding", metavar="NAME", help="The code page of FILE, such as cp1251."),
         click.option(
             "--drop-zero-durations",
             is_flag=True,

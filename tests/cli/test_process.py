@@ -22,7 +22,8 @@ def test_version(run):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_lists_each_command_and_has_examples(run, command):
     assert f"\n  {command} " in run("--help").stdout
-    assert f"jspqa {command} " in run(f"{command} --help").stdout.partition("\n")[2]
+    if command != "study":  # A group, whose own commands do the work.
+        assert f"jspqa {command} " in run(f"{command} --help").stdout.partition("\n")[2]
 
 
 def test_a_file_in_place_of_a_command(refusal):
@@ -73,7 +74,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best(hard, method):
         os.close(terminal)
         shown = b""
         while not any(b"makespan %d" % digit in shown for digit in range(10)):
-            assert (more := os.read(screen, 4096))
+            more = os.read(screen, 4096)
+            assert more
             shown += more
         process.send_signal(signal.SIGINT)
         printed = process.communicate()[0].decode()

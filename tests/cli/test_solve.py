@@ -88,7 +88,7 @@ def test_a_simulated_device_says_that_it_is_one(run):
     line = f"solve small.txt {device} --embedding-store kept --timespan 10"
     outcome = run(f"{line} --json --time-limit 60 --plot-search s.svg")
     answer = json.loads(outcome.stdout)
-    reports = [e["details"]["hardware"] for e in answer["history"] if "hardware" in e["details"]]
+    reports = [e["details"] for e in answer["history"] if "qubits" in e["details"]]
     assert answer["makespan"] <= 10
     assert reports[0]["simulated"]
     assert reports[0]["j_f"] == 1.2

@@ -53,7 +53,7 @@ def search(result: Result, path: PathLike | None = None) -> Figure:
     axes.yaxis.set_major_locator(MaxNLocator(integer=scale == 1, min_n_ticks=1))
     axes.ticklabel_format(axis="y", useOffset=False)
     best = "" if result.makespan is None else f", {result.instance.user_time(result.makespan)}"
-    simulated = any(e.details.get("hardware", {}).get("simulated") for e in result.history)
+    simulated = any(event.details.get("simulated") for event in result.history)
     method = f"{result.method} on a simulated device" if simulated else result.method
     figures.set_title(axes, result.instance.name, f"{method} ended {result.status}{best}")
     figures.legend_below(figure, list(zip(*axes.get_legend_handles_labels(), strict=True)))

@@ -26,7 +26,7 @@ BAR_HEIGHT = 0.72
 MAX_LEGEND = 60
 MAX_BAR_NAMES = 2_500
 FONT_SIZES = (5.5, 9)
-CHARACTER_WIDTH = 0.62  # In font sizes.
+CHARACTER_WIDTH = 0.66  # In font sizes.
 SHORTEST_ABBREVIATION = 7
 # Below this size in points an outline would hide the bar that it marks.
 OUTLINED_FROM = 8

@@ -15,6 +15,17 @@ def shops(draw, max_jobs=3, max_steps=3, max_machines=3, max_duration=2):
     return jspqa.Instance(draw(st.lists(job, min_size=1, max_size=max_jobs)))
 
 
+def random_shop(random, size=7):
+    """A ragged instance that is too large for brute force, with zeros and repeated machines."""
+    machines, longest = random.randint(2, size), random.choice([2, 9, 99])
+
+    def job():
+        steps = range(random.randint(size // 2, size))
+        return [(random.randrange(machines), random.randint(0, longest)) for _ in steps]
+
+    return jspqa.Instance([job() for _ in range(random.randint(2, size))])
+
+
 def is_valid(shop, starts):
     """Whether [job][step] starts obey every rule, by comparing all pairs."""
     runs = [

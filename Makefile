@@ -1,0 +1,57 @@
+# Everything is set up in $(VENV). The tests run against the wheel, as it ships.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+# Linking through zig against glibc 2.17 lets a Linux wheel run on older distributions.
+PORTABLE := $(if $(filter Linux,$(shell uname -s)),--zig --compatibility manylinux2014)
+export PATH := $(abspath $(BIN)):$(PATH)
+export PYO3_PYTHON := $(abspath $(BIN))/python
+
+.PHONY: demo test test-rust test-python test-lowest lint wheel install check-wheel bench-setup
+
+demo: install
+	$(BIN)/jspqa solve examples/workshop.csv --method anneal --time-limit 5
+
+test: test-rust test-python
+
+test-rust:
+	cargo test --quiet --locked --package jspqa-core
+
+test-python: install
+	$(BIN)/pytest --quiet --numprocesses auto
+
+# The Python tests with each dependency at its stated lower bound.
+test-lowest:
+	$(MAKE) test-python VENV=.venv-lowest REQUIREMENTS=--lowest
+
+lint: $(VENV)/.dependencies
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	cargo fmt --all --check
+	cargo clippy --quiet --locked --workspace --all-targets -- --deny warnings
+
+wheel: $(VENV)/.tools
+	rm -rf dist
+	$(BIN)/maturin build --quiet --release --locked --strip --out dist $(PORTABLE)
+	$(BIN)/maturin sdist --out dist
+
+install: wheel $(VENV)/.dependencies
+	$(INSTALL) --force-reinstall --no-deps dist/*.whl
+
+check-wheel: wheel
+	PYTHON=$(PYTHON) .ci/check-wheel dist/*.whl
+
+bench-setup: install
+	$(INSTALL) "$$(ls dist/*.whl)[bench]"
+
+$(VENV)/.tools:
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) "maturin>=1.9.4,<2" $(if $(PORTABLE),ziglang)
+	touch $@
+
+$(VENV)/.dependencies: pyproject.toml $(VENV)/.tools
+	$(BIN)/python .ci/requirements.py $(REQUIREMENTS) > $(VENV)/requirements.txt
+	$(INSTALL) --requirement $(VENV)/requirements.txt
+	touch $@

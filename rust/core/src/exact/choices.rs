@@ -3,6 +3,11 @@
 use crate::model::Time;
 use crate::propagate::{Bound, Engine};
 
+/// A new split's rating is better than most earn, so that each gets tried.
+const FIRST_RATING: f32 = 0.35;
+/// A rating is the mean of about this many latest visits.
+const MEMORY: u16 = 50;
+
 /// Whether an operation starts by `time`, or later.
 #[derive(Clone, Copy)]
 struct Split {
@@ -51,32 +56,25 @@ pub struct Choices {
     /// By operation, in order of time.
     splits: Vec<Vec<Split>>,
     cache: Vec<Cached>,
-    memory: u16,
-    initial: f32,
 }
 
 impl Choices {
-    /// Splits each window at steps of a part of the mean duration.
+    /// Splits each window at steps of the mean duration.
     pub fn new(engine: &Engine) -> Self {
         let shop = engine.shop;
         let count = shop.num_operations();
-        let initial = crate::tune("INIT", 0.5) as f32;
         let mean = shop.total_work() as f64 / count as f64;
-        let (ratio, uniform) = (crate::tune("STEP", 0.7), crate::tune("UNI", 1.0));
         let splits = (0..count).map(|op| {
-            let step = ratio * (uniform * mean + (1.0 - uniform) * shop.duration(op) as f64);
             let (from, width) = (engine.earliest(op), engine.latest(op) - engine.earliest(op));
-            let parts = ((width as f64 / step.max(1.0)) as Time + 1).clamp(2, 64).min(width + 1);
+            let parts = ((width as f64 / mean.max(1.0)) as Time + 1).clamp(2, 64).min(width + 1);
             let time = |part: Time| from + (width + 1) * part / parts - 1;
             (1..parts)
-                .map(|part| Split { time: time(part), ratings: [initial; 2], visits: [0; 2] })
+                .map(|part| Split { time: time(part), ratings: [FIRST_RATING; 2], visits: [0; 2] })
                 .collect()
         });
         Self {
             splits: splits.collect(),
             cache: vec![STALE; count],
-            memory: crate::tune("MEM", 25.0) as u16,
-            initial,
         }
     }
 
@@ -130,7 +128,7 @@ impl Choices {
     pub fn add(&mut self, engine: &Engine, op: usize) -> Branch {
         let time = engine.earliest(op) + (engine.latest(op) - engine.earliest(op) - 1) / 2;
         let index = self.splits[op].partition_point(|split| split.time < time);
-        self.splits[op].insert(index, Split { time, ratings: [self.initial; 2], visits: [0; 2] });
+        self.splits[op].insert(index, Split { time, ratings: [FIRST_RATING; 2], visits: [0; 2] });
         self.cache[op] = STALE;
         Branch { op, time, late: false }
     }
@@ -140,7 +138,7 @@ impl Choices {
         let splits = &mut self.splits[branch.op];
         let index = splits.partition_point(|split| split.time < branch.time);
         let (split, side) = (&mut splits[index], usize::from(branch.late));
-        split.visits[side] = (split.visits[side] + 1).min(self.memory);
+        split.visits[side] = (split.visits[side] + 1).min(MEMORY);
         split.ratings[side] += (earned - split.ratings[side]) / f32::from(split.visits[side] + 1);
         self.cache[branch.op] = STALE;
     }

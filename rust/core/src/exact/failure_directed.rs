@@ -11,9 +11,17 @@ use super::nogoods::{Exchange, Nogoods};
 use crate::Random;
 use crate::board::Board;
 use crate::model::{Schedule, Time, Violation, violations};
-use crate::propagate::{Bound, Engine, Halt, Mark, Outcome, Rules, probe};
+use crate::propagate::{Bound, Engine, Halt, Mark, Outcome, Rules};
 
 const COMPONENT: &str = "failure-directed search";
+/// The failures before the first restart, and the factor by which each later run is longer.
+const FIRST_RESTART: f64 = 100.0;
+const RESTART_GROWTH: f64 = 1.15;
+/// The share of decisions made on a random operation, which keeps all ratings alive and sends the
+/// threads different ways.
+const EXPLORATION: f64 = 0.02;
+/// The top decision weighs most, so this many splits are tried for it.
+const SHORTLIST: usize = 8;
 
 /// A decision on the way down. A `second` one was made after its opposite had been refuted.
 struct Level {
@@ -36,7 +44,6 @@ pub struct FailureDirected<'a> {
     failures: f64,
     restart_after: f64,
     fresh: bool,
-    k: [f64; 8],
 }
 
 impl<'a> FailureDirected<'a> {
@@ -52,7 +59,6 @@ impl<'a> FailureDirected<'a> {
             board.prove(COMPONENT, timespan + 1);
             return None;
         };
-        use crate::tune;
         Some(Self {
             board,
             exchange,
@@ -64,18 +70,8 @@ impl<'a> FailureDirected<'a> {
             levels: Vec::new(),
             random,
             failures: 0.0,
-            restart_after: tune("RESTART", 100.0),
+            restart_after: FIRST_RESTART,
             fresh: true,
-            k: [
-                tune("GROW", 1.15),
-                tune("EPS", 0.0),
-                tune("RW", 0.5),
-                tune("SBD", 4.0),
-                tune("SBS", 8.0),
-                tune("POW", 1.0),
-                tune("PROBE", 0.0),
-                tune("SEC", 1.0),
-            ],
         })
     }
 
@@ -121,7 +117,7 @@ impl<'a> FailureDirected<'a> {
         }
         self.levels.clear();
         if self.failures >= self.restart_after {
-            self.restart_after *= self.k[0];
+            self.restart_after *= RESTART_GROWTH;
         }
         (self.failures, self.fresh) = (0.0, false);
 
@@ -131,12 +127,7 @@ impl<'a> FailureDirected<'a> {
         for nogood in self.exchange.fetch(&mut self.fetched, self.timespan) {
             self.nogoods.add(&mut self.engine, nogood)?;
         }
-        self.nogoods.propagate(&mut self.engine, seen)?;
-        if self.k[6] > 0.0 && self.restart_after > self.k[6] {
-            probe(&mut self.engine, 1)?;
-            self.nogoods.propagate(&mut self.engine, seen)?;
-        }
-        Ok(())
+        self.nogoods.propagate(&mut self.engine, seen)
     }
 
     /// Makes one decision, and backtracks until the node stands. `Refuted` ends the whole search.
@@ -164,9 +155,8 @@ impl<'a> FailureDirected<'a> {
         self.engine.shrinkage = 1.0;
         let outcome =
             self.engine.impose(bound).and_then(|()| self.nogoods.propagate(&mut self.engine, seen));
-        let w = self.k[2] as f32;
         let earned = match outcome {
-            Ok(()) => 1.0 - w + w * self.engine.shrinkage.powf(self.k[5] as f32),
+            Ok(()) => 0.4 + 0.6 * self.engine.shrinkage.sqrt().sqrt().sqrt(),
             Err(Halt::Refuted) => 0.0,
             Err(Halt::Stopped) => return Err(Halt::Stopped),
         };
@@ -174,36 +164,36 @@ impl<'a> FailureDirected<'a> {
         Ok(earned)
     }
 
+    /// Takes both sides of the best rated splits, and returns the branch that narrows most.
+    fn try_shortlist(&mut self) -> Result<Option<Branch>, Halt> {
+        let (mark, mut best) = (self.engine.mark(), (f32::MAX, None));
+        for branch in self.choices.shortlist(&self.engine, SHORTLIST) {
+            let mut total = 0.0;
+            for side in [branch, branch.other()] {
+                let earned = self.attempt(side)?;
+                self.engine.undo(mark);
+                if earned == 0.0 {
+                    return Ok(Some(side));
+                }
+                total += earned;
+            }
+            if total < best.0 {
+                best = (total, Some(branch));
+            }
+        }
+        Ok(best.1)
+    }
+
     /// The branch to take next; `None` after posting a schedule.
     fn choose(&mut self) -> Result<Option<Branch>, Halt> {
         let shop = self.board.shop;
         self.engine.spend(shop.num_operations() / 8 + 1)?;
-        if self.levels.iter().filter(|level| !level.second).take(99).count() < self.k[3] as usize {
-            let mut best = (f32::MAX, None);
-            let mark = self.engine.mark();
-            for branch in self.choices.shortlist(&self.engine, self.k[4] as usize) {
-                let mut earned = self.attempt(branch)?;
-                self.engine.undo(mark);
-                if earned == 0.0 {
-                    return Ok(Some(branch));
-                }
-                if self.k[7] > 0.0 {
-                    let other = self.attempt(branch.other())?;
-                    self.engine.undo(mark);
-                    if other == 0.0 {
-                        return Ok(Some(branch.other()));
-                    }
-                    earned += other;
-                }
-                if earned < best.0 {
-                    best = (earned, Some(branch));
-                }
-            }
-            if best.1.is_some() {
-                return Ok(best.1);
-            }
+        if self.levels.iter().all(|level| level.second)
+            && let Some(branch) = self.try_shortlist()?
+        {
+            return Ok(Some(branch));
         }
-        if self.random.random_bool(self.k[1]) {
+        if self.random.random_bool(EXPLORATION) {
             let op = self.random.random_range(0..shop.num_operations());
             if let Some(branch) = self.choices.best_of(&self.engine, op) {
                 return Ok(Some(branch));

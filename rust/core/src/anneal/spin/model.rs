@@ -83,18 +83,24 @@ impl<'a> Model<'a> {
         2_f64.powi(least.log2().ceil() as i32)
     }
 
-    /// A unit that divides every coefficient and in which `T` can count every field, if the finest
-    /// power of two or the smallest coefficient is one.
+    /// A unit that divides every coefficient and in which `T` can count every field: the smallest
+    /// coefficient if that will do, or else the largest power of two.
     pub(super) fn exact_unit<T: Level>(&self) -> Option<f64> {
         let scale = self.coupler_scale();
-        let coefficients =
-            || self.fields.iter().copied().chain(self.values.iter().map(|value| value * scale));
-        let divides = |&unit: &f64| coefficients().all(|value| whole(value / unit) * unit == value);
-        Some(self.finest_unit::<T>()).filter(divides).or_else(|| {
-            let sizes = coefficients().map(f64::abs).filter(|&size| size > 0.0);
-            let smallest = sizes.reduce(f64::min);
-            smallest.filter(|unit| self.bound / unit <= T::LIMIT).filter(divides)
-        })
+        let sizes = || {
+            let couplers = self.values.iter().map(|value| value * scale);
+            self.fields.iter().copied().chain(couplers).map(f64::abs).filter(|&size| size > 0.0)
+        };
+        let finest = self.finest_unit::<T>();
+        let Some(smallest) = sizes().reduce(f64::min) else { return Some(1.0) };
+        if smallest >= finest && sizes().all(|size| whole(size / smallest) * smallest == size) {
+            return Some(smallest);
+        }
+        let bits = sizes().try_fold(0, |bits, size| {
+            let multiple = whole(size / finest);
+            (multiple * finest == size).then_some(bits | multiple as i64)
+        })?;
+        Some(finest * (1_u64 << bits.trailing_zeros()) as f64)
     }
 }
 

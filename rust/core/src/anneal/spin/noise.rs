@@ -1,11 +1,37 @@
-//! Random thresholds for a row of flips at a time.
+//! Random thresholds: a flip is accepted if it costs at most its own.
+
+use std::f64::consts::LN_2;
 
 use rand::RngCore;
 
-use super::lanes::{LANES, Row};
+use super::lanes::{LANES, Level, Row};
 use crate::Random;
 
 const STREAMS: usize = LANES / 2;
+/// Just enough above 1 not to be rounded down.
+const ONE_UNIT: f32 = 1.0 + f32::EPSILON;
+
+/// A temperature and a rule for accepting flips, in the terms that thresholds are drawn in.
+#[derive(Clone, Copy)]
+pub struct Heat {
+    /// The units of energy that halve the chance of a flip.
+    halving: f32,
+    gibbs: bool,
+    /// Set if few thresholds reach one unit: the number of offers in which the chance halves that
+    /// none has.
+    pub sparse: Option<f32>,
+}
+
+impl Heat {
+    /// Metropolis' rule accepts with probability e^(−βΔE), and Gibbs' with 1 / (1 + e^(βΔE)).
+    pub fn new(beta: f64, unit: f64, gibbs: bool) -> Self {
+        const SPARSE_BELOW: f64 = 0.1;
+        let finite = |value: f64| (value.abs() as f32).min(f32::MAX);
+        let chance = (-beta * unit).exp();
+        let sparse = (!gibbs && chance < SPARSE_BELOW).then(|| finite(LN_2 / (-chance).ln_1p()));
+        Self { halving: finite(LN_2 / (beta * unit)), gibbs, sparse }
+    }
+}
 
 /// Sixteen xoshiro128+ generators side by side.
 #[derive(Clone, Copy)]
@@ -18,23 +44,47 @@ impl Noise {
         Self(state)
     }
 
-    /// A flip is accepted if βΔE / ln 2 is below its threshold: with probability e^(−βΔE) by
-    /// Metropolis' rule, or 1 / (1 + e^(βΔE)) by Gibbs'.
+    /// A threshold for each lane.
     #[inline(always)]
-    pub fn thresholds(&mut self, gibbs: bool) -> Row<f32> {
-        let mut words = [0; LANES];
-        words[..STREAMS].copy_from_slice(&self.next());
-        words[STREAMS..].copy_from_slice(&self.next());
-        let mut thresholds = Row::default();
+    pub fn thresholds<T: Level>(&mut self, heat: Heat) -> Row<T> {
+        let (surprises, mut thresholds) = (self.surprises(heat.gibbs), Row::default());
         for lane in 0..LANES {
-            thresholds.0[lane] = surprise(words[lane]);
-        }
-        if gibbs {
-            for lane in 0..LANES {
-                thresholds.0[lane] -= surprise(!words[lane]);
-            }
+            thresholds.0[lane] = T::threshold(surprises[lane] * heat.halving);
         }
         thresholds
+    }
+
+    /// The same for many rows at a sparse heat. Costs are whole numbers, so a threshold under one
+    /// unit is as good as 0, and this jumps straight from one that is not to the next.
+    #[inline(always)]
+    pub fn sparse_thresholds<T: Level>(&mut self, heat: Heat, spacing: f32, rows: &mut [Row<T>]) {
+        rows.fill(Row::default());
+        let mut offer = 0;
+        loop {
+            for &[wait, excess] in self.surprises(false).as_chunks().0 {
+                offer += (wait * spacing) as u32 as usize;
+                let Some(row) = rows.get_mut(offer / LANES) else { return };
+                row.0[offer % LANES] = T::threshold(ONE_UNIT + excess * heat.halving);
+                offer += 1;
+            }
+        }
+    }
+
+    /// Exponential variates with a median of 1, or logistic ones with the same tail.
+    #[inline(always)]
+    fn surprises(&mut self, logistic: bool) -> [f32; LANES] {
+        let (mut words, mut surprises) = ([0; LANES], [0.0; LANES]);
+        words[..STREAMS].copy_from_slice(&self.next());
+        words[STREAMS..].copy_from_slice(&self.next());
+        for lane in 0..LANES {
+            surprises[lane] = surprise(words[lane]);
+        }
+        if logistic {
+            for lane in 0..LANES {
+                surprises[lane] -= surprise(!words[lane]);
+            }
+        }
+        surprises
     }
 
     #[inline(always)]

@@ -7,9 +7,9 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use super::batch::Batch;
-use super::graph::Graph;
+use super::graph::{Activity, Graph};
 use super::lanes::{LANES, Level};
-use super::noise::Noise;
+use super::noise::{Heat, Noise};
 use super::single::Single;
 use super::temperature::{Cooling, default_range};
 use super::{Betas, Instructions, Model};
@@ -22,6 +22,7 @@ const TOLERATED_ROUNDING: f64 = 1.0 / 256.0;
 const LEAST_SHARED_WORK: f64 = 1e6;
 /// Roughly how many variables and couplers are visited between looks at the clock.
 const WORK_BETWEEN_POLLS: usize = 1 << 20;
+const TABULATED_HEATS: u64 = 1 << 14;
 /// A read that is cut short ends with this many sweeps at the last β.
 const QUENCH_SWEEPS: u64 = 3;
 
@@ -71,9 +72,9 @@ pub fn anneal(
     enough: &(dyn Fn() -> bool + Sync),
 ) -> Samples {
     let call = Call { model, settings, stop, enough };
-    let Settings { betas, instructions, .. } = settings;
+    let Settings { betas, instructions, random_order, .. } = settings;
     if let Some(unit) = model.exact_unit::<i16>() {
-        let graph = Graph::<i16>::new(model, unit);
+        let graph = Graph::<i16>::new(model, unit, !random_order);
         return call.run(
             &graph,
             &Cooling::new(betas, || default_range(&graph, instructions)),
@@ -81,13 +82,13 @@ pub fn anneal(
         );
     }
     let mut double = None;
-    let new_double = || Graph::<f64>::new(model, model.finest_unit::<f64>());
+    let new_double = || Graph::<f64>::new(model, model.finest_unit::<f64>(), !random_order);
     let cooling = Cooling::new(betas, || default_range(double.insert(new_double()), instructions));
     let exact = model.exact_unit::<f32>();
     let unit = exact.unwrap_or(model.finest_unit::<f32>());
     if exact.is_some() || unit * cooling.coldest <= TOLERATED_ROUNDING {
         drop(double);
-        call.run(&Graph::<f32>::new(model, unit), &cooling, exact.is_some())
+        call.run(&Graph::<f32>::new(model, unit, !random_order), &cooling, exact.is_some())
     } else {
         call.run(&double.unwrap_or_else(new_double), &cooling, false)
     }
@@ -109,8 +110,11 @@ impl Call<'_> {
         // Where the system has no threads to give, this one does the work.
         let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads));
         let pool = pool.and_then(|builder| builder.build().ok());
+        let heats = (0..betas.count().min(TABULATED_HEATS))
+            .map(|step| Heat::new(cooling.beta(step), graph.unit, self.settings.gibbs))
+            .collect();
         let annealer =
-            Annealer { call: self, graph, cooling, exact, sweeps, shared: pool.is_some() };
+            Annealer { call: self, graph, cooling, heats, exact, sweeps, shared: pool.is_some() };
 
         let next_batch = AtomicUsize::new(0);
         // The batches so far by number, and whether `enough` has said so.
@@ -153,6 +157,8 @@ struct Annealer<'a, T> {
     call: &'a Call<'a>,
     graph: &'a Graph<T>,
     cooling: &'a Cooling<'a>,
+    /// The first steps of the schedule, worked out once for all reads.
+    heats: Vec<Heat>,
     /// Whether the graph holds the model without rounding.
     exact: bool,
     sweeps: u64,
@@ -174,8 +180,10 @@ impl<T: Level> Annealer<'_, T> {
         let noises: Vec<Noise> = states.iter().map(|_| Noise::new(&mut random)).collect();
 
         let reads = states.len();
-        let apart = !settings.random_order
-            && self.graph.favours_single_reads(reads, reads * size / 4, size.min(reads * size / 4));
+        let first_sweep = Activity { flips: reads * size / 4, touched: size.min(reads * size / 4) };
+        let hot = Heat::new(0.0, self.graph.unit, settings.gibbs);
+        let apart =
+            !settings.random_order && self.graph.favours_single_reads(reads, first_sweep, hot);
         let together = (!apart).then(|| self.side_by_side(&states, &mut random));
         let finish = |lane: usize| {
             let done = together.as_ref().map_or(0, |(_, done)| *done);
@@ -200,7 +208,7 @@ impl<T: Level> Annealer<'_, T> {
 
     /// Returns the reads and how many sweeps they have had.
     fn side_by_side(&self, states: &[Vec<bool>], random: &mut Random) -> (Batch<'_, T>, u64) {
-        let Settings { gibbs, random_order, sweeps_per_beta, .. } = self.call.settings;
+        let Settings { random_order, sweeps_per_beta, .. } = self.call.settings;
         let (graph, mut poll) = (self.graph, self.poll());
         let earliest_change = self.cooling.rising_from.saturating_mul(sweeps_per_beta);
         self.call.settings.instructions.run(
@@ -211,11 +219,12 @@ impl<T: Level> Annealer<'_, T> {
                 while done < self.sweeps && !poll() {
                     let pick =
                         |at| if random_order { random.random_range(0..graph.len()) } else { at };
-                    let seen = batch.sweep(self.scale(done), gibbs, pick);
+                    let heat = self.heat(done);
+                    let seen = batch.sweep(heat, pick);
                     done += 1;
                     if !random_order
                         && done > earliest_change
-                        && graph.favours_single_reads(states.len(), seen.flips, seen.touched)
+                        && graph.favours_single_reads(states.len(), seen, heat)
                     {
                         break;
                     }
@@ -238,7 +247,7 @@ impl<T: Level> Annealer<'_, T> {
                         done = done.max(self.sweeps.saturating_sub(QUENCH_SWEEPS));
                     }
                     let sweep = if complete { done } else { self.sweeps - 1 };
-                    read.sweep(self.scale(sweep), settings.gibbs);
+                    read.sweep(self.heat(sweep));
                     done += 1;
                 }
             },
@@ -248,8 +257,14 @@ impl<T: Level> Annealer<'_, T> {
         Read { bits, energy, complete }
     }
 
-    fn scale(&self, sweep: u64) -> f32 {
-        self.graph.scale(self.cooling.beta(sweep / self.call.settings.sweeps_per_beta))
+    #[inline(always)]
+    fn heat(&self, sweep: u64) -> Heat {
+        let Settings { sweeps_per_beta, gibbs, .. } = self.call.settings;
+        let step = if sweeps_per_beta == 1 { sweep } else { sweep / sweeps_per_beta };
+        match self.heats.get(step as usize) {
+            Some(&heat) => heat,
+            None => Heat::new(self.cooling.beta(step), self.graph.unit, gibbs),
+        }
     }
 
     /// A function to call before each sweep, which says whether to stop.

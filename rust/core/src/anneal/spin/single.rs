@@ -1,14 +1,15 @@
 //! One read, with 32 consecutive variables in the lanes.
 
 use super::graph::Graph;
-use super::lanes::{LANES, Level, Moves, Row, costs, first_lanes, move_from};
-use super::noise::Noise;
+use super::lanes::{LANES, Level, Moves, Row, first_lanes, move_from};
+use super::noise::{Heat, Noise};
 
 pub struct Single<'a, T> {
     graph: &'a Graph<T>,
     /// What each bit being 1 rather than 0 costs.
     fields: Vec<Row<T>>,
     moves: Vec<Moves>,
+    thresholds: Vec<Row<T>>,
     noise: Noise,
 }
 
@@ -31,20 +32,29 @@ impl<'a, T: Level> Single<'a, T> {
             fields[variable / LANES].0[variable % LANES] = field;
             moves[variable / LANES][variable % LANES] = step;
         }
-        Self { graph, fields, moves, noise }
+        Self { graph, fields, moves, thresholds: vec![Row::default(); rows], noise }
     }
 
-    /// Offers each variable a flip, in order, and returns how many took it.
+    /// Offers each variable a flip, in order.
     #[inline(always)]
-    pub fn sweep(&mut self, scale: f32, gibbs: bool) -> usize {
+    pub fn sweep(&mut self, heat: Heat) {
+        let mut noise = self.noise;
+        if let Some(spacing) = heat.sparse {
+            noise.sparse_thresholds(heat, spacing, &mut self.thresholds);
+        } else {
+            for row in &mut self.thresholds {
+                *row = noise.thresholds(heat);
+            }
+        }
+        self.noise = noise;
+
         let (graph, fields) = (self.graph, &mut self.fields[..]);
-        let (mut noise, mut flips) = (self.noise, 0);
-        for (row, moves) in self.moves.iter_mut().enumerate() {
-            let (costs, thresholds) = (costs(moves, scale), noise.thresholds(gibbs));
+        for (row, (moves, thresholds)) in self.moves.iter_mut().zip(&self.thresholds).enumerate() {
+            let offered = *moves;
             let mut waiting = first_lanes(graph.len() - row * LANES);
             loop {
                 // Only the first answer stands: its flip changes the fields of those after it.
-                let accepted = fields[row].below(&costs, &thresholds) & waiting;
+                let accepted = fields[row].accepts(&offered, thresholds) & waiting;
                 if accepted == 0 {
                     break;
                 }
@@ -52,11 +62,8 @@ impl<'a, T: Level> Single<'a, T> {
                 waiting &= !1 << lane;
                 spread(graph, fields, row * LANES + lane, T::from(moves[lane]));
                 moves[lane] = -moves[lane];
-                flips += 1;
             }
         }
-        self.noise = noise;
-        flips
     }
 
     /// The (field, move) of each variable.
@@ -89,7 +96,7 @@ fn spread<T: Level>(graph: &Graph<T>, fields: &mut [Row<T>], variable: usize, st
             fields[row].add_scaled(step, *weights);
         }
     } else {
-        for (other, weight) in graph.couplers(variable) {
+        for (other, weight) in graph.couplers.of(variable) {
             let field = &mut fields[other / LANES].0[other % LANES];
             *field = *field + step * weight;
         }

@@ -5,7 +5,7 @@ use rand::Rng;
 use super::Instructions;
 use super::graph::Graph;
 use super::lanes::Level;
-use super::noise::Noise;
+use super::noise::{Heat, Noise};
 use super::single::Single;
 use crate::random_stream;
 
@@ -96,6 +96,7 @@ pub(super) fn default_range<T: Level>(graph: &Graph<T>, instructions: Instructio
     const MINIMA: usize = 4;
     const DESCENT_SWEEPS: usize = 8;
     let mut random = random_stream(0, 0);
+    let frozen = Heat::new(f64::INFINITY, graph.unit, false);
     let mut costs = Vec::new();
     for _ in 0..MINIMA {
         let bits: Vec<bool> = (0..graph.len()).map(|_| random.random()).collect();
@@ -105,7 +106,7 @@ pub(super) fn default_range<T: Level>(graph: &Graph<T>, instructions: Instructio
             || {
                 let mut read = Single::new(graph, &bits, noise);
                 for _ in 0..DESCENT_SWEEPS {
-                    read.sweep(f32::MAX, false);
+                    read.sweep(frozen);
                 }
                 read
             },

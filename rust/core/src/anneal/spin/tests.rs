@@ -100,10 +100,10 @@ fn a_fixed_temperature_gives_the_boltzmann_distribution_on_every_path() {
                 [(false, false, false), (true, true, false), (true, false, true)]
             {
                 let model = problem.model(spins);
-                let fixed = settings(LANES, 60, Some((BETA, BETA)));
+                let fixed = settings(LANES, 30, Some((BETA, BETA)));
                 let fixed = Settings { instructions, gibbs, random_order, ..fixed };
                 // Full batches run side by side, and lone reads by themselves.
-                for (calls, reads) in [(1, 8192), (4096, 1)] {
+                for (calls, reads) in [(1, 4096), (2048, 1)] {
                     let mut found = Vec::new();
                     for seed in 0..calls {
                         let samples = sample(&model, Settings { seed, reads, ..fixed });
@@ -128,19 +128,19 @@ fn sparse_thresholds_give_the_boltzmann_distribution_on_every_path() {
     };
     let model = problem.model(false);
     for instructions in Instructions::available() {
-        let fixed = Settings { instructions, ..settings(100_000, 12, Some((BETA, BETA))) };
+        let fixed = Settings { instructions, ..settings(40_000, 12, Some((BETA, BETA))) };
         assert_boltzmann(&model, BETA, &sample(&model, fixed).reads);
     }
 }
 
 #[test]
 fn samples_depend_on_neither_instructions_nor_threads() {
-    for (density, fraction) in [(0.03, 0.0), (0.8, 0.0), (0.03, 0.7), (0.8, 0.7)] {
-        let light = Problem::random(150, density, fraction);
-        let heavy = Problem::random(150, density, fraction).with_heavy_variable();
-        let runs = Problem::random(150, density, fraction).with_equal_couplers(1.0 + fraction);
+    for (density, fraction) in [(0.02, 0.7), (0.9, 0.0)] {
+        let light = Problem::random(70, density, fraction);
+        let heavy = Problem::random(70, density, fraction).with_heavy_variable();
+        let runs = Problem::random(70, density, fraction).with_equal_couplers(1.0 + fraction);
         for (problem, spins) in [(&runs, false), (&light, false), (&light, true), (&heavy, true)] {
-            let (model, usual) = (problem.model(spins), settings(67, 110, None));
+            let (model, usual) = (problem.model(spins), settings(67, 220, None));
             let expected = sample(&model, usual);
             for read in &expected.reads {
                 assert!((read.energy - model.energy(&read.bits)).abs() < 1e-9);

@@ -1,0 +1,95 @@
+"""Saved models: read back by jspqa, and by dimod and NumPy alone."""
+
+import dimod
+import numpy as np
+import pytest
+from dimod.serialization import coo
+
+import jspqa
+
+SHOP = jspqa.Instance(
+    {"vartype=SPIN\n0 0 1": [("é", 0.2), ("b", 0.2)], "two": [("b", 0.1), ("b", 0)]}, name="shop"
+)
+KINDS = [".bqm", ".coo", ".npz"]
+
+
+@pytest.fixture
+def qubo():
+    return jspqa.build_qubo(SHOP, 6, "simple", overlap=1e-7, discrimination=2)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("timespan", "pruning"), [(1, "icp"), (4, "icp"), (4, "simple")])
+def test_a_saved_model_loads_back(tmp_path, kind, timespan, pruning):
+    options = {"formulation": "reward", "penalty": "graded", "overlap": 0.3, "discrimination": 2}
+    saved = jspqa.build_qubo(SHOP, timespan, pruning, **options)
+    saved.save(tmp_path / f"model{kind}")
+    loaded = jspqa.Qubo.load(tmp_path / f"model{kind}")
+    assert loaded.to_bqm() == saved.to_bqm()
+    for name in ("instance", "timespan", "refuted", "labels", "valid_below"):
+        assert getattr(loaded, name) == getattr(saved, name)
+    if not saved.refuted:
+        schedule = jspqa.Schedule(SHOP, [[0, 2], [0, 1]])
+        assert loaded.decode(saved.encode(schedule)) == schedule
+
+
+def test_dimod_reads_the_bqm_file(tmp_path, qubo):
+    qubo.save(tmp_path / "model.bqm")
+    with (tmp_path / "model.bqm").open("rb") as file:
+        assert dimod.BinaryQuadraticModel.from_file(file) == qubo.to_bqm()
+
+
+def test_dimod_reads_the_coo_file(tmp_path, qubo):
+    qubo.save(tmp_path / "model.coo")
+    with (tmp_path / "model.coo").open() as file:
+        bqm = coo.load(file)
+    assert bqm == dimod.BinaryQuadraticModel.from_numpy_vectors(*qubo.to_coo()[:2], 0, "BINARY")
+
+
+def test_numpy_reads_the_npz_file(tmp_path, qubo):
+    qubo.save(tmp_path / "model.npz")
+    with np.load(tmp_path / "model.npz") as file:
+        couplers = file["rows"], file["columns"], file["values"]
+        labels = list(map(tuple, file["labels"].tolist()))
+        bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(
+            file["linear"], couplers, float(file["offset"]), "BINARY", variable_order=labels
+        )
+    assert bqm == qubo.to_bqm()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"version":1', '"version":2', "version 2"),
+        ('"timespan":6,', "", "'timespan' is missing"),
+        ('"timespan":6', '"timespan":2', "damaged"),
+        ('"jobs":[[[0,', '"jobs":[[[7,', "damaged"),
+        ('"variables":[[0,0,0]', '"variables":[[9,0,0]', "damaged"),
+        ("# map=", "# ", "no variable map"),
+    ],
+)
+def test_a_changed_map_is_refused(tmp_path, qubo, old, new, cause):
+    path = tmp_path / "model.coo"
+    qubo.save(path)
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(jspqa.FormatError, match=cause):
+        jspqa.Qubo.load(path)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_truncated_file_is_refused(tmp_path, qubo, kind):
+    path = tmp_path / f"model{kind}"
+    qubo.save(path)
+    content = path.read_bytes()
+    for length in (0, 9, 200):
+        path.write_bytes(content[:length])
+        with pytest.raises(jspqa.FormatError, match="no variable map"):
+            jspqa.Qubo.load(path)
+
+
+def test_bad_paths_are_refused(tmp_path, qubo):
+    with pytest.raises(jspqa.InputError, match=r"ends in \.bqm"):
+        qubo.save(tmp_path / "model.txt")
+    with pytest.raises(jspqa.InputError, match="cannot read"):
+        jspqa.Qubo.load(tmp_path / "missing.npz")
+    assert not list(tmp_path.iterdir())

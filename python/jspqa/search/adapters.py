@@ -50,7 +50,10 @@ class Adapter:
         """A resolved, binary sample set over all of the model's variables."""
         offered = {"num_reads": reads, "seed": seed, "valid_below": valid_below}
         if self.options.penalty != "graded" and not self.options.discrimination:
-            offered |= {"beta_range": BETA_RANGE, "num_sweeps": SWEEPS << min(retries, MAX_DOUBLINGS)}
+            offered |= {
+                "beta_range": BETA_RANGE,
+                "num_sweeps": SWEEPS << min(retries, MAX_DOUBLINGS),
+            }
         offered |= self._keywords(bqm, seconds, retries)
         known = getattr(self.sampler, "parameters", None) or ()
         keywords = {k: value for k, value in offered.items() if k in known and value is not None}

@@ -11,7 +11,7 @@ from jspqa.search.run import Run
 from jspqa.search.sampling import QuboOracle
 
 # A descent has stalled after this many slices without progress, or one for each operation if more.
-PATIENCE = 60
+PATIENCE = 20
 # In mean durations: how much longer a piece may make the schedule, in a descent and in a shake.
 SLACK = 0.3
 SHAKE_SLACK = 2.0
@@ -47,9 +47,9 @@ class Decomposition:
         shortest, fruitless = self.layout.makespan, 0
         while fruitless < max(PATIENCE, run.instance.num_operations) and not run.is_over:
             piece = self._cut()
-            if self._ask(piece, self.layout.makespan - 1) != Outcome.FOUND and not run.is_over:
-                outcome = self._ask(piece, self._loosened(SLACK))
-                self.size *= 0.9 if outcome == Outcome.EMPTY else 1.02
+            shorter = self._ask(piece, self.layout.makespan - 1)
+            if shorter.outcome != Outcome.FOUND and not run.is_over:
+                self._resize(self._ask(piece, self._loosened(SLACK)))
             fruitless = 0 if self.layout.makespan < shortest else fruitless + 1
             shortest = min(shortest, self.layout.makespan)
         self._has_stalled = True
@@ -63,12 +63,19 @@ class Decomposition:
         self.size = min(max(self.size, min(self.budget / 32, 16), 4), most)
         return self.layout.cut(round(self.size), self.run.random)
 
+    def _resize(self, answer: Answer) -> None:
+        """Keep pieces about as large as the sampler can mostly solve."""
+        if answer.outcome == Outcome.EMPTY:
+            self.size *= 0.9
+        else:
+            self.size *= 1.1 if answer.details["variables"] < self.budget / 4 else 1.02
+
     def _loosened(self, slack: float) -> int:
         """A timespan that is on average `slack` mean durations above the present makespan."""
         mean = slack * self.run.instance.total_work / self.run.instance.num_operations
         return self.layout.makespan + round(mean * self.run.random.expovariate(1))
 
-    def _ask(self, piece: Piece, timespan: int, *, shake: bool = False) -> Outcome:
+    def _ask(self, piece: Piece, timespan: int, *, shake: bool = False) -> Answer:
         run = self.run
         run.work += 1
         answer = self._settle(piece, timespan, shake)
@@ -81,7 +88,7 @@ class Decomposition:
         run.record(
             "piece", answer.component, answer.outcome.value, timespan=timespan, details=details
         )
-        return answer.outcome
+        return answer
 
     def _settle(self, piece: Piece, timespan: int, shake: bool) -> Answer:
         from jspqa.qubo.build import from_candidates

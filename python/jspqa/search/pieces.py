@@ -95,21 +95,21 @@ class Piece:
         chosen = [{start} for start in present]
         wave = [(op, low[op]) for op in operations]
         sources = list(enumerate(present))
-        while wave or sources:
+        while (wave or sources) and budget:
             for op, start in wave:
                 cost = 2 if len(chosen[op]) == 1 else 1  # A lone candidate is no variable.
                 if start not in chosen[op] and cost <= budget:
                     budget -= cost
                     chosen[op].add(start)
                     sources.append((op, start))
-            wave = [
+            reached = {
                 (other, end)
-                for op, start in sources
+                for op, start in (sources if budget else ())
                 for other in followers[op]
                 if low[other] < (end := start + durations[op]) <= high[other]
-            ]
-            chance.shuffle(wave)
-            sources = []
+                and end not in chosen[other]
+            }
+            wave, sources = sorted(reached, key=lambda _: chance.random()), []
         return [np.array(sorted(starts), dtype=np.int64) for starts in chosen]
 
     def splice(self, starts: Ints) -> Ints:

@@ -1,0 +1,90 @@
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import jspqa
+from jspqa.search.pieces import Layout, mirrored
+from tests.search.doubles import Spy, Useless, events, random_shop
+from tests.truth import all_schedules, cp_sat_optimum, is_valid, shops
+
+SHOP = random_shop(6, 6, 30)
+OPTIONS = {"time_limit": None, "threads": 1, "max_variables": 120}
+
+
+def some_piece(shop, size, seed):
+    starts = np.cumsum(shop._durations) - shop._durations
+    layout = Layout(shop, mirrored(shop), starts)
+    return layout.cut(min(size, shop.num_operations), random.Random(seed))
+
+
+@given(shops(max_jobs=4), st.integers(1, 4), st.integers(0, 99))
+def test_every_answer_to_a_piece_splices_into_a_valid_schedule_within_the_timespan(
+    shop, size, seed
+):
+    piece = some_piece(shop, size, seed)
+    timespan = piece.layout.makespan
+    earliest, latest = piece.shave(timespan, "icp", None)
+    for nested in all_schedules(piece.shop, min(timespan, 7)):
+        starts = np.concatenate(nested)
+        if ((earliest <= starts) & (starts <= latest)).all():
+            whole = piece.splice(starts)
+            assert is_valid(shop, shop._by_job(whole.tolist()))
+            assert (whole + shop._durations).max() <= timespan
+
+
+@given(shops(6, 6, 4, 10**6), st.integers(1, 30), st.integers(2, 60), st.integers(0, 99))
+def test_candidates_keep_to_the_budget_and_hold_the_present_schedule(shop, size, budget, seed):
+    piece = some_piece(shop, size, seed)
+    earliest, latest = piece.shave(piece.layout.makespan, "icp", None)
+    candidates = piece.candidates(earliest, latest, budget, random.Random(seed))
+    assert sum(len(starts) for starts in candidates if len(starts) > 1) <= budget
+    present = piece.layout.heads[piece.free]
+    for starts, low, high, now in zip(candidates, earliest, latest, present, strict=True):
+        assert low <= starts[0] <= starts[-1] <= high
+        assert now in starts
+
+
+@pytest.mark.parametrize("scale", [1, 3600])
+def test_small_pieces_solve_a_shop_whatever_its_time_unit(scale):
+    shop = jspqa.Instance([[(m, length * scale) for m, length in job] for job in SHOP.jobs])
+    sampler = Spy()
+    result = jspqa.solve(shop, sampler=sampler, upper_bound="total-work", work_limit=250, **OPTIONS)
+    assert max(sampler.sizes) <= 120
+    assert result.lower_bound <= scale * cp_sat_optimum(SHOP) <= result.makespan
+    assert result.makespan <= 1.08 * scale * cp_sat_optimum(SHOP)
+    settled = {(event.component, event.outcome) for event in events(result, "piece")}
+    assert {("Spy", "found"), ("shaving", "refuted")} <= settled
+
+
+def test_nothing_is_credited_to_a_sampler_that_finds_nothing():
+    result = jspqa.solve(SHOP, sampler=Useless(), work_limit=150, **OPTIONS)
+    assert events(result, "piece")
+    assert {event.component for event in events(result, "schedule")} <= {"dispatch", "shaving"}
+    assert result.lower_bound <= cp_sat_optimum(SHOP)
+
+
+def test_pieces_shrink_until_they_embed():
+    def embed(calls, bqm):
+        if bqm.num_variables > 50:
+            raise jspqa.EmbeddingError("no embedding")
+
+    result = jspqa.solve(SHOP, sampler=Spy(embed), work_limit=80, **OPTIONS)
+    outcomes = [event.outcome for event in events(result, "piece")]
+    assert 0 < outcomes.count("too large") <= 4
+    assert "found" in outcomes
+
+
+def test_decide_decomposes_too():
+    timespan = jspqa.solve(SHOP, time_limit=0).makespan - 1
+    result = jspqa.decide(SHOP, timespan, sampler=Spy(), work_limit=250, **OPTIONS)
+    assert result.status == "feasible"
+    assert events(result, "piece")
+
+
+def test_a_seed_repeats_a_decomposition():
+    runs = [jspqa.solve(SHOP, sampler="generic", work_limit=25, **OPTIONS) for _ in range(2)]
+    first, second = ([(e.timespan, e.outcome, e.makespan) for e in run.history] for run in runs)
+    assert first == second

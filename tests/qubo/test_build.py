@@ -42,7 +42,7 @@ def test_every_coefficient_is_the_formulas(shop, timespan, pruning, model):
     if model["penalty"] == "graded":
         kind["step"] = step
     expected = [
-        (row, column, sum(weights[name] * count for name, count in terms.items()), [*terms][0])
+        (row, column, sum(weights[name] * count for name, count in terms.items()), max(terms))
         for (row, first), (column, second) in combinations(enumerate(qubo.labels), 2)
         if (terms := pair_terms(shop, first, second, **kind))
     ]

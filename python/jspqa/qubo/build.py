@@ -75,7 +75,7 @@ def build_qubo(
 def qubo_size(
     instance: Instance, timespan: int, pruning: str = "icp", *, formulation: str = "penalty"
 ) -> tuple[int, int] | None:
-    """The (variables, couplers) of `build_qubo`, without building; None if `timespan` is refuted."""
+    """The (variables, couplers) of `build_qubo`, without building; None where it is refuted."""
     reward = _checks.choice("formulation", formulation, FORMULATIONS) == "reward"
     windows = flat_windows(instance, timespan, pruning)
     if windows is None:

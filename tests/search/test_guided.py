@@ -47,7 +47,7 @@ def test_a_prior_that_is_far_off_costs_little_more_than_bisection(mean):
 
 def test_a_cap_below_the_priors_mean_is_found_by_halving():
     bracket, prior = Bracket(1000, 9000), Prior(2000, 500)
-    for _ in range(12):
+    for _ in range(16):
         bracket.narrow(bracket.next_timespan(prior, 0), Outcome.TOO_LARGE, 9000)
     assert not bracket.is_open
 

@@ -48,7 +48,7 @@ class Adapter:
         valid_below: float | None,
     ) -> Any:
         """A resolved, binary sample set over all of the model's variables."""
-        offered = {"num_reads": reads, "seed": seed, "valid_below": valid_below}
+        offered: dict[str, Any] = {"num_reads": reads, "seed": seed, "valid_below": valid_below}
         if self.options.penalty != "graded" and not self.options.discrimination:
             offered |= {
                 "beta_range": BETA_RANGE,

@@ -8,7 +8,6 @@
 
 mod batch;
 mod graph;
-mod instructions;
 mod lanes;
 mod model;
 mod noise;
@@ -18,7 +17,7 @@ mod temperature;
 #[cfg(test)]
 mod tests;
 
-pub use instructions::Instructions;
+pub use crate::vector::Instructions;
 pub use model::{Model, ModelError};
 pub use run::{Read, Samples, Settings, anneal};
 pub use temperature::{Betas, Spacing};

@@ -29,7 +29,7 @@ pub fn optimise(board: &Board, method: Method, seed: u64, threads: usize) {
         return;
     }
     match method {
-        Method::Brucker => brucker(board, Vec::new(), threads),
+        Method::Brucker => brucker(board, threads),
         Method::MartinShmoys => martin_shmoys(board, threads),
         Method::ApplegateCook => applegate_cook(board, &mut random_stream(seed, 0)),
         Method::Auto | Method::Tabu => {
@@ -146,7 +146,7 @@ mod tests {
             search.as_mut().unwrap().run_batch();
         }
         assert_eq!(board.lower(), board.upper());
-        let by_blocks = bounds(board.shop, Goal::default(), |board| brucker(board, vec![], 1));
+        let by_blocks = bounds(board.shop, Goal::default(), |board| brucker(board, 1));
         assert_eq!((board.lower(), board.upper()), by_blocks);
     }
 

@@ -11,10 +11,24 @@ use crate::board::Board;
 use crate::model::{Schedule, Time};
 use crate::propagate::{Engine, Halt, Outcome, probe};
 
+/// Searches all schedules for the shortest.
+///
+/// Branches chosen under a poor upper bound make a large tree. So a search that has improved on
+/// its bound starts again, each time with more nodes to spend, and probing deeper below the root.
+pub fn brucker(board: &Board, threads: usize) {
+    let (mut nodes, mut probed_depth) = (crate::tune("N0", 2000.0) as u64, 0);
+    while !board.is_over() {
+        let (limit, upper) = (board.work().saturating_add(nodes), board.upper());
+        let give_up = || board.work() > limit && board.upper() < upper;
+        search(board, Vec::new(), threads, give_up, || Blocks { probed_depth, ..Blocks::default() });
+        nodes = (nodes as f64 * crate::tune("NG", 2.0)) as u64;
+        probed_depth = (probed_depth + crate::tune("PG", 1.0) as usize).min(crate::tune("PMAX", 8.0) as usize);
+    }
+}
+
 /// Searches the schedules that obey `given` for the shortest.
-pub fn brucker(board: &Board, given: Vec<Decision>, threads: usize) {
-    let probed_depth = if given.is_empty() { crate::tune("PDEPTH", 3.0) as usize } else { 0 };
-    search(board, given, threads, || Blocks { probed_depth, ..Blocks::default() });
+pub fn brucker_given(board: &Board, given: Vec<Decision>) {
+    search(board, given, 1, || false, Blocks::default);
 }
 
 const NONE: usize = usize::MAX;

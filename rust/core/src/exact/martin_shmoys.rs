@@ -7,7 +7,7 @@ use crate::propagate::{Bound, Engine, Outcome, probe};
 
 /// Looks for an active schedule within the board's timespan, shaving at every node.
 pub fn martin_shmoys(board: &Board, threads: usize) {
-    search(board, Vec::new(), threads, || StartOrDelay);
+    search(board, Vec::new(), threads, || false, || StartOrDelay);
 }
 
 struct StartOrDelay;

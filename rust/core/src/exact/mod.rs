@@ -7,7 +7,7 @@ mod martin_shmoys;
 mod nogoods;
 mod tree;
 
-pub use brucker::brucker;
+pub use brucker::{brucker, brucker_given};
 pub use failure_directed::FailureDirected;
 pub use martin_shmoys::martin_shmoys;
 pub use nogoods::Exchange;

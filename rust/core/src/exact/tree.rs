@@ -48,7 +48,8 @@ pub trait Branching {
 }
 
 /// Subtrees that wait for a thread, each with its depth and all its decisions.
-struct Pool {
+struct Pool<'a> {
+    give_up: &'a (dyn Fn() -> bool + Sync),
     state: Mutex<PoolState>,
     changed: Condvar,
     hungry: AtomicUsize,
@@ -60,10 +61,10 @@ struct PoolState {
     unfinished: usize,
 }
 
-impl Pool {
+impl Pool<'_> {
     fn take(&self, board: &Board) -> Option<(usize, Vec<Decision>)> {
         let mut state = self.state.lock().unwrap();
-        while state.unfinished > 0 && !board.is_over() {
+        while state.unfinished > 0 && !board.is_over() && !(self.give_up)() {
             if let Some(subtree) = state.waiting.pop() {
                 return Some(subtree);
             }
@@ -76,14 +77,16 @@ impl Pool {
 }
 
 /// Searches all schedules that obey `given`, and posts the proof if it comes to an end.
+/// Once `give_up` is true, it must stay so.
 pub fn search<B: Branching>(
     board: &Board,
     given: Vec<Decision>,
     threads: usize,
+    give_up: impl Fn() -> bool + Sync,
     branching: impl Fn() -> B + Sync,
 ) {
     let state = Mutex::new(PoolState { waiting: vec![(0, given)], unfinished: 1 });
-    let pool = Pool { state, changed: Condvar::new(), hungry: 0.into() };
+    let pool = Pool { give_up: &give_up, state, changed: Condvar::new(), hungry: 0.into() };
     on_threads(threads, |_| {
         let mut branching = branching();
         while let Some((depth, decisions)) = pool.take(board) {
@@ -127,7 +130,7 @@ fn explore(
             open.decisions.truncate(first);
             continue;
         }
-        if board.is_over() {
+        if board.is_over() || (pool.give_up)() {
             return Err(Halt::Stopped);
         }
         board.spend(1);

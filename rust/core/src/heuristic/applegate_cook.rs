@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use super::one_machine::{self, Task};
 use crate::Random;
 use crate::board::{Board, Goal};
-use crate::exact::{Decision, brucker};
+use crate::exact::{Decision, brucker_given};
 use crate::model::{Instance, Schedule, Time};
 
 /// The nodes that the exact solver may spend on one shuffle.
@@ -48,7 +48,7 @@ fn shuffle(board: &Board, kept: &[usize]) {
     // What this search proves holds only under the kept orders, so it has a board of its own.
     let goal = Goal { timespan: None, work_limit: Some(SHUFFLE_NODES.min(board.work_left())) };
     let local = Board::new(board.shop, board.stop, goal, Some((*best).clone()), board.enough());
-    brucker(&local, arcs, 1);
+    brucker_given(&local, arcs);
     board.spend(local.work());
     if let Some(found) = local.best() {
         board.offer("shuffle", (*found).clone());

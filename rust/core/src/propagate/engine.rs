@@ -293,7 +293,7 @@ impl<'a> Engine<'a> {
         last_ops.try_for_each(|op| self.impose(Bound::ends_by(op, timespan)))
     }
 
-    /// Decides that `first` runs before `second` on their machine. The caller keeps arcs acyclic.
+    /// Decides that `first` runs before `second` on their machine.
     pub fn impose_arc(&mut self, first: usize, second: usize) -> Outcome {
         if self.successors(first).any(|op| op == second) {
             return Ok(());
@@ -316,13 +316,8 @@ impl<'a> Engine<'a> {
     /// Runs all rules to a fixpoint.
     pub fn propagate(&mut self) -> Outcome {
         loop {
-            while !self.arcs.is_empty() && self.followed < self.trail.len() {
-                let from = self.trail[self.followed].0 as usize;
-                self.followed += 1;
-                for index in 0..self.pushed[from].len() {
-                    self.push(from, self.pushed[from][index] as usize)?;
-                }
-                self.spend(1)?;
+            if !self.arcs.is_empty() {
+                self.follow_arcs()?;
             }
             self.followed = self.trail.len();
             let Some(machine) = self.queue.pop_front() else { return Ok(()) };
@@ -332,6 +327,39 @@ impl<'a> Engine<'a> {
                 self.impose(self.updates[index])?;
             }
         }
+    }
+
+    fn follow_arcs(&mut self) -> Outcome {
+        let suspicious = self.followed + 4 * self.ends.len();
+        while self.followed < self.trail.len() {
+            let from = self.trail[self.followed].0 as usize;
+            self.followed += 1;
+            for index in 0..self.pushed[from].len() {
+                self.push(from, self.pushed[from][index] as usize)?;
+            }
+            // A cycle of short operations would take an age to empty a long window.
+            if self.followed == suspicious && self.has_cycle() {
+                return Err(Halt::Refuted);
+            }
+            self.spend(1)?;
+        }
+        Ok(())
+    }
+
+    fn has_cycle(&self) -> bool {
+        let (shop, count) = (self.shop, self.shop.num_operations());
+        let in_job = |op| usize::from(shop.previous(op).is_some());
+        let mut waits: Vec<_> = (0..count).map(|op| self.num_predecessors(op) + in_job(op)).collect();
+        let mut ready: Vec<_> = (0..count).filter(|&op| waits[op] == 0).collect();
+        while let Some(op) = ready.pop() {
+            for next in self.successors(op).chain(shop.next(op)) {
+                waits[next] -= 1;
+                if waits[next] == 0 {
+                    ready.push(next);
+                }
+            }
+        }
+        waits.iter().any(|&left| left > 0)
     }
 
     /// Counts effort, and looks at the clock now and then.

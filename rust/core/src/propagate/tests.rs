@@ -58,3 +58,14 @@ fn the_full_rules_keep_a_known_schedule_and_undo_restores_the_windows() {
         assert_eq!(engine.windows(), before);
     }
 }
+
+#[test]
+fn a_cycle_of_short_operations_is_refuted_at_once_in_long_windows() {
+    let shop = Instance::new([[(0, 1), (1, 1)], [(1, 1), (0, 1)]], 2).unwrap();
+    let stop = Stop::never();
+    let mut engine = Engine::within(&shop, 1 << 40, Rules::Full, &stop).unwrap();
+    engine.impose_arc(1, 2).unwrap();
+    engine.impose_arc(3, 0).unwrap();
+    assert_eq!(engine.propagate(), Err(Halt::Refuted));
+    assert!(engine.effort < 1000);
+}

@@ -20,9 +20,13 @@ pub fn brucker(board: &Board, threads: usize) {
     while !board.is_over() {
         let (limit, upper) = (board.work().saturating_add(nodes), board.upper());
         let give_up = || board.work() > limit && board.upper() < upper;
-        search(board, Vec::new(), threads, give_up, || Blocks { probed_depth, ..Blocks::default() });
+        search(board, Vec::new(), threads, give_up, || Blocks {
+            probed_depth,
+            ..Blocks::default()
+        });
         nodes = (nodes as f64 * crate::tune("NG", 2.0)) as u64;
-        probed_depth = (probed_depth + crate::tune("PG", 1.0) as usize).min(crate::tune("PMAX", 8.0) as usize);
+        probed_depth =
+            (probed_depth + crate::tune("PG", 1.0) as usize).min(crate::tune("PMAX", 8.0) as usize);
     }
 }
 

@@ -72,10 +72,7 @@ impl Choices {
                 .map(|part| Split { time: time(part), ratings: [FIRST_RATING; 2], visits: [0; 2] })
                 .collect()
         });
-        Self {
-            splits: splits.collect(),
-            cache: vec![STALE; count],
-        }
+        Self { splits: splits.collect(), cache: vec![STALE; count] }
     }
 
     /// Brings the cache of one operation up to date, and returns its best rating.

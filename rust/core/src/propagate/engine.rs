@@ -349,7 +349,8 @@ impl<'a> Engine<'a> {
     fn has_cycle(&self) -> bool {
         let (shop, count) = (self.shop, self.shop.num_operations());
         let in_job = |op| usize::from(shop.previous(op).is_some());
-        let mut waits: Vec<_> = (0..count).map(|op| self.num_predecessors(op) + in_job(op)).collect();
+        let mut waits: Vec<_> =
+            (0..count).map(|op| self.num_predecessors(op) + in_job(op)).collect();
         let mut ready: Vec<_> = (0..count).filter(|&op| waits[op] == 0).collect();
         while let Some(op) = ready.pop() {
             for next in self.successors(op).chain(shop.next(op)) {

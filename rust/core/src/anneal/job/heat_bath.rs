@@ -5,7 +5,6 @@
 //! include its present one, so a draw costs the same whatever the width of the windows. The loops
 //! are plain Rust, compiled once for each instruction set.
 
-use multiversion::multiversion;
 use rand::Rng;
 
 use super::state::{BLOCK, State};
@@ -75,7 +74,7 @@ fn floor_div(time: Time, stride: Time) -> Time {
 }
 
 /// Redraws the consecutive operations `ops` of one job, on starts `stride` apart.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512dq", "x86_64+avx2"))]
+#[inline(always)]
 pub fn redraw(
     state: &mut State,
     ops: std::ops::Range<usize>,

@@ -19,6 +19,7 @@ use self::state::{State, blame};
 use crate::control::{Stop, on_threads};
 use crate::model::{Instance, Schedule, Time};
 use crate::propagate::Windows;
+use crate::vector::Instructions;
 use crate::{Random, random_stream, tune};
 
 /// The most operations of a job that are redrawn together.
@@ -76,7 +77,10 @@ pub fn anneal(
     let (best, shortest, sweeps) = (Mutex::new(None), Time::MAX.into(), 0.into());
     let query = Query { shop, windows, settings, stop, timespan, unit, best, shortest, sweeps };
     on_threads(settings.threads, |thread| {
-        query.run(&mut random_stream(settings.seed, thread as u64));
+        Instructions::widest().run(
+            #[inline(always)]
+            || query.run(&mut random_stream(settings.seed, thread as u64)),
+        );
     });
     (query.best.into_inner().unwrap(), query.sweeps.into_inner())
 }
@@ -157,6 +161,7 @@ impl Query<'_> {
         (0..earliest.len()).map(|op| earliest[op] + units(op) * self.unit).collect()
     }
 
+    #[inline(always)]
     fn run(&self, random: &mut Random) {
         let shop = self.shop;
         let mut state = State::new(shop, &self.windows);
@@ -182,8 +187,10 @@ impl Query<'_> {
                     redraw(&mut state, ops.clone(), stride, mix.penalty, &mut offers, random);
                 }
                 state.relax(mix.decay);
-                let depth: f64 =
-                    in_time().map(|ops| blame(&mut state, ops.clone(), mix.gain)).sum();
+                let mut depth = 0.0;
+                for ops in in_time() {
+                    depth += blame(&mut state, ops.clone(), mix.gain);
+                }
                 self.sweeps.fetch_add(1, Relaxed);
                 // Decoding costs a good part of a sweep, so only the better samples get it.
                 let is_near = depth <= near * usual_depth && self.uses(Ingredient::LeftShift);

@@ -3,8 +3,6 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
-
 use crate::model::{Instance, Time};
 use crate::propagate::Windows;
 
@@ -155,7 +153,7 @@ impl<'a> State<'a> {
 
 /// Adds `gain` to the weight of each conflict of `ops`, as they see it. Returns the sum of the
 /// depths, which counts a conflict once from each side.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512dq", "x86_64+avx2"))]
+#[inline(always)]
 pub fn blame(state: &mut State, ops: Range<usize>, gain: f32) -> f64 {
     let (gain, last_weight, mut total) = (gain / state.fade, state.gained.len() - 1, 0.0);
     for op in ops {

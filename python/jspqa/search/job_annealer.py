@@ -10,9 +10,9 @@ COMPONENT = "job annealer"
 
 # What a query of the first pass may take: sweeps, and a share of the time limit for shops whose
 # sweeps are slow. Both double after each fruitless pass.
-SWEEPS = 2000
+SWEEPS = 4000
 TIME_SHARE = 0.04
-MAX_DOUBLINGS = 10
+MAX_DOUBLINGS = 5
 # A repeated pass looks this fraction of the best makespan below it.
 REACH = 0.005
 SHAVING_SHARE = 0.1

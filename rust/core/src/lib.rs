@@ -21,7 +21,3 @@ pub fn random_stream(seed: u64, stream: u64) -> Random {
     let base = Random::seed_from_u64(seed).next_u64();
     Random::seed_from_u64(base ^ stream.wrapping_mul(0xD134_2543_DE82_EF95))
 }
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

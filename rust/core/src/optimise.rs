@@ -61,16 +61,18 @@ fn take_turns<'a>(
     random: Random,
     climbs: bool,
 ) {
-    let head_start =
-        crate::tune("HEAD", 1e5) * (board.shop.num_operations() as f64 / 100.0).powi(7);
-    let share = crate::tune("SHARE", 4.0);
+    const PROVING_PER_SEARCHING: f64 = 4.0;
+    const OTHER_PER_CLIMBING: f64 = 16.0;
+    /// In units of effort: a few milliseconds, within which most small shops are closed.
+    const BRIEF: f64 = 1e5;
+    let head_start = BRIEF * (board.shop.num_operations() as f64 / 100.0).powi(7);
     let mut prover = None;
     let mut climber = Climber { search: None, step: 1, effort: 0, patience: 1 << 18 };
     let (mut searched, mut proved, mut climbed) = (0.0, 0.0, 0.0);
     while !board.is_over() {
-        if climbs && climbed * crate::tune("CLIMB", 16.0) < searched + proved - 1e5 {
+        if climbs && climbed * OTHER_PER_CLIMBING < searched + proved - BRIEF {
             climbed += climber.run_batch(board, exchange, &random) as f64;
-        } else if proved < share * (searched - head_start) {
+        } else if proved < PROVING_PER_SEARCHING * (searched - head_start) {
             if prover.is_none() {
                 prover = FailureDirected::new(board, exchange, board.timespan(), random.clone());
             }
@@ -78,9 +80,6 @@ fn take_turns<'a>(
         } else {
             searched += tabu.run_batch() as f64;
         }
-    }
-    if crate::tune("V", 0.0) > 0.0 {
-        eprintln!("searched {searched:.3e} proved {proved:.3e} climbed {climbed:.3e}");
     }
 }
 
@@ -138,16 +137,12 @@ mod tests {
     }
 
     fn failure_directed(board: &Board) {
-        let (board, exchange) =
-            (&Board::new(board.shop, board.stop, board.goal, None, 0), Exchange::default());
+        let exchange = Exchange::default();
         let mut search =
             FailureDirected::new(board, &exchange, board.timespan(), random_stream(0, 0));
         while !board.is_over() {
             search.as_mut().unwrap().run_batch();
         }
-        assert_eq!(board.lower(), board.upper());
-        let by_blocks = bounds(board.shop, Goal::default(), |board| brucker(board, 1));
-        assert_eq!((board.lower(), board.upper()), by_blocks);
     }
 
     #[test]
@@ -173,7 +168,10 @@ mod tests {
     fn failure_directed_search_alone_agrees_with_block_branching() {
         for seed in 0..400 {
             let longest = if seed % 5 == 0 { 1 << 36 } else { 9 };
-            bounds(&random_shop(seed, 7, 7, longest), Goal::default(), failure_directed);
+            let shop = random_shop(seed, 7, 7, longest);
+            let (lower, upper) = bounds(&shop, Goal::default(), failure_directed);
+            assert_eq!(lower, upper);
+            assert_eq!(bounds(&shop, Goal::default(), |board| brucker(board, 1)), (lower, upper));
         }
     }
 

@@ -16,7 +16,7 @@ use crate::propagate::{Engine, Halt, Outcome, probe};
 /// Branches chosen under a poor upper bound make a large tree. So a search that has improved on
 /// its bound starts again, each time with more nodes to spend, and probing deeper below the root.
 pub fn brucker(board: &Board, threads: usize) {
-    let (mut nodes, mut probed_depth) = (crate::tune("N0", 2000.0) as u64, 0);
+    let (mut nodes, mut probed_depth) = (2000_u64, 0);
     while !board.is_over() {
         let (limit, upper) = (board.work().saturating_add(nodes), board.upper());
         let give_up = || board.work() > limit && board.upper() < upper;
@@ -24,9 +24,8 @@ pub fn brucker(board: &Board, threads: usize) {
             probed_depth,
             ..Blocks::default()
         });
-        nodes = (nodes as f64 * crate::tune("NG", 2.0)) as u64;
-        probed_depth =
-            (probed_depth + crate::tune("PG", 1.0) as usize).min(crate::tune("PMAX", 8.0) as usize);
+        nodes = nodes.saturating_add(nodes / 2);
+        probed_depth = (probed_depth + 2).min(8);
     }
 }
 

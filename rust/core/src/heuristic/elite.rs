@@ -67,7 +67,7 @@ impl Elite {
     pub fn new(board: &Board, threads: usize) -> Self {
         let elite = Self { epoch: Mutex::default(), patience: 0.into(), threads };
         let size = board.shop.num_operations() as f64;
-        let moves = crate::tune("EPOCH", 1e5) * (size / 100.0).powi(4);
+        let moves = 1e5 * (size / 100.0).powi(4);
         *elite.epoch.lock().unwrap() = elite.plan(board, moves as u64, Time::MAX);
         elite
     }
@@ -85,11 +85,9 @@ impl Elite {
         let rate = self.threads as f64 * UPDATES_PER_SECOND / (size + 100.0);
         let planned_moves = moves.max(10_000).min(board.work_left()).max(1);
         let expected = seconds.map_or(f64::MAX, |left| left * rate).min(planned_moves as f64);
-        let patience =
-            (crate::tune("PAT", 3.0) * expected.sqrt()).max(crate::tune("PATS", 10.0) * size);
+        let patience = (6.0 * expected.sqrt()).max(20.0 * size);
         self.patience.store(patience as u64, Ordering::Relaxed);
-        let capacity =
-            (crate::tune("CAP", 0.5) * (expected / patience).sqrt()).clamp(1.0, 30.0) as usize;
+        let capacity = (0.4 * (expected / patience).sqrt()).clamp(1.0, 30.0) as usize;
         Epoch { capacity, planned_moves, seconds, record, ..Epoch::default() }
     }
 
@@ -150,7 +148,7 @@ impl Epoch {
             let total: u64 = distances.iter().map(|&(distance, _)| distance).sum();
             self.spread = total as f64 / distances.len() as f64;
         }
-        let least = crate::tune("SPREAD", 0.4) * self.spread * (1.0 - progress).max(0.0);
+        let least = 0.4 * self.spread * (1.0 - progress).max(0.0);
         let crowded = distances.into_iter().min().filter(|&(distance, _)| distance as f64 <= least);
         self.members.remove(crowded.map_or(self.members.len() - 1, |(_, worse)| worse));
     }

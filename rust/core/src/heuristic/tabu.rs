@@ -1,5 +1,7 @@
 //! Tabu search over machine orders. Each walk starts where the elite pool sends it.
 
+use std::ops::RangeInclusive;
+
 use rand::Rng;
 
 use super::elite::Elite;
@@ -10,6 +12,8 @@ use crate::board::Board;
 use crate::model::{Instance, Schedule, Time};
 
 const COMPONENT: &str = "tabu search";
+/// For how many moves a move may not be undone.
+const TENURE: RangeInclusive<u64> = 7..=15;
 /// Beyond this many pairs of operations, some share an entry of the tabu table.
 const MAX_TABLE: usize = 1 << 22;
 
@@ -57,7 +61,6 @@ pub struct Tabu<'a> {
     sequence: Sequence,
     forbidden: Forbidden,
     path: Vec<usize>,
-    tenure: (u64, u64),
     moves: u64,
     /// The best of this walk, and the moves at which the walk began and found it.
     best_order: Vec<u32>,
@@ -70,14 +73,12 @@ impl<'a> Tabu<'a> {
     pub fn new(board: &'a Board<'a>, elite: &'a Elite, start: &Schedule, random: Random) -> Self {
         let shop = board.shop;
         let sequence = Sequence::from_schedule(shop, start);
-        let shortest = crate::tune("TEN", 4.0) as u64;
         Self {
             board,
             elite,
             random,
             forbidden: Forbidden::new(shop),
             path: Vec::new(),
-            tenure: (shortest, shortest + crate::tune("TENR", 6.0) as u64),
             moves: 0,
             best_order: sequence.order.clone(),
             best: sequence.makespan,
@@ -144,7 +145,7 @@ impl<'a> Tabu<'a> {
             }
         });
         let Some(change) = chosen.or(fallback) else { return false };
-        let until = *now + random.random_range(self.tenure.0..=self.tenure.1);
+        let until = *now + random.random_range(TENURE);
         for other in passed(sequence, change) {
             *forbidden.entry(change.op, other, change.side) = until;
         }

@@ -1,8 +1,8 @@
 use std::collections::VecDeque;
 
-use super::Windows;
 use super::lanes::{FAR, Filter, Lanes, MAX_LANES, Raised};
 use super::theta::ThetaTree;
+use super::{Bound, Windows};
 use crate::control::Stop;
 use crate::model::{Instance, Time};
 use crate::vector::Instructions;
@@ -28,24 +28,6 @@ pub enum Halt {
 }
 
 pub type Outcome = Result<(), Halt>;
-
-/// The claim that one end of a window has moved inwards to `value`. End `2 * op` is the earliest
-/// start, and end `2 * op + 1` the negated latest completion, so that both only rise.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Bound {
-    pub end: usize,
-    pub value: Time,
-}
-
-impl Bound {
-    pub fn starts_from(op: usize, time: Time) -> Self {
-        Self { end: 2 * op, value: time }
-    }
-
-    pub fn ends_by(op: usize, time: Time) -> Self {
-        Self { end: 2 * op + 1, value: -time }
-    }
-}
 
 /// A state to come back to with [`Engine::undo`].
 #[derive(Debug, Clone, Copy)]

@@ -14,7 +14,7 @@ mod theta;
 mod windows;
 
 pub use bounds::{preemptive_bound, shaving_bound};
-pub use engine::{Bound, Engine, Halt, Mark, Outcome, Rules};
+pub use engine::{Engine, Halt, Mark, Outcome, Rules};
 pub use probe::probe;
 pub use shave::{Pruning, tighten};
-pub use windows::Windows;
+pub use windows::{Bound, Windows};

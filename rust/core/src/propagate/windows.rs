@@ -34,3 +34,21 @@ impl Windows {
         (!self.is_refuted()).then_some(self)
     }
 }
+
+/// The claim that one end of a window has moved inwards to `value`. End `2 * op` is the earliest
+/// start, and end `2 * op + 1` the negated latest completion, so that both only rise.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Bound {
+    pub end: usize,
+    pub value: Time,
+}
+
+impl Bound {
+    pub fn starts_from(op: usize, time: Time) -> Self {
+        Self { end: 2 * op, value: time }
+    }
+
+    pub fn ends_by(op: usize, time: Time) -> Self {
+        Self { end: 2 * op + 1, value: -time }
+    }
+}

@@ -6,6 +6,7 @@
 
 mod decode;
 mod heat_bath;
+mod recipe;
 mod state;
 
 use std::sync::Mutex;
@@ -14,29 +15,20 @@ use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 use rand::Rng;
 
 use self::decode::Decoder;
-use self::heat_bath::{LANES, Offer, Penalty, redraw};
+use self::heat_bath::{Offer, redraw};
+pub use self::recipe::Ingredient;
+use self::recipe::{Mix, strides};
 use self::state::{State, blame};
 use crate::control::{Stop, on_threads};
 use crate::model::{Instance, Schedule, Time};
 use crate::propagate::Windows;
 use crate::vector::Instructions;
-use crate::{Random, random_stream, tune};
+use crate::{Random, random_stream};
 
 /// The most operations of a job that are redrawn together.
 const LONGEST_CHAIN: usize = 128;
-
-/// A part of the recipe, which can be left out to see what it earns.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ingredient {
-    /// Without it, one operation is redrawn at a time.
-    WholeJobs,
-    /// Without it, every conflict costs the same, as in the paper.
-    GradedPenalty,
-    AdaptiveWeights,
-    /// Without it, only a sample with no conflict gives a schedule.
-    LeftShift,
-    WarmStart,
-}
+/// The sweeps for which one mix holds.
+const STRETCH: usize = 5000;
 
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
@@ -97,13 +89,6 @@ fn on_clock(mut windows: Windows, unit: Time) -> Windows {
     windows
 }
 
-/// The temperature and the pace of the weights, which hold for a stretch of sweeps.
-struct Mix {
-    penalty: Penalty,
-    gain: f32,
-    decay: f32,
-}
-
 impl Query<'_> {
     fn uses(&self, ingredient: Ingredient) -> bool {
         !self.settings.without.contains(&ingredient)
@@ -113,38 +98,6 @@ impl Query<'_> {
         self.shortest.load(Relaxed) <= self.timespan
             || self.settings.sweeps.is_some_and(|limit| self.sweeps.load(Relaxed) >= limit)
             || self.stop.is_due()
-    }
-
-    fn mean_duration(&self) -> f64 {
-        (self.shop.total_work() as f64 / self.shop.num_operations() as f64).max(1.0)
-    }
-
-    fn draw_mix(&self, random: &mut Random) -> Mix {
-        let mut around =
-            |centre: f64, spread: f64| centre * spread.powf(random.random_range(-1.0..1.0));
-        let bits = around(tune("BETA", 5.0), tune("BETAS", 1.0));
-        let step = around(tune("JSTEP", 0.3), tune("JSTEPS", 1.0));
-        let (step, slope) = match self.uses(Ingredient::GradedPenalty) {
-            true => (bits * step, bits / self.mean_duration()),
-            false => (bits * (step + 0.5), 0.0),
-        };
-        let gain = around(tune("GAIN", 1.0), tune("GAINS", 1.0));
-        Mix {
-            penalty: Penalty { step: step as f32, slope: slope as f32 },
-            gain: if self.uses(Ingredient::AdaptiveWeights) { gain as f32 } else { 0.0 },
-            decay: around(tune("DECAY", 0.01), tune("DECAYS", 1.0)) as f32,
-        }
-    }
-
-    /// The spacings of the starts on offer: from a fine one up to one that spans most windows.
-    fn strides(&self) -> Vec<Time> {
-        let mean = self.mean_duration();
-        let (fine, coarse) = (mean * tune("FINE", 0.02), mean * tune("COARSE", 0.4));
-        let stride = |index: usize| fine * (coarse / fine).powf(index as f64 / 15.0);
-        let widths = self.windows.latest.iter().zip(&self.windows.earliest).map(|(b, a)| b - a);
-        let spanning = widths.max().unwrap_or(0) as f64 / (LANES - 1) as f64;
-        let units = |time: f64| (time.min(spanning) / self.unit as f64).round().max(1.0) as Time;
-        (0..16).map(|index| units(stride(index)) * self.unit).collect()
     }
 
     fn first_state(&self, random: &mut Random) -> Vec<Time> {
@@ -173,14 +126,14 @@ impl Query<'_> {
                 ops.clone().step_by(longest).map(move |op| op..ops.end.min(op + longest))
             })
             .collect();
-        let (mut offers, strides) = (vec![Offer::default(); longest], self.strides());
+        let (mut offers, strides) =
+            (vec![Offer::default(); longest], strides(shop, &self.windows, self.unit));
         let mut decoder = Decoder::new(shop);
         let is_large = shop.num_operations() > 2000;
-        let (stretch, near) = (tune("STRETCH", 2000.0) as u64, tune("NEAR", 1.0));
-        let mut usual_depth = f64::MAX;
+        let mut usual_depth = None;
         while !self.is_over() {
-            let mix = self.draw_mix(random);
-            for _ in (0..stretch).take_while(|_| !self.is_over()) {
+            let mix = Mix::draw(shop, &self.settings.without, random);
+            for _ in (0..STRETCH).take_while(|_| !self.is_over()) {
                 let in_time = || chains.iter().take_while(|_| !(is_large && self.stop.is_due()));
                 for ops in in_time() {
                     let stride = strides[random.random::<u32>() as usize % strides.len()];
@@ -193,12 +146,9 @@ impl Query<'_> {
                 }
                 self.sweeps.fetch_add(1, Relaxed);
                 // Decoding costs a good part of a sweep, so only the better samples get it.
-                let is_near = depth <= near * usual_depth && self.uses(Ingredient::LeftShift);
-                usual_depth = if usual_depth == f64::MAX {
-                    depth
-                } else {
-                    usual_depth + 0.01 * (depth - usual_depth)
-                };
+                let usual = usual_depth.get_or_insert(depth);
+                let is_near = depth <= *usual && self.uses(Ingredient::LeftShift);
+                *usual += 0.01 * (depth - *usual);
                 if (depth == 0.0 || is_near)
                     && let Some(schedule) =
                         decoder.shorter(shop, state.starts(), self.shortest.load(Relaxed))

@@ -16,8 +16,12 @@ from jspqa.errors import (
 from jspqa.model import Event, Instance, Result, Schedule, Status, shave
 
 if TYPE_CHECKING:
+    from jspqa import formats as formats
     from jspqa import hardware as hardware
     from jspqa import plot as plot
+    from jspqa import qubo as qubo
+    from jspqa import samplers as samplers
+    from jspqa import search as search
     from jspqa import study as study
     from jspqa.formats import load_result, read, read_all, write
     from jspqa.hardware import HardwareSampler, SimulatedDevice
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
     from jspqa.search import Prior, decide, solve
 
 # Loaded on first use, since dimod, Ocean and matplotlib take seconds to import.
+_PACKAGES = ("formats", "hardware", "plot", "qubo", "samplers", "search", "study")
 _LAZY = {
     "HardwareSampler": "hardware",
     "Prior": "search",
@@ -73,11 +78,11 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name in ("hardware", "plot", "study"):
+        if name in _PACKAGES:
             return import_module(f"jspqa.{name}")
         if name in _LAZY:
             return getattr(import_module(f"jspqa.{_LAZY[name]}"), name)
         raise AttributeError(f"module 'jspqa' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, "hardware", "plot", "study"]
+        return [*__all__, *_PACKAGES]

@@ -11,6 +11,12 @@ def printable(text: str) -> str:
     return _UNSHOWABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def ordinal(number: int) -> str:
+    """1st, 2nd, 3rd, 4th and so on."""
+    endings = {} if 11 <= number % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number}{endings.get(number % 10, 'th')}"
+
+
 def counted(number: int, noun: str) -> str:
     """A number with its noun, as in 1 job or 1,200 jobs."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -22,8 +22,7 @@ def test_version(run):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_lists_each_command_and_has_examples(run, command):
     assert f"\n  {command} " in run("--help").stdout
-    if command != "study":  # A group, whose own commands do the work.
-        assert f"jspqa {command} " in run(f"{command} --help").stdout.partition("\n")[2]
+    assert f"jspqa {command} " in run(f"{command} --help").stdout.partition("Examples:")[2]
 
 
 def test_a_file_in_place_of_a_command(refusal):

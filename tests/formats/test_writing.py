@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jspqa
-from jspqa.formats import check_output
-from jspqa.formats.results import read_starts, result_to_dict
+from jspqa.formats.objects import result_to_dict
+from jspqa.formats.starts import read_starts
+from jspqa.formats.writing import check_output
 from tests.truth import shops
 
 SHOP = jspqa.Instance({"=1+1": [("@Säge", 1.5), ("-", 2)], '\'+b, "c"': [("-", 1)]}, name="x")
@@ -100,9 +101,9 @@ def test_csv_holds_no_formula(stored):
     with stored(RESULT, "csv").open(encoding="utf-8-sig") as file:
         assert list(csv.reader(file)) == [
             ["job", "step", "machine", "duration", "start", "end"],
-            ["'=1+1", "0", "'@Säge", "1.5", "0", "1.5"],
-            ["'=1+1", "1", "'-", "2", "1.5", "3.5"],
-            ["''+b, \"c\"", "0", "'-", "1", "0", "1"],
+            ["'=1+1", "1", "'@Säge", "1.5", "0", "1.5"],
+            ["'=1+1", "2", "'-", "2", "1.5", "3.5"],
+            ["''+b, \"c\"", "1", "'-", "1", "0", "1"],
         ]
 
 
@@ -142,10 +143,13 @@ def test_a_member_of_the_wrong_type_is_refused(tmp_path, key):
         ("[[1, NaN], [3]]", "must be a time"),
         ("job,start\na,1\nb,2\n", "job 'a' has 2 operations, but 1 rows"),
         ("job,start\nc,1\n", "line 2: the instance has no job 'c'"),
-        ("job,machine,start\na,y,1\na,x,2\nb,y,0\n", "line 2: .*machine 'x', not 'y'"),
+        ("job,machine,start\na,y,1\na,x,2\nb,y,0\n", [[2, 1], [0]]),
+        ("job,machine,start\na,z,1\na,x,2\nb,y,0\n", "line 2: job 'a' has no step on machine 'z'"),
+        ("job,machine,start\na,x,1\na,x,2\nb,y,0\n", "line 3: .*no further step on machine 'x'"),
         ("job,machine\na,y\n", "no start column"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*taken as a later step")
 def test_reading_starts(tmp_path, text, outcome):
     shop = jspqa.Instance({"a": [("x", 1), ("y", 2)], "b": [("y", 1)]})
     (path := tmp_path / "starts").write_text(text)

@@ -6,7 +6,7 @@ from jspqa._text import counted, printable
 from jspqa.cli.group import EXIT_NEGATIVE
 from jspqa.cli.inputs import Source, reads_instance
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
-from jspqa.formats.results import read_starts
+from jspqa.formats.starts import read_starts
 from jspqa.model import Schedule
 from jspqa.model.schedule import describe_violations, flatten_starts
 
@@ -18,8 +18,9 @@ from jspqa.model.schedule import describe_violations, flatten_starts
 def check(source: Source, schedule_file: str, outputs: Outputs) -> None:
     """Check SCHEDULE against the instance in FILE, and list each rule that it breaks.
 
-    SCHEDULE is a .csv or .json as `solve --output` writes them, edited or not. The exit status is
-    0 for a valid schedule and 1 for an invalid one.
+    SCHEDULE is what `solve --output` wrote, edited or not, or your own CSV or xlsx with columns for
+    job, start, and step or machine. The exit status is 0 for a valid schedule and 1 for an
+    invalid one.
 
     \b
     Examples:
@@ -28,7 +29,7 @@ def check(source: Source, schedule_file: str, outputs: Outputs) -> None:
     """
     outputs.check(source.path, schedule_file)
     shop = source.read()
-    starts = flatten_starts(shop, read_starts(schedule_file, shop))
+    starts = flatten_starts(shop, read_starts(schedule_file, shop, encoding=source.encoding))
     violations = describe_violations(shop, starts)
     schedule = None if violations else Schedule._from_flat(shop, starts)
     makespan = None if schedule is None else shop.user_time(schedule.makespan)

@@ -5,6 +5,7 @@ import click
 from jspqa import formats
 from jspqa.cli.inputs import Source, reads_instance
 from jspqa.cli.outputs import PATH, check_paths, write
+from jspqa.formats.writing import check_output
 
 
 @click.command(short_help="Write an instance in another format.")
@@ -18,7 +19,7 @@ def convert(source: Source, output: str) -> None:
       jspqa convert orders.xlsx orders.json
       jspqa convert jobshop1.txt --name la01 la01.csv
     """
-    formats.check_output(output, "instance")
+    check_output(output, "instance")
     check_paths([source.path], [output])
     shop = source.read()
     write(output, lambda path: formats.write(shop, path))

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from jspqa.cli.inputs import stack
 from jspqa.study.families import Family
 
 T = TypeVar("T")
@@ -63,18 +64,18 @@ def take_families(options: dict[str, Any]) -> list[Family]:
     return [family(*choice) for choice in product(*choices)]
 
 
-def one_family(default_durations: str | None) -> Callable[[T], T]:
+def one_family(default_durations: str | None) -> Callable[[Any], Any]:
     """The argument and options of a command about one family."""
-    return stacked(
+    return stack(
         click.argument("size", type=shape),
         option("--theta", float, 1.0, "SHARE", "The share of the machines that a job visits."),
         option("--durations", durations, default_durations, "A..B", "The range of durations."),
     )
 
 
-def many_families(sizes: str, thetas: str, lengths: str) -> Callable[[T], T]:
+def many_families(sizes: str, thetas: str, lengths: str) -> Callable[[Any], Any]:
     """The options that choose a study's families, with their defaults."""
-    return stacked(
+    return stack(
         option("--sizes", listed(shape, ranges=True), sizes, "LIST", "Such as 3..6,8x4."),
         option("--thetas", listed(float), thetas, "LIST", "Shares of the machines in a job."),
         option("--durations", listed(durations), lengths, "LIST", "Ranges of durations."),
@@ -86,14 +87,3 @@ def option(name: str, kind: Any, default: Any, metavar: str, text: str) -> Calla
     return click.option(
         name, type=kind, default=default, metavar=metavar, show_default=True, help=text
     )
-
-
-def stacked(*decorators: Callable[[Any], Any]) -> Callable[[T], T]:
-    """Several decorators as one, listed in the help in this order."""
-
-    def decorate(command: T) -> T:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return decorate

@@ -6,7 +6,7 @@ from click.core import ParameterSource
 from jspqa import formats, study
 from jspqa.cli.family_options import Durations, Shape, family, one_family, option
 from jspqa.cli.terminal import remark
-from jspqa.formats.writing import _standard
+from jspqa.formats.writing import standard_text
 from jspqa.study.runner import make_folder
 
 
@@ -65,6 +65,6 @@ def generate(
             formats.write(member, folder / f"{member.name}.txt")
         remark(f"Instances written to {folder}: {count}")
     elif output is None or output == "-":
-        click.echo(_standard(instance), nl=False)
+        click.echo(standard_text(instance), nl=False)
     else:
         formats.write(instance, output)

@@ -128,7 +128,7 @@ class _Time(click.ParamType[Decimal]):
                 return time
         except InvalidOperation:
             pass
-        self.fail(f"{value!r} is not a number from 0 to {_checks.MAX_TIME}.", param, ctx)
+        self.fail(f"{value!r} is not a time such as 480 or 7.5, from 0 to 2^51.", param, ctx)
 
 
 TIME = _Time()

@@ -17,6 +17,7 @@ from jspqa._text import printable
 from jspqa.cli.inputs import Command, stack
 from jspqa.cli.terminal import remark, say, table
 from jspqa.errors import InputError, JspqaError
+from jspqa.formats.writing import check_output
 from jspqa.model import Result, Schedule
 
 MAX_ROWS_UNASKED = 200
@@ -95,7 +96,7 @@ class Outputs:
     def check(self, *inputs: str | None, picture: str | None = None) -> None:
         """Raise InputError now for a path that could not be written later."""
         for path in self.files:
-            formats.check_output(path, "schedule")
+            check_output(path, "schedule")
         check_paths(inputs, self.files, (self.gantt, picture))
 
     def deliver(

@@ -23,7 +23,8 @@ from jspqa.cli.progress import live_progress
 from jspqa.cli.sampling import sampler_options, take_sampler
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark
-from jspqa.formats.results import read_starts, result_to_dict
+from jspqa.formats.objects import result_to_dict
+from jspqa.formats.starts import read_starts
 from jspqa.model import Result, Schedule, Status
 from jspqa.search.options import STOPPING_RULES, UPPER_BOUNDS
 
@@ -116,7 +117,7 @@ def solve(
         refuse(idle, "cannot be combined with --timespan")
     shop = source.read()
     if start is not None:
-        options["start"] = Schedule(shop, read_starts(start, shop))
+        options["start"] = Schedule(shop, read_starts(start, shop, encoding=source.encoding))
     if max_timespan is not None:
         options["max_timespan"] = ticks(shop, max_timespan)
     sampling = take_sampler(options)

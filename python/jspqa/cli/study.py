@@ -17,10 +17,10 @@ from jspqa.cli.family_options import (
     many_families,
     one_family,
     option,
-    stacked,
     take_families,
 )
 from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
+from jspqa.cli.inputs import stack
 from jspqa.cli.terminal import remark, say, table
 from jspqa.model.windows import PRUNINGS
 from jspqa.study.embedding_study import DEVICES
@@ -31,7 +31,7 @@ from jspqa.study.sampling import SAMPLERS
 
 
 def _running(instances: int) -> Callable[[Any], Any]:
-    return stacked(
+    return stack(
         option("--instances", int, instances, "N", "Instances of each family."),
         option("--seed", int, 0, "N", "Chooses the instances, and every other random draw."),
         option("--folder", str, "jspqa-study", "PATH", "Keeps the results; a rerun resumes."),
@@ -41,7 +41,7 @@ def _running(instances: int) -> Callable[[Any], Any]:
 
 
 def _sampling(sampler: str | None) -> Callable[[Any], Any]:
-    return stacked(
+    return stack(
         click.option(
             "--sampler",
             type=click.Choice(SAMPLERS),
@@ -70,6 +70,12 @@ def study() -> None:
 
     Each command saves its results as they come, then writes tidy tables and a plot. Run it again
     to resume it, or to add families or instances.
+
+    \b
+    Examples:
+      jspqa study makespans --sizes 3..6 --durations 0..2 --instances 200
+      jspqa study repetitions --sizes 3,4 --sampler pegasus --folder simulated
+      jspqa study prior 6x4 --durations 1..20 --output prior.json
     """
 
 
@@ -126,7 +132,7 @@ def queries(**options: Any) -> None:
     _run(studies.queries, options, "discrimination instances fitted paper default uniform")
 
 
-@study.command()
+@study.command(short_help="Pre-characterise a family, for solve --prior.")
 @one_family("1..99")
 @click.option("-o", "--output", required=True, metavar="PATH", help="The file for solve --prior.")
 @_solve_limit

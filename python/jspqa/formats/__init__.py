@@ -2,6 +2,6 @@
 
 from jspqa.formats.reading import FORMATS, FormatWarning, read, read_all
 from jspqa.formats.results import load_result
-from jspqa.formats.writing import check_output, write
+from jspqa.formats.writing import write
 
-__all__ = ["FORMATS", "FormatWarning", "check_output", "load_result", "read", "read_all", "write"]
+__all__ = ["FORMATS", "FormatWarning", "load_result", "read", "read_all", "write"]

@@ -35,7 +35,7 @@ def write(obj: Instance | Schedule | Result, path: PathLike, *, format: str | No
     if format == "json":
         text = _json(obj)
     elif isinstance(obj, Instance):
-        text = _standard(obj) if format == "standard" else _instance_csv(obj)
+        text = standard_text(obj) if format == "standard" else _instance_csv(obj)
     elif schedule := (obj.schedule if isinstance(obj, Result) else obj):
         text = _schedule_csv(schedule)
     else:
@@ -44,9 +44,9 @@ def write(obj: Instance | Schedule | Result, path: PathLike, *, format: str | No
         file.write(text.encode(errors="replace"))
 
 
-def check_output(path: PathLike, kind: str, *, format: str | None = None) -> None:
+def check_output(path: PathLike, kind: str) -> None:
     """Raise InputError if `write` could not put an "instance" or a "schedule" at `path`."""
-    _format(path, _checks.choice("kind", kind, _EXTENSIONS), format)
+    _format(path, kind, None)
 
 
 def _format(path: PathLike, kind: str, format: str | None) -> str:
@@ -85,7 +85,7 @@ def _compact(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _standard(instance: Instance) -> str:
+def standard_text(instance: Instance) -> str:
     """The standard layout has no names, so they go in comments, which other readers skip."""
     lines = [
         f"# {key}: {json.dumps(names)}"
@@ -126,7 +126,7 @@ def _schedule_csv(schedule: Schedule) -> str:
 def _operations(instance: Instance) -> Iterable[list[str]]:
     machines = [_as_text(name) for name in instance.machine_names]
     for name, job in zip(map(_as_text, instance.job_names), instance.jobs, strict=True):
-        for step, (machine, length) in enumerate(job):
+        for step, (machine, length) in enumerate(job, 1):
             yield [name, str(step), machines[machine], _time(instance, length)]
 
 

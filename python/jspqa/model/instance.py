@@ -44,7 +44,7 @@ class Instance:
 
     @classmethod
     def from_matrices(cls, machines: Any, durations: Any, *, name: str | None = None) -> Instance:
-        """Build an instance from two matrices with a row for each job and a column for each step."""
+        """An instance from two matrices, with a row for each job and a column for each step."""
         return cls(flatten_matrices(machines, durations), name=name)
 
     @classmethod

@@ -9,6 +9,7 @@ import numpy as np
 
 from jspqa import _checks
 from jspqa._arrays import Ints
+from jspqa._text import ordinal
 from jspqa.errors import InputError
 from jspqa.model.instance import Instance
 
@@ -94,7 +95,9 @@ def describe_violations(instance: Instance, starts: Ints) -> list[str]:
         start = int(starts[operation])
         end = start + int(instance._durations[operation])
         times = f"{instance.user_time(start)} to {instance.user_time(end)}"
-        return f"{instance._describe(operation)} ({times})"
+        job, step = instance._locate(operation)
+        # An ordinal cannot be taken for a number in the user's own step column.
+        return f"the {ordinal(step + 1)} step of job {instance.job_names[job]} ({times})"
 
     sentences = []
     for rule, first, second in instance._shop.violations(starts):

@@ -1,0 +1,61 @@
+"""Checked values from a stored file, whose times are in the user's units."""
+
+import json
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from jspqa.errors import FormatError
+from jspqa.formats.objects import VERSION
+from jspqa.model import Instance
+
+T = TypeVar("T")
+
+
+def parse_json(text: str) -> Any:
+    """JSON of any shape, unless it is ours and of a newer version."""
+    try:
+        stored = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FormatError(f"not valid JSON: {error}") from None
+    if isinstance(stored, dict) and str(stored.get("format")).startswith("jspqa-"):
+        version = member(stored, "version", int)
+        if version > VERSION:
+            raise FormatError(
+                f"version {version} is newer than this jspqa reads ({VERSION}); upgrade jspqa"
+            )
+    return stored
+
+
+def member(stored: Any, key: str, kind: type[T]) -> T:
+    """A member of a JSON object that must be there."""
+    if not isinstance(stored, dict) or not isinstance(value := stored.get(key), kind):
+        raise FormatError(f"{key!r} is missing, or is not of type {kind.__name__}")
+    return value
+
+
+def to_ticks(instance: Instance, time: object, what: str) -> int:
+    """A time in the user's units as ticks."""
+    if isinstance(time, bool) or not isinstance(time, int | float | Decimal):
+        raise FormatError(f"{what} must be a time, not {time!r:.40}")
+    if not -(10**18) < time < 10**18:
+        raise FormatError(f"{what} must be a time below 10^18, not {time!r:.40}")
+    if isinstance(time, int):
+        return time * instance.time_scale
+    ticks = Fraction(str(time)) * instance.time_scale
+    if ticks.denominator != 1:
+        raise FormatError(
+            f"{what} is {time}, not a multiple of {instance.user_time(1)}, the durations' precision"
+        )
+    return int(ticks)
+
+
+def stored_starts(stored: Any, instance: Instance) -> list[list[int]]:
+    """[job][step] -> start in ticks, from an object with "starts" or from the bare lists."""
+    rows = stored.get("starts") if isinstance(stored, dict) else stored
+    if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        raise FormatError("it holds no schedule: 'starts' must be a list of times for each job")
+    return [
+        [to_ticks(instance, time, f"a start of job {job}") for time in row]
+        for job, row in enumerate(rows)
+    ]

@@ -1,0 +1,61 @@
+"""A planner's own plan, against a shop whose steps are numbered in tens."""
+
+from itertools import permutations
+from pathlib import Path
+
+import pytest
+
+from jspqa._text import ordinal
+
+SHOP = "Order;Op;Station;Hours\nCafé;10;Säge;1,5\nCafé;20;Tour;0,25\nCafé;30;Säge;2\nB;10;Tour;1\n"
+ROWS = ["Café;10;Säge;0", "Café;20;Tour;1,5", "Café;30;Säge;5"]
+
+pytestmark = pytest.mark.filterwarnings("always::jspqa.formats.FormatWarning")
+
+
+@pytest.fixture
+def check(run):
+    def check(titles, rows, status=0):
+        Path("shop.csv").write_text(SHOP, encoding="utf-8")
+        Path("plan.csv").write_text("\n".join([titles, *rows]), encoding="utf-8")
+        return run("check shop.csv plan.csv", status)
+
+    return check
+
+
+@pytest.mark.parametrize("rows", list(permutations(ROWS)))
+@pytest.mark.parametrize("step", ["Op", "Remark"])
+def test_rows_in_any_order_are_paired_rightly_or_with_a_warning(check, rows, step):
+    in_doubt = step == "Remark" and list(rows) == ROWS[::-1]  # The route reads the same backwards.
+    outcome = check(f"Order;{step};Station;Start", [*rows, "B;10;Tour;0"], int(in_doubt))
+    assert ("line 4 was taken as a later step" in outcome.stderr) == in_doubt
+    assert in_doubt or outcome.stdout == "valid, makespan 7\n"
+
+
+def test_a_violation_names_steps_by_position(check):
+    outcome = check("Order;Op;Station;Start", [*ROWS, "B;10;Tour;1"], 1)
+    assert "the 2nd step of job Café (1.5 to 1.75)" in outcome.stdout
+    assert list(map(ordinal, (1, 3, 11, 22, 113))) == ["1st", "3rd", "11th", "22nd", "113th"]
+
+
+def test_an_edited_duration_is_not_passed_over(check):
+    rows = [f"{row};{hours}" for row, hours in zip(ROWS, ("1,5", "9", "2"), strict=True)]
+    outcome = check("Order;Op;Station;Start;Hours", [*rows, "B;10;Tour;0;1"])
+    assert "line 3: the duration is 9, but the instance's 0.25 counts" in outcome.stderr
+
+
+def test_the_json_of_other_jobs_is_not_paired_silently(run):
+    run("solve - -o plan.json", stdin="job,machine,duration\na,x,1\n")
+    assert "other names" in run("check - plan.json", stdin="job,machine,duration\nb,x,1\n").stderr
+
+
+def test_the_encoding_serves_a_planners_plan_and_spares_ours(run):
+    Path("shop.csv").write_text("job;machine;duration\nСтол;Пила;2\n", encoding="cp1251")
+    Path("own.csv").write_text("job;start\nСтол;1\n", encoding="cp1251")
+    assert "Пила" in run("solve shop.csv --encoding cp1251 --start own.csv -o ours.csv").stdout
+    for plan in ("own.csv", "ours.csv"):
+        assert "Warning" not in run(f"check shop.csv {plan} --encoding cp1251").stderr
+
+
+def test_a_decimal_comma_in_an_option_is_shown_the_point(refusal):
+    assert "7.5" in refusal("solve small.txt --timespan 4,5")

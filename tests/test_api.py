@@ -1,0 +1,33 @@
+"""docs/api.md lists the public names: no more, and no fewer."""
+
+import pkgutil
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import jspqa
+
+PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+
+
+def test_the_reference_lists_exactly_the_public_names():
+    listed = {
+        package: sorted(re.findall(r"^\| \[?`(\w+)", text, re.MULTILINE))
+        for package, text in re.findall(r"^## `([\w.]+)`\n(.*?)(?=^## |\Z)", PAGE, re.M | re.S)
+    }
+    public = {"jspqa": sorted(jspqa.__all__)}
+    for module in pkgutil.iter_modules(jspqa.__path__, "jspqa."):
+        if module.ispkg and not module.name.startswith("jspqa._"):
+            package = import_module(module.name)
+            if own := set(package.__all__) - set(jspqa.__all__):
+                public[module.name] = sorted(own)
+            assert all(hasattr(package, name) for name in package.__all__)
+    assert listed == public
+    assert all(hasattr(jspqa, name) for name in jspqa.__all__)
+
+
+def test_packages_need_no_import_of_their_own():
+    script = "import jspqa; jspqa.formats.FormatWarning, jspqa.qubo.qubo_size, jspqa.search.solve"
+    subprocess.run([sys.executable, "-c", script], check=True)

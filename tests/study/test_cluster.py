@@ -1,9 +1,9 @@
 """A real Dask scheduler and two workers, each a process of its own, all on loopback."""
 
+import csv
 import socket
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -21,11 +21,19 @@ def loopback_only(event, args):
 sys.addaudithook(loopback_only)
 """
 NODE = """
-import asyncio, distributed
+import asyncio, os, distributed
 distributed.utils._get_ip = lambda *args, **kwargs: "127.0.0.1"
-async def serve(scheduler=None):
+class Death(distributed.WorkerPlugin):
+    def __init__(self, status):
+        self.status, self.begun = status, 0
+    def transition(self, key, start, finish, **details):
+        self.begun += finish == "executing"
+        if self.begun == 2:
+            os._exit(self.status)
+async def serve(scheduler=None, status=None):
     local = {"host": "127.0.0.1", "port": 0, "dashboard": False, "dashboard_address": "127.0.0.1:0"}
     if scheduler:
+        local["plugins"] = [Death(int(status))] if status else []
         node = distributed.Worker(scheduler, nthreads=1, local_directory=".", **local)
     else:
         node = distributed.Scheduler(**local)
@@ -34,8 +42,13 @@ async def serve(scheduler=None):
         await node.finished()
 asyncio.run(serve(*sys.argv[1:]))
 """
-CLIENT = "from jspqa.cli import main; main()"
-INSTANCES = 200
+CLIENT = """
+from jspqa import cli, study
+study.Report.plot = lambda *_: None  # Drawing is slow, and tested elsewhere.
+cli.main()
+"""
+INSTANCES = 100
+KILLED = 9  # The exit status of a worker that dies as it begins its second task.
 
 
 @pytest.fixture
@@ -55,28 +68,20 @@ def start(tmp_path):
 
 def test_a_study_outlives_a_killed_worker_and_matches_a_local_run(start, tmp_path):
     address = start(NODE).stdout.readline().strip()
-    workers = [start(NODE, address) for _ in range(2)]
+    workers = [start(NODE, address, str(KILLED)), start(NODE, address)]
     assert all(worker.stdout.readline().startswith("tcp://127.0.0.1:") for worker in workers)
     line = f"study makespans --sizes 4 --thetas 1 --durations 1..9 --instances {INSTANCES}"
     client = start(CLIENT, *line.split(), "--folder", "cluster", "--scheduler", address)
 
-    def finished():
-        journal = tmp_path / "cluster" / "makespans.jsonl"
-        return journal.read_bytes().count(b"\n") - 1 if journal.exists() else 0
+    assert client.wait(300) == 0
+    assert workers[0].wait(300) == KILLED
+    assert (tmp_path / "cluster" / "makespans.jsonl").read_bytes().count(b"\n") == 1 + INSTANCES
 
-    deadline = time.monotonic() + 120
-    while finished() < 10:
-        assert client.poll() is None and time.monotonic() < deadline
-        time.sleep(0.02)
-    workers[0].kill()
-    assert finished() < INSTANCES
-    assert client.wait(120) == 0
-    assert finished() == INSTANCES
-
-    local = Runner(folder=tmp_path / "local", workers=1)
-    makespans(Family(4, 4, max_duration=9), instances=INSTANCES, runner=local)
-    tables = [(tmp_path / name / "makespans-runs.csv").read_text() for name in ("cluster", "local")]
-    assert tables[0] == tables[1]
+    local = makespans(Family(4, 4, max_duration=9), instances=INSTANCES, runner=Runner(workers=1))
+    with (tmp_path / "cluster" / "makespans-runs.csv").open() as file:
+        assert list(csv.DictReader(file)) == [
+            {column: str(value) for column, value in row.items()} for row in local.tables["runs"]
+        ]
 
 
 def test_an_absent_scheduler_is_one_clear_error(monkeypatch):

@@ -101,7 +101,9 @@ def test_instances_that_are_not_sampled_are_counted_apart():
     assert report.plot().axes
 
 
-def test_a_budget_stops_the_study_and_another_run_finishes_it(tmp_path):
+def test_a_budget_stops_the_study_and_another_run_finishes_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(study.Report, "plot", lambda *_: None)  # Slow, and tested elsewhere.
+
     def run(budget):
         sampling = Sampling("chimera", reads=10, gauges=1, qpu_budget=budget, pruning="simple")
         return study.repetitions(TINY, sampling, instances=4, runner=Runner(folder=tmp_path))

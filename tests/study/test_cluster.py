@@ -84,11 +84,12 @@ def test_a_study_outlives_a_killed_worker_and_matches_a_local_run(start, tmp_pat
         ]
 
 
-def test_an_absent_scheduler_is_one_clear_error(monkeypatch):
+def test_an_absent_scheduler_is_one_clear_error(monkeypatch, guard):
     monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.3)
     monkeypatch.setattr("distributed.utils._get_ip", lambda *_, **__: pytest.fail("it probed"))
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        guard.allowed.add(deaf.getsockname())
         runner = Runner(scheduler=f"127.0.0.1:{deaf.getsockname()[1]}")
         with pytest.raises(jspqa.InputError, match="cannot reach a Dask scheduler"):
             makespans(Family(2, 2), instances=1, runner=runner)

@@ -5,7 +5,7 @@ import pytest
 import jspqa
 from jspqa import study
 from jspqa.study import Family, Runner, Sampling
-from tests.hardware.conftest import guard, qpu, serve  # noqa: F401
+from tests.hardware.conftest import qpu, serve  # noqa: F401
 
 FAMILY = Family(2, 2, max_duration=2)
 

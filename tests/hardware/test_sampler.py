@@ -14,6 +14,7 @@ from dwave.system.testing import MockDWaveSampler
 import jspqa
 from jspqa import HardwareSampler, InputError, SamplerError, SimulatedDevice
 from jspqa.hardware import named_sampler, sweep_j_f
+from jspqa.hardware.clock import Budget
 from jspqa.study import Family
 from tests.hardware.models import SHOP, random_model, report
 from tests.truth import cp_sat_optimum
@@ -186,3 +187,11 @@ def test_ocean_is_loaded_only_when_needed():
         "assert 'dwave.system' not in sys.modules and 'dwave.cloud' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_overlapping_requests_are_each_settled_at_what_they_reserved():
+    budget = Budget(10)
+    first, second = budget.reserve(1), budget.reserve(1)
+    budget.settle(1, first, 2)
+    budget.settle(1, second, 1)
+    assert budget.spent == pytest.approx(3)

@@ -6,6 +6,9 @@ import numpy as np
 import jspqa
 from jspqa.study import Family
 
+# With these, no result depends on the speed of the machine.
+UNTIMED = {"time_limit": None, "threads": 1}
+
 
 def random_shop(jobs, machines, longest, index=0):
     return Family(jobs, machines, max_duration=longest).instance(index, seed=7)

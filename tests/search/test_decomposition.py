@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import jspqa
 from jspqa.search.pieces import Layout, mirrored
-from tests.search.doubles import Spy, Useless, events, random_shop
+from tests.search.doubles import UNTIMED, Spy, Useless, events, random_shop
 from tests.truth import all_schedules, cp_sat_optimum, is_valid, shops
 
 SHOP = random_shop(6, 6, 30)
-OPTIONS = {"time_limit": None, "threads": 1, "max_variables": 120}
+OPTIONS = UNTIMED | {"max_variables": 120}
 
 
 def some_piece(shop, size, seed):
@@ -75,6 +75,13 @@ def test_pieces_shrink_until_they_embed():
     outcomes = [event.outcome for event in events(result, "piece")]
     assert 0 < outcomes.count("too large") <= 4
     assert "found" in outcomes
+
+
+def test_a_device_gets_pieces_below_its_capacity():
+    sampler = jspqa.HardwareSampler(jspqa.SimulatedDevice("pegasus", 3))
+    result = jspqa.solve(SHOP, sampler=sampler, upper_bound="total-work", work_limit=50, **UNTIMED)
+    largest = max(event.details["variables"] for event in events(result, "piece"))
+    assert 0.4 * sampler.capacity < largest < 0.7 * sampler.capacity
 
 
 def test_decide_decomposes_too():

@@ -1,15 +1,20 @@
 import json
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import dimod
 import pytest
 
 import jspqa
-from tests.search.doubles import Spy, Useless, events, random_shop
+from tests.search.doubles import UNTIMED, Spy, Useless, events, random_shop
 from tests.truth import cp_sat_optimum
 
 SHOP = random_shop(4, 4, 2)
-OPTIONS = {"pruning": "simple", "upper_bound": "total-work", "stopping": "paper", "threads": 1}
+SMALL = random_shop(3, 3, 1)
+DEVICE = jspqa.SimulatedDevice("pegasus", 4)
+DECIDING = UNTIMED | {"pruning": "simple", "stopping": "paper"}
+OPTIONS = DECIDING | {"upper_bound": "total-work"}
 
 
 def ocean_annealer():
@@ -39,18 +44,108 @@ def test_the_exact_solver_is_given_only_what_it_can_list():
 
 
 def test_a_bare_structured_sampler_is_embedded_and_labelled():
-    shop = random_shop(3, 3, 1)
-    result = jspqa.solve(shop, sampler=jspqa.SimulatedDevice("pegasus", 4), **OPTIONS)
-    assert (result.makespan, result.found_by) == (cp_sat_optimum(shop), "simulated device")
+    result = jspqa.solve(SMALL, sampler=DEVICE, **OPTIONS)
+    assert (result.makespan, result.found_by) == (cp_sat_optimum(SMALL), "simulated device")
     assert "simulated" in result.notes[0]
     details = next(e.details for e in events(result, "query") if e.outcome == "found")
     assert details["simulated"]
     assert details["qubits"] >= details["variables"]
 
 
+def reports(sampler=None, **options):
+    """The hardware's report on each call of a search from scratch."""
+    sampler = sampler or jspqa.HardwareSampler(DEVICE)
+    result = jspqa.solve(SMALL, sampler=sampler, **OPTIONS | options)
+    found = [event.details for event in result.history if "gauges" in event.details]
+    assert found
+    return found
+
+
+def test_discrimination_takes_every_read_and_reports_each_gauge():
+    for report in reports(discrimination=2):
+        assert (report["stopped"], report["reads"]) == ("reads", 200)
+        assert sum(gauge["successes"] for gauge in report["gauges"]) == report["valid_reads"]
+
+
+@pytest.mark.parametrize(("chosen", "used"), [(None, 1.5), (2.0, 2.0)])
+def test_a_priors_coupling_replaces_only_the_default(chosen, used):
+    sampler = jspqa.HardwareSampler(DEVICE, j_f=chosen)
+    assert reports(sampler, prior=jspqa.Prior(5, 1, j_f=1.5), work_limit=1)[0]["j_f"] == used
+
+
+def test_a_simulation_keeps_to_the_threads_of_the_search():
+    device = dimod.TrackingComposite(DEVICE)
+    reports(jspqa.HardwareSampler(device), work_limit=1)
+    assert device.input["threads"] == 1
+
+
+@pytest.mark.parametrize("max_variables", [None, 6])
+def test_reverse_annealing_reaches_queries_and_pieces(max_variables):
+    options = {"sampler_options": {"reverse": True}, "max_variables": max_variables}
+    assert all(report["reverse"] for report in reports(work_limit=8, **options))
+
+
+def test_a_reverse_anneal_begins_as_near_to_the_start_as_the_timespan_allows():
+    class Watched(jspqa.HardwareSampler):
+        def sample(self, bqm, **keywords):
+            states.append({label for label, bit in keywords["initial_state"].items() if bit})
+            return Useless().sample(bqm)
+
+    states, shop = [], jspqa.Instance([[(0, 1), (1, 1)], [(1, 1)]])
+    options = {"start": jspqa.Schedule(shop, [[1, 9], [2]]), "sampler_options": {"reverse": True}}
+    jspqa.decide(shop, 3, sampler=Watched(DEVICE), **DECIDING, **options)
+    assert states == [{(0, 0, 1), (0, 1, 2), (1, 0, 2)}]
+
+
+@pytest.mark.parametrize("keywords", [{"reverse": "yes"}, {"initial_state": {}}])
+def test_a_misuse_of_reverse_annealing_is_named(keywords):
+    with pytest.raises(jspqa.InputError, match="reverse"):
+        jspqa.solve(SMALL, sampler=DEVICE, sampler_options=keywords)
+
+
+def test_oceans_embedding_composite_is_labelled_and_capped():
+    from dwave.system import EmbeddingComposite
+
+    sampler = EmbeddingComposite(DEVICE, find_embedding=lambda *graphs: {})
+    result = jspqa.solve(SMALL, sampler=sampler, work_limit=1, **OPTIONS)
+    assert "no embedding" in events(result, "query")[0].details["message"]
+    assert not events(result, "failure")
+    assert "simulated" in result.notes[0]
+
+
+def test_pieces_take_a_samplers_extra_variables_and_info():
+    class Chatty(Spy):
+        def sample(self, bqm):
+            bqm.add_linear("helper", -1)
+            reads = super().sample(bqm)
+            reads.info["hardware"] = "a laptop"
+            return reads
+
+    result = jspqa.solve(SHOP, sampler=Chatty(), max_variables=20, work_limit=9, **OPTIONS)
+    assert ("Chatty", "found") in {(e.component, e.outcome) for e in events(result, "piece")}
+
+
+def test_values_that_are_not_bits_are_a_failure():
+    sampler = Useless()
+    sampler.sample = lambda bqm: dimod.SampleSet.from_samples(
+        dict.fromkeys(bqm.variables, 2), "BINARY", 0
+    )
+    assert "not BINARY" in jspqa.solve(SHOP, sampler=sampler, **OPTIONS).notes[0]
+
+
+def test_threads_share_a_sampler_and_its_account():
+    sampler = jspqa.HardwareSampler(DEVICE)
+    with ThreadPoolExecutor(3) as pool:
+        runs = list(pool.map(lambda seed: reports(sampler, seed=seed, work_limit=2), range(3)))
+    billed = sum(report["qpu_seconds"] for run in runs for report in run)
+    assert pickle.loads(pickle.dumps(sampler)).qpu_seconds == pytest.approx(billed)
+
+
 def test_only_listed_parameters_are_passed_and_the_users_win():
     sampler = Useless("seed", "num_reads")
-    jspqa.decide(SHOP, 14, sampler=sampler, work_limit=1, sampler_options={"num_reads": 3, "x": 1})
+    jspqa.decide(
+        SHOP, 14, sampler=sampler, work_limit=1, sampler_options={"num_reads": 3, "x": 1}, **UNTIMED
+    )
     (call,) = sampler.calls
     assert 0 <= call.pop("seed") < 2**31
     assert call == {"num_reads": 3, "x": 1}
@@ -116,7 +211,7 @@ def test_a_malformed_answer_is_a_failure(answer, message):
 def test_no_reads_is_an_empty_query():
     sampler = Useless()
     sampler.sample = lambda bqm: dimod.SampleSet.from_samples([], "BINARY", [])
-    result = jspqa.decide(SHOP, 14, sampler=sampler, work_limit=1)
+    result = jspqa.decide(SHOP, 14, sampler=sampler, work_limit=1, **UNTIMED)
     assert (result.history[-1].outcome, result.notes) == ("empty", ())
 
 

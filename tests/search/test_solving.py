@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import jspqa
 from jspqa.search import METHODS
-from tests.search.doubles import events, random_shop
+from tests.search.doubles import UNTIMED, events, random_shop
 from tests.truth import cp_sat_optimum, is_valid, shops
 
 EXACT = ("auto", "brucker", "martin-shmoys")
@@ -20,13 +20,14 @@ medium_shops = shops(max_jobs=5, max_steps=5, max_machines=4, max_duration=9)
 @given(medium_shops, st.integers(1, 2))
 def test_exact_methods_agree_with_cp_sat(shop, threads):
     optimum = cp_sat_optimum(shop)
+    options = UNTIMED | {"threads": threads}
     for method in EXACT:
-        result = jspqa.solve(shop, method, threads=threads, time_limit=None)
+        result = jspqa.solve(shop, method, **options)
         assert (result.status, result.makespan, result.lower_bound) == ("optimal", optimum, optimum)
         assert is_valid(shop, result.schedule.starts)
-        assert jspqa.decide(shop, optimum, method, threads=threads).makespan == optimum
+        assert jspqa.decide(shop, optimum, method, **options).makespan == optimum
         if optimum:
-            answer = jspqa.decide(shop, optimum - 1, method, threads=threads)
+            answer = jspqa.decide(shop, optimum - 1, method, **options)
             assert (answer.status, answer.schedule) == ("infeasible", None)
 
 
@@ -34,14 +35,14 @@ def test_exact_methods_agree_with_cp_sat(shop, threads):
 @pytest.mark.parametrize("upper_bound", ["applegate-cook", "total-work"])
 def test_exact_methods_agree_where_they_must_branch(index, upper_bound):
     shop = random_shop(6, 6, 9, index)
-    found = {jspqa.solve(shop, m, upper_bound=upper_bound, threads=1).lower_bound for m in EXACT}
+    found = {jspqa.solve(shop, m, upper_bound=upper_bound, **UNTIMED).lower_bound for m in EXACT}
     assert found == {cp_sat_optimum(shop)}
 
 
 @given(medium_shops, st.sampled_from(["none", "simple", "icp", "probe"]))
 def test_annealing_reaches_the_optimum_and_claims_only_what_is_proved(shop, pruning):
     optimum = cp_sat_optimum(shop)
-    options = {"pruning": pruning, "threads": 1, "stopping": "paper", "upper_bound": "total-work"}
+    options = UNTIMED | {"pruning": pruning, "stopping": "paper", "upper_bound": "total-work"}
     result = jspqa.solve(shop, "anneal", work_limit=20_000, **options)
     assert result.lower_bound <= optimum == result.makespan
     assert (result.status == "optimal") == (result.lower_bound == optimum)
@@ -51,12 +52,12 @@ def test_annealing_reaches_the_optimum_and_claims_only_what_is_proved(shop, prun
 
 def test_annealing_solves_ft06(data):
     shop = jspqa.read(data / "instances" / "ft06.txt")
-    result = jspqa.solve(shop, "anneal", threads=1)
+    result = jspqa.solve(shop, "anneal", work_limit=10**6, **UNTIMED)
     assert (result.status, result.makespan, result.found_by) == ("optimal", 55, "job annealer")
-    assert jspqa.decide(shop, 54, "anneal", pruning="probe").status == "infeasible"
+    assert jspqa.decide(shop, 54, "anneal", pruning="probe", **UNTIMED).status == "infeasible"
     assert jspqa.decide(shop, 54, "anneal", pruning="simple", work_limit=50).status == "unknown"
     for timespan in (55, 10**15):
-        answer = jspqa.decide(shop, timespan, "anneal", threads=1)
+        answer = jspqa.decide(shop, timespan, "anneal", work_limit=10**6, **UNTIMED)
         assert (answer.status, answer.found_by) == ("feasible", "job annealer")
 
 
@@ -82,8 +83,8 @@ def test_no_time_still_gives_a_schedule(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_start_is_kept_until_it_is_beaten(method):
-    start = jspqa.solve(HARD, work_limit=3000, threads=1).schedule
-    result = jspqa.solve(HARD, method, start=start, time_limit=0.05, threads=1)
+    start = jspqa.solve(HARD, work_limit=3000, **UNTIMED).schedule
+    result = jspqa.solve(HARD, method, start=start, work_limit=2, **UNTIMED)
     assert result.history[0].component == "start"
     assert result.makespan <= start.makespan
     assert jspqa.decide(HARD, start.makespan, method, start=start).schedule == start

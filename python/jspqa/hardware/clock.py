@@ -1,10 +1,13 @@
 """Time limits on the wall clock, and budgets of a device's time."""
 
 import math
+import threading
 import time
 
 from jspqa import _checks
 from jspqa.errors import BudgetError
+
+_SPENDING = threading.Lock()  # One for all budgets, which can then be pickled.
 
 
 class Deadline:
@@ -45,16 +48,22 @@ class Budget:
         """The largest estimate that can be reserved."""
         return (self.seconds - self.spent) / self._margin
 
-    def reserve(self, estimate: float) -> None:
-        if estimate > self.affordable:
-            raise BudgetError(
-                f"the QPU budget of {self.seconds:g} s has "
-                f"{max(self.seconds - self.spent, 0):.3g} s left, "
-                f"and the smallest request needs {estimate * self._margin:.3g} s"
-            )
-        self.spent += estimate * self._margin
+    def reserve(self, estimate: float) -> float:
+        """Charge an estimate with its margin, and return that charge."""
+        with _SPENDING:
+            reserved = estimate * self._margin
+            if estimate > self.affordable:
+                raise BudgetError(
+                    f"the QPU budget of {self.seconds:g} s has "
+                    f"{max(self.seconds - self.spent, 0):.3g} s left, "
+                    f"and the smallest request needs {reserved:.3g} s"
+                )
+            self.spent += reserved
+            return reserved
 
-    def settle(self, estimate: float, billed: float) -> None:
-        self.spent += billed - estimate * self._margin
-        if billed > estimate * self._margin:
-            self._margin = 1.1 * billed / estimate
+    def settle(self, estimate: float, reserved: float, billed: float) -> None:
+        """Replace what was reserved for an estimate with the bill."""
+        with _SPENDING:
+            self.spent += billed - reserved
+            if billed > estimate * self._margin:
+                self._margin = 1.1 * billed / estimate

@@ -65,6 +65,10 @@ class Device:
         name = getattr(self._solver, "name", None) or self.properties.get("chip_id")
         self.name = str(name or type(self._innermost).__name__)
 
+    @property
+    def capacity(self) -> int:
+        return min(len(self.graph), max(1, int(min(math.sqrt(2 * self.graph.num_edges), 80))))
+
     def accepts(self, parameter: str) -> bool:
         return parameter in self.sampler.parameters
 

@@ -67,13 +67,13 @@ class HybridSampler(dimod.ComposedSampler):
         seconds = max(self.min_time_limit(bqm), _checks.number("time_limit", time_limit or 0))
         deadline = Deadline(seconds + _QUEUE_SECONDS)
         numbered, labels = bqm.relabel_variables_as_integers(inplace=False)
-        self._budget.reserve(seconds)
+        reserved = self._budget.reserve(seconds)
         with plain_failures(self._name, token_of(self._child)):
             reply = answer(self._child.sample(numbered, seconds, label="jspqa"), deadline)
         if reply is None:
             raise SamplerError(f"{self._name} did not answer in {deadline.seconds:.3g} s")
         charged = reply.info.get("charge_time", seconds * 1e6) / 1e6
-        self._budget.settle(seconds, charged)
+        self._budget.settle(seconds, reserved, charged)
         report["charged_seconds"] = charged
         report["qpu_seconds"] = reply.info.get("qpu_access_time", 0) / 1e6
         states = (reply.record.sample, [labels.get(index, index) for index in reply.variables])

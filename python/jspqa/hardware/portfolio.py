@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections import deque
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -34,12 +35,13 @@ class Portfolio:
     ) -> tuple[Chains, str]:
         """An embedding, and where it came from: "reused", "stored" or "found"."""
         target = self._device.graph
-        for earlier in self._recent:
+        recent = self._recent.copy()  # Another thread may add to it meanwhile.
+        for earlier in recent:
             if earlier.problem.digest == problem.digest:
                 return Chains.from_labels(problem, target, earlier.to_labels()), "reused"
         if self._store and (chains := self._store.load(problem, target)):
             source = "stored"
-        elif chains := self._inherit(problem):
+        elif chains := _inherit(problem, recent):
             chains, source = shorten(chains, deadline.share(0.3), rng), "reused"
         else:
             chains, source = find_chains(problem, self._device, deadline, self._tries, rng), "found"
@@ -48,16 +50,17 @@ class Portfolio:
             self._store.save(chains)
         return chains, source
 
-    def _inherit(self, problem: Graph) -> Chains | None:
-        """The chains of the smallest earlier model that holds this one."""
-        variables = problem.position.keys()
-        larger = [chains for chains in self._recent if variables <= chains.problem.position.keys()]
-        for earlier in sorted(larger, key=lambda chains: chains.cost):
-            try:
-                return Chains.from_labels(problem, earlier.device, earlier.to_labels())
-            except InputError:
-                continue
-        return None
+
+def _inherit(problem: Graph, recent: Iterable[Chains]) -> Chains | None:
+    """The chains of the smallest earlier model that holds this one."""
+    variables = problem.position.keys()
+    larger = [chains for chains in recent if variables <= chains.problem.position.keys()]
+    for earlier in sorted(larger, key=lambda chains: chains.cost):
+        try:
+            return Chains.from_labels(problem, earlier.device, earlier.to_labels())
+        except InputError:
+            continue
+    return None
 
 
 class Store:

@@ -98,7 +98,7 @@ class Run:
             parameters["initial_state"] = dict(zip(qubits, state.tolist(), strict=True))
         reads = max(self.device.most_reads(wanted, len(qubits), parameters, budget.affordable), 1)
         estimate = self.device.estimate(len(qubits), reads, parameters)
-        budget.reserve(estimate)
+        reserved = budget.reserve(estimate)
         self._requests += 1
         model = self._hamiltonian.model.gauged(signs)
         reply = self.device.run(model, reads, parameters, deadline, int(self.rng.integers(2**31)))
@@ -106,7 +106,7 @@ class Run:
             self._stopped = "time limit"
         if reply is not None:
             spins, billed = reply
-            budget.settle(estimate, billed or estimate)
+            budget.settle(estimate, reserved, billed or estimate)
             self._qpu_seconds += billed or estimate
             votes, broken = majority_vote(spins * signs.astype(np.int8), self.chains, self.rng)
             self._breaks += broken.sum(axis=0)

@@ -65,6 +65,7 @@ class HardwareSampler(dimod.ComposedSampler):
         store: PathLike | None = None,
     ) -> None:
         self._device = Device(child)
+        self._chosen_j_f = j_f
         self._settings = Settings(
             j_f=(SIMULATED_J_F if self.simulated else QPU_J_F) if j_f is None else j_f,
             gauges=gauges,
@@ -90,7 +91,9 @@ class HardwareSampler(dimod.ComposedSampler):
 
     @property
     def properties(self) -> dict[str, Any]:
-        return {"child_properties": dict(self.child.properties), "simulated": self.simulated}
+        """The child's properties, `simulated`, and `j_f` as chosen: None leaves the default."""
+        own = {"simulated": self.simulated, "j_f": self._chosen_j_f}
+        return {"child_properties": dict(self.child.properties), **own}
 
     @property
     def simulated(self) -> bool:
@@ -100,8 +103,7 @@ class HardwareSampler(dimod.ComposedSampler):
     @property
     def capacity(self) -> int:
         """Roughly how many variables of a job-shop QUBO embed quickly, with short chains."""
-        graph = self._device.graph
-        return min(len(graph), max(1, int(min(math.sqrt(2 * graph.num_edges), 80))))
+        return self._device.capacity
 
     @property
     def qpu_seconds(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jspqa import _checks
-from jspqa._arrays import Floats
+from jspqa._arrays import Floats, Ints
 from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
@@ -116,16 +116,12 @@ class Qubo:
         schedule, valid_rows = self._shortest(self._variables.bits_of_sampleset(sampleset))
         return schedule, int(sampleset.record.num_occurrences[valid_rows].sum())
 
-    def _shortest(self, bits: Bits) -> tuple[Schedule | None, list[int]]:
-        if self.refuted:
-            return None, []
-        rows = np.flatnonzero((self._variables.counts(bits) == 1).all(axis=1))
-        starts = self._variables.starts(bits[rows])
-        valid = [at for at, row in enumerate(starts) if not self.instance._shop.violations(row)]
-        if not valid:
-            return None, []
-        best = valid[(starts[valid] + self.instance._durations).max(axis=1).argmin()]
-        return Schedule._from_flat(self.instance, starts[best].copy()), list(rows[valid])
+    def _shortest(self, bits: Bits) -> tuple[Schedule | None, Ints]:
+        rows, starts = self._variables.valid_starts(bits)
+        if not len(rows):
+            return None, rows
+        best = (starts + self.instance._durations).max(axis=1).argmin()
+        return Schedule._from_flat(self.instance, starts[best].copy()), rows
 
     def violations(self, sample: Any) -> list[str]:
         """Why a sample is not a schedule; empty if it is one.

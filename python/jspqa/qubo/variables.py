@@ -99,6 +99,22 @@ class Variables:
         starts[rows, self.operations[chosen]] = self.times[chosen]
         return starts
 
+    def valid_starts(self, bits: Bits) -> tuple[Ints, Ints]:
+        """The rows that are valid schedules, and [each of those, operation] -> start."""
+        if self.refuted:
+            return np.empty(0, np.int64), np.empty((0, self.instance.num_operations), np.int64)
+        rows = np.flatnonzero((self.counts(bits) == 1).all(axis=1))
+        starts = self.starts(bits[rows])
+        valid = np.array([not self.instance._shop.violations(row) for row in starts], bool)
+        return rows[valid], starts[valid]
+
+    def nearest(self, starts: Ints) -> dict[Label, int]:
+        """The sample in which each operation starts once, as near to `starts` as it can."""
+        distances = np.abs(self.times - starts[self.operations])
+        bits = np.zeros(len(self), np.int64)
+        bits[np.lexsort((distances, self.operations))[self._first]] = 1
+        return dict(zip(self.labels, bits.tolist(), strict=True))
+
 
 def _as_bits(values: NDArray[Any]) -> Bits:
     if values.dtype.kind not in "biuf" or not ((values == 0) | (np.abs(values) == 1)).all():

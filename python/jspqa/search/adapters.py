@@ -2,12 +2,14 @@
 
 import math
 import time
+from collections.abc import Mapping
 from typing import Any
 
 import dimod
+import numpy as np
 
 from jspqa import _checks
-from jspqa.errors import InputError, SamplerError
+from jspqa.errors import EmbeddingError, InputError, SamplerError
 from jspqa.search.options import Options
 
 MAX_DOUBLINGS = 5
@@ -20,13 +22,16 @@ class Adapter:
     """Any dimod sampler. It is given only the keywords that its `parameters` list."""
 
     capacity = 1000  # Variables. Past this, single-bit samplers do better on pieces.
+    piece_share = 1.0  # Of the capacity.
     first_reads = 16
     is_metered = False
     is_simulated = False
+    reverses = False
 
     def __init__(self, sampler: Any, options: Options) -> None:
         self.sampler = sampler
         self.options = options
+        self.overrides = dict(options.sampler_options or {})
         self.name = options.sampler if isinstance(options.sampler, str) else type(sampler).__name__
 
     def reads(self, retries: int) -> int:
@@ -45,10 +50,12 @@ class Adapter:
         seconds: float | None,
         seed: int,
         retries: int,
-        valid_below: float | None,
+        valid_below: float,
+        initial_state: Mapping[Any, int] | None,
     ) -> Any:
-        """A resolved, binary sample set over all of the model's variables."""
-        offered: dict[str, Any] = {"num_reads": reads, "seed": seed, "valid_below": valid_below}
+        """A resolved sample set over all of the model's variables."""
+        offered: dict[str, Any] = {"num_reads": reads, "seed": seed}
+        offered |= {"valid_below": valid_below, "initial_state": initial_state}
         if self.options.penalty != "graded" and not self.options.discrimination:
             offered |= {
                 "beta_range": BETA_RANGE,
@@ -57,7 +64,7 @@ class Adapter:
         offered |= self._keywords(bqm, seconds, retries)
         known = getattr(self.sampler, "parameters", None) or ()
         keywords = {k: value for k, value in offered.items() if k in known and value is not None}
-        sampleset = self.sampler.sample(bqm, **keywords | dict(self.options.sampler_options or {}))
+        sampleset = self._call(bqm, keywords | self.overrides)
         if not isinstance(sampleset, dimod.SampleSet):
             raise SamplerError(f"it returned {type(sampleset).__name__}, not a SampleSet")
         sampleset.resolve()
@@ -65,7 +72,12 @@ class Adapter:
             return dimod.SampleSet.from_samples_bqm([], bqm, info=sampleset.info)
         if missing := set(bqm.variables).difference(sampleset.variables):
             raise SamplerError(f"its samples lack {len(missing)} of the model's variables")
-        return sampleset.change_vartype(dimod.BINARY)
+        if not np.isin(sampleset.record.sample, list(sampleset.vartype.value)).all():
+            raise SamplerError(f"its samples hold values that are not {sampleset.vartype.name}")
+        return sampleset
+
+    def _call(self, bqm: Any, keywords: Mapping[str, Any]) -> Any:
+        return self.sampler.sample(bqm, **keywords)
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
         # A sampler with a time limit may well use all of it, so it gets a slice.
@@ -108,6 +120,8 @@ class Hardware(Adapter):
     """A HardwareSampler, over a QPU or a simulated device."""
 
     first_reads = 200
+    # A piece at full capacity takes several times as long to embed, and is seldom solved.
+    piece_share = 0.6
 
     def __init__(self, sampler: Any, options: Options) -> None:
         super().__init__(sampler, options)
@@ -115,14 +129,50 @@ class Hardware(Adapter):
         self.is_simulated = sampler.simulated
         self.is_metered = not sampler.simulated
         self.name = "simulated device" if sampler.simulated else "QPU"
+        self.reverses = _checks.of_type("reverse", self.overrides.pop("reverse", False), bool)
+        if "initial_state" in self.overrides:
+            raise InputError(
+                "no one initial_state fits every query: to anneal in reverse, pass a schedule as "
+                "start, and sampler_options={'reverse': True}"
+            )
+        prior = options.prior
+        self._j_f = prior.j_f if prior and sampler.properties.get("j_f") is None else None
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
-        from jspqa.hardware.settings import QPU_J_F, SIMULATED_J_F
+        return {
+            "time_limit": seconds,
+            "threads": self.options.threads,
+            "j_f": self._j_f,
+            # Where energies tell makespans apart, the first valid read need not be the best.
+            "stop_early": not self.options.discrimination,
+            # None withholds the logical model's temperatures, which do not suit the embedded one.
+            "beta_range": None,
+            "num_sweeps": None,
+        }
 
-        is_default = self.sampler._settings.j_f == (SIMULATED_J_F if self.is_simulated else QPU_J_F)
-        j_f = self.options.prior.j_f if self.options.prior and is_default else None
-        # None withholds the logical model's temperatures, which do not suit the embedded one.
-        return {"time_limit": seconds, "j_f": j_f, "beta_range": None, "num_sweeps": None}
+
+class Embedder(Adapter):
+    """A composite that does its own embedding, such as Ocean's EmbeddingComposite."""
+
+    first_reads = Hardware.first_reads
+    piece_share = Hardware.piece_share
+
+    def __init__(self, sampler: Any, options: Options) -> None:
+        from jspqa.hardware.device import Device
+
+        super().__init__(sampler, options)
+        device = Device(sampler)
+        self.capacity = device.capacity
+        self.is_simulated = device.simulated
+        self.is_metered = not device.simulated
+
+    def _call(self, bqm: Any, keywords: Mapping[str, Any]) -> Any:
+        try:
+            return self.sampler.sample(bqm, **keywords)
+        except ValueError as error:
+            if "no embedding found" in str(error):  # Ocean has no class for it.
+                raise EmbeddingError(f"{self.name} found no embedding") from error
+            raise
 
 
 def adapt(options: Options) -> Adapter:
@@ -141,12 +191,14 @@ def adapt(options: Options) -> Adapter:
     if isinstance(sampler, dimod.ExactSolver):
         return Enumerator(sampler, options)
     # Told apart by their attributes, since importing their classes takes seconds.
-    if hasattr(sampler, "edgelist"):
+    if getattr(sampler, "edgelist", None) is not None:
         from jspqa.hardware import HardwareSampler
 
         sampler = HardwareSampler(sampler)
-    if hasattr(sampler, "simulated") and hasattr(sampler, "capacity"):
+    if all(hasattr(sampler, name) for name in ("simulated", "capacity", "qpu_seconds")):
         return Hardware(sampler, options)
+    if hasattr(sampler, "find_embedding") and isinstance(sampler, dimod.Composite):
+        return Embedder(sampler, options)
     if hasattr(sampler, "min_time_limit") and hasattr(sampler, "solver"):
         from jspqa.hardware.leap import HybridSampler
 

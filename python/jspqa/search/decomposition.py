@@ -1,7 +1,5 @@
 """Improving a schedule piece by piece, with a sampler that is too small for the whole shop."""
 
-from typing import Any
-
 import numpy as np
 
 from jspqa._arrays import Ints
@@ -30,7 +28,9 @@ class Decomposition:
         self.run = run
         self.oracle = oracle
         self.mirror = mirrored(run.instance)
-        self.budget = oracle.capacity
+        self.budget = run.options.max_variables or max(
+            2, round(oracle.sampler.piece_share * oracle.capacity)
+        )
         self.size = min(self.budget / 16, 40)
         self.layout = self._best_layout()
         self._has_stalled = False
@@ -106,11 +106,11 @@ class Decomposition:
             return Answer(Outcome.FOUND, "shaving", {"variables": 0})
 
         qubo = from_candidates(piece.shop, timespan, candidates, penalty=self.oracle.penalty)
-        reads = self.oracle.sample(qubo, 0)
+        reads = self.oracle.sample(qubo, 0, piece.layout.heads[piece.free])
         if not reads.fits:
             self.budget = max(2, qubo.num_variables * 3 // 4)
             return Answer(Outcome.TOO_LARGE, name, reads.details)
-        valid = [] if reads.sampleset is None else _valid_starts(piece, candidates, reads.sampleset)
+        valid = list({starts.tobytes(): starts for starts in reads.valid}.values())
         if valid:
             self._move(piece, [run.random.choice(valid)] if shake else valid, name)
         details = {**reads.details, "valid_schedules": len(valid)}
@@ -125,20 +125,3 @@ class Decomposition:
             best = min(others, key=lambda starts: (starts + instance._durations).max())
             self.layout = Layout(instance, self.mirror, best)
         self.run.offer(component, self.layout.heads)
-
-
-def _valid_starts(piece: Piece, candidates: list[Ints], sampleset: Any) -> list[Ints]:
-    """The distinct reads that are valid schedules of the piece."""
-    labels = np.array(list(sampleset.variables), dtype=np.int64).reshape(-1, 3)
-    operations = piece.shop._offsets[labels[:, 0]] + labels[:, 1]
-    is_open = np.array([len(starts) > 1 for starts in candidates])
-    fixed = np.concatenate([starts[:1] for starts in candidates])
-    samples = sampleset.record.sample
-    valid = {}
-    for read in samples[samples.sum(axis=1) == is_open.sum()]:
-        chosen = np.flatnonzero(read)
-        starts = np.where(is_open, -1, fixed)
-        starts[operations[chosen]] = labels[chosen, 2]
-        if not piece.shop._shop.violations(starts):
-            valid[starts.tobytes()] = starts
-    return list(valid.values())

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from jspqa._arrays import Ints
 from jspqa.errors import EmbeddingError, InputError, JspqaError, ModelTooLargeError
 from jspqa.model.windows import flat_windows
 from jspqa.search.guided import Answer, Oracle, Outcome
@@ -20,9 +24,9 @@ SHAVING_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Reads:
-    """What a sampler returned: None where it failed, or where the model did not fit."""
+    """The start times in each valid read, and whether the model fitted the sampler."""
 
-    sampleset: Any = None
+    valid: Sequence[Ints] = ()
     fits: bool = True
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -75,24 +79,25 @@ class QuboOracle(Oracle):
         except ModelTooLargeError as error:
             return Answer(Outcome.TOO_LARGE, self.sampler.name, {**details, "message": str(error)})
 
-        reads = self.sample(qubo, retries, any_valid=options.discrimination == 0)
+        reads = self.sample(qubo, retries, run.starts)
         details = reads.details
-        if reads.sampleset is None:
+        if not reads.valid:
             outcome = Outcome.EMPTY if reads.fits else Outcome.TOO_LARGE
             return Answer(outcome, self.sampler.name, details)
-        schedule, details["valid_reads"] = qubo.best_schedule(reads.sampleset)
-        if schedule is None:
-            return Answer(Outcome.EMPTY, self.sampler.name, details)
-        details["sampled_makespan"] = schedule.makespan
-        run.offer(self.sampler.name, run.instance._shop.left_shift(schedule._flat))
+        makespans = (np.array(reads.valid) + run.instance._durations).max(axis=1)
+        details["sampled_makespan"] = makespan = int(makespans.min())
+        run.offer(self.sampler.name, run.instance._shop.left_shift(reads.valid[makespans.argmin()]))
         # A read that closing its gaps shortens was no ground state, so it is no bet on optimality.
-        is_bet = run.makespan == schedule.makespan > timespan - options.discrimination
+        is_bet = run.makespan == makespan > timespan - options.discrimination
         return Answer(
             Outcome.DISCRIMINATED if is_bet else Outcome.FOUND, self.sampler.name, details
         )
 
-    def sample(self, qubo: Qubo, retries: int, *, any_valid: bool = True) -> Reads:
-        """One call of the sampler. A failure ends the run, but loses nothing."""
+    def sample(self, qubo: Qubo, retries: int, present: Ints | None) -> Reads:
+        """One call of the sampler. A failure ends the run, but loses nothing.
+
+        A reverse anneal starts from the state nearest to the `present` start times.
+        """
         run, sampler = self.run, self.sampler
         details: dict[str, Any] = {"variables": qubo.num_variables, "couplers": qubo.num_couplers}
         bqm, reads, seconds = qubo.to_bqm(), sampler.reads(retries), run.time_left()
@@ -100,6 +105,8 @@ class QuboOracle(Oracle):
             return Reads(details=details)
         if seconds is not None and self._seconds_per_read:  # Not every sampler can be stopped.
             reads = max(1, min(reads, math.floor(seconds / self._seconds_per_read)))
+        variables = qubo._variables
+        state = variables.nearest(present) if sampler.reverses and present is not None else None
         began = time.monotonic()
         self._calls += 1
         try:
@@ -109,7 +116,8 @@ class QuboOracle(Oracle):
                 seconds=seconds,
                 seed=run.draw_seed(),
                 retries=retries,
-                valid_below=qubo.valid_below if any_valid else None,
+                valid_below=qubo.valid_below,
+                initial_state=state,
             )
         except EmbeddingError as error:
             return Reads(fits=False, details={**details, "message": str(error)})
@@ -120,8 +128,12 @@ class QuboOracle(Oracle):
             run.fail(sampler.name, f"{sampler.name} failed: {cause}{error}")
             return Reads(details=details)
         elapsed = time.monotonic() - began
-        details.update(reads=int(sampleset.record.num_occurrences.sum()), sampler_seconds=elapsed)
+        counts = sampleset.record.num_occurrences
+        rows, starts = variables.valid_starts(variables.bits_of_sampleset(sampleset))
+        details.update(
+            reads=int(counts.sum()), valid_reads=int(counts[rows].sum()), sampler_seconds=elapsed
+        )
         self._seconds_per_read = elapsed / max(details["reads"], reads)
-        if "hardware" in sampleset.info:
-            details.update(sampleset.info["hardware"])
-        return Reads(sampleset, details=details)
+        if isinstance(report := sampleset.info.get("hardware"), Mapping):
+            details.update(report)
+        return Reads(list(starts), details=details)

@@ -53,7 +53,8 @@ def solve(
         progress: Called with each Event; a true value stops the search.
         sampler: Any dimod sampler, or "jobs" (the default), "generic", "chimera", "pegasus",
             "zephyr", "qpu" or "hybrid".
-        sampler_options: Keywords for the sampler's `sample`.
+        sampler_options: Keywords for the sampler's `sample`. For a QPU or a simulated device,
+            `{"reverse": True}` anneals in reverse from the schedule in hand, at first `start`.
         pruning: How each timespan is shaved: "none", "simple", "icp" or "probe".
         penalty: "flat" or "graded" machine conflicts in the QUBO.
         upper_bound: The first schedule: "dispatch", "applegate-cook" or "total-work".

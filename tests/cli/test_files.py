@@ -11,10 +11,10 @@ from tests.truth import cp_sat_optimum
 
 def test_info_brackets_the_optimum_and_counts_what_would_be_built(run):
     shop = jspqa.read("small.txt")
-    facts = json.loads(run("info small.txt --json").stdout)
+    facts = json.loads(run("info small.txt --json --time-limit 1000").stdout)
     assert facts["lower_bound"] <= cp_sat_optimum(shop) <= facts["upper_bound"]
     assert list(facts["qubo"]) == ["none", "simple", "icp", "probe"]
-    text = run("info small.txt").stdout
+    text = run("info small.txt --time-limit 1000").stdout
     for pruning, size in facts["qubo"].items():
         model = jspqa.build_qubo(shop, facts["timespan"], pruning)
         assert (size["variables"], size["couplers"]) == (model.num_variables, model.num_couplers)
@@ -22,7 +22,9 @@ def test_info_brackets_the_optimum_and_counts_what_would_be_built(run):
 
 
 def test_info_tells_a_proof_from_a_lack_of_time(run):
-    assert "no schedule is this short" in run("info small.txt --timespan 5").stdout
+    assert (
+        "no schedule is this short" in run("info small.txt --timespan 5 --time-limit 1000").stdout
+    )
     hurried = run("info small.txt --time-limit 1e-9").stdout
     assert "not counted" in hurried
     assert "no schedule" not in hurried

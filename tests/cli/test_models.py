@@ -108,3 +108,10 @@ def test_the_pictures_of_a_model(run, shop):
 )
 def test_a_bad_model_option_is_named(refusal, shop, options, cause):
     assert cause in refusal(f"{BUILD} {options}")
+
+
+def test_samples_from_a_spreadsheet_may_be_quoted_and_are_never_dropped(run, refusal):
+    run("qubo - --timespan 2 --pruning none -o two.coo", stdin="job,machine,duration\na,x,1\n")
+    assert "1 of 1 sample" in run("decode two.coo -", stdin='#bits\n"1","0" # best\n').stdout
+    for failure in ("#N/A", "#DIV/0!", "#NAME?"):
+        assert "line 1" in refusal("decode two.coo -", stdin=f"{failure},0\n1,0\n")

@@ -11,6 +11,9 @@ import numpy as np
 
 from jspqa.errors import FormatError, InputError
 
+# A spreadsheet's failed cell, such as #N/A or #DIV/0!, is no comment.
+_COMMENT = re.compile(r"#(?!(N/A|NV|[A-Z/0]+[!?])([\s,;\"]|$)).*")
+
 
 def read_samples(path: str) -> list[Any]:
     """Each sample of a file, or of standard input for "-", as `Qubo.decode` takes them."""
@@ -57,7 +60,7 @@ def _from_text(text: str) -> list[Any]:
     """A sample a line, or a single sample with a value a line."""
     rows = []
     for number, line in enumerate(text.splitlines(), 1):
-        words = re.findall(r"[^\s,;]+", line.partition("#")[0])
+        words = re.findall(r'[^\s,;"]+', _COMMENT.sub("", line))
         if len(words) == 1 and re.fullmatch("[01]+", words[0]):
             words = list(words[0])
         try:

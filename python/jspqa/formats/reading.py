@@ -47,7 +47,7 @@ def read(
     reading = read_with_report(
         source, format=format, name=name, drop_zero_durations=drop_zero_durations, encoding=encoding
     )
-    _warn([reading])
+    warn_of_doubts([reading])
     return reading.instance
 
 
@@ -61,7 +61,7 @@ def read_all(
     """Read every instance of a collection. The arguments are those of `read`."""
     with opened(source) as loaded:
         readings = [_finished(r, drop_zero_durations) for r in parse(loaded, format, encoding)]
-    _warn(readings)
+    warn_of_doubts(readings)
     return [reading.instance for reading in readings]
 
 
@@ -126,7 +126,8 @@ def _finished(reading: Reading, drop_zero_durations: bool) -> Reading:
     return Reading(reading.instance.without_zero_durations(), reading.format, reading.notes)
 
 
-def _warn(readings: list[Reading]) -> None:
+def warn_of_doubts(readings: list[Reading]) -> None:
+    """Warn of each note, at the line that called the public reader."""
     for reading in readings:
         prefix = f"{reading.instance.name}: " if reading.instance.name else ""
         for note in reading.notes:

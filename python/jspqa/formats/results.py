@@ -4,7 +4,7 @@ from typing import Any
 
 from jspqa import _checks, _native
 from jspqa.errors import FormatError, InputError
-from jspqa.formats.reading import parse
+from jspqa.formats.reading import parse, warn_of_doubts
 from jspqa.formats.sources import opened
 from jspqa.formats.stored import member, parse_json, stored_starts, to_ticks
 from jspqa.model import Event, Instance, Result, Schedule, Status
@@ -22,7 +22,9 @@ def load_result(path: Any) -> Result:
         kind = stored.get("format") if isinstance(stored, dict) else None
         if not isinstance(stored, dict) or kind not in ("jspqa-result", "jspqa-schedule"):
             raise FormatError("this is not a result or a schedule that jspqa wrote as JSON")
-        instance = parse(source)[0].instance
+        readings = parse(source)
+        warn_of_doubts(readings)
+        instance = readings[0].instance
         instance.name = stored["instance"].get("name") and instance.name
         try:
             return (_result if kind == "jspqa-result" else _bare_schedule)(stored, instance)

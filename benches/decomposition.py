@@ -5,8 +5,7 @@ dimod interface, and gets at most 500 variables at a time. The control is the sa
 sampler that returns random bits, so it shows what shaving and the choice of pieces do alone. The
 last row goes through the simulated Pegasus device, and says nothing about a real QPU.
 
-A run ends at the time limit, or when it reaches the published optimum. The device gets five times
-the limit, since each piece must be embedded.
+A run ends at the time limit, or when it reaches the published optimum.
 """
 
 import argparse
@@ -77,9 +76,7 @@ def main() -> None:
         for title, sampler in (("generic annealer", Opaque()), ("random bits", RandomBits())):
             measure(name, title, *limits, sampler=sampler, max_variables=MAX_VARIABLES, threads=1)
     if "ft06" in arguments.instances:
-        measure(
-            "ft06", "simulated Pegasus", 5 * arguments.seconds, arguments.seed, sampler="pegasus"
-        )
+        measure("ft06", "simulated Pegasus", *limits, sampler="pegasus", threads=1)
 
 
 if __name__ == "__main__":

@@ -163,3 +163,17 @@ def test_a_dataframe():
     )
     with pytest.raises(jspqa.FormatError, match=r"DataFrame.*line 3.*duration is missing"):
         jspqa.read(frame.assign(duration=[1, None, 2]))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("job,machine,hours,minutes\nGate,Saw,1,30\n", "hold durations"),
+        ("job,#,machine,time\nGate,2,Drill,1\nGate,1,Saw,2\n", "line 3.*title it 'step'"),
+        ("job,No.,machine,time\nGate,2,Drill,1\nGate,1,Saw,2\n", "title it 'step'"),
+    ],
+)
+def test_a_column_that_would_change_the_shop_is_not_ignored(tmp_path, text, words):
+    (tmp_path / "shop.csv").write_text(text)
+    with pytest.raises(jspqa.FormatError, match=words):
+        jspqa.read(tmp_path / "shop.csv")

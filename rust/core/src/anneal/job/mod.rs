@@ -192,7 +192,8 @@ mod tests {
 
     #[test]
     fn a_seed_and_a_number_of_sweeps_reproduce_a_run() {
-        let shop = random_shop(3, 12, 12, 50);
+        let route = |job| (0..6).map(move |step| ((job + step) % 6, (job * step % 7 + 1) as Time));
+        let shop = Instance::new((0..9).map(route), 6).unwrap();
         let timespan = shop.job_bound();
         let run = |seed| {
             let settings = Settings { sweeps: Some(20), seed, threads: 1, ..Settings::default() };

@@ -20,6 +20,7 @@ pub fn read(header: &Header, format: Format) -> Result<Reading> {
     let rows = data_rows(header, durations[0])?;
     refuse_unmodelled(header, rows.iter().copied())?;
     check_one_unit(header, &rows)?;
+    check_one_part(header, durations[0])?;
 
     let mut draft = Draft::default();
     draft.comma_locale = matches!(header.grid.origin, Origin::Text { delimiter: b';' });
@@ -31,6 +32,7 @@ pub fn read(header: &Header, format: Format) -> Result<Reading> {
     } else {
         across(header, &jobs, machines, durations.clone())?
     };
+    check_row_order(header, &jobs)?;
     fill(&mut draft, &cells)?;
     draft.notes.extend(ignored_columns(header, &rows, &durations));
     draft.job_names = Some(jobs.into_iter().map(|job| job.name).collect());
@@ -103,6 +105,40 @@ fn check_one_unit(header: &Header, rows: &[Row]) -> Result<()> {
             format!("durations are in {first} and in {other}; use one unit"),
         ))
     })
+}
+
+/// Columns titled "hours" and "minutes" may be the two parts of one duration.
+fn check_one_part(header: &Header, used: usize) -> Result<()> {
+    let is_bare_unit = |column: usize| super::header::is_unit(&squash(header.row.get(column)));
+    let mut others = header.candidates(Role::Duration).into_iter().filter(|&other| other != used);
+    match others.find(|&other| is_bare_unit(used) && is_bare_unit(other)) {
+        Some(other) => {
+            let (used, other) = (header.title(used), header.title(other));
+            let cause = format!("both {used} and {other} hold durations; give them in one column");
+            Err(error_at(header.row.place(), cause))
+        }
+        None => Ok(()),
+    }
+}
+
+/// A column titled "#" or "No." may count rows or steps. It must not contradict the order used.
+fn check_row_order(header: &Header, jobs: &[Job]) -> Result<()> {
+    let is_counter = |title: &str| title == "#" || ["no", "nr"].contains(&squash(title).as_str());
+    let Some((column, _)) = header.row.cells().find(|(_, title)| is_counter(title)) else {
+        return Ok(());
+    };
+    let falls = |pair: &&[Row]| {
+        let numbers = count(pair[0].get(column)).zip(count(pair[1].get(column)));
+        numbers.is_some_and(|(first, second)| first > second)
+    };
+    match jobs.iter().flat_map(|job| job.rows.windows(2)).find(falls) {
+        Some(pair) if header.count(&[Role::Step]) == 0 => {
+            let title = header.title(column);
+            let cause = format!("{title} falls within a job; title it 'step' or remove it");
+            Err(error_at(pair[1].at(column), cause))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Notes on the unused columns that a user may have expected to count.

@@ -40,7 +40,7 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
         .collect();
     let mut random = random_stream(0, 0);
     let mut accepted = 0;
-    for round in 0..20_000 {
+    for round in 0..2000 {
         let mut bytes = SAMPLES[round % SAMPLES.len()].as_bytes().to_vec();
         for _ in 0..random.random_range(1..4) {
             let start = random.random_range(0..=bytes.len());

@@ -1,4 +1,4 @@
-"""What each part of `method="anneal"` earns: the gap to the optimum, as the median of three seeds."""
+"""What each part of `method="anneal"` earns: the gap to the optimum, median of three seeds."""
 
 import argparse
 from statistics import mean, median

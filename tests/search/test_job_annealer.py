@@ -29,7 +29,7 @@ def test_leaving_out_an_ingredient_changes_the_run(ingredient):
 
 
 def test_an_unknown_ingredient_is_named():
-    with pytest.raises(jspqa.InputError, match="ingredient .salt."):
+    with pytest.raises(jspqa.InputError, match='ingredient "salt"'):
         jspqa.decide(SHOP, 500, "anneal", sampler_options={"without": ["salt"]})
 
 

@@ -12,7 +12,7 @@ from benches import cp_sat
 from benches.common import TEN_BY_TEN, header, known_bounds, load, row
 
 SETS = {"10x10": TEN_BY_TEN, "larger": ["la21", "la24", "la36", "la38", "la40", "ta01"]}
-METHODS = {"10x10": {"auto": 3, "brucker": 1, "martin-shmoys": 1}, "larger": {"auto": 3}}
+METHODS = {"10x10": {"auto": 3, "brucker": 1}, "larger": {"auto": 3}}
 
 
 def prove(name: str, method: str, seed: int, limit: float) -> float:

@@ -85,5 +85,6 @@ def cp_sat_optimum(shop):
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False  # Or it leaves Ctrl-C fatal afterwards.
     assert solver.solve(cp_sat_model(shop)) == cp_model.OPTIMAL
     return round(solver.objective_value)

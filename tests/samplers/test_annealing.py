@@ -145,6 +145,8 @@ def test_a_time_limit_returns_whole_reads_or_else_quenched_ones():
 
 def test_ctrl_c_raises_with_the_reads_so_far():
     bqm = glass()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    sample(bqm, num_sweeps=1)  # Loads all modules before the timer starts.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt) as caught:
         sample(bqm, num_sweeps=ENDLESS)

@@ -192,7 +192,8 @@ mod tests {
 
     #[test]
     fn a_seed_and_a_number_of_sweeps_reproduce_a_run() {
-        let route = |job| (0..6).map(move |step| ((job + step) % 6, (job * step % 7 + 1) as Time));
+        let operation = |job: usize, step: usize| ((job + step) % 6, (job * step % 7 + 1) as Time);
+        let route = |job| (0..6).map(move |step| operation(job, step));
         let shop = Instance::new((0..9).map(route), 6).unwrap();
         let timespan = shop.job_bound();
         let run = |seed| {

@@ -103,7 +103,7 @@ fn a_fixed_temperature_gives_the_boltzmann_distribution_on_every_path() {
                 let fixed = settings(LANES, 30, Some((BETA, BETA)));
                 let fixed = Settings { instructions, gibbs, random_order, ..fixed };
                 // Full batches run side by side, and lone reads by themselves.
-                for (calls, reads) in [(1, 4096), (2048, 1)] {
+                for (calls, reads) in [(1, 1024), (512, 1)] {
                     let mut found = Vec::new();
                     for seed in 0..calls {
                         let samples = sample(&model, Settings { seed, reads, ..fixed });

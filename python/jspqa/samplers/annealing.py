@@ -139,14 +139,17 @@ def _sampleset(
     bqm: dimod.BinaryQuadraticModel, found: _native.SpinSamples, offset: float
 ) -> dimod.SampleSet:
     states = found.bits.view(np.int8).reshape(len(found.energies), bqm.num_variables)
-    return dimod.SampleSet.from_samples(
-        (2 * states - 1 if bqm.vartype is dimod.SPIN else states, bqm.variables),
-        bqm.vartype,
-        found.energies + offset,
-        info={
-            "beta_range": found.beta_range,
-            "arithmetic": _ARITHMETIC[found.arithmetic],
-            "complete": found.complete,
-        },
-        sort_labels=False,
+    record = np.recarray(
+        len(states),
+        [("sample", np.int8, states.shape[1:]), ("energy", float), ("num_occurrences", int)],
     )
+    record["sample"] = 2 * states - 1 if bqm.vartype is dimod.SPIN else states
+    record["energy"] = found.energies + offset
+    record["num_occurrences"] = 1
+    info = {
+        "beta_range": found.beta_range,
+        "arithmetic": _ARITHMETIC[found.arithmetic],
+        "complete": found.complete,
+    }
+    # `from_samples` would index the labels anew, which takes longer than a short anneal.
+    return dimod.SampleSet(record, bqm.variables, info, bqm.vartype)

@@ -31,6 +31,12 @@ impl Heat {
         let sparse = (!gibbs && chance < SPARSE_BELOW).then(|| finite(LN_2 / (-chance).ln_1p()));
         Self { halving: finite(LN_2 / (beta * unit)), gibbs, sparse }
     }
+
+    /// The highest threshold that can be drawn.
+    #[inline(always)]
+    pub fn ceiling<T: Level>(self) -> Row<T> {
+        Row([T::threshold(surprise(0) * self.halving); LANES])
+    }
 }
 
 /// Sixteen xoshiro128+ generators side by side.

@@ -113,8 +113,10 @@ impl Call<'_> {
         let heats = (0..betas.count().min(TABULATED_HEATS))
             .map(|step| Heat::new(cooling.beta(step), graph.unit, self.settings.gibbs))
             .collect();
+        let cooling_from = cooling.rising_from.saturating_mul(sweeps_per_beta);
+        let shared = pool.is_some();
         let annealer =
-            Annealer { call: self, graph, cooling, heats, exact, sweeps, shared: pool.is_some() };
+            Annealer { call: self, graph, cooling, heats, exact, sweeps, cooling_from, shared };
 
         let next_batch = AtomicUsize::new(0);
         // The batches so far by number, and whether `enough` has said so.
@@ -162,6 +164,8 @@ struct Annealer<'a, T> {
     /// Whether the graph holds the model without rounding.
     exact: bool,
     sweeps: u64,
+    /// The sweep from which the temperature never rises again.
+    cooling_from: u64,
     /// Whether this runs in a pool, whose idle threads can take over single reads.
     shared: bool,
 }
@@ -208,9 +212,8 @@ impl<T: Level> Annealer<'_, T> {
 
     /// Returns the reads and how many sweeps they have had.
     fn side_by_side(&self, states: &[Vec<bool>], random: &mut Random) -> (Batch<'_, T>, u64) {
-        let Settings { random_order, sweeps_per_beta, .. } = self.call.settings;
+        let random_order = self.call.settings.random_order;
         let (graph, mut poll) = (self.graph, self.poll());
-        let earliest_change = self.cooling.rising_from.saturating_mul(sweeps_per_beta);
         self.call.settings.instructions.run(
             #[inline(always)]
             || {
@@ -223,7 +226,7 @@ impl<T: Level> Annealer<'_, T> {
                     let seen = batch.sweep(heat, pick);
                     done += 1;
                     if !random_order
-                        && done > earliest_change
+                        && done > self.cooling_from
                         && graph.favours_single_reads(states.len(), seen, heat)
                     {
                         break;
@@ -247,7 +250,9 @@ impl<T: Level> Annealer<'_, T> {
                         done = done.max(self.sweeps.saturating_sub(QUENCH_SWEEPS));
                     }
                     let sweep = if complete { done } else { self.sweeps - 1 };
-                    read.sweep(self.heat(sweep));
+                    if read.sweep(self.heat(sweep)) && sweep >= self.cooling_from {
+                        break;
+                    }
                     done += 1;
                 }
             },

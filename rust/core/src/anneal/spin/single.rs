@@ -35,35 +35,31 @@ impl<'a, T: Level> Single<'a, T> {
         Self { graph, fields, moves, thresholds: vec![Row::default(); rows], noise }
     }
 
-    /// Offers each variable a flip, in order.
+    /// Offers each variable a flip, in order. Returns true if it saw that none can be accepted at
+    /// this heat, nor therefore at a colder one.
     #[inline(always)]
-    pub fn sweep(&mut self, heat: Heat) {
-        let mut noise = self.noise;
+    pub fn sweep(&mut self, heat: Heat) -> bool {
+        let (graph, fields, mut noise) = (self.graph, &mut self.fields[..], self.noise);
+        let mut frozen = heat.sparse.is_none();
         if let Some(spacing) = heat.sparse {
             noise.sparse_thresholds(heat, spacing, &mut self.thresholds);
+            let rows = self.moves.iter_mut().zip(&self.thresholds);
+            for (row, (moves, thresholds)) in rows.enumerate() {
+                offer_row(graph, fields, row, moves, thresholds);
+            }
         } else {
-            for row in &mut self.thresholds {
-                *row = noise.thresholds(heat);
+            let (ceiling, mut upcoming) = (heat.ceiling(), noise.thresholds(heat));
+            for (row, moves) in self.moves.iter_mut().enumerate() {
+                if fields[row].accepts(moves, &ceiling) & in_use(graph, row) != 0 {
+                    // Drawn one row ahead, so that the test does not wait for it.
+                    let thresholds = std::mem::replace(&mut upcoming, noise.thresholds(heat));
+                    offer_row(graph, fields, row, moves, &thresholds);
+                    frozen = false;
+                }
             }
         }
         self.noise = noise;
-
-        let (graph, fields) = (self.graph, &mut self.fields[..]);
-        for (row, (moves, thresholds)) in self.moves.iter_mut().zip(&self.thresholds).enumerate() {
-            let offered = *moves;
-            let mut waiting = first_lanes(graph.len() - row * LANES);
-            loop {
-                // Only the first answer stands: its flip changes the fields of those after it.
-                let accepted = fields[row].accepts(&offered, thresholds) & waiting;
-                if accepted == 0 {
-                    break;
-                }
-                let lane = accepted.trailing_zeros() as usize;
-                waiting &= !1 << lane;
-                spread(graph, fields, row * LANES + lane, T::from(moves[lane]));
-                moves[lane] = -moves[lane];
-            }
-        }
+        frozen
     }
 
     /// The (field, move) of each variable.
@@ -85,6 +81,35 @@ impl<'a, T: Level> Single<'a, T> {
     pub fn energy(&self) -> f64 {
         let set = self.state().zip(&self.graph.fields).filter(|((_, step), _)| *step < 0);
         set.map(|((field, _), &own)| field + own.into()).sum::<f64>() / 2.0 * self.graph.unit
+    }
+}
+
+/// The lanes of a row that hold a variable.
+#[inline(always)]
+fn in_use<T: Level>(graph: &Graph<T>, row: usize) -> u32 {
+    first_lanes(graph.len() - row * LANES)
+}
+
+/// Offers a flip to each variable of one row, in order.
+#[inline(always)]
+fn offer_row<T: Level>(
+    graph: &Graph<T>,
+    fields: &mut [Row<T>],
+    row: usize,
+    moves: &mut Moves,
+    thresholds: &Row<T>,
+) {
+    let (offered, mut waiting) = (*moves, in_use(graph, row));
+    loop {
+        // Only the first answer stands: its flip changes the fields of those after it.
+        let accepted = fields[row].accepts(&offered, thresholds) & waiting;
+        if accepted == 0 {
+            return;
+        }
+        let lane = accepted.trailing_zeros() as usize;
+        waiting &= !1 << lane;
+        spread(graph, fields, row * LANES + lane, T::from(moves[lane]));
+        moves[lane] = -moves[lane];
     }
 }
 

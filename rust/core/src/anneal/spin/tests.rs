@@ -172,11 +172,30 @@ fn a_frozen_read_ends_where_no_flip_gains() {
 }
 
 #[test]
+fn a_frozen_read_thaws_when_the_schedule_heats_it() {
+    let problem = Problem { linear: vec![0.7, 1.3], rows: vec![], columns: vec![], values: vec![] };
+    let model = problem.model(false);
+    let betas = Betas::Listed(&[100.0, 100.0, 100.0, 0.0]);
+    // At β = 0 every flip is accepted.
+    let samples = sample(&model, Settings { betas, ..settings(1, 0, None) });
+    assert_eq!(samples.reads[0].bits, [true, true]);
+}
+
+#[test]
+fn a_read_that_has_frozen_for_good_skips_its_other_sweeps() {
+    let problem = Problem::random(100, 0.03, 0.7);
+    let endless = settings(3, 1 << 60, Some((1e9, 1e9)));
+    let samples = anneal(&problem.model(true), endless, &Stop::after(Some(60.0)), &|| false);
+    assert_eq!(samples.reads.iter().filter(|read| read.complete).count(), 3);
+}
+
+#[test]
 fn surprise_is_the_negative_logarithm() {
     let words = (0..32).flat_map(|shift| (1..1000).map(move |k| (u32::MAX / 999 * k) >> shift));
     for word in words.chain([u32::MAX]) {
         let exact = -(f64::from((word >> 1) | 1) / f64::from(1_u32 << 31)).log2();
-        assert!((f64::from(surprise(word)) - exact).abs() < 1e-4 && surprise(word) >= 0.0);
+        assert!((f64::from(surprise(word)) - exact).abs() < 1e-4);
+        assert!((0.0..=surprise(0)).contains(&surprise(word)));
     }
 }
 

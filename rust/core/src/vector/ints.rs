@@ -2,11 +2,15 @@
 
 use std::array::from_fn;
 
+use super::{Floats, Row};
+
 /// `WIDTH` lanes. Arithmetic wraps.
 pub trait Ints: Copy {
     const WIDTH: usize;
     /// One truth value for each lane.
     type Mask: Copy;
+    /// The floats of the same instructions.
+    type Floats: Floats;
 
     fn splat(value: i32) -> Self;
     /// Reads the first `WIDTH` values.
@@ -45,6 +49,7 @@ impl Portable {
 impl Ints for Portable {
     const WIDTH: usize = 4;
     type Mask = Self;
+    type Floats = Row;
 
     #[inline(always)]
     fn splat(value: i32) -> Self {

@@ -1,12 +1,13 @@
-//! [`Ints`] in AVX2 and AVX-512 registers.
+//! [`Ints`] and [`Floats`] in AVX2 and AVX-512 registers.
 //!
 //! SAFETY: outside this module only `Instructions::dispatch` names these types, for a set that the
 //! processor has. Loads and stores go through a slice of the vector's length.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
+use std::mem::transmute;
 
-use super::Ints;
+use super::{Floats, Ints, Row};
 
 /// Defines each method as its intrinsics, inlined.
 macro_rules! intrinsics {
@@ -21,6 +22,7 @@ pub(super) struct Avx2(__m256i);
 impl Ints for Avx2 {
     const WIDTH: usize = 8;
     type Mask = __m256i;
+    type Floats = Avx2Floats;
 
     intrinsics! {
         fn splat(value: i32) -> Self { Self(_mm256_set1_epi32(value)) }
@@ -51,6 +53,7 @@ pub(super) struct Avx512(__m512i);
 impl Ints for Avx512 {
     const WIDTH: usize = 16;
     type Mask = __mmask16;
+    type Floats = Avx512Floats;
 
     intrinsics! {
         fn splat(value: i32) -> Self { Self(_mm512_set1_epi32(value)) }
@@ -67,5 +70,91 @@ impl Ints for Avx512 {
         fn either(first: u16, second: u16) -> u16 { _kor_mask16(first, second) }
         fn mask(bits: u64) -> u16 { _cvtu32_mask16(bits as u32) }
         fn bits(mask: u16) -> u64 { _cvtmask16_u32(mask).into() }
+    }
+}
+
+/// The lower and the upper eight lanes.
+#[derive(Clone, Copy)]
+pub(super) struct Avx2Floats([__m256; 2]);
+
+/// Applies an intrinsic to both halves of its arguments.
+macro_rules! halves {
+    ($intrinsic:expr, $($vector:expr),*) => {
+        [$intrinsic($($vector[0]),*), $intrinsic($($vector[1]),*)]
+    };
+}
+
+impl Floats for Avx2Floats {
+    type Mask = [__m256; 2];
+
+    intrinsics! {
+        fn splat(value: f32) -> Self { Self([_mm256_set1_ps(value); 2]) }
+        fn load(values: &[f32]) -> Self {
+            let first = values[..16].as_ptr();
+            Self([_mm256_loadu_ps(first), _mm256_loadu_ps(first.add(8))])
+        }
+        fn row(self) -> Row { transmute::<[__m256; 2], Row>(self.0) }
+        fn plus(self, other: Self) -> Self { Self(halves!(_mm256_add_ps, self.0, other.0)) }
+        fn minus(self, other: Self) -> Self { Self(halves!(_mm256_sub_ps, self.0, other.0)) }
+        fn times(self, other: Self) -> Self { Self(halves!(_mm256_mul_ps, self.0, other.0)) }
+        fn min(self, other: Self) -> Self { Self(halves!(_mm256_min_ps, self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(halves!(_mm256_max_ps, self.0, other.0)) }
+        fn abs(self) -> Self { Self(halves!(_mm256_andnot_ps, [_mm256_set1_ps(-0.0); 2], self.0)) }
+        fn below(self, other: Self) -> Self::Mask {
+            halves!(_mm256_cmp_ps::<_CMP_LT_OQ>, self.0, other.0)
+        }
+        fn or_else(self, mask: Self::Mask, other: Self) -> Self {
+            Self(halves!(_mm256_blendv_ps, other.0, self.0, mask))
+        }
+        fn only(self, mask: Self::Mask) -> Self { Self(halves!(_mm256_and_ps, self.0, mask)) }
+        fn bits(mask: Self::Mask) -> u32 {
+            let [low, high] = halves!(_mm256_movemask_ps, mask);
+            (low | high << 8) as u32
+        }
+        fn shifted(self, lanes: usize) -> Self {
+            let own = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+            let from = _mm256_sub_epi32(own, _mm256_set1_epi32(lanes as i32));
+            let [low, high] = halves!(_mm256_permutevar8x32_ps, self.0, [from; 2]);
+            let wrapped = [_mm256_castsi256_ps(from); 2];
+            Self(halves!(_mm256_blendv_ps, [low, high], [_mm256_setzero_ps(), low], wrapped))
+        }
+        fn raised(self, other: Self) -> Self {
+            let exponents = halves!(_mm256_slli_epi32::<23>, halves!(_mm256_castps_si256, other.0));
+            let sums = halves!(_mm256_add_epi32, halves!(_mm256_castps_si256, self.0), exponents);
+            Self(halves!(_mm256_castsi256_ps, sums))
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx512Floats(__m512);
+
+impl Floats for Avx512Floats {
+    type Mask = __mmask16;
+
+    intrinsics! {
+        fn splat(value: f32) -> Self { Self(_mm512_set1_ps(value)) }
+        fn load(values: &[f32]) -> Self { Self(_mm512_loadu_ps(values[..16].as_ptr())) }
+        fn row(self) -> Row { transmute::<__m512, Row>(self.0) }
+        fn plus(self, other: Self) -> Self { Self(_mm512_add_ps(self.0, other.0)) }
+        fn minus(self, other: Self) -> Self { Self(_mm512_sub_ps(self.0, other.0)) }
+        fn times(self, other: Self) -> Self { Self(_mm512_mul_ps(self.0, other.0)) }
+        fn min(self, other: Self) -> Self { Self(_mm512_min_ps(self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm512_max_ps(self.0, other.0)) }
+        fn abs(self) -> Self { Self(_mm512_abs_ps(self.0)) }
+        fn below(self, other: Self) -> u16 { _mm512_cmp_ps_mask::<_CMP_LT_OQ>(self.0, other.0) }
+        fn or_else(self, mask: u16, other: Self) -> Self {
+            Self(_mm512_mask_blend_ps(mask, other.0, self.0))
+        }
+        fn bits(mask: u16) -> u32 { _cvtmask16_u32(mask) }
+        fn shifted(self, lanes: usize) -> Self {
+            let own = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+            let from = _mm512_sub_epi32(own, _mm512_set1_epi32(lanes as i32));
+            Self(_mm512_maskz_permutexvar_ps(u16::MAX << lanes, from, self.0))
+        }
+        fn raised(self, other: Self) -> Self {
+            let exponents = _mm512_slli_epi32::<23>(_mm512_castps_si512(other.0));
+            Self(_mm512_castsi512_ps(_mm512_add_epi32(_mm512_castps_si512(self.0), exponents)))
+        }
     }
 }

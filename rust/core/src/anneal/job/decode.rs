@@ -1,12 +1,14 @@
 //! Reading a valid schedule off start times that may collide.
 
+use super::clock::Ticks;
+use super::state::State;
 use crate::model::{Instance, Schedule, Time};
 
 /// Orders the operations by their midpoints, which separates each conflict the shorter way, and
-/// shifts them left. It makes no choices of its own, and never lengthens a valid schedule.
+/// shifts them left. It makes no choices of its own.
 pub struct Decoder {
     /// Twice each midpoint, with its operation. Kept sorted, since a sweep changes little.
-    order: Vec<(Time, usize)>,
+    order: Vec<(Ticks, usize)>,
     job_free: Vec<Time>,
     machine_free: Vec<Time>,
 }
@@ -20,10 +22,11 @@ impl Decoder {
         }
     }
 
-    /// The schedule that `starts` imply, if it is shorter than `than`.
-    pub fn shorter(&mut self, shop: &Instance, starts: &[Time], than: Time) -> Option<Schedule> {
+    /// The schedule that `state` implies on the shop's own clock, if it is shorter than `than`.
+    pub fn shorter(&mut self, state: &State, than: Time) -> Option<Schedule> {
+        let shop = state.shop;
         for (middle, op) in &mut self.order {
-            *middle = 2 * starts[*op] + shop.duration(*op);
+            *middle = 2 * state.starts()[*op] + state.clock.durations[*op];
         }
         self.sort();
         self.job_free.fill(0);

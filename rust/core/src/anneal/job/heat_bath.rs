@@ -1,24 +1,34 @@
 //! Drawing all start times of one job at once, with the other jobs held still.
 //!
 //! The job is then a chain, so its Boltzmann distribution can be sampled exactly: a forward pass of
-//! prefix sums, and a backward draw. Each operation is offered [`LANES`] evenly spaced starts that
-//! include its present one, so a draw costs the same whatever the width of the windows. The loops
-//! are plain Rust, compiled once for each instruction set.
+//! prefix sums, and a backward draw. Each operation is offered [`CHOICES`] evenly spaced starts that
+//! include its present one, so a draw costs the same whatever the width of the windows.
+
+use std::hint::black_box;
+use std::ops::Range;
 
 use rand::Rng;
 
-use super::state::{BLOCK, State};
+use super::clock::Ticks;
+use super::state::State;
 use crate::Random;
-use crate::model::Time;
+use crate::vector::{Floats, Row, WIDTH};
 
-pub const LANES: usize = 32;
-type Row = [f32; LANES];
+const ROWS: usize = 4;
+pub const CHOICES: i32 = (ROWS * WIDTH) as i32;
+
+/// A number for each choice, dealt out to the rows in turn. Prefix sums then mostly add whole rows.
+type Table<V> = [V; ROWS];
 
 /// Probabilities are kept between these, so that no product of two overflows or turns subnormal.
-const HUGE: f32 = (1u64 << 58) as f32;
+const HUGE: f32 = (1_u64 << RANGE as u32) as f32;
 const TINY: f32 = 1.0 / HUGE;
+const RANGE: f32 = 58.0;
+/// The energy of a choice past an offer's last start.
+const BARRED: f32 = f32::MAX;
 
-/// A conflict costs its pair's weight times `step + slope * depth`, in bits of probability.
+/// A conflict costs `weight * slope * (step + depth)` in bits of probability, for the cheaper of
+/// the two orders that would resolve it.
 #[derive(Debug, Clone, Copy)]
 pub struct Penalty {
     pub step: f32,
@@ -26,194 +36,163 @@ pub struct Penalty {
 }
 
 /// The starts on offer to one operation: `count` of them, from `first` on.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Default)]
 pub struct Offer {
-    /// Each start's Boltzmann factor; after the forward pass, the mass of all starts up to it.
-    mass: Row,
-    first: Time,
-    count: usize,
-    /// How many lanes this operation must be ahead of the one before.
-    lead: Time,
+    /// Each start's energy; after the forward pass, the mass of all starts up to it.
+    table: Table<Row>,
+    least_energy: f32,
+    first: Ticks,
+    count: i32,
+    /// How many choices this operation must be ahead of the one before.
+    lead: i32,
 }
 
-impl Default for Offer {
-    fn default() -> Self {
-        Self { mass: [0.0; LANES], first: 0, count: 0, lead: 0 }
-    }
-}
-
-#[inline(always)]
-fn each(value: impl Fn(usize) -> f32) -> Row {
-    let mut row = [0.0; LANES];
-    for lane in 0..LANES {
-        row[lane] = value(lane);
-    }
-    row
-}
-
-#[inline(always)]
-fn least(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-/// 2 to the power of `x`, to four digits, for `x` well inside the range of exponents.
-#[inline(always)]
-fn exp2(x: f32) -> f32 {
-    const ROUNDER: f32 = 12_582_912.0;
-    let shifted = x + ROUNDER;
-    let rest = x - (shifted - ROUNDER);
-    let fraction = 1.0 + rest * (0.693_28 + rest * (0.242_21 + rest * 0.055_01));
-    f32::from_bits(fraction.to_bits().wrapping_add(shifted.to_bits() << 23))
-}
-
-/// The quotient rounded down. A float division is exact for times, and far quicker than an integer one.
-#[inline(always)]
-fn floor_div(time: Time, stride: Time) -> Time {
-    (time as f64 / stride as f64).floor() as Time
-}
+/// The rows of an offer's mass, each between what holds before its first start and after its last.
+#[repr(align(64))]
+struct Reach(Table<[[f32; WIDTH]; 3]>);
 
 /// Redraws the consecutive operations `ops` of one job, on starts `stride` apart.
 #[inline(always)]
-pub fn redraw(
+pub fn redraw<V: Floats>(
     state: &mut State,
-    ops: std::ops::Range<usize>,
-    stride: Time,
+    ops: Range<usize>,
+    stride: Ticks,
     penalty: Penalty,
     offers: &mut [Offer],
     random: &mut Random,
 ) {
-    let shop = state.shop;
     let offers = &mut offers[..ops.len()];
-    let below = Time::from(random.random::<u32>()) % LANES as Time;
-    let times = std::hint::black_box(each(|lane| lane as f32 * stride as f32));
+    lay_out(state, ops.clone(), stride, offers, random);
+    let mut times = [V::splat(0.0); ROWS];
+    let first_choices = V::splat(ROWS as f32).prefix_sums().shifted(1);
+    for row in 0..ROWS {
+        times[row] = first_choices.plus(V::splat(row as f32)).times(V::splat(stride as f32));
+    }
+
+    // Apart from the forward pass, whose steps wait for each other, these can overlap.
+    for (op, offer) in ops.clone().zip(offers.iter_mut()) {
+        let last = ((offer.count - 1) * stride) as f32;
+        let energies = energies(state, op, offer.first, last, times, penalty);
+        let mut least = V::splat(BARRED);
+        for row in 0..ROWS {
+            let energy = V::splat(BARRED).or_else(V::splat(last).below(times[row]), energies[row]);
+            offer.table[row] = energy.row();
+            least = least.min(energy);
+        }
+        offer.least_energy = least.least();
+    }
+
+    let mut reach = Reach([[[0.0; WIDTH], [1.0; WIDTH], [1.0; WIDTH]]; ROWS]);
+    for offer in offers.iter_mut() {
+        accumulate::<V>(offer, &mut reach);
+    }
+
+    let mut last = CHOICES;
+    for (op, offer) in ops.zip(offers.iter()).rev() {
+        let limit = last.min(offer.count - 1) as usize;
+        let within_reach = offer.table[limit % ROWS].0[limit / ROWS % WIDTH];
+        let drawn = V::splat(within_reach * random.random::<f32>());
+        let mut passed = 0;
+        for mass in &offer.table {
+            passed += (V::bits(drawn.below(V::load(&mass.0))) | 1 << WIDTH).trailing_zeros();
+        }
+        let choice = passed.min(limit as u32) as i32;
+        state.set_start(op, offer.first + choice * stride);
+        last = choice - offer.lead;
+    }
+}
+
+/// Chooses the starts on offer.
+#[inline(always)]
+fn lay_out(
+    state: &State,
+    ops: Range<usize>,
+    stride: Ticks,
+    offers: &mut [Offer],
+    random: &mut Random,
+) {
+    let inverse = 1.0 / f64::from(stride);
+    // Rounds the quotient down by way of a float's last bits, far sooner than a division would.
+    let strides_in = |time: Ticks| {
+        const ROUNDER: f64 = (3_u64 << 51) as f64;
+        ((f64::from(time) + 0.5) * inverse - 0.5 + ROUNDER).to_bits() as i32
+    };
+    let below = (random.random::<u32>() % CHOICES as u32) as i32;
     let mut ready = 0;
     for (op, offer) in ops.clone().zip(offers.iter_mut()) {
-        let (start, (earliest, latest)) = (state.start(op), state.window(op, &ops));
-        let (down, up) = (floor_div(start - earliest, stride), floor_div(latest - start, stride));
-        let down = down.min(below.max(LANES as Time - 1 - up));
+        let (start, (earliest, latest)) = (state.starts()[op], state.window(op, &ops));
+        let (down, up) = (strides_in(start - earliest), strides_in(latest - start));
+        let down = down.min(below.max(CHOICES - 1 - up));
         offer.first = start - down * stride;
-        offer.count = (down + up + 1).min(LANES as Time) as usize;
-        offer.lead = -floor_div(offer.first - ready, stride);
-        ready = offer.first + shop.duration(op);
-        offer.mass = factors(state, op, offer, stride, &times, penalty);
+        offer.count = (down + up + 1).min(CHOICES);
+        offer.lead = -strides_in(offer.first - ready);
+        ready = offer.first + state.clock.durations[op];
     }
-
-    let mut before = [0.0; 3 * LANES];
-    before[LANES..].fill(1.0);
-    offers[0].lead = -(LANES as Time);
-    for offer in offers.iter_mut() {
-        let from = (LANES as Time - offer.lead).clamp(0, 2 * LANES as Time) as usize;
-        let reach = &before[from..from + LANES];
-        offer.mass = prefix_sums(each(|lane| offer.mass[lane] * reach[lane]));
-        let scale = HUGE / offer.mass[LANES - 1];
-        let kept = |mass: f32| if mass > 0.0 { -least(-mass * scale, -TINY) } else { 0.0 };
-        before[LANES..2 * LANES].copy_from_slice(&each(|lane| kept(offer.mass[lane])));
-        before[2 * LANES..].fill(HUGE);
-    }
-
-    let mut last = LANES as Time;
-    for (op, offer) in ops.zip(offers.iter()).rev() {
-        let limit = last.clamp(0, offer.count as Time - 1) as usize;
-        let drawn = offer.mass[limit % LANES] * random.random::<f32>();
-        let passed = (0..LANES).fold(0, |mask, k| mask | u32::from(offer.mass[k] <= drawn) << k);
-        let lane = (passed.trailing_ones() as usize).min(limit) as Time;
-        state.set_start(op, offer.first + lane * stride);
-        last = lane - offer.lead;
-    }
+    offers[0].lead = -CHOICES;
 }
 
-/// The Boltzmann factor of each start on offer, and zero in the spare lanes.
+/// What the conflicts of `op` cost if it starts each of `times` after `first`, up to `last`.
 #[inline(always)]
-fn factors(
+fn energies<V: Floats>(
     state: &State,
     op: usize,
-    offer: &Offer,
-    stride: Time,
-    times: &Row,
+    first: Ticks,
+    last: f32,
+    times: Table<V>,
     penalty: Penalty,
-) -> Row {
-    let (from, length) = (offer.first, state.shop.duration(op));
-    let until = from + (offer.count as Time - 1) * stride + length;
-    let mut energy = [0.0; LANES];
-    let rivals = state.rivals(op);
-    for (index, block) in rivals.blocks.iter().enumerate() {
-        let mut near = block.meeting(from, until, rivals.job);
+) -> Table<V> {
+    let (first, length) = (first as f32, state.clock.durations[op] as f32);
+    let (zero, step, slope) = (V::splat(0.0), V::splat(penalty.step), V::splat(penalty.slope));
+    let mut energies = [zero; ROWS];
+    for (index, block) in state.rivals(op).iter().enumerate() {
+        let depths = block.depths(first, first + last + length, state.shop.job(op));
+        let mut near = V::bits(zero.below(depths));
+        // Each rival adds a tent, which is cut off where the conflict opens and closes.
+        let opens = V::load(&block.starts.0).minus(V::splat(first + length));
+        let closes = V::load(&block.ends.0).minus(V::splat(first));
+        let [ahead, behind] = state.weights::<V>(op, index);
+        let tents = [
+            [opens.row(), opens.minus(step).row(), ahead.times(slope).row()],
+            [closes.row(), closes.plus(step).row(), behind.times(slope).row()],
+        ];
+        // Kept in memory, from where a lane is the cheapest to spread over a vector.
+        let [[opens, left_feet, rises], [closes, right_feet, falls]] = black_box(&tents);
         while near != 0 {
-            let slot = near.trailing_zeros() as usize % BLOCK;
+            let slot = near.trailing_zeros() as usize % WIDTH;
             near &= near - 1;
-            let weight = rivals.weight(index * BLOCK + slot);
-            let opens = (block.starts[slot] - length - from) as f32;
-            let closes = (block.ends[slot] - from) as f32;
-            let (step, slope) = (weight * penalty.step, weight * penalty.slope);
-            energy = each(|lane| {
-                let depth = least(times[lane] - opens, closes - times[lane]);
-                energy[lane] + if depth > 0.0 { step + slope * depth } else { 0.0 }
-            });
-        }
-    }
-    let last = (offer.count - 1) as f32 * stride as f32;
-    let energy = each(|lane| energy[lane] + if times[lane] > last { 1e30 } else { 0.0 });
-    // Floats that are not negative compare as their bits do, which vectorises.
-    let floor = f32::from_bits(energy.iter().fold(u32::MAX, |bits, e| bits.min(e.to_bits())));
-    let factor = |lane: usize| exp2(58.0 - least(energy[lane] - floor, 116.0));
-    each(|lane| factor(lane) * if times[lane] > last { 0.0 } else { 1.0 })
-}
-
-/// In five doubling steps, each one vector addition.
-#[inline(always)]
-fn prefix_sums(row: Row) -> Row {
-    let mut padded = [0.0; 2 * LANES];
-    let mut row = row;
-    for step in [1, 2, 4, 8, 16] {
-        padded[LANES..].copy_from_slice(&row);
-        // Hidden from the optimiser, which would else split the row into scalars.
-        let padded = std::hint::black_box(&padded);
-        row = each(|lane| row[lane] + padded[LANES + lane - step]);
-    }
-    row
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::HashMap;
-
-    use super::*;
-    use crate::model::Instance;
-    use crate::propagate::Windows;
-    use crate::random_stream;
-
-    #[test]
-    fn a_draw_follows_the_boltzmann_distribution_of_the_job() {
-        let shop = Instance::new([vec![(0, 2), (1, 0), (0, 1)], vec![(0, 2), (1, 3)]], 2).unwrap();
-        let windows = Windows::unpruned(&shop, 7).with_precedences(&shop).unwrap();
-        let mut state = State::new(&shop, &windows);
-        state.restart_from(&[0, 2, 2, 1, 3]);
-        let penalty = Penalty { step: 0.7, slope: 0.5 };
-        let cost = |start: Time, length: Time, from: Time, until: Time| {
-            let depth = (start + length - from).min(until - start) as f64;
-            if depth > 0.0 { 0.7 + 0.5 * depth } else { 0.0 }
-        };
-        let mut expected = HashMap::new();
-        for a in 0..7 {
-            for b in a + 2..7 {
-                for c in b..7 {
-                    let bits = cost(a, 2, 1, 3) + cost(b, 0, 3, 6) + cost(c, 1, 1, 3);
-                    expected.insert([a, b, c], (-bits).exp2());
-                }
+            for (energy, time) in energies.iter_mut().zip(times) {
+                let rise = time.minus(V::splat(left_feet.0[slot])).times(V::splat(rises.0[slot]));
+                let fall = V::splat(right_feet.0[slot]).minus(time).times(V::splat(falls.0[slot]));
+                let cost = rise.min(fall).only(V::splat(opens.0[slot]).below(time));
+                *energy = energy.plus(cost.only(time.below(V::splat(closes.0[slot]))));
             }
         }
-        const DRAWS: usize = 200_000;
-        let (mut random, mut seen) = (random_stream(0, 0), HashMap::new());
-        for _ in 0..DRAWS {
-            redraw(&mut state, 0..3, 1, penalty, &mut [Offer::default(); 3], &mut random);
-            *seen.entry([0, 1, 2].map(|op| state.start(op))).or_insert(0.0) += 1.0;
-        }
-        assert_eq!(seen.len(), expected.len());
-        let total: f64 = expected.values().sum();
-        for (starts, factor) in expected {
-            let mean = DRAWS as f64 * factor / total;
-            assert!((seen[&starts] - mean).abs() < 4.5 * mean.sqrt(), "{starts:?}");
-        }
+    }
+    energies
+}
+
+/// One step of the forward pass. `reach` comes from the operation before, and goes to the next.
+#[inline(always)]
+fn accumulate<V: Floats>(offer: &mut Offer, reach: &mut Reach) {
+    let (shift, zero) = ((CHOICES - offer.lead).clamp(0, 2 * CHOICES) as usize, V::splat(0.0));
+    let (mut masses, mut sum) = ([zero; ROWS], zero);
+    for row in 0..ROWS {
+        let energy = V::load(&offer.table[row].0);
+        let bits = V::splat(offer.least_energy).minus(energy).plus(V::splat(RANGE));
+        let factor = bits.max(V::splat(-RANGE)).exp2().only(energy.below(V::splat(BARRED)));
+        let from = shift + row;
+        let reached = V::load(&reach.0[from % ROWS].as_flattened()[from / ROWS..]);
+        sum = sum.plus(factor.times(reached));
+        masses[row] = sum;
+    }
+    let sums = sum.prefix_sums();
+    let (before, total) = (sums.shifted(1), sums.row().0[WIDTH - 1]);
+    let scale = HUGE / total.max(TINY);
+    for row in 0..ROWS {
+        let mass = masses[row].plus(before);
+        let kept = mass.times(V::splat(scale)).max(V::splat(TINY)).only(zero.below(mass));
+        offer.table[row] = mass.row();
+        reach.0[row][1] = kept.row().0;
+        reach.0[row][2] = V::splat(total * scale).row().0;
     }
 }

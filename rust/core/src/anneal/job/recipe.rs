@@ -2,10 +2,10 @@
 
 use rand::Rng;
 
-use super::heat_bath::{LANES, Penalty};
+use super::clock::{Clock, Ticks};
+use super::heat_bath::{CHOICES, Penalty};
+use super::state::Gain;
 use crate::Random;
-use crate::model::{Instance, Time};
-use crate::propagate::Windows;
 
 /// A part of the recipe, which can be left out to see what it earns.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,41 +23,43 @@ pub enum Ingredient {
 /// The temperature, and the pace of the weights.
 pub struct Mix {
     pub penalty: Penalty,
-    /// What a pair's weight gains by a sweep in conflict.
-    pub gain: f32,
+    pub gain: Gain,
     /// The share of its gains that a weight loses in a sweep.
     pub decay: f32,
 }
 
 impl Mix {
     /// The best mix differs by instance, so each is drawn from a range that suits many.
-    pub fn draw(shop: &Instance, without: &[Ingredient], random: &mut Random) -> Self {
-        let bits = random.random_range(4.0..7.5);
-        let step = random.random_range(0.12..0.3);
+    pub fn draw(clock: &Clock, without: &[Ingredient], random: &mut Random) -> Self {
+        let mean = clock.mean_duration();
+        let bits = random.random_range(7.0..13.0);
+        let step = random.random_range(0.11..0.27);
         let penalty = if without.contains(&Ingredient::GradedPenalty) {
-            Penalty { step: bits * (step + 0.5), slope: 0.0 }
+            // Beside so long a step, no depth counts.
+            Penalty { step: 1e15, slope: bits * (step + 0.5) / 1e15 }
         } else {
-            Penalty { step: bits * step, slope: bits / mean_duration(shop) as f32 }
+            Penalty { step: step * mean, slope: bits / mean }
         };
-        let gain = if without.contains(&Ingredient::AdaptiveWeights) { 0.0 } else { 1.0 };
+        let gain = if without.contains(&Ingredient::AdaptiveWeights) {
+            Gain::default()
+        } else {
+            Gain { step: 0.1, slope: 1.0 / mean }
+        };
         // A colder state needs its weights to fade sooner, or it freezes.
-        Self { penalty, gain, decay: bits * random.random_range(0.0014..0.0022) }
+        Self { penalty, gain, decay: bits * random.random_range(0.0008..0.0013) }
     }
 }
 
-fn mean_duration(shop: &Instance) -> f64 {
-    (shop.total_work() as f64 / shop.num_operations() as f64).max(1.0)
-}
-
-/// The spacings of the starts on offer, in multiples of `unit`: fine ones fit an operation into a
-/// gap, and coarse ones carry a job far. None is coarser than the widest window needs.
-pub fn strides(shop: &Instance, windows: &Windows, unit: Time) -> [Time; 16] {
-    const FINEST: f64 = 0.03;
-    const COARSEST: f64 = 0.8;
-    let widths = windows.latest.iter().zip(&windows.earliest).map(|(last, first)| last - first);
-    let spanning = widths.max().unwrap_or(0) as f64 / (LANES - 1) as f64;
+/// The spacings of the starts on offer: fine ones fit an operation into a gap, and coarse ones
+/// carry a job far. None is coarser than the widest window needs.
+pub fn strides(clock: &Clock) -> [Ticks; 16] {
+    const FINEST: f32 = 0.055;
+    const COARSEST: f32 = 0.4;
+    let widths = clock.latest.iter().zip(&clock.earliest).map(|(last, first)| last - first);
+    let spanning = widths.max().unwrap_or(0) as f32 / (CHOICES - 1) as f32;
+    let finest = clock.mean_duration() * FINEST;
     std::array::from_fn(|index| {
-        let stride = mean_duration(shop) * FINEST * (COARSEST / FINEST).powf(index as f64 / 15.0);
-        (stride.min(spanning) / unit as f64).round().max(1.0) as Time * unit
+        let stride = finest * (COARSEST / FINEST).powf(index as f32 / 15.0);
+        stride.min(spanning).round().max(1.0) as Ticks
     })
 }

@@ -1,142 +1,138 @@
-//! Start times that keep every job in order but may collide on machines, and the weight of each
-//! pair's conflict.
+//! Start times that keep every job in order but may collide on machines, and the weights of
+//! those conflicts.
+//!
+//! An operation has two weights for each rival: one for ending too late ahead of it, and one for
+//! starting too early behind it. A conflict that lasts thus makes the opposite order the cheaper.
 
 use std::ops::Range;
 
-use crate::model::{Instance, Time};
-use crate::propagate::Windows;
+use super::clock::{Clock, Ticks};
+use crate::model::Instance;
+use crate::vector::{Floats, Row, WIDTH};
 
-pub const BLOCK: usize = 16;
-/// Beyond this many pairs of operations, some share a weight.
-const MAX_WEIGHTS: usize = 1 << 20;
+/// Beyond this many rows of weights, some pairs of operations share theirs.
+const MAX_WEIGHT_ROWS: usize = 1 << 16;
+/// The share of a conflict's gain that also goes to the opposite order.
+const SPILL: f32 = 0.45;
+
+/// A sweep in conflict adds `step + slope * depth` to a weight.
+#[derive(Clone, Copy, Default)]
+pub struct Gain {
+    pub step: f32,
+    pub slope: f32,
+}
 
 /// Some operations of one machine. Spare slots meet nothing.
 #[derive(Clone)]
-#[repr(align(64))]
 pub struct Block {
-    pub starts: [Time; BLOCK],
-    pub ends: [Time; BLOCK],
-    jobs: [u32; BLOCK],
+    pub starts: Row,
+    pub ends: Row,
+    jobs: Row,
 }
 
 impl Block {
-    /// As a bit mask: the operations of other jobs that one running over `from..until` collides with.
+    /// How far an operation of `job` that runs over `from..until` must shift to clear each of these.
+    /// That is 0 for those of the same job.
     #[inline(always)]
-    pub fn meeting(&self, from: Time, until: Time, job: u32) -> u32 {
-        let mut mask = 0;
-        for slot in 0..BLOCK {
-            let meets = (self.starts[slot] < until) & (self.ends[slot] > from);
-            mask |= u32::from(meets & (self.jobs[slot] != job)) << slot;
-        }
-        mask
+    pub fn depths<V: Floats>(&self, from: f32, until: f32, job: usize) -> V {
+        let zero = V::splat(0.0);
+        let back = V::splat(until).minus(V::load(&self.starts.0));
+        let forth = V::load(&self.ends.0).minus(V::splat(from));
+        let of_others = zero.below(V::load(&self.jobs.0).minus(V::splat(job as i32 as f32)).abs());
+        back.min(forth).max(zero).only(of_others)
     }
 }
 
 /// Where an operation is kept.
-#[derive(Clone, Copy)]
+#[derive(Clone, Default)]
 struct Place {
-    /// Its machine's first block, and how many there are.
-    blocks: (usize, usize),
+    /// Those of its machine.
+    blocks: Range<usize>,
     column: usize,
-    /// Its first entry in the table of weights.
+    /// Its first row in the table of weights.
     row: usize,
-}
-
-/// The operations on one operation's machine.
-pub struct Rivals<'s> {
-    pub blocks: &'s [Block],
-    pub job: u32,
-    row: usize,
-    gained: &'s [f32],
-    fade: f32,
-}
-
-impl Rivals<'_> {
-    #[inline(always)]
-    pub fn weight(&self, column: usize) -> f32 {
-        1.0 + self.fade * self.gained[(self.row + column) & (self.gained.len() - 1)]
-    }
 }
 
 pub struct State<'a> {
     pub shop: &'a Instance,
-    windows: &'a Windows,
-    starts: Vec<Time>,
+    pub clock: &'a Clock,
+    starts: Vec<Ticks>,
     places: Vec<Place>,
     blocks: Vec<Block>,
-    /// What each pair's weight has gained above 1, divided by `fade`. So all decay in one step.
-    gained: Vec<f32>,
+    /// What each weight has gained above 1, divided by `fade`. So all decay in one step.
+    gains: Vec<[Row; 2]>,
     fade: f32,
 }
 
 impl<'a> State<'a> {
-    /// `windows` leave room for the rest of each job. Call [`Self::restart_from`] before a draw.
-    pub fn new(shop: &'a Instance, windows: &'a Windows) -> Self {
-        let mut places = vec![Place { blocks: (0, 0), column: 0, row: 0 }; shop.num_operations()];
-        let spare = Block { starts: [Time::MAX; BLOCK], ends: [0; BLOCK], jobs: [0; BLOCK] };
+    /// Takes the starts nearest to `wanted` that fit the windows and the jobs' orders.
+    pub fn new(shop: &'a Instance, clock: &'a Clock, wanted: &[Ticks]) -> Self {
+        let mut places = vec![Place::default(); shop.num_operations()];
+        let spare = Block { starts: Row::splat(1e9), ends: Row::default(), jobs: Row::default() };
         let (mut blocks, mut row) = (Vec::new(), 0);
         for ops in (0..shop.num_machines()).map(|machine| shop.on_machine(machine)) {
-            let (first, count) = (blocks.len(), ops.len().div_ceil(BLOCK));
+            let (first, count) = (blocks.len(), ops.len().div_ceil(WIDTH));
             blocks.resize(first + count, spare.clone());
             for (column, &op) in ops.iter().enumerate() {
-                places[op] = Place { blocks: (first, count), column, row };
-                blocks[first + column / BLOCK].jobs[column % BLOCK] = shop.job(op) as u32;
-                row += ops.len();
+                places[op] = Place { blocks: first..first + count, column, row };
+                blocks[first + column / WIDTH].jobs.0[column % WIDTH] = shop.job(op) as f32;
+                row += count;
             }
         }
-        let gained = vec![0.0; row.next_power_of_two().min(MAX_WEIGHTS)];
-        Self { shop, windows, starts: vec![0; places.len()], places, blocks, gained, fade: 1.0 }
-    }
-
-    /// Takes the nearest starts that fit the windows and the jobs' orders, and forgets the weights.
-    pub fn restart_from(&mut self, wanted: &[Time]) {
+        let gains = vec![[Row::default(); 2]; row.next_power_of_two().min(MAX_WEIGHT_ROWS)];
+        let starts = vec![0; places.len()];
+        let mut state = Self { shop, clock, starts, places, blocks, gains, fade: 1.0 };
         for op in 0..wanted.len() {
-            let (earliest, latest) = self.window(op, &(op..wanted.len()));
-            self.set_start(op, wanted[op].clamp(earliest, latest));
+            let (earliest, latest) = state.window(op, &(op..wanted.len()));
+            state.set_start(op, wanted[op].clamp(earliest, latest));
         }
-        self.gained.fill(0.0);
+        state
     }
 
-    pub fn starts(&self) -> &[Time] {
+    #[inline(always)]
+    pub fn starts(&self) -> &[Ticks] {
         &self.starts
     }
 
     #[inline(always)]
-    pub fn start(&self, op: usize) -> Time {
-        self.starts[op]
-    }
-
-    #[inline(always)]
-    pub fn set_start(&mut self, op: usize, start: Time) {
-        let Place { blocks: (first, _), column, .. } = self.places[op];
-        let block = &mut self.blocks[first + column / BLOCK];
-        block.starts[column % BLOCK] = start;
-        block.ends[column % BLOCK] = start + self.shop.duration(op);
+    pub fn set_start(&mut self, op: usize, start: Ticks) {
+        let Place { blocks, column, .. } = &self.places[op];
+        let block = &mut self.blocks[blocks.start + column / WIDTH];
+        block.starts.0[column % WIDTH] = start as f32;
+        block.ends.0[column % WIDTH] = (start + self.clock.durations[op]) as f32;
         self.starts[op] = start;
     }
 
     /// The window of `op` while all operations outside `moving` stand still.
     #[inline(always)]
-    pub fn window(&self, op: usize, moving: &Range<usize>) -> (Time, Time) {
-        let (mut earliest, mut latest) = (self.windows.earliest[op], self.windows.latest[op]);
+    pub fn window(&self, op: usize, moving: &Range<usize>) -> (Ticks, Ticks) {
+        let Clock { durations, earliest, latest, .. } = self.clock;
+        let (mut earliest, mut latest) = (earliest[op], latest[op]);
         if op == moving.start
             && let Some(before) = self.shop.previous(op)
         {
-            earliest = earliest.max(self.starts[before] + self.shop.duration(before));
+            earliest = earliest.max(self.starts[before] + durations[before]);
         }
         if op + 1 == moving.end
             && let Some(after) = self.shop.next(op)
         {
-            latest = latest.min(self.starts[after] - self.shop.duration(op));
+            latest = latest.min(self.starts[after] - durations[op]);
         }
         (earliest, latest)
     }
 
+    /// The blocks of the machine of `op`.
     #[inline(always)]
-    pub fn rivals(&self, op: usize) -> Rivals<'_> {
-        let Place { blocks: (first, count), row, .. } = self.places[op];
-        let (blocks, job) = (&self.blocks[first..first + count], self.shop.job(op) as u32);
-        Rivals { blocks, job, row, gained: &self.gained, fade: self.fade }
+    pub fn rivals(&self, op: usize) -> &[Block] {
+        &self.blocks[self.places[op].blocks.clone()]
+    }
+
+    /// The weights of `op` ahead of, and behind, each operation in one block of its rivals.
+    #[inline(always)]
+    pub fn weights<V: Floats>(&self, op: usize, block: usize) -> [V; 2] {
+        let [ahead, behind] = &self.gains[(self.places[op].row + block) & (self.gains.len() - 1)];
+        let (fade, one) = (V::splat(self.fade), V::splat(1.0));
+        [V::load(&ahead.0).times(fade).plus(one), V::load(&behind.0).times(fade).plus(one)]
     }
 
     /// Moves all weights towards 1 by the share `decay`.
@@ -144,31 +140,34 @@ impl<'a> State<'a> {
         self.fade *= 1.0 - decay;
         if self.fade < 1e-6 {
             let fade = std::mem::replace(&mut self.fade, 1.0);
-            for gained in &mut self.gained {
-                *gained = if *gained > 1e-6 { *gained * fade } else { 0.0 };
+            for gain in self.gains.iter_mut().flatten().flat_map(|row| &mut row.0) {
+                *gain = if *gain > 1e-6 { *gain * fade } else { 0.0 };
             }
         }
     }
-}
 
-/// Adds `gain` to the weight of each conflict of `ops`, as they see it. Returns the sum of the
-/// depths, which counts a conflict once from each side.
-#[inline(always)]
-pub fn blame(state: &mut State, ops: Range<usize>, gain: f32) -> f64 {
-    let (gain, last_weight, mut total) = (gain / state.fade, state.gained.len() - 1, 0.0);
-    for op in ops {
-        let Place { blocks: (first, count), row, .. } = state.places[op];
-        let (start, job) = (state.starts[op], state.shop.job(op) as u32);
-        let end = start + state.shop.duration(op);
-        for (index, block) in state.blocks[first..first + count].iter().enumerate() {
-            let mut near = block.meeting(start, end, job);
-            while near != 0 {
-                let slot = near.trailing_zeros() as usize % BLOCK;
-                near &= near - 1;
-                total += (end - block.starts[slot]).min(block.ends[slot] - start) as f64;
-                state.gained[(row + index * BLOCK + slot) & last_weight] += gain;
+    /// Adds `gain` to the weights of each conflict of `ops`, as they see it. Returns the sum of the
+    /// depths, which counts a conflict once from each side.
+    #[inline(always)]
+    pub fn blame<V: Floats>(&mut self, ops: Range<usize>, gain: Gain) -> f32 {
+        let (step, slope) = (V::splat(gain.step / self.fade), V::splat(gain.slope / self.fade));
+        let (last_row, zero) = (self.gains.len() - 1, V::splat(0.0));
+        let mut total = zero;
+        for op in ops {
+            let (Place { blocks, row, .. }, start) = (&self.places[op], self.starts[op]);
+            let (start, end) = (start as f32, (start + self.clock.durations[op]) as f32);
+            for (index, block) in self.blocks[blocks.clone()].iter().enumerate() {
+                let depths: V = block.depths(start, end, self.shop.job(op));
+                let whole = step.plus(slope.times(depths)).only(zero.below(depths));
+                let spilt = whole.times(V::splat(SPILL));
+                let middles = V::load(&block.starts.0).plus(V::load(&block.ends.0));
+                let is_ahead = V::splat(start + end).below(middles);
+                let [ahead, behind] = &mut self.gains[(row + index) & last_row];
+                *ahead = V::load(&ahead.0).plus(whole.or_else(is_ahead, spilt)).row();
+                *behind = V::load(&behind.0).plus(spilt.or_else(is_ahead, whole)).row();
+                total = total.plus(depths);
             }
         }
+        total.prefix_sums().row().0[WIDTH - 1]
     }
-    total
 }

@@ -23,3 +23,8 @@ def assemble_qubo(
 
     `weights` is (start once, overlap, precedence, the step of a graded penalty).
     """
+
+def few_starts(
+    shop: Shop, earliest: Ints, latest: Ints, present: Ints, budget: int, seed: int
+) -> list[Ints]:
+    """Rising start times for each operation, which make at most `budget` variables."""

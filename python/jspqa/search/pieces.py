@@ -72,45 +72,9 @@ class Piece:
     def candidates(
         self, earliest: Ints, latest: Ints, budget: int, chance: random.Random
     ) -> list[Ints]:
-        """A few sorted start times for each operation: at most `budget` variables in all.
-
-        An operation need only start at its earliest, or when another of its job or its machine
-        ends. So the present and the earliest starts come first, then the ends that those lead to,
-        and so on. Their number does not grow with the durations.
-        """
-        durations, machines = self.shop._durations.tolist(), self.shop._machines.tolist()
-        low, high = earliest.tolist(), latest.tolist()
-        last_of_job = set((self.shop._offsets[1:] - 1).tolist())
-        operations = range(len(durations))
-        followers = [
-            [
-                other
-                for other in operations
-                if (machines[other] == machines[op] and other != op)
-                or (other == op + 1 and op not in last_of_job)
-            ]
-            for op in operations
-        ]
-        present = np.clip(self.layout.heads[self.free], earliest, latest).tolist()
-        chosen = [{start} for start in present]
-        wave = [(op, low[op]) for op in operations]
-        sources = list(enumerate(present))
-        while (wave or sources) and budget:
-            for op, start in wave:
-                cost = 2 if len(chosen[op]) == 1 else 1  # A lone candidate is no variable.
-                if start not in chosen[op] and cost <= budget:
-                    budget -= cost
-                    chosen[op].add(start)
-                    sources.append((op, start))
-            reached = {
-                (other, end)
-                for op, start in (sources if budget else ())
-                for other in followers[op]
-                if low[other] < (end := start + durations[op]) <= high[other]
-                and end not in chosen[other]
-            }
-            wave, sources = sorted(reached, key=lambda _: chance.random()), []
-        return [np.array(sorted(starts), dtype=np.int64) for starts in chosen]
+        """A few sorted start times for each operation: at most `budget` variables in all."""
+        present, seed = self.layout.heads[self.free], chance.getrandbits(64)
+        return _native.few_starts(self.shop._shop, earliest, latest, present, budget, seed)
 
     def splice(self, starts: Ints) -> Ints:
         """The whole schedule with the piece in the order of `starts`, and no needless gaps."""

@@ -1,9 +1,11 @@
 //! The time-indexed QUBO: one bit for each operation and each time at which it may start.
 
 mod assemble;
+mod offer;
 mod size;
 
 pub use assemble::{Arrays, Candidates, Weights, assemble};
+pub use offer::few_starts;
 pub use size::{Run, Size, size};
 
 /// The choices that decide which variables and couplers exist.

@@ -1,12 +1,14 @@
 """The generic annealer against dwave-samplers and OpenJij.
 
 Every sampler gets the same model, the same geometric range of β and the same sweeps, on one
-thread. The whole `sample()` call is timed, conversion included, and the best of a few repeats
+thread. The whole `sample()` call is timed, conversion included, and the best of three repeats
 counts. A spin update is one variable offered one flip in one read. The p-values are from a
 one-sided Mann-Whitney test on the energies of the 64 reads: a small one says that ours are higher.
 
 Each model is run over a range that suits it, and over the default range of dwave-samplers.
-`--cpu` measures processor time, for a busy machine, and leaves out the table for two threads.
+
+Calls that are compared take turns, so that a machine whose speed drifts slows them alike. The
+control for two threads is two unrelated one-thread calls at once: what the machine has to give.
 """
 
 import os
@@ -15,7 +17,8 @@ os.environ["OMP_NUM_THREADS"] = "1"  # OpenJij reads this when it loads.
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -32,7 +35,6 @@ import jspqa
 from benches.common import header, load, row
 
 READS = 64
-CPU = "--cpu" in sys.argv
 
 
 @dataclass(frozen=True)
@@ -92,20 +94,34 @@ def jij(case: Case, reads: int) -> dimod.SampleSet:
     return openjij.SASampler().sample(case.bqm, num_reads=reads, **options)
 
 
-def timed(call: Callable[[], dimod.SampleSet]) -> tuple[float, dimod.SampleSet]:
-    """The least seconds of the repeats that fit in a second, and the samples."""
-    clock = time.process_time if CPU else time.perf_counter
-    seconds: list[float] = []
-    while True:
-        started = clock()
+def two_calls(case: Case, reads: int) -> dimod.SampleSet:
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(ours, case, reads)
+        return ours(case, reads)
+
+
+def timed(
+    calls: Sequence[Callable[[], dimod.SampleSet]], rounds: int
+) -> list[tuple[float, dimod.SampleSet]]:
+    """For each call, its least seconds and its samples."""
+
+    def once(call: Callable[[], dimod.SampleSet]) -> tuple[float, dimod.SampleSet]:
+        started = time.perf_counter()
         samples = call()
-        seconds.append(clock() - started)
-        if sum(seconds) > 1 or len(seconds) == 5:
-            return min(seconds), samples
+        return time.perf_counter() - started, samples
+
+    turns = [[once(call) for call in calls] for _ in range(rounds)]
+    return [min(runs, key=lambda run: run[0]) for runs in zip(*turns, strict=True)]
+
+
+def speedups(case: Case, reads: int, rounds: int) -> str:
+    calls = [partial(ours, case, reads, 1), partial(ours, case, reads, 2)]
+    (one, _), (two, _), (both, _) = timed([*calls, partial(two_calls, case, reads)], rounds)
+    return f"{one / two:.2f} ({2 * one / both:.2f})"
 
 
 def compare(case: Case, reads: int) -> None:
-    runs = [timed(partial(sampler, case, reads)) for sampler in (ours, ocean, jij)]
+    runs = timed([partial(sampler, case, reads) for sampler in (ours, ocean, jij)], rounds=3)
     updates = reads * case.sweeps * case.bqm.num_variables
     cells = [f"{updates / seconds / 1e6:,.0f}" for seconds, _ in runs]
     cells += [f"{seconds / runs[0][0]:.1f}" for seconds, _ in runs[1:]]
@@ -130,14 +146,9 @@ def main() -> None:
         header([title, "variables", "β", *rates, *more])
         for case in chosen:
             compare(case, reads)
-    if not CPU:
-        header(["two threads against one", "variables", "β", "64 reads", "512 reads"])
-        for case in chosen[::2]:
-            seconds = [
-                [timed(partial(ours, case, reads, threads))[0] for threads in (1, 2)]
-                for reads in (READS, 8 * READS)
-            ]
-            row(*describe(case), *(f"{one / two:.2f}" for one, two in seconds))
+    header(["two threads against one (control)", "variables", "β", "64 reads", "512 reads"])
+    for case in chosen[::2]:
+        row(*describe(case), speedups(case, READS, 40), speedups(case, 8 * READS, 8))
 
 
 if __name__ == "__main__":

@@ -77,6 +77,13 @@ def test_pieces_shrink_until_they_embed():
     assert "found" in outcomes
 
 
+def test_pieces_shrink_when_a_small_budget_leaves_them_only_the_present_order():
+    options = UNTIMED | {"max_variables": 24, "upper_bound": "total-work"}
+    result = jspqa.solve(random_shop(8, 8, 30), sampler=Spy(), work_limit=400, **options)
+    sizes = [event.details["operations"] for event in events(result, "piece")]
+    assert np.median(sizes[200:]) < 40  # Of 64.
+
+
 def test_a_device_gets_pieces_below_its_capacity():
     sampler = jspqa.HardwareSampler(jspqa.SimulatedDevice("pegasus", 3))
     result = jspqa.solve(SHOP, sampler=sampler, upper_bound="total-work", work_limit=50, **UNTIMED)

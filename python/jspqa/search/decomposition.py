@@ -11,9 +11,9 @@ from jspqa.search.sampling import QuboOracle
 # A descent has stalled after this many slices without progress, or one for each operation if more.
 PATIENCE = 20
 # In mean durations: how much longer a piece may make the schedule, in a descent and in a shake.
-SLACK = 0.3
-SHAKE_SLACK = 2.0
-SHAKES = 8
+SLACK = 0.1
+SHAKE_SLACK = 2.5
+SHAKES = 6
 MAX_OPERATIONS = 200
 
 
@@ -49,7 +49,8 @@ class Decomposition:
             piece = self._cut()
             shorter = self._ask(piece, self.layout.makespan - 1)
             if shorter.outcome != Outcome.FOUND and not run.is_over:
-                self._resize(self._ask(piece, self._loosened(SLACK)))
+                answer = self._ask(piece, self._loosened(SLACK))
+                self._resize(answer, has_moved=self.layout is not piece.layout)
             fruitless = 0 if self.layout.makespan < shortest else fruitless + 1
             shortest = min(shortest, self.layout.makespan)
         self._has_stalled = True
@@ -63,12 +64,16 @@ class Decomposition:
         self.size = min(max(self.size, min(self.budget / 32, 16), 4), most)
         return self.layout.cut(round(self.size), self.run.random)
 
-    def _resize(self, answer: Answer) -> None:
-        """Keep pieces about as large as the sampler can mostly solve."""
+    def _resize(self, answer: Answer, *, has_moved: bool) -> None:
+        """Keep pieces about as large as the sampler can mostly find another order for."""
+        fullness = answer.details["variables"] / self.budget
         if answer.outcome == Outcome.EMPTY:
             self.size *= 0.9
+        elif fullness > 0.9 and not has_moved:
+            # Spread over too many operations, the budget offers little but the present schedule.
+            self.size *= 0.92
         else:
-            self.size *= 1.1 if answer.details["variables"] < self.budget / 4 else 1.02
+            self.size *= 1.1 if fullness < 0.25 else 1.015
 
     def _loosened(self, slack: float) -> int:
         """A timespan that is on average `slack` mean durations above the present makespan."""

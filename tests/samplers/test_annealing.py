@@ -182,3 +182,12 @@ def test_ctrl_c_raises_with_the_reads_so_far():
 def test_bad_arguments_are_named(options, cause):
     with pytest.raises(jspqa.InputError, match=cause):
         sample(**{"bqm": glass(2), **options})
+
+
+def test_a_sample_set_and_its_model_do_not_share_their_labels():
+    bqm = dimod.BinaryQuadraticModel({"a": 1, "b": -1}, {}, 0, "BINARY")
+    samples = jspqa.SimulatedAnnealingSampler().sample(bqm, seed=0)
+    bqm.add_variable("c")
+    samples.relabel_variables({"a": "z"})
+    assert list(samples.variables) == ["z", "b"]
+    assert list(bqm.variables) == ["a", "b", "c"]

@@ -33,11 +33,10 @@ impl Mix {
     pub fn draw(clock: &Clock, without: &[Ingredient], random: &mut Random) -> Self {
         let mean = clock.mean_duration();
         // A larger shop needs fewer conflicts an operation: a colder state, and slower weights.
-        let size = (clock.durations.len() as f32 / 100.0).clamp(1.0, 8.0);
-        let (cold, pace) = (size.sqrt().sqrt(), 1.0 / size.sqrt());
-        let usual_bits = random.random_range(7.0..13.0);
-        let bits = usual_bits * cold;
-        let step = random.random_range(0.11..0.27);
+        let chill = (clock.durations.len() as f32 / 100.0).clamp(1.0, 8.0).sqrt().sqrt();
+        let pace = 1.0 / (chill * chill);
+        let bits = chill * random.random_range(7.0..13.0);
+        let step = random.random_range(0.09..0.23);
         let penalty = if without.contains(&Ingredient::GradedPenalty) {
             // Beside so long a step, no depth counts.
             Penalty { step: 1e15, slope: bits * (step + 0.5) / 1e15 }
@@ -47,10 +46,10 @@ impl Mix {
         let gain = if without.contains(&Ingredient::AdaptiveWeights) {
             Gain::default()
         } else {
-            Gain { step: 0.1 * pace / cold, slope: pace / cold / mean }
+            Gain { step: 0.07 * pace, slope: 0.7 * pace / mean }
         };
         // A colder state needs its weights to fade sooner, or it freezes.
-        Self { penalty, gain, decay: pace * usual_bits * random.random_range(0.0008..0.0013) }
+        Self { penalty, gain, decay: pace * bits * random.random_range(0.0006..0.001) }
     }
 }
 

@@ -64,6 +64,10 @@ impl<'a, T: Level> Batch<'a, T> {
         activity
     }
 
+    pub fn bits(&self, lane: usize) -> Vec<bool> {
+        self.moves.iter().map(|moves| moves[lane] < 0).collect()
+    }
+
     /// One of the reads, to be continued on its own.
     pub fn read(&self, lane: usize, noise: Noise) -> Single<'a, T> {
         let (summing, mut field) = (self.graph.changes.is_some(), T::default());

@@ -11,6 +11,7 @@ mod graph;
 mod lanes;
 mod model;
 mod noise;
+mod reads;
 mod run;
 mod single;
 mod temperature;

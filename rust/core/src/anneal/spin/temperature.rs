@@ -70,6 +70,17 @@ impl<'a> Cooling<'a> {
         Self { betas, range, rising_from, coldest }
     }
 
+    /// How many of the first steps have a β of at most `limit`; none where β ever falls.
+    pub fn steps_up_to(&self, limit: f64) -> u64 {
+        let (mut low, mut high) = (0, if self.rising_from == 0 { self.betas.count() } else { 0 });
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) =
+                if self.beta(middle) <= limit { (middle + 1, high) } else { (low, middle) };
+        }
+        low
+    }
+
     pub fn beta(&self, step: u64) -> f64 {
         let (first, last) = self.range;
         match self.betas {

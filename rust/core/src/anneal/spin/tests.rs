@@ -172,6 +172,20 @@ fn a_frozen_read_ends_where_no_flip_gains() {
 }
 
 #[test]
+fn double_precision_goes_on_from_where_the_hot_sweeps_in_single_precision_end() {
+    // Two wells, of which a quench from random spins would fill each by half.
+    let wells =
+        Problem { linear: vec![0.3; 2], rows: vec![0], columns: vec![1], values: vec![-1.3] };
+    let values = [[1.0; 60].as_slice(), &[1e9]].concat();
+    let quenched = Settings { betas: Betas::Listed(&values), ..settings(2048, 0, None) };
+    let samples = sample(&wells.model(true), quenched);
+    assert_eq!(samples.arithmetic, "f64");
+    assert!(samples.reads.iter().all(|read| read.bits[0] == read.bits[1]));
+    let deeper = samples.reads.iter().filter(|read| !read.bits[0]).count() as f64 / 2048.0;
+    assert!((0.7..0.82).contains(&deeper), "{deeper}");
+}
+
+#[test]
 fn a_frozen_read_thaws_when_the_schedule_heats_it() {
     let problem = Problem { linear: vec![0.7, 1.3], rows: vec![], columns: vec![], values: vec![] };
     let model = problem.model(false);

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jspqa._arrays import Floats
-from jspqa.samplers.options import Options
+from jspqa.samplers.annealing_options import Options
 
 class SpinSamples:
     bits: NDArray[np.bool_]  # One read after another.

@@ -20,7 +20,7 @@ from jspqa.cli.inputs import (
     ticks,
 )
 from jspqa.cli.outputs import PATH, attempt_all, check_paths, json_option, print_json, write
-from jspqa.cli.sampling import device_size_option
+from jspqa.cli.sampler_options import device_size_option
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark, say
 from jspqa.hardware.names import TOPOLOGIES

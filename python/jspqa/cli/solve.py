@@ -20,7 +20,7 @@ from jspqa.cli.inputs import (
 )
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule, write
 from jspqa.cli.progress import live_progress
-from jspqa.cli.sampling import sampler_options, take_sampler
+from jspqa.cli.sampler_options import sampler_options, take_sampler
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark
 from jspqa.formats.objects import result_to_dict

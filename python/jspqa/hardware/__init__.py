@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from jspqa.hardware.names import SAMPLER_NAMES, named_sampler
+from jspqa.hardware.factory import named_sampler
+from jspqa.hardware.names import SAMPLER_NAMES
 
 if TYPE_CHECKING:
     from jspqa.hardware.embedding import embed

@@ -19,8 +19,8 @@ from jspqa.hardware.device import Device, check_annealing_time
 from jspqa.hardware.embedding import DEFAULT_SECONDS, DEFAULT_TRIES
 from jspqa.hardware.graphs import Ising
 from jspqa.hardware.portfolio import Portfolio
-from jspqa.hardware.run import Run
 from jspqa.hardware.settings import QPU_J_F, SIMULATED_J_F, Settings
+from jspqa.hardware.submission import Submission
 from jspqa.samplers.statistics import repetitions
 
 DEFAULT_READS = 1000
@@ -159,7 +159,7 @@ class HardwareSampler(dimod.ComposedSampler):
             chains, source = self._portfolio.get(logical.graph, Deadline(seconds), embedding_rng)
         embedding_seconds = deadline.elapsed
 
-        run = Run(
+        submission = Submission(
             bqm=bqm,
             logical=logical,
             chains=chains,
@@ -171,8 +171,8 @@ class HardwareSampler(dimod.ComposedSampler):
             rng=rng,
         )
         stop_early = stop_early and valid_below is not None
-        run.collect(reads, self._budget, deadline, stop_early=stop_early)
-        return run.sampleset(embedding=source, embedding_seconds=embedding_seconds)
+        submission.collect(reads, self._budget, deadline, stop_early=stop_early)
+        return submission.sampleset(embedding=source, embedding_seconds=embedding_seconds)
 
     def _split(
         self, options: Mapping[str, Any], *, reverse: bool

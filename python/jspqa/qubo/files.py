@@ -17,8 +17,7 @@ from jspqa import _checks, _native
 from jspqa._files import PathLike, atomic_write, check_writable
 from jspqa.errors import FormatError, InputError
 from jspqa.model import Instance
-from jspqa.qubo.build import from_candidates
-from jspqa.qubo.model import Qubo
+from jspqa.qubo.assembly import Parts, from_candidates
 
 FORMAT = "jspqa-qubo"
 VERSION = 1
@@ -37,21 +36,21 @@ def check_path(path: PathLike) -> Path:
     return target
 
 
-def save(qubo: Qubo, path: PathLike) -> None:
+def save(qubo: Parts, path: PathLike) -> None:
     write = _WRITERS[check_path(path).suffix.lower()]
     with atomic_write(path) as file:
         write(qubo, file)
 
 
-def _map(qubo: Qubo) -> bytes:
-    instance = qubo.instance
+def _map(qubo: Parts) -> bytes:
+    instance = qubo.variables.instance
     content = {
         "format": FORMAT,
         "version": VERSION,
         "timespan": qubo.timespan,
-        "offset": qubo.to_coo()[2],
+        "offset": qubo.coo[2],
         "valid_below": qubo.valid_below,
-        "options": qubo._weights.options(),
+        "options": qubo.weights.options(),
         "instance": {
             "name": instance.name,
             "job_names": instance.job_names,
@@ -59,14 +58,14 @@ def _map(qubo: Qubo) -> bytes:
             "time_scale": instance.time_scale,
             "jobs": instance.jobs,
         },
-        "variables": qubo.labels,
-        "fixed": qubo._variables.fixed_labels,
+        "variables": qubo.variables.labels,
+        "fixed": qubo.variables.fixed_labels,
     }
     return json.dumps(content, separators=(",", ":")).encode()
 
 
-def _write_npz(qubo: Qubo, file: BinaryIO) -> None:
-    linear, (rows, columns, values), offset = qubo.to_coo()
+def _write_npz(qubo: Parts, file: BinaryIO) -> None:
+    linear, (rows, columns, values), offset = qubo.coo
     np.savez(
         file,
         linear=linear,
@@ -74,20 +73,20 @@ def _write_npz(qubo: Qubo, file: BinaryIO) -> None:
         columns=columns,
         values=values,
         offset=offset,
-        labels=np.array(qubo.labels, np.int64).reshape(-1, 3),
+        labels=np.array(qubo.variables.labels, np.int64).reshape(-1, 3),
         map=np.frombuffer(_map(qubo), np.uint8),
     )
 
 
-def _write_bqm(qubo: Qubo, file: BinaryIO) -> None:
+def _write_bqm(qubo: Parts, file: BinaryIO) -> None:
     with qubo.to_bqm().to_file() as model:
         shutil.copyfileobj(model, file)
     text = _map(qubo)
     file.write(text + len(text).to_bytes(8, "little") + _BQM_MARK)
 
 
-def _write_coo(qubo: Qubo, file: BinaryIO) -> None:
-    linear, couplers, offset = qubo.to_coo()
+def _write_coo(qubo: Parts, file: BinaryIO) -> None:
+    linear, couplers, offset = qubo.coo
     file.write(f"# vartype=BINARY\n# offset={offset!r}\n".encode())
     # dimod takes "vartype=" in any comment, even in a job's name, as the type of the model.
     file.write(_COO_MARK + _map(qubo).replace(b"vartype", rb"\u0076artype") + b"\n")
@@ -103,14 +102,14 @@ def _write_coo(qubo: Qubo, file: BinaryIO) -> None:
             file.write(b"".join(np.column_stack(cells).ravel().tolist()))
 
 
-_WRITERS: dict[str, Callable[[Qubo, BinaryIO], None]] = {
+_WRITERS: dict[str, Callable[[Parts, BinaryIO], None]] = {
     ".bqm": _write_bqm,
     ".coo": _write_coo,
     ".npz": _write_npz,
 }
 
 
-def load(path: PathLike, max_couplers: int) -> Qubo:
+def load(path: PathLike, max_couplers: int) -> Parts:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a QUBO file, not {type(path).__name__}")
     _checks.integer("max_couplers", max_couplers)
@@ -155,7 +154,7 @@ def _find_map(file: BinaryIO) -> bytes:
     return b""
 
 
-def _rebuild(content: dict[str, Any], max_couplers: int) -> Qubo:
+def _rebuild(content: dict[str, Any], max_couplers: int) -> Parts:
     instance = _instance(content["instance"])
     starts: list[list[list[int]]] = [[[] for _ in job] for job in instance.jobs]
     for job, step, start in (*content["variables"], *content["fixed"]):
@@ -168,7 +167,7 @@ def _rebuild(content: dict[str, Any], max_couplers: int) -> Qubo:
         max_couplers=max_couplers,
         **content["options"],
     )
-    if list(map(list, qubo.labels)) != content["variables"]:
+    if list(map(list, qubo.variables.labels)) != content["variables"]:
         raise ValueError("its variables are out of order, or some are missing")
     return qubo
 

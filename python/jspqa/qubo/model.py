@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jspqa import _checks
-from jspqa._arrays import Floats, Ints
+from jspqa._arrays import Ints
 from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
 from jspqa.model.schedule import describe_violations
+from jspqa.qubo import files
+from jspqa.qubo.assembly import MAX_COUPLERS, Coo, Parts
 from jspqa.qubo.variables import Bits, Label, Variables
 from jspqa.qubo.weights import Weights, last_operations
 
@@ -20,9 +22,6 @@ if TYPE_CHECKING:
     import dimod
 
 TERMS = ("start_once", "precedence", "overlap")
-MAX_COUPLERS = 50_000_000
-
-Coo = tuple[Floats, tuple[NDArray[np.int32], NDArray[np.int32], Floats], float]
 
 
 class Qubo:
@@ -41,6 +40,10 @@ class Qubo:
         self._variables = variables
         self._weights = weights
         self._coo = coo
+
+    @property
+    def _parts(self) -> Parts:
+        return Parts(self._variables, self.timespan, self._weights, self._coo)
 
     @property
     def refuted(self) -> bool:
@@ -65,10 +68,7 @@ class Qubo:
     @property
     def valid_below(self) -> float:
         """An energy above that of every valid schedule, and below that of every other state."""
-        weights = self._weights
-        links = self.instance.num_operations - len(last_operations(self.instance))
-        floor = -weights.precedence * links if weights.reward else 0.0
-        return floor + (weights.spread + weights.gap) / 2
+        return self._parts.valid_below
 
     def to_coo(self) -> Coo:
         """(linear, (rows, columns, values), offset), as read-only arrays that are not copied.
@@ -81,11 +81,7 @@ class Qubo:
 
     def to_bqm(self) -> dimod.BinaryQuadraticModel:
         """A new dimod model, with variables labelled (job, step, start)."""
-        import dimod
-
-        return dimod.BinaryQuadraticModel.from_numpy_vectors(
-            *self._coo, dimod.BINARY, variable_order=self.labels
-        )
+        return self._parts.to_bqm()
 
     def term_of_couplers(self) -> NDArray[np.int8]:
         """For each coupler of `to_coo`, the index in `TERMS` of the rule that it stands for.
@@ -163,16 +159,12 @@ class Qubo:
 
     def save(self, path: PathLike) -> None:
         """Write the model with its variable map: .bqm (dimod), .coo (text) or .npz (NumPy)."""
-        from jspqa.qubo import files
-
-        files.save(self, path)
+        files.save(self._parts, path)
 
     @staticmethod
     def load(path: PathLike, *, max_couplers: int = MAX_COUPLERS) -> Qubo:
         """Read a file that `save` wrote. The model is assembled again from the map in it."""
-        from jspqa.qubo import files
-
-        return files.load(path, max_couplers)
+        return Qubo(*files.load(path, max_couplers))
 
     def __repr__(self) -> str:
         size = f"{self.num_variables:,} variables, {self.num_couplers:,} couplers"

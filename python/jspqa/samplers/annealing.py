@@ -12,7 +12,13 @@ import numpy as np
 from jspqa import _checks, _native
 from jspqa._arrays import Floats
 from jspqa.errors import InputError
-from jspqa.samplers.options import CRITERIA, SCHEDULE_TYPES, Options, check_reads, check_schedule
+from jspqa.samplers.annealing_options import (
+    CRITERIA,
+    SCHEDULE_TYPES,
+    Options,
+    check_reads,
+    check_schedule,
+)
 
 _ARITHMETIC = {"i16": "int16", "f32": "float32", "f64": "float64"}
 

@@ -5,8 +5,8 @@ import numpy as np
 from jspqa._arrays import Ints
 from jspqa.search.guided import Answer, Outcome
 from jspqa.search.pieces import Layout, Piece, mirrored
+from jspqa.search.qubo_oracle import QuboOracle
 from jspqa.search.run import Run
-from jspqa.search.sampling import QuboOracle
 
 # A descent has stalled after this many slices without progress, or one for each operation if more.
 PATIENCE = 20

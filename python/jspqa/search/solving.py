@@ -12,8 +12,8 @@ from jspqa.search.guided import GuidedSearch, Oracle, Outcome, query
 from jspqa.search.job_annealer import JobAnnealer
 from jspqa.search.options import Options, Progress
 from jspqa.search.prior import Prior
+from jspqa.search.qubo_oracle import QuboOracle
 from jspqa.search.run import Run
-from jspqa.search.sampling import QuboOracle
 
 
 def solve(

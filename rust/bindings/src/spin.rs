@@ -12,7 +12,7 @@ use crate::supervise::supervise;
 
 type In<'py, T> = PyReadonlyArray1<'py, T>;
 
-/// `jspqa.samplers.options.Options`.
+/// `jspqa.samplers.annealing_options.Options`.
 #[derive(FromPyObject)]
 struct Options<'py> {
     num_reads: usize,

@@ -7,6 +7,7 @@
 //! The change-over depends on counts, never on clocks, so a seed fixes the samples.
 
 mod batch;
+mod call;
 mod graph;
 mod lanes;
 mod model;
@@ -19,6 +20,7 @@ mod temperature;
 mod tests;
 
 pub use crate::vector::Instructions;
+pub use call::{Read, Settings};
 pub use model::{Model, ModelError};
-pub use run::{Read, Samples, Settings, anneal};
+pub use run::{Samples, anneal};
 pub use temperature::{Betas, Spacing};

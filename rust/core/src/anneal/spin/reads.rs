@@ -4,10 +4,10 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use super::batch::Batch;
+use super::call::{Call, Read, Settings};
 use super::graph::{Activity, Graph};
 use super::lanes::{LANES, Level};
 use super::noise::{Heat, Noise};
-use super::run::{Call, Read, Settings};
 use super::single::Single;
 use super::temperature::Cooling;
 use crate::{Random, random_stream};

@@ -3,11 +3,12 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::Model;
+use super::call::{Call, Read, Settings};
 use super::graph::Graph;
 use super::lanes::{LANES, Level};
 use super::reads::Annealer;
 use super::temperature::{Cooling, default_range};
-use super::{Betas, Instructions, Model};
 use crate::control::Stop;
 
 /// Single precision is used while its unit of energy times β is at most this.
@@ -16,32 +17,6 @@ const TOLERATED_ROUNDING: f64 = 1.0 / 256.0;
 const LEAST_SHARED_WORK: f64 = 1e6;
 /// With fewer reads, a second copy of the model does not pay.
 const LEAST_ROUGH_READS: usize = 8;
-
-/// What to anneal with.
-#[derive(Clone, Copy)]
-pub struct Settings<'a> {
-    pub reads: usize,
-    pub betas: Betas<'a>,
-    pub sweeps_per_beta: u64,
-    /// The bits of the first reads, one read after another. Further reads start at random.
-    pub initial_states: &'a [bool],
-    /// Accept flips by Gibbs' rule instead of Metropolis'.
-    pub gibbs: bool,
-    /// Offer flips to variables drawn at random, instead of to each in turn.
-    pub random_order: bool,
-    pub seed: u64,
-    pub threads: usize,
-    pub instructions: Instructions,
-}
-
-/// The state that one read ended in.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Read {
-    pub bits: Vec<bool>,
-    pub energy: f64,
-    /// False if it was stopped before the end of its schedule.
-    pub complete: bool,
-}
 
 /// What a call found.
 #[derive(Debug, PartialEq)]
@@ -84,15 +59,6 @@ pub fn anneal(
     let rough = (hot_steps > 0 && settings.reads >= LEAST_ROUGH_READS).then(new_single);
     let rough = rough.as_ref().map(|graph| (graph, hot_steps));
     call(false).run(&double.unwrap_or_else(new_double), &cooling, rough)
-}
-
-pub(super) struct Call<'a> {
-    pub model: &'a Model<'a>,
-    pub settings: Settings<'a>,
-    pub stop: &'a Stop,
-    enough: &'a (dyn Fn() -> bool + Sync),
-    /// Whether the graph holds the model without rounding.
-    pub exact: bool,
 }
 
 impl Call<'_> {

@@ -23,7 +23,7 @@ _FIRST_READS = 100
 
 
 @dataclass(kw_only=True)
-class Run:
+class Submission:
     """Reads of one model, taken request by request, with the gauges in turn."""
 
     bqm: Any

@@ -147,6 +147,13 @@ def test_bad_arguments_are_named(options, message):
         jspqa.solve(**{"instance": HARD} | options)
 
 
+@pytest.mark.parametrize("method", ["auto", "brucker"])
+def test_a_stopping_rule_that_does_not_apply_is_named(method):
+    assert not jspqa.solve(HARD, method, time_limit=0, stopping="proof").notes
+    (note,) = jspqa.solve(HARD, method, time_limit=0, stopping="paper").notes
+    assert "stopping" in note
+
+
 def test_a_bad_timespan_is_named():
     with pytest.raises(jspqa.InputError, match="timespan"):
         jspqa.decide(HARD, -1)

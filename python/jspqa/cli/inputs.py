@@ -15,7 +15,7 @@ from jspqa.errors import InputError
 from jspqa.formats import FORMATS
 from jspqa.formats.reading import read_with_report
 from jspqa.model import Instance, Schedule
-from jspqa.model.windows import PRUNINGS
+from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import PENALTIES
 
 Command = Callable[..., None]
@@ -100,7 +100,7 @@ model_options = stack(
     click.option(
         "--pruning",
         type=click.Choice(PRUNINGS),
-        help="How hard start times are ruled out beforehand.  [default: icp]",
+        help=f"How hard start times are ruled out beforehand.  [default: {DEFAULT_PRUNING}]",
     ),
     click.option(
         "--penalty",

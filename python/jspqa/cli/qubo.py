@@ -26,7 +26,7 @@ from jspqa.cli.terminal import remark, say
 from jspqa.hardware.names import TOPOLOGIES
 from jspqa.qubo import Qubo, build_qubo
 from jspqa.qubo.files import check_path
-from jspqa.qubo.weights import FORMULATIONS
+from jspqa.qubo.weights import DEFAULT_FORMULATION, FORMULATIONS
 
 
 @click.command(
@@ -46,7 +46,7 @@ from jspqa.qubo.weights import FORMULATIONS
 @click.option(
     "--formulation",
     type=click.Choice(FORMULATIONS),
-    help="Charge steps out of order, or pay for those in order.  [default: penalty]",
+    help=f"Charge steps out of order, or pay for those in order.  [default: {DEFAULT_FORMULATION}]",
 )
 @click.option("--start-once", type=float, help="The weight of starting exactly once (beta).")
 @click.option("--overlap", type=float, help="The weight of a machine conflict (alpha).")

@@ -26,7 +26,13 @@ from jspqa.cli.terminal import remark
 from jspqa.formats.objects import result_to_dict
 from jspqa.formats.starts import read_starts
 from jspqa.model import Result, Schedule, Status
-from jspqa.search.options import STOPPING_RULES, UPPER_BOUNDS
+from jspqa.search.options import (
+    DEFAULT_SEED,
+    DEFAULT_TIME_LIMIT,
+    DEFAULT_UPPER_BOUND,
+    STOPPING_RULES,
+    UPPER_BOUNDS,
+)
 
 
 @click.command(
@@ -50,12 +56,14 @@ from jspqa.search.options import STOPPING_RULES, UPPER_BOUNDS
 @click.option(
     "--time-limit",
     type=float,
-    default=10,
+    default=DEFAULT_TIME_LIMIT,
     show_default=True,
     metavar="SECONDS",
     help="When to settle for the best so far; inf for never.",
 )
-@click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Random seed.")
+@click.option(
+    "--seed", type=int, default=DEFAULT_SEED, show_default=True, metavar="N", help="Random seed."
+)
 @click.option("--threads", type=int, metavar="N", help="[default: every core]")
 @click.option(
     "--work-limit",
@@ -72,7 +80,7 @@ from jspqa.search.options import STOPPING_RULES, UPPER_BOUNDS
 @click.option(
     "--upper-bound",
     type=click.Choice(UPPER_BOUNDS),
-    help="Where the first schedule comes from.  [default: dispatch]",
+    help=f"Where the first schedule comes from.  [default: {DEFAULT_UPPER_BOUND}]",
 )
 @click.option("--prior", type=PATH, help="A family's prior, as `jspqa study` writes it.")
 @click.option("--max-timespan", type=TIME, help="Ask about no longer timespan.")

@@ -22,7 +22,7 @@ from jspqa.cli.family_options import (
 from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
 from jspqa.cli.inputs import stack
 from jspqa.cli.terminal import remark, say, table
-from jspqa.model.windows import PRUNINGS
+from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.study.embedding_study import DEVICES
 from jspqa.study.journal import Row
 from jspqa.study.prior_study import measure_prior
@@ -57,7 +57,9 @@ def _sampling(sampler: str | None) -> Callable[[Any], Any]:
     )
 
 
-_pruning = option("--pruning", click.Choice(PRUNINGS), "icp", "|".join(PRUNINGS), "The shaving.")
+_pruning = option(
+    "--pruning", click.Choice(PRUNINGS), DEFAULT_PRUNING, "|".join(PRUNINGS), "The shaving."
+)
 _solve_limit = option("--time-limit", float, 10.0, "SECONDS", "For solving each instance.")
 _j_f_values = option(
     "--j-f-values", listed(float), None, "LIST", "The J_F to try.  [default: by device]"

@@ -7,10 +7,11 @@ from jspqa._arrays import Ints
 from jspqa.model.instance import Instance
 
 PRUNINGS = ("none", "simple", "icp", "probe")
+DEFAULT_PRUNING = "icp"
 
 
 def shave(
-    instance: Instance, timespan: int, pruning: str = "icp"
+    instance: Instance, timespan: int, pruning: str = DEFAULT_PRUNING
 ) -> list[list[tuple[int, int]]] | None:
     """Return [job][step] -> (earliest, latest) start, or None where `timespan` is refuted.
 

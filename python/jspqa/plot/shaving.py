@@ -8,7 +8,7 @@ from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa._text import counted
 from jspqa.model import Instance
-from jspqa.model.windows import PRUNINGS, flat_windows
+from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS, flat_windows
 from jspqa.plot import figures
 from jspqa.plot.bars import draw_bars, name_rows, time_axis
 from jspqa.plot.figures import Figure
@@ -17,7 +17,11 @@ COLOURS = {"none": "#e2e6ea", "simple": "#a9c6e3", "icp": figures.BLUE, "probe":
 
 
 def windows(
-    instance: Instance, timespan: int, path: PathLike | None = None, *, pruning: str = "icp"
+    instance: Instance,
+    timespan: int,
+    path: PathLike | None = None,
+    *,
+    pruning: str = DEFAULT_PRUNING,
 ) -> Figure:
     """Draw the start times left to each operation by every level of pruning up to `pruning`.
 

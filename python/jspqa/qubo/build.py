@@ -10,11 +10,17 @@ import numpy as np
 from jspqa import _checks, _native
 from jspqa._arrays import Ints
 from jspqa.model import Instance
-from jspqa.model.windows import flat_windows
+from jspqa.model.windows import DEFAULT_PRUNING, flat_windows
 from jspqa.qubo import assembly
 from jspqa.qubo.assembly import MAX_COUPLERS
 from jspqa.qubo.model import Qubo
-from jspqa.qubo.weights import FORMULATIONS, choose_weights
+from jspqa.qubo.weights import (
+    DEFAULT_DISCRIMINATION,
+    DEFAULT_FORMULATION,
+    DEFAULT_PENALTY,
+    FORMULATIONS,
+    choose_weights,
+)
 
 _ELIMINATING = ("icp", "probe")
 
@@ -22,14 +28,14 @@ _ELIMINATING = ("icp", "probe")
 def build_qubo(
     instance: Instance,
     timespan: int,
-    pruning: str = "icp",
+    pruning: str = DEFAULT_PRUNING,
     *,
-    formulation: str = "penalty",
-    penalty: str = "flat",
+    formulation: str = DEFAULT_FORMULATION,
+    penalty: str = DEFAULT_PENALTY,
     start_once: float | None = None,
     overlap: float | None = None,
     precedence: float | None = None,
-    discrimination: int = 0,
+    discrimination: int = DEFAULT_DISCRIMINATION,
     resolution: float | None = None,
     max_couplers: int = MAX_COUPLERS,
 ) -> Qubo:
@@ -73,7 +79,11 @@ def build_qubo(
 
 
 def qubo_size(
-    instance: Instance, timespan: int, pruning: str = "icp", *, formulation: str = "penalty"
+    instance: Instance,
+    timespan: int,
+    pruning: str = DEFAULT_PRUNING,
+    *,
+    formulation: str = DEFAULT_FORMULATION,
 ) -> tuple[int, int] | None:
     """The (variables, couplers) of `build_qubo`, without building; None where it is refuted."""
     reward = _checks.choice("formulation", formulation, FORMULATIONS) == "reward"

@@ -15,6 +15,9 @@ from jspqa.model import Instance
 
 FORMULATIONS = ("penalty", "reward")
 PENALTIES = ("flat", "graded")
+DEFAULT_FORMULATION = "penalty"
+DEFAULT_PENALTY = "flat"
+DEFAULT_DISCRIMINATION = 0
 
 MAX_DISCRIMINATION = 10_000
 # The finest resolution, as a share of the gap, that sums of doubles still keep apart.
@@ -62,12 +65,12 @@ class Weights:
 def choose_weights(
     instance: Instance,
     *,
-    formulation: str = "penalty",
-    penalty: str = "flat",
+    formulation: str = DEFAULT_FORMULATION,
+    penalty: str = DEFAULT_PENALTY,
     start_once: float | None = None,
     overlap: float | None = None,
     precedence: float | None = None,
-    discrimination: int = 0,
+    discrimination: int = DEFAULT_DISCRIMINATION,
     resolution: float | None = None,
 ) -> Weights:
     """Check the options of `build_qubo` and fill in their defaults."""

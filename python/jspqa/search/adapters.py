@@ -31,14 +31,15 @@ class Adapter:
     def __init__(self, sampler: Any, options: Options) -> None:
         self.sampler = sampler
         self.options = options
-        self.overrides = dict(options.sampler_options or {})
-        self.name = options.sampler if isinstance(options.sampler, str) else type(sampler).__name__
+        self.overrides = dict(options.sampling.sampler_options or {})
+        given = options.sampling.sampler
+        self.name = given if isinstance(given, str) else type(sampler).__name__
 
     def reads(self, retries: int) -> int:
         """R* where the prior has a success rate; doubled for each retry."""
         from jspqa.samplers.statistics import repetitions
 
-        rate = self.options.prior and self.options.prior.success_rate
+        rate = self.options.guidance.prior and self.options.guidance.prior.success_rate
         reads = math.ceil(repetitions(rate)) if rate else self.first_reads
         return max(reads, 1) << min(retries, MAX_DOUBLINGS)
 
@@ -56,7 +57,7 @@ class Adapter:
         """A resolved sample set over all of the model's variables."""
         offered: dict[str, Any] = {"num_reads": reads, "seed": seed}
         offered |= {"valid_below": valid_below, "initial_state": initial_state}
-        if self.options.penalty != "graded" and not self.options.discrimination:
+        if self.options.model.penalty != "graded" and not self.options.model.discrimination:
             offered |= {
                 "beta_range": BETA_RANGE,
                 "num_sweeps": SWEEPS << min(retries, MAX_DOUBLINGS),
@@ -103,7 +104,7 @@ class Annealer(Adapter):
     first_reads = 64
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
-        return {"time_limit": seconds, "threads": self.options.threads}
+        return {"time_limit": seconds, "threads": self.options.limits.threads}
 
 
 class Hybrid(Adapter):
@@ -135,16 +136,16 @@ class Hardware(Adapter):
                 "no one initial_state fits every query: to anneal in reverse, pass a schedule as "
                 "start, and sampler_options={'reverse': True}"
             )
-        prior = options.prior
+        prior = options.guidance.prior
         self._j_f = prior.j_f if prior and sampler.properties.get("j_f") is None else None
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
         return {
             "time_limit": seconds,
-            "threads": self.options.threads,
+            "threads": self.options.limits.threads,
             "j_f": self._j_f,
             # Where energies tell makespans apart, the first valid read need not be the best.
-            "stop_early": not self.options.discrimination,
+            "stop_early": not self.options.model.discrimination,
             # None withholds the logical model's temperatures, which do not suit the embedded one.
             "beta_range": None,
             "num_sweeps": None,
@@ -176,10 +177,10 @@ class Embedder(Adapter):
 
 
 def adapt(options: Options) -> Adapter:
-    """The adapter for `options.sampler`: a sampler, or the name of one."""
+    """The adapter for `options.sampling.sampler`: a sampler, or the name of one."""
     from jspqa.samplers import SimulatedAnnealingSampler
 
-    sampler = options.sampler
+    sampler = options.sampling.sampler
     if isinstance(sampler, str):
         sampler = SimulatedAnnealingSampler() if sampler == "generic" else _named_device(sampler)
     if isinstance(sampler, type):

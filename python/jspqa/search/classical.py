@@ -33,8 +33,8 @@ def optimise(run: Run, method: str, timespan: int | None, time_limit: float | No
         timespan=timespan,
         time_limit=time_limit,
         work_limit=run.work_left(),
-        seed=run.options.seed,
-        threads=run.options.threads,
+        seed=run.options.limits.seed,
+        threads=run.options.limits.threads,
         report=report,
     )
     run.work += outcome.work
@@ -54,14 +54,14 @@ def prove_shaving_bound(run: Run) -> None:
     """Raise the lower bound to the least timespan that the chosen pruning cannot refute."""
     if not run.is_over:
         shop, seconds = run.instance._shop, run.time_left(OPENING_SHARE)
-        bound = _native.shaving_bound(shop, run.options.pruning, run.upper_bound, seconds)
+        bound = _native.shaving_bound(shop, run.options.model.pruning, run.upper_bound, seconds)
         run.prove("shaving", bound)
 
 
 def try_to_close_gap(run: Run) -> None:
     """Where ICP leaves a small gap, see whether probing refutes any shorter schedule."""
     is_near = run.upper_bound <= (1 + CLOSABLE_GAP) * run.lower_bound + 1
-    if run.options.pruning == "icp" and is_near and not run.is_over:
+    if run.options.model.pruning == "icp" and is_near and not run.is_over:
         seconds = run.time_left(PROBING_SHARE)
         if flat_windows(run.instance, run.upper_bound - 1, "probe", seconds) is None:
             run.prove("probing", run.upper_bound)
@@ -69,7 +69,7 @@ def try_to_close_gap(run: Run) -> None:
 
 def find_first_schedule(run: Run) -> None:
     """Offer the chosen upper bound. The user's own start stands in for the two cheap ones."""
-    instance, rule = run.instance, run.options.upper_bound
+    instance, rule = run.instance, run.options.guidance.upper_bound
     if run.starts is None and rule == "total-work":
         run.offer(rule, np.cumsum(instance._durations) - instance._durations)
     elif run.starts is None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from jspqa._arrays import Ints
+from jspqa.qubo.build import from_candidates
 from jspqa.search.guided import Answer, Outcome
 from jspqa.search.pieces import Layout, Piece, mirrored
 from jspqa.search.qubo_oracle import QuboOracle
@@ -28,7 +29,7 @@ class Decomposition:
         self.run = run
         self.oracle = oracle
         self.mirror = mirrored(run.instance)
-        self.budget = run.options.max_variables or max(
+        self.budget = run.options.model.max_variables or max(
             2, round(oracle.sampler.piece_share * oracle.capacity)
         )
         self.size = min(self.budget / 16, 40)
@@ -96,10 +97,8 @@ class Decomposition:
         return answer
 
     def _settle(self, piece: Piece, timespan: int, shake: bool) -> Answer:
-        from jspqa.qubo.build import from_candidates
-
         run, name = self.run, self.oracle.sampler.name
-        windows = piece.shave(timespan, run.options.pruning, run.time_left())
+        windows = piece.shave(timespan, run.options.model.pruning, run.time_left())
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving", {"variables": 0})
         candidates = piece.candidates(*windows, self.budget, run.random)

@@ -109,8 +109,8 @@ class GuidedSearch:
     def __init__(self, run: Run, oracle: Oracle) -> None:
         self.run = run
         self.oracle = oracle
-        self.prior = run.options.prior or Prior.default(run.instance)
-        limit = run.options.max_timespan
+        self.prior = run.options.guidance.prior or Prior.default(run.instance)
+        limit = run.options.guidance.max_timespan
         self.allowed = _checks.MAX_TIME if limit is None else limit
         self.cap = self.allowed
         self.retries = 0
@@ -130,7 +130,7 @@ class GuidedSearch:
             bracket.low = max(bracket.low, bracket.top - self.oracle.reach())
         self._is_first_pass = False
         while bracket.is_open and not run.is_over:
-            timespan = bracket.next_timespan(self.prior, run.options.discrimination)
+            timespan = bracket.next_timespan(self.prior, run.options.model.discrimination)
             outcome = query(run, self.oracle, timespan, self.retries, self._preface)
             bracket.narrow(timespan, outcome, run.upper_bound)
             bracket.low = max(bracket.low, run.lower_bound - 1)

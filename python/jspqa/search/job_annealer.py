@@ -23,7 +23,7 @@ class JobAnnealer(Oracle):
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        keywords = dict(run.options.sampler_options or {})
+        keywords = dict(run.options.sampling.sampler_options or {})
         self.sweeps = _checks.integer("num_sweeps", keywords.pop("num_sweeps", SWEEPS), 1, 2**40)
         without = _checks.of_type("without", keywords.pop("without", []), list)
         self.without = [_checks.of_type("each of without", name, str) for name in without]
@@ -36,7 +36,7 @@ class JobAnnealer(Oracle):
     def ask(self, timespan: int, retries: int) -> Answer:
         run, options = self.run, self.run.options
         seconds = run.time_left(SHAVING_SHARE)
-        windows = flat_windows(run.instance, timespan, options.pruning, seconds)
+        windows = flat_windows(run.instance, timespan, options.model.pruning, seconds)
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving")
         earliest, latest = windows
@@ -53,7 +53,7 @@ class JobAnnealer(Oracle):
             time_limit=seconds,
             sweeps=sweeps,
             seed=run.draw_seed(),
-            threads=options.threads,
+            threads=options.limits.threads,
             without=self.without,
         )
         run.work += max(annealed.sweeps, 1)
@@ -68,7 +68,7 @@ class JobAnnealer(Oracle):
     def _budget(self, retries: int) -> tuple[int | None, float | None]:
         """The sweeps and the seconds of one query."""
         run, work = self.run, self.run.work_left()
-        if run.goal is not None and run.options.stopping != "paper":
+        if run.goal is not None and not run.trusts_sampler:
             return work, run.time_left()
         effort = 1 << min(retries, MAX_DOUBLINGS)
         if work is not None:  # The clock must not steer a run that is to be reproduced.

@@ -1,117 +1,178 @@
-"""The arguments of `solve` and `decide`, checked before any work is done."""
+"""The arguments of `solve` and `decide`, as frozen objects that check themselves when made.
+
+Each default is written here, or beside the model that it belongs to, and nowhere else.
+"""
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from jspqa import _checks
+from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Event, Instance, Schedule
-from jspqa.model.windows import PRUNINGS
+from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
+from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, PENALTIES
 from jspqa.search.prior import Prior
 
 METHODS = ("auto", "anneal", "brucker", "martin-shmoys")
 UPPER_BOUNDS = ("dispatch", "applegate-cook", "total-work")
 STOPPING_RULES = ("proof", "paper")
-PENALTIES = ("flat", "graded")
+
+DEFAULT_TIME_LIMIT = 10
+DEFAULT_SEED = 0
+DEFAULT_UPPER_BOUND = "dispatch"
 
 Progress = Callable[[Event], object]
 
-# The options that only some methods heed. Setting one for another method is a mistake.
-_GUIDED = ("anneal", "martin-shmoys")
-_HEEDED_BY = {
-    **dict.fromkeys(("pruning", "prior", "max_timespan"), _GUIDED),
-    **dict.fromkeys(("sampler", "sampler_options", "penalty"), ("anneal",)),
-    **dict.fromkeys(("discrimination", "max_variables"), ("anneal",)),
-}
+
+# The metadata of a field that only some methods heed. Setting it for another is a mistake.
+_GUIDED = {"methods": ("anneal", "martin-shmoys")}
+_ANNEAL = {"methods": ("anneal",)}
 
 
-@dataclass(kw_only=True)
+def _optional_integer(name: str, value: object, least: int) -> int | None:
+    return None if value is None else _checks.integer(name, value, least)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """How long a search may go on, on how many threads, and from which seed."""
+
+    time_limit: float | None
+    work_limit: int | None
+    seed: int
+    threads: int
+
+    @classmethod
+    def checked(
+        cls, time_limit: object, work_limit: object, seed: object, threads: object
+    ) -> "Limits":
+        endless = time_limit is None or (isinstance(time_limit, float) and time_limit == math.inf)
+        return cls(
+            None if endless else _checks.number("time_limit", time_limit),
+            _optional_integer("work_limit", work_limit, 0),
+            _checks.seed(seed),
+            _checks.threads(threads),
+        )
+
+
+@dataclass(frozen=True)
+class Model:
+    """How the model of one timespan is shaved and weighted, and how large it may be."""
+
+    pruning: str = field(default=DEFAULT_PRUNING, metadata=_GUIDED)
+    penalty: str | None = field(default=None, metadata=_ANNEAL)
+    discrimination: int = field(default=DEFAULT_DISCRIMINATION, metadata=_ANNEAL)
+    max_variables: int | None = field(default=None, metadata=_ANNEAL)
+
+    @classmethod
+    def checked(
+        cls, pruning: object, penalty: object, discrimination: object, max_variables: object
+    ) -> "Model":
+        return cls(
+            _checks.choice("pruning", pruning, PRUNINGS),
+            None if penalty is None else _checks.choice("penalty", penalty, PENALTIES),
+            _checks.integer("discrimination", discrimination, 0, 1000),
+            _optional_integer("max_variables", max_variables, 2),
+        )
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The sampler, or its name, and the keywords for its `sample`."""
+
+    sampler: Any = field(default=None, metadata=_ANNEAL)
+    sampler_options: Mapping[str, Any] | None = field(default=None, metadata=_ANNEAL)
+
+    @classmethod
+    def checked(cls, sampler: Any, keywords: object) -> "Sampling":
+        if keywords is None:
+            return cls(sampler)
+        if not isinstance(keywords, Mapping) or not all(isinstance(k, str) for k in keywords):
+            raise InputError("sampler_options must be a dict of keywords for sample()")
+        return cls(sampler, dict(keywords) or None)
+
+
+@dataclass(frozen=True)
+class Guidance:
+    """Where the search over timespans begins, what steers it, and when it ends."""
+
+    prior: Prior | None = field(default=None, metadata=_GUIDED)
+    stopping: str | None = None
+    upper_bound: str = DEFAULT_UPPER_BOUND
+    max_timespan: int | None = field(default=None, metadata=_GUIDED)
+
+    @classmethod
+    def checked(
+        cls,
+        prior: Prior | PathLike | None,
+        stopping: object,
+        upper_bound: object = DEFAULT_UPPER_BOUND,
+        max_timespan: object = None,
+    ) -> "Guidance":
+        return cls(
+            prior if prior is None or isinstance(prior, Prior) else Prior.load(prior),
+            None if stopping is None else _checks.choice("stopping", stopping, STOPPING_RULES),
+            _checks.choice("upper_bound", upper_bound, UPPER_BOUNDS),
+            _optional_integer("max_timespan", max_timespan, 0),
+        )
+
+
+def checked_method(method: object, sampler: object) -> str:
+    """The method that was asked for, or that a sampler implies."""
+    if method is None:
+        return "auto" if sampler is None else "anneal"
+    return _checks.choice("method", method, METHODS)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Options:
-    """See `solve`. Once built, every field holds a plain, valid value."""
+    """One question and the way to answer it. Raises InputError where its parts do not agree.
+
+    With a `timespan`, any schedule within it is an answer, as is a proof that there is none.
+    """
 
     instance: Instance
     method: str
-    time_limit: float | None
-    seed: int
-    threads: int
-    work_limit: int | None = None
-    start: Schedule | None = None
-    progress: Progress | None = None
-    sampler: Any = None
-    sampler_options: Mapping[str, Any] | None = None
-    pruning: str = "icp"
-    penalty: str | None = None
-    upper_bound: str = "dispatch"
-    prior: Prior | None = None
-    discrimination: int = 0
-    max_timespan: int | None = None
-    max_variables: int | None = None
-    stopping: str | None = None
+    timespan: int | None = None
+    start: Schedule | None
+    progress: Progress | None
+    limits: Limits
+    model: Model
+    sampling: Sampling
+    guidance: Guidance
 
-    @classmethod
-    def checked(cls, *, method: str | None, **given: Any) -> "Options":
-        """Raises InputError for the first argument that cannot be used."""
-        if method is None:
-            method = "auto" if given["sampler"] is None else "anneal"
-        options = cls(method=_checks.choice("method", method, METHODS), **given)
-        _checks.of_type("instance", options.instance, Instance)
-        options._check_limits()
-        options._check_search()
-        options._check_relevance()
-        return options
-
-    @property
-    def anneals_jobs(self) -> bool:
-        """Whether the sampler is the native job annealer."""
-        named = self.sampler is None or (isinstance(self.sampler, str) and self.sampler == "jobs")
-        return self.method == "anneal" and named
-
-    def _check_limits(self) -> None:
-        if isinstance(self.time_limit, float) and self.time_limit == math.inf:
-            self.time_limit = None
-        if self.time_limit is not None:
-            self.time_limit = _checks.number("time_limit", self.time_limit)
-        self.seed = _checks.seed(self.seed)
-        self.threads = _checks.threads(self.threads)
-        self.discrimination = _checks.integer("discrimination", self.discrimination, 0, 1000)
-        for name, least in (("work_limit", 0), ("max_timespan", 0), ("max_variables", 2)):
-            if (value := getattr(self, name)) is not None:
-                setattr(self, name, _checks.integer(name, value, least))
-
-    def _check_search(self) -> None:
-        _checks.choice("pruning", self.pruning, PRUNINGS)
-        _checks.choice("upper_bound", self.upper_bound, UPPER_BOUNDS)
-        if self.penalty is not None:
-            _checks.choice("penalty", self.penalty, PENALTIES)
-        if self.stopping is not None:
-            _checks.choice("stopping", self.stopping, STOPPING_RULES)
+    def __post_init__(self) -> None:
+        _checks.of_type("instance", self.instance, Instance)
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be a function, not {type(self.progress).__name__}")
         if self.start is not None:
             _checks.of_type("start", self.start, Schedule)
             if self.start.instance != self.instance:
                 raise InputError("start is a schedule of another instance")
-        if self.prior is not None and not isinstance(self.prior, Prior):
-            self.prior = Prior.load(self.prior)
-        if self.sampler_options is not None:
-            keywords = self.sampler_options
-            if not isinstance(keywords, Mapping) or not all(isinstance(k, str) for k in keywords):
-                raise InputError("sampler_options must be a dict of keywords for sample()")
-            self.sampler_options = dict(keywords) or None
+        self._refuse_unheeded()
 
-    def _check_relevance(self) -> None:
-        for item in fields(self):
-            methods, value = _HEEDED_BY.get(item.name, METHODS), getattr(self, item.name)
-            if self.method not in methods and value is not None and value != item.default:
-                listed = " or ".join(map(repr, methods))
-                raise InputError(f"{item.name} is for method {listed}, not {self.method!r}")
+    @property
+    def anneals_jobs(self) -> bool:
+        """Whether the sampler is the native job annealer."""
+        sampler = self.sampling.sampler
+        named = sampler is None or (isinstance(sampler, str) and sampler == "jobs")
+        return self.method == "anneal" and named
+
+    def _refuse_unheeded(self) -> None:
+        for part in (self.sampling, self.model, self.guidance):
+            for item in fields(part):
+                methods, value = item.metadata.get("methods", METHODS), getattr(part, item.name)
+                if self.method not in methods and value is not None and value != item.default:
+                    listed = " or ".join(map(repr, methods))
+                    raise InputError(f"{item.name} is for method {listed}, not {self.method!r}")
         if self.anneals_jobs:
             for name, is_set in (
-                ("discrimination", self.discrimination > 0),
-                ("max_variables", self.max_variables is not None),
-                ("the flat penalty", self.penalty == "flat"),
+                ("discrimination", self.model.discrimination > 0),
+                ("max_variables", self.model.max_variables is not None),
+                ("the flat penalty", self.model.penalty == "flat"),
             ):
                 if is_set:
                     raise InputError(

@@ -6,18 +6,18 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from jspqa._arrays import Ints
 from jspqa.errors import EmbeddingError, InputError, JspqaError, ModelTooLargeError
 from jspqa.model.windows import flat_windows
+from jspqa.qubo import Qubo
+from jspqa.qubo.build import from_windows
+from jspqa.qubo.weights import DEFAULT_PENALTY
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
-
-if TYPE_CHECKING:
-    from jspqa.qubo import Qubo
 
 SHAVING_SHARE = 0.1
 
@@ -40,25 +40,23 @@ class QuboOracle(Oracle):
         super().__init__(run)
         options = run.options
         self.sampler = adapt(options)
-        self.capacity = options.max_variables or self.sampler.capacity
-        self.penalty = options.penalty or "flat"
+        self.capacity = options.model.max_variables or self.sampler.capacity
+        self.penalty = options.model.penalty or DEFAULT_PENALTY
         self._calls = 0
         self._seconds_per_read = 0.0
-        if options.stopping is None and self.sampler.is_metered:
-            options.stopping = "paper"
+        if options.guidance.stopping is None and self.sampler.is_metered:
+            run.trusts_sampler = True
         if self.sampler.is_simulated:
             run.note("the device is simulated: these results say nothing about a real QPU")
 
     def ask(self, timespan: int, retries: int) -> Answer:
-        from jspqa.qubo.build import from_windows
-
         run, options = self.run, self.run.options
         run.work += 1
         seconds = run.time_left(SHAVING_SHARE)
-        windows = flat_windows(run.instance, timespan, options.pruning, seconds)
+        windows = flat_windows(run.instance, timespan, options.model.pruning, seconds)
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving")
-        eliminate = options.pruning in ("icp", "probe")
+        eliminate = options.model.pruning in ("icp", "probe")
         widths = windows[1] - windows[0] + 1
         details: dict[str, Any] = {"variables": int(widths[widths > eliminate].sum(dtype=float))}
         if details["variables"] > self.capacity:
@@ -74,7 +72,7 @@ class QuboOracle(Oracle):
                 *windows,
                 eliminate=eliminate,
                 penalty=self.penalty,
-                discrimination=options.discrimination,
+                discrimination=options.model.discrimination,
             )
         except ModelTooLargeError as error:
             return Answer(Outcome.TOO_LARGE, self.sampler.name, {**details, "message": str(error)})
@@ -88,7 +86,7 @@ class QuboOracle(Oracle):
         details["sampled_makespan"] = makespan = int(makespans.min())
         run.offer(self.sampler.name, run.instance._shop.left_shift(reads.valid[makespans.argmin()]))
         # A read that closing its gaps shortens was no ground state, so it is no bet on optimality.
-        is_bet = run.makespan == makespan > timespan - options.discrimination
+        is_bet = run.makespan == makespan > timespan - options.model.discrimination
         return Answer(
             Outcome.DISCRIMINATED if is_bet else Outcome.FOUND, self.sampler.name, details
         )

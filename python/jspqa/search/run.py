@@ -18,11 +18,13 @@ class Run:
     none. As a context manager it turns Ctrl-C into an early end that keeps the best so far.
     """
 
-    def __init__(self, options: Options, goal: int | None = None) -> None:
+    def __init__(self, options: Options) -> None:
         self.options = options
         self.instance = options.instance
-        self.goal = goal
-        self.random = random.Random(options.seed)
+        self.goal = options.timespan
+        # Whether an empty query is believed, so that the search ends when its bracket closes.
+        self.trusts_sampler = options.guidance.stopping == "paper"
+        self.random = random.Random(options.limits.seed)
         self.lower_bound = 0
         self.work = 0
         self.stopped = False
@@ -59,14 +61,14 @@ class Run:
 
     def time_left(self, share: float = math.inf) -> float | None:
         """The seconds that remain, up to a share of the whole limit; None without a limit."""
-        limit = self.options.time_limit
+        limit = self.options.limits.time_limit
         if limit is None:
             return None
         left = max(limit - self.seconds, 0.0)
         return min(left, share * limit) if left else 0.0
 
     def work_left(self) -> int | None:
-        limit = self.options.work_limit
+        limit = self.options.limits.work_limit
         return None if limit is None else max(limit - self.work, 0)
 
     @property

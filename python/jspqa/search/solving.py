@@ -6,11 +6,24 @@ from typing import Any
 from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa.model import Instance, Result, Schedule
+from jspqa.model.windows import DEFAULT_PRUNING
+from jspqa.qubo.weights import DEFAULT_DISCRIMINATION
 from jspqa.search import classical
 from jspqa.search.decomposition import Decomposition
 from jspqa.search.guided import GuidedSearch, Oracle, Outcome, query
 from jspqa.search.job_annealer import JobAnnealer
-from jspqa.search.options import Options, Progress
+from jspqa.search.options import (
+    DEFAULT_SEED,
+    DEFAULT_TIME_LIMIT,
+    DEFAULT_UPPER_BOUND,
+    Guidance,
+    Limits,
+    Model,
+    Options,
+    Progress,
+    Sampling,
+    checked_method,
+)
 from jspqa.search.prior import Prior
 from jspqa.search.qubo_oracle import QuboOracle
 from jspqa.search.run import Run
@@ -20,19 +33,19 @@ def solve(
     instance: Instance,
     method: str | None = None,
     *,
-    time_limit: float | None = 10,
-    seed: int | None = 0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int | None = DEFAULT_SEED,
     threads: int | None = None,
     work_limit: int | None = None,
     start: Schedule | None = None,
     progress: Progress | None = None,
     sampler: Any = None,
     sampler_options: Mapping[str, Any] | None = None,
-    pruning: str = "icp",
+    pruning: str = DEFAULT_PRUNING,
     penalty: str | None = None,
-    upper_bound: str = "dispatch",
+    upper_bound: str = DEFAULT_UPPER_BOUND,
     prior: Prior | PathLike | None = None,
-    discrimination: int = 0,
+    discrimination: int = DEFAULT_DISCRIMINATION,
     max_timespan: int | None = None,
     max_variables: int | None = None,
     stopping: str | None = None,
@@ -65,7 +78,17 @@ def solve(
         stopping: "proof" goes on until a proof or a limit. "paper" trusts the sampler and ends
             when the search closes; it is the default for samplers whose time is paid for.
     """
-    with (run := Run(Options.checked(**locals()))):
+    options = Options(
+        instance=instance,
+        method=checked_method(method, sampler),
+        start=start,
+        progress=progress,
+        limits=Limits.checked(time_limit, work_limit, seed, threads),
+        model=Model.checked(pruning, penalty, discrimination, max_variables),
+        sampling=Sampling.checked(sampler, sampler_options),
+        guidance=Guidance.checked(prior, stopping, upper_bound, max_timespan),
+    )
+    with (run := Run(options)):
         oracle = _oracle(run)
         _open(run)
         if oracle is None:
@@ -85,18 +108,18 @@ def decide(
     timespan: int,
     method: str | None = None,
     *,
-    time_limit: float | None = 10,
-    seed: int | None = 0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int | None = DEFAULT_SEED,
     threads: int | None = None,
     work_limit: int | None = None,
     start: Schedule | None = None,
     progress: Progress | None = None,
     sampler: Any = None,
     sampler_options: Mapping[str, Any] | None = None,
-    pruning: str = "icp",
+    pruning: str = DEFAULT_PRUNING,
     penalty: str | None = None,
     prior: Prior | PathLike | None = None,
-    discrimination: int = 0,
+    discrimination: int = DEFAULT_DISCRIMINATION,
     max_variables: int | None = None,
     stopping: str | None = None,
 ) -> Result:
@@ -106,16 +129,25 @@ def decide(
     and otherwise "unknown". Under "anneal" the answer is left to shaving and the sampler: no
     dispatching rule is tried, unless the model is so large that it must be decomposed.
     """
-    arguments = dict(locals())
-    timespan = _checks.timespan(arguments.pop("timespan"))
-    with (run := Run(Options.checked(**arguments), goal=timespan)):
+    options = Options(
+        instance=instance,
+        method=checked_method(method, sampler),
+        timespan=_checks.timespan(timespan),
+        start=start,
+        progress=progress,
+        limits=Limits.checked(time_limit, work_limit, seed, threads),
+        model=Model.checked(pruning, penalty, discrimination, max_variables),
+        sampling=Sampling.checked(sampler, sampler_options),
+        guidance=Guidance.checked(prior, stopping),
+    )
+    with (run := Run(options)):
         oracle = _oracle(run)
         _open(run)
         if oracle is None:
             _run_native(run)
         else:
             # Every shop fits in its total work, so a longer timespan only makes the model larger.
-            _ask_until_answered(run, oracle, min(timespan, instance.total_work))
+            _ask_until_answered(run, oracle, min(int(timespan), instance.total_work))
     return run.result()
 
 
@@ -133,6 +165,8 @@ def _open(run: Run) -> None:
 
 
 def _run_native(run: Run) -> None:
+    if run.trusts_sampler:
+        run.note(f"stopping by the paper's rule does not apply to method {run.options.method!r}")
     if not run.is_over:
         classical.optimise(run, run.options.method, run.goal, run.time_left())
 
@@ -152,14 +186,14 @@ def _search_timespans(run: Run, oracle: Oracle) -> None:
         if probed != run.upper_bound:
             probed = run.upper_bound
             classical.try_to_close_gap(run)
-        if run.options.stopping == "paper":
+        if run.trusts_sampler:
             if not run.is_over:
                 run.note("stopped by the paper's rule, which does not prove the schedule optimal")
             break
 
 
 def _note_cap(run: Run) -> None:
-    cap = run.options.max_timespan
+    cap = run.options.guidance.max_timespan
     if cap is not None and run.upper_bound > cap:
         verdict = "exists" if run.lower_bound > cap else "was found"
         run.note(f"no schedule within max_timespan={run.instance.user_time(cap)} {verdict}")
@@ -177,5 +211,5 @@ def _ask_until_answered(run: Run, oracle: Oracle, timespan: int) -> None:
                 pieces = Decomposition(run, oracle)
         if pieces is not None:
             pieces.descend()
-        if run.options.stopping == "paper":
+        if run.trusts_sampler:
             break

@@ -9,7 +9,7 @@ from typing import Any
 from jspqa import _checks, hardware
 from jspqa.errors import EmbeddingError, InputError
 from jspqa.hardware.names import TOPOLOGIES
-from jspqa.model.windows import PRUNINGS
+from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo import build_qubo
 from jspqa.samplers.statistics import success_interval
 from jspqa.study.journal import Row
@@ -32,7 +32,7 @@ def embeddings(
     families: Families,
     *,
     devices: Iterable[str] = DEVICES,
-    pruning: str = "icp",
+    pruning: str = DEFAULT_PRUNING,
     time_limit: float = 120,
     tries: int = 3,
     instances: int = 10,

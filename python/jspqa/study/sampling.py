@@ -12,7 +12,7 @@ from typing import Any
 from jspqa import _checks, hardware
 from jspqa.errors import BudgetError, EmbeddingError, InputError, ModelTooLargeError
 from jspqa.hardware.names import SAMPLER_NAMES, TOPOLOGIES
-from jspqa.model.windows import PRUNINGS
+from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo import Qubo, build_qubo
 from jspqa.study.journal import Row
 from jspqa.study.members import Member, listed, optimum
@@ -43,7 +43,7 @@ class Sampling:
     gauges: int | None = None
     annealing_time: float | None = None
     qpu_budget: float | None = None
-    pruning: str = "icp"
+    pruning: str = DEFAULT_PRUNING
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -1,27 +1,21 @@
 from jspqa._arrays import Ints
 
-from .shop import Shop
-
-class Annealed:
-    starts: Ints | None
-    sweeps: int
-    interrupted: bool
+from .ledger import Ledger
 
 def anneal_jobs(
-    shop: Shop,
+    ledger: Ledger,
     earliest: Ints,
     latest: Ints,
     *,
-    start: Ints | None = None,
-    time_limit: float | None = None,
-    sweeps: int | None = None,
-    seed: int = 0,
-    threads: int = 1,
-    without: list[str] = ...,
-) -> Annealed:
+    time_limit: float | None,
+    sweeps: int | None,
+    seed: int,
+    threads: int,
+    without: list[str],
+) -> tuple[int, bool]:
     """Anneal start times inside the windows until they form a valid schedule.
 
-    `start` is a state to begin from, such as the schedule of the last timespan. `starts` is the
-    shortest valid schedule met, which lies outside the windows where the query failed.
-    `without` switches ingredients off, for ablation.
+    It begins from the ledger's best schedule, and offers it any shorter one, even outside the
+    windows. `without` switches ingredients off, for ablation. Returns the sweeps that were made,
+    and whether Ctrl-C ended them.
     """

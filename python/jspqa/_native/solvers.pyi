@@ -2,6 +2,7 @@ from collections.abc import Callable
 
 from jspqa._arrays import Ints
 
+from .ledger import Ledger
 from .shop import Shop
 
 def tighten(
@@ -18,29 +19,20 @@ def shaving_bound(shop: Shop, pruning: str, upper: int, time_limit: float | None
 def dispatch(shop: Shop) -> Ints:
     """The starts of the best schedule of a few priority rules. Deterministic, and quick."""
 
-class Outcome:
-    starts: Ints | None
-    lower_bound: int
-    interrupted: bool
-    work: int
-
 def optimise(
-    shop: Shop,
+    ledger: Ledger,
     method: str,
     *,
-    start: Ints | None = None,
-    lower_bound: int = 0,
-    timespan: int | None = None,
-    time_limit: float | None = None,
-    work_limit: int | None = None,
-    seed: int = 0,
-    threads: int = 1,
-    report: Callable[[float, str, int, Ints | None], bool] | None = None,
-) -> Outcome:
-    """Run "auto", "brucker", "martin-shmoys", "tabu" or "applegate-cook".
+    timespan: int | None,
+    time_limit: float | None,
+    work_limit: int | None,
+    seed: int,
+    threads: int,
+    poll: Callable[[], bool],
+) -> tuple[int, bool]:
+    """Let "auto", "brucker", "martin-shmoys", "tabu" or "applegate-cook" work on a ledger.
 
     With a timespan, stops at the first schedule within it or once the lower bound passes it;
-    "martin-shmoys" needs one. `starts` is the best schedule met, which may exceed the timespan.
-    `report(seconds, component, value, starts)` hears of each better schedule, and of each better
-    lower bound (starts is None), and returns True to stop.
+    "martin-shmoys" needs one. `poll` is called now and then, and returns True to stop. Returns the
+    work that was done, and whether Ctrl-C ended it.
     """

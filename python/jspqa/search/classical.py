@@ -3,7 +3,6 @@
 import numpy as np
 
 from jspqa import _native
-from jspqa._arrays import Ints
 from jspqa.model.windows import flat_windows
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
@@ -16,33 +15,20 @@ CLOSABLE_GAP = 0.05
 
 def optimise(run: Run, method: str, timespan: int | None, time_limit: float | None) -> None:
     """Let a native method work from the run's best schedule and bound."""
-    began = run.seconds
-
-    def report(seconds: float, component: str, value: int, starts: Ints | None) -> bool:
-        if starts is None:
-            run.prove(component, value, began + seconds)
-        else:
-            run.offer(component, starts, began + seconds)
-        return run.stopped
-
-    outcome = _native.optimise(
-        run.instance._shop,
+    limits = run.options.limits
+    work, interrupted = _native.optimise(
+        run.ledger,
         method,
-        start=run.starts,
-        lower_bound=run.lower_bound,
         timespan=timespan,
         time_limit=time_limit,
         work_limit=run.work_left(),
-        seed=run.options.limits.seed,
-        threads=run.options.limits.threads,
-        report=report,
+        seed=limits.seed,
+        threads=limits.threads,
+        poll=run.catch_up,
     )
-    run.work += outcome.work
-    run.interrupted |= outcome.interrupted
-    # Ctrl-C inside a report loses the reports that were queued behind it.
-    if outcome.starts is not None:
-        run.offer(method, outcome.starts)
-    run.prove(method, outcome.lower_bound)
+    run.work += work
+    run.interrupted |= interrupted
+    run.catch_up()
 
 
 def prove_simple_bounds(run: Run) -> None:

@@ -45,24 +45,22 @@ class JobAnnealer(Oracle):
             return Answer(Outcome.FOUND, "shaving")
 
         sweeps, seconds = self._budget(retries)
-        annealed = _native.anneal_jobs(
-            run.instance._shop,
+        swept, interrupted = _native.anneal_jobs(
+            run.ledger,
             earliest,
             latest,
-            start=run.starts,
             time_limit=seconds,
             sweeps=sweeps,
             seed=run.draw_seed(),
             threads=options.limits.threads,
             without=self.without,
         )
-        run.work += max(annealed.sweeps, 1)
-        run.interrupted |= annealed.interrupted
-        if annealed.starts is not None:
-            run.offer(COMPONENT, annealed.starts)
-        found = run.starts is not None and run.upper_bound <= timespan
+        run.work += max(swept, 1)
+        run.interrupted |= interrupted
+        run.catch_up(last_only=True)
+        found = run.makespan is not None and run.upper_bound <= timespan
         variables = int((latest - earliest + 1).sum(dtype=float))
-        details = {"variables": variables, "sweeps": annealed.sweeps}
+        details = {"variables": variables, "sweeps": swept}
         return Answer(Outcome.FOUND if found else Outcome.EMPTY, COMPONENT, details)
 
     def _budget(self, retries: int) -> tuple[int | None, float | None]:

@@ -1,11 +1,11 @@
-"""The record of one search: its clock, its best schedule and bound, and its history."""
+"""The record of one search: its limits, its history and its result."""
 
 import math
 import random
-import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from jspqa import _native
 from jspqa._arrays import Ints
 from jspqa.model import Event, Result, Schedule, Status
 from jspqa.search.options import Options
@@ -14,6 +14,7 @@ from jspqa.search.options import Options
 class Run:
     """What every component reports to, and asks whether to go on.
 
+    The best schedule and the bound are the native ledger's, which native methods work on directly.
     With a `goal`, any schedule within that timespan ends the search, as does a proof that there is
     none. As a context manager it turns Ctrl-C into an early end that keeps the best so far.
     """
@@ -25,14 +26,13 @@ class Run:
         # Whether an empty query is believed, so that the search ends when its bracket closes.
         self.trusts_sampler = options.guidance.stopping == "paper"
         self.random = random.Random(options.limits.seed)
-        self.lower_bound = 0
+        self.ledger = _native.Ledger(self.instance._shop)
         self.work = 0
         self.stopped = False
         self.interrupted = False
-        self._best: tuple[int, Ints] | None = None
+        self._improvements_seen = 0
         self._history: list[Event] = []
         self._notes: list[str] = []
-        self._started = time.monotonic()
 
     def __enter__(self) -> "Run":
         return self
@@ -44,20 +44,26 @@ class Run:
     @property
     def starts(self) -> Ints | None:
         """The best schedule's start times, by operation number."""
-        return None if self._best is None else self._best[1]
+        return self.ledger.starts()
 
     @property
     def makespan(self) -> int | None:
-        return None if self._best is None else self._best[0]
+        score = self.ledger.score()
+        return None if score is None else score[1]
+
+    @property
+    def lower_bound(self) -> int:
+        return self.ledger.lower_bound()
 
     @property
     def upper_bound(self) -> int:
         """A makespan that is known to be within reach."""
-        return self.instance.total_work if self._best is None else self._best[0]
+        makespan = self.makespan
+        return self.instance.total_work if makespan is None else makespan
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        return self.ledger.seconds()
 
     def time_left(self, share: float = math.inf) -> float | None:
         """The seconds that remain, up to a share of the whole limit; None without a limit."""
@@ -76,7 +82,8 @@ class Run:
         """Whether the question has its answer."""
         if self.goal is not None and self.lower_bound > self.goal:
             return True
-        return self._best is not None and self._best[0] <= max(self.lower_bound, self.goal or 0)
+        makespan = self.makespan
+        return makespan is not None and makespan <= max(self.lower_bound, self.goal or 0)
 
     @property
     def is_over(self) -> bool:
@@ -88,18 +95,37 @@ class Run:
         """A seed that every sampler accepts."""
         return self.random.getrandbits(31)
 
-    def offer(self, component: str, starts: Ints, seconds: float | None = None) -> None:
+    def offer(self, component: str, starts: Ints) -> None:
         """Keep a valid schedule if it is the best so far. The checker sees it in `result`."""
-        makespan = int((starts + self.instance._durations).max())
-        if self._best is None or makespan < self._best[0]:
-            self._best = makespan, starts
-            self.record("schedule", component, "improved", seconds=seconds)
+        self.ledger.offer(component, starts)
+        self.catch_up()
 
-    def prove(self, component: str, bound: int, seconds: float | None = None) -> None:
+    def prove(self, component: str, bound: int) -> None:
         """Take note of a proof that no schedule is shorter than `bound`."""
-        if bound > self.lower_bound:
-            self.lower_bound = bound
-            self.record("bound", component, "proved", seconds=seconds)
+        self.ledger.prove(component, bound)
+        self.catch_up()
+
+    def catch_up(self, *, last_only: bool = False) -> bool:
+        """Tell of the ledger's new improvements. Returns whether a stop has been asked for."""
+        for event in self._news(last_only):
+            self._tell(event)
+        return self.stopped
+
+    def _news(self, last_only: bool = False) -> Iterator[Event]:
+        news = self.ledger.history(self._improvements_seen)
+        if last_only and news:
+            self._improvements_seen += len(news) - 1
+            news = news[-1:]
+        for seconds, component, is_schedule, score, bound in news:
+            self._improvements_seen += 1
+            yield Event(
+                seconds=seconds,
+                kind="schedule" if is_schedule else "bound",
+                component=component,
+                outcome="improved" if is_schedule else "proved",
+                makespan=None if score is None else score[1],
+                lower_bound=bound,
+            )
 
     def fail(self, component: str, message: str) -> None:
         """End the search because a component failed, keeping what has been found."""
@@ -119,11 +145,10 @@ class Run:
         *,
         timespan: int | None = None,
         details: Mapping[str, Any] | None = None,
-        seconds: float | None = None,
     ) -> None:
         """Add an event to the history, and show it to the progress callback."""
         event = Event(
-            seconds=self.seconds if seconds is None else seconds,
+            seconds=self.seconds,
             kind=kind,
             component=component,
             outcome=outcome,
@@ -132,14 +157,18 @@ class Run:
             timespan=timespan,
             details=details or {},
         )
+        self._tell(event)
+
+    def _tell(self, event: Event) -> None:
         self._history.append(event)
         if self.options.progress is not None and self.options.progress(event):
             self.stopped = True
 
     def result(self) -> Result:
-        schedule = None
-        if self._best is not None and (self.goal is None or self._best[0] <= self.goal):
-            schedule = Schedule._from_flat(self.instance, self._best[1])
+        self._history += self._news()  # What Ctrl-C in the callback left untold.
+        schedule, starts = None, self.starts
+        if starts is not None and (self.goal is None or self.upper_bound <= self.goal):
+            schedule = Schedule._from_flat(self.instance, starts)
         if schedule is None:
             status = Status.INFEASIBLE if self.is_settled else Status.UNKNOWN
         else:

@@ -2,12 +2,11 @@
 
 use jspqa_core::anneal::job::{self, Ingredient, Settings};
 use jspqa_core::control::Stop;
-use jspqa_core::model::Time;
-use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
-use crate::shop::{IntsIn, Shop};
+use crate::ledger::Ledger;
+use crate::shop::IntsIn;
 use crate::supervise::supervise;
 
 const INGREDIENTS: [(&str, Ingredient); 5] = [
@@ -26,43 +25,29 @@ fn parse_ingredient(name: &str) -> PyResult<Ingredient> {
     })
 }
 
-#[pyclass(frozen, get_all, module = "jspqa._native")]
-struct Annealed {
-    starts: Option<Py<PyArray1<Time>>>,
-    sweeps: u64,
-    interrupted: bool,
-}
-
 #[pyfunction]
-#[pyo3(signature = (
-    shop, earliest, latest, *, start=None, time_limit=None, sweeps=None, seed=0, threads=1,
-    without=Vec::new()
-))]
+#[pyo3(signature = (ledger, earliest, latest, *, time_limit, sweeps, seed, threads, without))]
 #[allow(clippy::too_many_arguments)]
 fn anneal_jobs(
     py: Python<'_>,
-    shop: &Shop,
+    ledger: &Ledger,
     earliest: IntsIn<'_>,
     latest: IntsIn<'_>,
-    start: Option<IntsIn<'_>>,
     time_limit: Option<f64>,
     sweeps: Option<u64>,
     seed: u64,
     threads: usize,
     without: Vec<String>,
-) -> PyResult<Annealed> {
+) -> PyResult<(u64, bool)> {
+    let shop = ledger.shop.get();
     let windows = shop.windows(&earliest, &latest)?;
-    let start = start.map(|starts| shop.schedule(&starts)).transpose()?;
     let without = without.iter().map(|name| parse_ingredient(name)).collect::<PyResult<_>>()?;
-    let settings = Settings { start, sweeps, seed, threads, without };
+    let settings = Settings { sweeps, seed, threads, without };
     let stop = Stop::after(time_limit);
-    let work = || job::anneal(&shop.0, windows, &settings, &stop);
-    let ((best, sweeps), interrupted) = supervise(py, &stop, || Ok(false), work)?;
-    let starts = best.map(|best| best.starts.into_pyarray(py).unbind());
-    Ok(Annealed { starts, sweeps, interrupted })
+    let work = || job::anneal(&shop.0, windows, &settings, &ledger.entries, &stop);
+    supervise(py, &stop, || Ok(false), work)
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Annealed>()?;
     module.add_function(wrap_pyfunction!(anneal_jobs, module)?)
 }

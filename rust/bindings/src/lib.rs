@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 mod errors;
 mod formats;
 mod jobs;
+mod ledger;
 mod qubo;
 mod shop;
 mod solvers;
@@ -15,6 +16,7 @@ mod supervise;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<shop::Shop>()?;
+    module.add_class::<ledger::Ledger>()?;
     formats::register(module)?;
     jobs::register(module)?;
     qubo::register(module)?;

@@ -6,10 +6,11 @@ use jspqa_core::heuristic;
 use jspqa_core::model::Time;
 use jspqa_core::optimise::Method;
 use jspqa_core::propagate::{self, Pruning};
-use numpy::{IntoPyArray, PyArray1};
+use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
+use crate::ledger::Ledger;
 use crate::shop::{IntsIn, IntsOut, Shop};
 use crate::supervise::{interruptible, supervise};
 
@@ -62,33 +63,20 @@ fn dispatch<'py>(py: Python<'py>, shop: &Shop) -> IntsOut<'py> {
     py.detach(|| heuristic::dispatch(&shop.0)).starts.into_pyarray(py)
 }
 
-#[pyclass(frozen, get_all, module = "jspqa._native")]
-struct Outcome {
-    starts: Option<Py<PyArray1<Time>>>,
-    lower_bound: Time,
-    interrupted: bool,
-    work: u64,
-}
-
 #[pyfunction]
-#[pyo3(signature = (
-    shop, method, *, start=None, lower_bound=0, timespan=None, time_limit=None, work_limit=None,
-    seed=0, threads=1, report=None
-))]
+#[pyo3(signature = (ledger, method, *, timespan, time_limit, work_limit, seed, threads, poll))]
 #[allow(clippy::too_many_arguments)]
 fn optimise(
     py: Python<'_>,
-    shop: &Shop,
+    ledger: &Ledger,
     method: &str,
-    start: Option<IntsIn<'_>>,
-    lower_bound: Time,
     timespan: Option<Time>,
     time_limit: Option<f64>,
     work_limit: Option<u64>,
     seed: u64,
     threads: usize,
-    report: Option<Bound<'_, PyAny>>,
-) -> PyResult<Outcome> {
+    poll: Bound<'_, PyAny>,
+) -> PyResult<(u64, bool)> {
     let method = match method {
         "auto" => Method::Auto,
         "brucker" => Method::Brucker,
@@ -97,32 +85,16 @@ fn optimise(
         "applegate-cook" => Method::ApplegateCook,
         _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
     };
-    let start = start.map(|starts| shop.schedule(&starts)).transpose()?;
-    let stop = Stop::after(time_limit);
-    let board = Board::new(&shop.0, &stop, Goal { timespan, work_limit }, start, lower_bound);
-    let tell = || {
-        let (news, mut enough) = (board.take_news(), false);
-        let Some(report) = &report else { return Ok(false) };
-        for item in news {
-            let starts = item.schedule.map(|found| PyArray1::from_slice(py, &found.starts));
-            if report.call1((item.seconds, item.component, item.value, starts))?.is_truthy()? {
-                stop.request();
-                enough = true;
-            }
-        }
-        Ok(enough)
-    };
+    let (stop, goal) = (Stop::after(time_limit), Goal { within: timespan, work_limit });
+    let board = Board::new(&ledger.shop.get().0, &stop, goal, &ledger.entries);
     let work = || jspqa_core::optimise::optimise(&board, method, seed, threads);
-    let ((), interrupted) = supervise(py, &stop, tell, work)?;
-    tell()?;
-    let starts = board.best().map(|best| PyArray1::from_slice(py, &best.starts).unbind());
-    Ok(Outcome { starts, lower_bound: board.lower(), interrupted, work: board.work() })
+    let ((), interrupted) = supervise(py, &stop, || poll.call0()?.is_truthy(), work)?;
+    Ok((board.work(), interrupted))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(tighten, module)?)?;
     module.add_function(wrap_pyfunction!(shaving_bound, module)?)?;
-    module.add_class::<Outcome>()?;
     module.add_function(wrap_pyfunction!(optimise, module)?)?;
     module.add_function(wrap_pyfunction!(dispatch, module)?)
 }

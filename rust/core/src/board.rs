@@ -1,88 +1,86 @@
-//! What the components of a search share: the best schedule, the best bound, and the work done.
+//! What the threads of one method share: the shop, the question, the ledger and the work done.
 
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicI64, AtomicU64};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::control::Stop;
-use crate::model::{Instance, Schedule, Time, violations};
-
-/// A better schedule, or with no schedule a better lower bound.
-#[derive(Debug, Clone)]
-pub struct Improvement {
-    pub seconds: f64,
-    pub component: &'static str,
-    pub value: Time,
-    pub schedule: Option<Arc<Schedule>>,
-}
+use crate::ledger::Ledger;
+use crate::model::{Cost, Instance, Schedule};
 
 /// What a search is asked for, besides its time limit.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Goal {
-    /// With a timespan, any schedule within it will do, as will a proof that there is none.
-    pub timespan: Option<Time>,
-    /// The most steps to take. A step is a node of a tree search, or a move of the tabu search.
+    /// Any schedule that costs no more will do, as will a proof that there is none.
+    pub within: Option<Cost>,
+    /// The most steps to take. A step is a node of a tree search, or a move of a local search.
     pub work_limit: Option<u64>,
 }
 
-/// The state of one search, open to all its threads.
-pub struct Board<'a> {
-    pub shop: &'a Instance,
-    pub stop: &'a Stop,
-    pub goal: Goal,
-    upper: AtomicI64,
-    lower: AtomicI64,
-    work: AtomicU64,
-    best: Mutex<Option<Arc<Schedule>>>,
-    news: Mutex<Vec<Improvement>>,
+/// A shop together with the meaning of its cost.
+pub trait Costed: Sync {
+    fn num_operations(&self) -> usize;
+
+    /// If there is any schedule, there is one that costs no more than this.
+    fn ceiling(&self) -> Cost;
+
+    fn cost(&self, schedule: &Schedule) -> Cost;
 }
 
-impl<'a> Board<'a> {
-    /// Starts from a valid schedule, if one is known, and a proved lower bound.
-    pub fn new(
-        shop: &'a Instance,
-        stop: &'a Stop,
-        goal: Goal,
-        start: Option<Schedule>,
-        lower: Time,
-    ) -> Self {
-        Self {
-            shop,
-            stop,
-            goal,
-            upper: start.as_ref().map_or(Time::MAX, |schedule| schedule.makespan).into(),
-            lower: lower.into(),
-            work: 0.into(),
-            best: Mutex::new(start.map(Arc::new)),
-            news: Mutex::default(),
-        }
-    }
-
-    /// The best makespan, or `Time::MAX` before the first schedule.
-    #[inline]
-    pub fn upper(&self) -> Time {
-        self.upper.load(SeqCst)
+/// The cost of a classic shop is its makespan.
+impl Costed for Instance {
+    fn num_operations(&self) -> usize {
+        self.num_operations()
     }
 
     #[inline]
-    pub fn lower(&self) -> Time {
-        self.lower.load(SeqCst)
+    fn ceiling(&self) -> Cost {
+        self.total_work()
+    }
+
+    fn cost(&self, schedule: &Schedule) -> Cost {
+        schedule.makespan
+    }
+}
+
+/// One method's view of a search, open to all its threads.
+pub struct Board<'a, S = Instance> {
+    pub shop: &'a S,
+    pub stop: &'a Stop,
+    pub goal: Goal,
+    pub ledger: &'a Ledger,
+    work: AtomicU64,
+}
+
+impl<'a, S: Costed> Board<'a, S> {
+    pub fn new(shop: &'a S, stop: &'a Stop, goal: Goal, ledger: &'a Ledger) -> Self {
+        Self { shop, stop, goal, ledger, work: 0.into() }
+    }
+
+    /// The best cost, or `Cost::MAX` before the first schedule.
+    #[inline]
+    pub fn upper(&self) -> Cost {
+        self.ledger.upper()
+    }
+
+    #[inline]
+    pub fn lower(&self) -> Cost {
+        self.ledger.lower()
     }
 
     pub fn best(&self) -> Option<Arc<Schedule>> {
-        self.best.lock().unwrap().clone()
+        self.ledger.best()
     }
 
-    /// The longest makespan that is still of interest. It never rises.
+    /// The highest cost that is still of interest: for a classic shop, a timespan. It never rises.
     #[inline]
-    pub fn timespan(&self) -> Time {
-        (self.upper() - 1).min(self.goal.timespan.unwrap_or(Time::MAX)).min(self.shop.total_work())
+    pub fn budget(&self) -> Cost {
+        (self.upper() - 1).min(self.goal.within.unwrap_or(Cost::MAX)).min(self.shop.ceiling())
     }
 
-    /// A makespan that ends the search when a schedule reaches it.
+    /// A cost that ends the search when a schedule reaches it.
     #[inline]
-    pub fn enough(&self) -> Time {
-        self.lower().max(self.goal.timespan.unwrap_or(0))
+    pub fn enough(&self) -> Cost {
+        self.lower().max(self.goal.within.unwrap_or(0))
     }
 
     pub fn work(&self) -> u64 {
@@ -99,7 +97,7 @@ impl<'a> Board<'a> {
 
     /// Whether the question has its answer.
     pub fn is_settled(&self) -> bool {
-        self.upper() <= self.enough() || self.lower() > self.timespan()
+        self.upper() <= self.enough() || self.lower() > self.budget()
     }
 
     /// Whether the question has its answer, or a limit is reached.
@@ -107,33 +105,15 @@ impl<'a> Board<'a> {
         self.is_settled() || self.work_left() == 0 || self.stop.is_due()
     }
 
-    /// Keeps `schedule` if it is the best so far.
+    /// Keeps a valid schedule if it is the best so far.
     pub fn offer(&self, component: &'static str, schedule: Schedule) {
-        debug_assert_eq!(violations(self.shop, &schedule.starts), []);
-        let mut best = self.best.lock().unwrap();
-        if schedule.makespan < self.upper() {
-            let value = schedule.makespan;
-            *best = Some(Arc::new(schedule));
-            self.announce(component, value, best.clone());
-            self.upper.store(value, SeqCst);
-        }
+        let cost = self.shop.cost(&schedule);
+        self.ledger.offer(component, schedule, cost);
     }
 
-    /// Records a proof that no schedule is shorter than `bound`.
-    pub fn prove(&self, component: &'static str, bound: Time) {
-        let _in_order = self.best.lock().unwrap();
-        if self.lower.fetch_max(bound, SeqCst) < bound {
-            self.announce(component, bound, None);
-        }
-    }
-
-    fn announce(&self, component: &'static str, value: Time, schedule: Option<Arc<Schedule>>) {
-        let seconds = self.stop.elapsed();
-        self.news.lock().unwrap().push(Improvement { seconds, component, value, schedule });
-    }
-
-    /// The improvements since the last call, oldest first.
-    pub fn take_news(&self) -> Vec<Improvement> {
-        std::mem::take(&mut self.news.lock().unwrap())
+    /// Records a proof that no schedule costs less than `bound`. Above the ceiling, that is a proof
+    /// that there is no schedule.
+    pub fn prove(&self, component: &'static str, bound: Cost) {
+        self.ledger.prove(component, if bound > self.shop.ceiling() { Cost::MAX } else { bound });
     }
 }

@@ -6,6 +6,7 @@ pub mod control;
 pub mod exact;
 pub mod formats;
 pub mod heuristic;
+pub mod ledger;
 pub mod model;
 pub mod optimise;
 pub mod propagate;

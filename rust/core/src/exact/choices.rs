@@ -59,14 +59,12 @@ pub struct Choices {
 }
 
 impl Choices {
-    /// Splits each window at steps of the mean duration.
-    pub fn new(engine: &Engine) -> Self {
-        let shop = engine.shop;
-        let count = shop.num_operations();
-        let mean = shop.total_work() as f64 / count as f64;
+    /// Splits each window at steps of about `spacing`.
+    pub fn new(engine: &Engine, spacing: f64) -> Self {
+        let count = engine.shop.num_operations();
         let splits = (0..count).map(|op| {
             let (from, width) = (engine.earliest(op), engine.latest(op) - engine.earliest(op));
-            let parts = ((width as f64 / mean.max(1.0)) as Time + 1).clamp(2, 64).min(width + 1);
+            let parts = ((width as f64 / spacing.max(1.0)) as Time + 1).clamp(2, 64).min(width + 1);
             let time = |part: Time| from + (width + 1) * part / parts - 1;
             (1..parts)
                 .map(|part| Split { time: time(part), ratings: [FIRST_RATING; 2], visits: [0; 2] })
@@ -121,9 +119,8 @@ impl Choices {
         rated.into_iter().take(count).filter_map(|(_, op)| self.best_of(engine, op)).collect()
     }
 
-    /// Adds a split in the middle of a window that holds none, and more than one start.
-    pub fn add(&mut self, engine: &Engine, op: usize) -> Branch {
-        let time = engine.earliest(op) + (engine.latest(op) - engine.earliest(op) - 1) / 2;
+    /// Adds a split to a window that holds none, and returns its early branch.
+    pub fn add(&mut self, op: usize, time: Time) -> Branch {
         let index = self.splits[op].partition_point(|split| split.time < time);
         self.splits[op].insert(index, Split { time, ratings: [FIRST_RATING; 2], visits: [0; 2] });
         self.cache[op] = STALE;

@@ -1,6 +1,6 @@
 //! Failure-directed search, after Vilím, Laborie and Shaw (2015).
 //!
-//! It expects no schedule within the timespan, and aims at the smallest tree that shows it: it
+//! It expects no schedule within a budget, and aims at the smallest tree that shows it: it
 //! splits the windows that have failed soonest so far. Restarts bring the best splits to the top,
 //! and nogoods keep it out of the parts that it has finished.
 
@@ -8,10 +8,11 @@ use rand::Rng;
 
 use super::choices::{Branch, Choices};
 use super::nogoods::{Exchange, Nogoods};
+use super::theory::{Leaf, Theory};
 use crate::Random;
-use crate::board::Board;
-use crate::model::{Schedule, Time, Violation, violations};
-use crate::propagate::{Bound, Engine, Halt, Mark, Outcome, Rules};
+use crate::board::{Board, Costed};
+use crate::model::Cost;
+use crate::propagate::{Bound, Engine, Halt, Mark, Outcome};
 
 const COMPONENT: &str = "failure-directed search";
 /// The failures before the first restart, and the factor by which each later run is longer.
@@ -30,13 +31,22 @@ struct Level {
     second: bool,
 }
 
+/// What comes after a node.
+enum Next {
+    Take(Branch),
+    Backtrack,
+    /// A schedule has been posted, so the budget has fallen.
+    Restart,
+}
+
 /// One thread's search, which can be paused between batches of nodes.
-pub struct FailureDirected<'a> {
-    board: &'a Board<'a>,
+pub struct FailureDirected<'a, S, T> {
+    board: &'a Board<'a, S>,
     exchange: &'a Exchange,
     fetched: usize,
     engine: Engine<'a>,
-    timespan: Time,
+    theory: T,
+    budget: Cost,
     choices: Choices,
     nogoods: Nogoods,
     levels: Vec<Level>,
@@ -46,27 +56,30 @@ pub struct FailureDirected<'a> {
     fresh: bool,
 }
 
-impl<'a> FailureDirected<'a> {
-    /// A search for schedules within `timespan`, or the board's timespan once that is shorter.
-    /// `None` if the job precedences refute it, which is then posted.
+impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
+    /// A search for schedules within `budget`, or the board's budget once that is lower. `None`
+    /// if time is up, or if the root refutes the budget, which is then posted.
     pub fn new(
-        board: &'a Board<'a>,
+        board: &'a Board<'a, S>,
         exchange: &'a Exchange,
-        timespan: Time,
+        mut theory: T,
+        budget: Cost,
         random: Random,
     ) -> Option<Self> {
-        let Some(engine) = Engine::within(board.shop, timespan, Rules::Full, board.stop) else {
-            board.prove(COMPONENT, timespan + 1);
-            return None;
-        };
+        let root = theory.root(budget, board.stop);
+        if matches!(root, Err(Halt::Refuted)) {
+            board.prove(COMPONENT, budget + 1);
+        }
+        let engine = root.ok()?;
         Some(Self {
             board,
             exchange,
             fetched: 0,
-            choices: Choices::new(&engine),
-            nogoods: Nogoods::new(board.shop.num_operations()),
+            choices: Choices::new(&engine, theory.spacing()),
+            nogoods: Nogoods::new(engine.shop.num_operations()),
             engine,
-            timespan,
+            theory,
+            budget,
             levels: Vec::new(),
             random,
             failures: 0.0,
@@ -75,8 +88,8 @@ impl<'a> FailureDirected<'a> {
         })
     }
 
-    pub fn timespan(&self) -> Time {
-        self.timespan
+    pub fn budget(&self) -> Cost {
+        self.budget
     }
 
     /// Searches for about a millisecond, posts what it finds or proves, and returns its effort.
@@ -91,12 +104,12 @@ impl<'a> FailureDirected<'a> {
         {
             nodes += 1;
             let due = self.fresh || self.failures >= self.restart_after;
-            let outdated = self.board.timespan() < self.timespan;
+            let outdated = self.board.budget() < self.budget;
             outcome = if due || outdated { self.restart() } else { self.descend() };
         }
         self.board.spend(nodes);
         if outcome == Err(Halt::Refuted) {
-            self.board.prove(COMPONENT, self.timespan + 1);
+            self.board.prove(COMPONENT, self.budget + 1);
         }
         self.engine.effort - before
     }
@@ -111,7 +124,7 @@ impl<'a> FailureDirected<'a> {
                 assumed.push(level.branch.bound(&self.engine));
             }
         }
-        self.exchange.post(self.timespan, learnt);
+        self.exchange.post(self.budget, learnt);
         if let Some(top) = self.levels.first() {
             self.engine.undo(top.mark);
         }
@@ -122,29 +135,54 @@ impl<'a> FailureDirected<'a> {
         (self.failures, self.fresh) = (0.0, false);
 
         let seen = self.engine.num_changes();
-        self.timespan = self.timespan.min(self.board.timespan());
-        self.engine.impose_timespan(self.timespan)?;
-        for nogood in self.exchange.fetch(&mut self.fetched, self.timespan) {
+        self.budget = self.budget.min(self.board.budget());
+        self.theory.tighten(&mut self.engine, self.budget)?;
+        for nogood in self.exchange.fetch(&mut self.fetched, self.budget) {
             self.nogoods.add(&mut self.engine, nogood)?;
         }
-        self.nogoods.propagate(&mut self.engine, seen)
+        self.propagate(seen)
+    }
+
+    /// Brings the engine, the nogoods and the theory to a fixpoint, after the first `seen` changes.
+    #[inline]
+    fn propagate(&mut self, mut seen: usize) -> Outcome {
+        loop {
+            self.nogoods.propagate(&mut self.engine, seen)?;
+            let settled = self.engine.num_changes();
+            self.theory.propagate(&mut self.engine, seen)?;
+            if self.engine.num_changes() == settled {
+                return Ok(());
+            }
+            seen = settled;
+        }
     }
 
     /// Makes one decision, and backtracks until the node stands. `Refuted` ends the whole search.
     fn descend(&mut self) -> Outcome {
-        let Some(mut branch) = self.choose()? else { return Ok(()) };
-        let (mut mark, mut second) = (self.engine.mark(), false);
+        let mut level = match self.choose()? {
+            Next::Take(branch) => Level { mark: self.engine.mark(), branch, second: false },
+            Next::Backtrack => self.backtrack()?,
+            Next::Restart => return Ok(()),
+        };
         loop {
-            if self.attempt(branch)? > 0.0 {
-                self.levels.push(Level { mark, branch, second });
+            let earned = self.attempt(level.branch)?;
+            self.levels.push(level);
+            if earned > 0.0 {
                 return Ok(());
             }
-            self.failures += 1.0;
-            while second {
-                Level { mark, branch, second } = self.levels.pop().ok_or(Halt::Refuted)?;
+            level = self.backtrack()?;
+        }
+    }
+
+    /// After a failure, goes back to the latest decision whose opposite is still to be tried.
+    fn backtrack(&mut self) -> Result<Level, Halt> {
+        self.failures += 1.0;
+        loop {
+            let Level { mark, branch, second } = self.levels.pop().ok_or(Halt::Refuted)?;
+            if !second {
+                self.engine.undo(mark);
+                return Ok(Level { mark, branch: branch.other(), second: true });
             }
-            self.engine.undo(mark);
-            (branch, second) = (branch.other(), true);
         }
     }
 
@@ -153,8 +191,7 @@ impl<'a> FailureDirected<'a> {
         let bound: Bound = branch.bound(&self.engine);
         let seen = self.engine.num_changes();
         self.engine.shrinkage = 1.0;
-        let outcome =
-            self.engine.impose(bound).and_then(|()| self.nogoods.propagate(&mut self.engine, seen));
+        let outcome = self.engine.impose(bound).and_then(|()| self.propagate(seen));
         let earned = match outcome {
             Ok(()) => 0.4 + 0.6 * self.engine.shrinkage.sqrt().sqrt().sqrt(),
             Err(Halt::Refuted) => 0.0,
@@ -184,38 +221,34 @@ impl<'a> FailureDirected<'a> {
         Ok(best.1)
     }
 
-    /// The branch to take next; `None` after posting a schedule.
-    fn choose(&mut self) -> Result<Option<Branch>, Halt> {
-        let shop = self.board.shop;
-        self.engine.spend(shop.num_operations() / 8 + 1)?;
+    fn choose(&mut self) -> Result<Next, Halt> {
+        let windows = self.engine.shop.num_operations();
+        self.engine.spend(windows / 8 + 1)?;
         if self.levels.iter().all(|level| level.second)
             && let Some(branch) = self.try_shortlist()?
         {
-            return Ok(Some(branch));
+            return Ok(Next::Take(branch));
         }
         if self.random.random_bool(EXPLORATION) {
-            let op = self.random.random_range(0..shop.num_operations());
+            let op = self.random.random_range(0..windows);
             if let Some(branch) = self.choices.best_of(&self.engine, op) {
-                return Ok(Some(branch));
+                return Ok(Next::Take(branch));
             }
         }
         if let Some(branch) = self.choices.best(&self.engine) {
-            return Ok(Some(branch));
+            return Ok(Next::Take(branch));
         }
-        // Every split is decided: the earliest starts are a schedule, or show where to split next.
-        let starts = self.engine.earliest_starts();
-        let width = |&op: &usize| self.engine.latest(op) - self.engine.earliest(op);
-        let clashing =
-            violations(shop, &starts).into_iter().flat_map(|violation| match violation {
-                Violation::Overlap(first, second) => [first, second],
-                _ => unreachable!("propagation keeps the jobs in order"),
-            });
-        Ok(match clashing.max_by_key(width) {
-            Some(op) => Some(self.choices.add(&self.engine, op)),
-            None => {
-                self.board.offer(COMPONENT, Schedule::new(shop, starts).left_shifted(shop));
-                None
+        Ok(match self.theory.leaf(&self.engine) {
+            Leaf::Solved(schedule) => {
+                self.board.offer(COMPONENT, schedule);
+                Next::Restart
             }
+            Leaf::Halve(op) => {
+                let (earliest, latest) = (self.engine.earliest(op), self.engine.latest(op));
+                Next::Take(self.choices.add(op, earliest + (latest - earliest - 1) / 2))
+            }
+            Leaf::Split(op, time) => Next::Take(self.choices.add(op, time)),
+            Leaf::Dead => Next::Backtrack,
         })
     }
 }

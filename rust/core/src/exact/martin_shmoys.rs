@@ -5,7 +5,7 @@ use crate::board::Board;
 use crate::model::Schedule;
 use crate::propagate::{Bound, Engine, Outcome, probe};
 
-/// Looks for an active schedule within the board's timespan, shaving at every node.
+/// Looks for an active schedule within the board's budget, shaving at every node.
 pub fn martin_shmoys(board: &Board, threads: usize) {
     search(board, Vec::new(), threads, || false, || StartOrDelay);
 }

@@ -2,23 +2,23 @@
 
 use std::sync::Mutex;
 
-use crate::model::Time;
+use crate::model::{Cost, Time};
 use crate::propagate::{Bound, Engine, Halt, Outcome};
 
-/// Nogoods that threads pass each other, each with the timespan up to which it is valid.
+/// Nogoods that threads pass each other, each with the budget up to which it is valid.
 #[derive(Default)]
-pub struct Exchange(Mutex<Vec<(Time, Vec<Bound>)>>);
+pub struct Exchange(Mutex<Vec<(Cost, Vec<Bound>)>>);
 
 impl Exchange {
-    pub(super) fn post(&self, timespan: Time, nogoods: Vec<Vec<Bound>>) {
-        self.0.lock().unwrap().extend(nogoods.into_iter().map(|nogood| (timespan, nogood)));
+    pub(super) fn post(&self, budget: Cost, nogoods: Vec<Vec<Bound>>) {
+        self.0.lock().unwrap().extend(nogoods.into_iter().map(|nogood| (budget, nogood)));
     }
 
-    /// The nogoods after the first `seen` that are valid at `timespan`.
-    pub(super) fn fetch(&self, seen: &mut usize, timespan: Time) -> Vec<Vec<Bound>> {
+    /// The nogoods after the first `seen` that are valid at `budget`.
+    pub(super) fn fetch(&self, seen: &mut usize, budget: Cost) -> Vec<Vec<Bound>> {
         let posted = self.0.lock().unwrap();
         let fresh = &posted[std::mem::replace(seen, posted.len())..];
-        let valid = fresh.iter().filter(|(up_to, _)| timespan <= *up_to);
+        let valid = fresh.iter().filter(|(up_to, _)| budget <= *up_to);
         valid.map(|(_, nogood)| nogood.clone()).collect()
     }
 }

@@ -37,7 +37,7 @@ pub trait Branching {
     const COMPONENT: &'static str;
 
     /// Posts any schedule that it finds at a propagated node, and adds children that between them
-    /// keep a best schedule of the node, if one is within the board's timespan.
+    /// keep a best schedule of the node, if one is within the board's budget.
     fn expand(
         &mut self,
         engine: &mut Engine,
@@ -98,8 +98,8 @@ pub fn search<B: Branching>(
     });
     let exhausted = pool.state.into_inner().unwrap().unfinished == 0;
     // A schedule within a goal's timespan ends the search early, with no proof.
-    if exhausted && board.goal.timespan.is_none_or(|timespan| board.upper() > timespan) {
-        board.prove(B::COMPONENT, board.timespan() + 1);
+    if exhausted && board.goal.within.is_none_or(|timespan| board.upper() > timespan) {
+        board.prove(B::COMPONENT, board.budget() + 1);
     }
 }
 
@@ -117,7 +117,7 @@ fn explore(
     top: usize,
     decisions: Vec<Decision>,
 ) -> Outcome {
-    let timespan = board.timespan();
+    let timespan = board.budget();
     let mut engine =
         Engine::within(board.shop, timespan, Rules::Full, board.stop).ok_or(Halt::Refuted)?;
     engine.propagate()?;
@@ -139,7 +139,7 @@ fn explore(
         engine.undo(parent.mark);
         path.truncate(parent.decided);
         path.extend(open.decisions.drain(first..));
-        let timespan = board.timespan();
+        let timespan = board.budget();
         open.depth = depth + 1;
         let outcome = enter(&mut engine, parent, timespan, &path)
             .and_then(|()| branching.expand(&mut engine, board, top + depth, &mut open));

@@ -6,6 +6,7 @@ use super::one_machine::{self, Task};
 use crate::Random;
 use crate::board::{Board, Goal};
 use crate::exact::{Decision, brucker_given};
+use crate::ledger::Ledger;
 use crate::model::{Instance, Schedule, Time};
 
 /// The nodes that the exact solver may spend on one shuffle.
@@ -46,8 +47,11 @@ fn shuffle(board: &Board, kept: &[usize]) {
         arcs.extend(ops.windows(2).map(|pair| Decision::Arc(pair[0], pair[1])));
     }
     // What this search proves holds only under the kept orders, so it has a board of its own.
-    let goal = Goal { timespan: None, work_limit: Some(SHUFFLE_NODES.min(board.work_left())) };
-    let local = Board::new(board.shop, board.stop, goal, Some((*best).clone()), board.enough());
+    let goal = Goal { within: None, work_limit: Some(SHUFFLE_NODES.min(board.work_left())) };
+    let ledger = Ledger::default();
+    let local = Board::new(board.shop, board.stop, goal, &ledger);
+    local.offer("shuffle", (*best).clone());
+    ledger.prove("shuffle", board.enough());
     brucker_given(&local, arcs);
     board.spend(local.work());
     if let Some(found) = local.best() {

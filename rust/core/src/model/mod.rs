@@ -12,3 +12,5 @@ pub use schedule::Schedule;
 
 /// A moment or a duration, in the instance's whole time units.
 pub type Time = i64;
+/// What a search minimises.
+pub type Cost = i64;

@@ -12,8 +12,8 @@ mod state;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rand::Rng;
 
@@ -24,11 +24,13 @@ pub use self::recipe::Ingredient;
 use self::recipe::{Mix, strides};
 use self::state::State;
 use crate::control::{Stop, on_threads};
+use crate::ledger::Ledger;
 use crate::model::{Instance, Schedule, Time};
 use crate::propagate::Windows;
 use crate::vector::{Floats, Instructions, Ints, Kernel};
 use crate::{Random, random_stream};
 
+const COMPONENT: &str = "job annealer";
 /// The most operations of a job that are redrawn together.
 const LONGEST_CHAIN: usize = 128;
 /// The sweeps for which one mix holds.
@@ -36,8 +38,6 @@ const STRETCH: usize = 5000;
 
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
-    /// The state to begin from, such as the schedule of the last timespan.
-    pub start: Option<Schedule>,
     /// The most sweeps, over all threads.
     pub sweeps: Option<u64>,
     pub seed: u64,
@@ -52,20 +52,22 @@ struct Query<'a> {
     settings: &'a Settings,
     stop: &'a Stop,
     timespan: Time,
-    best: Mutex<Option<Schedule>>,
-    shortest: AtomicI64,
+    /// The state to begin from: the best schedule when the query began.
+    start: Option<Arc<Schedule>>,
+    ledger: &'a Ledger,
     sweeps: AtomicU64,
 }
 
 /// Anneals start times inside `windows` until they give a schedule that ends in time, or a limit is
-/// reached. Returns the shortest schedule met, which may be too long, and the number of sweeps.
+/// reached. The ledger is offered even the schedules that are too long. Returns the sweeps made.
 pub fn anneal(
     shop: &Instance,
     windows: Windows,
     settings: &Settings,
+    ledger: &Ledger,
     stop: &Stop,
-) -> (Option<Schedule>, u64) {
-    anneal_with(Instructions::widest(), shop, windows, settings, stop)
+) -> u64 {
+    anneal_with(Instructions::widest(), shop, windows, settings, ledger, stop)
 }
 
 fn anneal_with(
@@ -73,17 +75,18 @@ fn anneal_with(
     shop: &Instance,
     windows: Windows,
     settings: &Settings,
+    ledger: &Ledger,
     stop: &Stop,
-) -> (Option<Schedule>, u64) {
-    let Some(windows) = windows.with_precedences(shop) else { return (None, 0) };
+) -> u64 {
+    let Some(windows) = windows.with_precedences(shop) else { return 0 };
     let timespan = Schedule::new(shop, windows.latest.clone()).makespan;
-    let (best, shortest, sweeps) = (Mutex::new(None), Time::MAX.into(), 0.into());
+    let (start, sweeps) = (ledger.best(), 0.into());
     let clock = Clock::new(shop, &windows, timespan);
-    let query = Query { shop, clock, settings, stop, timespan, best, shortest, sweeps };
+    let query = Query { shop, clock, settings, stop, timespan, start, ledger, sweeps };
     on_threads(settings.threads, |thread| {
         instructions.dispatch(Thread(&query, random_stream(settings.seed, thread as u64)));
     });
-    (query.best.into_inner().unwrap(), query.sweeps.into_inner())
+    query.sweeps.into_inner()
 }
 
 /// One thread's part in a query.
@@ -104,14 +107,14 @@ impl Query<'_> {
     }
 
     fn is_over(&self) -> bool {
-        self.shortest.load(Relaxed) <= self.timespan
+        self.ledger.upper() <= self.timespan
             || self.settings.sweeps.is_some_and(|limit| self.sweeps.load(Relaxed) >= limit)
             || self.stop.is_due()
     }
 
     fn first_state(&self, random: &mut Random) -> Vec<Ticks> {
         let clock = &self.clock;
-        if let Some(start) = &self.settings.start
+        if let Some(start) = &self.start
             && self.uses(Ingredient::WarmStart)
         {
             let squeeze = (self.timespan as f64 / start.makespan.max(1) as f64).min(1.0);
@@ -155,18 +158,12 @@ impl Query<'_> {
                 let is_near = depth <= *usual && self.uses(Ingredient::LeftShift);
                 *usual += 0.01 * (depth - *usual);
                 if (depth == 0.0 || is_near)
-                    && let Some(schedule) = decoder.shorter(&state, self.shortest.load(Relaxed))
+                    && let Some(schedule) = decoder.shorter(&state, self.ledger.upper())
                 {
-                    self.keep(schedule);
+                    let makespan = schedule.makespan;
+                    self.ledger.offer(COMPONENT, schedule, makespan);
                 }
             }
-        }
-    }
-
-    fn keep(&self, schedule: Schedule) {
-        let mut best = self.best.lock().unwrap();
-        if self.shortest.fetch_min(schedule.makespan, Relaxed) > schedule.makespan {
-            *best = Some(schedule);
         }
     }
 }

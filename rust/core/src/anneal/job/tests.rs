@@ -7,8 +7,10 @@ use crate::model::testing::{brute_force_optimum, random_shop};
 use crate::model::violations;
 use crate::vector::Row;
 
-fn attempt(shop: &Instance, timespan: Time, settings: &Settings) -> Option<Schedule> {
-    let (found, _) = anneal(shop, Windows::unpruned(shop, timespan), settings, &Stop::never());
+fn attempt(shop: &Instance, timespan: Time, settings: &Settings) -> Option<Arc<Schedule>> {
+    let ledger = Ledger::default();
+    anneal(shop, Windows::unpruned(shop, timespan), settings, &ledger, &Stop::never());
+    let found = ledger.best();
     found.inspect(|schedule| assert_eq!(violations(shop, &schedule.starts), []))
 }
 
@@ -41,7 +43,9 @@ fn a_seed_and_a_number_of_sweeps_reproduce_a_run_on_every_instruction_set() {
     let run = |instructions, seed| {
         let settings = Settings { sweeps: Some(60), seed, threads: 1, ..Settings::default() };
         let windows = Windows::unpruned(&shop, shop.machine_bound() - 1);
-        anneal_with(instructions, &shop, windows, &settings, &Stop::never()).0.unwrap()
+        let ledger = Ledger::default();
+        anneal_with(instructions, &shop, windows, &settings, &ledger, &Stop::never());
+        ledger.best().unwrap()
     };
     let expected = run(Instructions::widest(), 1);
     for instructions in Instructions::available() {

@@ -1,0 +1,75 @@
+//! What failure-directed search needs to know about a kind of shop, and the classic kind.
+
+use crate::control::Stop;
+use crate::model::{Cost, Instance, Schedule, Time};
+use crate::propagate::{Engine, Halt, Outcome, Rules};
+
+/// What the earliest starts come to, once every split of the search is decided.
+pub enum Leaf {
+    /// They are a schedule within the budget.
+    Solved(Schedule),
+    /// They clash, and halving this window will tell more.
+    Halve(usize),
+    /// They clash, and the next question is whether this window is taken by this time or later.
+    Split(usize, Time),
+    /// The windows hold no schedule.
+    Dead,
+}
+
+/// The rules that a kind of shop adds to the engine's own.
+pub trait Theory<'a> {
+    /// The windows that `budget` leaves at the root of the search.
+    fn root(&mut self, budget: Cost, stop: &'a Stop) -> Result<Engine<'a>, Halt>;
+
+    /// How far apart the first splits of a window are.
+    fn spacing(&self) -> f64;
+
+    /// Lowers the budget, at the root.
+    fn tighten(&mut self, engine: &mut Engine, budget: Cost) -> Outcome;
+
+    /// Draws its conclusions from the engine's changes after the first `seen`.
+    fn propagate(&mut self, engine: &mut Engine, seen: usize) -> Outcome;
+
+    fn leaf(&mut self, engine: &Engine) -> Leaf;
+}
+
+/// The engine knows every rule of a classic shop.
+impl<'a> Theory<'a> for &'a Instance {
+    fn root(&mut self, timespan: Time, stop: &'a Stop) -> Result<Engine<'a>, Halt> {
+        Engine::within(self, timespan, Rules::Full, stop).ok_or(Halt::Refuted)
+    }
+
+    fn spacing(&self) -> f64 {
+        self.total_work() as f64 / self.num_operations() as f64
+    }
+
+    fn tighten(&mut self, engine: &mut Engine, timespan: Time) -> Outcome {
+        engine.impose_timespan(timespan)
+    }
+
+    #[inline]
+    fn propagate(&mut self, _: &mut Engine, _: usize) -> Outcome {
+        Ok(())
+    }
+
+    /// Propagation keeps the jobs in order, so only machines can clash. The widest window among
+    /// the clashing operations is halved.
+    fn leaf(&mut self, engine: &Engine) -> Leaf {
+        let run = |op: usize| (engine.earliest(op), engine.earliest(op) + self.duration(op));
+        let mut clashing = Vec::new();
+        for machine in 0..self.num_machines() {
+            let mut ops = self.on_machine(machine).to_vec();
+            ops.sort_unstable_by_key(|&op| (run(op), op));
+            ops.into_iter().reduce(|busy, op| {
+                if run(op).0 < run(busy).1 {
+                    clashing.extend([busy, op]);
+                }
+                if run(op).1 > run(busy).1 { op } else { busy }
+            });
+        }
+        match clashing.into_iter().max_by_key(|&op| engine.latest(op) - engine.earliest(op)) {
+            Some(op) => Leaf::Halve(op),
+            None => Leaf::Solved(Schedule::new(self, engine.earliest_starts()).left_shifted(self)),
+        }
+    }
+}

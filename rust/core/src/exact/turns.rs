@@ -1,0 +1,96 @@
+//! Sharing a thread between a local search, the proof that its best schedule is optimal, and proofs
+//! of lower bounds.
+
+use super::failure_directed::FailureDirected;
+use super::nogoods::Exchange;
+use super::theory::Theory;
+use crate::Random;
+use crate::board::{Board, Costed};
+use crate::model::Cost;
+
+/// In units of effort: a few milliseconds, within which most small shops are closed.
+pub const BRIEF: f64 = 1e5;
+/// Raising the bound from below seldom closes a shop, so it gets one part in this many.
+const OTHER_PER_CLIMBING: f64 = 16.0;
+
+/// How one thread divides its effort.
+#[derive(Clone, Copy)]
+pub struct Shares {
+    /// What the local search has before the proof begins.
+    pub head_start: f64,
+    /// What the proof has from then on, for each unit of the local search.
+    pub proving: f64,
+    /// Whether this thread also raises the lower bound.
+    pub climbs: bool,
+    /// The effort after which the thread gives up.
+    pub limit: f64,
+}
+
+/// Takes turns until the board's search is over. `improve` runs a batch of the local search, and
+/// returns its effort in the units of [`crate::propagate::Engine::effort`].
+pub fn take_turns<'a, S: Costed, T: Theory<'a>>(
+    board: &'a Board<'a, S>,
+    exchange: &'a Exchange,
+    theory: impl Fn() -> T,
+    mut improve: impl FnMut() -> u64,
+    shares: Shares,
+    random: Random,
+) {
+    let refute = |budget| FailureDirected::new(board, exchange, theory(), budget, random.clone());
+    let mut prover = None;
+    let mut climber = Climber { search: None, step: 1, effort: 0, patience: 1 << 18 };
+    let (mut searched, mut proved, mut climbed) = (0.0, 0.0, 0.0);
+    while !board.is_over() && searched + proved + climbed < shares.limit {
+        if shares.climbs && climbed * OTHER_PER_CLIMBING < searched + proved - BRIEF {
+            climbed += climber.run_batch(board, refute) as f64;
+        } else if proved < shares.proving * (searched - shares.head_start) {
+            if prover.is_none() {
+                prover = refute(board.budget());
+            }
+            proved += prover.as_mut().map_or(0, FailureDirected::run_batch) as f64;
+        } else {
+            searched += improve() as f64;
+        }
+    }
+}
+
+/// Raises the lower bound by refuting budgets above it, in longer steps while that is quick.
+struct Climber<'a, S, T> {
+    search: Option<FailureDirected<'a, S, T>>,
+    step: Cost,
+    effort: u64,
+    patience: u64,
+}
+
+impl<'a, S: Costed, T: Theory<'a>> Climber<'a, S, T> {
+    fn run_batch(
+        &mut self,
+        board: &Board<S>,
+        refute: impl Fn(Cost) -> Option<FailureDirected<'a, S, T>>,
+    ) -> u64 {
+        let mut effort = 0;
+        if self.search.is_none() {
+            let lower = board.lower().min(board.shop.ceiling());
+            self.step = self.step.min((board.budget() - lower) / 2).max(1);
+            self.search = refute(lower + self.step - 1);
+            self.effort = 0;
+            effort += 32 * board.shop.num_operations() as u64;
+        }
+        let Some(search) = &mut self.search else {
+            self.step *= 2;
+            return effort;
+        };
+        effort += search.run_batch();
+        self.effort += effort;
+        if board.lower() > search.budget() {
+            self.step *= if self.effort < self.patience / 4 { 2 } else { 1 };
+            self.patience = self.patience.max(4 * self.effort);
+            self.search = None;
+        } else if self.effort > self.patience && self.step > 1 {
+            self.step /= 2;
+            self.patience += self.patience / 2;
+            self.search = None;
+        }
+        effort
+    }
+}

@@ -13,7 +13,7 @@ from jspqa.errors import (
     ModelTooLargeError,
     SamplerError,
 )
-from jspqa.model import Event, Instance, Result, Schedule, Status, shave
+from jspqa.model import Event, Instance, Job, Machine, Operation, Result, Schedule, Status, shave
 
 if TYPE_CHECKING:
     from jspqa import formats as formats
@@ -54,8 +54,11 @@ __all__ = [
     "HardwareSampler",
     "InputError",
     "Instance",
+    "Job",
     "JspqaError",
+    "Machine",
     "ModelTooLargeError",
+    "Operation",
     "Prior",
     "Qubo",
     "Result",

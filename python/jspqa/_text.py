@@ -1,6 +1,7 @@
 """Showing text that came from a user's file."""
 
 import re
+from collections.abc import Sequence
 
 # Control characters, line separators, direction overrides, surrogates and non-characters.
 _UNSHOWABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -20,3 +21,10 @@ def ordinal(number: int) -> str:
 def counted(number: int, noun: str) -> str:
     """A number with its noun, as in 1 job or 1,200 jobs."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: Sequence[str], last: str = "and", most: int = 20) -> str:
+    """Words as in "a, b and c". Beyond `most`, the rest are only counted."""
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))

@@ -59,14 +59,14 @@ def test_collections_and_json_lines(read):
         ({"a": [[[0, 1], 5]]}, "choice of machines"),
         ([[[[0, 5], [1, 6]]]], "choice of machines"),
         ({"a": [[0, 1]], "deadline": 9}, "deadlines"),
-        ({"jobs": [{"name": "a", "due": 9, "operations": [[0, 1]]}]}, "job 'a'.*deadlines"),
+        ({"jobs": [{"name": "a", "setup": 9, "operations": [[0, 1]]}]}, "job 'a'.*set-up times"),
         (MATRICES | {"metadata": {"release_dates": [0, 2]}}, "release dates"),
         (MATRICES | {"duration_matrix": [[3], [5]]}, "job 0: .*one length"),
         ({"duration_matrix": [[3]]}, "'machines_matrix' .* needed"),
         ({"jobs": 3, "data": RECORDS}, "promises 3 jobs"),
         ([*RECORDS, RECORDS[0] | {"machine": 0}], "record 4: .*choice of machines"),
         ([RECORDS[0] | {"setup": 2}], "record 1 .*set-up times"),
-        ({"format": "jspqa-instance", "version": 2}, "version 2 is newer"),
+        ({"format": "jspqa-instance", "version": 3}, "version 3 is newer"),
     ],
 )
 def test_refusals(read, value, message):

@@ -67,11 +67,6 @@ def test_collections(data):
         jspqa.read(data / "formats/orlib_jobshop1.txt")
 
 
-def test_a_flexible_shop_is_refused(data):
-    with pytest.raises(jspqa.FormatError, match=r"line 2: .*flexible job shop"):
-        jspqa.read(data / "formats/flexible_mk01.fjs")
-
-
 def test_a_swapped_header_is_read_with_a_warning(data):
     with pytest.warns(FormatWarning, match="swapped"):
         shop = jspqa.read(data / "formats/swapped_header.txt")

@@ -52,7 +52,7 @@ def test_layouts(read, text):
         ("1 1\n0 18446744073709551617\n", "line 2: .*too large"),
         (f"1 1\n0 {2**50} 0 1\n", "add up to more than"),
         ("1 1\n0 1,250\n", "line 2: the comma .*thousands"),
-        ("1 2 1.5\n1 2 1 5 2 6\n", "line 2: .*flexible"),
+        ("1 2 1.5\n1 2 1 5 1 6\n", "line 2: .*two durations on one machine"),
         ("4000000000 4000000000\n0 1\n", "line 1: .*limit"),
         ("1 900000\n0 1\n---\n" * 9, "limit of 1000000 machines"),
         ("2 2\nTimes\n1 2\n3\nMachines\n1 2\n2 1\n", "line 4: expected 2 numbers"),

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 
 import jspqa
 from jspqa.formats.objects import result_to_dict
-from jspqa.formats.starts import read_starts
+from jspqa.formats.plans import read_plan
 from jspqa.formats.writing import check_output
+from jspqa.model.instance import routes
+from jspqa.model.schedule import from_arrays
 from tests.truth import shops
 
 SHOP = jspqa.Instance({"=1+1": [("@Säge", 1.5), ("-", 2)], '\'+b, "c"': [("-", 1)]}, name="x")
@@ -76,11 +78,11 @@ def test_csv_keeps_names_and_times(stored, shop):
 
 @given(shop=shops(max_duration=9) | named_shops(st.text("ab=',;", min_size=1, max_size=3)))
 def test_schedules_load_back(stored, shop):
-    ends = np.cumsum(shop._durations)
-    schedule = jspqa.Schedule._from_flat(shop, ends - shop._durations)
+    ends = np.cumsum(routes(shop).durations)
+    schedule = from_arrays(shop, ends - routes(shop).durations)
     assert jspqa.load_result(stored(schedule, "json")).schedule == schedule
     for extension in ("csv", "json"):
-        assert read_starts(stored(schedule, extension), shop) == schedule.starts
+        assert read_plan(stored(schedule, extension), shop).starts == schedule.starts
 
 
 def test_a_result_loads_back_whole(stored):
@@ -117,7 +119,7 @@ def test_csv_holds_no_formula(stored):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2 is newer"),
+        ({"version": 3}, "version 3 is newer"),
         ({"format": "other"}, "not a result"),
         ({"starts": [[0, 1], [0]]}, "not a valid schedule"),
         ({"starts": [[0, 1.55], [0]]}, "1.55, not a multiple of 0.1"),
@@ -161,10 +163,10 @@ def test_reading_starts(tmp_path, text, outcome):
     shop = jspqa.Instance({"a": [("x", 1), ("y", 2)], "b": [("y", 1)]})
     (path := tmp_path / "starts").write_text(text)
     if isinstance(outcome, list):
-        assert read_starts(path, shop) == outcome
+        assert read_plan(path, shop).starts == outcome
     else:
         with pytest.raises(jspqa.FormatError, match=outcome):
-            read_starts(path, shop)
+            read_plan(path, shop)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jspqa
+from jspqa.model.instance import numbering, routes
 from jspqa.search.pieces import Layout, mirrored
 from tests.search.doubles import UNTIMED, Spy, Useless, events, random_shop
 from tests.truth import all_schedules, cp_sat_optimum, is_valid, shops
@@ -15,7 +16,7 @@ OPTIONS = UNTIMED | {"max_variables": 120}
 
 
 def some_piece(shop, size, seed):
-    starts = np.cumsum(shop._durations) - shop._durations
+    starts = np.cumsum(routes(shop).durations) - routes(shop).durations
     layout = Layout(shop, mirrored(shop), starts)
     return layout.cut(min(size, shop.num_operations), random.Random(seed))
 
@@ -31,8 +32,8 @@ def test_every_answer_to_a_piece_splices_into_a_valid_schedule_within_the_timesp
         starts = np.concatenate(nested)
         if ((earliest <= starts) & (starts <= latest)).all():
             whole = piece.splice(starts)
-            assert is_valid(shop, shop._by_job(whole.tolist()))
-            assert (whole + shop._durations).max() <= timespan
+            assert is_valid(shop, numbering(shop).by_job(whole.tolist()))
+            assert routes(shop).makespans(whole) <= timespan
 
 
 @given(shops(6, 6, 4, 10**6), st.integers(1, 30), st.integers(2, 60), st.integers(0, 99))

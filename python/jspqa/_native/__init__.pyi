@@ -4,7 +4,7 @@ from .formats import *  # noqa: F403
 from .jobs import *  # noqa: F403
 from .ledger import Ledger as Ledger
 from .qubo import *  # noqa: F403
-from .shop import Shop as Shop
+from .shop import *  # noqa: F403
 from .solvers import *  # noqa: F403
 from .spin import *  # noqa: F403
 

@@ -29,10 +29,10 @@ def optimise(
     seed: int,
     threads: int,
     poll: Callable[[], bool],
-) -> tuple[int, bool]:
+) -> tuple[int, bool, list[int]]:
     """Let "auto", "brucker", "martin-shmoys", "tabu" or "applegate-cook" work on a ledger.
 
     With a timespan, stops at the first schedule within it or once the lower bound passes it;
     "martin-shmoys" needs one. `poll` is called now and then, and returns True to stop. Returns the
-    work that was done, and whether Ctrl-C ended it.
+    work that was done, whether Ctrl-C ended it, and the jobs in conflict if there is no schedule.
     """

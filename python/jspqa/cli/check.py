@@ -4,23 +4,29 @@ import click
 
 from jspqa._text import counted, printable
 from jspqa.cli.group import EXIT_NEGATIVE
-from jspqa.cli.inputs import Source, reads_instance
+from jspqa.cli.inputs import Source, objective_option, reads_instance
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
-from jspqa.formats.starts import read_starts
+from jspqa.formats.objects import stored_cost
+from jspqa.formats.plans import read_plan
 from jspqa.model import Schedule
-from jspqa.model.schedule import describe_violations, flatten_starts
+from jspqa.model.breaches import describe_violations
+from jspqa.model.costs import MAKESPAN, checked_objective, title, user_cost
+from jspqa.model.details import late_count
+from jspqa.model.instance import is_plain
+from jspqa.model.schedule import flatten_machines, flatten_starts, from_arrays
 
 
 @click.command(short_help="Check a schedule against its instance.")
 @reads_instance
 @click.argument("schedule_file", metavar="SCHEDULE", type=PATH)
+@objective_option
 @gives_schedule(table=False)
-def check(source: Source, schedule_file: str, outputs: Outputs) -> None:
+def check(source: Source, schedule_file: str, objective: str | None, outputs: Outputs) -> None:
     """Check SCHEDULE against the instance in FILE, and list each rule that it breaks.
 
     SCHEDULE is what `solve --output` wrote, edited or not, or your own CSV or xlsx with columns for
-    job, start, and step or machine. The exit status is 0 for a valid schedule and 1 for an
-    invalid one.
+    job, start, and step or machine. Where there is a choice of machines, it must name them. The
+    exit status is 0 for a valid schedule and 1 for an invalid one.
 
     \b
     Examples:
@@ -29,16 +35,35 @@ def check(source: Source, schedule_file: str, outputs: Outputs) -> None:
     """
     outputs.check(source.path, schedule_file)
     shop = source.read()
-    starts = flatten_starts(shop, read_starts(schedule_file, shop, encoding=source.encoding))
-    violations = describe_violations(shop, starts)
-    schedule = None if violations else Schedule._from_flat(shop, starts)
+    plan = read_plan(schedule_file, shop, encoding=source.encoding)
+    arrays = flatten_starts(shop, plan.starts), flatten_machines(shop, plan.machines)
+    violations = describe_violations(shop, *arrays)
+    schedule = None if violations else from_arrays(shop, *arrays)
     makespan = None if schedule is None else shop.user_time(schedule.makespan)
-    if violations:
+    content: dict[str, object] = {
+        "valid": not violations,
+        "makespan": makespan,
+        "violations": violations,
+    }
+    chosen = checked_objective(shop, objective)
+    if objective is not None or not is_plain(shop):
+        cost = None if schedule is None else schedule.cost(chosen)
+        content |= {"objective": chosen, "cost": stored_cost(shop, chosen, cost)}
+    if schedule is None:
         verdict = f"invalid: {counted(len(violations), 'violation')}"
         summary = "\n".join([*map(printable, violations), verdict])
     else:
-        summary = f"valid, makespan {makespan}"
-    content = {"valid": not violations, "makespan": makespan, "violations": violations}
+        summary = _figures(schedule, chosen)
     outputs.deliver(schedule, summary, lambda: content)
     if violations:
         raise click.exceptions.Exit(EXIT_NEGATIVE)
+
+
+def _figures(schedule: Schedule, objective: str) -> str:
+    shop = schedule.instance
+    figures = [
+        f"{title(name)} {user_cost(shop, name, schedule.cost(name))}"
+        for name in dict.fromkeys((objective, MAKESPAN))
+    ]
+    late = late_count(schedule)
+    return ", ".join(["valid", *figures, *([f"late jobs {late}"] if late else [])])

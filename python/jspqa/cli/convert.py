@@ -14,6 +14,8 @@ from jspqa.formats.writing import check_output
 def convert(source: Source, output: str) -> None:
     """Write the instance in FILE to OUTPUT: standard text (.txt), a table (.csv) or .json.
 
+    Only JSON holds more than a classic shop; the others refuse its rules by name.
+
     \b
     Examples:
       jspqa convert orders.xlsx orders.json

@@ -7,16 +7,35 @@ from typing import Any
 import click
 
 from jspqa import _checks, _native
-from jspqa.cli.inputs import TIME, Source, dispatch_makespan, reads_instance, ticks
+from jspqa.cli.inputs import (
+    TIME,
+    Source,
+    dispatch_makespan,
+    objective_option,
+    reads_instance,
+    refuse,
+    ticks,
+)
 from jspqa.cli.outputs import json_option, print_json
 from jspqa.cli.terminal import say, table
+from jspqa.formats.objects import stored_cost
 from jspqa.model import Instance
+from jspqa.model.costs import MAKESPAN, checked_objective
+from jspqa.model.instance import (
+    constraints,
+    has_due_dates,
+    native,
+    rules,
+    shortest_durations,
+)
 from jspqa.model.windows import PRUNINGS, flat_windows
 from jspqa.qubo import qubo_size
+from jspqa.search import solve
 
 
 @click.command(short_help="Show an instance's size, its bounds and the size of its QUBO.")
 @reads_instance
+@objective_option
 @click.option("--timespan", type=TIME, help="The timespan of the QUBO.  [default: the upper bound]")
 @click.option(
     "--time-limit",
@@ -27,43 +46,73 @@ from jspqa.qubo import qubo_size
     help="The most time for each step of shaving.",
 )
 @json_option
-def info(source: Source, timespan: Decimal | None, time_limit: float, as_json: bool) -> None:
-    """Show the size of the instance in FILE, quick bounds on its makespan, and the size of its
-    QUBO at each level of pruning.
+def info(
+    source: Source,
+    objective: str | None,
+    timespan: Decimal | None,
+    time_limit: float,
+    as_json: bool,
+) -> None:
+    """Show the size and the rules of the instance in FILE, and quick bounds on its cost. For the
+    makespan of a classic shop, also the size of its QUBO at each level of pruning.
 
     \b
     Examples:
       jspqa info orders.xlsx
+      jspqa info orders.json --objective makespan
       jspqa info ft06.txt --timespan 55
     """
     _checks.number("--time-limit", time_limit, positive=True)
     shop = source.read()
-    upper = dispatch_makespan(shop)
-    simple = max(shop.job_bound, shop.machine_bound)
-    shaved = max(simple, _native.shaving_bound(shop._shop, "icp", upper, time_limit))
-    horizon = upper if timespan is None else ticks(shop, timespan)
+    objective = checked_objective(shop, objective)
+    durations = shortest_durations(shop)
     times = {
-        "shortest_duration": int(shop._durations.min()),
-        "longest_duration": int(shop._durations.max()),
+        "shortest_duration": int(durations.min()),
+        "longest_duration": int(durations.max()),
         "total_work": shop.total_work,
         "job_bound": shop.job_bound,
         "machine_bound": shop.machine_bound,
-        "lower_bound": shaved,
-        "upper_bound": upper,
-        "timespan": horizon,
     }
-    facts = {
+    facts: dict[str, Any] = {
         "name": shop.name,
         "jobs": shop.num_jobs,
         "machines": shop.num_machines,
         "operations": shop.num_operations,
         **{name: shop.user_time(value) for name, value in times.items()},
-        "qubo": _qubo_sizes(shop, horizon, time_limit),
     }
+    if objective == MAKESPAN and not constraints(shop) and not has_due_dates(shop):
+        facts |= _classic_facts(shop, timespan, time_limit)
+    else:
+        refuse({"timespan": timespan}, "is for the QUBO, which takes a classic shop's makespan")
+        facts |= _general_facts(shop, objective, time_limit)
     if as_json:
         print_json(facts)
     else:
         say(_describe(facts))
+
+
+def _classic_facts(shop: Instance, timespan: Decimal | None, time_limit: float) -> dict[str, Any]:
+    upper = dispatch_makespan(shop)
+    simple = max(shop.job_bound, shop.machine_bound)
+    shaved = max(simple, _native.shaving_bound(native(shop), "icp", upper, time_limit))
+    horizon = upper if timespan is None else ticks(shop, timespan)
+    times = {"lower_bound": shaved, "upper_bound": upper, "timespan": horizon}
+    facts = {name: shop.user_time(value) for name, value in times.items()}
+    return facts | {"qubo": _qubo_sizes(shop, horizon, time_limit)}
+
+
+def _general_facts(shop: Instance, objective: str, time_limit: float) -> dict[str, Any]:
+    """With no work allowed, `solve` gives just its opening bounds and dispatching."""
+    result = solve(shop, objective=objective, work_limit=0, time_limit=time_limit)
+    return {
+        "rules": rules(shop),
+        "objective": objective,
+        "lower_bound": stored_cost(shop, objective, result.lower_bound),
+        "upper_bound": stored_cost(shop, objective, result.cost),
+        "notes": list(result.notes),
+        "timespan": None,
+        "qubo": None,
+    }
 
 
 def _qubo_sizes(shop: Instance, timespan: int, time_limit: float) -> dict[str, dict[str, Any]]:
@@ -81,6 +130,33 @@ def _qubo_sizes(shop: Instance, timespan: int, time_limit: float) -> dict[str, d
 
 
 def _describe(facts: dict[str, Any]) -> str:
+    size = (
+        "jobs             {jobs}\n"
+        "machines         {machines}\n"
+        "operations       {operations}\n"
+        "durations        {shortest_duration} to {longest_duration}, {total_work} in all\n"
+        "longest job      {job_bound}\n"
+        "busiest machine  {machine_bound}\n"
+    ).format_map(facts)
+    return size + (_describe_general(facts) if facts["qubo"] is None else _describe_classic(facts))
+
+
+def _describe_general(facts: dict[str, Any]) -> str:
+    upper = facts["upper_bound"]
+    lines = [
+        ("rules", ", ".join(facts["rules"]) or "those of a classic shop"),
+        ("objective", facts["objective"]),
+        ("lower bound", facts["lower_bound"]),
+        (
+            "upper bound",
+            "dispatching finds no schedule" if upper is None else f"{upper} (by dispatching)",
+        ),
+        *(("note", note) for note in facts["notes"]),
+    ]
+    return "\n".join(f"{name:17}{text}" for name, text in lines)
+
+
+def _describe_classic(facts: dict[str, Any]) -> str:
     rows = []
     for pruning in PRUNINGS:
         size = facts["qubo"].get(pruning)
@@ -91,12 +167,6 @@ def _describe(facts: dict[str, Any]) -> str:
         else:
             rows.append([pruning, f"{size['variables']:,}", f"{size['couplers']:,}", ""])
     return (
-        "jobs             {jobs}\n"
-        "machines         {machines}\n"
-        "operations       {operations}\n"
-        "durations        {shortest_duration} to {longest_duration}, {total_work} in all\n"
-        "longest job      {job_bound}\n"
-        "busiest machine  {machine_bound}\n"
         "lower bound      {lower_bound} (by shaving)\n"
         "upper bound      {upper_bound} (by dispatching)\n\n"
         "QUBO at timespan {timespan}:\n"

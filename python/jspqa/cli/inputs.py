@@ -9,12 +9,15 @@ from typing import Any
 import click
 
 from jspqa import _checks, _native
-from jspqa._text import counted, printable
+from jspqa._text import counted, listed, printable
 from jspqa.cli.terminal import remark
 from jspqa.errors import InputError
 from jspqa.formats import FORMATS
 from jspqa.formats.reading import read_with_report
-from jspqa.model import Instance, Schedule
+from jspqa.model import Instance
+from jspqa.model.costs import OBJECTIVES
+from jspqa.model.instance import native, rules, shortest_durations
+from jspqa.model.schedule import from_arrays
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import PENALTIES
 
@@ -49,9 +52,11 @@ class Source:
             counted(shop.num_operations, "operation"),
         )
         remark(printable(f"Read {what} ({reading.format}): {', '.join(sizes)}"))
+        if kinds := rules(shop):
+            remark(f"It has {listed(kinds)}.")
         for note in reading.notes:
             remark(f"Note: {printable(note)}")
-        if zeros := int((shop._durations == 0).sum()):
+        if zeros := int((shortest_durations(shop) == 0).sum()):
             remark(
                 f"Note: {counted(zeros, 'operation')} of duration 0 will wait for a free machine. "
                 "If 0 means that the job skips the machine, add --drop-zero-durations."
@@ -95,6 +100,14 @@ def reads_instance(command: Command) -> Command:
         ),
     )(with_source)
 
+
+objective_option = click.option(
+    "--objective",
+    type=click.Choice(OBJECTIVES),
+    metavar="NAME",
+    help="makespan: the latest completion. tardiness, late-jobs, flow-time: weighted sums over the "
+    "jobs.  [default: tardiness with due dates, else makespan]",
+)
 
 model_options = stack(
     click.option(
@@ -141,7 +154,7 @@ def ticks(shop: Instance, time: Decimal) -> int:
 
 def dispatch_makespan(shop: Instance) -> int:
     """The makespan that priority rules reach: a timespan that is known to hold a schedule."""
-    return Schedule._from_flat(shop, _native.dispatch(shop._shop)).makespan
+    return from_arrays(shop, _native.dispatch(native(shop))).makespan
 
 
 def given(**options: Any) -> dict[str, Any]:

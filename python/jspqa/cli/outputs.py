@@ -9,18 +9,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import click
-import numpy as np
 
 import jspqa
 from jspqa import formats
 from jspqa._text import printable
 from jspqa.cli.inputs import Command, stack
-from jspqa.cli.terminal import remark, say, table
+from jspqa.cli.plan_table import jobs_table, operations_table
+from jspqa.cli.terminal import remark, say
 from jspqa.errors import InputError, JspqaError
 from jspqa.formats.writing import check_output
 from jspqa.model import Result, Schedule
+from jspqa.model.costs import checked_objective
 
 MAX_ROWS_UNASKED = 200
+LATE_JOBS_UNASKED = 10
 
 PATH = click.Path(readable=False)
 json_option = click.option(
@@ -122,19 +124,23 @@ class Outputs:
             if self.as_json:
                 print_json(content())
             else:
-                self._print(schedule, summary)
+                self._print(
+                    schedule, found.objective if isinstance(found, Result) else None, summary
+                )
 
         saving = [functools.partial(save, path) for path in self.files]
         drawing = [functools.partial(save, self.gantt)] if self.gantt else []
         attempt_all([*saving, show, *drawing, *more])
 
-    def _print(self, schedule: Schedule | None, summary: str) -> None:
+    def _print(self, schedule: Schedule | None, objective: str | None, summary: str) -> None:
         if schedule is None or self.table is False:
             say(summary)
         elif self.table or schedule.instance.num_operations <= MAX_ROWS_UNASKED:
-            say(f"{schedule_table(schedule, self.by)}\n\n{summary}")
+            objective = checked_objective(schedule.instance, objective)
+            tables = operations_table(schedule, self.by, objective), jobs_table(schedule)
+            say("\n\n".join(filter(None, (*tables, summary))))
         else:
-            say(summary)
+            say("\n\n".join(filter(None, (jobs_table(schedule, LATE_JOBS_UNASKED), summary))))
             if not self.files:
                 remark("The schedule is long: --table prints it, and --output plan.csv saves it.")
 
@@ -172,28 +178,3 @@ def gives_schedule(*, table: bool | None = None) -> Callable[[Command], Command]
         json_option,
         gather,
     )
-
-
-def schedule_table(schedule: Schedule, by: str) -> str:
-    """A line for each operation, machine by machine or job by job, in order of time."""
-    shop, starts = schedule.instance, schedule._flat
-    ends = starts + shop._durations
-    jobs = np.repeat(np.arange(shop.num_jobs), np.diff(shop._offsets))
-    sides = [("machine", shop._machines, shop.machine_names), ("job", jobs, shop.job_names)]
-    if by == "job":
-        sides.reverse()
-    critical = set(shop._shop.critical_path(starts).tolist())
-    decimals = len(str(shop.time_scale)) - 1
-    rows = (
-        [
-            *(names[indices[operation]] for _, indices, names in sides),
-            *(
-                f"{shop.user_time(times[operation]):.{decimals}f}"
-                for times in (starts, ends, shop._durations)
-            ),
-            "*" * (operation in critical),
-        ]
-        for operation in np.lexsort((ends, starts, sides[0][1])).tolist()
-    )
-    header = [*(title for title, _, _ in sides), "start", "end", "duration", "critical"]
-    return table(header, rows, left=(0, 1, 5))

@@ -7,21 +7,22 @@ from contextlib import contextmanager
 
 from jspqa._text import printable
 from jspqa.model import Event, Instance
+from jspqa.model.costs import title, user_cost
 
 
-def describe(shop: Instance, event: Event | None) -> str:
+def describe(shop: Instance, objective: str, event: Event | None) -> str:
     """The best so far, and the last thing that happened."""
     if event is None:
         return "starting"
-    makespan = "none" if event.makespan is None else shop.user_time(event.makespan)
-    bounds = f"makespan {makespan}, bound {shop.user_time(event.lower_bound)}"
+    cost = "none" if event.cost is None else user_cost(shop, objective, event.cost)
+    bounds = f"{title(objective)} {cost}, bound {user_cost(shop, objective, event.lower_bound)}"
     at = "" if event.timespan is None else f" at {shop.user_time(event.timespan)}"
     return printable(f"{bounds}  ({event.component}{at}: {event.outcome})")
 
 
 @contextmanager
 def live_progress(
-    shop: Instance, time_limit: float | None
+    shop: Instance, objective: str, time_limit: float | None
 ) -> Iterator[Callable[[Event], None] | None]:
     """Yield a listener for a search's events, or None if standard error is not a terminal."""
     if not sys.stderr.isatty():
@@ -41,7 +42,7 @@ def live_progress(
     def render() -> Group:
         limit = "" if time_limit is None else f" of {time_limit:g}"
         clock = f"{time.monotonic() - began:.1f}{limit} s. Ctrl-C stops and keeps the best so far."
-        lines = ((describe(shop, latest), "bold"), (clock, "dim"))
+        lines = ((describe(shop, objective, latest), "bold"), (clock, "dim"))
         return Group(*(Text(*line, no_wrap=True, overflow="ellipsis") for line in lines))
 
     console = Console(stderr=True)

@@ -24,6 +24,7 @@ from jspqa.cli.sampler_options import device_size_option
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark, say
 from jspqa.hardware.names import TOPOLOGIES
+from jspqa.model.instance import require_classic
 from jspqa.qubo import Qubo, build_qubo
 from jspqa.qubo.files import check_path
 from jspqa.qubo.weights import DEFAULT_FORMULATION, FORMULATIONS
@@ -98,6 +99,7 @@ def qubo(
     if embed is None:
         refuse({"plot_embedding": plot_embedding, "device_size": device_size}, "needs --embed")
     shop = source.read()
+    require_classic(shop, "the QUBO", due_dates=False)
     horizon = dispatch_makespan(shop) if timespan is None else ticks(shop, timespan)
     model = build_qubo(shop, horizon, **given(**options))
 

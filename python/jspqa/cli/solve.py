@@ -14,6 +14,7 @@ from jspqa.cli.inputs import (
     Source,
     given,
     model_options,
+    objective_option,
     reads_instance,
     refuse,
     ticks,
@@ -24,8 +25,9 @@ from jspqa.cli.sampler_options import sampler_options, take_sampler
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark
 from jspqa.formats.objects import result_to_dict
-from jspqa.formats.starts import read_starts
+from jspqa.formats.plans import read_plan
 from jspqa.model import Result, Schedule, Status
+from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.search.options import (
     DEFAULT_SEED,
     DEFAULT_TIME_LIMIT,
@@ -37,7 +39,7 @@ from jspqa.search.options import (
 
 @click.command(
     cls=SectionedCommand,
-    short_help="Find the shortest schedule.",
+    short_help="Find the best schedule.",
     sections={
         "--method": "Search",
         "--output": "Output",
@@ -53,6 +55,7 @@ from jspqa.search.options import (
     help="auto: the best schedule and bound in the time (the default). anneal: annealing in a "
     "guided search over timespans. brucker, martin-shmoys: exact solvers.",
 )
+@objective_option
 @click.option(
     "--time-limit",
     type=float,
@@ -106,14 +109,16 @@ def solve(
     start: str | None,
     **options: Any,
 ) -> None:
-    """Schedule the job shop in FILE, with the shortest makespan that can be found.
+    """Schedule the job shop in FILE, at the least cost that can be found.
 
     FILE is a table (CSV, TSV or xlsx, with columns for job, machine and duration), benchmark text
-    or JSON; - is standard input. Ctrl-C stops the search, and prints and saves the best so far.
+    or JSON, which can hold due dates, shifts, changeovers and choices of machines; - is standard
+    input. Ctrl-C stops the search, and prints and saves the best so far.
 
     \b
     Examples:
       jspqa solve orders.xlsx --output plan.csv --gantt plan.png
+      jspqa solve orders.json --objective late-jobs --by job
       jspqa solve ta01.txt --time-limit 60 --json
       jspqa solve ft06.txt --method anneal --plot-search search.svg
       jspqa solve small.txt --sampler pegasus --j-f 1.2 --gauges 4
@@ -122,28 +127,35 @@ def solve(
     outputs.check(source.path, options["prior"], picture=plot_search)
     if timespan is not None:
         idle = {"max_timespan": max_timespan, "upper_bound": options["upper_bound"]}
+        if options["objective"] != MAKESPAN:
+            idle["objective"] = options["objective"]
         refuse(idle, "cannot be combined with --timespan")
     shop = source.read()
     if start is not None:
-        options["start"] = Schedule(shop, read_starts(start, shop, encoding=source.encoding))
+        options["start"] = Schedule(shop, *read_plan(start, shop, encoding=source.encoding))
     if max_timespan is not None:
         options["max_timespan"] = ticks(shop, max_timespan)
+    named = options.pop("objective")
+    objective = checked_objective(shop, named) if timespan is None else MAKESPAN
     sampling = take_sampler(options)
 
-    with live_progress(shop, options["time_limit"]) as progress:
+    with live_progress(shop, objective, options["time_limit"]) as progress:
         keywords = given(**options, **sampling, progress=progress)
         if timespan is None:
-            result = search.solve(shop, **keywords)
+            result = search.solve(shop, objective=objective, **keywords)
         else:
             result = search.decide(shop, ticks(shop, timespan), **keywords)
 
     draw = functools.partial(_draw_search, result, plot_search)
-    outputs.deliver(result, result.summary(), lambda: result_to_dict(result), draw)
+    content = functools.partial(result_to_dict, result, with_cost=named is not None)
+    outputs.deliver(result, result.summary(), content, draw)
     if outputs.as_json:
         for note in result.notes:
             remark(f"Note: {note}")
     elif result.status is Status.FEASIBLE and timespan is None and result.method == "auto":
-        remark("A longer --time-limit may shorten this schedule, or prove that it is the shortest.")
+        remark("A longer --time-limit may improve this schedule, or prove that it is the best.")
+    elif result.status is Status.UNKNOWN and not result.interrupted:
+        remark("A longer --time-limit may find a schedule, or prove that there is none.")
     if result.interrupted:
         raise click.exceptions.Exit(EXIT_INTERRUPTED)
     if result.schedule is None:

@@ -1,76 +1,116 @@
-"""Our versioned JSON objects. Their times are in the user's units."""
+"""Our versioned JSON objects. Their times are in the user's units.
+
+The makespan of a classic shop is stored in version 1, which every release reads. Whatever the first
+release would misread is stored in version 2.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from jspqa import _checks
 from jspqa.model import Event, Instance, Result, Schedule
-
-VERSION = 1
+from jspqa.model.costs import MAKESPAN, Cost, user_cost
+from jspqa.model.document import CLASSIC_VERSION, FORMAT, GENERAL_VERSION
+from jspqa.model.instance import is_plain, to_document
+from jspqa.model.values import number
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     """An instance as a JSON object."""
+    if not is_plain(instance):
+        return to_document(instance)
+    members = classic_members(instance, lambda ticks: _time(instance, ticks))
+    order = ("name", "time_scale", "job_names", "machine_names", "jobs")
+    return {"format": FORMAT, "version": CLASSIC_VERSION} | {key: members[key] for key in order}
+
+
+def classic_members(instance: Instance, time: Callable[[int], object]) -> dict[str, Any]:
+    """What version 1 holds of an instance, with each duration as `time` writes its ticks."""
     return {
-        "format": "jspqa-instance",
-        "version": VERSION,
         "name": instance.name,
-        "time_scale": instance.time_scale,
         "job_names": list(instance.job_names),
         "machine_names": list(instance.machine_names),
-        "jobs": [[[m, _time(instance, length)] for m, length in job] for job in instance.jobs],
+        "time_scale": instance.time_scale,
+        "jobs": [[[machine, time(length)] for machine, length in job] for job in instance.jobs],
     }
 
 
 def schedule_to_dict(schedule: Schedule) -> dict[str, Any]:
     """A schedule as a JSON object, with its instance."""
+    is_general = not is_plain(schedule.instance)
     return {
         "format": "jspqa-schedule",
-        "version": VERSION,
+        "version": GENERAL_VERSION if is_general else CLASSIC_VERSION,
         "makespan": _time(schedule.instance, schedule.makespan),
-        "starts": _starts(schedule),
+        **_plan(schedule, is_general),
         "instance": instance_to_dict(schedule.instance),
     }
 
 
-def result_to_dict(result: Result) -> dict[str, Any]:
-    """A result as a JSON object, with its history and its instance."""
+def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]:
+    """A result as a JSON object, with its history and its instance. `with_cost` gives even version
+    1 the members that version 2 adds."""
     instance = _checks.of_type("result", result, Result).instance
+    is_general = not is_plain(instance) or result.objective != MAKESPAN
+    with_cost |= is_general
+    costed = {
+        "objective": result.objective,
+        "cost": stored_cost(instance, result.objective, result.cost),
+    }
     return {
         "format": "jspqa-result",
-        "version": VERSION,
+        "version": GENERAL_VERSION if is_general else CLASSIC_VERSION,
         "status": str(result.status),
+        **(costed if with_cost else {}),
         "makespan": _time(instance, result.makespan),
-        "lower_bound": _time(instance, result.lower_bound),
+        "lower_bound": stored_cost(instance, result.objective, result.lower_bound),
         "method": result.method,
         "found_by": result.found_by,
         "seconds": result.seconds,
         "interrupted": result.interrupted,
         "notes": list(result.notes),
-        "starts": None if result.schedule is None else _starts(result.schedule),
-        "history": [_event(instance, event) for event in result.history],
+        **_plan(result.schedule, with_cost),
+        "history": [_event(result, event, with_cost) for event in result.history],
         "instance": instance_to_dict(instance),
     }
 
 
-def _event(instance: Instance, event: Event) -> dict[str, Any]:
+def stored_cost(instance: Instance, objective: str, cost: Cost | None) -> object:
+    """A number, or text for a decimal with more digits than a float holds."""
+    value = None if cost is None else user_cost(instance, objective, cost)
+    return number(value, "cost", "the result") if isinstance(value, Decimal) else value
+
+
+def _event(result: Result, event: Event, with_cost: bool) -> dict[str, Any]:
+    instance, objective = result.instance, result.objective
     return {
         "seconds": event.seconds,
         "kind": event.kind,
         "component": event.component,
         "outcome": event.outcome,
+        **({"cost": stored_cost(instance, objective, event.cost)} if with_cost else {}),
         "makespan": _time(instance, event.makespan),
-        "lower_bound": _time(instance, event.lower_bound),
+        "lower_bound": stored_cost(instance, objective, event.lower_bound),
         "timespan": _time(instance, event.timespan),
         "details": _plain(event.details),
     }
 
 
-def _starts(schedule: Schedule) -> list[list[float | None]]:
-    return [[_time(schedule.instance, start) for start in job] for job in schedule.starts]
+def _plan(schedule: Schedule | None, is_general: bool) -> dict[str, Any]:
+    if schedule is None:
+        return dict.fromkeys(("starts", "ends", "machines") if is_general else ("starts",))
+    instance = schedule.instance
+    plan: dict[str, Any] = {
+        "starts": [[_time(instance, t) for t in job] for job in schedule.starts]
+    }
+    if is_general:
+        plan["ends"] = [[_time(instance, end) for end in job] for job in schedule.ends]
+        plan["machines"] = [[instance.machine_names[m] for m in job] for job in schedule.machines]
+    return plan
 
 
 def _time(instance: Instance, ticks: int | None) -> float | None:

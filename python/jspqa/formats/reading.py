@@ -1,13 +1,16 @@
 """Reading instances. The parsers are native; this module picks, names and warns."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 from typing import Any
 
 from jspqa import _checks, _native
-from jspqa.errors import FormatError
+from jspqa.errors import FormatError, InputError
 from jspqa.formats.sources import Source, opened
 from jspqa.model import Instance
+from jspqa.model.instance import from_native, is_plain
 
 FORMATS = tuple(_native.format_names())
 
@@ -87,12 +90,13 @@ def parse(source: Source, format: str | None = None, encoding: str | None = None
     if encoding is not None:
         encoding = ascii(_checks.of_type("encoding", encoding, str))[1:-1]
     found = _native.read_instances(source.data, format, source.encoding or encoding)
-    readings = []
-    for position, (shop, labels, format, notes) in enumerate(found, 1):
-        default = source.stem if len(found) == 1 else f"{source.stem or 'instance'}-{position}"
-        instance = Instance._from_shop(shop, labels[0] or default, *labels[1:])
-        readings.append(Reading(instance, format, tuple(notes)))
-    return readings
+    stems = (f"{source.stem or 'instance'}-{position}" for position in range(1, len(found) + 1))
+    return list(map(named_reading, found, [source.stem] if len(found) == 1 else stems))
+
+
+def named_reading(found: _native.Found, default_name: str | None) -> Reading:
+    shop, (name, *labels), format, notes = found
+    return Reading(from_native(shop, name or default_name, *labels), format, tuple(notes))
 
 
 def _pick(readings: list[Reading], name: str | None) -> Reading:
@@ -121,9 +125,12 @@ def _pick(readings: list[Reading], name: str | None) -> Reading:
 def _finished(reading: Reading, drop_zero_durations: bool) -> Reading:
     if not _checks.of_type("drop_zero_durations", drop_zero_durations, bool):
         return reading
-    if reading.instance.total_work == 0:
+    if is_plain(reading.instance) and reading.instance.total_work == 0:
         raise FormatError("every duration is 0, so dropping those leaves nothing")
-    return Reading(reading.instance.without_zero_durations(), reading.format, reading.notes)
+    try:
+        return Reading(reading.instance.without_zero_durations(), reading.format, reading.notes)
+    except InputError as error:
+        raise FormatError(str(error)) from None
 
 
 def warn_of_doubts(readings: list[Reading]) -> None:

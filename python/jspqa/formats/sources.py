@@ -84,6 +84,10 @@ def _from_frame(frame: Any) -> Source:
     """As CSV, where line 2 is the first row. An index with a name is a column like the others."""
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     table = frame.reset_index(level=named) if named else frame
+    if any(dtype.kind == "m" for dtype in table.dtypes):  # Timedeltas count as seconds.
+        table = table.apply(
+            lambda cells: cells.dt.total_seconds() if cells.dtype.kind == "m" else cells
+        )
     # Fifteen digits hide the rounding errors of arithmetic, as a spreadsheet does.
     text = table.to_csv(index=False, float_format=lambda x: str(x if x % 1 == 0 else _rounded(x)))
     return Source(text.encode(errors="replace"), "the DataFrame, as CSV", encoding="utf-8")

@@ -1,13 +1,15 @@
 """Checked values from a stored file, whose times are in the user's units."""
 
 import json
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from jspqa.errors import FormatError
-from jspqa.formats.objects import VERSION
 from jspqa.model import Instance
+from jspqa.model.costs import Cost, cost_scale
+from jspqa.model.document import GENERAL_VERSION
+from jspqa.model.instance import exact_ratio
 
 T = TypeVar("T")
 
@@ -20,9 +22,10 @@ def parse_json(text: str) -> Any:
         raise FormatError(f"not valid JSON: {error}") from None
     if isinstance(stored, dict) and str(stored.get("format")).startswith("jspqa-"):
         version = member(stored, "version", int)
-        if version > VERSION:
+        if version > GENERAL_VERSION:
             raise FormatError(
-                f"version {version} is newer than this jspqa reads ({VERSION}); upgrade jspqa"
+                f"version {version} is newer than this jspqa reads ({GENERAL_VERSION}); "
+                "upgrade jspqa"
             )
     return stored
 
@@ -45,9 +48,21 @@ def to_ticks(instance: Instance, time: object, what: str) -> int:
     ticks = Fraction(str(time)) * instance.time_scale
     if ticks.denominator != 1:
         raise FormatError(
-            f"{what} is {time}, not a multiple of {instance.user_time(1)}, the durations' precision"
+            f"{what} is {time}, not a multiple of {instance.user_time(1)}, the shop's precision"
         )
     return int(ticks)
+
+
+def to_cost(instance: Instance, objective: str, cost: object, what: str) -> Cost:
+    """A cost in the user's units as one in ticks. It is text where a float would not hold it."""
+    try:
+        exact = Decimal(str(cost)) if isinstance(cost, int | float | str) else None
+    except InvalidOperation:
+        exact = None
+    if exact is None or not exact.is_finite() or abs(exact.adjusted()) > 40:
+        raise FormatError(f"{what} must be a cost, not {cost!r:.40}")
+    scale = cost_scale(instance, objective)
+    return cost * scale if isinstance(cost, int) else exact_ratio(exact * scale, 1)
 
 
 def stored_starts(stored: Any, instance: Instance) -> list[list[int]]:
@@ -59,3 +74,11 @@ def stored_starts(stored: Any, instance: Instance) -> list[list[int]]:
         [to_ticks(instance, time, f"a start of job {job}") for time in row]
         for job, row in enumerate(rows)
     ]
+
+
+def stored_machines(stored: Any) -> list[list[Any]] | None:
+    """[job][step] -> a machine's name or index, if the object has "machines"."""
+    rows = stored.get("machines") if isinstance(stored, dict) else None
+    if rows is not None and not (isinstance(rows, list) and all(isinstance(r, list) for r in rows)):
+        raise FormatError("'machines' must be a list of machines for each job")
+    return rows

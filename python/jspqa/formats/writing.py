@@ -4,15 +4,21 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from jspqa import _checks
+from jspqa._arrays import Ints
 from jspqa._files import PathLike, atomic_write, check_writable
+from jspqa._text import listed
 from jspqa.errors import InputError
 from jspqa.formats.objects import instance_to_dict, result_to_dict, schedule_to_dict
-from jspqa.model import Instance, Result, Schedule
+from jspqa.formats.reading import FormatWarning
+from jspqa.model import Instance, Result, Schedule, details
+from jspqa.model.instance import has_changeovers, numbering, operation_names, routes, rules
+from jspqa.model.schedule import timetable
 
 _EXTENSIONS = {
     "instance": {".txt": "standard", ".csv": "csv", ".json": "json"},
@@ -35,6 +41,7 @@ def write(obj: Instance | Schedule | Result, path: PathLike, *, format: str | No
     if format == "json":
         text = _json(obj)
     elif isinstance(obj, Instance):
+        _require_plain(obj, format)
         text = standard_text(obj) if format == "standard" else _instance_csv(obj)
     elif schedule := (obj.schedule if isinstance(obj, Result) else obj):
         text = _schedule_csv(schedule)
@@ -57,6 +64,14 @@ def _format(path: PathLike, kind: str, format: str | None) -> str:
     if (extension := Path(path).suffix.lower()) not in known:
         raise InputError(f"cannot write {path}: {kind} files end in {' or '.join(known)}")
     return known[extension]
+
+
+def _require_plain(instance: Instance, format: str) -> None:
+    if lacking := rules(instance):
+        raise InputError(f"the {format} format cannot hold {listed(lacking)}; JSON (.json) can")
+    if operation_names(instance):
+        message = f"the {format} format does not keep the names of operations; JSON (.json) does"
+        warnings.warn(message, FormatWarning, stacklevel=3)
 
 
 def _json(obj: Instance | Schedule | Result) -> str:
@@ -108,33 +123,48 @@ def _instance_csv(instance: Instance) -> str:
             raise InputError("CSV cannot keep names that are blank or differ by spaces; use .json")
     if not all(instance.jobs):
         raise InputError("CSV cannot keep a job that has no operations; use .json or .txt")
-    return _csv(["job", "step", "machine", "duration"], _operations(instance))
+    return _csv(_operation_columns(instance, *routes(instance)))
 
 
 def _schedule_csv(schedule: Schedule) -> str:
-    instance = schedule.instance
-    times = zip(
-        schedule._flat.tolist(), (schedule._flat + instance._durations).tolist(), strict=True
+    """The columns after `end` are there only for a shop that has something to put in them."""
+    instance, (starts, ends, machines, _) = schedule.instance, timetable(schedule)
+    columns = _operation_columns(instance, machines, details.durations(schedule))
+    columns |= {"start": _times(instance, starts), "end": _times(instance, ends)}
+    if names := operation_names(instance):
+        columns["name"] = (_as_text(name or "") for name in names)
+    if has_changeovers(instance):
+        columns["changeover"] = _times(instance, details.changeovers(schedule)[0])
+    if dated := {job.job: job for job in details.dated_jobs(schedule)}:
+        jobs = [dated.get(job) for job in numbering(instance).jobs.tolist()]
+        columns["due"] = ("" if job is None else _time(instance, job.due) for job in jobs)
+        columns["late by"] = ("" if job is None else _time(instance, job.tardiness) for job in jobs)
+    return _csv(columns)
+
+
+def _operation_columns(
+    instance: Instance, machines: Ints, durations: Ints
+) -> dict[str, Iterable[str]]:
+    job_names, machine_names = (
+        [*map(_as_text, names)] for names in (instance.job_names, instance.machine_names)
     )
-    rows = (
-        [*row, _time(instance, start), _time(instance, end)]
-        for row, (start, end) in zip(_operations(instance), times, strict=True)
-    )
-    return _csv(["job", "step", "machine", "duration", "start", "end"], rows)
+    return {
+        "job": (job_names[job] for job in numbering(instance).jobs.tolist()),
+        "step": (str(step + 1) for count in numbering(instance).steps for step in range(count)),
+        "machine": (machine_names[machine] for machine in machines.tolist()),
+        "duration": _times(instance, durations),
+    }
 
 
-def _operations(instance: Instance) -> Iterable[list[str]]:
-    machines = [_as_text(name) for name in instance.machine_names]
-    for name, job in zip(map(_as_text, instance.job_names), instance.jobs, strict=True):
-        for step, (machine, length) in enumerate(job, 1):
-            yield [name, str(step), machines[machine], _time(instance, length)]
+def _times(instance: Instance, ticks: Ints) -> Iterable[str]:
+    return (_time(instance, time) for time in ticks.tolist())
 
 
-def _csv(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def _csv(columns: Mapping[str, Iterable[str]]) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(titles)
-    writer.writerows(rows)
+    writer.writerow(columns)
+    writer.writerows(zip(*columns.values(), strict=True))
     text = buffer.getvalue()
     # Without a byte-order mark, Excel reads UTF-8 as the local code page.
     return text if text.isascii() else "\ufeff" + text

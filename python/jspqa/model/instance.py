@@ -1,30 +1,42 @@
-"""A job shop, with the names and the time unit that its user gave it."""
+"""A job shop, with the names and the time unit that its user gave it.
+
+The shop itself is one native handle. The functions below the class are the package's ways to it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jspqa import _native
 from jspqa._arrays import Ints
-from jspqa.model.jobs import Jobs, flatten_jobs, flatten_matrices
+from jspqa._text import listed, ordinal
+from jspqa.errors import InputError
+from jspqa.model.document import Document, Jobs, document, pair_matrices
+from jspqa.model.numbering import Lists, Numbering
+from jspqa.model.parts import Job, Machine, Operation
 
-T = TypeVar("T")
+# Text that is not Unicode, as from a file name, crosses the extension as private-use characters.
+_HIDE_SURROGATES = {code: code + 0x10F000 - 0xD800 for code in range(0xD800, 0xE000)}
+_SHOW_SURROGATES = {hidden: code for code, hidden in _HIDE_SURROGATES.items()}
 
 
 class Instance:
-    """Jobs, each a sequence of (machine, duration) operations to be run in that order.
+    """Jobs, each a sequence of operations to be run in that order.
 
-    `jobs` is a list of jobs or a mapping from names to jobs. Machines are all indices from 0, or
+    `jobs` is a list of jobs or a mapping from names to jobs. A job is a `Job`, or just a list of
+    operations. An operation is an `Operation`, or just a (machine, duration) pair. `machines` maps
+    machines to a `Machine` with their time off and changeovers. Machines are all indices from 0, or
     names. Jobs may differ in length and revisit machines; durations may be zero.
 
-    Every time in the API is a whole number of ticks. Decimal durations are scaled exactly by
-    `time_scale`, a power of ten, and `user_time` converts back.
+    Every time that the API returns is a whole number of ticks. Decimals are scaled exactly by
+    `time_scale`, a power of ten, and `user_time` converts back. Timedeltas count as seconds.
     """
 
     name: str | None
@@ -32,56 +44,106 @@ class Instance:
     machine_names: tuple[str, ...]
     time_scale: int
 
-    # For use inside the package: operations are numbered job by job in these read-only arrays.
-    _shop: _native.Shop
-    _offsets: Ints
-    _machines: Ints
-    _durations: Ints
-
-    def __init__(self, jobs: Jobs, *, name: str | None = None) -> None:
-        shop, job_names, machine_names, time_scale = flatten_jobs(jobs)
-        self._adopt(shop, name, job_names, machine_names, time_scale)
+    def __init__(
+        self,
+        jobs: Jobs,
+        *,
+        machines: Mapping[Any, Machine] | None = None,
+        name: str | None = None,
+    ) -> None:
+        self._read(document(jobs, machines), name)
 
     @classmethod
     def from_matrices(cls, machines: Any, durations: Any, *, name: str | None = None) -> Instance:
         """An instance from two matrices, with a row for each job and a column for each step."""
-        return cls(flatten_matrices(machines, durations), name=name)
+        return cls(pair_matrices(machines, durations), name=name)
 
-    @classmethod
-    def _from_shop(
-        cls,
+    def _read(self, content: Document, name: str | None) -> None:
+        text = json.dumps(content, ensure_ascii=False, check_circular=False)
+        hidden = text if text.isascii() else text.translate(_HIDE_SURROGATES)
+        shop, (_, jobs, machines, scale, operations), _, _ = _native.read_document(hidden)
+        if hidden != text:
+            jobs = [job.translate(_SHOW_SURROGATES) for job in jobs or ()]
+            machines = [machine.translate(_SHOW_SURROGATES) for machine in machines or ()]
+        self._adopt(shop, name, jobs, machines, scale, operations)
+
+    def _adopt(
+        self,
         shop: _native.Shop,
         name: str | None = None,
         job_names: Sequence[str] | None = None,
         machine_names: Sequence[str] | None = None,
         time_scale: int = 1,
-    ) -> Instance:
-        instance = cls.__new__(cls)
-        instance._adopt(shop, name, job_names, machine_names, time_scale)
-        return instance
-
-    def _adopt(
-        self,
-        shop: _native.Shop,
-        name: str | None,
-        job_names: Sequence[str] | None,
-        machine_names: Sequence[str] | None,
-        time_scale: int,
+        operation_names: Sequence[str | None] = (),
     ) -> None:
-        self._shop = shop
-        self._offsets, self._machines, self._durations = arrays = shop.arrays()
+        offsets, machines, durations = arrays = shop.routes()
         for array in arrays:
             array.flags.writeable = False
+        self._shop = shop
+        self._numbering = Numbering(offsets)
+        self._routes = Routes(machines, durations)
+        unnamed = len(durations) - len(operation_names) if operation_names else 0
+        self._operation_names = (*operation_names, *[None] * unnamed)
         self.name = None if name is None else str(name)
-        self.job_names = tuple(job_names or map(str, range(len(self._offsets) - 1)))
+        self.job_names = tuple(job_names or map(str, range(len(offsets) - 1)))
         self.machine_names = tuple(machine_names or map(str, range(shop.num_machines())))
         self.time_scale = time_scale
 
-    @cached_property
+    @property
     def jobs(self) -> list[list[tuple[int, int]]]:
-        """[job][step] -> (machine index, duration)."""
-        operations = zip(self._machines.tolist(), self._durations.tolist(), strict=True)
-        return self._by_job(list(operations))
+        """[job][step] -> (machine index, duration), on the quickest machine where there is a
+        choice. `job` gives every rule."""
+        return self._jobs.get()
+
+    @cached_property
+    def _jobs(self) -> Lists[tuple[int, int]]:
+        pairs = zip(*(array.tolist() for array in self._routes), strict=True)
+        return Lists(self._numbering, list(pairs))
+
+    def job(self, name: str) -> Job:
+        """A job with its rules, in the user's names and units, as `Instance` would take it."""
+        return self._job(_index_of("job", self._numbers[0], name))
+
+    def machine(self, name: str) -> Machine:
+        """A machine's rules, in the user's units, as `Instance` would take them."""
+        return self._machine(_index_of("machine", self._numbers[1], name))
+
+    @cached_property
+    def _numbers(self) -> list[dict[str, int]]:
+        sides = self.job_names, self.machine_names
+        return [{name: index for index, name in enumerate(names)} for names in sides]
+
+    def _job(self, job: int) -> Job:
+        release, due, deadline, weight, after = self._shop.job(job)
+        return Job(
+            tuple(map(self._operation, self._numbering.of_job(job))),
+            release=self.user_time(release),
+            due=self._optional_time(due),
+            deadline=self._optional_time(deadline),
+            weight=exact_ratio(weight, self._shop.unit_weight()),
+            after=tuple(self.job_names[other] for other in after),
+        )
+
+    def _operation(self, operation: int) -> Operation:
+        choices, lag, family, start = self._shop.operation(operation)
+        return Operation(
+            {self.machine_names[machine]: self.user_time(length) for machine, length in choices},
+            name=self._operation_names[operation] if self._operation_names else None,
+            family=family,
+            lag=self.user_time(lag),
+            start=self._optional_time(start),
+        )
+
+    def _machine(self, machine: int) -> Machine:
+        off, pauses, changeovers = self._shop.machine(machine)
+        return Machine(
+            off=tuple((self.user_time(start), self._optional_time(end)) for start, end in off),
+            pauses=pauses,
+            changeovers={(old, new): self.user_time(time) for old, new, time in changeovers},
+        )
+
+    def _optional_time(self, ticks: int | None) -> int | Decimal | None:
+        return None if ticks is None else self.user_time(ticks)
 
     @property
     def num_jobs(self) -> int:
@@ -96,12 +158,12 @@ class Instance:
     @property
     def num_operations(self) -> int:
         """The number of operations in all jobs."""
-        return len(self._durations)
+        return len(self._routes.durations)
 
     @property
     def total_work(self) -> int:
-        """The sum of all durations: an upper bound on the best makespan."""
-        return int(self._durations.sum())
+        """The sum of the shortest durations. A classic shop's best makespan is no longer."""
+        return self._shop.total_work()
 
     @property
     def job_bound(self) -> int:
@@ -110,61 +172,190 @@ class Instance:
 
     @property
     def machine_bound(self) -> int:
-        """The work of the busiest machine: a lower bound on the makespan."""
+        """The most work that only one machine can do: a lower bound on the makespan."""
         return self._shop.machine_bound()
 
-    def user_time(self, ticks: int) -> int | Decimal:
-        """A time in the units that the durations were given in."""
-        whole, rest = divmod(int(ticks), self.time_scale)
-        return Decimal(int(ticks)) / self.time_scale if rest else whole
+    def user_time(self, ticks: int | Decimal) -> int | Decimal:
+        """A time, or a cost that is measured in time, in the units that the shop was given in."""
+        return exact_ratio(ticks, self.time_scale)
 
     def without_zero_durations(self) -> Instance:
-        """A copy with no zero-length operations, for data where 0 means "skips the machine"."""
-        kept = self._durations > 0
-        offsets = np.concatenate([[0], np.cumsum(kept)])[self._offsets]
-        shop = _native.Shop(
-            offsets.tolist(), self._machines[kept], self._durations[kept], self.num_machines
-        )
-        return self._from_shop(shop, *self._labels())
+        """A copy with no zero-length operations, for data where 0 means "skips the machine".
 
-    def _by_job(self, values: list[T]) -> list[list[T]]:
-        """Split one value for each operation into [job][step]."""
-        return [values[first:end] for first, end in pairwise(self._offsets.tolist())]
+        In a choice of machines, only the machines with a duration of 0 are dropped.
+        """
+        if is_plain(self):
+            machines, durations = self._routes
+            kept = durations > 0
+            offsets = np.concatenate([[0], np.cumsum(kept)])[self._numbering.offsets].tolist()
+            shop = _native.Shop(offsets, machines[kept], durations[kept], self.num_machines)
+            return from_native(shop, *self._labels())
+        jobs = {name: _without_zeros(name, self._job(n)) for n, name in enumerate(self.job_names)}
+        return from_document(self._document(jobs), self.name)
 
-    def _locate(self, operation: int) -> tuple[int, int]:
-        """The (job, step) of an operation's number."""
-        job = int(np.searchsorted(self._offsets, operation, side="right")) - 1
-        return job, operation - int(self._offsets[job])
-
-    def _describe(self, operation: int) -> str:
-        job, step = self._locate(operation)
-        return f"job {self.job_names[job]} step {step}"
+    def _document(self, jobs: Mapping[str, Job] | None = None) -> Document:
+        jobs = jobs or {name: self._job(job) for job, name in enumerate(self.job_names)}
+        machines = {name: self._machine(index) for index, name in enumerate(self.machine_names)}
+        return document(jobs, machines, name=self.name, time_scale=self.time_scale)
 
     def _labels(self) -> tuple[str | None, tuple[str, ...], tuple[str, ...], int]:
         return self.name, self.job_names, self.machine_names, self.time_scale
 
-    def _content(self) -> tuple[object, ...]:
-        arrays = (self._offsets, self._machines, self._durations)
-        return *(array.tobytes() for array in arrays), *self._labels()[1:]
-
     def __eq__(self, other: object) -> bool:
-        """Equal in operations, job and machine names and time unit; `name` does not count."""
-        return isinstance(other, Instance) and self._content() == other._content()
+        """Equal in operations, rules, job and machine names and time unit. The names of the shop
+        and of its operations do not count."""
+        return (
+            isinstance(other, Instance)
+            and self._labels()[1:] == other._labels()[1:]
+            and self._shop == other._shop
+        )
 
     def __hash__(self) -> int:
-        return hash(self._content())
+        return hash((*(array.tobytes() for array in self._routes), *self._labels()[1:]))
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        return self._offsets.tolist(), self._machines, self._durations, *self._labels()
+    def __getstate__(self) -> tuple[Any, ...] | Document:
+        if is_plain(self):
+            return self._numbering.offsets.tolist(), *self._routes, *self._labels()
+        return self._document()
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        offsets, machines, durations, name, job_names, machine_names, time_scale = state
-        shop = _native.Shop(offsets, machines, durations, len(machine_names))
-        self._adopt(shop, name, job_names, machine_names, time_scale)
+    def __setstate__(self, state: tuple[Any, ...] | Document) -> None:
+        if isinstance(state, dict):
+            self._read(state, state["name"])
+        else:
+            offsets, machines, durations, name, job_names, machine_names, time_scale = state
+            shop = _native.Shop(offsets, machines, durations, len(machine_names))
+            self._adopt(shop, name, job_names, machine_names, time_scale)
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
+        having = f"; {listed(kinds)}" if (kinds := rules(self)) else ""
         return (
             f"<Instance{name}: {self.num_jobs} jobs, {self.num_machines} machines, "
-            f"{self.num_operations} operations>"
+            f"{self.num_operations} operations{having}>"
         )
+
+
+class Routes(NamedTuple):
+    """The machine and the duration of each operation of a classic shop, as read-only arrays."""
+
+    machines: Ints
+    durations: Ints
+
+    def makespans(self, starts: Ints) -> Any:
+        """The makespan of one row of starts, or of each of several."""
+        return (starts + self.durations).max(axis=-1)
+
+
+def from_native(shop: _native.Shop, *labels: Any) -> Instance:
+    """`labels` are its name, job names, machine names, time scale and operation names, if any."""
+    instance = Instance.__new__(Instance)
+    instance._adopt(shop, *labels)
+    return instance
+
+
+def from_document(content: Document, name: str | None) -> Instance:
+    """The instance in our own JSON, of either version."""
+    instance = Instance.__new__(Instance)
+    instance._read(content, name)
+    return instance
+
+
+def to_document(instance: Instance) -> Document:
+    """Any shop in the JSON of a general one."""
+    return instance._document()
+
+
+def native(instance: Instance) -> _native.Shop:
+    return instance._shop
+
+
+def numbering(instance: Instance) -> Numbering:
+    return instance._numbering
+
+
+def routes(instance: Instance) -> Routes:
+    """Raises InputError unless these are all that makes a schedule valid."""
+    require_classic(instance, "this")
+    return instance._routes
+
+
+def quickest_machines(instance: Instance) -> Ints:
+    """For each operation: its only machine, or the quickest of its choice."""
+    return instance._routes.machines
+
+
+def shortest_durations(instance: Instance) -> Ints:
+    """For each operation: its duration on that machine."""
+    return instance._routes.durations
+
+
+def operation_names(instance: Instance) -> tuple[str | None, ...]:
+    """One for each operation, or none at all."""
+    return instance._operation_names
+
+
+def rules(instance: Instance) -> list[str]:
+    """The kinds of rule that the shop has beyond a classic one's, by name."""
+    return [name for name, _ in instance._shop.rules()]
+
+
+def constraints(instance: Instance) -> list[str]:
+    """Those of `rules` that bear on which schedules are valid."""
+    return [name for name, constrains in instance._shop.rules() if constrains]
+
+
+def has_choices(instance: Instance) -> bool:
+    return "a choice of machines" in rules(instance)
+
+
+def has_due_dates(instance: Instance) -> bool:
+    return "due dates" in rules(instance)
+
+
+def has_changeovers(instance: Instance) -> bool:
+    return "changeovers" in rules(instance)
+
+
+def is_plain(instance: Instance) -> bool:
+    """Whether it is a classic shop with no optional field at all, as the first formats hold."""
+    return not rules(instance) and not operation_names(instance)
+
+
+def require_classic(instance: Instance, who: str, *, due_dates: bool = True) -> None:
+    """Raise InputError if the shop has rules that `who` cannot take, and name them."""
+    unheeded = ["due dates"] if has_due_dates(instance) and not due_dates else []
+    if lacking := constraints(instance) + unheeded:
+        raise InputError(f"{who} cannot take {listed(lacking)}; solve with method 'auto' can")
+
+
+def describe_operation(instance: Instance, operation: int) -> str:
+    """An operation by its position, which cannot be taken for a number in the user's own steps."""
+    job, step = instance._numbering.locate(operation)
+    name = instance._operation_names[operation] if instance._operation_names else None
+    called = "" if name is None else f" ({name})"
+    return f"the {ordinal(step + 1)} step{called} of job {instance.job_names[job]}"
+
+
+def exact_ratio(value: int | Decimal, scale: int) -> int | Decimal:
+    """`value / scale` for a power of ten: whole where it can be."""
+    value = value if isinstance(value, Decimal) else int(value)
+    return Decimal(value) / scale if value % scale else int(value) // scale
+
+
+def _index_of(kind: str, numbers: Mapping[str, int], name: object) -> int:
+    if str(name) not in numbers:
+        raise InputError(f"there is no {kind} named {name!r:.60}")
+    return numbers[str(name)]
+
+
+def _without_zeros(name: str, job: Job) -> Job:
+    kept = []
+    for step, operation in enumerate(job.operations):
+        if machines := {machine: time for machine, time in operation.machines.items() if time}:
+            kept.append(replace(operation, machines=machines))
+        elif operation.lag or operation.start is not None:
+            raise InputError(
+                f"job {name}, step {step}: dropping this operation of no length would lose its "
+                + ("lag" if operation.lag else "fixed start")
+            )
+    return replace(job, operations=kept)

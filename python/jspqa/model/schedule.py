@@ -1,111 +1,191 @@
-"""Start times that have passed the checker."""
+"""Start times and machines that have passed the checker."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jspqa import _checks
 from jspqa._arrays import Ints
-from jspqa._text import ordinal
 from jspqa.errors import InputError
-from jspqa.model.instance import Instance
+from jspqa.model.breaches import Explainer
+from jspqa.model.costs import Cost, checked_objective, from_units
+from jspqa.model.instance import Instance, has_choices, native, numbering, quickest_machines
+from jspqa.model.numbering import Lists
+
+
+class Timetable(NamedTuple):
+    """A schedule as arrays: by operation, but `completions` by job."""
+
+    starts: Ints
+    ends: Ints
+    machines: Ints
+    completions: Ints
 
 
 class Schedule:
-    """A valid schedule of an instance. `starts` is [job][step] -> start time.
+    """A valid schedule of an instance. `starts` is [job][step] -> start time, in ticks.
 
-    Raises InputError if the starts break a rule, so a Schedule is always a valid one.
+    `machines` is [job][step] -> a machine's index or name, and is needed where operations have a
+    choice. Raises InputError if a rule is broken, so a Schedule is always a valid one.
     """
 
     instance: Instance
     makespan: int
-    _flat: Ints  # One start for each operation, for use inside the package.
 
-    def __init__(self, instance: Instance, starts: Iterable[Iterable[int]]) -> None:
-        self._adopt(instance, flatten_starts(instance, starts))
+    def __init__(
+        self,
+        instance: Instance,
+        starts: Iterable[Iterable[int]],
+        machines: Iterable[Iterable[int | str]] | None = None,
+    ) -> None:
+        self._adopt(
+            instance, flatten_starts(instance, starts), flatten_machines(instance, machines)
+        )
 
-    @classmethod
-    def _from_flat(cls, instance: Instance, starts: Ints) -> Schedule:
-        schedule = cls.__new__(cls)
-        schedule._adopt(instance, starts)
-        return schedule
-
-    def _adopt(self, instance: Instance, starts: Ints) -> None:
-        if broken := describe_violations(instance, starts):
+    def _adopt(self, instance: Instance, starts: Ints, machines: Ints | None) -> None:
+        broken, ends, completions = native(instance).check(starts, machines)
+        if broken:
+            first = Explainer(instance, starts, machines, ends).explain(broken[0])
             more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
-            raise InputError(f"not a valid schedule: {broken[0]}{more}")
+            raise InputError(f"not a valid schedule: {first}{more}")
+        chosen = quickest_machines(instance) if machines is None else machines
         self.instance = instance
-        self._flat = starts
-        self.makespan = int((starts + instance._durations).max())
+        self.makespan = int(completions.max())
+        self._timetable = Timetable(starts, ends, chosen, completions)
 
-    @cached_property
+    @property
     def starts(self) -> list[list[int]]:
         """[job][step] -> start time."""
-        return self.instance._by_job(self._flat.tolist())
+        return self._starts.get()
+
+    @property
+    def ends(self) -> list[list[int]]:
+        """[job][step] -> end time, which includes any break that the operation pauses for."""
+        return self._ends.get()
+
+    @property
+    def machines(self) -> list[list[int]]:
+        """[job][step] -> the machine that it runs on, as an index into `machine_names`."""
+        return self._machines.get()
+
+    @property
+    def completions(self) -> list[int]:
+        """[job] -> the end of its last operation, plus that one's lag."""
+        return [*self._timetable.completions.tolist()]
+
+    @cached_property
+    def _starts(self) -> Lists[int]:
+        return Lists(numbering(self.instance), self._timetable.starts.tolist())
+
+    @cached_property
+    def _ends(self) -> Lists[int]:
+        return Lists(numbering(self.instance), self._timetable.ends.tolist())
+
+    @cached_property
+    def _machines(self) -> Lists[int]:
+        return Lists(numbering(self.instance), self._timetable.machines.tolist())
+
+    def cost(self, objective: str | None = None) -> Cost:
+        """What it costs, in ticks times weights. The default objective is that of `solve`."""
+        objective = checked_objective(self.instance, objective)
+        units = native(self.instance).cost(objective, self._timetable.completions)
+        return from_units(self.instance, objective, units)
 
     def critical_path(self) -> list[tuple[int, int]]:
-        """The (job, step) of a gapless chain of operations that ends at the makespan."""
-        path = self.instance._shop.critical_path(self._flat)
-        return [self.instance._locate(operation) for operation in path.tolist()]
+        """The (job, step) of a chain of operations that is complete at the makespan, in which each
+        starts as soon as the one before lets it."""
+        return list(map(numbering(self.instance).locate, critical_operations(self).tolist()))
 
     def left_shifted(self) -> Schedule:
-        """The same machine orders, with every operation as early as they allow."""
-        return self._from_flat(self.instance, self.instance._shop.left_shift(self._flat))
+        """The same machines and orders, with every operation as early as they allow."""
+        starts, _, machines, _ = self._timetable
+        return from_arrays(
+            self.instance, native(self.instance).left_shift(starts, machines), machines
+        )
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Schedule)
-            and np.array_equal(self._flat, other._flat)
+            and all(map(np.array_equal, self._timetable, other._timetable))
             and self.instance == other.instance
         )
 
     def __hash__(self) -> int:
-        return hash(self._flat.tobytes())
+        return hash(self._timetable.starts.tobytes())
+
+    def __getstate__(self) -> dict[str, Any]:
+        starts, _, machines, _ = self._timetable
+        return {"instance": self.instance, "_flat": starts, "_chosen": machines}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._adopt(state["instance"], state["_flat"], state.get("_chosen"))
 
     def __repr__(self) -> str:
         makespan = self.instance.user_time(self.makespan)
         return f"<Schedule: {self.instance.num_operations} operations, makespan {makespan}>"
 
 
+def from_arrays(instance: Instance, starts: Ints, machines: Ints | None = None) -> Schedule:
+    """The schedule of one start, and one machine if there is a choice, for each operation."""
+    schedule = Schedule.__new__(Schedule)
+    schedule._adopt(instance, starts, machines)
+    return schedule
+
+
+def timetable(schedule: Schedule) -> Timetable:
+    return schedule._timetable
+
+
+def critical_operations(schedule: Schedule) -> Ints:
+    """`critical_path` by operation number."""
+    starts, _, machines, _ = schedule._timetable
+    return native(schedule.instance).critical_path(starts, machines)
+
+
 def flatten_starts(instance: Instance, starts: Iterable[Iterable[int]]) -> Ints:
     """One start for each operation, from [job][step]; checks the shape and the types only."""
-    _checks.of_type("instance", instance, Instance)
+
+    def start(value: Any, job: str) -> int:
+        return _checks.integer(f"a start of job {job}", value, -_checks.MAX_TIME, _checks.MAX_TIME)
+
+    return _flatten(_checks.of_type("instance", instance, Instance), "starts", starts, start)
+
+
+def flatten_machines(instance: Instance, machines: Iterable[Iterable[Any]] | None) -> Ints | None:
+    """One machine's index for each operation, from [job][step] -> index or name."""
+    if machines is None:
+        if has_choices(instance):
+            raise InputError("the shop has a choice of machines, so a schedule needs its machines")
+        return None
+    indices = {name: index for index, name in enumerate(instance.machine_names)}
+
+    def machine(value: Any, job: str) -> int:
+        if not isinstance(value, str):
+            return _checks.integer(f"a machine of job {job}", value, 0, len(indices) - 1)
+        if value not in indices:
+            raise InputError(f"job {job} is put on an unknown machine, {value!r:.60}")
+        return indices[value]
+
+    return _flatten(instance, "machines", machines, machine)
+
+
+def _flatten(
+    instance: Instance, what: str, table: Iterable[Iterable[Any]], check: Callable[[Any, str], int]
+) -> Ints:
     try:
-        rows = [list(row) for row in starts]
+        rows = [list(row) for row in table]
     except TypeError:
-        raise InputError("starts must be a list of start times for each job") from None
+        kind = "start times" if what == "starts" else what
+        raise InputError(f"{what} must be a list of {kind} for each job") from None
     if len(rows) != instance.num_jobs:
-        raise InputError(f"starts has {len(rows)} jobs, but the instance has {instance.num_jobs}")
+        raise InputError(f"{what} has {len(rows)} jobs, but the instance has {instance.num_jobs}")
     flat = []
-    for name, row, steps in zip(instance.job_names, rows, np.diff(instance._offsets), strict=True):
+    for name, row, steps in zip(instance.job_names, rows, numbering(instance).steps, strict=True):
         if len(row) != steps:
-            raise InputError(f"job {name} has {steps} operations, but {len(row)} starts")
-        what = f"a start of job {name}"
-        flat += [_checks.integer(what, time, -_checks.MAX_TIME, _checks.MAX_TIME) for time in row]
+            raise InputError(f"job {name} has {steps} operations, but {len(row)} {what}")
+        flat += [check(value, name) for value in row]
     return np.array(flat, dtype=np.int64)
-
-
-def describe_violations(instance: Instance, starts: Ints) -> list[str]:
-    """A sentence for each rule that the starts break, with times in the user's units."""
-
-    def span(operation: int) -> str:
-        start = int(starts[operation])
-        end = start + int(instance._durations[operation])
-        times = f"{instance.user_time(start)} to {instance.user_time(end)}"
-        job, step = instance._locate(operation)
-        # An ordinal cannot be taken for a number in the user's own step column.
-        return f"the {ordinal(step + 1)} step of job {instance.job_names[job]} ({times})"
-
-    sentences = []
-    for rule, first, second in instance._shop.violations(starts):
-        if rule == "negative":
-            sentences.append(f"{span(first)} starts before time 0")
-        elif rule == "precedence":
-            sentences.append(f"{span(second)} starts before {span(first)} has ended")
-        else:
-            machine = instance.machine_names[instance._machines[first]]
-            sentences.append(f"{span(first)} and {span(second)} overlap on machine {machine}")
-    return sentences

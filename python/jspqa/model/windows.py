@@ -4,7 +4,7 @@ import numpy as np
 
 from jspqa import _checks, _native
 from jspqa._arrays import Ints
-from jspqa.model.instance import Instance
+from jspqa.model.instance import Instance, native, numbering, require_classic, routes
 
 PRUNINGS = ("none", "simple", "icp", "probe")
 DEFAULT_PRUNING = "icp"
@@ -20,17 +20,20 @@ def shave(
     of each window, and cuts what "icp" then refutes. No level removes a start that a valid
     schedule uses.
     """
+    require_classic(_checks.of_type("instance", instance, Instance), "shave", due_dates=False)
     windows = flat_windows(instance, timespan, pruning)
     if windows is None:
         return None
-    return instance._by_job(list(zip(windows[0].tolist(), windows[1].tolist(), strict=True)))
+    return numbering(instance).by_job(
+        list(zip(windows[0].tolist(), windows[1].tolist(), strict=True))
+    )
 
 
 def flat_windows(
     instance: Instance, timespan: int, pruning: str, time_limit: float | None = None
 ) -> tuple[Ints, Ints] | None:
     """`shave` as two arrays by operation number. At the time limit, the shaving done so far."""
-    _checks.of_type("instance", instance, Instance)
+    require_classic(_checks.of_type("instance", instance, Instance), "shaving")
     _checks.choice("pruning", pruning, PRUNINGS)
-    latest = _checks.timespan(timespan) - instance._durations
-    return _native.tighten(instance._shop, np.zeros_like(latest), latest, pruning, time_limit)
+    latest = _checks.timespan(timespan) - routes(instance).durations
+    return _native.tighten(native(instance), np.zeros_like(latest), latest, pruning, time_limit)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from jspqa.model import Instance
 from jspqa.plot.figures import LITERAL, label, tidy
 
+BAR_HEIGHT = 0.72
 MAX_VECTOR_BARS = 20_000
 ROW_NAMES_PER_INCH = 6
 

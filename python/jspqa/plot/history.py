@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa.model import Event, Result
+from jspqa.model.costs import cost_scale, title, user_cost
 from jspqa.plot import figures
 from jspqa.plot.figures import BLUE, GREEN, INK, ORANGE, PURPLE, RED, Figure
 
@@ -23,7 +24,7 @@ _OTHER_STYLE = ("^", INK)
 
 
 def search(result: Result, path: PathLike | None = None) -> Figure:
-    """Draw the best makespan and the lower bound over time, with each query and its outcome.
+    """Draw the best cost and the lower bound over time, with each query and its outcome.
 
     Where the search was guided, a second panel shows the queries, numbered, on the prior.
     """
@@ -52,7 +53,8 @@ def search(result: Result, path: PathLike | None = None) -> Figure:
 
     axes.yaxis.set_major_locator(MaxNLocator(integer=scale == 1, min_n_ticks=1))
     axes.ticklabel_format(axis="y", useOffset=False)
-    best = "" if result.makespan is None else f", {result.instance.user_time(result.makespan)}"
+    cost = result.cost
+    best = "" if cost is None else f", {user_cost(result.instance, result.objective, cost)}"
     simulated = any(event.details.get("simulated") for event in result.history)
     method = f"{result.method} on a simulated device" if simulated else result.method
     figures.set_title(axes, result.instance.name, f"{method} ended {result.status}{best}")
@@ -67,17 +69,17 @@ def _timespans(queries: Sequence[Event]) -> np.ndarray:
 def _draw_bounds(axes: Axes, result: Result) -> None:
     states: list[Event | Result] = [*result.history, result]
     seconds = np.maximum.accumulate([state.seconds for state in states])
-    scale = result.instance.time_scale
-    upper = np.array([state.makespan for state in states], dtype=float) / scale
+    scale, noun = cost_scale(result.instance, result.objective), title(result.objective)
+    upper = np.array([state.cost for state in states], dtype=float) / scale
     lower = np.array([state.lower_bound for state in states], dtype=float) / scale
     axes.fill_between(seconds, lower, upper, step="post", color=BLUE, alpha=0.08, linewidth=0)
-    for values, colour, name in ((upper, BLUE, "best makespan"), (lower, ORANGE, "lower bound")):
+    for values, colour, name in ((upper, BLUE, f"best {noun}"), (lower, ORANGE, "lower bound")):
         if not np.isnan(values).all():
             axes.step(seconds, values, ".-", where="post", color=colour, markevery=[-1], label=name)
     # Most improvements come in the first moments of a long run.
     if len(seconds) > 2 and 0 < 20 * np.median(seconds) < seconds[-1] and seconds[0] > 0:
         axes.set_xscale("log")
-    axes.set(xlabel="seconds", ylabel="makespan")
+    axes.set(xlabel="seconds", ylabel=noun)
     figures.tidy(axes)
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
@@ -17,12 +16,14 @@ from jspqa import _checks
 from jspqa._arrays import Ints
 from jspqa._files import PathLike
 from jspqa.errors import InputError
-from jspqa.model import Result, Schedule, Status
-from jspqa.plot import figures
-from jspqa.plot.bars import draw_bars, name_rows, time_axis
+from jspqa.model import Result, Schedule, Status, details
+from jspqa.model.costs import MAKESPAN, checked_objective, title, user_cost
+from jspqa.model.instance import numbering, operation_names
+from jspqa.model.schedule import critical_operations, timetable
+from jspqa.plot import figures, rules
+from jspqa.plot.bars import BAR_HEIGHT, draw_bars, name_rows, time_axis
 from jspqa.plot.figures import INK, LITERAL, Figure
 
-BAR_HEIGHT = 0.72
 MAX_LEGEND = 60
 MAX_BAR_NAMES = 2_500
 FONT_SIZES = (5.5, 9)
@@ -30,6 +31,8 @@ CHARACTER_WIDTH = 0.66  # In font sizes.
 SHORTEST_ABBREVIATION = 7
 # Below this size in points an outline would hide the bar that it marks.
 OUTLINED_FROM = 8
+# Due dates widen the axis up to this multiple of the makespan.
+FURTHEST_DUE_DATE = 1.3
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class _Bars:
     groups: Ints
     lefts: NDArray[np.float64]
     rights: NDArray[np.float64]
+    # Of the longest part of each bar between pauses.
+    middles: NDArray[np.float64]
     widths_in_points: NDArray[np.float64]
     height_in_points: float
 
@@ -59,69 +64,116 @@ def gantt(
 ) -> Figure:
     """Draw a schedule with a row for each machine, or with `by="job"` for each job.
 
-    Bars are coloured by job (or machine) and named where there is room. The critical path is
-    outlined, or filled in where bars are too small. A diamond is an operation of no length.
+    Bars are coloured by job (or machine) and named where there is room. Time off is grey, a
+    changeover dark, and whatever lies past a due date red. Where the makespan is the cost, the
+    critical path is outlined, or filled in where bars are too small. A diamond is an operation of
+    no length.
     """
-    schedule, verdict = _unwrap(schedule)
-    _checks.choice("by", by, ("machine", "job"))
-    shop = schedule.instance
-    jobs = np.repeat(np.arange(shop.num_jobs), np.diff(shop._offsets))
-    sides = [(shop._machines, shop.machine_names), (jobs, shop.job_names)]
-    (rows, row_names), (groups, group_names) = (
-        _in_use(*side) for side in (sides if by == "machine" else sides[::-1])
+    schedule, objective, heading = _unwrap(schedule)
+    by_machine = _checks.choice("by", by, ("machine", "job")) == "machine"
+    shop, (starts, ends, machines, _) = schedule.instance, timetable(schedule)
+    sides = [(machines, shop.machine_names), (numbering(shop).jobs, shop.job_names)]
+    (row_of, rows, row_names), (group_of, groups, group_names) = (
+        _in_use(*side) for side in (sides if by_machine else sides[::-1])
     )
+    dated, paused = details.dated_jobs(schedule), rules.pauses(schedule)
+    near = [job.due for job in dated if job.due <= FURTHEST_DUE_DATE * schedule.makespan]
+    until = max([schedule.makespan, *near])
 
-    width = float(np.clip(6 + 0.3 * np.bincount(rows).max(), 10, 20))
+    off = rules.time_off(schedule, until)
+
+    # Time off takes about as much room again as the work.
+    width = float(np.clip(6 + 0.3 * np.bincount(rows).max() * (2 if off else 1), 10, 20))
     height = float(np.clip(0.42 * len(row_names), 0.8, 12))
-    figure = figures.new_figure(width, height + 1.4)
-    axes = figure.add_subplot()
+    jobs_height = float(np.clip(0.2 * len(dated), 0.8, 6)) if dated and by_machine else 0
+    figure, axes, jobs_axes = _panels(width, height, jobs_height)
     margin = 0.9 + 0.075 * max(cell_len(figures.label(name)) for name in row_names)
+    lefts, rights = rules.longest_pieces(schedule, paused)
     bars = _Bars(
         rows=rows,
         groups=groups,
-        lefts=schedule._flat / shop.time_scale,
-        rights=(schedule._flat + shop._durations) / shop.time_scale,
-        widths_in_points=shop._durations / max(schedule.makespan, 1) * (width - margin) * 72,
+        lefts=starts / shop.time_scale,
+        rights=ends / shop.time_scale,
+        middles=(lefts + rights) / 2 / shop.time_scale,
+        widths_in_points=(rights - lefts) / max(until, 1) * (width - margin) * 72,
         height_in_points=BAR_HEIGHT * height / len(row_names) * 72,
     )
 
     colours = figures.palette(len(group_names))
     _draw_operations(axes, bars, colours[groups])
-    _name_bars(axes, bars, group_names)
-    keys: list[tuple[Artist, str]] = []
-    if len(group_names) <= MAX_LEGEND:
-        kind = "job" if by == "machine" else "machine"
-        for colour, name in zip(colours, group_names, strict=True):
-            text = figures.label(f"{kind} {name}" if name.isdigit() else name)
-            keys.append((Patch(facecolor=colour), text))
-    if critical_path:
-        chain = shop._shop.critical_path(schedule._flat)
-        keys.append((_mark_path(axes, bars, chain), "critical path"))
-
-    time_axis(axes, shop, schedule.makespan, "time")
+    _name_bars(axes, bars, group_names, operation_names(shop))
+    time_axis(axes, shop, until, "time")
     name_rows(axes, row_names, height)
     axes.set_ylabel(by)
-    axes.axvline(bars.rights.max(), color=INK, linewidth=0.8, linestyle=":")
-    figures.set_title(axes, shop.name, f"makespan {shop.user_time(schedule.makespan)}{verdict}")
-    figures.legend_below(figure, keys)
+    axes.axvline(schedule.makespan / shop.time_scale, color=INK, linewidth=0.8, linestyle=":")
+
+    keys = _group_keys("job" if by_machine else "machine", group_names, colours)
+    if critical_path and objective == MAKESPAN:
+        keys.append((_mark_path(axes, bars, critical_operations(schedule)), "critical path"))
+    if by_machine:
+        marks = rules.draw_time_off(axes, off, row_of, shop.time_scale, 1)
+    else:
+        marks = rules.draw_time_off(axes, paused, rows, shop.time_scale, BAR_HEIGHT)
+    marks += rules.draw_changeovers(axes, schedule, rows, below=not by_machine)
+    if jobs_axes is not None:
+        marks += rules.draw_overdue_work(axes, schedule, rows, dated)
+        time_axis(jobs_axes, shop, until, "time")
+        axes.set_xlabel("")
+        marks += rules.draw_jobs(jobs_axes, schedule, dated, colours[group_of], jobs_height)
+    elif dated:
+        own = row_of[[job.job for job in dated]]
+        marks += rules.draw_due_dates(axes, dated, own, shop.time_scale, 0.9, bars.height_in_points)
+        late = row_of[[job.job for job in dated if job.tardiness]]
+        rules.mark_late_names(axes, np.isin(np.arange(len(row_names)), late))
+    figures.set_title(axes, shop.name, heading)
+    figures.legend_below(figure, keys + list({text: (key, text) for key, text in marks}.values()))
     return figures.save(figure, path)
 
 
-def _unwrap(source: Schedule | Result) -> tuple[Schedule, str]:
-    """The schedule, and what the title says of its quality."""
+def _unwrap(source: Schedule | Result) -> tuple[Schedule, str, str]:
+    """The schedule, its objective, and what the title says of it."""
     if not isinstance(source, Result):
-        return _checks.of_type("schedule", source, Schedule), ""
-    if source.schedule is None:
+        schedule, verdict = _checks.of_type("schedule", source, Schedule), ""
+        objective = checked_objective(schedule.instance, None)
+    elif source.schedule is None:
         raise InputError(f"there is no schedule to draw: the result's status is {source.status}")
-    if source.status is Status.OPTIMAL:
-        return source.schedule, " (optimal)"
-    return source.schedule, f" (lower bound {source.instance.user_time(source.lower_bound)})"
+    else:
+        schedule, objective = source.schedule, source.objective
+        bound = user_cost(source.instance, objective, source.lower_bound)
+        verdict = " (optimal)" if source.status is Status.OPTIMAL else f" (lower bound {bound})"
+    shop = schedule.instance
+    parts = [f"{title(objective)} {user_cost(shop, objective, schedule.cost(objective))}{verdict}"]
+    if late := details.late_count(schedule):
+        parts.append(f"late jobs {late}")
+    if objective != MAKESPAN:
+        parts.append(f"makespan {shop.user_time(schedule.makespan)}")
+    return schedule, objective, ", ".join(parts)
 
 
-def _in_use(indices: Ints, names: Sequence[str]) -> tuple[Ints, list[str]]:
-    """Renumber jobs or machines so that those with no operation are left out."""
+def _panels(width: float, height: float, jobs_height: float) -> tuple[Figure, Axes, Axes | None]:
+    """A figure with axes for the operations and, if they are given a height, for the jobs."""
+    figure = figures.new_figure(width, height + 1.4 + (jobs_height and jobs_height + 0.4))
+    if not jobs_height:
+        return figure, figure.add_subplot(), None
+    grid = figure.add_gridspec(2, 1, height_ratios=[height, jobs_height])
+    axes = figure.add_subplot(grid[0])
+    return figure, axes, figure.add_subplot(grid[1], sharex=axes)
+
+
+def _in_use(indices: Ints, names: Sequence[str]) -> tuple[Ints, Ints, list[str]]:
+    """Renumber jobs or machines so that those with no operation are left out. Returns the new
+    numbers by the old, the new `indices`, and the names that are left."""
     used, renumbered = np.unique(indices, return_inverse=True)
-    return renumbered, [names[index] for index in used.tolist()]
+    by_old = np.zeros(len(names), np.int64)
+    by_old[used] = np.arange(len(used))
+    return by_old, renumbered, [names[index] for index in used.tolist()]
+
+
+def _group_keys(kind: str, names: Sequence[str], colours: NDArray[np.float64]) -> rules.Keys:
+    if len(names) > MAX_LEGEND:
+        return []
+    texts = (figures.label(f"{kind} {name}" if name.isdigit() else name) for name in names)
+    return [(Patch(facecolor=colour), text) for colour, text in zip(colours, texts, strict=True)]
 
 
 def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64]) -> None:
@@ -146,8 +198,11 @@ def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64]) -> N
         )
 
 
-def _name_bars(axes: Axes, bars: _Bars, names: Sequence[str]) -> None:
-    """Write in each bar the name of its job or machine: smaller, then shorter, then not at all."""
+def _name_bars(
+    axes: Axes, bars: _Bars, names: Sequence[str], own_names: Sequence[str | None]
+) -> None:
+    """Write in each bar the name of its job or machine: smaller, then shorter, then not at all.
+    Under it goes the operation's own name, where it has one and there is room."""
     smallest, largest = FONT_SIZES[0], min(FONT_SIZES[1], bars.height_in_points - 1)
     if largest < smallest:
         return
@@ -157,14 +212,20 @@ def _name_bars(axes: Axes, bars: _Bars, names: Sequence[str]) -> None:
         name = names[bars.groups[operation]]
         fitting = room[operation] / smallest * max(len(name), 1) / max(cell_len(name), 1)
         text = figures.label(name, int(np.clip(fitting, 3, figures.LONGEST_LABEL)))
+        size = min(room[operation] / max(cell_len(text), 1), largest)
+        if own := own_names and own_names[operation]:
+            own = figures.label(own)
+            shared = min(size, room[operation] / cell_len(own), bars.height_in_points / 2.5)
+            if shared >= smallest:
+                text, size = f"{text}\n{own}", shared
         axes.text(
-            (bars.lefts[operation] + bars.rights[operation]) / 2,
+            bars.middles[operation],
             bars.rows[operation],
             text,
-            size=min(room[operation] / max(cell_len(text), 1), largest),
+            size=size,
             color=INK,
             ha="center",
-            va="center_baseline",
+            va="center" if "\n" in text else "center_baseline",
             in_layout=False,
             **LITERAL,
         )

@@ -8,6 +8,7 @@ from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa._text import counted
 from jspqa.model import Instance
+from jspqa.model.instance import numbering
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS, flat_windows
 from jspqa.plot import figures
 from jspqa.plot.bars import draw_bars, name_rows, time_axis
@@ -48,12 +49,12 @@ def windows(
         keys.append((Patch(facecolor=COLOURS[level]), f"{level}: {starts}"))
 
     if instance.num_jobs <= 50:
-        between_jobs = instance._offsets[1:-1] - 0.5
+        between_jobs = numbering(instance).offsets[1:-1] - 0.5
         across = axes.get_yaxis_transform()
         axes.hlines(between_jobs, 0, 1, transform=across, color=figures.MUTED, linewidth=0.6)
     names = [
         f"{figures.label(name, 22)} · {step}"
-        for name, steps in zip(instance.job_names, np.diff(instance._offsets), strict=True)
+        for name, steps in zip(instance.job_names, numbering(instance).steps, strict=True)
         for step in range(steps)
     ]
     time_axis(axes, instance, timespan + 1, "start time")

@@ -12,8 +12,9 @@ from jspqa import _checks, _native
 from jspqa._arrays import Floats, Ints
 from jspqa.errors import InputError, ModelTooLargeError
 from jspqa.model import Instance
-from jspqa.qubo.variables import Variables
-from jspqa.qubo.weights import Weights, choose_weights, last_operations
+from jspqa.model.instance import native, numbering, routes
+from jspqa.qubo.variables import Variables, job_and_step
+from jspqa.qubo.weights import Weights, choose_weights
 
 if TYPE_CHECKING:
     import dimod
@@ -35,7 +36,7 @@ class Parts(NamedTuple):
     @property
     def valid_below(self) -> float:
         instance, weights = self.variables.instance, self.weights
-        links = instance.num_operations - len(last_operations(instance))
+        links = instance.num_operations - len(numbering(instance).last_operations)
         floor = -weights.precedence * links if weights.reward else 0.0
         return floor + (weights.spread + weights.gap) / 2
 
@@ -110,7 +111,7 @@ def from_runs(
     """`runs` is (offsets by operation, first, last) of runs of consecutive start times."""
     timespan = _checks.timespan(timespan)
     _check_runs(instance, timespan, *runs)
-    size = _native.count_qubo(instance._shop, *runs, weights.reward, eliminate)
+    size = _native.count_qubo(native(instance), *runs, weights.reward, eliminate)
     if size[1] > _checks.integer("max_couplers", max_couplers):
         raise _too_large(timespan, *size, f"past max_couplers={max_couplers:,}", "raise that limit")
     try:
@@ -124,7 +125,7 @@ def from_runs(
     offsets = bounds[run_offsets]
     costs = weights.start_once, weights.overlap, weights.precedence, weights.graded_step
     offset = _native.assemble_qubo(
-        instance._shop, offsets, times, weights.reward, eliminate, costs, out
+        native(instance), offsets, times, weights.reward, eliminate, costs, out
     )
     variables = Variables(instance, offsets, times, eliminate=eliminate)
     if weights.fields:
@@ -136,11 +137,11 @@ def from_runs(
 
 def _check_runs(instance: Instance, timespan: int, offsets: Ints, first: Ints, last: Ints) -> None:
     owner = np.repeat(np.arange(instance.num_operations), np.diff(offsets))
-    wrong = (first < 0) | (last > timespan - instance._durations[owner])
+    wrong = (first < 0) | (last > timespan - routes(instance).durations[owner])
     wrong[1:] |= (owner[1:] == owner[:-1]) & (first[1:] <= last[:-1])
     if wrong.any():
         raise InputError(
-            f"the start times of {instance._describe(int(owner[wrong.argmax()]))} must rise, "
+            f"the start times of {job_and_step(instance, int(owner[wrong.argmax()]))} must rise, "
             f"from 0 or later, and let it end by {timespan}"
         )
 
@@ -165,6 +166,6 @@ def _fields(
     instance: Instance, timespan: int, weights: Weights, operations: Ints, starts: Ints
 ) -> Floats:
     """The discrimination field on each of some (operation, start) pairs."""
-    level = starts + instance._durations[operations] - (timespan - len(weights.fields))
-    level[~np.isin(operations, last_operations(instance))] = 0
+    level = starts + routes(instance).durations[operations] - (timespan - len(weights.fields))
+    level[~np.isin(operations, numbering(instance).last_operations)] = 0
     return np.array([0.0, *weights.fields])[np.maximum(level, 0)]

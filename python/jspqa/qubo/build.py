@@ -10,6 +10,7 @@ import numpy as np
 from jspqa import _checks, _native
 from jspqa._arrays import Ints
 from jspqa.model import Instance
+from jspqa.model.instance import native, require_classic
 from jspqa.model.windows import DEFAULT_PRUNING, flat_windows
 from jspqa.qubo import assembly
 from jspqa.qubo.assembly import MAX_COUPLERS
@@ -58,6 +59,7 @@ def build_qubo(
             of two that fits.
         max_couplers: A larger model raises ModelTooLargeError before anything is allocated.
     """
+    _require_classic(instance)
     weights = choose_weights(
         instance,
         formulation=formulation,
@@ -86,12 +88,17 @@ def qubo_size(
     formulation: str = DEFAULT_FORMULATION,
 ) -> tuple[int, int] | None:
     """The (variables, couplers) of `build_qubo`, without building; None where it is refuted."""
+    _require_classic(instance)
     reward = _checks.choice("formulation", formulation, FORMULATIONS) == "reward"
     windows = flat_windows(instance, timespan, pruning)
     if windows is None:
         return None
     offsets = np.arange(instance.num_operations + 1)
-    return _native.count_qubo(instance._shop, offsets, *windows, reward, pruning in _ELIMINATING)
+    return _native.count_qubo(native(instance), offsets, *windows, reward, pruning in _ELIMINATING)
+
+
+def _require_classic(instance: Instance) -> None:
+    require_classic(_checks.of_type("instance", instance, Instance), "the QUBO", due_dates=False)
 
 
 def from_windows(

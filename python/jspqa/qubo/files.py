@@ -13,10 +13,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from jspqa import _checks, _native
+from jspqa import _checks
 from jspqa._files import PathLike, atomic_write, check_writable
 from jspqa.errors import FormatError, InputError
-from jspqa.model import Instance
+from jspqa.formats.objects import classic_members
+from jspqa.model import Instance, document
+from jspqa.model.instance import exact_ratio, from_document
 from jspqa.qubo.assembly import Parts, from_candidates
 
 FORMAT = "jspqa-qubo"
@@ -51,13 +53,7 @@ def _map(qubo: Parts) -> bytes:
         "offset": qubo.coo[2],
         "valid_below": qubo.valid_below,
         "options": qubo.weights.options(),
-        "instance": {
-            "name": instance.name,
-            "job_names": instance.job_names,
-            "machine_names": instance.machine_names,
-            "time_scale": instance.time_scale,
-            "jobs": instance.jobs,
-        },
+        "instance": classic_members(instance, int),
         "variables": qubo.variables.labels,
         "fixed": qubo.variables.fixed_labels,
     }
@@ -173,16 +169,12 @@ def _rebuild(content: dict[str, Any], max_couplers: int) -> Parts:
 
 
 def _instance(stored: dict[str, Any]) -> Instance:
-    jobs = stored["jobs"]
-    job_names, machine_names = ([*map(str, stored[key])] for key in ("job_names", "machine_names"))
-    if len(job_names) != len(jobs):
-        raise ValueError(f"it names {len(job_names)} jobs and holds {len(jobs)}")
-    operations = [operation for job in jobs for operation in job]
-    shop = _native.Shop(
-        np.cumsum([0, *map(len, jobs)]).tolist(),
-        np.array([_checks.integer("a machine", machine) for machine, _ in operations], np.int64),
-        np.array([_checks.integer("a duration", length) for _, length in operations], np.int64),
-        len(machine_names),
-    )
-    time_scale = _checks.integer("time_scale", stored["time_scale"], 1)
-    return Instance._from_shop(shop, stored["name"], job_names, machine_names, time_scale)
+    """The map holds the members of a stored instance, but its durations are in ticks."""
+    scale = _checks.integer("time_scale", stored["time_scale"], 1)
+    jobs = [
+        [(m, str(exact_ratio(_checks.integer("a duration", ticks), scale))) for m, ticks in job]
+        for job in stored["jobs"]
+    ]
+    names = {key: stored[key] for key in ("job_names", "machine_names", "time_scale")}
+    content = {"format": document.FORMAT, "version": document.CLASSIC_VERSION, "jobs": jobs}
+    return from_document(content | names, stored["name"])

@@ -12,11 +12,13 @@ from jspqa._arrays import Ints
 from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
-from jspqa.model.schedule import describe_violations
+from jspqa.model.breaches import describe_violations
+from jspqa.model.instance import numbering, routes
+from jspqa.model.schedule import from_arrays, timetable
 from jspqa.qubo import files
 from jspqa.qubo.assembly import MAX_COUPLERS, Coo, Parts
-from jspqa.qubo.variables import Bits, Label, Variables
-from jspqa.qubo.weights import Weights, last_operations
+from jspqa.qubo.variables import Bits, Label, Variables, job_and_step
+from jspqa.qubo.weights import Weights
 
 if TYPE_CHECKING:
     import dimod
@@ -91,7 +93,7 @@ class Qubo:
         rows, columns, values = self._coo[1]
         operations = self._variables.operations.astype(np.int32)
         distance = operations[columns] - operations[rows]
-        has_next = ~np.isin(operations, last_operations(self.instance))
+        has_next = ~np.isin(operations, numbering(self.instance).last_operations)
         ordering = (distance == 1) & has_next[rows]
         if self._weights.reward:
             ordering &= values < 0
@@ -116,8 +118,8 @@ class Qubo:
         rows, starts = self._variables.valid_starts(bits)
         if not len(rows):
             return None, rows
-        best = (starts + self.instance._durations).max(axis=1).argmin()
-        return Schedule._from_flat(self.instance, starts[best].copy()), rows
+        best = routes(self.instance).makespans(starts).argmin()
+        return from_arrays(self.instance, starts[best].copy()), rows
 
     def violations(self, sample: Any) -> list[str]:
         """Why a sample is not a schedule; empty if it is one.
@@ -131,7 +133,7 @@ class Qubo:
         counts = variables.counts(bits)[0]
         wrong = counts != 1
         miscounts = [
-            f"{instance._describe(int(operation))} "
+            f"{job_and_step(instance, int(operation))} "
             + (f"starts {count} times" if count else "never starts")
             for operation, count in zip(
                 variables.free_operations[wrong], counts[wrong], strict=True
@@ -143,7 +145,7 @@ class Qubo:
         """The sample that stands for a schedule. Raises InputError if the model has none."""
         if _checks.of_type("schedule", schedule, Schedule).instance != self.instance:
             raise InputError("the schedule belongs to another instance")
-        variables, starts = self._variables, schedule._flat
+        variables, starts = self._variables, timetable(schedule).starts
         bits = variables.times == starts[variables.operations]
         offered = np.zeros(len(starts), bool)
         offered[variables.operations[bits]] = True
@@ -153,7 +155,7 @@ class Qubo:
             operation = int(offered.argmin())
             raise InputError(
                 f"the model of timespan {self.timespan} does not let "
-                f"{self.instance._describe(operation)} start at {starts[operation]}"
+                f"{job_and_step(self.instance, operation)} start at {starts[operation]}"
             )
         return dict(zip(self.labels, bits.astype(int).tolist(), strict=True))
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from jspqa._arrays import Ints
 from jspqa.errors import InputError
 from jspqa.model import Instance
+from jspqa.model.instance import native, numbering
 
 Label = tuple[int, int, int]
 Bits = NDArray[np.bool_]
@@ -45,7 +46,7 @@ class Variables:
         return self._label(self.fixed_operations, self.fixed_times)
 
     def _label(self, operations: Ints, times: Ints) -> tuple[Label, ...]:
-        offsets = self.instance._offsets
+        offsets = numbering(self.instance).offsets
         jobs = np.searchsorted(offsets, operations, side="right") - 1
         steps = operations - offsets[jobs]
         return tuple(zip(jobs.tolist(), steps.tolist(), times.tolist(), strict=True))
@@ -105,7 +106,7 @@ class Variables:
             return np.empty(0, np.int64), np.empty((0, self.instance.num_operations), np.int64)
         rows = np.flatnonzero((self.counts(bits) == 1).all(axis=1))
         starts = self.starts(bits[rows])
-        valid = np.array([not self.instance._shop.violations(row) for row in starts], bool)
+        valid = np.array([native(self.instance).is_valid(row) for row in starts], bool)
         return rows[valid], starts[valid]
 
     def nearest(self, starts: Ints) -> dict[Label, int]:
@@ -114,6 +115,12 @@ class Variables:
         bits = np.zeros(len(self), np.int64)
         bits[np.lexsort((distances, self.operations))[self._first]] = 1
         return dict(zip(self.labels, bits.tolist(), strict=True))
+
+
+def job_and_step(instance: Instance, operation: int) -> str:
+    """An operation in a message, with its step counted from 0 as in a label."""
+    job, step = numbering(instance).locate(operation)
+    return f"job {instance.job_names[job]} step {step}"
 
 
 def _as_bits(values: NDArray[Any]) -> Bits:

@@ -6,12 +6,10 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-import numpy as np
-
 from jspqa import _checks
-from jspqa._arrays import Ints
 from jspqa.errors import InputError
 from jspqa.model import Instance
+from jspqa.model.instance import numbering, routes
 
 FORMULATIONS = ("penalty", "reward")
 PENALTIES = ("flat", "graded")
@@ -123,11 +121,6 @@ def _weight(name: str, value: float | None, default: float) -> float:
     return weight
 
 
-def last_operations(instance: Instance) -> Ints:
-    """The number of the last operation of each job that has any."""
-    return instance._offsets[1:][np.diff(instance._offsets) > 0] - 1
-
-
 def _field_units(instance: Instance, levels: int, room: float) -> tuple[list[int], int]:
     """The fields of as many of `levels` as fit under `room`, and the most they add up to, in ε.
 
@@ -135,10 +128,12 @@ def _field_units(instance: Instance, levels: int, room: float) -> tuple[list[int
     on one machine end at least their shortest last duration apart; any number of zero-length last
     operations can end together.
     """
-    last = last_operations(instance)
+    last = numbering(instance).last_operations
     lengths: dict[int, list[int]] = {}
     instants = 0
-    for machine, length in zip(instance._machines[last], instance._durations[last], strict=True):
+    for machine, length in zip(
+        routes(instance).machines[last], routes(instance).durations[last], strict=True
+    ):
         if length:
             lengths.setdefault(machine, []).append(int(length))
         else:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from jspqa import _native
+from jspqa._text import listed
+from jspqa.model.instance import Instance, native, numbering, routes
 from jspqa.model.windows import flat_windows
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
@@ -16,7 +18,7 @@ CLOSABLE_GAP = 0.05
 def optimise(run: Run, method: str, timespan: int | None, time_limit: float | None) -> None:
     """Let a native method work from the run's best schedule and bound."""
     limits = run.options.limits
-    work, interrupted = _native.optimise(
+    work, interrupted, conflict = _native.optimise(
         run.ledger,
         method,
         timespan=timespan,
@@ -28,7 +30,27 @@ def optimise(run: Run, method: str, timespan: int | None, time_limit: float | No
     )
     run.work += work
     run.interrupted |= interrupted
+    if conflict:
+        run.note(_explain_conflict(run.instance, conflict))
     run.catch_up()
+
+
+def _explain_conflict(instance: Instance, jobs: list[int]) -> str:
+    """Which rules of which jobs are proved to leave no schedule."""
+    shop, names = native(instance), [instance.job_names[job] for job in sorted(jobs)]
+    steps = [shop.operation(op) for job in jobs for op in numbering(instance).of_job(job)]
+    machines = {machine for choices, *_ in steps for machine, _ in choices}
+    causes = {
+        "deadlines": any(shop.job(job)[2] is not None for job in jobs),
+        "fixed starts": any(start is not None for *_, start in steps),
+        "machines that go off for good": any(
+            end is None for m in machines for _, end in shop.machine(m)[0]
+        ),
+    }
+    reason = listed([cause for cause, applies in causes.items() if applies])
+    if len(jobs) == 1:
+        return f"there is no schedule: job {names[0]} cannot be in time, even alone ({reason})"
+    return f"there is no schedule: jobs {listed(names, most=100)} are in conflict ({reason})"
 
 
 def prove_simple_bounds(run: Run) -> None:
@@ -39,7 +61,7 @@ def prove_simple_bounds(run: Run) -> None:
 def prove_shaving_bound(run: Run) -> None:
     """Raise the lower bound to the least timespan that the chosen pruning cannot refute."""
     if not run.is_over:
-        shop, seconds = run.instance._shop, run.time_left(OPENING_SHARE)
+        shop, seconds = native(run.instance), run.time_left(OPENING_SHARE)
         bound = _native.shaving_bound(shop, run.options.model.pruning, run.upper_bound, seconds)
         run.prove("shaving", bound)
 
@@ -57,9 +79,9 @@ def find_first_schedule(run: Run) -> None:
     """Offer the chosen upper bound. The user's own start stands in for the two cheap ones."""
     instance, rule = run.instance, run.options.guidance.upper_bound
     if run.starts is None and rule == "total-work":
-        run.offer(rule, np.cumsum(instance._durations) - instance._durations)
+        run.offer(rule, np.cumsum(routes(instance).durations) - routes(instance).durations)
     elif run.starts is None:
-        run.offer("dispatch", _native.dispatch(instance._shop))
+        run.offer("dispatch", _native.dispatch(native(instance)))
     if rule == "applegate-cook" and not run.is_over:
         optimise(run, rule, run.goal, run.time_left(OPENING_SHARE))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from jspqa._arrays import Ints
+from jspqa.model.instance import native, routes
 from jspqa.qubo.build import from_candidates
 from jspqa.search.guided import Answer, Outcome
 from jspqa.search.pieces import Layout, Piece, mirrored
@@ -88,7 +89,7 @@ class Decomposition:
         heads = piece.layout.heads[piece.free]
         details = {
             "operations": len(piece.free),
-            "slice": [int(heads.min()), int((heads + piece.shop._durations).max())],
+            "slice": [int(heads.min()), int(routes(piece.shop).makespans(heads))],
             **answer.details,
         }
         run.record(
@@ -104,7 +105,7 @@ class Decomposition:
         candidates = piece.candidates(*windows, self.budget, run.random)
         if all(len(starts) == 1 for starts in candidates):
             starts = np.concatenate(candidates)
-            if piece.shop._shop.violations(starts):
+            if not native(piece.shop).is_valid(starts):
                 return Answer(Outcome.EMPTY, "shaving", {"variables": 0})
             self._move(piece, [starts], "shaving")
             return Answer(Outcome.FOUND, "shaving", {"variables": 0})
@@ -126,6 +127,6 @@ class Decomposition:
         spliced = [piece.splice(starts) for starts in answers]
         others = [starts for starts in spliced if (starts != self.layout.heads).any()]
         if others:
-            best = min(others, key=lambda starts: (starts + instance._durations).max())
+            best = min(others, key=lambda starts: routes(instance).makespans(starts))
             self.layout = Layout(instance, self.mirror, best)
         self.run.offer(component, self.layout.heads)

@@ -2,6 +2,7 @@
 
 from jspqa import _checks, _native
 from jspqa.errors import InputError
+from jspqa.model.instance import native
 from jspqa.model.windows import flat_windows
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
@@ -40,7 +41,7 @@ class JobAnnealer(Oracle):
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving")
         earliest, latest = windows
-        if (earliest == latest).all() and not run.instance._shop.violations(earliest):
+        if (earliest == latest).all() and native(run.instance).is_valid(earliest):
             run.offer("shaving", earliest)
             return Answer(Outcome.FOUND, "shaving")
 

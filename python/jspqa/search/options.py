@@ -10,8 +10,11 @@ from typing import Any
 
 from jspqa import _checks
 from jspqa._files import PathLike
+from jspqa._text import listed
 from jspqa.errors import InputError
-from jspqa.model import Event, Instance, Schedule
+from jspqa.model import Event, Instance, Result, Schedule
+from jspqa.model.costs import MAKESPAN
+from jspqa.model.instance import constraints, has_due_dates
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, PENALTIES
 from jspqa.search.prior import Prior
@@ -127,6 +130,17 @@ def checked_method(method: object, sampler: object) -> str:
     return _checks.choice("method", method, METHODS)
 
 
+def checked_start(start: object) -> Schedule | None:
+    """The schedule to improve on."""
+    if isinstance(start, Result):
+        if start.schedule is None:
+            raise InputError(f"start is a result with no schedule: its status is {start.status}")
+        return start.schedule
+    if start is not None and not isinstance(start, Schedule):
+        raise InputError(f"start must be a Schedule or a Result, not {type(start).__name__}")
+    return start
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """One question and the way to answer it. Raises InputError where its parts do not agree.
@@ -136,6 +150,7 @@ class Options:
 
     instance: Instance
     method: str
+    objective: str
     timespan: int | None = None
     start: Schedule | None
     progress: Progress | None
@@ -145,14 +160,17 @@ class Options:
     guidance: Guidance
 
     def __post_init__(self) -> None:
-        _checks.of_type("instance", self.instance, Instance)
         if self.progress is not None and not callable(self.progress):
             raise InputError(f"progress must be a function, not {type(self.progress).__name__}")
-        if self.start is not None:
-            _checks.of_type("start", self.start, Schedule)
-            if self.start.instance != self.instance:
-                raise InputError("start is a schedule of another instance")
+        if self.start is not None and self.start.instance != self.instance:
+            raise InputError("start is a schedule of another instance")
         self._refuse_unheeded()
+        self._refuse_general()
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether the question is the makespan of a classic shop, which every method takes."""
+        return self.objective == MAKESPAN and not constraints(self.instance)
 
     @property
     def anneals_jobs(self) -> bool:
@@ -161,13 +179,28 @@ class Options:
         named = sampler is None or (isinstance(sampler, str) and sampler == "jobs")
         return self.method == "anneal" and named
 
+    def _refuse_general(self) -> None:
+        if self.is_classic:
+            return
+        lacking = constraints(self.instance)
+        if self.objective != MAKESPAN:
+            is_dated = self.objective != "flow-time" and has_due_dates(self.instance)
+            lacking.append(f"{'due dates under ' * is_dated}the objective {self.objective!r}")
+        if self.method != "auto":
+            who, able = f"method {self.method!r}", "method 'auto'"
+        elif self.guidance.upper_bound != DEFAULT_UPPER_BOUND:
+            who, able = f"the upper bound {self.guidance.upper_bound!r}", repr(DEFAULT_UPPER_BOUND)
+        else:
+            return
+        raise InputError(f"{who} cannot take {listed(lacking)}; {able} can")
+
     def _refuse_unheeded(self) -> None:
         for part in (self.sampling, self.model, self.guidance):
             for item in fields(part):
                 methods, value = item.metadata.get("methods", METHODS), getattr(part, item.name)
                 if self.method not in methods and value is not None and value != item.default:
-                    listed = " or ".join(map(repr, methods))
-                    raise InputError(f"{item.name} is for method {listed}, not {self.method!r}")
+                    able = " or ".join(map(repr, methods))
+                    raise InputError(f"{item.name} is for method {able}, not {self.method!r}")
         if self.anneals_jobs:
             for name, is_set in (
                 ("discrimination", self.model.discrimination > 0),

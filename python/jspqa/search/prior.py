@@ -15,6 +15,7 @@ from jspqa import _checks, _native
 from jspqa._files import PathLike, atomic_write
 from jspqa.errors import FormatError, InputError
 from jspqa.model import Instance
+from jspqa.model.instance import native, require_classic, routes
 
 FORMAT = "jspqa-prior"
 VERSION = 1
@@ -68,10 +69,11 @@ class Prior:
         shops of 3 to 10 jobs and machines, with θ of 0.5 and 1 and durations of up to 20.
         Sigma is then widened by a tenth of a mean duration, as the errors have long tails.
         """
-        work = _checks.of_type("instance", instance, Instance).total_work
+        require_classic(_checks.of_type("instance", instance, Instance), "a prior")
+        work = instance.total_work
         # Given no time to shave, this is Jackson's preemptive bound.
-        bound = _native.shaving_bound(instance._shop, "icp", work, 0.0)
-        machines = int(np.count_nonzero(np.bincount(instance._machines)))
+        bound = _native.shaving_bound(native(instance), "icp", work, 0.0)
+        machines = int(np.count_nonzero(np.bincount(routes(instance).machines)))
         flow_time = 0.9 * work / instance.num_jobs + 0.22 * work / machines
         mean = (bound**5 + flow_time**5) ** (1 / 5)
         return cls(mean, 0.3 + 0.9 * max(mean - bound, 0) + 0.1 * work / instance.num_operations)

@@ -12,6 +12,7 @@ import numpy as np
 
 from jspqa._arrays import Ints
 from jspqa.errors import EmbeddingError, InputError, JspqaError, ModelTooLargeError
+from jspqa.model.instance import native, routes
 from jspqa.model.windows import flat_windows
 from jspqa.qubo import Qubo
 from jspqa.qubo.build import from_windows
@@ -62,7 +63,7 @@ class QuboOracle(Oracle):
         if details["variables"] > self.capacity:
             details["max_variables"] = self.capacity
             return Answer(Outcome.TOO_LARGE, self.sampler.name, details)
-        if details["variables"] == 0 and not run.instance._shop.violations(windows[0]):
+        if details["variables"] == 0 and native(run.instance).is_valid(windows[0]):
             run.offer("shaving", windows[0])
             return Answer(Outcome.FOUND, "shaving", details)
         try:
@@ -82,9 +83,11 @@ class QuboOracle(Oracle):
         if not reads.valid:
             outcome = Outcome.EMPTY if reads.fits else Outcome.TOO_LARGE
             return Answer(outcome, self.sampler.name, details)
-        makespans = (np.array(reads.valid) + run.instance._durations).max(axis=1)
+        makespans = routes(run.instance).makespans(np.array(reads.valid))
         details["sampled_makespan"] = makespan = int(makespans.min())
-        run.offer(self.sampler.name, run.instance._shop.left_shift(reads.valid[makespans.argmin()]))
+        run.offer(
+            self.sampler.name, native(run.instance).left_shift(reads.valid[makespans.argmin()])
+        )
         # A read that closing its gaps shortens was no ground state, so it is no bet on optimality.
         is_bet = run.makespan == makespan > timespan - options.model.discrimination
         return Answer(

@@ -7,7 +7,10 @@ from typing import Any
 
 from jspqa import _native
 from jspqa._arrays import Ints
-from jspqa.model import Event, Result, Schedule, Status
+from jspqa.model import Event, Result, Status
+from jspqa.model.costs import Cost, from_units
+from jspqa.model.instance import native
+from jspqa.model.schedule import from_arrays
 from jspqa.search.options import Options
 
 
@@ -26,11 +29,12 @@ class Run:
         # Whether an empty query is believed, so that the search ends when its bracket closes.
         self.trusts_sampler = options.guidance.stopping == "paper"
         self.random = random.Random(options.limits.seed)
-        self.ledger = _native.Ledger(self.instance._shop)
+        self.ledger = _native.Ledger(native(self.instance), options.objective)
         self.work = 0
         self.stopped = False
         self.interrupted = False
         self._improvements_seen = 0
+        self._last_bound = 0
         self._history: list[Event] = []
         self._notes: list[str] = []
 
@@ -44,7 +48,8 @@ class Run:
     @property
     def starts(self) -> Ints | None:
         """The best schedule's start times, by operation number."""
-        return self.ledger.starts()
+        best = self.ledger.best()
+        return None if best is None else best[0]
 
     @property
     def makespan(self) -> int | None:
@@ -53,7 +58,14 @@ class Run:
 
     @property
     def lower_bound(self) -> int:
-        return self.ledger.lower_bound()
+        """In the ledger's units. Where there is no schedule at all, the last bound before that
+        was proved, or else one past the goal."""
+        bound = self.ledger.lower_bound()
+        return (
+            max(self._last_bound, 0 if self.goal is None else self.goal + 1)
+            if bound is None
+            else bound
+        )
 
     @property
     def upper_bound(self) -> int:
@@ -80,10 +92,10 @@ class Run:
     @property
     def is_settled(self) -> bool:
         """Whether the question has its answer."""
-        if self.goal is not None and self.lower_bound > self.goal:
+        bound, score = self.ledger.lower_bound(), self.ledger.score()
+        if bound is None or (self.goal is not None and bound > self.goal):
             return True
-        makespan = self.makespan
-        return makespan is not None and makespan <= max(self.lower_bound, self.goal or 0)
+        return score is not None and score[0] <= max(bound, self.goal or 0)
 
     @property
     def is_over(self) -> bool:
@@ -95,9 +107,9 @@ class Run:
         """A seed that every sampler accepts."""
         return self.random.getrandbits(31)
 
-    def offer(self, component: str, starts: Ints) -> None:
+    def offer(self, component: str, starts: Ints, machines: Ints | None = None) -> None:
         """Keep a valid schedule if it is the best so far. The checker sees it in `result`."""
-        self.ledger.offer(component, starts)
+        self.ledger.offer(component, starts, machines)
         self.catch_up()
 
     def prove(self, component: str, bound: int) -> None:
@@ -118,14 +130,20 @@ class Run:
             news = news[-1:]
         for seconds, component, is_schedule, score, bound in news:
             self._improvements_seen += 1
+            self._last_bound = self.lower_bound if bound is None else bound
+            proof = "proved" if bound is not None else Status.INFEASIBLE.value
             yield Event(
                 seconds=seconds,
                 kind="schedule" if is_schedule else "bound",
                 component=component,
-                outcome="improved" if is_schedule else "proved",
+                outcome="improved" if is_schedule else proof,
                 makespan=None if score is None else score[1],
-                lower_bound=bound,
+                cost=None if score is None else self._cost(score[0]),
+                lower_bound=self._cost(self._last_bound),
             )
+
+    def _cost(self, units: int) -> Cost:
+        return from_units(self.instance, self.options.objective, units)
 
     def fail(self, component: str, message: str) -> None:
         """End the search because a component failed, keeping what has been found."""
@@ -166,9 +184,9 @@ class Run:
 
     def result(self) -> Result:
         self._history += self._news()  # What Ctrl-C in the callback left untold.
-        schedule, starts = None, self.starts
-        if starts is not None and (self.goal is None or self.upper_bound <= self.goal):
-            schedule = Schedule._from_flat(self.instance, starts)
+        schedule, best = None, self.ledger.best()
+        if best is not None and (self.goal is None or self.upper_bound <= self.goal):
+            schedule = from_arrays(self.instance, *best)
         if schedule is None:
             status = Status.INFEASIBLE if self.is_settled else Status.UNKNOWN
         else:
@@ -179,7 +197,8 @@ class Run:
             instance=self.instance,
             status=status,
             schedule=schedule,
-            lower_bound=self.lower_bound,
+            objective=self.options.objective,
+            lower_bound=self._cost(self.lower_bound),
             method=self.options.method,
             seconds=self.seconds,
             history=tuple(self._history),

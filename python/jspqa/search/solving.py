@@ -6,6 +6,8 @@ from typing import Any
 from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa.model import Instance, Result, Schedule
+from jspqa.model.costs import MAKESPAN, checked_objective
+from jspqa.model.schedule import timetable
 from jspqa.model.windows import DEFAULT_PRUNING
 from jspqa.qubo.weights import DEFAULT_DISCRIMINATION
 from jspqa.search import classical
@@ -23,6 +25,7 @@ from jspqa.search.options import (
     Progress,
     Sampling,
     checked_method,
+    checked_start,
 )
 from jspqa.search.prior import Prior
 from jspqa.search.qubo_oracle import QuboOracle
@@ -33,11 +36,12 @@ def solve(
     instance: Instance,
     method: str | None = None,
     *,
+    objective: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int | None = DEFAULT_SEED,
     threads: int | None = None,
     work_limit: int | None = None,
-    start: Schedule | None = None,
+    start: Schedule | Result | None = None,
     progress: Progress | None = None,
     sampler: Any = None,
     sampler_options: Mapping[str, Any] | None = None,
@@ -50,19 +54,21 @@ def solve(
     max_variables: int | None = None,
     stopping: str | None = None,
 ) -> Result:
-    """Find the shortest schedule, or the best one and a lower bound within the limits.
+    """Find the cheapest schedule, or the best one and a lower bound within the limits.
 
     Ctrl-C, or a sampler that fails, ends the search and returns the best so far.
 
     Args:
         method: "auto" (the default), "anneal" (the default with a sampler), "brucker" or
-            "martin-shmoys".
+            "martin-shmoys". Only "auto" takes more than the makespan of a classic shop.
+        objective: "makespan", "tardiness", "late-jobs" or "flow-time". The default is "tardiness"
+            for a shop with due dates, and otherwise "makespan".
         time_limit: Seconds, or None for no limit.
         seed: None draws a fresh one.
         threads: None uses every core.
-        work_limit: The most nodes and tabu moves, sweeps of the job annealer, or queries and
+        work_limit: The most nodes and local moves, sweeps of the job annealer, or queries and
             pieces for another sampler. With one thread and no time limit, a seed repeats a run.
-        start: A schedule to improve on.
+        start: A schedule, or a result with one, to improve on.
         progress: Called with each Event; a true value stops the search.
         sampler: Any dimod sampler, or "jobs" (the default), "generic", "chimera", "pegasus",
             "zephyr", "qpu" or "hybrid".
@@ -79,9 +85,10 @@ def solve(
             when the search closes; it is the default for samplers whose time is paid for.
     """
     options = Options(
-        instance=instance,
+        instance=_checks.of_type("instance", instance, Instance),
         method=checked_method(method, sampler),
-        start=start,
+        objective=checked_objective(instance, objective),
+        start=checked_start(start),
         progress=progress,
         limits=Limits.checked(time_limit, work_limit, seed, threads),
         model=Model.checked(pruning, penalty, discrimination, max_variables),
@@ -92,7 +99,7 @@ def solve(
         oracle = _oracle(run)
         _open(run)
         if oracle is None:
-            if upper_bound != "dispatch" or run.is_over:
+            if options.is_classic and (upper_bound != "dispatch" or run.is_over):
                 classical.find_first_schedule(run)
             _run_native(run)
         else:
@@ -112,7 +119,7 @@ def decide(
     seed: int | None = DEFAULT_SEED,
     threads: int | None = None,
     work_limit: int | None = None,
-    start: Schedule | None = None,
+    start: Schedule | Result | None = None,
     progress: Progress | None = None,
     sampler: Any = None,
     sampler_options: Mapping[str, Any] | None = None,
@@ -123,17 +130,18 @@ def decide(
     max_variables: int | None = None,
     stopping: str | None = None,
 ) -> Result:
-    """Look for a schedule that ends by `timespan`. The options are those of `solve`.
+    """Look for a schedule that is complete by `timespan`. The options are those of `solve`.
 
     The status is "feasible" with such a schedule, "infeasible" with a proof that there is none,
     and otherwise "unknown". Under "anneal" the answer is left to shaving and the sampler: no
     dispatching rule is tried, unless the model is so large that it must be decomposed.
     """
     options = Options(
-        instance=instance,
+        instance=_checks.of_type("instance", instance, Instance),
         method=checked_method(method, sampler),
+        objective=MAKESPAN,
         timespan=_checks.timespan(timespan),
-        start=start,
+        start=checked_start(start),
         progress=progress,
         limits=Limits.checked(time_limit, work_limit, seed, threads),
         model=Model.checked(pruning, penalty, discrimination, max_variables),
@@ -160,8 +168,10 @@ def _oracle(run: Run) -> Oracle | None:
 
 def _open(run: Run) -> None:
     if run.options.start is not None:
-        run.offer("start", run.options.start._flat)
-    classical.prove_simple_bounds(run)
+        starts, _, machines, _ = timetable(run.options.start)
+        run.offer("start", starts, machines)
+    if run.options.is_classic:
+        classical.prove_simple_bounds(run)
 
 
 def _run_native(run: Run) -> None:
@@ -169,6 +179,9 @@ def _run_native(run: Run) -> None:
         run.note(f"stopping by the paper's rule does not apply to method {run.options.method!r}")
     if not run.is_over:
         classical.optimise(run, run.options.method, run.goal, run.time_left())
+    elif not run.options.is_classic and (run.goal is None or not run.is_settled):
+        # A general shop's bounds and first schedule come from the same call.
+        classical.optimise(run, "auto", run.goal, 0 if run.stopped else run.time_left())
 
 
 def _search_timespans(run: Run, oracle: Oracle) -> None:

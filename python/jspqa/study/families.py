@@ -11,6 +11,7 @@ import numpy as np
 from jspqa import _checks, _native
 from jspqa.errors import InputError
 from jspqa.model import Instance
+from jspqa.model.instance import from_native
 
 MAX_CELLS = 10**7
 MAX_DURATION = 10**8
@@ -75,7 +76,7 @@ class Family:
             durations.ravel() + self.min_duration,
             self.machines,
         )
-        return Instance._from_shop(shop, f"{self.name}-s{seed}-{index}")
+        return from_native(shop, f"{self.name}-s{seed}-{index}")
 
     def instances(self, count: int, *, seed: int = 0) -> list[Instance]:
         """The first `count` members of the sample that `seed` draws."""

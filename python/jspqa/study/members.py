@@ -87,4 +87,4 @@ def optimum(instance: Instance) -> int:
     result = completed(solve(instance, time_limit=SOLVE_SECONDS, threads=1))
     if result.status != Status.OPTIMAL:
         raise JspqaError(f"no optimum was proved in {SOLVE_SECONDS:g} s")
-    return result.lower_bound
+    return int(result.lower_bound)

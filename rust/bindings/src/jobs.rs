@@ -44,7 +44,8 @@ fn anneal_jobs(
     let without = without.iter().map(|name| parse_ingredient(name)).collect::<PyResult<_>>()?;
     let settings = Settings { sweeps, seed, threads, without };
     let stop = Stop::after(time_limit);
-    let work = || job::anneal(&shop.0, windows, &settings, &ledger.entries, &stop);
+    let shop = shop.classic()?;
+    let work = || job::anneal(shop, windows, &settings, &ledger.entries, &stop);
     supervise(py, &stop, || Ok(false), work)
 }
 

@@ -15,11 +15,11 @@ mod supervise;
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    module.add_class::<shop::Shop>()?;
     module.add_class::<ledger::Ledger>()?;
     formats::register(module)?;
     jobs::register(module)?;
     qubo::register(module)?;
+    shop::register(module)?;
     solvers::register(module)?;
     spin::register(module)
 }

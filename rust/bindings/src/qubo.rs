@@ -26,7 +26,8 @@ fn count_qubo(
     let (first, last) = (first.as_array(), last.as_array());
     let runs: Vec<Run> = first.iter().copied().zip(last.iter().copied()).collect();
     let starts = by_operation(offsets.as_slice()?, &runs);
-    let size = py.detach(|| qubo::size(&shop.0, &starts, Layout { reward, eliminate }));
+    let shop = shop.classic()?;
+    let size = py.detach(|| qubo::size(shop, &starts, Layout { reward, eliminate }));
     Ok((size.variables, size.couplers))
 }
 
@@ -49,8 +50,8 @@ fn assemble_qubo(
         columns: out.2.as_slice_mut()?,
         values: out.3.as_slice_mut()?,
     };
-    let layout = Layout { reward, eliminate };
-    Ok(times.py().detach(|| qubo::assemble(&shop.0, &candidates, layout, weights, arrays)))
+    let (shop, layout) = (shop.classic()?, Layout { reward, eliminate });
+    Ok(times.py().detach(|| qubo::assemble(shop, &candidates, layout, weights, arrays)))
 }
 
 #[pyfunction]
@@ -64,7 +65,8 @@ fn few_starts<'py>(
 ) -> PyResult<Vec<IntsOut<'py>>> {
     let (py, windows) = (present.py(), shop.windows(&earliest, &latest)?);
     let (present, mut random) = (present.as_slice()?, random_stream(seed, 0));
-    let chosen = py.detach(|| qubo::few_starts(&shop.0, &windows, present, budget, &mut random));
+    let shop = shop.classic()?;
+    let chosen = py.detach(|| qubo::few_starts(shop, &windows, present, budget, &mut random));
     Ok(chosen.into_iter().map(|starts| starts.into_pyarray(py)).collect())
 }
 

@@ -2,15 +2,16 @@
 
 use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
+use jspqa_core::general::{self, Aim, Plant, Team};
 use jspqa_core::heuristic;
-use jspqa_core::model::Time;
+use jspqa_core::model::{Objective, Time};
 use jspqa_core::optimise::Method;
 use jspqa_core::propagate::{self, Pruning};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, too_costly};
 use crate::shop::{IntsIn, IntsOut, Shop};
 use crate::supervise::{interruptible, supervise};
 
@@ -38,9 +39,9 @@ fn tighten<'py>(
     time_limit: Option<f64>,
 ) -> PyResult<Option<(IntsOut<'py>, IntsOut<'py>)>> {
     let (windows, pruning) = (shop.windows(&earliest, &latest)?, parse_pruning(pruning)?);
-    let stop = Stop::after(time_limit);
-    let work = || propagate::tighten(&shop.0, windows, pruning, &stop);
-    let quick = pruning != Pruning::Probe && shop.0.num_operations() <= QUICK_OPERATIONS;
+    let (shop, stop) = (shop.classic()?, Stop::after(time_limit));
+    let work = || propagate::tighten(shop, windows, pruning, &stop);
+    let quick = pruning != Pruning::Probe && shop.num_operations() <= QUICK_OPERATIONS;
     let windows = if quick { py.detach(work) } else { interruptible(py, &stop, work)? };
     Ok(windows.map(|found| (found.earliest.into_pyarray(py), found.latest.into_pyarray(py))))
 }
@@ -55,12 +56,14 @@ fn shaving_bound(
     time_limit: Option<f64>,
 ) -> PyResult<Time> {
     let (pruning, stop) = (parse_pruning(pruning)?, Stop::after(time_limit));
-    interruptible(py, &stop, || propagate::shaving_bound(&shop.0, pruning, upper, &stop))
+    let shop = shop.classic()?;
+    interruptible(py, &stop, || propagate::shaving_bound(shop, pruning, upper, &stop))
 }
 
 #[pyfunction]
-fn dispatch<'py>(py: Python<'py>, shop: &Shop) -> IntsOut<'py> {
-    py.detach(|| heuristic::dispatch(&shop.0)).starts.into_pyarray(py)
+fn dispatch<'py>(py: Python<'py>, shop: &Shop) -> PyResult<IntsOut<'py>> {
+    let shop = shop.classic()?;
+    Ok(py.detach(|| heuristic::dispatch(shop)).starts.into_pyarray(py))
 }
 
 #[pyfunction]
@@ -76,7 +79,7 @@ fn optimise(
     seed: u64,
     threads: usize,
     poll: Bound<'_, PyAny>,
-) -> PyResult<(u64, bool)> {
+) -> PyResult<(u64, bool, Vec<usize>)> {
     let method = match method {
         "auto" => Method::Auto,
         "brucker" => Method::Brucker,
@@ -86,10 +89,20 @@ fn optimise(
         _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
     };
     let (stop, goal) = (Stop::after(time_limit), Goal { within: timespan, work_limit });
-    let board = Board::new(&ledger.shop.get().0, &stop, goal, &ledger.entries);
-    let work = || jspqa_core::optimise::optimise(&board, method, seed, threads);
-    let ((), interrupted) = supervise(py, &stop, || poll.call0()?.is_truthy(), work)?;
-    Ok((board.work(), interrupted))
+    let (shop, poll) = (ledger.shop.get(), || poll.call0()?.is_truthy());
+    let is_classic = shop.0.classic().is_some() && ledger.objective == Objective::Makespan;
+    if is_classic || method != Method::Auto {
+        let board = Board::new(shop.classic()?, &stop, goal, &ledger.entries);
+        let work = || jspqa_core::optimise::optimise(&board, method, seed, threads);
+        let ((), interrupted) = supervise(py, &stop, poll, work)?;
+        return Ok((board.work(), interrupted, Vec::new()));
+    }
+    let plant = py.detach(|| Plant::new(&shop.0));
+    let aim = Aim::new(&plant, ledger.objective).ok_or_else(|| too_costly(ledger.objective))?;
+    let board = Board::new(&aim, &stop, goal, &ledger.entries);
+    let work = || general::optimise(&board, Team { seed, threads });
+    let (conflict, interrupted) = supervise(py, &stop, poll, work)?;
+    Ok((board.work(), interrupted, conflict))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -5,6 +5,7 @@ pub mod board;
 pub mod control;
 pub mod exact;
 pub mod formats;
+pub mod general;
 pub mod heuristic;
 pub mod ledger;
 pub mod model;

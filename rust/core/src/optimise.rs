@@ -63,8 +63,8 @@ mod tests {
     use crate::control::Stop;
     use crate::exact::FailureDirected;
     use crate::ledger::Ledger;
-    use crate::model::testing::{brute_force_optimum, random_shop};
-    use crate::model::{Instance, Time, violations};
+    use crate::model::testing::{brute_force_optimum, random_shop, violations};
+    use crate::model::{Instance, Time};
 
     /// Returns the bounds that `run` ends with, having checked its schedule.
     fn bounds(shop: &Instance, goal: Goal, run: impl Fn(&Board)) -> (Time, Time) {

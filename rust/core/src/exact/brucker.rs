@@ -76,7 +76,7 @@ impl Branching for Blocks {
             makespan = self.build_schedule(engine)?;
         }
         if makespan < board.upper() {
-            board.offer(Self::COMPONENT, Schedule { starts: self.starts.clone(), makespan });
+            board.offer(Self::COMPONENT, Schedule::new(board.shop, self.starts.clone()));
         }
         self.find_blocks(engine);
         self.branch(engine, children);

@@ -248,7 +248,10 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
                 Next::Take(self.choices.add(op, earliest + (latest - earliest - 1) / 2))
             }
             Leaf::Split(op, time) => Next::Take(self.choices.add(op, time)),
-            Leaf::Dead => Next::Backtrack,
+            Leaf::Dead => {
+                self.levels.last().inspect(|level| self.choices.rate(level.branch, 0.0));
+                Next::Backtrack
+            }
         })
     }
 }

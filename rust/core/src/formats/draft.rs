@@ -1,19 +1,27 @@
-//! An instance as a reader gathers it, before its durations are scaled to whole ticks.
+//! An instance as a reader gathers it, before its times are scaled to whole ticks.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use super::number::{Mark, Number};
-use super::{Format, FormatError, MAX_MACHINES, MAX_OPERATIONS, Reading, Result, error_at};
-use crate::model::Instance;
+use super::{Format, FormatError, MAX_MACHINES, MAX_OPERATIONS, Reading, Result, error_at, quoted};
+use crate::model::{
+    Instance, InstanceError, JobRules, MAX_TOTAL_WORK, MachineRules, OperationRules, Problem,
+    ProblemError, Rules,
+};
 
 #[derive(Default)]
 pub struct Draft {
     job_ends: Vec<usize>,
+    /// Each operation's quickest machine, and its duration there.
     operations: Vec<(usize, Number)>,
+    rules: Rules<Number>,
+    operation_names: Vec<Option<String>>,
     /// The first place where each kind of decimal mark was met.
     marks: Vec<(Mark, String)>,
     /// The decimals that a tick must resolve.
     pub decimals: u32,
+    weight_decimals: u32,
     /// Whether the file comes from where a point groups thousands.
     pub comma_locale: bool,
     pub name: Option<String>,
@@ -22,46 +30,142 @@ pub struct Draft {
     pub notes: Vec<String>,
 }
 
+/// Puts `item` at `index` of a list that ends early, unless it is what a gap stands for anyway.
+fn set<T: Default + PartialEq + Clone>(list: &mut Vec<T>, index: usize, item: T) {
+    if item != T::default() {
+        list.resize(list.len().max(index + 1), T::default());
+        list[index] = item;
+    }
+}
+
 impl Draft {
-    /// Adds an operation to the current job.
-    pub fn push(&mut self, machine: usize, duration: Number, place: impl Display) -> Result<()> {
-        if duration.units < 0 {
-            return Err(error_at(place, format!("the duration {duration} is negative")));
+    /// Reads a number, which messages call `what`.
+    pub fn number(
+        &mut self,
+        what: &str,
+        text: impl Display,
+        place: impl Display,
+    ) -> Result<Number> {
+        let text = text.to_string();
+        match Number::parse(text.trim()) {
+            Ok(number) => Ok(self.marked(number, place)),
+            Err(_) if text.is_empty() => Err(error_at(place, format!("the {what} is missing"))),
+            Err(cause) => Err(error_at(place, format!("the {what} {cause}"))),
         }
+    }
+
+    /// Reads a time that may lie before 0. Ticks will be fine enough for it.
+    pub fn signed_time(
+        &mut self,
+        what: &str,
+        text: impl Display,
+        at: impl Display,
+    ) -> Result<Number> {
+        let time = self.number(what, text, at)?;
+        self.decimals = self.decimals.max(time.decimals);
+        Ok(time)
+    }
+
+    pub fn time(&mut self, what: &str, text: impl Display, place: impl Display) -> Result<Number> {
+        not_negative(what, self.signed_time(what, text, &place)?, &place)
+    }
+
+    pub fn weight(&mut self, text: impl Display, place: impl Display) -> Result<Number> {
+        let weight = not_negative("weight", self.number("weight", text, &place)?, &place)?;
+        self.weight_decimals = self.weight_decimals.max(weight.decimals);
+        Ok(weight)
+    }
+
+    fn marked(&mut self, number: Number, place: impl Display) -> Number {
+        if number.mark != Mark::None && self.place_of(number.mark).is_none() {
+            self.marks.push((number.mark, place.to_string()));
+        }
+        number
+    }
+
+    fn admit(&mut self, machine: usize, duration: Number, place: impl Display) -> Result<()> {
         if machine >= MAX_MACHINES {
             return Err(error_at(place, format!("more than the limit of {MAX_MACHINES} machines")));
         }
+        self.decimals = self.decimals.max(duration.decimals);
+        self.marked(not_negative("duration", duration, &place)?, &place);
+        Ok(())
+    }
+
+    /// Adds an operation to the current job.
+    pub fn push(&mut self, machine: usize, duration: Number, place: impl Display) -> Result<()> {
+        self.admit(machine, duration, &place)?;
         if self.operations.len() == MAX_OPERATIONS {
             let cause = format!("more than the limit of {MAX_OPERATIONS} operations");
             return Err(error_at(place, cause));
         }
-        if duration.mark != Mark::None && self.place_of(duration.mark).is_none() {
-            self.marks.push((duration.mark, place.to_string()));
-        }
-        self.decimals = self.decimals.max(duration.decimals);
         self.operations.push((machine, duration));
         Ok(())
     }
 
     /// Adds an operation whose duration is still text.
     pub fn push_text(&mut self, machine: usize, duration: &str, place: impl Display) -> Result<()> {
-        match Number::parse(duration) {
-            Ok(duration) => self.push(machine, duration, place),
-            Err(_) if duration.is_empty() => Err(error_at(place, "the duration is missing")),
-            Err(cause) => Err(error_at(place, format!("the duration {cause}"))),
+        let duration = self.number("duration", duration, &place)?;
+        self.push(machine, duration, place)
+    }
+
+    /// Adds an operation with its rules, whose `choices` are all its machines, be it only one.
+    pub fn push_with(
+        &mut self,
+        mut rules: OperationRules<Number>,
+        name: Option<String>,
+        place: impl Display,
+    ) -> Result<()> {
+        let choices = &mut rules.choices;
+        choices.iter().try_for_each(|&(machine, time)| self.admit(machine, time, &place))?;
+        choices.sort_unstable_by_key(|&(machine, time)| (machine, time.key()));
+        choices.dedup_by_key(|&mut (machine, time)| (machine, time.key()));
+        if choices.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return Err(error_at(place, "an operation has two durations on one machine"));
         }
+        let none = || error_at(&place, "no machine can run the operation");
+        let (machine, duration) = quickest(choices).ok_or_else(none)?;
+        if choices.len() == 1 {
+            *choices = Vec::new();
+        }
+        set(&mut self.rules.operations, self.operations.len(), rules);
+        set(&mut self.operation_names, self.operations.len(), name);
+        self.push(machine, duration, place)
+    }
+
+    /// Names the operations, from the first on.
+    pub fn name_operations(&mut self, names: impl Iterator<Item = Option<String>>) {
+        names.enumerate().for_each(|(op, name)| set(&mut self.operation_names, op, name));
     }
 
     pub fn end_job(&mut self) {
         self.job_ends.push(self.operations.len());
     }
 
+    pub fn end_job_with(&mut self, rules: JobRules<Number>) {
+        set(&mut self.rules.jobs, self.job_ends.len(), rules);
+        self.end_job();
+    }
+
+    pub fn set_machine(&mut self, machine: usize, rules: MachineRules<Number>) {
+        set(&mut self.rules.machines, machine, rules);
+    }
+
+    /// Gives the operations' machines new numbers, listed by the old.
+    pub fn renumber_machines(&mut self, numbers: &[usize]) {
+        self.operations.iter_mut().for_each(|(machine, _)| *machine = numbers[*machine]);
+        for (operation, rules) in self.operations.iter_mut().zip(&mut self.rules.operations) {
+            rules.choices.iter_mut().for_each(|(machine, _)| *machine = numbers[*machine]);
+            *operation = quickest(&rules.choices).unwrap_or(*operation);
+        }
+    }
+
     pub fn num_jobs(&self) -> usize {
         self.job_ends.len()
     }
 
-    /// Makes the instance, which has at least `machines` machines.
-    pub fn finish(self, format: Format, machines: usize) -> Result<Reading> {
+    /// Makes the shop, which has at least `machines` machines. This is where decimals are scaled.
+    pub fn finish(mut self, format: Format, machines: usize) -> Result<Reading> {
         self.check_marks()?;
         let used = self.operations.iter().map(|&(machine, _)| machine + 1).max().unwrap_or(0);
         let machines = machines.max(used).max(self.machine_names.as_ref().map_or(0, Vec::len));
@@ -72,16 +176,96 @@ impl Draft {
         check_names("job", &self.job_names, self.num_jobs())?;
         check_names("machine", &self.machine_names, machines)?;
 
-        let scaled = |&(machine, time): &(usize, Number)| {
-            (machine, time.units.saturating_mul(10_i64.pow(self.decimals - time.decimals)))
-        };
+        let scaled = |&(machine, time): &(usize, Number)| (machine, time.scaled(self.decimals));
         let firsts = std::iter::once(&0).chain(&self.job_ends);
         let jobs =
             firsts.zip(&self.job_ends).map(|(&a, &b)| self.operations[a..b].iter().map(scaled));
-        let shop = Instance::new(jobs, machines).map_err(|error| FormatError(error.to_string()))?;
-        let Self { name, job_names, machine_names, notes, decimals, .. } = self;
+        let routes = Instance::new(jobs, machines).map_err(|error| self.explain_routes(error))?;
+        let (rules, unit_weight) = (self.scaled_rules()?, 10_i64.pow(self.weight_decimals));
+        let shop = Problem::new(routes, rules, unit_weight).map_err(|error| self.explain(error))?;
+        let Self { name, job_names, machine_names, operation_names, notes, decimals, .. } = self;
         let time_scale = 10_i64.pow(decimals);
-        Ok(Reading { shop, format, name, job_names, machine_names, time_scale, notes })
+        Ok(Reading {
+            shop,
+            format,
+            name,
+            job_names,
+            machine_names,
+            operation_names,
+            time_scale,
+            notes,
+        })
+    }
+
+    fn scaled_rules(&mut self) -> Result<Rules> {
+        let too_large = Cell::new(None);
+        let scale = |what: &'static str, decimals: u32| {
+            let too_large = &too_large;
+            move |number: Number| {
+                let ticks = number.scaled(decimals);
+                if ticks.unsigned_abs() > MAX_TOTAL_WORK as u64 {
+                    too_large.set(Some((what, number)));
+                }
+                ticks
+            }
+        };
+        let (time, weight) = (scale("time", self.decimals), scale("weight", self.weight_decimals));
+        let rules = std::mem::take(&mut self.rules).map(time, weight);
+        too_large.get().map_or(Ok(rules), |(what, number)| {
+            let cause = "is more than 2^50 of the finest decimal in use; use a coarser unit";
+            Err(FormatError(format!("the {what} {number} {cause}")))
+        })
+    }
+
+    /// A job's name in quotation marks, or else its number.
+    fn job_label(&self, job: usize) -> String {
+        let name = self.job_names.as_ref().map(|names| &names[job]);
+        name.filter(|&name| *name != job.to_string()).map_or(job.to_string(), |name| quoted(name))
+    }
+
+    fn explain_routes(&self, error: InstanceError) -> FormatError {
+        match error {
+            InstanceError::TooLong { job, step } => error_at(
+                format!("job {}, step {step}", self.job_label(job)),
+                "the durations add up to more than 2^50; use a coarser unit",
+            ),
+            other => FormatError(other.to_string()),
+        }
+    }
+
+    fn explain(&self, error: ProblemError) -> FormatError {
+        const MAX_NAMED: usize = 8;
+        FormatError(match error {
+            ProblemError::Cycle(jobs) => {
+                let mut names: Vec<_> =
+                    jobs.iter().take(MAX_NAMED).map(|&j| self.job_label(j)).collect();
+                names.extend((jobs.len() > MAX_NAMED).then(|| "...".into()));
+                let (chain, first) = (names.join(" is after "), &names[0]);
+                format!("the jobs wait for each other in a cycle: {chain} is after {first}")
+            }
+            ProblemError::EmptyJob(job) => format!(
+                "job {} has no operations, so it can have no dates, and no place in 'after'",
+                self.job_label(job)
+            ),
+            ProblemError::FitsNowhere(op) => {
+                let job = self.job_ends.partition_point(|&end| end <= op);
+                let step = op - job.checked_sub(1).map_or(0, |before| self.job_ends[before]);
+                let (machine, duration) = self.operations[op];
+                let name = self.machine_names.as_ref().map(|names| quoted(&names[machine]));
+                format!(
+                    "job {}, step {step}: the operation fits no stretch of working time: it needs \
+                     {duration} on machine {}, and none of its machines has room before it goes \
+                     off for good",
+                    self.job_label(job),
+                    name.unwrap_or(machine.to_string()),
+                )
+            }
+            ProblemError::TooLong => {
+                "the last date and all durations, lags and changeovers add up \
+                                      to more than 2^50; use a coarser unit"
+                    .into()
+            }
+        })
     }
 
     fn place_of(&self, mark: Mark) -> Option<&String> {
@@ -110,6 +294,17 @@ impl Draft {
     }
 }
 
+fn not_negative(what: &str, number: Number, place: impl Display) -> Result<Number> {
+    if number.units < 0 {
+        return Err(error_at(place, format!("the {what} {number} is negative")));
+    }
+    Ok(number)
+}
+
+fn quickest(choices: &[(usize, Number)]) -> Option<(usize, Number)> {
+    choices.iter().copied().min_by_key(|&(machine, time)| (time.key(), machine))
+}
+
 fn check_names(what: &str, names: &Option<Vec<String>>, expected: usize) -> Result<()> {
     let Some(names) = names else { return Ok(()) };
     if names.len() != expected {
@@ -118,7 +313,7 @@ fn check_names(what: &str, names: &Option<Vec<String>>, expected: usize) -> Resu
     }
     let mut seen = std::collections::HashSet::with_capacity(expected);
     match names.iter().find(|&name| !seen.insert(name)) {
-        Some(name) => Err(FormatError(format!("two {what}s are named {}", super::quoted(name)))),
+        Some(name) => Err(FormatError(format!("two {what}s are named {}", quoted(name)))),
         None => Ok(()),
     }
 }

@@ -18,10 +18,11 @@ mod unmodelled;
 use std::fmt::Display;
 
 use archive::Content;
+pub use json::read_own;
 pub use number::Number;
 pub use table::{JobStarts, Start};
 
-use crate::model::Instance;
+use crate::model::Problem;
 
 /// The most bytes that a file may hold, or an archive expand to.
 pub const MAX_BYTES: usize = 256 << 20;
@@ -60,10 +61,11 @@ pub enum Format {
     Json,
     Csv,
     Xlsx,
+    Assembly,
 }
 
 impl Format {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Standard,
         Self::OrLibrary,
         Self::Taillard,
@@ -72,6 +74,7 @@ impl Format {
         Self::Json,
         Self::Csv,
         Self::Xlsx,
+        Self::Assembly,
     ];
 
     pub fn name(self) -> &'static str {
@@ -84,6 +87,7 @@ impl Format {
             Self::Json => "json",
             Self::Csv => "csv",
             Self::Xlsx => "xlsx",
+            Self::Assembly => "assembly",
         }
     }
 }
@@ -91,15 +95,29 @@ impl Format {
 /// One instance of a file, with what the file says about it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Reading {
-    pub shop: Instance,
+    pub shop: Problem,
     pub format: Format,
     pub name: Option<String>,
     pub job_names: Option<Vec<String>>,
     pub machine_names: Option<Vec<String>>,
+    /// By operation. The list may end early.
+    pub operation_names: Vec<Option<String>>,
     /// Ticks in one of the file's time units: a power of ten.
     pub time_scale: i64,
     /// Doubts that the user should hear of.
     pub notes: Vec<String>,
+}
+
+impl Reading {
+    /// Adds a doubt about the encoding, if a name depends on it.
+    fn with_doubt(mut self, doubt: &Option<String>) -> Self {
+        let names = self.job_names.iter().chain(&self.machine_names).flatten();
+        let mut names = names.chain(self.operation_names.iter().flatten());
+        if doubt.is_some() && names.any(|name| !name.is_ascii()) {
+            self.notes.extend(doubt.clone());
+        }
+        self
+    }
 }
 
 /// Reads every instance of a file; there is at least one. The format and the encoding are found
@@ -115,20 +133,14 @@ pub fn read(bytes: &[u8], format: Option<Format>, encoding: Option<&str>) -> Res
         (Content::Plain(bytes), _) => bytes,
     };
     let (text, doubt) = encoding::decode(&bytes, encoding)?;
-    let mut readings = match format {
+    let readings = match format {
         None => read_detected(&text)?,
         Some(Format::Xlsx) => return Err(FormatError("this is not an xlsx workbook".into())),
         Some(Format::Json) => json::read(&text)?,
         Some(Format::Csv) => vec![table::read_delimited(&text)?],
         Some(_) => text::read(&text, format)?,
     };
-    for reading in &mut readings {
-        let mut names = reading.job_names.iter().chain(&reading.machine_names).flatten();
-        if doubt.is_some() && names.any(|name| !name.is_ascii()) {
-            reading.notes.extend(doubt.clone());
-        }
-    }
-    Ok(readings)
+    Ok(readings.into_iter().map(|reading| reading.with_doubt(&doubt)).collect())
 }
 
 fn read_detected(text: &str) -> Result<Vec<Reading>> {
@@ -147,8 +159,8 @@ fn read_detected(text: &str) -> Result<Vec<Reading>> {
 
 /// What a file of start times holds.
 pub enum ScheduleFile {
-    /// Text for the caller to parse.
-    Json(String),
+    /// Text for the caller to parse, with the instance in it if it is a file of our own.
+    Json(String, Option<Box<Result<Reading>>>),
     Table(Vec<JobStarts>),
 }
 
@@ -157,12 +169,12 @@ pub fn read_schedule(bytes: &[u8]) -> Result<ScheduleFile> {
     match archive::unpack(bytes)? {
         Content::Workbook(bytes) => table::workbook_starts(&bytes).map(ScheduleFile::Table),
         Content::Plain(bytes) => {
-            let (text, _) = encoding::decode(&bytes, None)?;
-            if json::recognise(&text) {
-                Ok(ScheduleFile::Json(json::without_comments(&text).into_owned()))
-            } else {
-                table::delimited_starts(&text).map(ScheduleFile::Table)
+            let (text, doubt) = encoding::decode(&bytes, None)?;
+            if !json::recognise(&text) {
+                return table::delimited_starts(&text).map(ScheduleFile::Table);
             }
+            let own = json::read_own(&text).map(|own| own.map(|own| own.with_doubt(&doubt)).into());
+            Ok(ScheduleFile::Json(json::without_comments(&text).into_owned(), own))
         }
     }
 }
@@ -172,7 +184,7 @@ fn collect(parts: impl Iterator<Item = Result<Reading>>) -> Result<Vec<Reading>>
     let mut machines = 0;
     let counted = parts.map(|part| {
         let reading = part?;
-        machines += reading.shop.num_machines();
+        machines += reading.shop.routes().num_machines();
         if machines > MAX_MACHINES {
             return Err(FormatError(format!("more than the limit of {MAX_MACHINES} machines")));
         }

@@ -8,8 +8,9 @@ use crate::model::MAX_TOTAL_WORK;
 pub const MAX_DECIMALS: u32 = 9;
 
 /// The decimal mark that a number was written with.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Mark {
+    #[default]
     None,
     Point,
     Comma,
@@ -19,7 +20,7 @@ pub(super) enum Mark {
 }
 
 /// `units / 10^decimals`, with as few decimals as can be.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Number {
     pub units: i64,
     pub decimals: u32,
@@ -57,7 +58,7 @@ impl Number {
             let units = text.bytes().fold(0, |sum, digit| 10 * sum + i64::from(digit - b'0'));
             Ok(Self { units, decimals: 0, mark: Mark::None })
         } else if text.is_ascii() {
-            Self::scan_ascii(text)
+            Self::scan_ascii(text).or_else(|fault| Self::without_noise(text).ok_or(fault))
         } else if text.chars().all(|c| c.is_ascii() || ('！'..='～').contains(&c)) {
             Self::scan_ascii(&text.nfkc().collect::<String>())
         } else {
@@ -100,6 +101,26 @@ impl Number {
         let size = size.filter(|&size| size <= 2 * MAX_TOTAL_WORK).ok_or(Fault::TooLarge)?;
         let units = if text.starts_with('-') { -size } else { size };
         Ok(Self { units, decimals: (-power).max(0) as u32, mark })
+    }
+
+    /// The short decimal that a float such as 0.30000000000000004 stands for. Such a float has all
+    /// its digits written out, and is off by no more than a few sums can make it.
+    fn without_noise(text: &str) -> Option<Self> {
+        const FLOAT_DIGITS: usize = 15;
+        let mantissa = text.split(['e', 'E']).next()?.trim_start_matches(['-', '0', '.']);
+        let value: f64 = text.parse().ok().filter(|_| mantissa.len() >= FLOAT_DIGITS)?;
+        let noise = (value.abs() * 1e-15).max(1e-12);
+        let mut rounded = (0..=MAX_DECIMALS as usize).map(|decimals| format!("{value:.decimals$}"));
+        let nearest =
+            rounded.find(|short| short.parse().is_ok_and(|r: f64| (r - value).abs() <= noise))?;
+        let number = Self::scan_ascii(&nearest).ok()?;
+        let is_short = number.units.abs() < 10_i64.pow(FLOAT_DIGITS as u32 - 2);
+        is_short.then_some(Self { mark: Mark::Point, ..number })
+    }
+
+    /// The value in ticks of `decimals` places, which are no fewer than its own.
+    pub(super) fn scaled(self, decimals: u32) -> i64 {
+        self.units.saturating_mul(10_i64.pow(decimals - self.decimals))
     }
 
     /// The value, if it is whole and not negative.

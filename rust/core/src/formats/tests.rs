@@ -6,6 +6,7 @@ use rand::Rng;
 
 use super::number::Fault;
 use super::*;
+use crate::model::Instance;
 use crate::random_stream;
 
 /// The same two jobs in each layout.
@@ -26,7 +27,7 @@ const SAMPLES: [&str; 11] = [
 
 #[test]
 fn every_layout_gives_the_same_instance() {
-    let expected = Instance::new([[(0, 3), (1, 4)], [(1, 5), (0, 6)]], 2).unwrap();
+    let expected = Instance::new([[(0, 3), (1, 4)], [(1, 5), (0, 6)]], 2).unwrap().into();
     for sample in SAMPLES {
         let readings = read(sample.as_bytes(), None, None).unwrap();
         assert_eq!((&readings[0].shop, &readings[0].notes), (&expected, &vec![]), "{sample}");
@@ -56,8 +57,8 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
         _ = read_schedule(&bytes);
         for reading in read(&bytes, forced, None).unwrap_or_default() {
             let Reading { shop, job_names, machine_names, .. } = reading;
-            assert!(job_names.is_none_or(|names| names.len() == shop.num_jobs()));
-            assert!(machine_names.is_none_or(|names| names.len() == shop.num_machines()));
+            assert!(job_names.is_none_or(|names| names.len() == shop.routes().num_jobs()));
+            assert!(machine_names.is_none_or(|names| names.len() == shop.routes().num_machines()));
             accepted += 1;
         }
     }

@@ -1,4 +1,4 @@
-//! What other scheduling problems have and a job shop lacks. Data for it is refused by name.
+//! Rules that a layout has no place for, and rules that jspqa lacks. Both are refused by name.
 
 use std::fmt::Display;
 
@@ -45,6 +45,19 @@ pub fn feature(label: &str) -> Option<&'static str> {
     found.map(|&(feature, _, _)| feature)
 }
 
+/// The rule that a key stands for, if it is one that no layout can give.
+pub fn never_modelled(key: &str) -> Option<&'static str> {
+    let key = squash(key);
+    let starts = |words: &[&str]| words.iter().any(|word| key.starts_with(word));
+    if starts(&["worker", "tool", "secondresource"]) {
+        Some("workers or tools as second resources")
+    } else if starts(&["maxlag", "maximumlag", "maxwait", "nowait"]) {
+        Some("maximum lags")
+    } else {
+        starts(&["transport", "travel"]).then_some("transport by pair of machines")
+    }
+}
+
 /// Whether a value under such a label asks for nothing.
 pub fn is_void(value: &str) -> bool {
     ["", "-", "none", "null", "n/a"].iter().any(|word| value.eq_ignore_ascii_case(word))
@@ -56,5 +69,8 @@ pub fn refuse(place: impl Display, feature: &str) -> FormatError {
         CHOICE => "give each operation one machine",
         _ => "remove that data to solve without it",
     };
-    error_at(place, format!("jspqa does not model {feature}; {advice}"))
+    let cause = format!(
+        "jspqa does not read {feature} in this form; use the JSON of a general shop, or {advice}"
+    );
+    error_at(place, cause)
 }

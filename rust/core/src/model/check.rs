@@ -1,53 +1,184 @@
-//! The schedule checker. It shares no logic with any solver.
+//! The schedule checker. It reads the rules as they were given, and shares no logic with a solver.
 
-use super::{Instance, Time};
+use super::Time;
+use super::problem::Problem;
+use super::rules::MachineRules;
 
-/// A rule that some start times break.
+/// A rule that a schedule breaks. The numbers are operations, unless they are said to be jobs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Violation {
-    /// The operation starts before time 0.
+    /// It is on a machine that cannot run it.
+    Machine(usize),
+    /// It starts before time 0.
     Negative(usize),
-    /// The second operation starts before the first, its job predecessor, has ended.
+    /// It opens its job, and starts before the job's release.
+    Release(usize),
+    /// It does not start when it must.
+    Start(usize),
+    /// The second starts before the first has ended and its lag has passed. The first comes before
+    /// it in its job, or closes a job that its own waits for.
     Precedence(usize, usize),
-    /// The two operations hold their machine at once. A zero-length operation may touch the
-    /// boundary of another, but not lie strictly inside it.
+    /// It closes its job, which is complete only after the deadline.
+    Deadline(usize),
+    /// It starts in its machine's time off, which began at this time.
+    Off(usize, Time),
+    /// It runs into time off that begins at this time, and cannot pause or would never resume.
+    Broken(usize, Time),
+    /// The two hold their machine at once. An operation of no length may touch the boundary of
+    /// another, but not lie strictly inside it.
     Overlap(usize, usize),
+    /// Too little working time lies before `op`, since the operation before it or since time 0.
+    Changeover { before: Option<usize>, op: usize, needed: Time, given: Time },
 }
 
-/// Lists what is wrong with `starts`, one for each operation; nothing for a valid schedule.
-/// An operation that starts inside several others is listed once, with the one that ends last.
-pub fn violations(shop: &Instance, starts: &[Time]) -> Vec<Violation> {
-    assert_eq!(starts.len(), shop.num_operations());
-    let start = |op: usize| i128::from(starts[op]);
-    let end = |op: usize| start(op) + i128::from(shop.duration(op));
-    let mut found = Vec::new();
-    for op in 0..starts.len() {
-        if starts[op] < 0 {
-            found.push(Violation::Negative(op));
+/// What the checker makes of a start time and a machine for each operation.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Verdict {
+    /// Nothing for a valid schedule. An operation that starts inside several others is listed
+    /// once, with the one that ends last.
+    pub violations: Vec<Violation>,
+    /// By operation.
+    pub ends: Vec<Time>,
+    /// By job: the end of its last operation, plus that one's lag.
+    pub completions: Vec<Time>,
+}
+
+/// Judges a schedule by every rule. `machines` is empty where each operation is on its quickest.
+pub fn check(problem: &Problem, starts: &[Time], machines: &[u32]) -> Verdict {
+    let routes = problem.routes();
+    assert_eq!(starts.len(), routes.num_operations());
+    let mut verdict = Verdict::default();
+    let mut runs = vec![Vec::new(); routes.num_machines()];
+    for (op, &start) in starts.iter().enumerate() {
+        let machine = machines.get(op).map_or(routes.machine(op), |&machine| machine as usize);
+        let end = match problem.choices(op).find(|choice| choice.0 == machine) {
+            Some((_, length)) => {
+                let end =
+                    work(problem.machine(machine), op, start, length, &mut verdict.violations);
+                runs[machine].push((start, end, problem.tie_order(op)));
+                end
+            }
+            None => {
+                verdict.violations.push(Violation::Machine(op));
+                start
+            }
+        };
+        verdict.ends.push(end);
+    }
+    check_jobs(problem, starts, &mut verdict);
+    for (machine, mut runs) in runs.into_iter().enumerate() {
+        runs.sort_unstable();
+        let ops = runs.into_iter().map(|(.., (_, op))| op);
+        check_machine(problem, problem.machine(machine), ops, starts, &mut verdict);
+    }
+    verdict
+}
+
+/// The intervals of time off that end after `time`.
+fn off_after(machine: &MachineRules, time: Time) -> &[(Time, Option<Time>)] {
+    &machine.off[machine.off.partition_point(|(_, until)| until.is_some_and(|end| end <= time))..]
+}
+
+/// When an operation has had its working time.
+fn work(
+    machine: &MachineRules,
+    op: usize,
+    start: Time,
+    length: Time,
+    found: &mut Vec<Violation>,
+) -> Time {
+    let mut end = start.saturating_add(length);
+    for &(from, until) in off_after(machine, start) {
+        if from <= start {
+            found.push(Violation::Off(op, from));
+            break;
         }
-        if let Some(before) = shop.previous(op).filter(|&before| end(before) > start(op)) {
-            found.push(Violation::Precedence(before, op));
+        if from >= end {
+            break;
+        }
+        match until {
+            Some(until) if !machine.unbroken => end += until - from,
+            _ => {
+                found.push(Violation::Broken(op, from));
+                break;
+            }
         }
     }
-    for machine in 0..shop.num_machines() {
-        let mut ops = shop.on_machine(machine).to_vec();
-        ops.sort_unstable_by_key(|&op| (starts[op], shop.duration(op), op));
-        let mut holder: Option<usize> = None;
-        for op in ops {
-            if let Some(other) = holder.filter(|&other| start(op) < end(other)) {
-                found.push(Violation::Overlap(other, op));
+    end
+}
+
+fn check_jobs(problem: &Problem, starts: &[Time], verdict: &mut Verdict) {
+    let (routes, Verdict { violations, ends, completions }) = (problem.routes(), verdict);
+    let done = |op: usize| ends[op].saturating_add(problem.operation(op).lag);
+    for job in 0..routes.num_jobs() {
+        let (rules, ops) = (problem.job(job), routes.of_job(job));
+        for op in ops.clone() {
+            let opens = op == ops.start;
+            if starts[op] < 0 {
+                violations.push(Violation::Negative(op));
+            } else if opens && starts[op] < rules.release {
+                violations.push(Violation::Release(op));
             }
-            if holder.is_none_or(|other| end(op) > end(other)) {
-                holder = Some(op);
+            if problem.operation(op).start.is_some_and(|fixed| fixed != starts[op]) {
+                violations.push(Violation::Start(op));
+            }
+            let awaited = if opens { &rules.after[..] } else { &[] };
+            let closing = awaited.iter().filter_map(|&other| routes.of_job(other).last());
+            let unfinished = closing.chain(routes.previous(op)).filter(|&b| done(b) > starts[op]);
+            violations.extend(unfinished.map(|before| Violation::Precedence(before, op)));
+        }
+        let last = ops.last();
+        completions.push(last.map_or(0, done));
+        let is_overdue = |&op: &usize| rules.deadline.is_some_and(|deadline| done(op) > deadline);
+        violations.extend(last.filter(is_overdue).map(Violation::Deadline));
+    }
+}
+
+/// `ops` are the machine's operations in the order that they run.
+fn check_machine(
+    problem: &Problem,
+    machine: &MachineRules,
+    ops: impl Iterator<Item = usize>,
+    starts: &[Time],
+    Verdict { violations, ends, .. }: &mut Verdict,
+) {
+    let family = |op: usize| &problem.operation(op).family;
+    let mut holder: Option<usize> = None;
+    for op in ops {
+        // After an operation with no family, no changeover is listed.
+        let row = match holder {
+            None => machine.changeovers.get(&None),
+            Some(before) => {
+                machine.changeovers.get(family(before)).filter(|_| family(before).is_some())
+            }
+        };
+        if let Some(other) = holder.filter(|&other| starts[op] < ends[other]) {
+            violations.push(Violation::Overlap(other, op));
+        } else if let Some(&needed) = row.zip(family(op).as_ref()).and_then(|(row, to)| row.get(to))
+        {
+            let given = working_time(machine, holder.map_or(0, |other| ends[other]), starts[op]);
+            if given < needed {
+                violations.push(Violation::Changeover { before: holder, op, needed, given });
             }
         }
+        if holder.is_none_or(|other| starts[op] >= ends[other] || ends[op] > ends[other]) {
+            holder = Some(op);
+        }
     }
-    found
+}
+
+fn working_time(machine: &MachineRules, begin: Time, end: Time) -> Time {
+    let inside = off_after(machine, begin).iter().take_while(|&&(from, _)| from < end);
+    let off: Time =
+        inside.map(|&(from, until)| until.unwrap_or(end).min(end) - from.max(begin)).sum();
+    end.saturating_sub(begin).saturating_sub(off).max(0)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Instance;
+    use crate::model::testing::violations;
 
     #[test]
     fn a_zero_length_operation_may_touch_but_not_lie_inside() {

@@ -1,16 +1,24 @@
-//! Instances, schedules and the independent checker.
+//! Shops, schedules, their cost, and the independent checker.
+//!
+//! [`Instance`] is the classic job shop, which the tuned solvers take. [`Problem`] is any shop.
 
 mod check;
+mod cost;
 mod instance;
+mod problem;
+mod rules;
 mod schedule;
 #[cfg(test)]
 pub(crate) mod testing;
 
-pub use check::{Violation, violations};
+pub use check::{Verdict, Violation, check};
+pub use cost::{Charge, MAX_COST, Objective};
 pub use instance::{Instance, InstanceError, MAX_TOTAL_WORK};
+pub use problem::{Problem, ProblemError};
+pub use rules::{Changeovers, JobRules, MachineRules, OperationRules, Rule, Rules};
 pub use schedule::Schedule;
 
 /// A moment or a duration, in the instance's whole time units.
 pub type Time = i64;
-/// What a search minimises.
+/// What a search minimises: a time, a weight, or a sum of their products.
 pub type Cost = i64;

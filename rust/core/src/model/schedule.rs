@@ -1,16 +1,19 @@
 use super::{Instance, Time};
 
-/// A start time for each operation, and the makespan that they give.
+/// A start time and a machine for each operation, and the latest completion that they give.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Schedule {
     pub starts: Vec<Time>,
+    /// Empty in a classic shop, where each operation has only one.
+    pub machines: Vec<u32>,
     pub makespan: Time,
 }
 
+/// For classic shops. [`crate::general`] does the same for the others.
 impl Schedule {
     pub fn new(shop: &Instance, starts: Vec<Time>) -> Self {
         let ends = starts.iter().zip(shop.durations()).map(|(start, length)| start + length);
-        Self { makespan: ends.max().unwrap_or(0), starts }
+        Self { makespan: ends.max().unwrap_or(0), starts, machines: Vec::new() }
     }
 
     /// Starts each operation in turn as early as its job and machine allow. `order` lists every

@@ -2,8 +2,13 @@
 
 use rand::Rng;
 
-use super::{Instance, Schedule, Time};
+use super::{Instance, Schedule, Time, Violation, check};
 use crate::random_stream;
+
+/// What the checker finds wrong with the starts of a classic shop.
+pub fn violations(shop: &Instance, starts: &[Time]) -> Vec<Violation> {
+    check(&shop.clone().into(), starts, &[]).violations
+}
 
 /// A ragged instance of at most the given size, with repeated machines and zero durations.
 pub fn random_shop(seed: u64, jobs: usize, steps: usize, longest: Time) -> Instance {

@@ -17,4 +17,5 @@ pub use bounds::{preemptive_bound, shaving_bound};
 pub use engine::{Engine, Halt, Mark, Outcome, Rules};
 pub use probe::probe;
 pub use shave::{Pruning, tighten};
+pub use theta::ThetaTree;
 pub use windows::{Bound, Windows};

@@ -73,6 +73,34 @@ impl ThetaTree {
         true
     }
 
+    /// Lists the optional operations, which come after the first `sure`, that would each overload
+    /// the machine together with sure ones. The sure ones alone must not overload it.
+    pub fn exclude(
+        &mut self,
+        heads: &[Time],
+        mirrored: &[Time],
+        lengths: &[Time],
+        sure: usize,
+        excluded: &mut Vec<usize>,
+    ) {
+        self.order.clear();
+        self.order.extend(0..heads.len());
+        self.number_leaves(heads);
+        let width = self.nodes.len() / 2;
+        self.order.sort_unstable_by_key(|&op| -mirrored[op]);
+        for index in 0..heads.len() {
+            let op = self.order[index];
+            let (work, end) = (lengths[op], heads[op] + lengths[op]);
+            let grey = Node { grey_work: work, grey_end: end, ..EMPTY };
+            self.set(self.leaf[op], if op < sure { Node { work, end, ..grey } } else { grey });
+            while self.nodes[1].grey_end > self.nodes[1].end.max(-mirrored[op]) {
+                let leaf = self.responsible_leaf();
+                excluded.push(self.by_head[leaf - width]);
+                self.set(leaf, EMPTY);
+            }
+        }
+    }
+
     /// An operation follows each other one whose latest start is before its own earliest end.
     fn select(&mut self, heads: &[Time], mirrored: &[Time], lengths: &[Time], raised: &mut [Time]) {
         let latest = |op: usize| -mirrored[op] - lengths[op];
@@ -96,7 +124,8 @@ impl ThetaTree {
         }
     }
 
-    fn plant(&mut self, heads: &[Time], lengths: &[Time]) {
+    /// Makes an empty tree with a leaf for each operation of `order`, by rising head.
+    fn number_leaves(&mut self, heads: &[Time]) {
         let width = heads.len().next_power_of_two();
         self.by_head.clone_from(&self.order);
         self.by_head.sort_unstable_by_key(|&op| heads[op]);
@@ -104,9 +133,16 @@ impl ThetaTree {
         self.nodes.resize(2 * width, EMPTY);
         self.leaf.resize(heads.len(), 0);
         for (rank, &op) in self.by_head.iter().enumerate() {
-            let (work, end) = (lengths[op], heads[op] + lengths[op]);
             self.leaf[op] = width + rank;
-            self.nodes[width + rank] = Node { work, end, grey_work: work, grey_end: end };
+        }
+    }
+
+    fn plant(&mut self, heads: &[Time], lengths: &[Time]) {
+        self.number_leaves(heads);
+        let width = self.nodes.len() / 2;
+        for op in 0..heads.len() {
+            let (work, end) = (lengths[op], heads[op] + lengths[op]);
+            self.nodes[self.leaf[op]] = Node { work, end, grey_work: work, grey_end: end };
         }
         for node in (1..width).rev() {
             self.nodes[node] = Node::join(self.nodes[2 * node], self.nodes[2 * node + 1]);

@@ -3,8 +3,8 @@ use std::collections::HashMap;
 use super::heat_bath::Penalty;
 use super::state::Gain;
 use super::*;
+use crate::model::testing::violations;
 use crate::model::testing::{brute_force_optimum, random_shop};
-use crate::model::violations;
 use crate::vector::Row;
 
 fn attempt(shop: &Instance, timespan: Time, settings: &Settings) -> Option<Arc<Schedule>> {

@@ -1,5 +1,8 @@
-//! Instances in JSON: ours, ScheduleOpt's, job_shop_lib's, and plain lists of jobs.
+//! Instances in JSON: ours, the general shop, ScheduleOpt's, job_shop_lib's, and plain lists of jobs.
 
+mod fields;
+mod general;
+mod machines;
 mod pairs;
 mod value;
 
@@ -15,7 +18,7 @@ use super::table::{self, Grid, Origin};
 use super::{Format, FormatError, Reading, Result, collect, error_at, quoted, unmodelled};
 
 /// The newest version of our own objects that can be read.
-const VERSION: usize = 1;
+const VERSION: usize = 2;
 
 const MACHINE_KEYS: [&str; 4] = ["machines_matrix", "machine_matrix", "machines", "routes"];
 const DURATION_KEYS: [&str; 5] =
@@ -41,16 +44,28 @@ pub fn without_comments(text: &str) -> Cow<'_, str> {
     text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]).collect()
 }
 
-pub fn read(text: &str) -> Result<Vec<Reading>> {
-    let text = without_comments(text);
-    let values = serde_json::Deserializer::from_str(&text).into_iter();
+fn parse(text: &str) -> Result<Json<'_>> {
+    let values = serde_json::Deserializer::from_str(text).into_iter();
     let mut values: Vec<Json> = values.collect::<serde_json::Result<_>>().map_err(|error| {
         let cause =
             error.to_string().replace("recursion limit exceeded", "nested beyond the limit of 127");
         FormatError(format!("not valid JSON: {cause}"))
     })?;
     // Several values are JSON Lines.
-    let root = if values.len() == 1 { values.remove(0) } else { Json::List(values.into()) };
+    Ok(if values.len() == 1 { values.remove(0) } else { Json::List(values.into()) })
+}
+
+/// The instance in one of our own files; `None` for any other text.
+pub fn read_own(text: &str) -> Option<Result<Reading>> {
+    let text = without_comments(text);
+    let root = parse(&text).ok()?;
+    own_kind(&root).map(|kind| own(&root, kind))
+}
+
+/// Reads every instance of a JSON text.
+pub fn read(text: &str) -> Result<Vec<Reading>> {
+    let text = without_comments(text);
+    let root = parse(&text)?;
     let is_instance = |value: &Json| matrices(value).is_some() || own_kind(value).is_some();
     match &root {
         Json::List(items) if items.first().is_some_and(is_instance) => {
@@ -92,17 +107,16 @@ fn instance(root: &Json) -> Result<Reading> {
         pairs::from_matrices(&mut draft, machines, durations)?;
         draft.finish(Format::Json, 0)?
     } else if let Some(jobs) = jobs {
-        refuse_unmodelled(root)?;
-        read_jobs(jobs, Draft::default())?
+        read_jobs(jobs, Some(root), Draft::default())?
     } else if let Some((key, _)) = root.get(&[&MACHINE_KEYS[..2], &DURATION_KEYS[..2]].concat()) {
         let cause = "both 'machines_matrix' and 'duration_matrix' are needed, each a list of rows";
         return Err(error_at(quoted(key), cause));
     } else {
-        read_jobs(root, Draft::default())?
+        read_jobs(root, None, Draft::default())?
     };
     reading.name = root.value(&["name", "instance"]).and_then(Json::text).map(String::from);
     let promised = |keys| root.value(keys).and_then(Json::count);
-    let (jobs, machines) = (reading.shop.num_jobs(), reading.shop.num_machines());
+    let (jobs, machines) = (reading.shop.routes().num_jobs(), reading.shop.routes().num_machines());
     if let Some(promised) = promised(&["jobs", "num_jobs"]).filter(|&promised| promised != jobs) {
         return Err(FormatError(format!("the file promises {promised} jobs, but holds {jobs}")));
     }
@@ -114,8 +128,8 @@ fn instance(root: &Json) -> Result<Reading> {
 
 fn own(root: &Json, kind: &str) -> Result<Reading> {
     let member = |key| root.value(&[key]).ok_or_else(|| FormatError(format!("'{key}' is missing")));
-    match member("version")?.count() {
-        Some(1..=VERSION) => {}
+    let version = match member("version")?.count() {
+        Some(version @ 1..=VERSION) => version,
         Some(newer @ 1..) => {
             let cause = format!(
                 "version {newer} is newer than this jspqa reads ({VERSION}); upgrade jspqa"
@@ -123,9 +137,9 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
             return Err(FormatError(cause));
         }
         _ => return Err(FormatError("'version' must be a whole number from 1".into())),
-    }
+    };
     match kind {
-        "instance" => refuse_unmodelled(root)?,
+        "instance" => {}
         "schedule" | "result" => return instance(member("instance")?),
         _ => {
             return Err(FormatError(format!(
@@ -149,7 +163,11 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
         draft.decimals =
             decimals.ok_or_else(|| FormatError("'time_scale' must be a power of ten".into()))?;
     }
-    read_jobs(member("jobs")?, draft)
+    if version == 1 {
+        return read_jobs(member("jobs")?, Some(root), draft);
+    }
+    let jobs = member("jobs")?.list().ok_or_else(|| FormatError("'jobs' must be a list".into()))?;
+    general::read(&entries(jobs), Some(root), draft)
 }
 
 /// Fails if a key for something that we do not model has a value, here or in an object inside.
@@ -166,18 +184,28 @@ fn refuse_unmodelled(object: &Json) -> Result<()> {
     Ok(())
 }
 
-/// Reads a list of jobs or of records, or an object from names to jobs.
-fn read_jobs(root: &Json, mut draft: Draft) -> Result<Reading> {
-    let mut jobs = Vec::new();
-    for (index, job) in root.list().unwrap_or(&[]).iter().enumerate() {
-        jobs.push((job.value(&["name", "job", "job_id", "id"]).map(Json::to_string), index, job));
-    }
+fn entries<'a>(jobs: &'a [Json<'a>]) -> Vec<general::Entry<'a>> {
+    let name = |job: &Json| job.value(&["name", "job", "job_id", "id"]).map(Json::to_string);
+    jobs.iter().enumerate().map(|(index, job)| (name(job), index, job)).collect()
+}
+
+/// Reads a list of jobs or of records, or an object from names to jobs. `shop` is the object that
+/// holds them, if there is one.
+fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft) -> Result<Reading> {
+    let mut jobs = entries(root.list().unwrap_or(&[]));
     if jobs.first().is_some_and(|(_, _, job)| job.is_object() && job.value(&STEPS_KEYS).is_none()) {
+        shop.map_or(Ok(()), refuse_unmodelled)?;
+        if general::is_needed(&[], shop) {
+            return Err(unmodelled::refuse("'machines'", "time off and changeovers"));
+        }
         return read_records(jobs.into_iter().map(|(_, _, record)| (None, record)));
     }
     for (index, (key, job)) in root.members().iter().enumerate() {
-        let is_list =
-            job.list().is_some_and(|steps| steps.iter().any(|s| is_pair(s) || s.is_object()));
+        let is_list = job
+            .value(&STEPS_KEYS)
+            .unwrap_or(job)
+            .list()
+            .is_some_and(|steps| steps.iter().any(|s| is_pair(s) || s.is_object()));
         match (unmodelled::feature(key), job) {
             (Some(feature), _) if !is_list && !job.is_void() => {
                 return Err(unmodelled::refuse(quoted(key), feature));
@@ -197,6 +225,11 @@ fn read_jobs(root: &Json, mut draft: Draft) -> Result<Reading> {
             "found no jobs; expected {\"job\": [[machine, duration], ...], ...}".into(),
         ));
     }
+
+    if general::is_needed(&jobs, shop) {
+        return general::read(&jobs, shop, draft);
+    }
+    shop.map_or(Ok(()), refuse_unmodelled)?;
 
     let mut lists = Vec::new();
     for (name, index, job) in &jobs {
@@ -223,7 +256,7 @@ fn read_jobs(root: &Json, mut draft: Draft) -> Result<Reading> {
         records.extend(steps.iter().map(|step| (Some(name.as_str()), step)));
     }
     let mut reading = read_records(records.into_iter())?;
-    if reading.shop.num_jobs() != names.len() {
+    if reading.shop.routes().num_jobs() != names.len() {
         return Err(FormatError("two jobs have the same name".into()));
     }
     reading.notes.extend(draft.notes);
@@ -236,6 +269,7 @@ fn read_records<'a>(
     records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)> + Clone,
 ) -> Result<Reading> {
     let mut keys = Names::default();
+    let is_nested = records.clone().any(|(job, _)| job.is_some());
     for (number, (job, record)) in (1..).zip(records.clone()) {
         if record.members().iter().all(|member| matches!(member.1, Json::Null)) {
             return Err(FormatError(format!("record {number}: expected a machine and a duration")));
@@ -255,5 +289,5 @@ fn read_records<'a>(
         cells.sort_unstable();
         cells.iter().try_for_each(|(column, text)| grid.push(number, *column, text))?;
     }
-    table::read_grid(&grid, Format::Json)
+    table::read_grid(&grid, Format::Json, keys.position("name").filter(|_| is_nested))
 }

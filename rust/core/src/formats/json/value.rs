@@ -6,7 +6,7 @@ use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use crate::formats::{quoted, unmodelled};
+use crate::formats::{FormatError, error_at, quoted, unmodelled};
 
 pub type Member<'a> = (Cow<'a, str>, Json<'a>);
 
@@ -50,6 +50,19 @@ impl<'a> Json<'a> {
 
     pub fn is_object(&self) -> bool {
         matches!(self, Self::Object(_))
+    }
+
+    /// Text, or a number as text. Messages call it `what`.
+    pub fn as_name(&self, what: &str, place: impl fmt::Display) -> Result<String, FormatError> {
+        match self {
+            Self::Text(_) | Self::Number(_) => Ok(self.to_string()),
+            _ => Err(error_at(place, format!("the {what} must be text or a number"))),
+        }
+    }
+
+    /// Whether it is null, or an empty list.
+    pub fn is_blank(&self) -> bool {
+        matches!(self, Self::Null) || self.list().is_some_and(<[_]>::is_empty)
     }
 
     /// Whether it holds nothing but nulls and zeros.

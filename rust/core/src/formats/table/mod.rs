@@ -10,7 +10,8 @@ mod operations;
 mod workbook;
 
 pub use grid::{Grid, Origin};
-use header::{Header, Role};
+use header::Header;
+pub use header::Role;
 use operations::NEEDED;
 
 use super::number::Number;
@@ -57,12 +58,13 @@ fn delimited_grid(text: &str, needed: &[Role]) -> Result<Grid> {
 }
 
 pub fn read_delimited(text: &str) -> Result<Reading> {
-    read_grid(&delimited_grid(text, &NEEDED)?, Format::Csv)
+    read_grid(&delimited_grid(text, &NEEDED)?, Format::Csv, None)
 }
 
-pub fn read_grid(grid: &Grid, format: Format) -> Result<Reading> {
+/// `names` is a column that names the operations.
+pub fn read_grid(grid: &Grid, format: Format, names: Option<usize>) -> Result<Reading> {
     let untitled = || FormatError("found no columns titled job, machine and duration".into());
-    operations::read(&Header::find(grid, &NEEDED).ok_or_else(untitled)?, format)
+    operations::read(&Header::find(grid, &NEEDED).ok_or_else(untitled)?, format, names)
 }
 
 /// Reads each sheet of operations as an instance, or else two sheets of machines and times.
@@ -91,7 +93,7 @@ pub fn read_workbook(bytes: &[u8]) -> Result<Vec<Reading>> {
     }
     if !tables.is_empty() {
         return collect(tables.iter().map(|header| {
-            let mut reading = operations::read(header, Format::Xlsx)?;
+            let mut reading = operations::read(header, Format::Xlsx, None)?;
             reading.name = (tables.len() > 1).then(|| header.grid.sheet_name().into());
             Ok(reading)
         }));
@@ -113,6 +115,8 @@ pub struct Start {
     pub place: String,
     pub machine: Option<String>,
     pub time: Number,
+    /// What the row says of the duration, where that is a number.
+    pub duration: Option<Number>,
 }
 
 /// A job's name, and its rows in the order of its steps.
@@ -132,11 +136,13 @@ fn starts(grids: &[Grid]) -> Result<Vec<JobStarts>> {
         FormatError("found no schedule: neither columns titled job and start, nor JSON".into())
     })?;
     let (column, machine) = (header.required(Role::Start)?, header.column(Role::Machine)?);
+    let duration = header.columns(Role::Duration).first().copied();
     let start = |row: grid::Row| {
         let time = Number::parse(row.get(column))
             .map_err(|cause| error_at(row.at(column), format!("the start {cause}")))?;
         let machine = machine.map(|column| row.get(column).into());
-        Ok(Start { place: row.place().to_string(), machine, time })
+        let duration = duration.and_then(|column| Number::scan(row.get(column)).ok());
+        Ok(Start { place: row.place().to_string(), machine, time, duration })
     };
     let jobs = jobs::group(&header, &jobs::data_rows(&header, column)?, &mut Vec::new())?;
     jobs.into_iter()

@@ -14,7 +14,8 @@ use crate::formats::{Format, Reading, Result, error_at, quoted};
 
 pub const NEEDED: [Role; 3] = [Role::Job, Role::Machine, Role::Duration];
 
-pub fn read(header: &Header, format: Format) -> Result<Reading> {
+/// `names` is a column that names the operations.
+pub fn read(header: &Header, format: Format, names: Option<usize>) -> Result<Reading> {
     header.missing(&NEEDED).map_or(Ok(()), Err)?;
     let (machines, durations) = (header.columns(Role::Machine), header.columns(Role::Duration));
     let rows = data_rows(header, durations[0])?;
@@ -34,6 +35,10 @@ pub fn read(header: &Header, format: Format) -> Result<Reading> {
     };
     check_row_order(header, &jobs)?;
     fill(&mut draft, &cells)?;
+    if let Some(column) = names {
+        let texts = cells.iter().flatten().map(|((row, _), _)| row.get(column));
+        draft.name_operations(texts.map(|text| (!text.is_empty()).then(|| text.into())));
+    }
     draft.notes.extend(ignored_columns(header, &rows, &durations));
     draft.job_names = Some(jobs.into_iter().map(|job| job.name).collect());
     draft.finish(format, 0)

@@ -1,11 +1,12 @@
 //! FJSPLIB: a row gives its number of operations, then for each its number of machines and a pair
 //! of machine and duration for each of those.
 
-use super::routes::{Operation, build};
+use super::routes::MachineNumbers;
 use super::sections::{Body, Row};
+use crate::formats::draft::Draft;
 use crate::formats::number::Number;
-use crate::formats::unmodelled::{CHOICE, refuse};
 use crate::formats::{Format, Reading, Result, error_at};
+use crate::model::OperationRules;
 
 /// Each operation's pairs, if the row's counts account for all its numbers.
 fn choices(row: &Row) -> Option<Vec<&[Number]>> {
@@ -31,16 +32,19 @@ pub fn fits(body: &Body) -> bool {
 }
 
 pub fn read(body: &Body) -> Result<Reading> {
-    let job = |row: &Row| {
-        let cause = "the counts of operations and machines do not match the numbers that follow";
-        let operations = choices(row).ok_or_else(|| error_at(row.line, cause))?;
-        let operation = |pairs: &[Number]| match *pairs {
-            [machine, duration] => Ok(Operation::on(row.line, machine, duration)),
-            _ => Err(refuse(row.line, CHOICE)),
-        };
-        operations.into_iter().map(operation).collect()
-    };
-    let jobs: Vec<_> = body.rows.iter().map(job).collect::<Result<_>>()?;
+    let cause = "the counts of operations and machines do not match the numbers that follow";
+    let jobs = body.rows.iter().map(|row| choices(row).ok_or_else(|| error_at(row.line, cause)));
+    let jobs: Vec<_> = jobs.collect::<Result<_>>()?;
     body.expect_rows(body.jobs)?;
-    build(&jobs, body.machines, Format::Fjsplib, &body.section.heading)
+    let used = jobs.iter().flatten().flat_map(|pairs| pairs.iter().step_by(2).copied());
+    let numbers = MachineNumbers::find(used, body.machines, true);
+    let mut draft = Draft::default();
+    for (row, job) in body.rows.iter().zip(&jobs) {
+        for pairs in job {
+            let choices = numbers.choices(pairs, row.line)?;
+            draft.push_with(OperationRules { choices, ..Default::default() }, None, row.line)?;
+        }
+        draft.end_job();
+    }
+    numbers.finish(draft, Format::Fjsplib, &body.section.heading)
 }

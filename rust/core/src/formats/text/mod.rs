@@ -1,5 +1,6 @@
 //! The text layouts: a line with the numbers of jobs and machines, then rows of numbers.
 
+mod assembly;
 mod fjsplib;
 mod routes;
 mod sections;
@@ -35,6 +36,9 @@ pub fn read(text: &str, format: Option<Format>) -> Result<Vec<Reading>> {
 fn read_section(section: &Section, format: Option<Format>) -> Result<Reading> {
     if format == Some(Format::Dwave) || (format.is_none() && section.heading.dwave_titles) {
         return standard::read_dwave(section);
+    }
+    if format == Some(Format::Assembly) || (format.is_none() && assembly::fits(section)) {
+        return assembly::read(section);
     }
     let body = section.body()?;
     match format {

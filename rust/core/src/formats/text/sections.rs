@@ -100,7 +100,7 @@ impl Body<'_> {
             None => Err(FormatError(format!("{promise}, but only {found} follow"))),
             Some(row) => Err(FormatError(format!(
                 "{promise}, but {found} follow; if {} starts release dates, deadlines or set-up \
-                 times, jspqa does not model them",
+                 times, give them in JSON",
                 row.line
             ))),
         }

@@ -1,0 +1,55 @@
+"""What a table or a chart shows of a schedule besides its operations' times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jspqa._arrays import Ints
+from jspqa.model.instance import Instance, has_changeovers, has_due_dates, native
+from jspqa.model.schedule import Schedule, timetable
+
+
+class Dated(NamedTuple):
+    """A job that has a due date. Times are ticks."""
+
+    job: int
+    due: int
+    completion: int
+
+    @property
+    def tardiness(self) -> int:
+        return max(self.completion - self.due, 0)
+
+
+def dated_jobs(schedule: Schedule) -> list[Dated]:
+    """The jobs that have a due date, in the instance's order."""
+    if not has_due_dates(schedule.instance):
+        return []
+    shop = native(schedule.instance)
+    jobs = ((job, shop.job(job)[1], time) for job, time in enumerate(schedule.completions))
+    return [Dated(job, due, completion) for job, due, completion in jobs if due is not None]
+
+
+def late_count(schedule: Schedule) -> str | None:
+    """How many jobs are late, as in "3 of 12"; None for a shop without due dates."""
+    jobs = dated_jobs(schedule)
+    return f"{sum(job.tardiness > 0 for job in jobs):,} of {len(jobs):,}" if jobs else None
+
+
+def durations(schedule: Schedule) -> Ints:
+    """The working time of each operation on its machine."""
+    return native(schedule.instance).durations(timetable(schedule).machines)
+
+
+def changeovers(schedule: Schedule) -> tuple[Ints, Ints]:
+    """The changeover before each operation, and when it begins if it is done at the last moment."""
+    starts, _, machines, _ = timetable(schedule)
+    if not has_changeovers(schedule.instance):
+        return np.zeros_like(starts), starts
+    return native(schedule.instance).changeovers(starts, machines)
+
+
+def time_off(instance: Instance, machine: int, until: int) -> list[tuple[int, int]]:
+    """A machine's intervals off that begin before `until`. One that never ends is cut there."""
+    off = native(instance).machine(machine)[0]
+    return [(start, until if end is None else end) for start, end in off if start < until]

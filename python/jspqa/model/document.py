@@ -1,0 +1,173 @@
+"""Jobs and machines as the JSON of a general shop.
+
+It is what a file holds, and also the way into the extension for a shop that is built in Python. So
+there is one schema, and one place where rules are checked and decimals are scaled.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from jspqa.errors import InputError
+from jspqa.model.parts import Job, Machine, Operation
+from jspqa.model.values import Times, number
+
+Jobs = Iterable[Job | Iterable[Any]] | Mapping[Any, Job | Iterable[Any]]
+Document = dict[str, Any]
+
+FORMAT = "jspqa-instance"
+# A classic shop is stored in the first version, and any other in the second.
+CLASSIC_VERSION = 1
+GENERAL_VERSION = 2
+MAX_MACHINES = 1_000_000
+
+
+def document(jobs: Jobs, machines: Mapping[Any, Machine] | None, **heading: Any) -> Document:
+    """Checks shapes and types only. What is left at its default is left out."""
+    if isinstance(jobs, str) or hasattr(jobs, "columns") or hasattr(jobs, "__fspath__"):
+        raise InputError("Instance takes a list or dict of jobs; jspqa.read takes files and tables")
+    if machines is not None and not isinstance(machines, Mapping):
+        raise InputError(f"machines must be a dict from names to Machines, not {machines!r:.60}")
+    writer = _Writer()
+    if isinstance(jobs, Mapping):
+        entries = [{"name": str(name)} | writer.job(job, name) for name, job in jobs.items()]
+    else:
+        listed = _listed(jobs, "jobs must be a list or dict of jobs")
+        entries = [writer.job(job, index) for index, job in enumerate(listed)]
+    described = [writer.machine(name, machine) for name, machine in (machines or {}).items()]
+    for name, count in Counter(map(str, writer.machines)).items():
+        if count > 1:
+            raise InputError(f"two machines are both written {name!r}")
+    versioned = {"format": FORMAT, "version": GENERAL_VERSION}
+    return versioned | heading | {"jobs": entries, "machines": described}
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.time = Times()
+        self.machines: set[int | str] = set()
+
+    def job(self, job: Any, label: object) -> Document:
+        place, entry = f"job {label}", {}
+        if isinstance(job, Job):
+            dates = {"release": job.release, "due": job.due, "deadline": job.deadline}
+            entry = self._times(dates, place)
+            if job.weight is not None and (weight := number(job.weight, "weight", place)) != 1:
+                entry["weight"] = weight
+            after = job.after if isinstance(job.after, Iterable | None) else [job.after]
+            if names := [after] if isinstance(after, str) else list(() if after is None else after):
+                entry["after"] = list(map(str, names))
+            job = job.operations
+        steps = enumerate(_listed(job, f"{place} must be a list of operations"))
+        return entry | {"operations": [self._step(op, f"{place}, step {n}") for n, op in steps]}
+
+    def _step(self, operation: Any, place: str) -> Document | list[Any]:
+        if not isinstance(operation, Operation):
+            complaint = f"{place} must be an Operation or a (machine, duration) pair"
+            if len(pair := _listed(operation, complaint)) != 2:
+                raise InputError(f"{complaint}, not {operation!r:.60}")
+            return self._choice(*pair, place=place)
+        if not isinstance(operation.machines, Mapping):
+            raise InputError(
+                f"{place}: an Operation takes a dict from machines to durations, "
+                f"not {operation.machines!r:.60}"
+            )
+        choices = [self._choice(*choice, place=place) for choice in operation.machines.items()]
+        are_named = all(isinstance(machine, str) for machine, _ in choices)
+        entry: Document = {} if operation.name is None else {"name": str(operation.name)}
+        entry["machines"] = dict(choices) if are_named else choices
+        if operation.family is not None:
+            entry["family"] = str(operation.family)
+        return entry | self._times({"lag": operation.lag, "start": operation.start}, place)
+
+    def _choice(self, machine: Any, duration: Any, *, place: str) -> list[Any]:
+        return [self._machine_key(machine, place), self.time(duration, "duration", place)]
+
+    def _times(self, times: Mapping[str, Any], place: str) -> Document:
+        given = {
+            key: self.time(time, key, place) for key, time in times.items() if time is not None
+        }
+        return {key: time for key, time in given.items() if time or key not in ("release", "lag")}
+
+    def machine(self, name: Any, machine: Any) -> Document:
+        place = f"machine {name}"
+        entry: Document = {"name": self._machine_key(name, "machines")}
+        if not isinstance(machine, Machine):
+            raise InputError(f"{place} must be a Machine, not {machine!r:.60}")
+        if not isinstance(machine.pauses, bool | np.bool_):
+            raise InputError(f"{place}: pauses must be True or False, not {machine.pauses!r:.60}")
+        if off := self._off(machine.off, place):
+            entry["off"] = off
+        if not machine.pauses:
+            entry["pauses"] = False
+        if changeovers := self._changeovers(machine.changeovers, place):
+            entry["changeovers"] = changeovers
+        return entry
+
+    def _off(self, off: Any, place: str) -> list[list[Any]]:
+        complaint, intervals = f"{place}: off must be a list of (start, end)", []
+        for interval in (
+            () if off is None else off if isinstance(off, Set) else _listed(off, complaint)
+        ):
+            if len(ends := _listed(interval, complaint)) != 2:
+                raise InputError(f"{complaint}, not {interval!r:.60}")
+            what = "time off"
+            intervals.append([self.time(ends[0], what, place), self.time.end(ends[1], what, place)])
+        return intervals
+
+    def _changeovers(self, changeovers: Any, place: str) -> list[list[Any]]:
+        complaint = f"{place}: changeovers must be a dict from (family, family) to times"
+        if not isinstance(changeovers, Mapping | None):
+            raise InputError(f"{complaint}, not {changeovers!r:.60}")
+        entries = []
+        for pair, time in (changeovers or {}).items():
+            if not isinstance(pair, tuple) or len(pair) != 2:
+                raise InputError(f"{complaint}, but it has the key {pair!r:.60}")
+            families = [None if family is None else str(family) for family in pair]
+            entries.append([*families, self.time(time, "changeover time", place)])
+        return entries
+
+    def _machine_key(self, value: Any, place: str) -> int | str:
+        is_number = isinstance(value, int | float | np.integer | np.floating)
+        is_number = is_number and not isinstance(value, bool | np.timedelta64)
+        if not isinstance(value, str) and not (
+            is_number and 0 <= value < MAX_MACHINES and value % 1 == 0
+        ):
+            raise InputError(
+                f"{place}: a machine is a name or an index from 0 to {MAX_MACHINES - 1}, "
+                f"not {value!r:.60}"
+            )
+        self.machines.add(key := int(value) if is_number else str(value))
+        return key
+
+
+def pair_matrices(machines: Any, durations: Any) -> list[list[tuple[Any, Any]]]:
+    """Pair up a matrix of machines and one of durations, row by row."""
+    machine_rows, duration_rows = _rows("machines", machines), _rows("durations", durations)
+    if len(machine_rows) != len(duration_rows):
+        raise InputError(
+            f"machines has {len(machine_rows)} rows, but durations has {len(duration_rows)}"
+        )
+    jobs = []
+    for job, (route, lengths) in enumerate(zip(machine_rows, duration_rows, strict=True)):
+        if len(route) != len(lengths):
+            raise InputError(f"job {job} has {len(route)} machines, but {len(lengths)} durations")
+        jobs.append(list(zip(route, lengths, strict=True)))
+    return jobs
+
+
+def _rows(name: str, matrix: Any) -> list[list[Any]]:
+    matrix = matrix.to_numpy() if hasattr(matrix, "to_numpy") else matrix
+    complaint = f"{name} must be a matrix with a row for each job"
+    return [_listed(row, complaint) for row in _listed(matrix, complaint)]
+
+
+def _listed(value: Any, complaint: str) -> list[Any]:
+    is_plain = type(value) is tuple or type(value) is list
+    if not is_plain and (
+        isinstance(value, str | bytes | Mapping | Set) or not isinstance(value, Iterable)
+    ):
+        raise InputError(f"{complaint}, not {value!r:.60}")
+    return list(value)

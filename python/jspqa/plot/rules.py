@@ -1,0 +1,161 @@
+"""What a Gantt chart shows of a general shop: time off, changeovers, due dates and late jobs.
+
+Each function draws one of those, and returns its keys for the legend: none if there was nothing.
+"""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from jspqa._arrays import Ints
+from jspqa.model import Schedule, details
+from jspqa.model.details import Dated
+from jspqa.model.instance import numbering
+from jspqa.model.schedule import timetable
+from jspqa.plot.bars import BAR_HEIGHT, draw_bars, name_rows
+from jspqa.plot.figures import INK, RED
+
+Keys = list[tuple[Artist, str]]
+# An interval of ticks, with the operation or machine that it belongs to.
+Spans = list[tuple[int, int, int]]
+
+OFF = "#e4e7eb"
+# Time off lies over the bars, which show through faintly where an operation pauses.
+OFF_OPACITY = 0.85
+# The part of a row under its bars.
+STRIP = 0.16
+
+
+def time_off(schedule: Schedule, until: int) -> Spans:
+    """(machine, start, end) of the time off on the machines that are in use."""
+    used = np.unique(timetable(schedule).machines).tolist()
+    return [(m, *off) for m in used for off in details.time_off(schedule.instance, m, until)]
+
+
+def pauses(schedule: Schedule) -> Spans:
+    """(operation, start, end) of the time off within operations, by operation and in order."""
+    starts, ends, machines, _ = timetable(schedule)
+    off: dict[int, list[tuple[int, int]]] = {}
+    found = []
+    for op in np.flatnonzero(ends - starts > details.durations(schedule)).tolist():
+        if (machine := int(machines[op])) not in off:
+            off[machine] = details.time_off(schedule.instance, machine, schedule.makespan)
+        first, last = (bisect_right(off[machine], (int(t[op]), 0)) for t in (starts, ends))
+        found += [(op, *interval) for interval in off[machine][first:last]]
+    return found
+
+
+def longest_pieces(schedule: Schedule, paused: Spans) -> tuple[Ints, Ints]:
+    """The start and end of each operation's longest part between pauses, where its name goes."""
+    starts, ends, _, _ = timetable(schedule)
+    edges: dict[int, list[int]] = {}
+    for op, start, end in paused:
+        edges.setdefault(op, []).extend((start, end))
+    lefts, rights = starts.copy(), ends.copy()
+    for op, inner in edges.items():
+        times = [starts[op], *inner, ends[op]]
+        pieces = zip(times[::2], times[1::2], strict=True)
+        lefts[op], rights[op] = max(pieces, key=lambda piece: piece[1] - piece[0])
+    return lefts, rights
+
+
+def draw_time_off(axes: Axes, spans: Spans, row_of: Ints, scale: int, height: float) -> Keys:
+    """`row_of` gives the row of each span's machine or operation."""
+    if not spans:
+        return []
+    owners, starts, ends = np.array(spans).T
+    style = {"facecolors": OFF, "alpha": OFF_OPACITY, "linewidths": 0, "zorder": 2.2}
+    draw_bars(axes, row_of[owners], starts / scale, ends / scale, height, gid="time-off", **style)
+    return [(Patch(facecolor=OFF), "time off")]
+
+
+def draw_changeovers(axes: Axes, schedule: Schedule, rows: Ints, *, below: bool) -> Keys:
+    """Each is drawn just before its operation. In a job's row it goes `below` the bars, since the
+    job may be elsewhere meanwhile."""
+    times, begins = details.changeovers(schedule)
+    if not (needed := times > 0).any():
+        return []
+    scale, starts = schedule.instance.time_scale, timetable(schedule).starts
+    middles = rows[needed] + (BAR_HEIGHT + STRIP) / 2 * below
+    edges = begins[needed] / scale, starts[needed] / scale
+    height = STRIP if below else BAR_HEIGHT / 2
+    draw_bars(axes, middles, *edges, height, facecolors=INK, linewidths=0, gid="changeovers")
+    return [(Patch(facecolor=INK), "changeover")]
+
+
+def draw_overdue_work(axes: Axes, schedule: Schedule, rows: Ints, jobs: Sequence[Dated]) -> Keys:
+    """A red strip under whatever is done after its job was due."""
+    starts, ends, _, _ = timetable(schedule)
+    dues = np.full(schedule.instance.num_jobs, schedule.makespan)
+    dues[[job.job for job in jobs]] = [job.due for job in jobs]
+    dues = dues[numbering(schedule.instance).jobs]
+    if not (late := ends > dues).any():
+        return []
+    scale, middles = schedule.instance.time_scale, rows[late] + (BAR_HEIGHT + STRIP) / 2
+    edges = np.maximum(starts, dues)[late] / scale, ends[late] / scale
+    draw_bars(axes, middles, *edges, STRIP, facecolors=RED, linewidths=0, gid="overdue")
+    return [(Patch(facecolor=RED), "past its due date")]
+
+
+def draw_due_dates(
+    axes: Axes, jobs: Sequence[Dated], rows: Ints, scale: int, height: float, points: float
+) -> Keys:
+    """A mark at each job's due date, and a red bar from there to a late completion. A due date
+    beyond the axis is an arrow at its edge. `points` is the height of a row."""
+    dues, completions = (np.array(times) / scale for times in list(zip(*jobs, strict=True))[1:])
+    left, right = axes.get_xlim()
+    size = float(np.clip(points, 2.5, 12))
+    inside = (left <= dues) & (dues <= right)
+    for marker, chosen in (("|", inside), ("<", dues < left), (">", dues > right)):
+        places = np.clip(dues[chosen], left, right), rows[chosen]
+        style: dict[str, Any] = {
+            "color": INK,
+            "markeredgewidth": 1.5 if marker == "|" else 0,
+            "clip_on": False,
+        }
+        axes.plot(*places, marker, markersize=size, zorder=4, gid="due" + marker, **style)
+    keys: Keys = [(Line2D([], [], color=INK, marker="|", linestyle="", markersize=10), "due date")]
+    if (late := completions > dues).any():
+        edges = dues[late], completions[late]
+        draw_bars(
+            axes, rows[late], *edges, height, facecolors=RED, linewidths=0, zorder=0.95, gid="late"
+        )
+        keys.append((Patch(facecolor=RED), "past its due date"))
+    return keys
+
+
+def draw_jobs(
+    axes: Axes,
+    schedule: Schedule,
+    jobs: Sequence[Dated],
+    colours: NDArray[np.float64],
+    inches: float,
+) -> Keys:
+    """A row for each job with a due date, from its first start to its completion. `colours` are by
+    job."""
+    shop, jobs = schedule.instance, sorted(jobs, key=lambda job: (job.due, job.completion))
+    numbers, dues, completions = np.array(jobs).T
+    firsts = timetable(schedule).starts[numbering(shop).offsets[numbers]]
+    rows, points = np.arange(len(jobs)), 72 * inches / len(jobs)
+    height = BAR_HEIGHT if points > 3 else 1
+    # What lies after the due date is left to the red bar.
+    edges = firsts / shop.time_scale, np.clip(dues, firsts, completions) / shop.time_scale
+    draw_bars(axes, rows, *edges, height, facecolors=colours[numbers], linewidths=0, gid="jobs")
+    name_rows(axes, [shop.job_names[job] for job in numbers], inches)
+    mark_late_names(axes, completions > dues)
+    axes.set_ylabel("job, by due date")
+    return draw_due_dates(axes, jobs, rows, shop.time_scale, height, points)
+
+
+def mark_late_names(axes: Axes, is_late: NDArray[np.bool_]) -> None:
+    """`is_late` is by row."""
+    for row, name in zip(axes.get_yticks(), axes.get_yticklabels(), strict=True):
+        if is_late[int(row)]:
+            name.set_color(RED)

@@ -1,0 +1,190 @@
+//! The keys of a general shop's objects: what each means, and which went unused.
+
+use std::fmt::Display;
+
+use super::value::Json;
+use crate::formats::names::squash;
+use crate::formats::table::Role;
+use crate::formats::unmodelled::{feature, never_modelled};
+use crate::formats::{Result, error_at, quoted};
+
+const MAX_NAMED: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Field {
+    Name,
+    /// What has been read before the jobs.
+    Heading,
+    Jobs,
+    Operations,
+    Release,
+    Due,
+    Deadline,
+    Weight,
+    After,
+    Machines,
+    Duration,
+    Step,
+    Lag,
+    Family,
+    Start,
+    Off,
+    Pauses,
+    Changeovers,
+}
+
+/// The keys of one kind of object, in lower case and without spaces. The first of a field is ours.
+pub struct Schema {
+    noun: &'static str,
+    fields: &'static [(Field, &'static [&'static str])],
+    /// Fields that also go by the titles of a table's column.
+    titled: &'static [(Field, Role)],
+}
+
+pub const SHOP: Schema = Schema {
+    noun: "a shop",
+    fields: &[
+        (Field::Name, &["name", "instance"]),
+        (Field::Jobs, &["jobs", "data", "operations", "jobsdata", "tasks"]),
+        (Field::Machines, &["machines"]),
+        (Field::Heading, &["format", "version", "timescale", "numjobs", "nummachines"]),
+    ],
+    titled: &[],
+};
+
+pub const JOB: Schema = Schema {
+    noun: "a job",
+    fields: &[
+        (Field::Name, &["name", "job", "jobid", "id"]),
+        (Field::Operations, &["operations", "tasks", "steps", "ops"]),
+        (Field::Release, &["release", "releasedate", "releasetime"]),
+        (Field::Due, &["due", "duedate", "duetime"]),
+        (Field::Deadline, &["deadline"]),
+        (Field::Weight, &["weight"]),
+        (Field::After, &["after"]),
+    ],
+    titled: &[],
+};
+
+pub const OPERATION: Schema = Schema {
+    noun: "an operation",
+    fields: &[
+        (Field::Name, &["name"]),
+        (Field::Machines, &["machines", "machine"]),
+        (Field::Duration, &["duration"]),
+        (Field::Lag, &["lag"]),
+        (Field::Family, &["family"]),
+        (Field::Start, &["start"]),
+    ],
+    titled: &[
+        (Field::Machines, Role::Machine),
+        (Field::Duration, Role::Duration),
+        (Field::Step, Role::Step),
+    ],
+};
+
+pub const MACHINE: Schema = Schema {
+    noun: "a machine",
+    fields: &[
+        (Field::Name, &["name", "machine", "machineid", "id"]),
+        (Field::Off, &["off"]),
+        (Field::Pauses, &["pauses"]),
+        (Field::Changeovers, &["changeovers"]),
+    ],
+    titled: &[],
+};
+
+impl Schema {
+    fn field(&self, key: &str) -> Option<Field> {
+        let find = |key: &str| self.fields.iter().find(|(_, keys)| keys.contains(&key));
+        let listed = find(key).or_else(|| find(&squash(key))).map(|&(field, _)| field);
+        listed.or_else(|| self.titled.iter().find(|(_, role)| role.fits(key)).map(|found| found.0))
+    }
+
+    /// Whether an object holds what only the general reader takes, or must refuse.
+    pub fn asks_for_more(&self, object: &Json) -> bool {
+        object.members().iter().any(|(key, value)| match self.field(key) {
+            Some(Field::Name | Field::Operations | Field::Duration | Field::Step) => false,
+            Some(Field::Machines) => value.is_object() || value.list().is_some_and(|l| l.len() > 1),
+            Some(Field::Release | Field::Lag) => !value.is_void(),
+            Some(_) => !value.is_blank(),
+            None => never_modelled(key).is_some() && !value.is_void(),
+        })
+    }
+
+    /// Why an unknown key cannot just be passed over, if it stands for a rule.
+    fn refuse(&self, key: &str, value: &Json) -> Option<String> {
+        let (word, shown) = (squash(key), quoted(key));
+        let is_misplaced = [JOB, OPERATION, MACHINE].iter().any(|other| {
+            other.fields.iter().any(|(field, keys)| *field != Field::Name && keys[0] == word)
+        });
+        if value.is_void() {
+            None
+        } else if let Some(rule) = never_modelled(key) {
+            Some(format!(
+                "{shown}: jspqa does not model {rule}; remove that data to solve without it"
+            ))
+        } else if self.noun == MACHINE.noun && ["count", "capacity"].contains(&word.as_str()) {
+            let advice = "name each of the machines, and give the operations a choice of them";
+            (value.count() != Some(1)).then(|| format!("{shown} must be 1; {advice}"))
+        } else if is_misplaced || feature(key).is_some() {
+            let keys: Vec<_> =
+                self.fields.iter().filter(|f| f.0 != Field::Heading).map(|f| f.1[0]).collect();
+            let rule = feature(key).unwrap_or("a rule");
+            let (noun, keys) = (self.noun, keys.join(", "));
+            Some(format!("{shown} seems to give {rule}, but the keys of {noun} are {keys}"))
+        } else {
+            None
+        }
+    }
+}
+
+/// Sorts the members of objects into fields, and remembers the keys that stood for none.
+#[derive(Default)]
+pub struct Fields {
+    unused: Vec<String>,
+}
+
+impl Fields {
+    /// The members that have a value. Fails on a key that asks for what the object cannot have.
+    pub fn of<'a>(
+        &mut self,
+        schema: &Schema,
+        object: &'a Json<'a>,
+        place: impl Display + Copy,
+    ) -> Result<Vec<(Field, &'a Json<'a>)>> {
+        let mut found: Vec<(Field, &Json)> = Vec::new();
+        for (key, value) in object.members().iter().filter(|m| !matches!(m.1, Json::Null)) {
+            match schema.field(key) {
+                Some(Field::Heading) => {}
+                Some(field) if found.iter().all(|known| known.0 != field) => {
+                    found.push((field, value));
+                }
+                Some(Field::Name | Field::Jobs) => self.pass_over(key),
+                Some(_) => {
+                    let cause = format!("{} gives again what another key has given", quoted(key));
+                    return Err(error_at(place, cause));
+                }
+                None => {
+                    schema
+                        .refuse(key, value)
+                        .map_or(Ok(()), |cause| Err(error_at(place, cause)))?;
+                    self.pass_over(key);
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    fn pass_over(&mut self, key: &str) {
+        if self.unused.len() <= MAX_NAMED && !self.unused.iter().any(|known| known == key) {
+            self.unused.push(key.into());
+        }
+    }
+
+    pub fn note_on_unused(&self) -> Option<String> {
+        let named: Vec<_> = self.unused.iter().take(MAX_NAMED).map(|key| quoted(key)).collect();
+        let more = if self.unused.len() > MAX_NAMED { " and others" } else { "" };
+        (!named.is_empty()).then(|| format!("these keys were not used: {}{more}", named.join(", ")))
+    }
+}

@@ -1,0 +1,67 @@
+//! What a search of a general shop minimises.
+
+use super::plant::Plant;
+use super::timing::Timetable;
+use crate::board::Costed;
+use crate::model::{Charge, Cost, Objective, Schedule};
+
+/// Every search has a sum of charges and a makespan. It minimises one, and may cap the other.
+pub struct Aim<'a> {
+    pub plant: &'a Plant<'a>,
+    /// By job. They weigh nothing under the makespan objective.
+    pub charges: Vec<Charge>,
+    /// Whether the cost is the sum. Otherwise it is the makespan.
+    pub is_sum: bool,
+    /// The most that the sum may be while the makespan is minimised.
+    pub sum_cap: Cost,
+    objective: Objective,
+    ceiling: Cost,
+}
+
+impl<'a> Aim<'a> {
+    /// `None` if the costs could overflow.
+    pub fn new(plant: &'a Plant<'a>, objective: Objective) -> Option<Self> {
+        let is_sum = objective != Objective::Makespan;
+        let charge = |job| {
+            let charge = objective.charge(plant.problem, job);
+            if is_sum { charge } else { Charge { weight: 0, ..charge } }
+        };
+        let charges = (0..plant.num_jobs()).map(charge).collect();
+        let ceiling = objective.ceiling(plant.problem)?;
+        Some(Self { plant, charges, is_sum, sum_cap: 0, objective, ceiling })
+    }
+
+    pub fn makespan(plant: &'a Plant<'a>) -> Self {
+        Self::new(plant, Objective::Makespan).expect("a horizon is a small cost")
+    }
+
+    /// The least makespan among the schedules whose sum is at most `cost`.
+    pub fn soonest_end_at(&self, cost: Cost) -> Self {
+        Self { charges: self.charges.clone(), sum_cap: cost, ..Self::makespan(self.plant) }
+    }
+
+    /// The cost of a timetable that is complete by the horizon.
+    pub fn cost_of(&self, timetable: &Timetable) -> Cost {
+        self.objective.cost(self.plant.problem, timetable.completions(self.plant)) as Cost
+    }
+
+    /// The mean weight of the jobs that have one, and at least 1: the scale of a charge.
+    pub fn typical_weight(&self) -> f64 {
+        let weights = self.charges.iter().map(|charge| charge.weight as f64).filter(|&w| w > 0.0);
+        (weights.clone().sum::<f64>() / weights.count().max(1) as f64).max(1.0)
+    }
+}
+
+impl Costed for Aim<'_> {
+    fn num_operations(&self) -> usize {
+        self.plant.num_operations()
+    }
+
+    fn ceiling(&self) -> Cost {
+        self.ceiling
+    }
+
+    fn cost(&self, schedule: &Schedule) -> Cost {
+        self.cost_of(&Timetable::of(self.plant, schedule))
+    }
+}

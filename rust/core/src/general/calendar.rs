@@ -1,0 +1,167 @@
+//! A machine's working time, and the two clocks that it gives: the wall clock, and the working
+//! clock, which stands still during time off. On the working clock an operation always takes just
+//! its duration.
+
+use crate::model::{MachineRules, Time};
+
+/// Later than any time of a schedule, and small enough to add to.
+pub const NEVER: Time = 1 << 60;
+/// Buckets of the index for each stretch. More make a lookup shorter, and the index larger.
+const BUCKETS_PER_STRETCH: usize = 4;
+
+/// A stretch of working time.
+#[derive(Clone, Copy)]
+struct Stretch {
+    begin: Time,
+    end: Time,
+    /// The working time before it.
+    worked: Time,
+}
+
+pub struct Calendar {
+    /// The last never ends, even if the machine closes: what runs past that is timed, and faulted.
+    stretches: Vec<Stretch>,
+    /// By time, shifted right by `shift`: the first stretch that ends after the bucket begins.
+    index: Vec<u32>,
+    shift: u32,
+    unbroken: bool,
+    /// When it goes off for good, or [`NEVER`].
+    pub closes: Time,
+}
+
+impl Calendar {
+    pub fn new(rules: &MachineRules) -> Self {
+        let (mut stretches, mut closes) = (Vec::new(), NEVER);
+        let (mut begin, mut worked) = (0, 0);
+        for &(from, until) in &rules.off {
+            let Some(until) = until else {
+                closes = from;
+                break;
+            };
+            stretches.extend((from > begin).then_some(Stretch { begin, end: from, worked }));
+            (begin, worked) = (until, worked + from - begin);
+        }
+        stretches.push(Stretch { begin, end: NEVER, worked });
+        let buckets = BUCKETS_PER_STRETCH * stretches.len();
+        let shift = (begin as u64 / buckets as u64 + 1).next_power_of_two().ilog2();
+        let first = |bucket: Time| stretches.partition_point(|s| s.end <= bucket << shift) as u32;
+        let index = (0..=(begin >> shift) + 1).map(first).collect();
+        Self { stretches, index, shift, unbroken: rules.unbroken, closes }
+    }
+
+    /// Whether it is never off.
+    pub fn is_plain(&self) -> bool {
+        self.stretches[0].begin == 0 && self.stretches.len() == 1 && self.closes == NEVER
+    }
+
+    /// The first stretch that ends after `time`, which is not negative.
+    #[inline]
+    fn at(&self, time: Time) -> usize {
+        let bucket = (time >> self.shift) as usize;
+        let Some(&[first, last]) = self.index.get(bucket..bucket + 2) else {
+            return self.stretches.len() - 1;
+        };
+        let candidates = &self.stretches[first as usize..last as usize];
+        first as usize + candidates.partition_point(|stretch| stretch.end <= time)
+    }
+
+    /// The working clock at a time of the wall clock.
+    #[inline]
+    pub fn worked(&self, time: Time) -> Time {
+        let stretch = self.stretches[self.at(time.max(0))];
+        stretch.worked + (time - stretch.begin).max(0)
+    }
+
+    /// The time at which the working clock goes on from `worked`.
+    #[inline]
+    pub fn resumes(&self, worked: Time) -> Time {
+        let next = self.stretches.partition_point(|stretch| stretch.worked <= worked);
+        let stretch = self.stretches[next.max(1) - 1];
+        stretch.begin + worked - stretch.worked
+    }
+
+    /// The time by which there has been `work` of working time since `time`.
+    #[inline]
+    pub fn after_work(&self, time: Time, work: Time) -> Time {
+        if work == 0 { time } else { self.pausing(self.at(time), time, work).1 }
+    }
+
+    /// The earliest start from `ready` on for an operation of `duration`, and its end.
+    #[inline]
+    pub fn run(&self, ready: Time, duration: Time) -> (Time, Time) {
+        let first = self.at(ready);
+        if !self.unbroken {
+            return self.pausing(first, ready, duration);
+        }
+        let starts = self.stretches[first..].iter().map(|s| (ready.max(s.begin), s.end));
+        let fitting = starts.into_iter().find(|&(start, end)| start + duration <= end);
+        fitting.map_or((NEVER, NEVER), |(start, _)| (start, start + duration))
+    }
+
+    #[inline]
+    fn pausing(&self, mut at: usize, ready: Time, duration: Time) -> (Time, Time) {
+        let start = ready.max(self.stretches[at].begin);
+        let mut end = start + duration;
+        while end > self.stretches[at].end {
+            end += self.stretches[at + 1].begin - self.stretches[at].end;
+            at += 1;
+        }
+        (start, end)
+    }
+
+    /// The latest start, up to `start_by`, that lets an operation of `duration` end by `end_by`.
+    pub fn latest_start(&self, start_by: Time, end_by: Time, duration: Time) -> Option<Time> {
+        let start_by = start_by.min(end_by).min(self.closes - 1);
+        let worked = Time::min(
+            self.worked(start_by + 1) - 1,
+            self.worked(end_by.min(self.closes)) - duration,
+        );
+        let start = (worked >= 0).then(|| self.resumes(worked))?;
+        if !self.unbroken {
+            return Some(start);
+        }
+        let earlier = self.stretches[..=self.at(start)].iter().rev();
+        let mut starts = earlier.map(|s| (start.min(s.end - duration.max(1)), s.begin));
+        starts.find(|&(start, begin)| start >= begin).map(|(start, _)| start)
+    }
+
+    /// How far an operation reaches past the time when the machine goes off for good.
+    #[inline]
+    pub fn overrun(&self, start: Time, end: Time) -> Time {
+        (end.max(start + 1) - self.closes).max(0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn calendar(unbroken: bool) -> Calendar {
+        let off = vec![(0, Some(2)), (5, Some(9)), (11, Some(12)), (20, None)];
+        Calendar::new(&MachineRules { off, unbroken, ..MachineRules::default() })
+    }
+
+    #[test]
+    fn an_operation_pauses_over_breaks_or_waits_for_a_stretch() {
+        assert_eq!(calendar(false).run(0, 3), (2, 5));
+        assert_eq!(calendar(false).run(4, 4), (4, 13));
+        assert_eq!(calendar(false).run(5, 0), (9, 9));
+        assert_eq!(calendar(true).run(3, 3), (12, 15));
+        assert_eq!(calendar(true).after_work(3, 3), 10);
+    }
+
+    #[test]
+    fn the_latest_start_is_the_last_that_running_forwards_allows() {
+        for calendar in [calendar(false), calendar(true)] {
+            for (start_by, end_by, duration) in
+                (-1..24).flat_map(|s| (-1..24).flat_map(move |e| (0..5).map(move |d| (s, e, d))))
+            {
+                let expected = (0..=start_by).rev().find(|&start| {
+                    let (from, end) = calendar.run(start, duration);
+                    from == start && end <= end_by && calendar.overrun(start, end) == 0
+                });
+                assert_eq!(calendar.latest_start(start_by, end_by, duration), expected);
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! First schedules by priority rules, in the serial scheme: the most urgent operation that is ready
+//! goes into the earliest gap of the machine that finishes it soonest.
+//!
+//! Operations with a fixed start have their places kept for them. Nothing else makes a rule meet a
+//! deadline, so the best timetable may still be too late somewhere.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::aim::Aim;
+use super::calendar::NEVER;
+use super::plant::{Before, Mode, Plant};
+use super::priorities;
+use super::timing::Timetable;
+use crate::control::Stop;
+use crate::model::Time;
+
+/// Rules are tried until they have weighed about this many modes, which keeps dispatching within a
+/// few tenths of a second wherever one pass allows it.
+const PLACEMENTS: usize = 600_000;
+/// The gaps that are tried from an operation's ready time on, and then again at the machine's end.
+const MAX_GAPS: usize = 1024;
+
+/// An operation with its mode and its start.
+pub type Pin = (usize, Mode, Time);
+
+/// The best timetable of some rules: the least excess, then the least cost, then the soonest end.
+/// The `pins`, in the order that they run, keep their places. One rule is tried whatever `stop` says.
+pub fn dispatch(aim: &Aim, pins: &[Pin], stop: &Stop) -> Timetable {
+    let plant = aim.plant;
+    let tried = (PLACEMENTS / plant.modes.len()).max(1);
+    let rules = priorities::rules(aim).take(tried).enumerate();
+    let timetables = rules.take_while(|(index, _)| *index == 0 || !stop.is_due());
+    let timetables = timetables.map(|(_, rule)| Booking::new(plant, pins).fill(&rule));
+    let score =
+        |table: &Timetable| (table.excess(plant), aim.cost_of(table), table.makespan(plant));
+    timetables.min_by_key(score).expect("one rule is always tried")
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    op: usize,
+    mode: Mode,
+    start: Time,
+    end: Time,
+}
+
+/// The operations that have been placed so far.
+struct Booking<'a> {
+    plant: &'a Plant<'a>,
+    /// By machine, in order of time.
+    lines: Vec<Vec<Slot>>,
+    slots: Vec<Option<Slot>>,
+}
+
+impl<'a> Booking<'a> {
+    fn new(plant: &'a Plant<'a>, pins: &[Pin]) -> Self {
+        let lines = vec![Vec::new(); plant.stations.len()];
+        let mut booking = Self { plant, lines, slots: vec![None; plant.num_operations()] };
+        for &(op, mode, start) in pins {
+            let end = plant.station(mode).calendar.run(start, mode.duration).1;
+            booking.book(booking.lines[mode.machine as usize].len(), Slot { op, mode, start, end });
+        }
+        let is_open = |&op: &usize| plant.steps[op].start_by < NEVER && booking.slots[op].is_none();
+        let mut fixed: Vec<_> = plant.ranked.iter().copied().filter(is_open).collect();
+        fixed.sort_by_key(|&op| (plant.modes_of(op).len(), plant.steps[op].start_by));
+        for op in fixed {
+            let (position, slot) = booking.best_slot(op, plant.steps[op].start_by, 0.0);
+            booking.book(position, slot);
+        }
+        booking
+    }
+
+    fn fill(mut self, rule: &priorities::Rule) -> Timetable {
+        let plant = self.plant;
+        let ops = 0..plant.num_operations();
+        let mut waits: Vec<_> = ops.clone().map(|op| plant.predecessors(op).count()).collect();
+        let entry = |op: usize| Reverse((rule.keys[op], op));
+        let mut queue: BinaryHeap<_> = ops.filter(|&op| waits[op] == 0).map(entry).collect();
+        while let Some(Reverse((_, op))) = queue.pop() {
+            let ready = plant.ready(op, |other| self.slots[other].map_or(0, |slot| slot.end));
+            if let Some(missed) = self.slots[op].take_if(|slot| slot.start < ready) {
+                self.lines[missed.mode.machine as usize].retain(|slot| slot.op != op);
+            }
+            if self.slots[op].is_none() {
+                let (position, slot) = self.best_slot(op, ready, rule.thrift);
+                self.book(position, slot);
+            }
+            for next in plant.successors(op) {
+                waits[next] -= 1;
+                queue.extend((waits[next] == 0).then(|| entry(next)));
+            }
+        }
+        let (modes, runs) = self.slots.iter().flatten().map(|s| (s.mode, (s.start, s.end))).unzip();
+        Timetable { modes, runs }.left_shifted(plant)
+    }
+
+    fn book(&mut self, position: usize, slot: Slot) {
+        self.lines[slot.mode.machine as usize].insert(position, slot);
+        self.slots[slot.op] = Some(slot);
+    }
+
+    /// The slot with the least excess, then the least end plus `thrift` times the machine's time.
+    fn best_slot(&self, op: usize, ready: Time, thrift: f64) -> (usize, Slot) {
+        let slots = self.plant.modes_of(op).iter().map(|&mode| self.earliest_slot(op, mode, ready));
+        let score = |&(position, Slot { mode, start, end, .. }): &(usize, Slot)| {
+            let table = self.plant.station(mode).changeovers.as_ref();
+            let class = self.before(mode, position).class;
+            let used = mode.duration + table.map_or(0, |table| table.direct(class, mode.class));
+            (self.plant.excess(op, mode, (start, end)), end + (thrift * used as f64) as Time)
+        };
+        slots.min_by_key(score).expect("every operation has a mode")
+    }
+
+    fn before(&self, mode: Mode, position: usize) -> Before {
+        let previous = self.lines[mode.machine as usize][..position].last();
+        previous.map_or(Before::NOTHING, |slot| self.plant.before(slot.op, slot.mode, slot.end))
+    }
+
+    fn earliest_slot(&self, op: usize, mode: Mode, ready: Time) -> (usize, Slot) {
+        let (plant, line) = (self.plant, &self.lines[mode.machine as usize]);
+        let slot_at = |position: usize| {
+            let (start, end) = plant.place(op, mode, ready, self.before(mode, position));
+            (position, Slot { op, mode, start, end })
+        };
+        let first = line.partition_point(|slot| slot.start < ready + mode.duration);
+        let near = first..line.len().min(first + MAX_GAPS);
+        let far = near.end.max(line.len().saturating_sub(MAX_GAPS))..line.len();
+        let is_wide = |&at: &usize| at == 0 || line[at].start - line[at - 1].end >= mode.duration;
+        let leaves_room = |&(position, slot): &(usize, Slot)| {
+            let (next, before) = (line[position], plant.before(op, mode, slot.end));
+            plant.machine_ready(next.op, next.mode, before) <= next.start
+        };
+        let gap = near.chain(far).filter(is_wide).map(slot_at).find(leaves_room);
+        gap.unwrap_or_else(|| slot_at(line.len()))
+    }
+}

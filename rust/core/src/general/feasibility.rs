@@ -1,0 +1,146 @@
+//! Finding a first schedule where dispatching misses a deadline, or the jobs that rule one out.
+//!
+//! A job is *hard* if it has a deadline or a fixed start, or an operation whose machines all go off
+//! for good. Any other job can be put last. So the shop has a schedule exactly if its *core* has: the
+//! hard jobs, those that they wait for, and those that could shorten a changeover as a detour.
+
+use super::aim::Aim;
+use super::bounds::Alone;
+use super::calendar::NEVER;
+use super::dispatch::{Pin, dispatch};
+use super::plant::{Mode, Plant};
+use super::portfolio::{Effort, Team};
+use super::timing::Timetable;
+use crate::board::{Board, Costed, Goal};
+use crate::ledger::{Component, Ledger};
+use crate::model::{Instance, JobRules, OperationRules, Problem, Rules};
+
+/// The effort for each question about a smaller conflict: about a tenth of a second.
+const EFFORT_PER_QUESTION: f64 = 2.5e6;
+/// After this many questions without an answer, the conflict is left as it is.
+const MAX_UNANSWERED: usize = 8;
+
+pub enum Answer {
+    /// The core's operations in the order that they run, and who found their places.
+    Found(Vec<Pin>, Component),
+    /// There is no schedule, by this component's proof.
+    Refuted(Component),
+    Unknown,
+}
+
+fn must_close_in_time(plant: &Plant, op: usize) -> bool {
+    plant.modes_of(op).iter().all(|&mode| plant.station(mode).calendar.closes < NEVER)
+}
+
+pub fn hard_jobs(plant: &Plant) -> Vec<usize> {
+    let is_hard = |op: usize| {
+        plant.steps[op].start_by.min(plant.steps[op].end_by) < NEVER
+            || must_close_in_time(plant, op)
+    };
+    (0..plant.num_jobs()).filter(|&job| plant.of_job(job).any(is_hard)).collect()
+}
+
+/// The core of some of the hard jobs, in [`Problem::job_order`].
+fn core_jobs(plant: &Plant, hard: &[usize]) -> Vec<usize> {
+    let is_detour =
+        |&mode: &Mode| plant.station(mode).changeovers.as_ref().is_some_and(|c| c.has_detours);
+    let has_detour = |job| plant.of_job(job).any(|op| plant.modes_of(op).iter().any(is_detour));
+    let mut is_kept: Vec<_> = (0..plant.num_jobs()).map(has_detour).collect();
+    hard.iter().for_each(|&job| is_kept[job] = true);
+    let order = plant.problem.job_order();
+    for &job in order.iter().rev() {
+        if is_kept[job] {
+            plant.problem.job(job).after.iter().for_each(|&leader| is_kept[leader] = true);
+        }
+    }
+    order.iter().copied().filter(|&job| is_kept[job]).collect()
+}
+
+/// The shop of some `jobs`, of which only the `hard` ones, by rising number, keep their deadlines
+/// and are held to their fixed starts.
+fn core(plant: &Plant, jobs: &[usize], hard: &[usize]) -> Problem {
+    let (problem, routes) = (plant.problem, plant.problem.routes());
+    let mut number = vec![0; plant.num_jobs()];
+    jobs.iter().enumerate().for_each(|(new, &job)| number[job] = new);
+    let machines = (0..routes.num_machines()).map(|machine| problem.machine(machine).clone());
+    let mut rules = Rules { machines: machines.collect(), ..Rules::default() };
+    for &job in jobs {
+        let (own, is_hard) = (problem.job(job), hard.binary_search(&job).is_ok());
+        let after = own.after.iter().map(|&leader| number[leader]).collect();
+        let deadline = own.deadline.filter(|_| is_hard);
+        rules.jobs.push(JobRules { release: own.release, deadline, after, ..JobRules::default() });
+        rules.operations.extend(
+            plant
+                .of_job(job)
+                .map(|op| problem.operation(op))
+                .map(|own| OperationRules { start: own.start.filter(|_| is_hard), ..own.clone() }),
+        );
+    }
+    let route =
+        |&job: &usize| plant.of_job(job).map(|op| (routes.machine(op), routes.duration(op)));
+    let routes = Instance::new(jobs.iter().map(route), routes.num_machines());
+    Problem::new(routes.expect("a hard job has operations"), rules, 1)
+        .expect("it is part of a shop")
+}
+
+/// Asks whether the `hard` jobs can all be on time. The work counts towards the board's.
+pub fn ask(board: &Board<Aim>, hard: &[usize], team: Team, limit: f64) -> Answer {
+    let whole = board.shop.plant;
+    let jobs = core_jobs(whole, hard);
+    let problem = core(whole, &jobs, hard);
+    let plant = Plant::new(&problem);
+    if Alone::new(&plant).hopeless.is_some() {
+        return Answer::Refuted("job bound".into());
+    }
+    let (aim, ledger) = (Aim::makespan(&plant), Ledger::default());
+    let work_limit = board.goal.work_limit.map(|_| board.work_left());
+    let local =
+        Board::new(&aim, board.stop, Goal { within: Some(aim.ceiling()), work_limit }, &ledger);
+    let first = dispatch(&aim, &[], board.stop);
+    if first.excess(&plant) == 0 {
+        local.offer("dispatch", first.schedule(&plant));
+    }
+    team.search(&local, &first, Effort { limit, has_no_schedule: true });
+    board.spend(local.work());
+
+    let is_found = ledger.best().is_some();
+    let credit = ledger.history(0).into_iter().rfind(|entry| entry.is_schedule == is_found);
+    let Some(credit) = credit.filter(|_| local.is_settled()) else { return Answer::Unknown };
+    let Some(best) = ledger.best() else { return Answer::Refuted(credit.component) };
+    let ops: Vec<_> = jobs.iter().flat_map(|&job| whole.of_job(job)).collect();
+    let pin = |own: usize| {
+        let mode = whole.mode_on(ops[own], best.machines[own]).expect("the choices are the same");
+        (ops[own], mode, best.starts[own])
+    };
+    let order = Timetable::of(&plant, &best).order(&plant);
+    Answer::Found(order.into_iter().map(pin).collect(), credit.component)
+}
+
+/// Narrows down hard jobs that are proved to be in conflict. It leaves out ever smaller runs of them
+/// for as long as the rest are still refuted, so what it returns is a proved conflict too, and one
+/// from which no job can be left out unless a question went unanswered.
+pub fn conflict(board: &Board<Aim>, mut hard: Vec<usize>, team: Team) -> Vec<usize> {
+    let (mut run, mut unanswered) = (hard.len(), 0);
+    while run > 1 {
+        run = run.min(hard.len()).div_ceil(2);
+        let mut first = 0;
+        while first < hard.len()
+            && run < hard.len()
+            && unanswered < MAX_UNANSWERED
+            && !board.stop.is_due()
+        {
+            let rest = [&hard[..first], &hard[hard.len().min(first + run)..]].concat();
+            match ask(board, &rest, team, EFFORT_PER_QUESTION) {
+                Answer::Refuted(_) => hard = rest,
+                Answer::Found(..) => first += run,
+                Answer::Unknown => (first, unanswered) = (first + run, unanswered + 1),
+            }
+        }
+    }
+    // A machine's closing still binds the jobs that the core only keeps as leaders or detours.
+    let plant = board.shop.plant;
+    let is_bound = |job: &usize| plant.of_job(*job).any(|op| must_close_in_time(plant, op));
+    let mut named = core_jobs(plant, &hard);
+    named.retain(|job| hard.binary_search(job).is_ok() || is_bound(job));
+    named
+}

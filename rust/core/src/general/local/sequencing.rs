@@ -1,0 +1,234 @@
+//! Machine orders with their times, which follow as operations move.
+//!
+//! A change marks the operations whose predecessors differ. Those are timed again in the order of
+//! their old starts, and each that moves marks its successors, so the work ends where the change
+//! dies out. The order is only a guide: an operation that is marked again is timed again. Every
+//! write goes into a journal, from which a change can be taken back.
+
+use crate::general::plant::{Before, Mode, Plant};
+use crate::general::timing::Timetable;
+use crate::model::Time;
+
+/// A change that makes the timing go back this often has closed a cycle, or as good as.
+const MAX_RETURNS: usize = 48;
+/// The order is sorted again after one return for this many operations, which costs about the same.
+const OPERATIONS_PER_RETURN: usize = 8;
+
+/// An operation, or beyond those the head of one machine's ring of operations.
+#[derive(Clone, Copy)]
+pub struct Node {
+    pub start: Time,
+    pub end: Time,
+    pub mode: Mode,
+    pub previous: u32,
+    pub next: u32,
+}
+
+/// Puts `op` into `mode`, directly before the node `before`, which does not move itself.
+#[derive(Clone, Copy)]
+pub struct Relocation {
+    pub op: usize,
+    pub mode: Mode,
+    pub before: usize,
+}
+
+pub struct Sequencing<'a> {
+    pub plant: &'a Plant<'a>,
+    pub nodes: Vec<Node>,
+    /// By machine: its operations in order, as of the last change that was kept.
+    lines: Vec<Vec<u32>>,
+    /// The operations by their starts of some time ago, and each one's place there.
+    order: Vec<u32>,
+    place: Vec<u32>,
+    /// A bit for each place whose operation is to be timed, and the first word that may hold one.
+    marked: Vec<u64>,
+    cursor: usize,
+    returns: usize,
+    /// What nodes held before the present change wrote to them.
+    journal: Vec<(u32, Node)>,
+    /// Operations timed or sorted so far.
+    pub effort: u64,
+}
+
+impl<'a> Sequencing<'a> {
+    /// `timetable` is left-shifted.
+    pub fn new(plant: &'a Plant<'a>, timetable: &Timetable) -> Self {
+        let count = plant.num_operations();
+        let node = |(&mode, &(start, end))| Node { start, end, mode, previous: 0, next: 0 };
+        let head = |machine: usize| {
+            let mode = Mode { machine: machine as u32, class: Before::NOTHING.class, duration: 1 };
+            let own = (count + machine) as u32;
+            Node { start: 0, end: Before::NOTHING.end, mode, previous: own, next: own }
+        };
+        let nodes = timetable.modes.iter().zip(&timetable.runs).map(node);
+        let mut sequencing = Self {
+            plant,
+            nodes: nodes.chain((0..plant.stations.len()).map(head)).collect(),
+            lines: vec![Vec::new(); plant.stations.len()],
+            order: timetable.order(plant).into_iter().map(|op| op as u32).collect(),
+            place: vec![0; count],
+            marked: vec![0; count.div_ceil(64)],
+            cursor: usize::MAX,
+            returns: 0,
+            journal: Vec::new(),
+            effort: 4 * count as u64,
+        };
+        for index in 0..count {
+            let op = sequencing.order[index] as usize;
+            let mode = timetable.modes[op];
+            sequencing.place[op] = index as u32;
+            sequencing.lines[mode.machine as usize].push(op as u32);
+            sequencing.link(Relocation { op, mode, before: count + mode.machine as usize });
+            sequencing.journal.clear();
+        }
+        sequencing
+    }
+
+    pub fn timetable(&self) -> Timetable {
+        let nodes = self.nodes[..self.order.len()].iter();
+        let (modes, runs) = nodes.map(|node| (node.mode, (node.start, node.end))).unzip();
+        Timetable { modes, runs }
+    }
+
+    #[inline]
+    pub fn is_head(&self, node: usize) -> bool {
+        node >= self.order.len()
+    }
+
+    /// The first operation of a machine that starts at `time` or later, or else its head.
+    #[inline]
+    pub fn first_from(&self, machine: u32, time: Time) -> usize {
+        let line = &self.lines[machine as usize];
+        let position = line.partition_point(|&op| self.nodes[op as usize].start < time);
+        line.get(position).map_or(self.order.len() + machine as usize, |&op| op as usize)
+    }
+
+    /// What a machine has done last once `node` has ended.
+    #[inline]
+    pub fn before(&self, node: usize) -> Before {
+        self.plant.before(node, self.nodes[node].mode, self.nodes[node].end)
+    }
+
+    #[inline]
+    pub fn ready(&self, op: usize) -> Time {
+        self.plant.ready(op, |other| self.nodes[other].end)
+    }
+
+    /// Makes a change, to be kept or undone. `watch` hears of each operation whose mode or times
+    /// change, with what it was and is. Returns false, half way, if the orders hold a cycle.
+    #[inline]
+    pub fn try_change(
+        &mut self,
+        change: &[Relocation],
+        mut watch: impl FnMut(usize, &Node, &Node),
+    ) -> bool {
+        for &Relocation { op, .. } in change {
+            let Node { previous, next, .. } = self.nodes[op];
+            self.write(previous as usize).next = next;
+            self.write(next as usize).previous = previous;
+            self.mark(next as usize);
+        }
+        for &relocation in change {
+            let old = self.nodes[relocation.op];
+            self.link(relocation);
+            self.mark(relocation.before);
+            watch(relocation.op, &old, &self.nodes[relocation.op]);
+        }
+        // Their old places are no guide for the operations that moved, so they are timed at once.
+        change.iter().for_each(|moved| self.retime(moved.op, &mut watch));
+        let (allowed, horizon) =
+            (self.returns + MAX_RETURNS + change.len(), self.plant.problem.horizon());
+        let mut last = 0;
+        while let Some(place) = self.take_marked() {
+            self.returns += usize::from(place < last);
+            last = place + 1;
+            let op = self.order[place] as usize;
+            self.retime(op, &mut watch);
+            if self.returns > allowed || self.nodes[op].end > horizon {
+                self.marked.fill(0);
+                return false;
+            }
+        }
+        true
+    }
+
+    pub fn undo(&mut self) {
+        while let Some((node, old)) = self.journal.pop() {
+            self.nodes[node as usize] = old;
+        }
+    }
+
+    pub fn keep(&mut self, change: &[Relocation]) {
+        for moved in change {
+            let old = self.journal.iter().find(|entry| entry.0 as usize == moved.op);
+            let machine = old.expect("linking wrote to it").1.mode.machine;
+            self.lines[machine as usize].retain(|&op| op as usize != moved.op);
+        }
+        for &Relocation { op, mode, before } in change {
+            let line = &mut self.lines[mode.machine as usize];
+            let position = line.iter().position(|&other| other as usize == before);
+            line.insert(position.unwrap_or(line.len()), op as u32);
+            self.effort += line.len() as u64 / 16;
+        }
+        self.journal.clear();
+        if self.returns * OPERATIONS_PER_RETURN > self.order.len() {
+            self.sort();
+        }
+    }
+
+    fn sort(&mut self) {
+        let (nodes, steps) = (&self.nodes, &self.plant.steps);
+        let key = |op: usize| (nodes[op].start, nodes[op].end, steps[op].rank);
+        self.order.sort_by_key(|&op| key(op as usize));
+        self.order.iter().zip(0..).for_each(|(&op, place)| self.place[op as usize] = place);
+        self.returns = 0;
+        self.effort += self.order.len() as u64;
+    }
+
+    #[inline]
+    fn write(&mut self, node: usize) -> &mut Node {
+        self.journal.push((node as u32, self.nodes[node]));
+        &mut self.nodes[node]
+    }
+
+    #[inline]
+    fn link(&mut self, Relocation { op, mode, before }: Relocation) {
+        let previous = std::mem::replace(&mut self.write(before).previous, op as u32);
+        self.write(previous as usize).next = op as u32;
+        let node = self.write(op);
+        (node.mode, node.previous, node.next) = (mode, previous, before as u32);
+    }
+
+    #[inline]
+    fn mark(&mut self, node: usize) {
+        if let Some(&place) = self.place.get(node) {
+            self.marked[place as usize / 64] |= 1 << (place % 64);
+            self.cursor = self.cursor.min(place as usize / 64);
+        }
+    }
+
+    #[inline]
+    fn take_marked(&mut self) -> Option<usize> {
+        while *self.marked.get(self.cursor)? == 0 {
+            self.cursor += 1;
+        }
+        let word = &mut self.marked[self.cursor];
+        let bit = word.trailing_zeros() as usize;
+        *word &= *word - 1;
+        Some(64 * self.cursor + bit)
+    }
+
+    #[inline(always)]
+    fn retime(&mut self, op: usize, watch: &mut impl FnMut(usize, &Node, &Node)) {
+        self.effort += 1;
+        let (plant, old) = (self.plant, self.nodes[op]);
+        let run = plant.place(op, old.mode, self.ready(op), self.before(old.previous as usize));
+        if run != (old.start, old.end) {
+            let node = self.write(op);
+            (node.start, node.end) = run;
+            watch(op, &old, node);
+            self.mark(old.next as usize);
+            plant.successors(op).for_each(|next| self.mark(next));
+        }
+    }
+}

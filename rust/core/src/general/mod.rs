@@ -1,0 +1,112 @@
+//! "auto" for the general shop: choices of machines, dates, time off, changeovers and any objective.
+
+mod aim;
+mod bounds;
+mod calendar;
+mod changeovers;
+mod dispatch;
+mod feasibility;
+mod local;
+mod plant;
+mod portfolio;
+mod priorities;
+mod proof;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+pub use aim::Aim;
+pub use plant::Plant;
+pub use portfolio::Team;
+pub use timing::Timetable;
+
+use self::bounds::Alone;
+use self::dispatch::dispatch;
+use self::feasibility::{Answer, ask, conflict, hard_jobs};
+use self::portfolio::Effort;
+use crate::board::{Board, Goal};
+use crate::ledger::Ledger;
+use crate::model::Cost;
+
+/// The effort for ending sooner once the cost is proved optimal: about a second on each thread.
+const SHORTENING: f64 = 2.5e7;
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// Works on the board's question until it is settled or a limit is reached. If the shop proves to
+/// have no schedule at all, returns jobs that are in conflict. With one thread and no deadline, a
+/// seed always gives the same run.
+pub fn optimise(board: &Board<Aim>, team: Team) -> Vec<usize> {
+    let (aim, plant) = (board.shop, board.shop.plant);
+    let alone = Alone::new(plant);
+    if let Some(job) = alone.hopeless {
+        board.prove("job bound", Cost::MAX);
+        return conflict(board, with_hard_leaders(plant, job), team);
+    }
+    board.prove("job bound", alone.job_bound(aim));
+    if let Some(start) = board.best() {
+        board.offer("left shift", Timetable::of(plant, &start).left_shifted(plant).schedule(plant));
+    }
+    if !board.is_settled() {
+        let first = dispatch(aim, &[], board.stop);
+        if first.excess(plant) == 0 {
+            board.offer("dispatch", first.schedule(plant));
+        }
+        board.prove("capacity bound", alone.capacity_bound(aim, board.stop));
+    }
+    if board.best().is_none() && !board.is_over() {
+        match ask(board, &hard_jobs(plant), team, f64::INFINITY) {
+            Answer::Found(pins, component) => {
+                let whole = dispatch(aim, &pins, board.stop);
+                board.ledger.offer(component, whole.schedule(plant), aim.cost_of(&whole));
+            }
+            Answer::Refuted(component) => board.ledger.prove(component, Cost::MAX),
+            Answer::Unknown => {}
+        }
+    }
+    if board.lower() == Cost::MAX {
+        return conflict(board, hard_jobs(plant), team);
+    }
+    improve(board, team, f64::INFINITY);
+    if aim.is_sum && board.upper() == board.lower() {
+        end_sooner(board, &alone, team);
+    }
+    Vec::new()
+}
+
+/// A job that cannot be on time even alone may owe that to the fixed start of one that it waits for.
+fn with_hard_leaders(plant: &Plant, job: usize) -> Vec<usize> {
+    let mut is_leader = vec![false; plant.num_jobs()];
+    is_leader[job] = true;
+    for &job in plant.problem.job_order().iter().rev() {
+        if is_leader[job] {
+            plant.problem.job(job).after.iter().for_each(|&leader| is_leader[leader] = true);
+        }
+    }
+    hard_jobs(plant).into_iter().filter(|&other| is_leader[other] || other == job).collect()
+}
+
+fn improve(board: &Board<Aim>, team: Team, limit: f64) {
+    if let Some(best) = board.best() {
+        let start = Timetable::of(board.shop.plant, &best).left_shifted(board.shop.plant);
+        team.search(board, &start, Effort { limit, has_no_schedule: false });
+    }
+}
+
+/// Among the schedules of the optimal cost, looks for the one with the least makespan.
+fn end_sooner(board: &Board<Aim>, alone: &Alone, team: Team) {
+    let Some(best) = board.best() else { return };
+    let (aim, ledger) = (board.shop.soonest_end_at(board.upper()), Ledger::default());
+    let goal = Goal { within: None, work_limit: board.goal.work_limit.map(|_| board.work_left()) };
+    let local = Board::new(&aim, board.stop, goal, &ledger);
+    local.offer("start", (*best).clone());
+    local.prove("capacity bound", alone.capacity_bound(&aim, board.stop));
+    improve(&local, team, SHORTENING);
+    board.spend(local.work());
+    let credit = ledger.history(0).into_iter().rfind(|entry| entry.is_schedule);
+    if let Some((credit, shortest)) = credit.zip(ledger.best()) {
+        board.ledger.offer(credit.component, (*shortest).clone(), board.upper());
+    }
+}

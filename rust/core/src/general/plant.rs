@@ -1,0 +1,243 @@
+//! A general shop laid out for the solvers, and the one function that times an operation.
+
+use std::ops::Range;
+
+use super::calendar::{Calendar, NEVER};
+use super::changeovers::{Changeovers, Class, OPENING};
+use crate::model::{Problem, Time};
+
+/// One way to run an operation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Mode {
+    pub machine: u32,
+    pub class: Class,
+    pub duration: Time,
+}
+
+/// What holds for an operation on any machine.
+pub struct Step {
+    pub job: u32,
+    /// Its place in [`Problem::tie_order`], which puts it after all that it waits for.
+    pub rank: u32,
+    pub opens_job: bool,
+    pub closes_job: bool,
+    pub lag: Time,
+    /// Its job's release or its fixed start, else 0.
+    pub earliest: Time,
+    /// Its fixed start, else [`NEVER`].
+    pub start_by: Time,
+    /// The end that its job's deadline allows, if it closes the job; else [`NEVER`].
+    pub end_by: Time,
+    modes: Range<u32>,
+}
+
+pub struct Station {
+    pub calendar: Calendar,
+    pub changeovers: Option<Changeovers>,
+    /// The operations that it can run, each with the number of that mode.
+    pub candidates: Vec<(u32, u32)>,
+}
+
+/// What a machine did last.
+#[derive(Debug, Clone, Copy)]
+pub struct Before {
+    pub end: Time,
+    pub class: Class,
+    /// The rank of an operation of no length; 0 for any other.
+    pub instant: u32,
+}
+
+impl Before {
+    pub const NOTHING: Self = Self { end: 0, class: OPENING, instant: 0 };
+}
+
+pub struct Plant<'a> {
+    pub problem: &'a Problem,
+    pub steps: Vec<Step>,
+    pub modes: Vec<Mode>,
+    pub stations: Vec<Station>,
+    /// By job: the last operations of the jobs that it waits for.
+    leaders: Vec<Vec<usize>>,
+    /// By job: the first operations of the jobs that wait for it.
+    followers: Vec<Vec<usize>>,
+    /// Every operation, by rank.
+    pub ranked: Vec<usize>,
+}
+
+impl<'a> Plant<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let routes = problem.routes();
+        let ranked: Vec<_> = problem.job_order().iter().flat_map(|&j| routes.of_job(j)).collect();
+        let mut candidates = vec![Vec::new(); routes.num_machines()];
+        let (mut steps, mut modes) = (Vec::new(), Vec::new());
+        for op in 0..routes.num_operations() {
+            let first_mode = modes.len() as u32;
+            for (machine, duration) in problem.choices(op) {
+                candidates[machine].push((op as u32, modes.len() as u32));
+                modes.push(Mode { machine: machine as u32, class: OPENING, duration });
+            }
+            let (rules, job) = (problem.operation(op), problem.job(routes.job(op)));
+            let (opens_job, closes_job) =
+                (routes.previous(op).is_none(), routes.next(op).is_none());
+            steps.push(Step {
+                job: routes.job(op) as u32,
+                rank: 0,
+                opens_job,
+                closes_job,
+                lag: rules.lag,
+                earliest: job.release.max(rules.start.unwrap_or(0)),
+                start_by: rules.start.unwrap_or(NEVER),
+                end_by: job.deadline.filter(|_| closes_job).map_or(NEVER, |time| time - rules.lag),
+                modes: first_mode..modes.len() as u32,
+            });
+        }
+        ranked.iter().zip(0..).for_each(|(&op, rank)| steps[op].rank = rank);
+        let stations = candidates.into_iter().enumerate();
+        let stations = stations.map(|(m, ops)| Station::new(problem, m, ops, &mut modes)).collect();
+
+        let mut leaders = vec![Vec::new(); routes.num_jobs()];
+        let mut followers = leaders.clone();
+        for job in 0..routes.num_jobs() {
+            for &leader in &problem.job(job).after {
+                leaders[job].push(routes.of_job(leader).end - 1);
+                followers[leader].push(routes.of_job(job).start);
+            }
+        }
+        Self { problem, steps, modes, stations, leaders, followers, ranked }
+    }
+
+    pub fn num_operations(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn num_jobs(&self) -> usize {
+        self.leaders.len()
+    }
+
+    #[inline]
+    pub fn of_job(&self, job: usize) -> Range<usize> {
+        self.problem.routes().of_job(job)
+    }
+
+    /// The last operation of each job that has any.
+    pub fn last_operations(&self) -> impl Iterator<Item = usize> {
+        (0..self.num_jobs()).filter_map(|job| self.of_job(job).last())
+    }
+
+    /// The numbers of an operation's modes.
+    #[inline]
+    pub fn mode_numbers(&self, op: usize) -> Range<usize> {
+        self.steps[op].modes.start as usize..self.steps[op].modes.end as usize
+    }
+
+    #[inline]
+    pub fn modes_of(&self, op: usize) -> &[Mode] {
+        &self.modes[self.mode_numbers(op)]
+    }
+
+    #[inline]
+    pub fn mode_on(&self, op: usize, machine: u32) -> Option<Mode> {
+        self.modes_of(op).iter().find(|mode| mode.machine == machine).copied()
+    }
+
+    #[inline]
+    pub fn station(&self, mode: Mode) -> &Station {
+        &self.stations[mode.machine as usize]
+    }
+
+    /// The operations that `op` waits for, apart from those on its machine.
+    #[inline]
+    pub fn predecessors(&self, op: usize) -> impl Iterator<Item = usize> {
+        let step = &self.steps[op];
+        let across = if step.opens_job { &self.leaders[step.job as usize][..] } else { &[] };
+        (!step.opens_job).then(|| op - 1).into_iter().chain(across.iter().copied())
+    }
+
+    /// The operations that wait for `op`, apart from those on its machine.
+    #[inline]
+    pub fn successors(&self, op: usize) -> impl Iterator<Item = usize> {
+        let step = &self.steps[op];
+        let across = if step.closes_job { &self.followers[step.job as usize][..] } else { &[] };
+        (!step.closes_job).then_some(op + 1).into_iter().chain(across.iter().copied())
+    }
+
+    /// When its job lets an operation start, given the ends of those that it waits for.
+    #[inline]
+    pub fn ready(&self, op: usize, end: impl Fn(usize) -> Time) -> Time {
+        let waits = self.predecessors(op).map(|before| end(before) + self.steps[before].lag);
+        waits.fold(self.steps[op].earliest, Time::max)
+    }
+
+    /// What its machine has done last, once an operation has ended.
+    #[inline]
+    pub fn before(&self, op: usize, mode: Mode, end: Time) -> Before {
+        let instant = if mode.duration == 0 { self.steps[op].rank } else { 0 };
+        Before { end, class: mode.class, instant }
+    }
+
+    /// When its machine lets an operation start, directly after `before`.
+    #[inline]
+    pub fn machine_ready(&self, op: usize, mode: Mode, before: Before) -> Time {
+        let Station { calendar, changeovers: Some(table), .. } = self.station(mode) else {
+            return before.end;
+        };
+        let gap = table.direct(before.class, mode.class).max(self.tie_gap(op, mode, before));
+        calendar.after_work(before.end, gap)
+    }
+
+    /// 1 if an operation would count as coming first by sharing an instant with `before`, else 0.
+    #[inline]
+    pub fn tie_gap(&self, op: usize, mode: Mode, before: Before) -> Time {
+        Time::from(mode.duration == 0 && before.instant > self.steps[op].rank)
+    }
+
+    /// The earliest start and end of an operation that is `ready`, directly after `before`.
+    #[inline]
+    pub fn place(&self, op: usize, mode: Mode, ready: Time, before: Before) -> (Time, Time) {
+        let ready = ready.max(self.machine_ready(op, mode, before));
+        self.station(mode).calendar.run(ready, mode.duration)
+    }
+
+    /// By how much an operation is too late for its fixed start, its deadline and its machine.
+    #[inline]
+    pub fn excess(&self, op: usize, mode: Mode, (start, end): (Time, Time)) -> Time {
+        let step = &self.steps[op];
+        let overrun = self.station(mode).calendar.overrun(start, end);
+        (start - step.start_by).max(0) + (end - step.end_by).max(0) + overrun
+    }
+
+    /// The mean of the operations' shortest durations, and at least 1: the shop's scale of time.
+    pub fn typical_duration(&self) -> f64 {
+        (self.problem.routes().total_work() as f64 / self.num_operations() as f64).max(1.0)
+    }
+}
+
+impl Station {
+    /// Also gives the `modes` on this machine their classes.
+    fn new(
+        problem: &Problem,
+        machine: usize,
+        candidates: Vec<(u32, u32)>,
+        modes: &mut [Mode],
+    ) -> Self {
+        let rules = problem.machine(machine);
+        let changeovers = (!rules.changeovers.is_empty()).then(|| {
+            let describe = |&(op, mode): &(u32, u32)| {
+                (problem.operation(op as usize).family.as_deref(), modes[mode as usize].duration)
+            };
+            let operations: Vec<_> = candidates.iter().map(describe).collect();
+            let (table, classes) = Changeovers::new(rules, &operations);
+            for (&(_, mode), class) in candidates.iter().zip(classes) {
+                modes[mode as usize].class = class;
+            }
+            table
+        });
+        Self { calendar: Calendar::new(rules), changeovers, candidates }
+    }
+
+    /// The least working time between operations of two classes, whatever runs between them.
+    #[inline]
+    pub fn least_changeover(&self, from: Class, to: Class) -> Time {
+        self.changeovers.as_ref().map_or(0, |table| table.least(from, to))
+    }
+}

@@ -1,0 +1,222 @@
+//! The general shop: a classic instance, and the rules that are laid over it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::LazyLock;
+
+use super::instance::{Instance, MAX_TOTAL_WORK};
+use super::rules::{JobRules, MachineRules, OperationRules, Rule, Rules};
+use super::{Cost, Time};
+
+static NO_OPERATION_RULES: LazyLock<OperationRules> = LazyLock::new(Default::default);
+static NO_JOB_RULES: LazyLock<JobRules> = LazyLock::new(Default::default);
+static NO_MACHINE_RULES: LazyLock<MachineRules> = LazyLock::new(Default::default);
+
+/// Why rules do not make a shop. The caller puts it in the user's names.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum ProblemError {
+    /// Each of these jobs waits for the next, and the last for the first.
+    Cycle(Vec<usize>),
+    /// This job has no operations, and yet it has rules or is waited for.
+    EmptyJob(usize),
+    /// Every machine of this operation stops for good before it has had room for it.
+    FitsNowhere(usize),
+    /// A schedule might not end by [`MAX_TOTAL_WORK`].
+    TooLong,
+}
+
+/// Any shop. Without rules that constrain it, it is a classic one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Problem {
+    routes: Instance,
+    rules: Rules,
+    unit_weight: Cost,
+    kinds: Vec<Rule>,
+    /// By job: its place in `job_order`.
+    rank: Vec<usize>,
+    job_order: Vec<usize>,
+    horizon: Time,
+}
+
+impl From<Instance> for Problem {
+    fn from(routes: Instance) -> Self {
+        Self::new(routes, Rules::default(), 1).expect("only rules can be at fault")
+    }
+}
+
+impl Problem {
+    /// `routes` has each operation on its quickest machine, and `unit_weight` is what a weight of
+    /// one is written as. Apart from due dates, no time or weight may be negative, and none may be
+    /// beyond [`MAX_TOTAL_WORK`].
+    pub fn new(
+        routes: Instance,
+        mut rules: Rules,
+        unit_weight: Cost,
+    ) -> Result<Self, ProblemError> {
+        rules.normalise(unit_weight);
+        let (kinds, rank, job_order) = (rules.kinds(), vec![0; routes.num_jobs()], Vec::new());
+        let mut problem = Self { routes, rules, unit_weight, kinds, rank, job_order, horizon: 0 };
+        problem.check_empty_jobs()?;
+        problem.job_order = problem.order_jobs()?;
+        for (rank, &job) in problem.job_order.iter().enumerate() {
+            problem.rank[job] = rank;
+        }
+        problem.horizon = problem.find_horizon().ok_or(ProblemError::TooLong)?;
+        problem.check_room()?;
+        Ok(problem)
+    }
+
+    /// The jobs and their steps, with each operation on its quickest machine and no other rule.
+    #[inline]
+    pub fn routes(&self) -> &Instance {
+        &self.routes
+    }
+
+    /// The input of the classic solvers, if its schedules are exactly this shop's.
+    pub fn classic(&self) -> Option<&Instance> {
+        (!self.kinds.iter().any(|kind| kind.constrains())).then_some(&self.routes)
+    }
+
+    pub fn kinds(&self) -> &[Rule] {
+        &self.kinds
+    }
+
+    #[inline]
+    pub fn operation(&self, op: usize) -> &OperationRules {
+        self.rules.operations.get(op).unwrap_or_else(|| &NO_OPERATION_RULES)
+    }
+
+    #[inline]
+    pub fn job(&self, job: usize) -> &JobRules {
+        self.rules.jobs.get(job).unwrap_or_else(|| &NO_JOB_RULES)
+    }
+
+    #[inline]
+    pub fn machine(&self, machine: usize) -> &MachineRules {
+        self.rules.machines.get(machine).unwrap_or_else(|| &NO_MACHINE_RULES)
+    }
+
+    /// Each machine that can run an operation, with its duration there, by rising number.
+    pub fn choices(&self, op: usize) -> impl Iterator<Item = (usize, Time)> + Clone {
+        let listed = &self.operation(op).choices;
+        let only = listed.is_empty().then(|| (self.routes.machine(op), self.routes.duration(op)));
+        listed.iter().copied().chain(only)
+    }
+
+    /// What a weight of one is written as: a power of ten.
+    pub fn unit_weight(&self) -> Cost {
+        self.unit_weight
+    }
+
+    pub fn weight(&self, job: usize) -> Cost {
+        self.job(job).weight.unwrap_or(self.unit_weight)
+    }
+
+    /// The jobs in the order given, except that each comes after those that it waits for.
+    pub fn job_order(&self) -> &[usize] {
+        &self.job_order
+    }
+
+    /// Operations of no length can share an instant on a machine. They then run in this order,
+    /// which decides the changeovers between them.
+    #[inline]
+    pub fn tie_order(&self, op: usize) -> (usize, usize) {
+        (self.rank[self.routes.job(op)], op)
+    }
+
+    /// A time by which every schedule without needless gaps is complete.
+    pub fn horizon(&self) -> Time {
+        self.horizon
+    }
+
+    /// The work of the busiest machine, of the operations that have no other.
+    pub fn machine_bound(&self) -> Time {
+        let work = |machine| {
+            let ops = self.routes.on_machine(machine).iter();
+            let bound = ops.filter(|&&op| self.operation(op).choices.is_empty());
+            bound.map(|&op| self.routes.duration(op)).sum()
+        };
+        (0..self.routes.num_machines()).map(work).max().unwrap_or(0)
+    }
+
+    fn check_empty_jobs(&self) -> Result<(), ProblemError> {
+        let ruled = self.rules.jobs.iter().enumerate().flat_map(|(job, rules)| {
+            let is_dated = rules.release > 0 || rules.due.is_some() || rules.deadline.is_some();
+            let own = (is_dated || !rules.after.is_empty()).then_some(job);
+            rules.after.iter().copied().chain(own)
+        });
+        let empty = ruled.into_iter().find(|&job| self.routes.of_job(job).is_empty());
+        empty.map_or(Ok(()), |job| Err(ProblemError::EmptyJob(job)))
+    }
+
+    fn order_jobs(&self) -> Result<Vec<usize>, ProblemError> {
+        let jobs = 0..self.routes.num_jobs();
+        if !self.kinds.contains(&Rule::After) {
+            return Ok(jobs.collect());
+        }
+        let mut waits: Vec<_> = jobs.clone().map(|job| self.job(job).after.len()).collect();
+        let mut followers = vec![Vec::new(); waits.len()];
+        for job in jobs.clone() {
+            self.job(job).after.iter().for_each(|&leader| followers[leader].push(job));
+        }
+        let mut ready: BinaryHeap<_> = jobs.filter(|&job| waits[job] == 0).map(Reverse).collect();
+        let mut order = Vec::with_capacity(waits.len());
+        while let Some(Reverse(job)) = ready.pop() {
+            order.push(job);
+            for &follower in &followers[job] {
+                waits[follower] -= 1;
+                if waits[follower] == 0 {
+                    ready.push(Reverse(follower));
+                }
+            }
+        }
+        // Each job that is left waits for another such, so following those leads into a cycle.
+        let Some(mut job) = waits.iter().position(|&left| left > 0) else { return Ok(order) };
+        let (mut path, mut step_of) = (Vec::new(), vec![None; waits.len()]);
+        while step_of[job].is_none() {
+            step_of[job] = Some(path.len());
+            path.push(job);
+            job = self.job(job).after.iter().copied().find(|&j| waits[j] > 0).unwrap_or(job);
+        }
+        Err(ProblemError::Cycle(path.split_off(step_of[job].unwrap_or(0))))
+    }
+
+    /// After the last date of any rule, the operations can run one after another, each at its
+    /// slowest and after its machine's longest changeover.
+    fn find_horizon(&self) -> Option<Time> {
+        let Rules { operations, jobs, machines } = &self.rules;
+        let breaks = machines.iter().filter_map(|machine| machine.off.last());
+        let dates = breaks
+            .map(|&(from, until)| until.unwrap_or(from))
+            .chain(jobs.iter().map(|job| job.release))
+            .chain(operations.iter().filter_map(|op| op.start));
+        let longest = |rules: &MachineRules| {
+            rules.changeovers.values().flat_map(|row| row.values().copied()).max().unwrap_or(0)
+        };
+        let changeover: Vec<Time> = machines.iter().map(longest).collect();
+        (0..self.routes.num_operations()).try_fold(dates.max().unwrap_or(0), |sum, op| {
+            let times =
+                self.choices(op).map(|(m, length)| length + changeover.get(m).unwrap_or(&0));
+            Some(sum + times.max()? + self.operation(op).lag).filter(|&sum| sum <= MAX_TOTAL_WORK)
+        })
+    }
+
+    fn check_room(&self) -> Result<(), ProblemError> {
+        let room: Vec<_> = self.rules.machines.iter().map(longest_operation).collect();
+        let fits = |(machine, length): (usize, Time)| {
+            room.get(machine).is_none_or(|&longest| length.max(1) <= longest)
+        };
+        let misfit = (0..self.routes.num_operations()).find(|&op| !self.choices(op).any(fits));
+        misfit.map_or(Ok(()), |op| Err(ProblemError::FitsNowhere(op)))
+    }
+}
+
+/// The longest operation that a machine has room for.
+fn longest_operation(machine: &MachineRules) -> Time {
+    if machine.off.last().is_none_or(|(_, until)| until.is_some()) {
+        return Time::MAX;
+    }
+    let begins = std::iter::once(0).chain(machine.off.iter().filter_map(|&(_, until)| until));
+    let stretches = begins.zip(&machine.off).map(|(begin, &(end, _))| end - begin);
+    if machine.unbroken { stretches.max().unwrap_or(0) } else { stretches.sum() }
+}

@@ -1,0 +1,191 @@
+//! What a general shop has beyond a classic one, as plain data.
+//!
+//! `T` is a time or a weight: whole ticks in a [`super::Problem`], and a decimal number while a
+//! file is being read.
+
+use std::collections::BTreeMap;
+
+use super::Time;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct OperationRules<T = Time> {
+    /// Each machine that can run it, with its duration there. Empty where there is only one.
+    pub choices: Vec<(usize, T)>,
+    /// Clock time that must pass after its end before the job goes on, or is complete.
+    pub lag: T,
+    /// What changeovers go by.
+    pub family: Option<String>,
+    /// It starts exactly then.
+    pub start: Option<T>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct JobRules<T = Time> {
+    pub release: T,
+    /// A completion after this is tardy.
+    pub due: Option<T>,
+    /// A completion after this is not allowed.
+    pub deadline: Option<T>,
+    /// `None` is a weight of one.
+    pub weight: Option<T>,
+    /// The jobs whose completion its first operation waits for.
+    pub after: Vec<usize>,
+}
+
+/// By the family before (`None` before a machine's first operation), then by the family after: the
+/// working time that is needed between the two.
+pub type Changeovers<T = Time> = BTreeMap<Option<String>, BTreeMap<String, T>>;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct MachineRules<T = Time> {
+    /// Half-open intervals in which it does not work. One without an end lasts for good.
+    pub off: Vec<(T, Option<T>)>,
+    /// Whether an operation must lie within one stretch of working time, and cannot pause.
+    pub unbroken: bool,
+    pub changeovers: Changeovers<T>,
+}
+
+/// Rules by number. A list may end early: the rest then have none, so a classic shop costs nothing.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Rules<T = Time> {
+    pub operations: Vec<OperationRules<T>>,
+    pub jobs: Vec<JobRules<T>>,
+    pub machines: Vec<MachineRules<T>>,
+}
+
+impl<T> Rules<T> {
+    /// The same rules in other numbers.
+    pub fn map(self, time: impl Fn(T) -> Time, weight: impl Fn(T) -> Time) -> Rules {
+        let time = &time;
+        let operation = |OperationRules { choices, lag, family, start }| OperationRules {
+            choices: choices.into_iter().map(|(machine, length)| (machine, time(length))).collect(),
+            lag: time(lag),
+            family,
+            start: start.map(time),
+        };
+        let job = |rules: JobRules<T>| JobRules {
+            release: time(rules.release),
+            due: rules.due.map(time),
+            deadline: rules.deadline.map(time),
+            weight: rules.weight.map(&weight),
+            after: rules.after,
+        };
+        let row = |row: BTreeMap<String, T>| row.into_iter().map(|(to, t)| (to, time(t))).collect();
+        let machine = |MachineRules { off, unbroken, changeovers }| MachineRules {
+            off: off.into_iter().map(|(from, until)| (time(from), until.map(time))).collect(),
+            unbroken,
+            changeovers: changeovers.into_iter().map(|(from, to)| (from, row(to))).collect(),
+        };
+        Rules {
+            operations: self.operations.into_iter().map(operation).collect(),
+            jobs: self.jobs.into_iter().map(job).collect(),
+            machines: self.machines.into_iter().map(machine).collect(),
+        }
+    }
+}
+
+impl Rules {
+    /// Puts everything in one form, so that rules which mean the same are equal: lists sorted, time
+    /// off merged, and what asks for nothing left out.
+    pub(super) fn normalise(&mut self, unit_weight: Time) {
+        for operation in &mut self.operations {
+            operation.choices.sort_unstable();
+        }
+        for job in &mut self.jobs {
+            job.weight = job.weight.filter(|&weight| weight != unit_weight);
+            job.after.sort_unstable();
+            job.after.dedup();
+        }
+        for machine in &mut self.machines {
+            machine.off = merged(std::mem::take(&mut machine.off));
+            machine.unbroken &= !machine.off.is_empty();
+            machine.changeovers.retain(|_, row| {
+                row.retain(|_, time| *time > 0);
+                !row.is_empty()
+            });
+        }
+        trim(&mut self.operations);
+        trim(&mut self.jobs);
+        trim(&mut self.machines);
+    }
+
+    /// Each kind of rule that is in use.
+    pub fn kinds(&self) -> Vec<Rule> {
+        let operation = |has: fn(&OperationRules) -> bool| self.operations.iter().any(has);
+        let job = |has: fn(&JobRules) -> bool| self.jobs.iter().any(has);
+        let machine = |has: fn(&MachineRules) -> bool| self.machines.iter().any(has);
+        let kinds = [
+            (Rule::Choice, operation(|op| !op.choices.is_empty())),
+            (Rule::Release, job(|job| job.release > 0)),
+            (Rule::Due, job(|job| job.due.is_some())),
+            (Rule::Weight, job(|job| job.weight.is_some())),
+            (Rule::Deadline, job(|job| job.deadline.is_some())),
+            (Rule::After, job(|job| !job.after.is_empty())),
+            (Rule::Lag, operation(|op| op.lag > 0)),
+            (Rule::Start, operation(|op| op.start.is_some())),
+            (Rule::Off, machine(|machine| !machine.off.is_empty())),
+            (Rule::Changeover, machine(|machine| !machine.changeovers.is_empty())),
+            (Rule::Family, operation(|op| op.family.is_some())),
+        ];
+        kinds.into_iter().filter_map(|(kind, used)| used.then_some(kind)).collect()
+    }
+}
+
+fn trim<R: Default + PartialEq>(rules: &mut Vec<R>) {
+    let none = R::default();
+    rules.truncate(rules.iter().rposition(|rule| *rule != none).map_or(0, |last| last + 1));
+    rules.shrink_to_fit();
+}
+
+/// The same time off as sorted intervals that are not empty and do not touch.
+fn merged(mut off: Vec<(Time, Option<Time>)>) -> Vec<(Time, Option<Time>)> {
+    off.retain(|&(from, until)| until != Some(from));
+    off.sort_unstable();
+    off.dedup_by(|(from, until), (_, reached)| {
+        let touches = reached.is_none_or(|reached| *from <= reached);
+        if touches {
+            *reached = reached.zip(*until).map(|(a, b)| a.max(b));
+        }
+        touches
+    });
+    off
+}
+
+/// A kind of rule, for telling a user what a method or a format cannot take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    Choice,
+    Release,
+    Due,
+    Weight,
+    Deadline,
+    After,
+    Lag,
+    Start,
+    Off,
+    Changeover,
+    Family,
+}
+
+impl Rule {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Choice => "a choice of machines",
+            Self::Release => "release dates",
+            Self::Due => "due dates",
+            Self::Weight => "weights",
+            Self::Deadline => "deadlines",
+            Self::After => "precedences between jobs (after)",
+            Self::Lag => "lags",
+            Self::Start => "fixed starts",
+            Self::Off => "time off",
+            Self::Changeover => "changeovers",
+            Self::Family => "families",
+        }
+    }
+
+    /// Whether it bears on which schedules are valid, and not just on their cost or their labels.
+    pub fn constrains(self) -> bool {
+        !matches!(self, Self::Due | Self::Weight | Self::Family)
+    }
+}

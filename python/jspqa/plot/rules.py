@@ -120,7 +120,7 @@ def draw_due_dates(
             "markeredgewidth": 1.5 if marker == "|" else 0,
             "clip_on": False,
         }
-        axes.plot(*places, marker, markersize=size, zorder=4, gid="due" + marker, **style)
+        axes.plot(*places, marker, markersize=size, zorder=4, gid="due" + marker, in_layout=False, **style)
     keys: Keys = [(Line2D([], [], color=INK, marker="|", linestyle="", markersize=10), "due date")]
     if (late := completions > dues).any():
         edges = dues[late], completions[late]
@@ -150,7 +150,7 @@ def draw_jobs(
     draw_bars(axes, rows, *edges, height, facecolors=colours[numbers], linewidths=0, gid="jobs")
     name_rows(axes, [shop.job_names[job] for job in numbers], inches)
     mark_late_names(axes, completions > dues)
-    axes.set_ylabel("job, by due date")
+    axes.set_ylabel("job")
     return draw_due_dates(axes, jobs, rows, shop.time_scale, height, points)
 
 

@@ -5,13 +5,20 @@ use super::timing::Timetable;
 use crate::board::Costed;
 use crate::model::{Charge, Cost, Objective, Schedule};
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Minimised {
+    Sum,
+    Makespan,
+    /// Any schedule will do. Its cost is still its makespan.
+    Nothing,
+}
+
 /// Every search has a sum of charges and a makespan. It minimises one, and may cap the other.
 pub struct Aim<'a> {
     pub plant: &'a Plant<'a>,
     /// By job. They weigh nothing under the makespan objective.
     pub charges: Vec<Charge>,
-    /// Whether the cost is the sum. Otherwise it is the makespan.
-    pub is_sum: bool,
+    pub minimised: Minimised,
     /// The most that the sum may be while the makespan is minimised.
     pub sum_cap: Cost,
     objective: Objective,
@@ -28,11 +35,21 @@ impl<'a> Aim<'a> {
         };
         let charges = (0..plant.num_jobs()).map(charge).collect();
         let ceiling = objective.ceiling(plant.problem)?;
-        Some(Self { plant, charges, is_sum, sum_cap: 0, objective, ceiling })
+        let minimised = if is_sum { Minimised::Sum } else { Minimised::Makespan };
+        Some(Self { plant, charges, minimised, sum_cap: 0, objective, ceiling })
     }
 
-    pub fn makespan(plant: &'a Plant<'a>) -> Self {
+    fn makespan(plant: &'a Plant<'a>) -> Self {
         Self::new(plant, Objective::Makespan).expect("a horizon is a small cost")
+    }
+
+    pub fn any_schedule(plant: &'a Plant<'a>) -> Self {
+        Self { minimised: Minimised::Nothing, ..Self::makespan(plant) }
+    }
+
+    /// Whether the cost is the sum. Otherwise it is the makespan.
+    pub fn is_sum(&self) -> bool {
+        self.minimised == Minimised::Sum
     }
 
     /// The least makespan among the schedules whose sum is at most `cost`.

@@ -65,7 +65,7 @@ impl Alone {
 
     pub fn job_bound(&self, aim: &Aim) -> Cost {
         let completions = (0..aim.charges.len()).map(|job| self.completion(aim.plant, job));
-        if aim.is_sum {
+        if aim.is_sum() {
             aim.charges.iter().zip(completions).map(|(charge, time)| charge.at(time)).sum()
         } else {
             completions.max().unwrap_or(0)
@@ -78,7 +78,11 @@ impl Alone {
         let groups = groups.filter_map(|machines| Group::new(aim.plant, self, machines));
         let base = self.job_bound(aim);
         let bound = |group: Group| {
-            if aim.is_sum { base + group.further_charges(aim, self) } else { group.makespan(self) }
+            if aim.is_sum() {
+                base + group.further_charges(aim, self)
+            } else {
+                group.makespan(self)
+            }
         };
         groups.map(bound).fold(base, Cost::max)
     }

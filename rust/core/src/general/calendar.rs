@@ -7,7 +7,7 @@ use crate::model::{MachineRules, Time};
 /// Later than any time of a schedule, and small enough to add to.
 pub const NEVER: Time = 1 << 60;
 /// Buckets of the index for each stretch. More make a lookup shorter, and the index larger.
-const BUCKETS_PER_STRETCH: usize = 4;
+const BUCKETS_PER_STRETCH: usize = 16;
 
 /// A stretch of working time.
 #[derive(Clone, Copy)]
@@ -57,12 +57,16 @@ impl Calendar {
     /// The first stretch that ends after `time`, which is not negative.
     #[inline]
     fn at(&self, time: Time) -> usize {
-        let bucket = (time >> self.shift) as usize;
-        let Some(&[first, last]) = self.index.get(bucket..bucket + 2) else {
+        let Some(&first) = self.index.get((time >> self.shift) as usize) else {
             return self.stretches.len() - 1;
         };
-        let candidates = &self.stretches[first as usize..last as usize];
-        first as usize + candidates.partition_point(|stretch| stretch.end <= time)
+        let first = first as usize;
+        if time < self.stretches[first].end {
+            return first;
+        }
+        let last =
+            self.index.get((time >> self.shift) as usize + 1).map_or(first, |&at| at as usize);
+        first + self.stretches[first..last].partition_point(|stretch| stretch.end <= time)
     }
 
     /// The working clock at a time of the wall clock.
@@ -87,9 +91,18 @@ impl Calendar {
     }
 
     /// The earliest start from `ready` on for an operation of `duration`, and its end.
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, ready: Time, duration: Time) -> (Time, Time) {
-        let first = self.at(ready);
+        let first = if self.stretches.len() == 1 { 0 } else { self.at(ready) };
+        let start = ready.max(self.stretches[first].begin);
+        if start + duration <= self.stretches[first].end {
+            return (start, start + duration);
+        }
+        self.run_past(first, ready, duration)
+    }
+
+    /// The same for an operation that reaches past the `first` stretch that is open to it.
+    fn run_past(&self, first: usize, ready: Time, duration: Time) -> (Time, Time) {
         if !self.unbroken {
             return self.pausing(first, ready, duration);
         }

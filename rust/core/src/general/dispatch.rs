@@ -2,7 +2,7 @@
 //! goes into the earliest gap of the machine that finishes it soonest.
 //!
 //! Operations with a fixed start have their places kept for them. Nothing else makes a rule meet a
-//! deadline, so the best timetable may still be too late somewhere.
+//! deadline, so a timetable may still be too late somewhere.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -17,24 +17,27 @@ use crate::model::Time;
 
 /// Rules are tried until they have weighed about this many modes, which keeps dispatching within a
 /// few tenths of a second wherever one pass allows it.
-const PLACEMENTS: usize = 600_000;
+const PLACEMENTS: usize = 400_000;
 /// The gaps that are tried from an operation's ready time on, and then again at the machine's end.
-const MAX_GAPS: usize = 1024;
+const MAX_GAPS: usize = 192;
+/// The operations that are placed between two looks at the clock.
+const POLL: usize = 1024;
 
 /// An operation with its mode and its start.
 pub type Pin = (usize, Mode, Time);
 
-/// The best timetable of some rules: the least excess, then the least cost, then the soonest end.
-/// The `pins`, in the order that they run, keep their places. One rule is tried whatever `stop` says.
-pub fn dispatch(aim: &Aim, pins: &[Pin], stop: &Stop) -> Timetable {
-    let plant = aim.plant;
-    let tried = (PLACEMENTS / plant.modes.len()).max(1);
+/// The timetables of some rules, the most promising first. The `pins`, in the order that they run,
+/// keep their places. The first rule is carried through whatever `stop` says.
+pub fn dispatch<'a>(
+    aim: &'a Aim,
+    pins: &'a [Pin],
+    stop: &'a Stop,
+) -> impl Iterator<Item = Timetable> {
+    let tried = (PLACEMENTS / aim.plant.modes.len()).max(1);
     let rules = priorities::rules(aim).take(tried).enumerate();
-    let timetables = rules.take_while(|(index, _)| *index == 0 || !stop.is_due());
-    let timetables = timetables.map(|(_, rule)| Booking::new(plant, pins).fill(&rule));
-    let score =
-        |table: &Timetable| (table.excess(plant), aim.cost_of(table), table.makespan(plant));
-    timetables.min_by_key(score).expect("one rule is always tried")
+    rules.map_while(|(index, rule)| {
+        Booking::new(aim.plant, pins).fill(&rule, || index > 0 && stop.is_due())
+    })
 }
 
 #[derive(Clone, Copy)]
@@ -71,13 +74,14 @@ impl<'a> Booking<'a> {
         booking
     }
 
-    fn fill(mut self, rule: &priorities::Rule) -> Timetable {
+    fn fill(mut self, rule: &priorities::Rule, is_due: impl Fn() -> bool) -> Option<Timetable> {
         let plant = self.plant;
         let ops = 0..plant.num_operations();
         let mut waits: Vec<_> = ops.clone().map(|op| plant.predecessors(op).count()).collect();
         let entry = |op: usize| Reverse((rule.keys[op], op));
         let mut queue: BinaryHeap<_> = ops.filter(|&op| waits[op] == 0).map(entry).collect();
-        while let Some(Reverse((_, op))) = queue.pop() {
+        for placed in 0..plant.num_operations() {
+            let Reverse((_, op)) = queue.pop().filter(|_| placed % POLL > 0 || !is_due())?;
             let ready = plant.ready(op, |other| self.slots[other].map_or(0, |slot| slot.end));
             if let Some(missed) = self.slots[op].take_if(|slot| slot.start < ready) {
                 self.lines[missed.mode.machine as usize].retain(|slot| slot.op != op);
@@ -92,7 +96,7 @@ impl<'a> Booking<'a> {
             }
         }
         let (modes, runs) = self.slots.iter().flatten().map(|s| (s.mode, (s.start, s.end))).unzip();
-        Timetable { modes, runs }.left_shifted(plant)
+        Some(Timetable { modes, runs }.left_shifted(plant))
     }
 
     fn book(&mut self, position: usize, slot: Slot) {

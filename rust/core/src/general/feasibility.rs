@@ -9,15 +9,19 @@ use super::bounds::Alone;
 use super::calendar::NEVER;
 use super::dispatch::{Pin, dispatch};
 use super::plant::{Mode, Plant};
-use super::portfolio::{Effort, Team};
+use super::portfolio::Team;
+use super::proof::{Encoding, General};
 use super::timing::Timetable;
 use crate::board::{Board, Costed, Goal};
+use crate::exact::Theory;
 use crate::ledger::{Component, Ledger};
 use crate::model::{Instance, JobRules, OperationRules, Problem, Rules};
+use crate::propagate::Halt;
 
 /// The effort for each question about a smaller conflict: about a tenth of a second.
 const EFFORT_PER_QUESTION: f64 = 2.5e6;
-/// After this many questions without an answer, the conflict is left as it is.
+/// After this many questions, or this many without an answer, the conflict is left as it is.
+const MAX_QUESTIONS: usize = 400;
 const MAX_UNANSWERED: usize = 8;
 
 pub enum Answer {
@@ -47,13 +51,8 @@ fn core_jobs(plant: &Plant, hard: &[usize]) -> Vec<usize> {
     let has_detour = |job| plant.of_job(job).any(|op| plant.modes_of(op).iter().any(is_detour));
     let mut is_kept: Vec<_> = (0..plant.num_jobs()).map(has_detour).collect();
     hard.iter().for_each(|&job| is_kept[job] = true);
-    let order = plant.problem.job_order();
-    for &job in order.iter().rev() {
-        if is_kept[job] {
-            plant.problem.job(job).after.iter().for_each(|&leader| is_kept[leader] = true);
-        }
-    }
-    order.iter().copied().filter(|&job| is_kept[job]).collect()
+    plant.mark_leaders(&mut is_kept);
+    plant.problem.job_order().iter().copied().filter(|&job| is_kept[job]).collect()
 }
 
 /// The shop of some `jobs`, of which only the `hard` ones, by rising number, keep their deadlines
@@ -92,15 +91,16 @@ pub fn ask(board: &Board<Aim>, hard: &[usize], team: Team, limit: f64) -> Answer
     if Alone::new(&plant).hopeless.is_some() {
         return Answer::Refuted("job bound".into());
     }
-    let (aim, ledger) = (Aim::makespan(&plant), Ledger::default());
+    let (aim, ledger) = (Aim::any_schedule(&plant), Ledger::default());
     let work_limit = board.goal.work_limit.map(|_| board.work_left());
     let local =
         Board::new(&aim, board.stop, Goal { within: Some(aim.ceiling()), work_limit }, &ledger);
-    let first = dispatch(&aim, &[], board.stop);
+    let first = dispatch(&aim, &[], board.stop).min_by_key(|timetable| timetable.excess(&plant));
+    let first = first.expect("the first rule is carried through");
     if first.excess(&plant) == 0 {
         local.offer("dispatch", first.schedule(&plant));
     }
-    team.search(&local, &first, Effort { limit, has_no_schedule: true });
+    team.search(&local, &first, limit);
     board.spend(local.work());
 
     let is_found = ledger.best().is_some();
@@ -116,27 +116,50 @@ pub fn ask(board: &Board<Aim>, hard: &[usize], team: Team, limit: f64) -> Answer
     Answer::Found(order.into_iter().map(pin).collect(), credit.component)
 }
 
-/// Narrows down hard jobs that are proved to be in conflict. It leaves out ever smaller runs of them
-/// for as long as the rest are still refuted, so what it returns is a proved conflict too, and one
-/// from which no job can be left out unless a question went unanswered.
-pub fn conflict(board: &Board<Aim>, mut hard: Vec<usize>, team: Team) -> Vec<usize> {
-    let (mut run, mut unanswered) = (hard.len(), 0);
+/// Whether propagation alone shows that the `hard` jobs cannot all be on time.
+fn is_plainly_refuted(board: &Board<Aim>, hard: &[usize]) -> bool {
+    let problem = core(board.shop.plant, &core_jobs(board.shop.plant, hard), hard);
+    let plant = Plant::new(&problem);
+    let aim = Aim::any_schedule(&plant);
+    let encoding = Encoding::new(&aim);
+    let root = General::new(&encoding).root(aim.ceiling(), board.stop);
+    root.and_then(|mut engine| engine.propagate()) == Err(Halt::Refuted)
+}
+
+/// Leaves out ever shorter runs of `jobs`, wherever the rest are still refuted. `is_refuted` returns
+/// `None` to end it.
+fn narrow(
+    jobs: &mut Vec<usize>,
+    mut is_refuted: impl FnMut(&[usize]) -> Option<bool>,
+) -> Option<()> {
+    let (mut run, mut questions) = (jobs.len(), 0..MAX_QUESTIONS);
     while run > 1 {
-        run = run.min(hard.len()).div_ceil(2);
+        run = run.min(jobs.len()).div_ceil(2);
         let mut first = 0;
-        while first < hard.len()
-            && run < hard.len()
-            && unanswered < MAX_UNANSWERED
-            && !board.stop.is_due()
-        {
-            let rest = [&hard[..first], &hard[hard.len().min(first + run)..]].concat();
-            match ask(board, &rest, team, EFFORT_PER_QUESTION) {
-                Answer::Refuted(_) => hard = rest,
-                Answer::Found(..) => first += run,
-                Answer::Unknown => (first, unanswered) = (first + run, unanswered + 1),
-            }
+        while first < jobs.len() && run < jobs.len() {
+            questions.next()?;
+            let rest = [&jobs[..first], &jobs[jobs.len().min(first + run)..]].concat();
+            if is_refuted(&rest)? { *jobs = rest } else { first += run }
         }
     }
+    Some(())
+}
+
+/// Narrows down hard jobs that are proved to be in conflict: by propagation, which is quick at any
+/// size, and then by search. What it returns is a proved conflict too, and unless a limit comes
+/// first, one from which no job can be left out.
+pub fn conflict(board: &Board<Aim>, mut hard: Vec<usize>, team: Team) -> Vec<usize> {
+    if hard.len() > 1 && is_plainly_refuted(board, &hard) {
+        narrow(&mut hard, |rest| (!board.stop.is_due()).then(|| is_plainly_refuted(board, rest)));
+    }
+    let mut unanswered = 0;
+    narrow(&mut hard, |rest| {
+        (unanswered < MAX_UNANSWERED && !board.stop.is_due()).then(|| {
+            let answer = ask(board, rest, team, EFFORT_PER_QUESTION);
+            unanswered += usize::from(matches!(answer, Answer::Unknown));
+            matches!(answer, Answer::Refuted(_))
+        })
+    });
     // A machine's closing still binds the jobs that the core only keeps as leaders or detours.
     let plant = board.shop.plant;
     let is_bound = |job: &usize| plant.of_job(*job).any(|op| must_close_in_time(plant, op));

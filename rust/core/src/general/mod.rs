@@ -23,17 +23,12 @@ pub use timing::Timetable;
 use self::bounds::Alone;
 use self::dispatch::dispatch;
 use self::feasibility::{Answer, ask, conflict, hard_jobs};
-use self::portfolio::Effort;
 use crate::board::{Board, Goal};
 use crate::ledger::Ledger;
 use crate::model::Cost;
 
 /// The effort for ending sooner once the cost is proved optimal: about a second on each thread.
 const SHORTENING: f64 = 2.5e7;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 /// Works on the board's question until it is settled or a limit is reached. If the shop proves to
 /// have no schedule at all, returns jobs that are in conflict. With one thread and no deadline, a
@@ -50,17 +45,25 @@ pub fn optimise(board: &Board<Aim>, team: Team) -> Vec<usize> {
         board.offer("left shift", Timetable::of(plant, &start).left_shifted(plant).schedule(plant));
     }
     if !board.is_settled() {
-        let first = dispatch(aim, &[], board.stop);
-        if first.excess(plant) == 0 {
-            board.offer("dispatch", first.schedule(plant));
+        for (index, timetable) in dispatch(aim, &[], board.stop).enumerate() {
+            if timetable.excess(plant) == 0 {
+                board.offer("dispatch", timetable.schedule(plant));
+            }
+            if index == 0 {
+                board.prove("capacity bound", alone.capacity_bound(aim, board.stop));
+            }
         }
-        board.prove("capacity bound", alone.capacity_bound(aim, board.stop));
     }
     if board.best().is_none() && !board.is_over() {
         match ask(board, &hard_jobs(plant), team, f64::INFINITY) {
             Answer::Found(pins, component) => {
-                let whole = dispatch(aim, &pins, board.stop);
-                board.ledger.offer(component, whole.schedule(plant), aim.cost_of(&whole));
+                for whole in dispatch(aim, &pins, board.stop) {
+                    board.ledger.offer(
+                        component.clone(),
+                        whole.schedule(plant),
+                        aim.cost_of(&whole),
+                    );
+                }
             }
             Answer::Refuted(component) => board.ledger.prove(component, Cost::MAX),
             Answer::Unknown => {}
@@ -70,7 +73,7 @@ pub fn optimise(board: &Board<Aim>, team: Team) -> Vec<usize> {
         return conflict(board, hard_jobs(plant), team);
     }
     improve(board, team, f64::INFINITY);
-    if aim.is_sum && board.upper() == board.lower() {
+    if aim.is_sum() && board.upper() == board.lower() {
         end_sooner(board, &alone, team);
     }
     Vec::new()
@@ -80,18 +83,14 @@ pub fn optimise(board: &Board<Aim>, team: Team) -> Vec<usize> {
 fn with_hard_leaders(plant: &Plant, job: usize) -> Vec<usize> {
     let mut is_leader = vec![false; plant.num_jobs()];
     is_leader[job] = true;
-    for &job in plant.problem.job_order().iter().rev() {
-        if is_leader[job] {
-            plant.problem.job(job).after.iter().for_each(|&leader| is_leader[leader] = true);
-        }
-    }
-    hard_jobs(plant).into_iter().filter(|&other| is_leader[other] || other == job).collect()
+    plant.mark_leaders(&mut is_leader);
+    hard_jobs(plant).into_iter().filter(|&other| is_leader[other]).collect()
 }
 
 fn improve(board: &Board<Aim>, team: Team, limit: f64) {
     if let Some(best) = board.best() {
         let start = Timetable::of(board.shop.plant, &best).left_shifted(board.shop.plant);
-        team.search(board, &start, Effort { limit, has_no_schedule: false });
+        team.search(board, &start, limit);
     }
 }
 

@@ -162,10 +162,16 @@ impl<'a> Plant<'a> {
     }
 
     /// When its job lets an operation start, given the ends of those that it waits for.
-    #[inline]
+    #[inline(always)]
     pub fn ready(&self, op: usize, end: impl Fn(usize) -> Time) -> Time {
-        let waits = self.predecessors(op).map(|before| end(before) + self.steps[before].lag);
-        waits.fold(self.steps[op].earliest, Time::max)
+        let (step, done) = (&self.steps[op], |other: usize| end(other) + self.steps[other].lag);
+        if !step.opens_job {
+            return step.earliest.max(done(op - 1));
+        }
+        self.leaders[step.job as usize]
+            .iter()
+            .map(|&other| done(other))
+            .fold(step.earliest, Time::max)
     }
 
     /// What its machine has done last, once an operation has ended.
@@ -176,7 +182,7 @@ impl<'a> Plant<'a> {
     }
 
     /// When its machine lets an operation start, directly after `before`.
-    #[inline]
+    #[inline(always)]
     pub fn machine_ready(&self, op: usize, mode: Mode, before: Before) -> Time {
         let Station { calendar, changeovers: Some(table), .. } = self.station(mode) else {
             return before.end;
@@ -192,7 +198,7 @@ impl<'a> Plant<'a> {
     }
 
     /// The earliest start and end of an operation that is `ready`, directly after `before`.
-    #[inline]
+    #[inline(always)]
     pub fn place(&self, op: usize, mode: Mode, ready: Time, before: Before) -> (Time, Time) {
         let ready = ready.max(self.machine_ready(op, mode, before));
         self.station(mode).calendar.run(ready, mode.duration)
@@ -204,6 +210,15 @@ impl<'a> Plant<'a> {
         let step = &self.steps[op];
         let overrun = self.station(mode).calendar.overrun(start, end);
         (start - step.start_by).max(0) + (end - step.end_by).max(0) + overrun
+    }
+
+    /// Also marks every job that a marked one waits for, directly or not.
+    pub fn mark_leaders(&self, is_marked: &mut [bool]) {
+        for &job in self.problem.job_order().iter().rev() {
+            if is_marked[job] {
+                self.problem.job(job).after.iter().for_each(|&leader| is_marked[leader] = true);
+            }
+        }
     }
 
     /// The mean of the operations' shortest durations, and at least 1: the shop's scale of time.

@@ -22,7 +22,7 @@ pub fn rules<'a>(aim: &'a Aim) -> impl Iterator<Item = Rule> + 'a {
     let is_flexible = plant.modes.len() > plant.num_operations();
     let prices = prices(plant);
     let blends: &[f64] =
-        if aim.is_sum { &[0.7, 0.9, 0.4, 1.0, 0.15, 0.0] } else { &[0.0, 0.5, 1.0] };
+        if aim.is_sum() { &[0.7, 0.9, 0.4, 1.0, 0.15, 0.0] } else { &[0.0, 0.5, 1.0] };
     let thrifts = [2.0, 6.0, 0.0].into_iter().take(if is_flexible { 3 } else { 1 });
     let settings = thrifts.flat_map(move |thrift| blends.iter().map(move |&blend| (thrift, blend)));
     let settings = settings.flat_map(move |setting| {
@@ -30,7 +30,7 @@ pub fn rules<'a>(aim: &'a Aim) -> impl Iterator<Item = Rule> + 'a {
     });
     settings.map(move |((thrift, blend), hard_first)| {
         let soft =
-            if aim.is_sum { by_job(aim, &prices, blend) } else { by_work_left(plant, blend) };
+            if aim.is_sum() { by_job(aim, &prices, blend) } else { by_work_left(plant, blend) };
         let hard = |op: usize| if hard_first { latest[op].min(NEVER / 2) } else { 0 };
         Rule {
             keys: soft.into_iter().enumerate().map(|(op, key)| (hard(op), key)).collect(),
@@ -87,7 +87,7 @@ fn prices(plant: &Plant) -> Prices {
     let price = |machine: u32| {
         let station = &plant.stations[machine as usize];
         let dearness = span / station.calendar.worked(span as Time).max(1) as f64;
-        dearness * (busy_until[machine as usize] / span).powf(crate::general::tune("PP", 2.0))
+        dearness * (busy_until[machine as usize] / span).sqrt()
     };
     let prices: Vec<f64> = (0..plant.stations.len() as u32).map(price).collect();
     let mut work = vec![0.0; plant.num_jobs()];

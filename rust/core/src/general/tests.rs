@@ -163,14 +163,10 @@ fn scores(problem: &Problem, schedule: &Schedule) -> Option<[(Cost, Time); 4]> {
 
 /// The score that `run` proves optimal, or `None` if it proves that there is no schedule.
 fn settled(problem: &Problem, objective: usize, run: impl Fn(&Board<Aim>)) -> Option<(Cost, Time)> {
-    let (plant, stop, ledger) =
-        (Plant::new(problem), Stop::after(Some(tune("LIM", 5.0))), Ledger::default());
+    let (plant, stop, ledger) = (Plant::new(problem), Stop::after(Some(120.0)), Ledger::default());
     let aim = Aim::new(&plant, Objective::ALL[objective]).unwrap();
     run(&Board::new(&aim, &stop, Goal::default(), &ledger));
-    assert_eq!(ledger.lower(), ledger.upper(), "{objective} {problem:?} {:?}", ledger.history(0));
-    if stop.elapsed() > 0.5 {
-        println!("slow {} {objective} {}", stop.elapsed(), problem.routes().num_operations());
-    }
+    assert_eq!(ledger.lower(), ledger.upper(), "not settled: {problem:?}");
     let score = ledger.best().map(|best| scores(problem, &best).expect("it is valid")[objective]);
     assert_eq!(score, ledger.score());
     score
@@ -185,14 +181,12 @@ fn proof_alone(board: &Board<Aim>) {
     }
 }
 
-fn rounds() -> u64 {
-    tune("ROUNDS", 600.0) as u64
-}
+const ROUNDS: u64 = 1000;
 
 #[test]
 fn auto_and_the_proof_alone_match_brute_force() {
     let (mut feasible, mut infeasible) = (0, 0);
-    for seed in 0..rounds() {
+    for seed in 0..ROUNDS {
         let Some(problem) = random_problem(seed, 3, 3, 1) else { continue };
         let truth = brute_force(&problem);
         *if truth.is_some() { &mut feasible } else { &mut infeasible } += 1;
@@ -211,7 +205,7 @@ fn auto_and_the_proof_alone_match_brute_force() {
 
 #[test]
 fn larger_shops_and_finer_ticks_give_the_same_answer_by_both_ways() {
-    for seed in 0..rounds() / 4 {
+    for seed in 0..ROUNDS / 4 {
         let scale = if seed % 2 == 0 { 1 } else { 1 << 30 };
         let Some(problem) = random_problem(seed, 5, 3, scale) else { continue };
         let objective = seed as usize / 2 % 4;

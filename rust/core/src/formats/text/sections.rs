@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use crate::formats::names::squash;
-use crate::formats::number::{Number, count};
+use crate::formats::number::{MAX_DECIMALS, Number, count};
 use crate::formats::{
     FormatError, MAX_MACHINES, MAX_OPERATIONS, Result, error_at, quoted, unmodelled,
 };
@@ -135,7 +135,7 @@ pub fn split(text: &str) -> Result<Vec<Section>> {
             current.heading.learn(comment, line)?;
             continue;
         }
-        match numbers(content, budget) {
+        match numbers(if inside { content } else { with_short_mean(content) }, budget) {
             Ok(numbers) => {
                 budget = budget.checked_sub(numbers.len()).ok_or_else(|| {
                     error_at(line, format!("more than the limit of {MAX_OPERATIONS} operations"))
@@ -192,6 +192,19 @@ fn with_spaces(text: &str) -> Cow<'_, str> {
         .map(|line| if line.starts_with('#') { line.into() } else { line.replace(mark, " ") })
         .collect::<String>()
         .into()
+}
+
+/// A flexible shop's size line may end in the mean number of choices, to any precision. Nothing
+/// depends on its value, so its decimals are cut off.
+fn with_short_mean(line: &str) -> &str {
+    let is_size_line = line.split_whitespace().count() == 3;
+    let is_too_fine = |decimals: &str| {
+        decimals.len() > MAX_DECIMALS as usize && decimals.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    match line.rsplit_once(['.', ',']) {
+        Some((head, decimals)) if is_size_line && is_too_fine(decimals) => head,
+        _ => line,
+    }
 }
 
 /// The numbers of a line, stopping once there are more than `most`.

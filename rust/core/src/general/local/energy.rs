@@ -1,19 +1,34 @@
 //! What the local search descends on: the cost, smoothed, plus a price on being too late.
 //!
-//! Energies are in ticks, whatever the objective, so that one range of temperatures suits them all.
+//! Energies are in ticks, whatever the objective, so that temperatures can be in typical durations.
 
+use super::recipe::Recipe;
 use super::sequencing::{Node, Sequencing};
-use crate::general::aim::Aim;
+use crate::general::aim::{Aim, Minimised};
 use crate::general::calendar::NEVER;
-use crate::general::tune;
 use crate::model::{Cost, Time};
+
+/// What a tick of machine time adds to the energy. It favours quick machines where all else is equal.
+const WORK_WEIGHT: f64 = 0.1;
+/// Under the makespan, each tick of a completion past a target adds this, which gives plateaus some
+/// slope. The target lies so many typical durations below the best makespan.
+const PLATEAU_SLOPE: f64 = 0.15;
+const TARGET_MARGIN: f64 = 0.2;
+/// A late job adds this many typical durations, and this share of the geometric mean of one of
+/// those and its tardiness. So a job that is nearly on time is drawn in, and one far too late is not.
+const LATE_STEP: f64 = 10.0;
+const LATE_SLOPE: f64 = 1.0;
+/// The range of the price of a tick of fault, and its factors after a batch that ends valid or not.
+const PENALTIES: (f64, f64) = (0.5, 1e4);
+const RELIEF: f64 = 0.9;
+const PRESSURE: f64 = 1.2;
 
 /// What the orders come to. The sums follow each operation that moves.
 #[derive(Clone, Copy, Default)]
 pub struct Totals {
     /// Of [`crate::general::plant::Plant::excess`].
-    excess: i128,
-    /// Of the jobs' charges. It can wrap only while a change with a cycle is being tried.
+    pub excess: i128,
+    /// Of the jobs' charges.
     sum: Cost,
     /// Of the jobs' smoothed charges.
     smooth: f64,
@@ -30,46 +45,53 @@ pub struct Energy<'a> {
     is_watched: Vec<bool>,
     tick: f64,
     weight: f64,
-    /// Under the makespan, completions after this are charged, which gives a plateau some slope.
-    pub target: Time,
-    /// The price of a tick of excess.
-    pub penalty: f64,
-    knobs: [f64; 4],
+    makespan_weight: f64,
+    target: Time,
+    /// The price of a tick of fault.
+    penalty: f64,
 }
 
 impl<'a> Energy<'a> {
-    pub fn new(aim: &'a Aim<'a>) -> Self {
+    pub fn new(aim: &'a Aim<'a>, Recipe { makespan_weight, .. }: Recipe) -> Self {
         let plant = aim.plant;
         let is_watched = |op: usize| {
             let (step, mut modes) = (&plant.steps[op], plant.modes_of(op).iter());
-            step.closes_job
-                || step.start_by < NEVER
-                || modes.any(|&mode| plant.station(mode).calendar.closes < NEVER)
+            let may_close = modes.any(|&mode| plant.station(mode).calendar.closes < NEVER);
+            step.closes_job || step.start_by < NEVER || may_close
         };
         let is_watched = (0..plant.num_operations()).map(is_watched).collect();
         let (tick, weight) = (plant.typical_duration(), aim.typical_weight());
-        let knobs = [tune("SLOPE", 0.3), tune("WORK", 0.1), tune("FLAT", 4.0), tune("FLATS", 0.5)];
-        Self { aim, is_watched, tick, weight, target: 0, penalty: 4.0, knobs }
+        Self { aim, is_watched, tick, weight, makespan_weight, target: 0, penalty: 1.0 }
     }
 
-    pub fn totals(&self, state: &Sequencing) -> Totals {
+    /// Moves the target and the price on, and works out the totals afresh. `shortest` is the
+    /// makespan of the best schedule.
+    pub fn renew(&mut self, state: &Sequencing, shortest: Time) -> Totals {
         let mut totals = Totals { is_outdated: true, ..Totals::default() };
-        for op in 0..self.is_watched.len() {
-            totals.work += state.nodes[op].mode.duration;
-            self.count(&mut totals, op, &state.nodes[op], 1);
-        }
         self.settle(&mut totals, state);
+        self.target = shortest.min(totals.makespan) - 1 - (TARGET_MARGIN * self.tick) as Time;
+        for (op, node) in state.nodes.iter().enumerate().take(self.is_watched.len()) {
+            totals.work += node.mode.duration;
+            if self.is_watched[op] {
+                self.count(&mut totals, op, node, 1);
+            }
+        }
+        if self.aim.minimised != Minimised::Nothing {
+            let factor = if self.fault(&totals) == 0.0 { RELIEF } else { PRESSURE };
+            self.penalty = (self.penalty * factor).clamp(PENALTIES.0, PENALTIES.1);
+        }
         totals
     }
 
-    /// Takes in that an operation has changed.
+    /// Takes in that an operation has changed. Returns whether [`Self::of_jobs`] may have too.
     #[inline]
-    pub fn follow(&self, totals: &mut Totals, op: usize, old: &Node, new: &Node) {
+    pub fn follow(&self, totals: &mut Totals, op: usize, old: &Node, new: &Node) -> bool {
         totals.work += new.mode.duration - old.mode.duration;
         if self.is_watched[op] {
             self.count(totals, op, old, -1);
             self.count(totals, op, new, 1);
         }
+        self.is_watched[op]
     }
 
     #[inline]
@@ -77,9 +99,9 @@ impl<'a> Energy<'a> {
         let (plant, step) = (self.aim.plant, &self.aim.plant.steps[op]);
         totals.excess += i128::from(sign * plant.excess(op, node.mode, (node.start, node.end)));
         if step.closes_job {
+            // Only half way through a change can a job seem to be later than the horizon.
             let completion = (node.end + step.lag).min(plant.problem.horizon());
-            let charge = self.aim.charges[step.job as usize];
-            totals.sum += sign * charge.at(completion);
+            totals.sum += sign * self.aim.charges[step.job as usize].at(completion);
             totals.smooth += sign as f64 * self.smoothed(step.job as usize, completion);
             totals.is_outdated |= sign < 0 && completion == totals.makespan;
             totals.makespan = totals.makespan.max(completion);
@@ -99,43 +121,48 @@ impl<'a> Energy<'a> {
         plant.num_jobs() as u64 / 8
     }
 
-    /// A job's part in the energy. It is positive exactly if ending sooner would help.
     #[inline]
-    pub fn smoothed(&self, job: usize, completion: Time) -> f64 {
+    fn smoothed(&self, job: usize, completion: Time) -> f64 {
         let charge = self.aim.charges[job];
         let (late, weight) =
             ((completion - charge.from).max(0) as f64, charge.weight as f64 / self.weight);
-        if !self.aim.is_sum {
-            self.knobs[0] * (completion - self.target).max(0) as f64
-        } else if charge.is_flat && late > 0.0 {
-            // A job that is nearly on time is drawn in, and one that is far too late is let go.
-            weight * (self.knobs[2] * self.tick + self.knobs[3] * (late * self.tick).sqrt())
-        } else {
-            weight * late
+        match self.aim.minimised {
+            Minimised::Nothing => 0.0,
+            Minimised::Makespan => PLATEAU_SLOPE * (completion - self.target).max(0) as f64,
+            Minimised::Sum if charge.is_flat && late > 0.0 => {
+                weight * (LATE_STEP * self.tick + LATE_SLOPE * (late * self.tick).sqrt())
+            }
+            Minimised::Sum => weight * late,
         }
     }
 
     /// How far the orders are from being a schedule of the aim, in ticks.
     #[inline]
     pub fn fault(&self, totals: &Totals) -> f64 {
-        let over = if self.aim.is_sum { 0 } else { (totals.sum - self.aim.sum_cap).max(0) };
-        let unit = if self.aim.charges[0].is_flat { self.tick } else { 1.0 };
         let excess = if totals.excess == 0 { 0.0 } else { totals.excess as f64 };
-        excess + over as f64 * unit / self.weight
+        if self.aim.minimised == Minimised::Sum || totals.sum <= self.aim.sum_cap {
+            return excess;
+        }
+        let unit = if self.aim.charges[0].is_flat { self.tick } else { 1.0 };
+        excess + (totals.sum - self.aim.sum_cap) as f64 * unit / self.weight
+    }
+
+    /// The part of the energy that is up to date even half way through a change.
+    #[inline]
+    pub fn of_jobs(&self, totals: &Totals) -> f64 {
+        totals.smooth + self.penalty * self.fault(totals)
     }
 
     #[inline]
     pub fn of(&self, totals: &Totals) -> f64 {
-        let makespan = totals.makespan as f64 * if self.aim.is_sum { 0.01 } else { 1.0 };
-        totals.smooth
-            + makespan
-            + self.knobs[1] * totals.work as f64
-            + self.penalty * self.fault(totals)
+        let rest = self.makespan_weight * totals.makespan as f64 + WORK_WEIGHT * totals.work as f64;
+        self.of_jobs(totals) + rest
     }
 
     /// The cost, and the makespan that decides between equal costs.
     #[inline]
     pub fn score(&self, totals: &Totals) -> (Cost, Time) {
-        (if self.aim.is_sum { totals.sum } else { totals.makespan }, totals.makespan)
+        let is_sum = self.aim.minimised == Minimised::Sum;
+        (if is_sum { totals.sum } else { totals.makespan }, totals.makespan)
     }
 }

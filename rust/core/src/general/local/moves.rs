@@ -6,33 +6,55 @@
 
 use rand::Rng;
 
+use super::recipe::Recipe;
 use super::sequencing::{Relocation, Sequencing};
 use crate::Random;
 use crate::general::plant::Mode;
-use crate::general::tune;
 use crate::model::Time;
 
 /// The most operations of a critical path that are traced, back from its end.
 const MAX_PATH: usize = 256;
+/// The most jobs that are shifted along with one that they wait for, or that waits for them.
+const MAX_LINKED_JOBS: usize = 4;
+/// The share of shifts that take those jobs along.
+const LINKED_SHARE: f64 = 0.7;
+/// A job is shifted by half a typical duration, doubled up to this many times.
+const SHIFT_OCTAVES: f64 = 6.0;
+/// The share of moves that exchange two operations.
+const EXCHANGE_SHARE: f64 = 0.2;
+/// The share of an operation's moves that go to another machine, if it has one.
+const OTHER_MACHINE_SHARE: f64 = 0.4;
+/// The chance that a move along a machine passes yet another operation.
+const FURTHER: f64 = 0.4;
+
+/// An operation that is taken out, to go back about `shift` later. Once it has its place, that is
+/// before all that start `from` some time on, and it is expected to `end` then.
+#[derive(Clone, Copy)]
+struct Shifted {
+    op: usize,
+    shift: Time,
+    from: Time,
+    end: Time,
+}
+
+impl Shifted {
+    fn new(op: usize, shift: Time) -> Self {
+        Self { op, shift, from: 0, end: 0 }
+    }
+}
 
 pub struct Proposer {
+    shifted: Vec<Shifted>,
     pub change: Vec<Relocation>,
     path: Vec<usize>,
     /// The shop's scale of time.
     tick: f64,
-    shares: [f64; 5],
+    recipe: Recipe,
 }
 
 impl Proposer {
-    pub fn new(tick: f64, is_sum: bool) -> Self {
-        let shares = [
-            tune("CRIT", if is_sum { 0.5 } else { 0.8 }),
-            tune("JOB", if is_sum { 0.15 } else { 0.02 }),
-            tune("XCH", 0.15),
-            tune("MACH", 0.5),
-            tune("FAR", 0.4),
-        ];
-        Self { change: Vec::new(), path: Vec::new(), tick, shares }
+    pub fn new(tick: f64, recipe: Recipe) -> Self {
+        Self { change: Vec::new(), shifted: Vec::new(), path: Vec::new(), tick, recipe }
     }
 
     /// Traces what holds up `op`: at each step, the predecessor that lets it start the latest.
@@ -58,18 +80,18 @@ impl Proposer {
     /// Fills `change`; false if the draw led to nothing that can be done.
     pub fn propose(&mut self, state: &Sequencing, random: &mut Random) -> bool {
         self.change.clear();
-        let op = if !self.path.is_empty() && random.random_bool(self.shares[0]) {
+        let op = if !self.path.is_empty() && random.random_bool(self.recipe.critical_share) {
             self.path[random.random_range(0..self.path.len())]
         } else {
             random.random_range(0..state.plant.num_operations())
         };
         let (own, modes) = (state.nodes[op].mode, state.plant.modes_of(op));
         let kind: f64 = random.random();
-        if kind < self.shares[1] {
+        if kind < self.recipe.job_share {
             return self.shift_job(state, op, random);
         }
         let mut mode = own;
-        if modes.len() > 1 && random.random_bool(self.shares[3]) {
+        if modes.len() > 1 && random.random_bool(OTHER_MACHINE_SHARE) {
             // The quicker of two draws, since slow machines are seldom the answer.
             let mut draw = || modes[random.random_range(0..modes.len())];
             mode = match (draw(), draw()) {
@@ -86,7 +108,7 @@ impl Proposer {
         } else {
             self.elsewhere(state, op, mode, random)
         };
-        if kind < self.shares[1] + self.shares[2] {
+        if kind < self.recipe.job_share + EXCHANGE_SHARE {
             return self.exchange(state, op, mode, before);
         }
         self.change.push(Relocation { op, mode, before });
@@ -105,7 +127,7 @@ impl Proposer {
                 break;
             }
             node = further;
-            if !random.random_bool(self.shares[4]) {
+            if !random.random_bool(FURTHER) {
                 break;
             }
         }
@@ -136,57 +158,80 @@ impl Proposer {
             && may_lie_between(state, other, own.previous as usize, own.next as usize)
     }
 
-    /// Takes out the job of `op`, or its part from or up to `op`, and puts it back at other times.
-    /// Each operation goes before all that start from some time on. Those times rise along the job,
-    /// and keep between its neighbours in the graph, so no cycle can arise.
+    /// Takes out the job of `op`, or its part from or up to `op`, and puts it back earlier or later.
+    /// The jobs that it would run into along `after` may go with it.
     fn shift_job(&mut self, state: &Sequencing, op: usize, random: &mut Random) -> bool {
         let plant = state.plant;
-        let job = plant.of_job(plant.steps[op].job as usize);
-        let is_earlier: bool = random.random();
-        let ops = match (random.random_bool(0.6), is_earlier) {
-            (true, _) => job.clone(),
-            (false, true) => job.start..op + 1,
-            (false, false) => op..job.end,
+        let job_of = |op: usize| plant.of_job(plant.steps[op].job as usize);
+        let (job, is_earlier) = (job_of(op), random.random());
+        let distance = (self.tick * (SHIFT_OCTAVES * random.random::<f64>() - 1.0).exp2()) as Time;
+        let shift = if is_earlier { -distance } else { distance };
+        let ops = match random.random_range(0..5) {
+            0 => job.start..op + 1,
+            1 => op..job.end,
+            _ => job.clone(),
         };
-        let ops = if !is_earlier || random.random_bool(0.7) { ops } else { op..job.end };
-        let start_of = |other: usize| state.nodes[other].start;
-        let floor = plant.predecessors(ops.start).map(start_of).max().map_or(0, |time| time + 1);
-        let ceiling = plant.successors(ops.end - 1).map(start_of).min().unwrap_or(Time::MAX);
-        let shift = (self.tick * (tune_reach() * random.random::<f64>()).exp2() * 0.5) as Time;
-        let (mut ready, mut from) = (state.ready(ops.start), floor);
-        let is_packed = random.random_bool(0.5);
-        for op in ops.clone() {
-            let aimed = start_of(op) + if is_earlier { -shift } else { shift };
-            let aimed = if is_packed && op > ops.start { ready } else { aimed.max(ready) };
-            from = aimed.max(from).min(ceiling);
-            let fit = |&mode: &Mode| {
-                let mut before = state.first_from(mode.machine, from);
-                while ops.contains(&before) {
-                    before = state.nodes[before].next as usize;
-                }
-                let mut previous = state.nodes[before].previous as usize;
-                while ops.contains(&previous) {
-                    previous = state.nodes[previous].previous as usize;
-                }
-                let end = plant.place(op, mode, ready, state.before(previous)).1;
-                (end + 2 * mode.duration, end, Relocation { op, mode, before })
-            };
-            let own = [state.nodes[op].mode];
-            let modes = if random.random_bool(0.5) { plant.modes_of(op) } else { &own };
-            let Some((_, end, relocation)) = modes.iter().map(fit).min_by_key(|fit| fit.0) else {
-                return false;
-            };
-            self.change.push(relocation);
-            ready = end + plant.steps[op].lag;
+        self.shifted.clear();
+        self.shifted.extend(ops.clone().map(|op| Shifted::new(op, shift)));
+        if random.random_bool(LINKED_SHARE) {
+            let leaders =
+                plant.predecessors(ops.start).filter(|_| is_earlier && ops.start == job.start);
+            let followers =
+                plant.successors(ops.end - 1).filter(|_| !is_earlier && ops.end == job.end);
+            let linked = leaders.chain(followers).take(MAX_LINKED_JOBS).flat_map(job_of);
+            self.shifted.extend(linked.map(|op| Shifted::new(op, shift)));
         }
-        let is_new = |moved: &Relocation| state.nodes[moved.op].next as usize != moved.before;
-        floor <= ceiling && self.change.iter().any(is_new)
+        self.shifted.sort_by_key(|shifted| plant.steps[shifted.op].rank);
+        let is_packed = random.random();
+        (0..self.shifted.len()).all(|index| self.put_back(state, index, is_packed, random))
+            && self.change.iter().any(|moved| state.nodes[moved.op].next as usize != moved.before)
     }
-}
 
-fn tune_reach() -> f64 {
-    static R: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("REACH", 6.0));
-    *R
+    /// Puts a shifted operation before all that start from some time on. Those times rise along the
+    /// precedences, so no cycle can arise. If `is_packed`, it follows its job as closely as it can.
+    fn put_back(
+        &mut self,
+        state: &Sequencing,
+        index: usize,
+        is_packed: bool,
+        random: &mut Random,
+    ) -> bool {
+        let (plant, Shifted { op, shift, .. }) = (state.plant, self.shifted[index]);
+        let find = |node: usize| {
+            let rank = plant.steps.get(node)?.rank;
+            let found =
+                self.shifted.binary_search_by_key(&rank, |other| plant.steps[other.op].rank);
+            found.ok().map(|index| self.shifted[index])
+        };
+        let start_of = |other: usize| state.nodes[other].start;
+        let floors =
+            plant.predecessors(op).map(|other| find(other).map_or(start_of(other) + 1, |s| s.from));
+        let ceilings = plant.successors(op).filter(|&other| find(other).is_none()).map(start_of);
+        let (floor, ceiling) = (floors.max().unwrap_or(0), ceilings.min().unwrap_or(Time::MAX));
+        let ready = plant.ready(op, |other| find(other).map_or(state.nodes[other].end, |s| s.end));
+        let follows = is_packed && plant.predecessors(op).any(|other| find(other).is_some());
+        let from =
+            if follows { ready } else { ready.max(start_of(op) + shift) }.max(floor).min(ceiling);
+        let fit = |&mode: &Mode| {
+            let mut before = state.first_from(mode.machine, from);
+            while find(before).is_some() {
+                before = state.nodes[before].next as usize;
+            }
+            let mut previous = state.nodes[before].previous as usize;
+            while find(previous).is_some() {
+                previous = state.nodes[previous].previous as usize;
+            }
+            let end = plant.place(op, mode, ready, state.before(previous)).1;
+            (end, Relocation { op, mode, before })
+        };
+        let own = [state.nodes[op].mode];
+        let modes = if random.random() { plant.modes_of(op) } else { &own };
+        let best = modes.iter().map(fit).min_by_key(|(end, moved)| end + 2 * moved.mode.duration);
+        let Some((end, relocation)) = best.filter(|_| floor <= ceiling) else { return false };
+        self.shifted[index] = Shifted { op, shift, from, end };
+        self.change.push(relocation);
+        true
+    }
 }
 
 /// Whether `op` can stand between two nodes of a machine. A cycle would need a path from one of its

@@ -109,18 +109,19 @@ impl<'a> Sequencing<'a> {
         self.plant.before(node, self.nodes[node].mode, self.nodes[node].end)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn ready(&self, op: usize) -> Time {
         self.plant.ready(op, |other| self.nodes[other].end)
     }
 
     /// Makes a change, to be kept or undone. `watch` hears of each operation whose mode or times
-    /// change, with what it was and is. Returns false, half way, if the orders hold a cycle.
+    /// change, with what it was and is, and returns whether to go on. Returns false, half way, if it
+    /// says no or the orders hold a cycle.
     #[inline]
     pub fn try_change(
         &mut self,
         change: &[Relocation],
-        mut watch: impl FnMut(usize, &Node, &Node),
+        mut watch: impl FnMut(usize, &Node, &Node) -> bool,
     ) -> bool {
         for &Relocation { op, .. } in change {
             let Node { previous, next, .. } = self.nodes[op];
@@ -135,7 +136,7 @@ impl<'a> Sequencing<'a> {
             watch(relocation.op, &old, &self.nodes[relocation.op]);
         }
         // Their old places are no guide for the operations that moved, so they are timed at once.
-        change.iter().for_each(|moved| self.retime(moved.op, &mut watch));
+        change.iter().for_each(|moved| _ = self.retime(moved.op, &mut watch));
         let (allowed, horizon) =
             (self.returns + MAX_RETURNS + change.len(), self.plant.problem.horizon());
         let mut last = 0;
@@ -143,8 +144,8 @@ impl<'a> Sequencing<'a> {
             self.returns += usize::from(place < last);
             last = place + 1;
             let op = self.order[place] as usize;
-            self.retime(op, &mut watch);
-            if self.returns > allowed || self.nodes[op].end > horizon {
+            let is_promising = self.retime(op, &mut watch);
+            if !is_promising || self.returns > allowed || self.nodes[op].end > horizon {
                 self.marked.fill(0);
                 return false;
             }
@@ -219,16 +220,21 @@ impl<'a> Sequencing<'a> {
     }
 
     #[inline(always)]
-    fn retime(&mut self, op: usize, watch: &mut impl FnMut(usize, &Node, &Node)) {
+    fn retime(&mut self, op: usize, watch: &mut impl FnMut(usize, &Node, &Node) -> bool) -> bool {
         self.effort += 1;
         let (plant, old) = (self.plant, self.nodes[op]);
         let run = plant.place(op, old.mode, self.ready(op), self.before(old.previous as usize));
-        if run != (old.start, old.end) {
-            let node = self.write(op);
-            (node.start, node.end) = run;
-            watch(op, &old, node);
-            self.mark(old.next as usize);
-            plant.successors(op).for_each(|next| self.mark(next));
+        if run == (old.start, old.end) {
+            return true;
         }
+        self.mark(old.next as usize);
+        if plant.steps[op].closes_job {
+            plant.successors(op).for_each(|next| self.mark(next));
+        } else {
+            self.mark(op + 1);
+        }
+        let node = self.write(op);
+        (node.start, node.end) = run;
+        watch(op, &old, node)
     }
 }

@@ -118,7 +118,7 @@ impl<'a> Theory<'a> for General<'a> {
     }
 
     fn tighten(&mut self, engine: &mut Engine, budget: Cost) -> Outcome {
-        if self.encoding.aim.is_sum {
+        if self.encoding.aim.is_sum() {
             (self.sum_budget, self.is_sum_due) = (budget, true);
             return Ok(());
         }

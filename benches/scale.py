@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 from benches.common import data_folder, gap, header, load, row
@@ -22,10 +23,9 @@ LIMITS = {
 }
 
 
-def run_command(name: str, limit: float) -> tuple[dict[str, Any], float, float]:
+def run_command(path: Path, limit: float, *more: str) -> tuple[dict[str, Any], float, float]:
     """The result, the seconds and the megabytes of `jspqa solve`."""
-    path = data_folder() / "instances" / f"{name}.txt"
-    options = ["--json", "--threads", "2", "--time-limit", str(limit)]
+    options = ["--json", "--threads", "2", "--time-limit", str(limit), *more]
     began = time.perf_counter()
     command = [sys.executable, "-m", "jspqa", "solve", str(path), *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
@@ -37,7 +37,8 @@ def run_command(name: str, limit: float) -> tuple[dict[str, Any], float, float]:
 
 def main() -> None:
     # A child's peak memory starts from its parent's, so CP-SAT is loaded afterwards.
-    runs = {name: run_command(name, limit) for name, limit in LIMITS.items()}
+    folder = data_folder() / "instances"
+    runs = {name: run_command(folder / f"{name}.txt", limit) for name, limit in LIMITS.items()}
     from benches import cp_sat
 
     titles = ["instance", "operations", "limit (s)", "status", "makespan", "gap", "overrun (s)"]

@@ -30,9 +30,11 @@ def draw_bars(
     return bars
 
 
-def name_rows(axes: Axes, names: Sequence[str], inches: float) -> None:
+def name_rows(
+    axes: Axes, names: Sequence[str], inches: float, per_inch: int = ROW_NAMES_PER_INCH
+) -> None:
     """List rows from the top, naming as many as fit in a height of `inches`."""
-    most = max(int(inches * ROW_NAMES_PER_INCH), 1)
+    most = max(int(inches * per_inch), 1)
     strides = (digit * 10**power for power in count() for digit in (1, 2, 5))
     shown = range(0, len(names), next(step for step in strides if step * most >= len(names)))
     axes.set_yticks(shown, [label(names[row]) for row in shown], **LITERAL)

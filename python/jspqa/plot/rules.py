@@ -31,6 +31,9 @@ OFF = "#e4e7eb"
 OFF_OPACITY = 0.85
 # The part of a row under its bars.
 STRIP = 0.16
+# The panel of jobs names each of its rows, so it has no more than this.
+MAX_JOB_ROWS = 80
+JOB_ROWS_PER_INCH = 9
 
 
 def time_off(schedule: Schedule, until: int) -> Spans:
@@ -41,10 +44,16 @@ def time_off(schedule: Schedule, until: int) -> Spans:
 
 def pauses(schedule: Schedule) -> Spans:
     """(operation, start, end) of the time off within operations, by operation and in order."""
-    starts, ends, machines, _ = timetable(schedule)
+    starts, ends, _, _ = timetable(schedule)
+    return _off_within(schedule, starts, ends, details.durations(schedule))
+
+
+def _off_within(schedule: Schedule, starts: Ints, ends: Ints, work: Ints) -> Spans:
+    """The time off in an interval for each operation, which holds `work` of its machine's time."""
+    machines = timetable(schedule).machines
     off: dict[int, list[tuple[int, int]]] = {}
     found = []
-    for op in np.flatnonzero(ends - starts > details.durations(schedule)).tolist():
+    for op in np.flatnonzero(ends - starts > work).tolist():
         if (machine := int(machines[op])) not in off:
             off[machine] = details.time_off(schedule.instance, machine, schedule.makespan)
         first, last = (bisect_right(off[machine], (int(t[op]), 0)) for t in (starts, ends))
@@ -66,7 +75,9 @@ def longest_pieces(schedule: Schedule, paused: Spans) -> tuple[Ints, Ints]:
     return lefts, rights
 
 
-def draw_time_off(axes: Axes, spans: Spans, row_of: Ints, scale: int, height: float) -> Keys:
+def draw_time_off(
+    axes: Axes, spans: Spans, row_of: NDArray[Any], scale: int, height: float
+) -> Keys:
     """`row_of` gives the row of each span's machine or operation."""
     if not spans:
         return []
@@ -83,10 +94,14 @@ def draw_changeovers(axes: Axes, schedule: Schedule, rows: Ints, *, below: bool)
     if not (needed := times > 0).any():
         return []
     scale, starts = schedule.instance.time_scale, timetable(schedule).starts
-    middles = rows[needed] + (BAR_HEIGHT + STRIP) / 2 * below
+    middles = rows + (BAR_HEIGHT + STRIP) / 2 * below
     edges = begins[needed] / scale, starts[needed] / scale
     height = STRIP if below else BAR_HEIGHT / 2
-    draw_bars(axes, middles, *edges, height, facecolors=INK, linewidths=0, gid="changeovers")
+    draw_bars(
+        axes, middles[needed], *edges, height, facecolors=INK, linewidths=0, gid="changeovers"
+    )
+    if below:
+        draw_time_off(axes, _off_within(schedule, begins, starts, times), middles, scale, STRIP)
     return [(Patch(facecolor=INK), "changeover")]
 
 
@@ -120,7 +135,9 @@ def draw_due_dates(
             "markeredgewidth": 1.5 if marker == "|" else 0,
             "clip_on": False,
         }
-        axes.plot(*places, marker, markersize=size, zorder=4, gid="due" + marker, in_layout=False, **style)
+        axes.plot(
+            *places, marker, markersize=size, zorder=4, gid="due" + marker, in_layout=False, **style
+        )
     keys: Keys = [(Line2D([], [], color=INK, marker="|", linestyle="", markersize=10), "due date")]
     if (late := completions > dues).any():
         edges = dues[late], completions[late]
@@ -131,27 +148,32 @@ def draw_due_dates(
     return keys
 
 
+def jobs_panel_height(jobs: Sequence[Dated]) -> float:
+    """In inches."""
+    rows = min(len(jobs), MAX_JOB_ROWS)
+    return max(0.8, min(0.2 * rows, 4), (rows + 1) / JOB_ROWS_PER_INCH)
+
+
 def draw_jobs(
-    axes: Axes,
-    schedule: Schedule,
-    jobs: Sequence[Dated],
-    colours: NDArray[np.float64],
-    inches: float,
+    axes: Axes, schedule: Schedule, jobs: Sequence[Dated], colours: NDArray[np.float64]
 ) -> Keys:
-    """A row for each job with a due date, from its first start to its completion. `colours` are by
-    job."""
-    shop, jobs = schedule.instance, sorted(jobs, key=lambda job: (job.due, job.completion))
-    numbers, dues, completions = np.array(jobs).T
+    """A row for each job with a due date, from its first start to its completion, in the order that
+    they are due. Of many jobs, those that are latest are shown. `colours` are by job."""
+    shop, inches = schedule.instance, jobs_panel_height(jobs)
+    latest = sorted(jobs, key=lambda job: job.due - job.completion)[:MAX_JOB_ROWS]
+    shown = sorted(latest, key=lambda job: (job.due, job.completion))
+    numbers, dues, completions = np.array(shown).T
     firsts = timetable(schedule).starts[numbering(shop).offsets[numbers]]
-    rows, points = np.arange(len(jobs)), 72 * inches / len(jobs)
-    height = BAR_HEIGHT if points > 3 else 1
+    rows, points = np.arange(len(shown)), 72 * inches / len(shown)
     # What lies after the due date is left to the red bar.
     edges = firsts / shop.time_scale, np.clip(dues, firsts, completions) / shop.time_scale
-    draw_bars(axes, rows, *edges, height, facecolors=colours[numbers], linewidths=0, gid="jobs")
-    name_rows(axes, [shop.job_names[job] for job in numbers], inches)
+    draw_bars(axes, rows, *edges, BAR_HEIGHT, facecolors=colours[numbers], linewidths=0, gid="jobs")
+    name_rows(axes, [shop.job_names[job] for job in numbers], inches, JOB_ROWS_PER_INCH)
+    axes.tick_params(axis="y", labelsize=min(9, 0.85 * points))
     mark_late_names(axes, completions > dues)
-    axes.set_ylabel("job")
-    return draw_due_dates(axes, jobs, rows, shop.time_scale, height, points)
+    is_whole = len(shown) == len(jobs)
+    axes.set_ylabel("job" if is_whole else f"the {len(shown)} latest of {len(jobs):,} jobs")
+    return draw_due_dates(axes, shown, rows, shop.time_scale, BAR_HEIGHT, points)
 
 
 def mark_late_names(axes: Axes, is_late: NDArray[np.bool_]) -> None:

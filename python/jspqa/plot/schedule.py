@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -85,7 +86,7 @@ def gantt(
     # Time off takes about as much room again as the work.
     width = float(np.clip(6 + 0.3 * np.bincount(rows).max() * (2 if off else 1), 10, 20))
     height = float(np.clip(0.42 * len(row_names), 0.8, 12))
-    jobs_height = float(np.clip(0.2 * len(dated), 0.8, 6)) if dated and by_machine else 0
+    jobs_height = rules.jobs_panel_height(dated) if dated and by_machine else 0
     figure, axes, jobs_axes = _panels(width, height, jobs_height)
     margin = 0.9 + 0.075 * max(cell_len(figures.label(name)) for name in row_names)
     lefts, rights = rules.longest_pieces(schedule, paused)
@@ -119,10 +120,12 @@ def gantt(
         marks += rules.draw_overdue_work(axes, schedule, rows, dated)
         time_axis(jobs_axes, shop, until, "time")
         axes.set_xlabel("")
-        marks += rules.draw_jobs(jobs_axes, schedule, dated, colours[group_of], jobs_height)
+        marks += rules.draw_jobs(jobs_axes, schedule, dated, colours[group_of])
     elif dated:
         own = row_of[[job.job for job in dated]]
-        marks += rules.draw_due_dates(axes, dated, own, shop.time_scale, 0.9, bars.height_in_points)
+        marks += rules.draw_due_dates(
+            axes, dated, own, shop.time_scale, 0.25, bars.height_in_points
+        )
         late = row_of[[job.job for job in dated if job.tardiness]]
         rules.mark_late_names(axes, np.isin(np.arange(len(row_names)), late))
     figures.set_title(axes, shop.name, heading)
@@ -207,9 +210,12 @@ def _name_bars(
     if largest < smallest:
         return
     room = (bars.widths_in_points - 2.5) / CHARACTER_WIDTH
-    needed = np.array([min(max(cell_len(name), 1), SHORTEST_ABBREVIATION) for name in names])
+    stubs = _without_common_word(names)
+    needed = np.array([min(max(cell_len(stub), 1), SHORTEST_ABBREVIATION) for stub in stubs])
     for operation in np.flatnonzero(room >= smallest * needed[bars.groups])[:MAX_BAR_NAMES]:
         name = names[bars.groups[operation]]
+        if room[operation] < smallest * cell_len(name):
+            name = stubs[bars.groups[operation]]
         fitting = room[operation] / smallest * max(len(name), 1) / max(cell_len(name), 1)
         text = figures.label(name, int(np.clip(fitting, 3, figures.LONGEST_LABEL)))
         size = min(room[operation] / max(cell_len(text), 1), largest)
@@ -229,6 +235,13 @@ def _name_bars(
             in_layout=False,
             **LITERAL,
         )
+
+
+def _without_common_word(names: Sequence[str]) -> Sequence[str]:
+    """Of "order 7" and "order 12", a narrow bar needs only the numbers."""
+    word = re.sub(r"[^ _-]*$", "", names[0], count=1) if len(names) > 1 else ""
+    stubs = [name.removeprefix(word) if name.startswith(word) else "" for name in names]
+    return stubs if all(stubs) else names
 
 
 def _mark_path(axes: Axes, bars: _Bars, chain: Ints) -> Patch:

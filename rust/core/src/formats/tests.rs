@@ -25,6 +25,39 @@ const SAMPLES: [&str; 11] = [
         {"name": "b", "ops": [{"machine": 1, "time": 5}, {"machine": 0, "time": 6}]}]}"#,
 ];
 
+/// The same general shop in each layout that can hold it.
+const GENERAL_SAMPLES: [&str; 3] = [
+    "2 2 1.333333333333333\n2 2 1 3 2 5 1 2 4\n1 1 2 6\n",
+    "3 1 2\n0 1\n2 0 3 1 5\n1 1 4\n1 1 6\n",
+    r#"[[{"machines": [[1, 5], [0, 3]]}, [1, 4]], {"operations": [{"machine": 1, "time": 6}]}]"#,
+];
+const EVERY_RULE: &str = r#"{"jobs": [
+    {"name": "a", "release": 1, "due": 9, "deadline": 20, "weight": 0.5, "after": ["b"], "operations":
+        [{"name": "cut", "machines": {"x": 3, "y": 4}, "family": "red", "lag": 2, "start": 7}]},
+    {"name": "b", "operations": [["x", 1.5]]}],
+    "machines": [{"name": "x", "off": [[2, 4], [30, null]], "pauses": false,
+        "changeovers": [[null, "red", 1]]}]}"#;
+
+#[test]
+fn every_layout_gives_the_same_choices() {
+    let shop = |sample: &str| read(sample.as_bytes(), None, None).unwrap().remove(0).shop;
+    let first = shop(GENERAL_SAMPLES[0]);
+    assert_eq!(first.choices(0).collect::<Vec<_>>(), [(0, 3), (1, 5)]);
+    GENERAL_SAMPLES.iter().for_each(|sample| assert_eq!(shop(sample), first, "{sample}"));
+    assert_eq!(shop(EVERY_RULE).kinds().len(), 11);
+}
+
+#[test]
+fn the_noise_of_floats_is_taken_off() {
+    let ticks = |text| Number::scan(text).map(|number| (number.units, number.decimals));
+    assert_eq!(ticks("0.30000000000000004"), Ok((3, 1)));
+    assert_eq!(ticks("0.09999999999999432"), Ok((1, 1)));
+    assert_eq!(ticks("12345678.400000002"), Ok((123456784, 1)));
+    assert_eq!(ticks("5.551115123125783e-17"), Ok((0, 0)));
+    assert_eq!(ticks("0.3333333333333333"), Err(Fault::TooFine));
+    assert_eq!(ticks("1e-13"), Err(Fault::TooFine));
+}
+
 #[test]
 fn every_layout_gives_the_same_instance() {
     let expected = Instance::new([[(0, 3), (1, 4)], [(1, 5), (0, 6)]], 2).unwrap().into();
@@ -41,8 +74,9 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
         .collect();
     let mut random = random_stream(0, 0);
     let mut accepted = 0;
-    for round in 0..2000 {
-        let mut bytes = SAMPLES[round % SAMPLES.len()].as_bytes().to_vec();
+    let samples = [&SAMPLES[..], &GENERAL_SAMPLES, &[EVERY_RULE; 4]].concat();
+    for round in 0..3600 {
+        let mut bytes = samples[round % samples.len()].as_bytes().to_vec();
         for _ in 0..random.random_range(1..4) {
             let start = random.random_range(0..=bytes.len());
             let end = bytes.len().min(start + random.random_range(0..4));

@@ -1,0 +1,20 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import jspqa
+
+ORDERS = Path(__file__).parents[2] / "examples" / "orders.json"
+
+
+@pytest.fixture(scope="session")
+def book():
+    """The example order book, as its JSON."""
+    return json.loads(ORDERS.read_text())
+
+
+@pytest.fixture(scope="session")
+def planned():
+    """Its optimal result."""
+    return jspqa.solve(jspqa.read(ORDERS), threads=1, time_limit=None)

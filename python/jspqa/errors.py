@@ -13,6 +13,10 @@ class FormatError(InputError):
     """A file that cannot be read; the message names the line or cell."""
 
 
+class FormatWarning(UserWarning):
+    """A file or a shop was read, but something in it is doubtful."""
+
+
 class ModelTooLargeError(JspqaError):
     """A model that would pass its size limit, refused before anything is allocated."""
 

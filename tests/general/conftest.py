@@ -1,4 +1,5 @@
 import json
+import warnings
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,13 @@ import pytest
 import jspqa
 
 ORDERS = Path(__file__).parents[2] / "examples" / "orders.json"
+
+
+@pytest.fixture(autouse=True)
+def doubts_fail():
+    """A warning that a test does not expect is a failure. Random families may well not match."""
+    warnings.filterwarnings("error", category=jspqa.formats.FormatWarning)
+    warnings.filterwarnings("ignore", ".*no operation has a family")
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,6 @@ from jspqa.formats.objects import result_to_dict
 from jspqa.formats.plans import read_plan
 from tests.general.truth import OBJECTIVES, general_shops, read
 
-pytestmark = pytest.mark.filterwarnings("error::jspqa.formats.FormatWarning")
 STEP = {"machine": "saw", "duration": 2}
 
 
@@ -71,6 +70,7 @@ def test_costs_with_decimals_are_stored_exactly(tmp_path, weight):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
+        ({"ends": [[1]]}, "'ends' are not those"),
         ({"cost": 1}, "the schedule costs"),
         ({"objective": "makespan"}, "the schedule costs"),
         ({"objective": "profit"}, "'objective' must be one of"),
@@ -134,6 +134,21 @@ def test_keys_that_were_not_used_are_named_in_one_note():
         read({"plant": 1, "jobs": [job], "machines": [{"name": "saw", "site": 2}]})
 
 
+def test_a_classic_shop_is_read_as_before_and_names_its_unused_keys():
+    step = STEP | {"after": ["b"], "tooltip": "hi", "start": "2027-01-04", "task": "cut"}
+    job = {"name": "a", "due": "-", "deadline": "", "weight": "5 kg", "traveler": 7, "ops": [step]}
+    shop = {"objective": "x", "jobs": [job], "machines": [{"name": "saw", "shifts": [[8, 16]]}]}
+    keys = "'weight', 'traveler', 'after', 'tooltip', 'shifts', 'objective'"
+    dated = pytest.warns(FormatWarning, match="'start' was ignored")
+    with dated, pytest.warns(FormatWarning, match=f"not used: {keys}$"):
+        assert read(shop) == Instance({"a": [("saw", 2)]})
+
+
+def test_the_extension_decides_where_numbers_fit_two_layouts(tmp_path):
+    (path := tmp_path / "shop.fjs").write_text("2 2\n1 2 1 3 2 4\n1 1 1 3\n")
+    assert jspqa.solve(jspqa.read(path)).makespan == 4
+
+
 def with_job(**members):
     return {"jobs": [{"name": "a", "due": 1, "operations": [STEP]} | members]}
 
@@ -148,6 +163,9 @@ def with_job(**members):
         (with_job() | {"changeovers": [["a", "b", 1]]}, "'changeovers' seems to give set-up times"),
         (with_job(operations=[STEP | {"deadline": 4}]), "'deadline' .*keys of an operation"),
         (with_job(predecessors=["b"]), "job 'a': 'predecessors' .*keys of a job are .*after"),
+        (with_job(operations=[{"mc": 0, "hours": 3}, {"mc": 0, "minutes": 9}]), "'hours' and 'min"),
+        (with_job(due="1,500"), "job 'a': the comma in the due date"),
+        ({"jobs": [[STEP]], "machines": {"name": "saw", "off": [[0, 4]]}}, "a machine's object"),
         (with_job(due_date=2), "'due_date' gives again"),
         (with_job(due="2027-01-04"), "job 'a': the due date '2027-01-04' is not a number"),
         (with_job(operations=[{"machines": {"x": 1}, "duration": 2}]), "another beside them"),

@@ -131,9 +131,9 @@ def test_ticks_resolve_the_finest_time_of_any_rule_and_weights_may_have_decimals
         ({"a": [Operation({"saw": 1 / 3})]}, {}, "more than 9 decimals"),
         ({"a": Job(STEP, release=-1)}, {}, "job 'a': the release date -1 is negative"),
         ({"a": Job(STEP, weight=-1)}, {}, "the weight -1 is negative"),
-        ({"a": Job(STEP, due="Monday")}, {}, "job a: the due must be a number"),
+        ({"a": Job(STEP, due="Monday")}, {}, "job a: the due date must be a number"),
         ({"a": Job(STEP, due=math.nan)}, {}, "must be a number"),
-        ({"a": Job(STEP, due=timedelta(1))}, {}, "due of job a is a timedelta, but the duration"),
+        ({"a": Job(STEP, due=timedelta(1))}, {}, "date of job a is a timedelta, but the duration"),
         ({"a": [("saw", np.timedelta64(1, "M"))]}, {}, "no fixed length"),
         ({"a": Job([], due=3), "b": STEP}, {}, "job 'a' has no operations"),
         ({"a": [], "b": Job(STEP, after="a")}, {}, "job 'a' has no operations"),
@@ -146,10 +146,29 @@ def test_bad_shops_are_refused_with_the_cause_and_the_place(jobs, machines, word
         Instance(jobs, machines=machines)
 
 
-@pytest.mark.parametrize("others", [{"saw 1": Machine(), "oven": Machine(off=[(0, 1)])}, {}])
-def test_a_machine_may_be_idle_in_a_whole_list_or_a_numbered_series(others):
-    shop = Instance([[("saw 1", 1)]], machines={**others, "saw 2": Machine(off=[(0, 1)])})
-    assert shop.machine_names == (*(others or ["saw 1"]), "saw 2")
+def test_a_machine_may_be_idle_in_a_whole_list():
+    shop = Instance([STEP], machines={"oven": Machine(off=[(0, 1)]), "saw": Machine()})
+    assert shop.machine_names == ("oven", "saw")
+
+
+@pytest.mark.parametrize(
+    ("machines", "words"),
+    [
+        ({"M7": Machine(off=[(0, 1)])}, "machine 'M7': it has rules, but no operation runs on it"),
+        ({"M1": Machine(), "m1": Machine(off=[(0, 1)])}, "'M1' and 'm1' look alike"),
+        ({"M1": Machine(changeovers={("a", "b"): 1})}, "no operation has a family that its"),
+        ({"M1": Machine(changeovers={("red", "white"): 1})}, "'Red' and 'red' look alike"),
+    ],
+)
+def test_rules_that_apply_to_nothing_are_doubted(machines, words):
+    jobs = [[Operation({"M1": 1}, family=family)] for family in ("Red", "white")]
+    with pytest.warns(jspqa.formats.FormatWarning, match=words):
+        Instance(jobs, machines=machines)
+
+
+def test_families_may_be_the_floats_of_a_column_with_blanks():
+    shop = Instance([[Operation({0: np.timedelta64(1)}, family=f) for f in (1.0, math.nan, 1.5)]])
+    assert [step.family for step in shop.job("0").operations] == ["1", None, "1.5"]
 
 
 def test_costs_cannot_overflow():

@@ -108,6 +108,20 @@ def test_a_late_release_and_a_detour_are_no_reason_for_infeasible():
     assert jspqa.solve(shop).schedule.starts == [[0], [2], [1]]
 
 
+def test_unrelated_jobs_do_not_multiply_a_proof_about_shared_instants():
+    coat, wash = Operation({"m": 0}, family="c"), Operation({"m": 2}, family="b")
+    jobs = [[("m", 0), coat], [wash, coat], *([(f"n{n}", 1)] for n in range(5))]
+    machine = Machine(off=[(4, 7)], changeovers={("b", "c"): 5, ("c", "c"): 5})
+    shop = Instance(jobs, machines={"m": machine})
+    assert jspqa.solve(shop, work_limit=200_000, **UNTIMED).status == "optimal"
+
+
+def test_notes_say_what_would_else_surprise():
+    fixed = Instance([[Operation({0: 1}, start=2)]], machines={0: Machine(off=[(1, 3)])})
+    assert "time off at a fixed start" in jspqa.solve(fixed).notes[0]
+    assert "no job has a due date" in jspqa.solve(Instance([STEP]), objective="late-jobs").notes[0]
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_local_search_improves_and_the_bound_sees_the_machines(objective):
     result = jspqa.solve(LARGE, objective=objective, work_limit=60_000, **UNTIMED)

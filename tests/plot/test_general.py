@@ -36,7 +36,7 @@ def spans(axes, gid):
 
 
 def due_marks(axes):
-    return [list(line.get_xdata()) for line in axes.lines if line.get_gid() == "due|"]
+    return [list(line.get_xdata()) for line in axes.lines if line.get_gid() == "due"]
 
 
 def late_names(axes):
@@ -83,3 +83,12 @@ def test_a_result_is_drawn_by_its_objective(objective, tmp_path):
     axes = jspqa.plot.gantt(result, tmp_path / "plan.svg").axes[0]
     assert bool(spans(axes, "critical-path")) == (objective == "makespan")
     assert jspqa.plot.search(result).axes[0].lines[0].get_ydata()[-1] == result.cost
+
+
+def test_a_machines_row_shows_only_the_lag_that_reaches_the_makespan():
+    plan = Schedule(Instance([[Operation({0: 1}, lag=2), Operation({0: 1}, lag=3)]]), [[0, 3]])
+    for by, expected in (("machine", [[4, 7]]), ("job", [[1, 3], [4, 7]])):
+        (lags,) = (
+            c for c in jspqa.plot.gantt(plan, by=by).axes[0].collections if c.get_gid() == "lags"
+        )
+        assert [segment[:, 0].tolist() for segment in lags.get_segments()] == expected

@@ -4,6 +4,7 @@ Run once for each release, with that release installed: python -m tests.release.
 """
 
 import json
+import pickle
 import sys
 from pathlib import Path
 
@@ -44,6 +45,7 @@ def main(folder):
         jspqa.write(jspqa.Schedule(SHOP, STARTS), folder / f"schedule.{extension}")
     result = jspqa.solve(SHOP, "anneal", upper_bound="total-work", threads=1)
     jspqa.write(result, folder / "result.json")
+    (folder / "result.pickle").write_bytes(pickle.dumps(result))
     PRIOR.save(folder / "prior.json")
     for extension in ("bqm", "coo", "npz"):
         build_qubo().save(folder / f"qubo.{extension}")

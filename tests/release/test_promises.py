@@ -1,6 +1,7 @@
 """Programs written against a release keep working, and the files that it wrote open whole."""
 
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -72,6 +73,12 @@ def test_a_result_opens_whole(release, tmp_path):
     assert (result.status, result.makespan, result.found_by) == ("optimal", 6, "job annealer")
     jspqa.write(result, tmp_path / "result.json")
     assert (tmp_path / "result.json").read_bytes() == (release / "result.json").read_bytes()
+
+
+def test_a_pickled_result_opens_whole(release):
+    result = pickle.loads((release / "result.pickle").read_bytes())
+    assert (result.cost, result.found_by, result.instance) == (6, "job annealer", record.SHOP)
+    assert result.schedule.ends == [[3, 6], [4, 5]]
 
 
 def test_a_prior_opens_whole(release):

@@ -1,6 +1,7 @@
 """Reading instances, and writing instances, schedules and results."""
 
-from jspqa.formats.reading import FORMATS, FormatWarning, read, read_all
+from jspqa.errors import FormatWarning
+from jspqa.formats.reading import FORMATS, read, read_all
 from jspqa.formats.results import load_result
 from jspqa.formats.writing import write
 

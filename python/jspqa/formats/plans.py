@@ -11,10 +11,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from jspqa import _checks, _native
-from jspqa.errors import FormatError, InputError
-from jspqa.formats.reading import FormatWarning
+from jspqa.errors import FormatError, FormatWarning, InputError
 from jspqa.formats.sources import Source, opened
-from jspqa.formats.stored import parse_json, stored_machines, stored_starts, to_ticks
+from jspqa.formats.stored import parse_json, stored_machines, stored_times, to_ticks
 from jspqa.model import Instance
 from jspqa.model.instance import exact_ratio, native, numbering
 from jspqa.model.schedule import flatten_machines, flatten_starts
@@ -73,7 +72,7 @@ def _recoded(source: Source, encoding: str | None) -> Source:
 
 
 def _from_json(stored: Any, instance: Instance, doubts: dict[str, str]) -> Plan:
-    starts, machines = stored_starts(stored, instance), stored_machines(stored)
+    starts, machines = stored_times(stored, instance), stored_machines(stored)
     names = _stored_job_names(stored)
     if names is not None and len(names) == len(starts) == len(machines or starts):
         position = {name: job for job, name in enumerate(names)}

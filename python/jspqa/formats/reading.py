@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from jspqa import _checks, _native
-from jspqa.errors import FormatError, InputError
+from jspqa.errors import FormatError, FormatWarning, InputError
 from jspqa.formats.sources import Source, opened
 from jspqa.model import Instance
 from jspqa.model.instance import from_native, is_plain
@@ -16,10 +17,6 @@ FORMATS = tuple(_native.format_names())
 
 _ALIASES = {"txt": "standard", "jsplib": "standard", "tsv": "csv"}
 _MAX_LISTED = 200
-
-
-class FormatWarning(UserWarning):
-    """A file was read, but something in it is doubtful."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +87,9 @@ def parse(source: Source, format: str | None = None, encoding: str | None = None
     if encoding is not None:
         encoding = ascii(_checks.of_type("encoding", encoding, str))[1:-1]
     found = _native.read_instances(source.data, format, source.encoding or encoding)
+    if format is None and source.label.lower().endswith(".fjs") and found[0][2] == "standard":
+        with suppress(FormatError):  # Where the numbers fit both layouts, the extension decides.
+            found = _native.read_instances(source.data, "fjsplib", source.encoding or encoding)
     stems = (f"{source.stem or 'instance'}-{position}" for position in range(1, len(found) + 1))
     return list(map(named_reading, found, [source.stem] if len(found) == 1 else stems))
 

@@ -10,7 +10,7 @@ from jspqa.formats.stored import (
     member,
     parse_json,
     stored_machines,
-    stored_starts,
+    stored_times,
     to_cost,
     to_ticks,
 )
@@ -52,11 +52,13 @@ def _optional_cost(instance: Instance, objective: str, stored: dict[str, Any]) -
 
 
 def _schedule(stored: dict[str, Any], instance: Instance) -> Schedule:
-    schedule = Schedule(instance, stored_starts(stored, instance), stored_machines(stored))
+    schedule = Schedule(instance, stored_times(stored, instance), stored_machines(stored))
     if _optional_ticks(instance, stored, "makespan") != schedule.makespan:
         raise FormatError(
             f"the starts end at {instance.user_time(schedule.makespan)}, not at 'makespan'"
         )
+    if "ends" in stored and stored_times(stored, instance, "ends") != schedule.ends:
+        raise FormatError("'ends' are not those of the starts and the machines")
     return schedule
 
 

@@ -65,13 +65,14 @@ def to_cost(instance: Instance, objective: str, cost: object, what: str) -> Cost
     return cost * scale if isinstance(cost, int) else exact_ratio(exact * scale, 1)
 
 
-def stored_starts(stored: Any, instance: Instance) -> list[list[int]]:
-    """[job][step] -> start in ticks, from an object with "starts" or from the bare lists."""
-    rows = stored.get("starts") if isinstance(stored, dict) else stored
+def stored_times(stored: Any, instance: Instance, key: str = "starts") -> list[list[int]]:
+    """[job][step] -> time in ticks, from an object with `key` or from the bare lists."""
+    rows = stored.get(key) if isinstance(stored, dict) else stored
     if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
-        raise FormatError("it holds no schedule: 'starts' must be a list of times for each job")
+        raise FormatError(f"it holds no schedule: {key!r} must be a list of times for each job")
+    what = "a start" if key == "starts" else "an end"
     return [
-        [to_ticks(instance, time, f"a start of job {job}") for time in row]
+        [to_ticks(instance, time, f"{what} of job {job}") for time in row]
         for job, row in enumerate(rows)
     ]
 

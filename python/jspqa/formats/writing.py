@@ -13,9 +13,8 @@ from jspqa import _checks
 from jspqa._arrays import Ints
 from jspqa._files import PathLike, atomic_write, check_writable
 from jspqa._text import listed
-from jspqa.errors import InputError
+from jspqa.errors import FormatWarning, InputError
 from jspqa.formats.objects import instance_to_dict, result_to_dict, schedule_to_dict
-from jspqa.formats.reading import FormatWarning
 from jspqa.model import Instance, Result, Schedule, details
 from jspqa.model.instance import has_changeovers, numbering, operation_names, routes, rules
 from jspqa.model.schedule import timetable

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jspqa._arrays import Ints
-from jspqa.model.instance import Instance, has_changeovers, has_due_dates, native
+from jspqa.model.instance import Instance, has_changeovers, has_due_dates, native, rules
 from jspqa.model.schedule import Schedule, timetable
 
 
@@ -39,6 +39,13 @@ def late_count(schedule: Schedule) -> str | None:
 def durations(schedule: Schedule) -> Ints:
     """The working time of each operation on its machine."""
     return native(schedule.instance).durations(timetable(schedule).machines)
+
+
+def lags(instance: Instance) -> Ints:
+    """The lag after each operation."""
+    if "lags" not in rules(instance):
+        return np.zeros(instance.num_operations, np.int64)
+    return np.array([native(instance).operation(op)[1] for op in range(instance.num_operations)])
 
 
 def changeovers(schedule: Schedule) -> tuple[Ints, Ints]:

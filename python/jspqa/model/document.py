@@ -78,8 +78,8 @@ class _Writer:
         are_named = all(isinstance(machine, str) for machine, _ in choices)
         entry: Document = {} if operation.name is None else {"name": str(operation.name)}
         entry["machines"] = dict(choices) if are_named else choices
-        if operation.family is not None:
-            entry["family"] = str(operation.family)
+        if (family := _family(operation.family)) is not None:
+            entry["family"] = family
         return entry | self._times({"lag": operation.lag, "start": operation.start}, place)
 
     def _choice(self, machine: Any, duration: Any, *, place: str) -> list[Any]:
@@ -87,7 +87,9 @@ class _Writer:
 
     def _times(self, times: Mapping[str, Any], place: str) -> Document:
         given = {
-            key: self.time(time, key, place) for key, time in times.items() if time is not None
+            key: self.time(time, "due date" if key == "due" else key, place)
+            for key, time in times.items()
+            if time is not None
         }
         return {key: time for key, time in given.items() if time or key not in ("release", "lag")}
 
@@ -125,7 +127,7 @@ class _Writer:
         for pair, time in (changeovers or {}).items():
             if not isinstance(pair, tuple) or len(pair) != 2:
                 raise InputError(f"{complaint}, but it has the key {pair!r:.60}")
-            families = [None if family is None else str(family) for family in pair]
+            families = map(_family, pair)
             entries.append([*families, self.time(time, "changeover time", place)])
         return entries
 
@@ -141,6 +143,13 @@ class _Writer:
             )
         self.machines.add(key := int(value) if is_number else str(value))
         return key
+
+
+def _family(value: Any) -> str | None:
+    """pandas turns a column of numbers with blanks into floats, and the blanks into NaN."""
+    if isinstance(value, float | np.floating):
+        return None if np.isnan(value) else str(value).removesuffix(".0")
+    return None if value is None else str(value)
 
 
 def pair_matrices(machines: Any, durations: Any) -> list[list[tuple[Any, Any]]]:

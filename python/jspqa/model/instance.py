@@ -6,6 +6,7 @@ The shop itself is one native handle. The functions below the class are the pack
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -17,7 +18,7 @@ import numpy as np
 from jspqa import _native
 from jspqa._arrays import Ints
 from jspqa._text import listed, ordinal
-from jspqa.errors import InputError
+from jspqa.errors import FormatWarning, InputError
 from jspqa.model.document import Document, Jobs, document, pair_matrices
 from jspqa.model.numbering import Lists, Numbering
 from jspqa.model.parts import Job, Machine, Operation
@@ -51,21 +52,24 @@ class Instance:
         machines: Mapping[Any, Machine] | None = None,
         name: str | None = None,
     ) -> None:
-        self._read(document(jobs, machines), name)
+        for doubt in self._read(document(jobs, machines), name):
+            warnings.warn(doubt, FormatWarning, stacklevel=2)
 
     @classmethod
     def from_matrices(cls, machines: Any, durations: Any, *, name: str | None = None) -> Instance:
         """An instance from two matrices, with a row for each job and a column for each step."""
         return cls(pair_matrices(machines, durations), name=name)
 
-    def _read(self, content: Document, name: str | None) -> None:
+    def _read(self, content: Document, name: str | None) -> list[str]:
+        """Returns the doubts about it."""
         text = json.dumps(content, ensure_ascii=False, check_circular=False)
         hidden = text if text.isascii() else text.translate(_HIDE_SURROGATES)
-        shop, (_, jobs, machines, scale, operations), _, _ = _native.read_document(hidden)
+        shop, (_, jobs, machines, scale, operations), _, doubts = _native.read_document(hidden)
         if hidden != text:
             jobs = [job.translate(_SHOW_SURROGATES) for job in jobs or ()]
             machines = [machine.translate(_SHOW_SURROGATES) for machine in machines or ()]
         self._adopt(shop, name, jobs, machines, scale, operations)
+        return doubts
 
     def _adopt(
         self,

@@ -47,6 +47,11 @@ class Event:
         if self.cost is None:
             object.__setattr__(self, "cost", self.makespan)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """The first release pickled events without a cost."""
+        self.__dict__.update(state)
+        self.__post_init__()
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:

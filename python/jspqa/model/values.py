@@ -42,6 +42,8 @@ class Times:
         self._first: dict[bool, str] = {}
 
     def __call__(self, value: Any, what: str, place: str) -> Number:
+        if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] == "generic":
+            value = value.item()  # Without a unit, it is a plain number.
         seconds = _seconds(value, what, place)
         time = number(value if seconds is None else seconds, what, place)
         if time != 0 and (seconds is not None) not in self._first:

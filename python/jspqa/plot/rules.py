@@ -31,6 +31,10 @@ OFF = "#e4e7eb"
 OFF_OPACITY = 0.85
 # The part of a row under its bars.
 STRIP = 0.16
+# The height of the line from a due date to a late completion.
+LINE = 0.25
+# How far inside the axis, as a share of it, an arrow points to a due date beyond.
+ARROW_INSET = 0.006
 # The panel of jobs names each of its rows, so it has no more than this.
 MAX_JOB_ROWS = 80
 JOB_ROWS_PER_INCH = 9
@@ -119,30 +123,42 @@ def draw_overdue_work(axes: Axes, schedule: Schedule, rows: Ints, jobs: Sequence
     return [(Patch(facecolor=RED), "past its due date")]
 
 
+def draw_lags(axes: Axes, schedule: Schedule, rows: Ints, *, only_last: bool) -> Keys:
+    """A dotted line after an operation. It holds no machine, so in a machine's row a lag is drawn
+    only if it reaches the makespan, which would else stand unexplained."""
+    shop, ends = schedule.instance, timetable(schedule).ends
+    lags = details.lags(shop)
+    if not (shown := (lags > 0) & (ends + lags >= schedule.makespan * only_last)).any():
+        return []
+    edges = ends[shown] / shop.time_scale, (ends + lags)[shown] / shop.time_scale
+    axes.hlines(
+        rows[shown], *edges, colors=INK, linestyles=":", linewidths=1, zorder=2.3, gid="lags"
+    )
+    return [(Line2D([], [], color=INK, linestyle=":", linewidth=1), "lag")]
+
+
 def draw_due_dates(
-    axes: Axes, jobs: Sequence[Dated], rows: Ints, scale: int, height: float, points: float
+    axes: Axes, jobs: Sequence[Dated], rows: Ints, scale: int, points: float
 ) -> Keys:
-    """A mark at each job's due date, and a red bar from there to a late completion. A due date
+    """A mark at each job's due date, and a red line from there to a late completion. A due date
     beyond the axis is an arrow at its edge. `points` is the height of a row."""
     dues, completions = (np.array(times) / scale for times in list(zip(*jobs, strict=True))[1:])
     left, right = axes.get_xlim()
-    size = float(np.clip(points, 2.5, 12))
+    style: dict[str, Any] = {"color": INK, "markersize": np.clip(points, 2.5, 12), "zorder": 4}
     inside = (left <= dues) & (dues <= right)
-    for marker, chosen in (("|", inside), ("<", dues < left), (">", dues > right)):
-        places = np.clip(dues[chosen], left, right), rows[chosen]
-        style: dict[str, Any] = {
-            "color": INK,
-            "markeredgewidth": 1.5 if marker == "|" else 0,
-            "clip_on": False,
-        }
+    axes.plot(dues[inside], rows[inside], "|", markeredgewidth=1.5, gid="due", **style)
+    for arrow, edge, beyond in (
+        ("<", ARROW_INSET, dues < left),
+        (">", 1 - ARROW_INSET, dues > right),
+    ):
         axes.plot(
-            *places, marker, markersize=size, zorder=4, gid="due" + marker, in_layout=False, **style
+            np.full(beyond.sum(), edge * right), rows[beyond], arrow, markeredgewidth=0, **style
         )
     keys: Keys = [(Line2D([], [], color=INK, marker="|", linestyle="", markersize=10), "due date")]
     if (late := completions > dues).any():
         edges = dues[late], completions[late]
         draw_bars(
-            axes, rows[late], *edges, height, facecolors=RED, linewidths=0, zorder=0.95, gid="late"
+            axes, rows[late], *edges, LINE, facecolors=RED, linewidths=0, zorder=0.95, gid="late"
         )
         keys.append((Patch(facecolor=RED), "past its due date"))
     return keys
@@ -165,15 +181,16 @@ def draw_jobs(
     numbers, dues, completions = np.array(shown).T
     firsts = timetable(schedule).starts[numbering(shop).offsets[numbers]]
     rows, points = np.arange(len(shown)), 72 * inches / len(shown)
-    # What lies after the due date is left to the red bar.
-    edges = firsts / shop.time_scale, np.clip(dues, firsts, completions) / shop.time_scale
-    draw_bars(axes, rows, *edges, BAR_HEIGHT, facecolors=colours[numbers], linewidths=0, gid="jobs")
+    turns = np.clip(dues, firsts, completions)
+    for lefts, rights, fill in ((firsts, turns, colours[numbers]), (turns, completions, RED)):
+        edges = lefts / shop.time_scale, rights / shop.time_scale
+        draw_bars(axes, rows, *edges, BAR_HEIGHT, facecolors=fill, linewidths=0)
     name_rows(axes, [shop.job_names[job] for job in numbers], inches, JOB_ROWS_PER_INCH)
     axes.tick_params(axis="y", labelsize=min(9, 0.85 * points))
     mark_late_names(axes, completions > dues)
     is_whole = len(shown) == len(jobs)
     axes.set_ylabel("job" if is_whole else f"the {len(shown)} latest of {len(jobs):,} jobs")
-    return draw_due_dates(axes, shown, rows, shop.time_scale, BAR_HEIGHT, points)
+    return draw_due_dates(axes, shown, rows, shop.time_scale, points)
 
 
 def mark_late_names(axes: Axes, is_late: NDArray[np.bool_]) -> None:

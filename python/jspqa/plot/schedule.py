@@ -116,6 +116,7 @@ def gantt(
     else:
         marks = rules.draw_time_off(axes, paused, rows, shop.time_scale, BAR_HEIGHT)
     marks += rules.draw_changeovers(axes, schedule, rows, below=not by_machine)
+    marks += rules.draw_lags(axes, schedule, rows, only_last=by_machine)
     if jobs_axes is not None:
         marks += rules.draw_overdue_work(axes, schedule, rows, dated)
         time_axis(jobs_axes, shop, until, "time")
@@ -123,9 +124,7 @@ def gantt(
         marks += rules.draw_jobs(jobs_axes, schedule, dated, colours[group_of])
     elif dated:
         own = row_of[[job.job for job in dated]]
-        marks += rules.draw_due_dates(
-            axes, dated, own, shop.time_scale, 0.25, bars.height_in_points
-        )
+        marks += rules.draw_due_dates(axes, dated, own, shop.time_scale, bars.height_in_points)
         late = row_of[[job.job for job in dated if job.tardiness]]
         rules.mark_late_names(axes, np.isin(np.arange(len(row_names)), late))
     figures.set_title(axes, shop.name, heading)

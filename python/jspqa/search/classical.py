@@ -43,6 +43,13 @@ def _explain_conflict(instance: Instance, jobs: list[int]) -> str:
     causes = {
         "deadlines": any(shop.job(job)[2] is not None for job in jobs),
         "fixed starts": any(start is not None for *_, start in steps),
+        "time off at a fixed start": any(
+            begin <= start and (end is None or start < end)
+            for choices, *_, start in steps
+            if start is not None
+            for machine, _ in choices
+            for begin, end in shop.machine(machine)[0]
+        ),
         "machines that go off for good": any(
             end is None for m in machines for _, end in shop.machine(m)[0]
         ),

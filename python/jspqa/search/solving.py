@@ -7,6 +7,7 @@ from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa.model import Instance, Result, Schedule
 from jspqa.model.costs import MAKESPAN, checked_objective
+from jspqa.model.instance import has_due_dates
 from jspqa.model.schedule import timetable
 from jspqa.model.windows import DEFAULT_PRUNING
 from jspqa.qubo.weights import DEFAULT_DISCRIMINATION
@@ -167,6 +168,8 @@ def _oracle(run: Run) -> Oracle | None:
 
 
 def _open(run: Run) -> None:
+    if run.options.objective in ("tardiness", "late-jobs") and not has_due_dates(run.instance):
+        run.note("no job has a due date, so every schedule costs 0")
     if run.options.start is not None:
         starts, _, machines, _ = timetable(run.options.start)
         run.offer("start", starts, machines)

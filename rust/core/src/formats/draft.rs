@@ -17,8 +17,8 @@ pub struct Draft {
     operations: Vec<(usize, Number)>,
     rules: Rules<Number>,
     operation_names: Vec<Option<String>>,
-    /// The first place where each kind of decimal mark was met.
-    marks: Vec<(Mark, String)>,
+    /// The first place where each kind of decimal mark was met, and in what.
+    marks: Vec<(Mark, String, String)>,
     /// The decimals that a tick must resolve.
     pub decimals: u32,
     weight_decimals: u32,
@@ -48,7 +48,7 @@ impl Draft {
     ) -> Result<Number> {
         let text = text.to_string();
         match Number::parse(text.trim()) {
-            Ok(number) => Ok(self.marked(number, place)),
+            Ok(number) => Ok(self.marked(what, number, place)),
             Err(_) if text.is_empty() => Err(error_at(place, format!("the {what} is missing"))),
             Err(cause) => Err(error_at(place, format!("the {what} {cause}"))),
         }
@@ -76,9 +76,9 @@ impl Draft {
         Ok(weight)
     }
 
-    fn marked(&mut self, number: Number, place: impl Display) -> Number {
+    fn marked(&mut self, what: &str, number: Number, place: impl Display) -> Number {
         if number.mark != Mark::None && self.place_of(number.mark).is_none() {
-            self.marks.push((number.mark, place.to_string()));
+            self.marks.push((number.mark, place.to_string(), what.into()));
         }
         number
     }
@@ -88,7 +88,7 @@ impl Draft {
             return Err(error_at(place, format!("more than the limit of {MAX_MACHINES} machines")));
         }
         self.decimals = self.decimals.max(duration.decimals);
-        self.marked(not_negative("duration", duration, &place)?, &place);
+        self.marked("duration", not_negative("duration", duration, &place)?, &place);
         Ok(())
     }
 
@@ -158,6 +158,11 @@ impl Draft {
             rules.choices.iter_mut().for_each(|(machine, _)| *machine = numbers[*machine]);
             *operation = quickest(&rules.choices).unwrap_or(*operation);
         }
+    }
+
+    /// The family of each operation that has one.
+    pub fn families(&self) -> impl Iterator<Item = &str> {
+        self.rules.operations.iter().filter_map(|rules| rules.family.as_deref())
     }
 
     pub fn num_jobs(&self) -> usize {
@@ -268,26 +273,26 @@ impl Draft {
         })
     }
 
-    fn place_of(&self, mark: Mark) -> Option<&String> {
-        self.marks.iter().find(|(met, _)| *met == mark).map(|(_, place)| place)
+    fn place_of(&self, mark: Mark) -> Option<(&String, &String)> {
+        self.marks.iter().find(|met| met.0 == mark).map(|(_, place, what)| (place, what))
     }
 
-    /// A duration such as `1,250` is read only if other durations show what its mark means.
+    /// A number such as `1,250` is read only if other numbers show what its mark means.
     fn check_marks(&self) -> Result<()> {
         let point = self.place_of(Mark::Point).is_some();
         let comma = self.place_of(Mark::Comma).is_some();
-        let unclear = |mark| {
+        let unclear = |mark, what| {
             format!(
-                "the {mark} in the duration may mark decimals or group thousands; \
+                "the {mark} in the {what} may mark decimals or group thousands; \
                  leave it out, or add a 0 after the decimals"
             )
         };
-        if let Some(place) = self.place_of(Mark::CommaOrGroup).filter(|_| point || !comma) {
-            return Err(error_at(place, unclear("comma")));
+        if let Some((place, what)) = self.place_of(Mark::CommaOrGroup).filter(|_| point || !comma) {
+            return Err(error_at(place, unclear("comma", what)));
         }
         match self.place_of(Mark::PointOrGroup) {
-            Some(place) if comma || (self.comma_locale && !point) => {
-                Err(error_at(place, unclear("point")))
+            Some((place, what)) if comma || (self.comma_locale && !point) => {
+                Err(error_at(place, unclear("point", what)))
             }
             _ => Ok(()),
         }

@@ -104,17 +104,17 @@ impl Number {
     }
 
     /// The short decimal that a float such as 0.30000000000000004 stands for. Such a float has all
-    /// its digits written out, and is off by no more than a few sums can make it.
+    /// its digits written out, and is off by no more than a long sum can make it.
     fn without_noise(text: &str) -> Option<Self> {
         const FLOAT_DIGITS: usize = 15;
         let mantissa = text.split(['e', 'E']).next()?.trim_start_matches(['-', '0', '.']);
         let value: f64 = text.parse().ok().filter(|_| mantissa.len() >= FLOAT_DIGITS)?;
-        let noise = (value.abs() * 1e-15).max(1e-12);
+        let noise = (value.abs() * 1e-13).max(1e-12);
         let mut rounded = (0..=MAX_DECIMALS as usize).map(|decimals| format!("{value:.decimals$}"));
         let nearest =
             rounded.find(|short| short.parse().is_ok_and(|r: f64| (r - value).abs() <= noise))?;
         let number = Self::scan_ascii(&nearest).ok()?;
-        let is_short = number.units.abs() < 10_i64.pow(FLOAT_DIGITS as u32 - 2);
+        let is_short = number.units.abs() < 10_i64.pow(FLOAT_DIGITS as u32 - 4);
         is_short.then_some(Self { mark: Mark::Point, ..number })
     }
 

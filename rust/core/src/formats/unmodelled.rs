@@ -48,20 +48,28 @@ pub fn feature(label: &str) -> Option<&'static str> {
 /// The rule that a key stands for, if it is one that no layout can give.
 pub fn never_modelled(key: &str) -> Option<&'static str> {
     let key = squash(key);
-    let starts = |words: &[&str]| words.iter().any(|word| key.starts_with(word));
-    if starts(&["worker", "tool", "secondresource"]) {
+    // As in "workers", "tool id" or "transport times", but not in "tooltip" or "traveler".
+    const ENDINGS: [&str; 7] = ["", "s", "id", "ids", "time", "times", "matrix"];
+    let is_one_of = |words: &[&str]| {
+        words.iter().filter_map(|word| key.strip_prefix(word)).any(|rest| ENDINGS.contains(&rest))
+    };
+    if is_one_of(&["worker", "tool", "secondresource"]) {
         Some("workers or tools as second resources")
-    } else if starts(&["maxlag", "maximumlag", "maxwait", "nowait"]) {
+    } else if is_one_of(&["maxlag", "maximumlag", "maxwait", "nowait"]) {
         Some("maximum lags")
     } else {
-        starts(&["transport", "travel"]).then_some("transport by pair of machines")
+        is_one_of(&["transport", "travel"]).then_some("transport by pair of machines")
     }
+}
+
+/// Whether text stands for no value.
+pub fn is_blank(value: &str) -> bool {
+    ["", "-", "none", "null", "n/a"].iter().any(|word| value.eq_ignore_ascii_case(word))
 }
 
 /// Whether a value under such a label asks for nothing.
 pub fn is_void(value: &str) -> bool {
-    ["", "-", "none", "null", "n/a"].iter().any(|word| value.eq_ignore_ascii_case(word))
-        || Number::scan(value).is_ok_and(|number| number.is(0))
+    is_blank(value) || Number::scan(value).is_ok_and(|number| number.is(0))
 }
 
 pub fn refuse(place: impl Display, feature: &str) -> FormatError {

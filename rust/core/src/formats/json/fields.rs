@@ -4,10 +4,12 @@ use std::fmt::Display;
 
 use super::value::Json;
 use crate::formats::names::squash;
+use crate::formats::number::Number;
 use crate::formats::table::Role;
 use crate::formats::unmodelled::{feature, never_modelled};
 use crate::formats::{Result, error_at, quoted};
 
+pub const STEPS_KEYS: [&str; 4] = ["operations", "tasks", "steps", "ops"];
 const MAX_NAMED: usize = 12;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,7 +49,18 @@ pub const SHOP: Schema = Schema {
         (Field::Name, &["name", "instance"]),
         (Field::Jobs, &["jobs", "data", "operations", "jobsdata", "tasks"]),
         (Field::Machines, &["machines"]),
-        (Field::Heading, &["format", "version", "timescale", "numjobs", "nummachines"]),
+        (
+            Field::Heading,
+            &[
+                "format",
+                "version",
+                "timescale",
+                "numjobs",
+                "nummachines",
+                "jobnames",
+                "machinenames",
+            ],
+        ),
     ],
     titled: &[],
 };
@@ -56,7 +69,7 @@ pub const JOB: Schema = Schema {
     noun: "a job",
     fields: &[
         (Field::Name, &["name", "job", "jobid", "id"]),
-        (Field::Operations, &["operations", "tasks", "steps", "ops"]),
+        (Field::Operations, &STEPS_KEYS),
         (Field::Release, &["release", "releasedate", "releasetime"]),
         (Field::Due, &["due", "duedate", "duetime"]),
         (Field::Deadline, &["deadline"]),
@@ -107,6 +120,8 @@ impl Schema {
             Some(Field::Name | Field::Operations | Field::Duration | Field::Step) => false,
             Some(Field::Machines) => value.is_object() || value.list().is_some_and(|l| l.len() > 1),
             Some(Field::Release | Field::Lag) => !value.is_void(),
+            // In other programs' files, these may be a mass and a date.
+            Some(Field::Weight | Field::Start) => Number::resembles(&value.to_string()),
             Some(_) => !value.is_blank(),
             None => never_modelled(key).is_some() && !value.is_void(),
         })
@@ -143,6 +158,8 @@ impl Schema {
 #[derive(Default)]
 pub struct Fields {
     unused: Vec<String>,
+    /// The key of the first duration. Another, such as "hours" after "minutes", may be another unit.
+    duration_key: Option<String>,
 }
 
 impl Fields {
@@ -156,8 +173,14 @@ impl Fields {
         let mut found: Vec<(Field, &Json)> = Vec::new();
         for (key, value) in object.members().iter().filter(|m| !matches!(m.1, Json::Null)) {
             match schema.field(key) {
+                Some(Field::Release | Field::Due | Field::Deadline | Field::Weight)
+                    if value.is_blank() => {}
+                Some(Field::Lag | Field::Start) if value.is_blank() => {}
                 Some(Field::Heading) => {}
                 Some(field) if found.iter().all(|known| known.0 != field) => {
+                    if field == Field::Duration {
+                        self.keep_one_unit(key).map_err(|cause| error_at(place, cause))?;
+                    }
                     found.push((field, value));
                 }
                 Some(Field::Name | Field::Jobs) => self.pass_over(key),
@@ -174,6 +197,29 @@ impl Fields {
             }
         }
         Ok(found)
+    }
+
+    fn keep_one_unit(&mut self, key: &str) -> std::result::Result<(), String> {
+        let first = self.duration_key.get_or_insert_with(|| key.into());
+        if first.eq_ignore_ascii_case(key) {
+            return Ok(());
+        }
+        Err(format!(
+            "both {} and {} hold durations; use one key and one unit",
+            quoted(first),
+            quoted(key)
+        ))
+    }
+
+    /// Takes note of what the readers of a classic shop leave unused in an object.
+    pub fn survey(&mut self, schema: &Schema, object: &Json) {
+        for (key, _) in object.members().iter().filter(|member| !member.1.is_void()) {
+            let is_column = schema.noun == OPERATION.noun
+                && [Role::Job, Role::Operation].iter().any(|role| role.fits(key));
+            if matches!(schema.field(key), None | Some(Field::Weight)) && !is_column {
+                self.pass_over(key);
+            }
+        }
     }
 
     fn pass_over(&mut self, key: &str) {

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
-use super::fields::{Field, Fields, JOB, MACHINE, OPERATION, SHOP};
+use super::fields::{Field, Fields, JOB, MACHINE, OPERATION, SHOP, STEPS_KEYS, Schema};
 use super::machines::Machines;
 use super::pairs::JobLabel;
 use super::value::Json;
@@ -17,17 +17,36 @@ use crate::model::{JobRules, OperationRules};
 /// A job as the file has it: its name if any, its position, and its object or list of operations.
 pub type Entry<'a> = (Option<String>, usize, &'a Json<'a>);
 
+/// Each object of a shop, with the keys that it may have.
+fn objects<'a>(
+    jobs: &'a [Entry],
+    shop: Option<&'a Json>,
+) -> impl Iterator<Item = (&'static Schema, &'a Json<'a>)> {
+    let of_job = |&(_, _, job): &'a Entry| {
+        let steps = job.value(&STEPS_KEYS).unwrap_or(job).list().unwrap_or(&[]);
+        [(&JOB, job)].into_iter().chain(steps.iter().map(|step| (&OPERATION, step)))
+    };
+    let machines =
+        shop.and_then(|shop| shop.value(&["machines"])).into_iter().flat_map(|machines| {
+            // An object is one from names to machines, or else a machine that lacks its list.
+            let named = machines.members().iter().map(|member| &member.1);
+            let lone = machines.value(&["off", "changeovers"]).map(|_| machines);
+            machines.list().unwrap_or(&[]).iter().chain(named).chain(lone)
+        });
+    jobs.iter().flat_map(of_job).chain(machines.map(|machine| (&MACHINE, machine)))
+}
+
 /// Whether the jobs or the machines have something that a classic shop lacks.
 pub fn is_needed(jobs: &[Entry], shop: Option<&Json>) -> bool {
-    let is_general = |&(_, _, job): &Entry| {
-        let steps = job.members().iter().filter_map(|member| member.1.list()).chain(job.list());
-        JOB.asks_for_more(job) || steps.flatten().any(|step| OPERATION.asks_for_more(step))
-    };
-    let machines = shop.and_then(|shop| shop.value(&["machines"]));
-    let described = machines.into_iter().flat_map(|machines| {
-        machines.list().unwrap_or(&[]).iter().chain(machines.members().iter().map(|m| &m.1))
-    });
-    jobs.iter().any(is_general) || described.into_iter().any(|m| MACHINE.asks_for_more(m))
+    objects(jobs, shop).any(|(schema, object)| schema.asks_for_more(object))
+}
+
+/// Names the keys that go unused where the general reader is not needed.
+pub fn note_on_classic(jobs: &[Entry], shop: Option<&Json>) -> Option<String> {
+    let mut fields = Fields::default();
+    let objects = objects(jobs, shop).chain(shop.map(|shop| (&SHOP, shop)));
+    objects.for_each(|(schema, object)| fields.survey(schema, object));
+    fields.note_on_unused()
 }
 
 /// `shop` is the object that holds the jobs, and perhaps a list of machines.

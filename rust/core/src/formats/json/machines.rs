@@ -58,7 +58,7 @@ impl Machines {
         }
         let undescribed = self.names.iter().find(|name| !described.contains(name));
         if let Some(undescribed) = undescribed {
-            self.refuse_unknown(&listed, undescribed)?;
+            draft.notes.extend(self.doubt_idle(&listed, undescribed)?);
         }
 
         let names = self.in_final_order(&listed, undescribed.is_none());
@@ -69,9 +69,10 @@ impl Machines {
         for (name, rules) in &listed {
             draft.set_machine(order.index(name), rules.clone());
         }
-        if undescribed.is_some() {
+        if !listed.is_empty() {
             draft.notes.extend(order.lookalikes("machine"));
         }
+        draft.notes.extend(doubt_families(&listed, draft));
         draft.machine_names = Some(names);
         Ok(())
     }
@@ -94,27 +95,46 @@ impl Machines {
     }
 
     /// A list of all machines may well have idle ones. In a list that leaves some out, rules for a
-    /// machine that nothing runs on are a slip of the pen, unless it is `saw 3` beside `saw 1`.
-    fn refuse_unknown(&self, listed: &[Described], undescribed: &str) -> Result<()> {
+    /// machine that nothing runs on are a slip of the pen. `saw 3` beside `saw 1` gets only a note.
+    fn doubt_idle(&self, listed: &[Described], undescribed: &str) -> Result<Option<String>> {
         let series = |name: &str| {
             let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
             (stem.len() < name.len()).then(|| stem.to_owned())
         };
         let known: HashSet<_> = self.names.iter().filter_map(|name| series(name)).collect();
-        let is_unknown = |(name, rules): &&Described| {
-            *rules != MachineRules::default()
-                && !self.numbers.contains_key(name)
-                && series(name).is_none_or(|stem| !known.contains(&stem))
+        let is_idle = |(name, rules): &&Described| {
+            *rules != MachineRules::default() && !self.numbers.contains_key(name)
         };
-        listed.iter().find(is_unknown).map_or(Ok(()), |(name, _)| {
-            Err(FormatError(format!(
-                "unknown machine {}: it has rules, but no operation runs on it. Correct its name \
-                 or, if it is just idle, list the other machines too, such as {}",
-                quoted(name),
-                quoted(undescribed)
-            )))
-        })
+        let mut idle = listed.iter().filter(is_idle).map(|(name, _)| name);
+        let advice = format!(
+            "it has rules, but no operation runs on it. Correct its name or, if it is just idle, list \
+             the other machines too, such as {}",
+            quoted(undescribed)
+        );
+        match idle.clone().find(|name| series(name).is_none_or(|stem| !known.contains(&stem))) {
+            Some(name) => Err(FormatError(format!("unknown machine {}: {advice}", quoted(name)))),
+            None => Ok(idle.next().map(|name| format!("machine {}: {advice}", quoted(name)))),
+        }
     }
+}
+
+/// A note where the families of the changeovers seem not to be those of the operations.
+fn doubt_families(listed: &[Described], draft: &Draft) -> Option<String> {
+    let mut families = Names::default();
+    draft.families().for_each(|family| _ = families.index(family));
+    let used = families.as_slice().len();
+    let mut stranger = None;
+    for (name, rules) in listed.iter().filter(|(_, rules)| !rules.changeovers.is_empty()) {
+        let rows = rules.changeovers.iter();
+        let named = rows.flat_map(|(from, row)| from.iter().chain(row.keys()));
+        if named.map(|family| families.index(family)).min().is_some_and(|first| first >= used) {
+            stranger.get_or_insert(name);
+        }
+    }
+    let unused = stranger.map(|name| {
+        format!("machine {}: no operation has a family that its changeovers name", quoted(name))
+    });
+    unused.or(families.lookalikes("family name").filter(|_| families.as_slice().len() > used))
 }
 
 type Described = (String, MachineRules<Number>);

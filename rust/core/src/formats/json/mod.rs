@@ -8,6 +8,7 @@ mod value;
 
 use std::borrow::Cow;
 
+use fields::STEPS_KEYS;
 use pairs::{JobLabel, is_pair};
 use value::{Json, Member};
 
@@ -24,7 +25,6 @@ const MACHINE_KEYS: [&str; 4] = ["machines_matrix", "machine_matrix", "machines"
 const DURATION_KEYS: [&str; 5] =
     ["duration_matrix", "durations_matrix", "durations", "processing_times", "times"];
 const JOBS_KEYS: [&str; 5] = ["data", "operations", "jobs", "jobs_data", "tasks"];
-const STEPS_KEYS: [&str; 4] = ["operations", "tasks", "steps", "ops"];
 
 pub fn recognise(text: &str) -> bool {
     let mut lines = text.lines().map(str::trim).filter(|line| !line.starts_with("//"));
@@ -230,6 +230,7 @@ fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft) -> Result<Readi
         return general::read(&jobs, shop, draft);
     }
     shop.map_or(Ok(()), refuse_unmodelled)?;
+    draft.notes.extend(general::note_on_classic(&jobs, shop));
 
     let mut lists = Vec::new();
     for (name, index, job) in &jobs {

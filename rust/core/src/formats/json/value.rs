@@ -60,9 +60,11 @@ impl<'a> Json<'a> {
         }
     }
 
-    /// Whether it is null, or an empty list.
+    /// Whether it is null, an empty list, or text such as "-" that stands for no value.
     pub fn is_blank(&self) -> bool {
-        matches!(self, Self::Null) || self.list().is_some_and(<[_]>::is_empty)
+        matches!(self, Self::Null)
+            || self.text().is_some_and(unmodelled::is_blank)
+            || self.list().is_some_and(<[_]>::is_empty)
     }
 
     /// Whether it holds nothing but nulls and zeros.

@@ -8,61 +8,93 @@
 
 use super::encoding::Encoding;
 use crate::exact::Leaf;
-use crate::general::plant::{Before, Plant};
+use crate::general::plant::{Before, Mode, Plant, Station};
 use crate::general::timing::Timetable;
 use crate::model::Time;
-use crate::propagate::Engine;
+use crate::propagate::{Bound, Engine, Halt, Outcome};
 
-pub fn examine(encoding: &Encoding, engine: &Engine) -> Leaf {
-    let plant = encoding.aim.plant;
-    let earliest = |op: usize| {
-        let number = plant.mode_numbers(op).find(|&mode| encoding.is_chosen(engine, mode));
-        let mode = plant.modes[number.expect("every choice is a split, and all are decided")];
-        (mode, plant.station(mode).calendar.run(engine.earliest(op), mode.duration))
-    };
-    let (modes, runs) = (0..plant.num_operations()).map(earliest).unzip();
-    let timetable = Timetable { modes, runs };
-    let mut lines = vec![Vec::new(); plant.stations.len()];
-    for op in timetable.order(plant) {
-        lines[timetable.modes[op].machine as usize].push(op);
-    }
-    let mut places = lines.iter().flat_map(|line| (0..line.len()).map(move |at| (line, at)));
-    match places.find_map(|(line, at)| remedies(plant, &timetable, line, at)) {
-        None => Leaf::Solved(timetable.left_shifted(plant).schedule(plant)),
-        Some(delays) => {
-            let open = delays.into_iter().find(|&(op, time)| time <= engine.latest(op));
-            open.map_or(Leaf::Dead, |(op, time)| Leaf::Split(op, time - 1))
-        }
-    }
+/// An operation at its earliest start.
+#[derive(Clone, Copy)]
+struct Run {
+    op: usize,
+    mode: Mode,
+    start: Time,
+    end: Time,
 }
 
-/// If the operation at a place of a machine's line starts too soon after the one before: operations
-/// and later starts for them, one of which any schedule must reach.
-fn remedies(
-    plant: &Plant,
-    table: &Timetable,
-    line: &[usize],
-    at: usize,
-) -> Option<Vec<(usize, Time)>> {
-    let before = |op: usize| plant.before(op, table.modes[op], table.runs[op].1);
-    let (op, previous) = (line[at], at.checked_sub(1).map(|at| line[at]));
-    let needed = plant.machine_ready(op, table.modes[op], previous.map_or(Before::NOTHING, before));
-    if table.runs[op].0 >= needed {
+/// The operations that are sure to be on a machine, in the order of their earliest starts.
+fn line(encoding: &Encoding, engine: &Engine, station: &Station) -> Vec<Run> {
+    let plant = encoding.aim.plant;
+    let chosen =
+        station.candidates.iter().filter(|(_, mode)| encoding.is_chosen(engine, *mode as usize));
+    let run = |&(op, mode): &(u32, u32)| {
+        let (op, mode) = (op as usize, plant.modes[mode as usize]);
+        let (start, end) = station.calendar.run(engine.earliest(op), mode.duration);
+        Run { op, mode, start, end }
+    };
+    let mut line: Vec<_> = chosen.map(run).collect();
+    line.sort_unstable_by_key(|run| (run.start, run.end, plant.steps[run.op].rank));
+    line
+}
+
+/// Every choice of machines is a split, so at a leaf each operation is on one line.
+pub fn examine(encoding: &Encoding, engine: &Engine) -> Leaf {
+    let plant = encoding.aim.plant;
+    let mut runs = Vec::with_capacity(plant.num_operations());
+    for station in &plant.stations {
+        let line = line(encoding, engine, station);
+        if let Some(open) = (0..line.len()).find_map(|at| remedies(plant, engine, &line, at)) {
+            return open.first().map_or(Leaf::Dead, |&(op, time)| Leaf::Split(op, time - 1));
+        }
+        runs.extend(line);
+    }
+    runs.sort_unstable_by_key(|run| run.op);
+    let (modes, runs) = runs.into_iter().map(|run| (run.mode, (run.start, run.end))).unzip();
+    Leaf::Solved(Timetable { modes, runs }.left_shifted(plant).schedule(plant))
+}
+
+/// On a machine whose operations are all known, fails where two neighbours have no remedy left, and
+/// applies one that is the last. Found only at a leaf, such a failure would be found again for every
+/// way to place the jobs that have nothing to do with it.
+pub fn enforce(encoding: &Encoding, engine: &mut Engine, station: &Station) -> Outcome {
+    let line = line(encoding, engine, station);
+    for at in 0..line.len() {
+        match remedies(encoding.aim.plant, engine, &line, at).as_deref() {
+            Some([]) => return Err(Halt::Refuted),
+            Some(&[(op, time)]) => return engine.impose(Bound::starts_from(op, time)),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// If the operation at a place of a line starts too soon after the one before: operations and later
+/// starts within their windows, one of which any schedule must reach.
+fn remedies(plant: &Plant, engine: &Engine, line: &[Run], at: usize) -> Option<Vec<(usize, Time)>> {
+    let before = |run: Run| plant.before(run.op, run.mode, run.end);
+    let (own, previous) = (line[at], at.checked_sub(1).map(|at| line[at]));
+    let needed = plant.machine_ready(own.op, own.mode, previous.map_or(Before::NOTHING, before));
+    if own.start >= needed {
         return None;
     }
-    let has_changeovers = plant.station(table.modes[op]).changeovers.is_some();
+    let has_changeovers = plant.station(own.mode).changeovers.is_some();
     // What it takes for `second` to come anywhere after `first`.
-    let follows = |first: usize, second: usize| {
-        let tie_gap = plant.tie_gap(second, table.modes[second], before(first));
-        (second, table.runs[first].1 + if has_changeovers { tie_gap } else { 0 })
+    let follows = |first: Run, second: Run| {
+        let tie_gap = plant.tie_gap(second.op, second.mode, before(first));
+        (second.op, first.end + if has_changeovers { tie_gap } else { 0 })
     };
-    let reversed = previous.map(|previous| follows(op, previous));
-    if let Some(previous) = previous.filter(|&other| table.runs[op].0 < table.runs[other].1) {
-        return Some([follows(previous, op)].into_iter().chain(reversed).collect());
-    }
-    let earlier = previous
-        .into_iter()
-        .flat_map(|previous| line[..at - 1].iter().map(move |&other| follows(previous, other)));
-    let later = line[at + 1..].iter().map(|&other| follows(other, op));
-    Some([(op, needed)].into_iter().chain(reversed).chain(earlier).chain(later).collect())
+    let mut delays = match previous {
+        Some(previous) if own.start < previous.end => vec![follows(previous, own)],
+        _ => {
+            // Of the ways to delay the operation itself, the least is implied by all the others.
+            let behind_later = line[at + 1..].iter().map(|&other| follows(other, own).1);
+            let earlier = previous.into_iter().flat_map(|previous| {
+                line[..at - 1].iter().map(move |&other| follows(previous, other))
+            });
+            [(own.op, behind_later.fold(needed, Time::min))].into_iter().chain(earlier).collect()
+        }
+    };
+    delays.extend(previous.map(|previous| follows(own, previous)));
+    delays.retain(|&(op, time)| time <= engine.latest(op));
+    Some(delays)
 }

@@ -6,6 +6,7 @@
 //! elsewhere loses this machine where it would overload it (Vilím, Barták and Čepek, 2005).
 
 use super::encoding::{Encoding, start_by};
+use super::leaf;
 use crate::general::changeovers::{Changeovers, Class, OPENING};
 use crate::general::plant::{Mode, Station, Step};
 use crate::model::Time;
@@ -85,7 +86,18 @@ impl MachineFilter {
         self.tasks[..sure].iter().try_for_each(|task| {
             engine.impose(Bound::starts_from(task.op, station.calendar.resumes(task.earliest)))?;
             start_by(engine, task.op, station.calendar.resumes(task.latest))
-        })
+        })?;
+        // The rules above are exact, but for detours and for operations that share an instant.
+        let is_inexact = |table: &Changeovers| {
+            table.has_detours || self.tasks.iter().any(|task| task.length == 0)
+        };
+        if sure == count
+            && sure * count <= MAX_PAIRS
+            && station.changeovers.as_ref().is_some_and(is_inexact)
+        {
+            leaf::enforce(encoding, engine, station)?;
+        }
+        Ok(())
     }
 
     /// Lists the operations that may run here, and returns how many are sure to.

@@ -146,14 +146,16 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
     /// Brings the engine, the nogoods and the theory to a fixpoint, after the first `seen` changes.
     #[inline]
     fn propagate(&mut self, mut seen: usize) -> Outcome {
+        self.theory.begin_node();
+        let mut seen_by_theory = seen;
         loop {
             self.nogoods.propagate(&mut self.engine, seen)?;
-            let settled = self.engine.num_changes();
-            self.theory.propagate(&mut self.engine, seen)?;
-            if self.engine.num_changes() == settled {
+            seen = self.engine.num_changes();
+            self.theory.propagate(&mut self.engine, seen_by_theory)?;
+            seen_by_theory = self.engine.num_changes();
+            if seen_by_theory == seen {
                 return Ok(());
             }
-            seen = settled;
         }
     }
 

@@ -27,7 +27,10 @@ pub trait Theory<'a> {
     /// Lowers the budget, at the root.
     fn tighten(&mut self, engine: &mut Engine, budget: Cost) -> Outcome;
 
-    /// Draws its conclusions from the engine's changes after the first `seen`.
+    /// Comes before the first `propagate` of each node.
+    fn begin_node(&mut self) {}
+
+    /// Draws its conclusions from the engine's changes after the first `seen`, and from its own.
     fn propagate(&mut self, engine: &mut Engine, seen: usize) -> Outcome;
 
     fn leaf(&mut self, engine: &Engine) -> Leaf;

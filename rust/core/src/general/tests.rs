@@ -203,15 +203,25 @@ fn auto_and_the_proof_alone_match_brute_force() {
     assert!(feasible > 300 && infeasible > 50, "{feasible} and {infeasible}");
 }
 
+fn assert_both_ways_agree(seed: u64, scale: Time) {
+    let Some(problem) = random_problem(seed, 5, 3, scale) else { return };
+    let objective = seed as usize / 2 % 4;
+    let auto = settled(&problem, objective, |board| _ = optimise(board, Team { seed, threads: 1 }));
+    let proved = settled(&problem, objective, proof_alone);
+    assert_eq!(auto.map(|score| score.0), proved.map(|score| score.0), "seed {seed}");
+}
+
 #[test]
 fn larger_shops_and_finer_ticks_give_the_same_answer_by_both_ways() {
     for seed in 0..ROUNDS / 4 {
-        let scale = if seed % 2 == 0 { 1 } else { 1 << 30 };
-        let Some(problem) = random_problem(seed, 5, 3, scale) else { continue };
-        let objective = seed as usize / 2 % 4;
-        let auto =
-            settled(&problem, objective, |board| _ = optimise(board, Team { seed, threads: 1 }));
-        let proved = settled(&problem, objective, proof_alone);
-        assert_eq!(auto.map(|score| score.0), proved.map(|score| score.0), "seed {seed}");
+        assert_both_ways_agree(seed, if seed % 2 == 0 { 1 } else { 1 << 30 });
+    }
+}
+
+/// In these shops, operations of no length could pass each other a tick at a time.
+#[test]
+fn operations_of_no_length_are_settled_beside_long_changeovers() {
+    for seed in [3159, 3763, 7653, 8411, 9011, 11315, 14107, 14643, 15547, 19207] {
+        assert_both_ways_agree(seed, 1 << 30);
     }
 }

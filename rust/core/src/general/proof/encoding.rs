@@ -1,6 +1,8 @@
 //! The engine's windows for a general shop: first the operations' starts, then the completion of
 //! each job, then for each mode of an operation with a choice a window from 0 (not used) to 1 (used).
+//! Last come the pairs of operations of no length.
 
+use super::instants::Instants;
 use crate::general::aim::Aim;
 use crate::model::{Instance, Time};
 use crate::propagate::{Bound, Engine, Outcome, Windows};
@@ -10,6 +12,7 @@ pub struct Encoding<'a> {
     pub relaxation: Instance,
     /// By machine: whether the relaxation leaves out some of what happens on it.
     pub needs_filter: Vec<bool>,
+    pub instants: Instants,
     /// By window after the operations' own: the operation that it belongs to.
     owners: Vec<usize>,
     /// By job: the window of its completion.
@@ -36,6 +39,10 @@ impl<'a> Encoding<'a> {
                 owners.push(op);
             }
         }
+        let instants = Instants::new(plant, |op| {
+            owners.push(op);
+            count + owners.len() - 1
+        });
         // What is on no real machine has one of its own, where it meets nothing.
         let own_machine = |window: usize| routes.num_machines() + window;
         let relaxed = |op: usize| {
@@ -51,7 +58,16 @@ impl<'a> Encoding<'a> {
             })
             .collect();
         let relaxation = relaxation.expect("it has the durations of the routes");
-        Self { aim, relaxation, needs_filter, owners, completions, switches, first_switch }
+        Self {
+            aim,
+            relaxation,
+            needs_filter,
+            instants,
+            owners,
+            completions,
+            switches,
+            first_switch,
+        }
     }
 
     /// The windows before any propagation. Some best schedule is complete by the horizon.

@@ -8,7 +8,7 @@
 
 use super::encoding::Encoding;
 use crate::exact::Leaf;
-use crate::general::plant::{Before, Mode, Plant, Station};
+use crate::general::plant::{Before, Mode, Station};
 use crate::general::timing::Timetable;
 use crate::model::Time;
 use crate::propagate::{Bound, Engine, Halt, Outcome};
@@ -17,6 +17,8 @@ use crate::propagate::{Bound, Engine, Halt, Outcome};
 #[derive(Clone, Copy)]
 struct Run {
     op: usize,
+    /// That of the mode.
+    number: usize,
     mode: Mode,
     start: Time,
     end: Time,
@@ -27,10 +29,10 @@ fn line(encoding: &Encoding, engine: &Engine, station: &Station) -> Vec<Run> {
     let plant = encoding.aim.plant;
     let chosen =
         station.candidates.iter().filter(|(_, mode)| encoding.is_chosen(engine, *mode as usize));
-    let run = |&(op, mode): &(u32, u32)| {
-        let (op, mode) = (op as usize, plant.modes[mode as usize]);
+    let run = |&(op, number): &(u32, u32)| {
+        let (op, number, mode) = (op as usize, number as usize, plant.modes[number as usize]);
         let (start, end) = station.calendar.run(engine.earliest(op), mode.duration);
-        Run { op, mode, start, end }
+        Run { op, number, mode, start, end }
     };
     let mut line: Vec<_> = chosen.map(run).collect();
     line.sort_unstable_by_key(|run| (run.start, run.end, plant.steps[run.op].rank));
@@ -43,7 +45,7 @@ pub fn examine(encoding: &Encoding, engine: &Engine) -> Leaf {
     let mut runs = Vec::with_capacity(plant.num_operations());
     for station in &plant.stations {
         let line = line(encoding, engine, station);
-        if let Some(open) = (0..line.len()).find_map(|at| remedies(plant, engine, &line, at)) {
+        if let Some(open) = (0..line.len()).find_map(|at| remedies(encoding, engine, &line, at)) {
             return open.first().map_or(Leaf::Dead, |&(op, time)| Leaf::Split(op, time - 1));
         }
         runs.extend(line);
@@ -59,7 +61,7 @@ pub fn examine(encoding: &Encoding, engine: &Engine) -> Leaf {
 pub fn enforce(encoding: &Encoding, engine: &mut Engine, station: &Station) -> Outcome {
     let line = line(encoding, engine, station);
     for at in 0..line.len() {
-        match remedies(encoding.aim.plant, engine, &line, at).as_deref() {
+        match remedies(encoding, engine, &line, at).as_deref() {
             Some([]) => return Err(Halt::Refuted),
             Some(&[(op, time)]) => return engine.impose(Bound::starts_from(op, time)),
             _ => {}
@@ -70,7 +72,13 @@ pub fn enforce(encoding: &Encoding, engine: &mut Engine, station: &Station) -> O
 
 /// If the operation at a place of a line starts too soon after the one before: operations and later
 /// starts within their windows, one of which any schedule must reach.
-fn remedies(plant: &Plant, engine: &Engine, line: &[Run], at: usize) -> Option<Vec<(usize, Time)>> {
+fn remedies(
+    encoding: &Encoding,
+    engine: &Engine,
+    line: &[Run],
+    at: usize,
+) -> Option<Vec<(usize, Time)>> {
+    let plant = encoding.aim.plant;
     let before = |run: Run| plant.before(run.op, run.mode, run.end);
     let (own, previous) = (line[at], at.checked_sub(1).map(|at| line[at]));
     let needed = plant.machine_ready(own.op, own.mode, previous.map_or(Before::NOTHING, before));
@@ -78,23 +86,26 @@ fn remedies(plant: &Plant, engine: &Engine, line: &[Run], at: usize) -> Option<V
         return None;
     }
     let has_changeovers = plant.station(own.mode).changeovers.is_some();
-    // What it takes for `second` to come anywhere after `first`.
+    // What it takes for `second` to come anywhere after `first`, if it may.
     let follows = |first: Run, second: Run| {
         let tie_gap = plant.tie_gap(second.op, second.mode, before(first));
-        (second.op, first.end + if has_changeovers { tie_gap } else { 0 })
+        let machine = first.mode.machine as usize;
+        let is_allowed = encoding.instants.allows(engine, machine, first.number, second.number);
+        is_allowed.then_some((second.op, first.end + if has_changeovers { tie_gap } else { 0 }))
     };
     let mut delays = match previous {
-        Some(previous) if own.start < previous.end => vec![follows(previous, own)],
+        Some(previous) if own.start < previous.end => Vec::from_iter(follows(previous, own)),
         _ => {
             // Of the ways to delay the operation itself, the least is implied by all the others.
-            let behind_later = line[at + 1..].iter().map(|&other| follows(other, own).1);
+            let behind_later =
+                line[at + 1..].iter().filter_map(|&other| Some(follows(other, own)?.1));
             let earlier = previous.into_iter().flat_map(|previous| {
-                line[..at - 1].iter().map(move |&other| follows(previous, other))
+                line[..at - 1].iter().filter_map(move |&other| follows(previous, other))
             });
             [(own.op, behind_later.fold(needed, Time::min))].into_iter().chain(earlier).collect()
         }
     };
-    delays.extend(previous.map(|previous| follows(own, previous)));
+    delays.extend(previous.and_then(|previous| follows(own, previous)));
     delays.retain(|&(op, time)| time <= engine.latest(op));
     Some(delays)
 }

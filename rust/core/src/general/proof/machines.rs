@@ -6,8 +6,10 @@
 //! elsewhere loses this machine where it would overload it (Vilím, Barták and Čepek, 2005).
 
 use super::encoding::{Encoding, start_by};
+use super::instants::{MAX_INSTANTS, Pair};
 use super::leaf;
-use crate::general::changeovers::{Changeovers, Class, OPENING};
+use super::tasks::{Arrival, Task};
+use crate::general::changeovers::Changeovers;
 use crate::general::plant::{Mode, Station, Step};
 use crate::model::Time;
 use crate::propagate::{Bound, Engine, Halt, Outcome, ThetaTree};
@@ -15,43 +17,13 @@ use crate::propagate::{Bound, Engine, Halt, Outcome, ThetaTree};
 /// The most pairs of operations that are compared on one machine. Beyond it, leaves do their work.
 const MAX_PAIRS: usize = 1 << 16;
 
-/// An operation on the working clock.
-#[derive(Clone, Copy)]
-struct Task {
-    op: usize,
-    mode: usize,
-    class: Class,
-    length: Time,
-    earliest: Time,
-    latest: Time,
-    job: u32,
-    rank: u32,
-}
-
-impl Task {
-    /// The least time from its start to that of a later task, given the changeover between them.
-    #[inline]
-    fn lead(&self, later: &Self, changeover: Time, has_changeovers: bool) -> Time {
-        let is_tie = has_changeovers && self.length + later.length == 0 && self.rank > later.rank;
-        self.length + changeover.max(is_tie.into())
-    }
-
-    /// Whether it can run some time before `later`, and if so the least `lead`.
-    #[inline]
-    fn precedes(&self, later: &Self, station: &Station) -> (bool, Time) {
-        let changeover = station.least_changeover(self.class, later.class);
-        let lead = self.lead(later, changeover, station.changeovers.is_some());
-        let is_later_step = self.job == later.job && self.op > later.op;
-        (self.earliest + lead <= later.latest && !is_later_step, lead)
-    }
-}
-
 /// Scratch space, kept between calls.
 #[derive(Default)]
 pub struct MachineFilter {
     /// Those that are sure to run here come first.
     tasks: Vec<Task>,
     optional: Vec<Task>,
+    arrivals: Vec<Arrival>,
     tree: ThetaTree,
     columns: [Vec<Time>; 4],
     excluded: Vec<usize>,
@@ -62,6 +34,7 @@ impl MachineFilter {
         let station = &encoding.aim.plant.stations[machine];
         let sure = self.gather(encoding, engine, station)?;
         engine.spend(8 * self.tasks.len())?;
+        self.order_instants(encoding, engine, machine, sure)?;
         if sure == 0 {
             return Ok(());
         }
@@ -72,7 +45,7 @@ impl MachineFilter {
             let first = if station.changeovers.is_some() { 0 } else { sure };
             (first..count).for_each(|task| self.separate(station, task, sure));
             if let Some(table) = &station.changeovers {
-                (0..sure).for_each(|task| self.change_over(station, table, task, sure));
+                self.change_over(station, table, sure);
             }
         }
         let is_empty = |task: &Task| task.earliest > task.latest;
@@ -121,7 +94,18 @@ impl MachineFilter {
                 (calendar.worked(start), calendar.worked(last.ok_or(Halt::Refuted)?));
             let Step { job, rank, .. } = encoding.aim.plant.steps[op];
             let Mode { class, duration: length, .. } = mode;
-            let task = Task { op, mode: number, class, length, earliest, latest, job, rank };
+            let task = Task {
+                op,
+                mode: number,
+                class,
+                length,
+                earliest,
+                latest,
+                job,
+                rank,
+                bit: 0,
+                barred: 0,
+            };
             let list = if encoding.is_chosen(engine, number) {
                 &mut self.tasks
             } else {
@@ -132,6 +116,47 @@ impl MachineFilter {
         let sure = self.tasks.len();
         self.tasks.append(&mut self.optional);
         Ok(sure)
+    }
+
+    /// Tells the tasks of no length what is decided of their order, and decides what they show.
+    fn order_instants(
+        &mut self,
+        encoding: &Encoding,
+        engine: &mut Engine,
+        machine: usize,
+        sure: usize,
+    ) -> Outcome {
+        let (places, pairs) = (&encoding.instants.places, &encoding.instants.pairs[machine]);
+        if pairs.is_empty() {
+            return Ok(());
+        }
+        engine.spend(pairs.len())?;
+        let mut indices = [None; MAX_INSTANTS];
+        for (index, task) in self.tasks.iter_mut().enumerate() {
+            if let Some(place) = places[task.mode] {
+                (indices[usize::from(place)], task.bit) = (Some(index), 1 << place);
+            }
+        }
+        let (station, tasks) = (&encoding.aim.plant.stations[machine], &mut self.tasks);
+        for &Pair { modes, window, .. } in pairs {
+            let found = modes.map(|mode| places[mode].and_then(|at| indices[usize::from(at)]));
+            let [Some(low), Some(high)] = found else {
+                start_by(engine, window, 0)?;
+                continue;
+            };
+            if !tasks[high].precedes(&tasks[low], station).0 {
+                start_by(engine, window, 0)?;
+            }
+            if low.max(high) < sure && !tasks[low].precedes(&tasks[high], station).0 {
+                engine.impose(Bound::starts_from(window, 1))?;
+            }
+            if engine.latest(window) == 0 {
+                tasks[high].barred |= tasks[low].bit;
+            } else if engine.earliest(window) == 1 {
+                tasks[low].barred |= tasks[high].bit;
+            }
+        }
+        Ok(())
     }
 
     /// Moves a task clear of each sure one that it cannot precede, or cannot follow.
@@ -150,28 +175,22 @@ impl MachineFilter {
         self.tasks[index] = task;
     }
 
-    /// Delays a sure task by the changeover from whichever can be directly before it the soonest.
-    /// That one must come after all the others that cannot follow the task.
-    fn change_over(&mut self, station: &Station, table: &Changeovers, index: usize, sure: usize) {
-        let task = self.tasks[index];
-        let others = || self.tasks.iter().enumerate().filter(|&(other, _)| other != index);
-        // The latest of their earliest ends, whose it is, and the runner-up.
-        let mut ahead: Option<(Time, usize, Time)> = None;
-        for (at, other) in others().filter(|(at, o)| *at < sure && !task.precedes(o, station).0) {
-            let (end, (top, owner, second)) =
-                (other.earliest + other.length, ahead.unwrap_or((-1, at, 0)));
-            ahead = Some(if end > top { (end, at, top) } else { (top, owner, second.max(end)) });
-        }
-        let after = |(at, other): (usize, &Task)| {
-            let free =
-                ahead.map_or(0, |(top, owner, second)| if owner == at { second } else { top });
-            let start = other.earliest.max(free);
-            let lead = other.lead(&task, table.direct(other.class, task.class), true);
-            (start <= other.latest && other.precedes(&task, station).0).then_some(start + lead)
+    /// Delays each sure task by the changeover from whichever can be directly before it the soonest.
+    /// The tasks are settled in order of time, as in Dijkstra's method. Otherwise two short ones
+    /// would each count on the other, and climb to a long changeover in small steps.
+    fn change_over(&mut self, station: &Station, table: &Changeovers, sure: usize) {
+        let Self { tasks, arrivals, .. } = self;
+        arrivals.clear();
+        arrivals.extend((0..sure).map(|index| Arrival::new(station, table, &tasks[..sure], index)));
+        let pass_on = |arrivals: &mut [Arrival], tasks: &[Task], from: usize| {
+            arrivals.iter_mut().for_each(|arrival| arrival.follow(station, table, tasks, from));
         };
-        let opening = ahead.is_none().then(|| table.direct(OPENING, task.class));
-        let soonest = others().filter_map(after).chain(opening).min();
-        self.tasks[index].earliest = task.earliest.max(soonest.unwrap_or(task.latest + 1));
+        (sure..tasks.len()).for_each(|from| pass_on(arrivals, tasks, from));
+        while let Some(next) = (0..arrivals.len()).min_by_key(|&at| arrivals[at].soonest) {
+            let Arrival { index, soonest, .. } = arrivals.swap_remove(next);
+            tasks[index].earliest = soonest.min(tasks[index].latest + 1);
+            pass_on(arrivals, tasks, index);
+        }
     }
 
     /// Narrows the sure tasks from both sides, and lists the others that would overload the

@@ -5,9 +5,11 @@
 //! so its trail, the splits and the nogoods serve them unchanged. The theory adds the rest.
 
 mod encoding;
+mod instants;
 mod jobs;
 mod leaf;
 mod machines;
+mod tasks;
 
 pub use encoding::Encoding;
 
@@ -16,6 +18,10 @@ use crate::control::Stop;
 use crate::exact::{Leaf, Theory};
 use crate::model::{Cost, Time};
 use crate::propagate::{Engine, Halt, Outcome, Rules};
+
+/// The runs of the machines' filter at one node, per machine. More would mean that windows
+/// are closing in tiny steps. The leaves do not rely on the filter, so it can be left unfinished.
+const PATIENCE: usize = 64;
 
 /// A set of numbers that wait for their turn.
 struct Agenda {
@@ -50,6 +56,7 @@ pub struct General<'a> {
     machines: Agenda,
     is_sum_due: bool,
     filter: MachineFilter,
+    runs_left: usize,
 }
 
 impl<'a> General<'a> {
@@ -62,6 +69,7 @@ impl<'a> General<'a> {
             machines: Agenda::new(plant.stations.len()),
             is_sum_due: true,
             filter: MachineFilter::default(),
+            runs_left: 0,
         }
     }
 
@@ -94,7 +102,13 @@ impl<'a> General<'a> {
             } else if std::mem::take(&mut self.is_sum_due) {
                 jobs::limit_sum(encoding, engine, self.sum_budget)?;
             } else if let Some(machine) = self.machines.take() {
-                self.filter.run(encoding, engine, machine)?;
+                if self.runs_left == 1 && instants::has_cycle(encoding, engine) {
+                    return Err(Halt::Refuted);
+                }
+                if self.runs_left > 0 {
+                    self.runs_left -= 1;
+                    self.filter.run(encoding, engine, machine)?;
+                }
             } else {
                 return Ok(());
             }
@@ -109,6 +123,7 @@ impl<'a> Theory<'a> for General<'a> {
         let mut engine = engine.ok_or(Halt::Refuted)?;
         encoding.aim.plant.ranked.iter().for_each(|&op| self.operations.add(op));
         self.tighten(&mut engine, budget)?;
+        self.begin_node();
         self.propagate(&mut engine, 0)?;
         Ok(engine)
     }
@@ -123,6 +138,10 @@ impl<'a> Theory<'a> for General<'a> {
             return Ok(());
         }
         jobs::limit_makespan(self.encoding, engine, budget as Time)
+    }
+
+    fn begin_node(&mut self) {
+        self.runs_left = PATIENCE * self.encoding.aim.plant.stations.len();
     }
 
     fn propagate(&mut self, engine: &mut Engine, seen: usize) -> Outcome {

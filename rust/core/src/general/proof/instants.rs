@@ -4,7 +4,6 @@
 //! for as long as a changeover lasts. So each pair has a window of its own, which is 1 if both run
 //! on the machine and the one of higher rank is first, and otherwise 0.
 
-use super::encoding::Encoding;
 use crate::general::plant::{Plant, Station};
 use crate::propagate::Engine;
 
@@ -60,30 +59,35 @@ impl Instants {
         let window = self.pairs[machine][high * (high - 1) / 2 + low].window;
         if first < second { engine.earliest(window) == 0 } else { engine.latest(window) == 1 }
     }
-}
 
-/// Whether the jobs and the decided pairs form a cycle. Jobs follow the ranks, so a cycle holds a
-/// pair that goes against them. That takes a tick, so there is no schedule.
-pub fn has_cycle(encoding: &Encoding, engine: &Engine) -> bool {
-    let (plant, count) = (encoding.aim.plant, encoding.aim.plant.num_operations());
-    let mut arcs: Vec<Vec<_>> = (0..count).map(|op| plant.successors(op).collect()).collect();
-    for &Pair { ops, modes, window } in encoding.instants.pairs.iter().flatten() {
-        let is_decided = engine.earliest(window) == engine.latest(window);
-        if is_decided && modes.iter().all(|&mode| encoding.is_chosen(engine, mode)) {
-            let first = engine.earliest(window) as usize;
-            arcs[ops[first]].push(ops[1 - first]);
-        }
-    }
-    let mut waits = vec![0; count];
-    arcs.iter().flatten().for_each(|&op| waits[op] += 1);
-    let mut free: Vec<_> = (0..count).filter(|&op| waits[op] == 0).collect();
-    while let Some(op) = free.pop() {
-        for &next in &arcs[op] {
-            waits[next] -= 1;
-            if waits[next] == 0 {
-                free.push(next);
+    /// Whether the jobs and the decided pairs form a cycle. Jobs follow the ranks, so a cycle holds a
+    /// pair that goes against them. That takes a tick, so there is no schedule.
+    pub fn has_cycle(
+        &self,
+        plant: &Plant,
+        engine: &Engine,
+        is_chosen: impl Fn(usize) -> bool,
+    ) -> bool {
+        let count = plant.num_operations();
+        let mut arcs: Vec<Vec<_>> = (0..count).map(|op| plant.successors(op).collect()).collect();
+        for &Pair { ops, modes, window } in self.pairs.iter().flatten() {
+            let is_decided = engine.earliest(window) == engine.latest(window);
+            if is_decided && modes.into_iter().all(&is_chosen) {
+                let first = engine.earliest(window) as usize;
+                arcs[ops[first]].push(ops[1 - first]);
             }
         }
+        let mut waits = vec![0; count];
+        arcs.iter().flatten().for_each(|&op| waits[op] += 1);
+        let mut free: Vec<_> = (0..count).filter(|&op| waits[op] == 0).collect();
+        while let Some(op) = free.pop() {
+            for &next in &arcs[op] {
+                waits[next] -= 1;
+                if waits[next] == 0 {
+                    free.push(next);
+                }
+            }
+        }
+        waits.iter().any(|&left| left > 0)
     }
-    waits.iter().any(|&left| left > 0)
 }

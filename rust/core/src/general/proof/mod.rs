@@ -102,7 +102,10 @@ impl<'a> General<'a> {
             } else if std::mem::take(&mut self.is_sum_due) {
                 jobs::limit_sum(encoding, engine, self.sum_budget)?;
             } else if let Some(machine) = self.machines.take() {
-                if self.runs_left == 1 && instants::has_cycle(encoding, engine) {
+                let is_chosen = |mode| encoding.is_chosen(engine, mode);
+                if self.runs_left == 1
+                    && encoding.instants.has_cycle(encoding.aim.plant, engine, is_chosen)
+                {
                     return Err(Halt::Refuted);
                 }
                 if self.runs_left > 0 {

@@ -15,7 +15,8 @@ from jspqa.errors import FormatError, FormatWarning, InputError
 from jspqa.formats.sources import Source, opened
 from jspqa.formats.stored import parse_json, stored_machines, stored_times, to_ticks
 from jspqa.model import Instance
-from jspqa.model.instance import exact_ratio, native, numbering
+from jspqa.model.clock import exact_ratio
+from jspqa.model.instance import native, numbering
 from jspqa.model.schedule import flatten_machines, flatten_starts
 
 # How gzip, zip (and so xlsx) and UTF-16 begin.

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from jspqa.errors import FormatError
 from jspqa.model import Instance
+from jspqa.model.clock import exact_ratio
 from jspqa.model.costs import Cost, cost_scale
 from jspqa.model.document import GENERAL_VERSION
-from jspqa.model.instance import exact_ratio
 
 T = TypeVar("T")
 

@@ -3,7 +3,8 @@
 from decimal import Decimal
 
 from jspqa import _checks, _native
-from jspqa.model.instance import Instance, exact_ratio, native
+from jspqa.model.clock import exact_ratio
+from jspqa.model.instance import Instance, native
 
 OBJECTIVES = tuple(_native.objective_names())
 MAKESPAN = "makespan"

@@ -9,6 +9,7 @@ import json
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,7 +20,9 @@ from jspqa import _native
 from jspqa._arrays import Ints
 from jspqa._text import listed, ordinal
 from jspqa.errors import FormatWarning, InputError
+from jspqa.model.clock import Clock, exact_ratio
 from jspqa.model.document import Document, Jobs, document, pair_matrices
+from jspqa.model.labels import Labels
 from jspqa.model.numbering import Lists, Numbering
 from jspqa.model.parts import Job, Machine, Operation
 
@@ -92,6 +95,17 @@ class Instance:
         self.job_names = tuple(job_names or map(str, range(len(offsets) - 1)))
         self.machine_names = tuple(machine_names or map(str, range(shop.num_machines())))
         self.time_scale = time_scale
+        self._labels = Labels()
+
+    @property
+    def unit(self) -> str | None:
+        """What the file said its times are in: "seconds", "minutes", "hours" or "days"."""
+        return self._labels.unit
+
+    @property
+    def begin(self) -> datetime | None:
+        """The date and time of time 0, for a shop that was read with dates."""
+        return self._labels.origin
 
     @property
     def jobs(self) -> list[list[tuple[int, int]]]:
@@ -193,7 +207,7 @@ class Instance:
             kept = durations > 0
             offsets = np.concatenate([[0], np.cumsum(kept)])[self._numbering.offsets].tolist()
             shop = _native.Shop(offsets, machines[kept], durations[kept], self.num_machines)
-            return from_native(shop, *self._labels())
+            return from_native(shop, *self._names())
         jobs = {name: _without_zeros(name, self._job(n)) for n, name in enumerate(self.job_names)}
         return from_document(self._document(jobs), self.name)
 
@@ -202,7 +216,7 @@ class Instance:
         machines = {name: self._machine(index) for index, name in enumerate(self.machine_names)}
         return document(jobs, machines, name=self.name, time_scale=self.time_scale)
 
-    def _labels(self) -> tuple[str | None, tuple[str, ...], tuple[str, ...], int]:
+    def _names(self) -> tuple[str | None, tuple[str, ...], tuple[str, ...], int]:
         return self.name, self.job_names, self.machine_names, self.time_scale
 
     def __eq__(self, other: object) -> bool:
@@ -210,16 +224,16 @@ class Instance:
         and of its operations do not count."""
         return (
             isinstance(other, Instance)
-            and self._labels()[1:] == other._labels()[1:]
+            and self._names()[1:] == other._names()[1:]
             and self._shop == other._shop
         )
 
     def __hash__(self) -> int:
-        return hash((*(array.tobytes() for array in self._routes), *self._labels()[1:]))
+        return hash((*(array.tobytes() for array in self._routes), *self._names()[1:]))
 
     def __getstate__(self) -> tuple[Any, ...] | Document:
         if is_plain(self):
-            return self._numbering.offsets.tolist(), *self._routes, *self._labels()
+            return self._numbering.offsets.tolist(), *self._routes, *self._names()
         return self._document()
 
     def __setstate__(self, state: tuple[Any, ...] | Document) -> None:
@@ -250,10 +264,10 @@ class Routes(NamedTuple):
         return (starts + self.durations).max(axis=-1)
 
 
-def from_native(shop: _native.Shop, *labels: Any) -> Instance:
-    """`labels` are its name, job names, machine names, time scale and operation names, if any."""
+def from_native(shop: _native.Shop, *names: Any) -> Instance:
+    """`names` are its name, job names, machine names, time scale and operation names, if any."""
     instance = Instance.__new__(Instance)
-    instance._adopt(shop, *labels)
+    instance._adopt(shop, *names)
     return instance
 
 
@@ -267,6 +281,26 @@ def from_document(content: Document, name: str | None) -> Instance:
 def to_document(instance: Instance) -> Document:
     """Any shop in the JSON of a general one."""
     return instance._document()
+
+
+def labels(instance: Instance) -> Labels:
+    return instance._labels
+
+
+def with_labels(instance: Instance, labels: Labels) -> Instance:
+    labelled = Instance.__new__(Instance)
+    labelled.__dict__.update(instance.__dict__, _labels=labels)
+    return labelled
+
+
+def clock(instance: Instance) -> Clock:
+    return Clock(instance.time_scale, instance.unit, instance.begin)
+
+
+def step_labels(instance: Instance) -> Sequence[str]:
+    """For each operation: the user's own number for it, or else its position from 1."""
+    counts = instance._numbering.steps.tolist()
+    return instance._labels.steps or [str(step + 1) for count in counts for step in range(count)]
 
 
 def native(instance: Instance) -> _native.Shop:
@@ -338,12 +372,6 @@ def describe_operation(instance: Instance, operation: int) -> str:
     name = instance._operation_names[operation] if instance._operation_names else None
     called = "" if name is None else f" ({name})"
     return f"the {ordinal(step + 1)} step{called} of job {instance.job_names[job]}"
-
-
-def exact_ratio(value: int | Decimal, scale: int) -> int | Decimal:
-    """`value / scale` for a power of ten: whole where it can be."""
-    value = value if isinstance(value, Decimal) else int(value)
-    return Decimal(value) / scale if value % scale else int(value) // scale
 
 
 def _index_of(kind: str, numbers: Mapping[str, int], name: object) -> int:

@@ -18,7 +18,8 @@ from jspqa._files import PathLike, atomic_write, check_writable
 from jspqa.errors import FormatError, InputError
 from jspqa.formats.objects import classic_members
 from jspqa.model import Instance, document
-from jspqa.model.instance import exact_ratio, from_document
+from jspqa.model.clock import exact_ratio
+from jspqa.model.instance import from_document
 from jspqa.qubo.assembly import Parts, from_candidates
 
 FORMAT = "jspqa-qubo"

@@ -1,0 +1,101 @@
+"""What a planner's file says beyond the shop itself. No solver looks at it; every output does."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from jspqa.errors import FormatError
+
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400}
+UNITS = tuple(SECONDS_IN)
+DELIMITERS = ",;\t|"
+
+
+class Column(NamedTuple):
+    """A column of the user's, with a cell for each job or for each operation. "" is empty."""
+
+    title: str
+    cells: tuple[str, ...]
+
+
+class Dialect(NamedTuple):
+    """How the user's CSV file was written."""
+
+    delimiter: str = ","
+    decimal_mark: str = "."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Labels:
+    """
+    Attributes:
+        unit: One of `UNITS`, if the file says what its times are in.
+        origin: The wall-clock time of time 0, if the file has dates. There is then a unit, too.
+        shifts_until: The time, in ticks, to which weekly shifts have been laid out.
+        steps: The user's own number of each operation, unless all jobs count 1, 2, 3.
+        job_columns: What else the file says of each job, such as its product and its customer.
+        operation_columns: What else it says of each operation.
+    """
+
+    unit: str | None = None
+    origin: datetime | None = None
+    shifts_until: int | None = None
+    steps: tuple[str, ...] = ()
+    job_columns: tuple[Column, ...] = ()
+    operation_columns: tuple[Column, ...] = ()
+    dialect: Dialect = Dialect()
+
+    def to_json(self) -> dict[str, Any]:
+        """Empty for no labels. Titles are not keys, which a reader might take for rules."""
+        members = {
+            "unit": self.unit,
+            "origin": self.origin and self.origin.isoformat(sep=" "),
+            "shifts_until": self.shifts_until,
+            "steps": list(self.steps),
+            "job_columns": [[title, list(cells)] for title, cells in self.job_columns],
+            "operation_columns": [[title, list(cells)] for title, cells in self.operation_columns],
+            "dialect": self.dialect != Dialect() and list(self.dialect),
+        }
+        return {key: value for key, value in members.items() if value}
+
+    @classmethod
+    def from_json(cls, stored: Any, jobs: int, operations: int) -> Labels:
+        """Raises FormatError unless the labels suit a shop of that size."""
+        try:
+            origin = stored.get("origin")
+            labels = cls(
+                unit=stored.get("unit"),
+                origin=None if origin is None else datetime.fromisoformat(origin),
+                shifts_until=stored.get("shifts_until"),
+                steps=_cells(stored["steps"], operations) if "steps" in stored else (),
+                job_columns=_columns(stored.get("job_columns", ()), jobs),
+                operation_columns=_columns(stored.get("operation_columns", ()), operations),
+                dialect=Dialect(*stored.get("dialect", ())),
+            )
+            labels._check()
+        except (AttributeError, TypeError, ValueError) as error:
+            raise FormatError(f"the 'labels' are damaged: {error}") from None
+        return labels
+
+    def _check(self) -> None:
+        if self.unit not in UNITS and (self.unit is not None or self.origin is not None):
+            raise ValueError(f"the unit must be one of {', '.join(UNITS)}")
+        if self.origin is not None and self.origin.tzinfo is not None:
+            raise ValueError("the origin has a time zone")
+        if not isinstance(self.shifts_until, int | None):
+            raise ValueError("'shifts_until' must be a whole number")
+        delimiter, mark = self.dialect
+        if delimiter not in tuple(DELIMITERS) or mark not in (".", ","):
+            raise ValueError("the dialect is not known")
+
+
+def _cells(cells: Any, count: int) -> tuple[str, ...]:
+    if not isinstance(cells, list) or len(cells) != count or set(map(type, cells)) - {str}:
+        raise ValueError(f"expected a list of {count} texts; if the jobs were edited, remove them")
+    return tuple(cells)
+
+
+def _columns(columns: Any, count: int) -> tuple[Column, ...]:
+    return tuple(Column(str(title), _cells(cells, count)) for title, cells in columns)

@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from jspqa._arrays import Ints
-from jspqa.model.instance import Instance, has_changeovers, has_due_dates, native, rules
+from jspqa.model.clock import Clock
+from jspqa.model.costs import Cost, cost_scale
+from jspqa.model.instance import Instance, clock, has_changeovers, has_due_dates, native, rules
 from jspqa.model.schedule import Schedule, timetable
+
+UNIT_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
 
 
 class Dated(NamedTuple):
@@ -60,3 +64,14 @@ def time_off(instance: Instance, machine: int, until: int) -> list[tuple[int, in
     """A machine's intervals off that begin before `until`. One that never ends is cut there."""
     off = native(instance).machine(machine)[0]
     return [(start, until if end is None else end) for start, end in off if start < until]
+
+
+def amount(instance: Instance, ticks: int) -> str:
+    """A length of time in a sentence, with its unit if that is known."""
+    number = clock(instance).length(ticks)
+    return number if instance.unit is None else f"{number} {UNIT_SYMBOLS[instance.unit]}"
+
+
+def cost_text(instance: Instance, objective: str, cost: Cost) -> str:
+    """A cost as a number in the user's units, with no more decimals than a person reads."""
+    return Clock(cost_scale(instance, objective)).length(cost)

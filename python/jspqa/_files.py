@@ -1,12 +1,13 @@
-"""Writing files so that a reader sees the old content or the new, never a part."""
+"""Writing to streams, and to files so that a reader sees the old content or the new, never part."""
 
+import io
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO
 
 from jspqa.errors import InputError
 
@@ -55,3 +56,31 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def takes_text(stream: IO[Any]) -> bool:
+    """Whether it takes str. Wrappers, such as those of tempfile, tell only when written to."""
+    if isinstance(stream, io.TextIOBase | io.BufferedIOBase | io.RawIOBase):
+        return isinstance(stream, io.TextIOBase)
+    try:
+        stream.write(b"")
+    except TypeError:
+        return True
+    except (OSError, ValueError):
+        pass  # `write_stream` reports it.
+    return False
+
+
+def write_stream(stream: IO[Any], content: Any) -> None:
+    """Write all of a text or of some bytes, or raise InputError. A closed pipe is left as it is."""
+    try:
+        written = stream.write(content)
+        while isinstance(stream, io.RawIOBase) and (content := content[written or 0 :]):
+            written = stream.write(content)
+    except BrokenPipeError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = (
+            "it is not open for writing" if isinstance(error, io.UnsupportedOperation) else error
+        )
+        raise InputError(f"cannot write to the stream: {cause}") from error

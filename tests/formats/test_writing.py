@@ -172,7 +172,7 @@ def test_reading_starts(tmp_path, text, outcome):
 @pytest.mark.parametrize(
     ("obj", "name", "message"),
     [
-        (SCHEDULE, "a.txt", r"end in \.csv or \.json"),
+        (SCHEDULE, "a.txt", r"end in \.csv, \.json or \.xlsx"),
         (SHOP, "missing/a.txt", "does not exist"),
         ([1], "a.json", "write takes"),
         (dataclasses.replace(RESULT, schedule=None), "a.csv", "no schedule"),

@@ -1,53 +1,50 @@
 """Writing instances, schedules and results."""
 
-import csv
-import io
 import json
-import re
+import os
 import warnings
-from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from jspqa import _checks
-from jspqa._arrays import Ints
-from jspqa._files import PathLike, atomic_write, check_writable
+from jspqa._files import PathLike, atomic_write, check_writable, takes_text, write_stream
 from jspqa._text import listed
 from jspqa.errors import FormatWarning, InputError
+from jspqa.formats.csv_writing import exact_time, instance_csv, plan_csv
 from jspqa.formats.objects import instance_to_dict, result_to_dict, schedule_to_dict
-from jspqa.model import Instance, Result, Schedule, details
-from jspqa.model.instance import has_changeovers, numbering, operation_names, routes, rules
-from jspqa.model.schedule import timetable
+from jspqa.model import Instance, Result, Schedule
+from jspqa.model.instance import labels, operation_names, rules
 
 _EXTENSIONS = {
     "instance": {".txt": "standard", ".csv": "csv", ".json": "json"},
-    "schedule": {".csv": "csv", ".json": "json"},
+    "schedule": {".csv": "csv", ".json": "json", ".xlsx": "xlsx"},
 }
 
-# What a spreadsheet would run. The reader takes the guarding apostrophe off again.
-_FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 
+def write(
+    obj: Instance | Schedule | Result, path: PathLike | IO[Any], *, format: str | None = None
+) -> None:
+    """Write an instance (.txt, .csv, .json), or a schedule or a result (.csv, .json, .xlsx).
 
-def write(obj: Instance | Schedule | Result, path: PathLike, *, format: str | None = None) -> None:
-    """Write an instance (.txt, .csv, .json), or a schedule or a result (.csv, .json).
-
-    The extension chooses the format, unless `format` is "standard", "csv" or "json". Times are in
-    the user's units. The file is replaced whole or not at all.
+    The extension chooses the format, unless `format` is "standard", "csv", "json" or "xlsx". Times
+    are in the user's units. A file is replaced whole or not at all. `path` may also be an open text
+    or binary stream, which is left open.
     """
     if not isinstance(obj, Instance | Schedule | Result):
         raise InputError(f"write takes an Instance, a Schedule or a Result, not {obj!r:.60}")
-    format = _format(path, "instance" if isinstance(obj, Instance) else "schedule", format)
-    if format == "json":
-        text = _json(obj)
-    elif isinstance(obj, Instance):
-        _require_plain(obj, format)
-        text = standard_text(obj) if format == "standard" else _instance_csv(obj)
-    elif schedule := (obj.schedule if isinstance(obj, Result) else obj):
-        text = _schedule_csv(schedule)
-    else:
-        raise InputError(f"cannot write {path}: the result has no schedule; .json keeps the rest")
-    with atomic_write(path) as file:
-        file.write(text.encode(errors="replace"))
+    kind = "instance" if isinstance(obj, Instance) else "schedule"
+    if isinstance(path, str | os.PathLike):
+        content = _content(obj, _format(path, kind, format), path)
+        with atomic_write(path) as file:
+            file.write(content)
+        return
+    if not hasattr(path, "write"):
+        raise InputError(f"expected a path to write to, or a stream, not {type(path).__name__}")
+    format, is_text = _stream_format(path, kind, format), takes_text(path)
+    if is_text and format == "xlsx":
+        raise InputError("a workbook needs a binary stream, such as open(path, 'wb')")
+    # A text stream has its own encoding and line ends.
+    write_stream(path, (_text if is_text else _content)(obj, format, "to the stream"))
 
 
 def check_output(path: PathLike, kind: str) -> None:
@@ -59,18 +56,68 @@ def _format(path: PathLike, kind: str, format: str | None) -> str:
     check_writable(path)
     known = _EXTENSIONS[kind]
     if format is not None:
-        return _checks.choice("format", "standard" if format == "txt" else format, known.values())
+        return _named_format(kind, format)
     if (extension := Path(path).suffix.lower()) not in known:
-        raise InputError(f"cannot write {path}: {kind} files end in {' or '.join(known)}")
+        raise InputError(f"cannot write {path}: {kind} files end in {listed([*known], 'or')}")
     return known[extension]
 
 
-def _require_plain(instance: Instance, format: str) -> None:
-    if lacking := rules(instance):
+def _stream_format(stream: IO[Any], kind: str, format: str | None) -> str:
+    known = _EXTENSIONS[kind]
+    if format := format or known.get(Path(str(getattr(stream, "name", ""))).suffix.lower()):
+        return _named_format(kind, format)
+    raise InputError(f"writing to a stream needs a format: {listed([*known.values()], 'or')}")
+
+
+def _named_format(kind: str, format: str) -> str:
+    name = "standard" if format == "txt" else format
+    return _checks.choice("format", name, _EXTENSIONS[kind].values())
+
+
+def _content(obj: Instance | Schedule | Result, format: str, place: object) -> bytes:
+    if format == "xlsx":
+        from jspqa.formats.plan_workbook import plan_workbook  # XlsxWriter is slow to load.
+
+        return plan_workbook(_schedule(obj, place), obj if isinstance(obj, Result) else None)
+    text = _text(obj, format, place, newline="\r\n")
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    is_marked = format == "csv" and not text.isascii()
+    return text.encode("utf-8-sig" if is_marked else "utf-8", errors="replace")
+
+
+def _text(
+    obj: Instance | Schedule | Result, format: str, place: object, newline: str = "\n"
+) -> str:
+    """`newline` ends the rows of CSV."""
+    if format == "json":
+        return _json(obj)
+    if not isinstance(obj, Instance):
+        return plan_csv(_schedule(obj, place), newline)
+    if lacking := rules(obj):
         raise InputError(f"the {format} format cannot hold {listed(lacking)}; JSON (.json) can")
-    if operation_names(instance):
-        message = f"the {format} format does not keep the names of operations; JSON (.json) does"
-        warnings.warn(message, FormatWarning, stacklevel=3)
+    if format == "csv":
+        return instance_csv(obj, newline)
+    _warn_of_losses(obj)
+    return standard_text(obj)
+
+
+def _schedule(obj: Instance | Schedule | Result, place: object) -> Schedule:
+    schedule = obj.schedule if isinstance(obj, Result) else obj
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"cannot write {place}: the result has no schedule; .json keeps the rest")
+    return schedule
+
+
+def _warn_of_losses(instance: Instance) -> None:
+    given = labels(instance)
+    having = {
+        "the names of operations": operation_names(instance),
+        "your step numbers": given.steps,
+        "your other columns": given.job_columns or given.operation_columns,
+    }
+    if lost := [what for what, held in having.items() if held]:
+        message = f"the standard format does not keep {listed(lost, 'or')}; .csv and .json do"
+        warnings.warn(message, FormatWarning, stacklevel=5)
 
 
 def _json(obj: Instance | Schedule | Result) -> str:
@@ -111,68 +158,6 @@ def standard_text(instance: Instance) -> str:
     ]
     lines.append(f"{instance.num_jobs} {instance.num_machines}")
     for job in instance.jobs:
-        pairs = (f"{machine} {_time(instance, length)}" for machine, length in job)
+        pairs = (f"{machine} {exact_time(instance, length)}" for machine, length in job)
         lines.append("  ".join(pairs) or "-1 -1")
     return "\n".join(lines) + "\n"
-
-
-def _instance_csv(instance: Instance) -> str:
-    for names in (instance.job_names, instance.machine_names):
-        if len({" ".join(name.split()) for name in names} - {""}) < len(names):
-            raise InputError("CSV cannot keep names that are blank or differ by spaces; use .json")
-    if not all(instance.jobs):
-        raise InputError("CSV cannot keep a job that has no operations; use .json or .txt")
-    return _csv(_operation_columns(instance, *routes(instance)))
-
-
-def _schedule_csv(schedule: Schedule) -> str:
-    """The columns after `end` are there only for a shop that has something to put in them."""
-    instance, (starts, ends, machines, _) = schedule.instance, timetable(schedule)
-    columns = _operation_columns(instance, machines, details.durations(schedule))
-    columns |= {"start": _times(instance, starts), "end": _times(instance, ends)}
-    if names := operation_names(instance):
-        columns["name"] = (_as_text(name or "") for name in names)
-    if has_changeovers(instance):
-        columns["changeover"] = _times(instance, details.changeovers(schedule)[0])
-    if dated := {job.job: job for job in details.dated_jobs(schedule)}:
-        jobs = [dated.get(job) for job in numbering(instance).jobs.tolist()]
-        columns["due"] = ("" if job is None else _time(instance, job.due) for job in jobs)
-        columns["late by"] = ("" if job is None else _time(instance, job.tardiness) for job in jobs)
-    return _csv(columns)
-
-
-def _operation_columns(
-    instance: Instance, machines: Ints, durations: Ints
-) -> dict[str, Iterable[str]]:
-    job_names, machine_names = (
-        [*map(_as_text, names)] for names in (instance.job_names, instance.machine_names)
-    )
-    return {
-        "job": (job_names[job] for job in numbering(instance).jobs.tolist()),
-        "step": (str(step + 1) for count in numbering(instance).steps for step in range(count)),
-        "machine": (machine_names[machine] for machine in machines.tolist()),
-        "duration": _times(instance, durations),
-    }
-
-
-def _times(instance: Instance, ticks: Ints) -> Iterable[str]:
-    return (_time(instance, time) for time in ticks.tolist())
-
-
-def _csv(columns: Mapping[str, Iterable[str]]) -> str:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(columns)
-    writer.writerows(zip(*columns.values(), strict=True))
-    text = buffer.getvalue()
-    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
-    return text if text.isascii() else "\ufeff" + text
-
-
-def _as_text(name: str) -> str:
-    return f"'{name}" if _FORMULA.match(name) else name
-
-
-def _time(instance: Instance, ticks: int) -> str:
-    time = instance.user_time(ticks)
-    return str(time) if isinstance(time, int) else f"{time:f}"

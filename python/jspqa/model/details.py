@@ -6,6 +6,7 @@ import numpy as np
 
 from jspqa._arrays import Ints
 from jspqa.model.clock import Clock
+from jspqa.model.columns import due_dates
 from jspqa.model.costs import Cost, cost_scale
 from jspqa.model.instance import Instance, clock, has_changeovers, has_due_dates, native, rules
 from jspqa.model.schedule import Schedule, timetable
@@ -29,9 +30,8 @@ def dated_jobs(schedule: Schedule) -> list[Dated]:
     """The jobs that have a due date, in the instance's order."""
     if not has_due_dates(schedule.instance):
         return []
-    shop = native(schedule.instance)
-    jobs = ((job, shop.job(job)[1], time) for job, time in enumerate(schedule.completions))
-    return [Dated(job, due, completion) for job, due, completion in jobs if due is not None]
+    jobs = enumerate(zip(due_dates(schedule.instance), schedule.completions, strict=True))
+    return [Dated(job, due, completion) for job, (due, completion) in jobs if due is not None]
 
 
 def late_count(schedule: Schedule) -> str | None:

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from jspqa.model.costs import MAKESPAN, Cost, title, user_cost
-from jspqa.model.details import late_count
-from jspqa.model.instance import Instance
+from jspqa.errors import InputError
+from jspqa.model.clock import Clock
+from jspqa.model.costs import MAKESPAN, Cost, cost_scale, title
+from jspqa.model.details import cost_text, late_count
+from jspqa.model.instance import Instance, clock, rules
 from jspqa.model.schedule import Schedule
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Status(StrEnum):
@@ -22,7 +28,7 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Event:
     """One step of a search.
 
@@ -30,7 +36,8 @@ class Event:
     "piece" for one part of a decomposition, or "failure". `component` names who did it, and
     `outcome` what came back. `cost` and `makespan` are those of the best schedule afterwards, and
     `lower_bound` is the best bound on the cost.
-    `details` holds plain JSON values, such as a device's report.
+    `details` holds plain JSON values, such as a device's report. Times are ticks, but the `repr`
+    of an event in a result's history shows them in the user's unit.
     """
 
     seconds: float
@@ -52,6 +59,26 @@ class Event:
         self.__dict__.update(state)
         self.__post_init__()
 
+    def __repr__(self) -> str:
+        shown = {member.name: repr(getattr(self, member.name)) for member in fields(self)}
+        if clocks := self.__dict__.get("_clocks"):
+            time, cost = clocks
+            by_name = {"makespan": time, "timespan": time, "cost": cost, "lower_bound": cost}
+            for name, measure in by_name.items():
+                if (ticks := getattr(self, name)) is not None:
+                    shown[name] = measure.length(ticks)
+            shown |= {"unit": repr(time.unit)} if time.unit else {}
+        return f"Event({', '.join(f'{name}={value}' for name, value in shown.items())})"
+
+
+def in_users_units(event: Event, instance: Instance, objective: str) -> Event:
+    """An equal event, whose `repr` knows what its ticks stand for."""
+    if instance.time_scale == 1 and instance.unit is None:
+        return event
+    known = copy(event)
+    known.__dict__["_clocks"] = clock(instance), Clock(cost_scale(instance, objective))
+    return known
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
@@ -72,6 +99,10 @@ class Result:
     interrupted: bool = False
     notes: tuple[str, ...] = ()
     objective: str = MAKESPAN
+
+    def __post_init__(self) -> None:
+        history = (in_users_units(event, self.instance, self.objective) for event in self.history)
+        object.__setattr__(self, "history", tuple(history))
 
     @property
     def cost(self) -> Cost | None:
@@ -98,34 +129,45 @@ class Result:
         score = self.cost, self.makespan
         return next((e.component for e in self.history if (e.cost, e.makespan) == score), None)
 
+    def to_frame(self) -> pandas.DataFrame:
+        """The schedule's `to_frame()`. Raises InputError without a schedule."""
+        if self.schedule is None:
+            raise InputError(f"the result has no schedule: its status is {self.status}")
+        return self.schedule.to_frame()
+
     def summary(self) -> str:
         """A few lines for a person, with times in the user's units."""
-        instance, objective = self.instance, self.objective
+        instance, objective, time = self.instance, self.objective, clock(self.instance)
         lines = [("status", f"{self.status}{' (interrupted)' if self.interrupted else ''}")]
         if (cost := self.cost) is not None:
             credit = f" (found by {self.found_by})" if self.found_by else ""
-            lines.append((title(objective), f"{user_cost(instance, objective, cost)}{credit}"))
+            lines.append((title(objective), f"{cost_text(instance, objective, cost)}{credit}"))
         if not any(event.outcome == Status.INFEASIBLE for event in self.history):
             gap = f" (gap {self.gap:.2%})" if self.gap else ""
             lines.append(
-                ("lower bound", f"{user_cost(instance, objective, self.lower_bound)}{gap}")
+                ("lower bound", f"{cost_text(instance, objective, self.lower_bound)}{gap}")
             )
         if self.schedule is not None:
             if late := late_count(self.schedule):
                 lines.append(("late jobs", late))
             if objective != MAKESPAN:
-                lines.append((MAKESPAN, str(instance.user_time(self.schedule.makespan))))
+                lines.append((MAKESPAN, time.length(self.schedule.makespan)))
+        if instance.unit is not None and (rules(instance) or instance.begin):
+            lines.append(("times in", instance.unit))
+        if self.schedule is not None and instance.begin is not None:
+            lines.append(("plan", f"{time.instant(0)} to {time.instant(self.schedule.makespan)}"))
         lines.append(("method", f"{self.method}, {self.seconds:.2f} s"))
         lines += [("note", note) for note in self.notes]
         return "\n".join(f"{name:13}{text}" for name, text in lines)
 
     def __repr__(self) -> str:
-        cost = (
-            ""
-            if self.objective == MAKESPAN
-            else f"objective={self.objective!r}, cost={self.cost}, "
-        )
+        shop, objective = self.instance, self.objective
+        cost = None if self.cost is None else cost_text(shop, objective, self.cost)
+        costed = "" if objective == MAKESPAN else f"objective={objective!r}, cost={cost}, "
+        makespan = None if self.makespan is None else clock(shop).length(self.makespan)
+        unit = "" if shop.unit is None else f"unit={shop.unit!r}, "
         return (
-            f"Result(status={self.status.value!r}, {cost}makespan={self.makespan}, "
-            f"lower_bound={self.lower_bound}, method={self.method!r}, seconds={self.seconds:.3f})"
+            f"Result(status={self.status.value!r}, {costed}makespan={makespan}, "
+            f"lower_bound={cost_text(shop, objective, self.lower_bound)}, {unit}"
+            f"method={self.method!r}, seconds={self.seconds:.3f})"
         )

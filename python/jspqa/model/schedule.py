@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,14 @@ from jspqa import _checks
 from jspqa._arrays import Ints
 from jspqa.errors import InputError
 from jspqa.model.breaches import Explainer
+from jspqa.model.columns import plan_columns
 from jspqa.model.costs import Cost, checked_objective, from_units
-from jspqa.model.instance import Instance, has_choices, native, numbering, quickest_machines
+from jspqa.model.frames import plan_frame
+from jspqa.model.instance import Instance, clock, has_choices, native, numbering, quickest_machines
 from jspqa.model.numbering import Lists
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Timetable(NamedTuple):
@@ -107,6 +112,14 @@ class Schedule:
             self.instance, native(self.instance).left_shift(starts, machines), machines
         )
 
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each operation, in the user's names and units. It needs pandas.
+
+        The columns are job, step, machine, start, end and duration; operation, changeover, due and
+        late by, where the shop has such; and the user's own. A shop with dates gives datetimes.
+        """
+        return plan_frame(self.instance, plan_columns(self.instance, *self._timetable))
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Schedule)
@@ -125,8 +138,11 @@ class Schedule:
         self._adopt(state["instance"], state["_flat"], state.get("_chosen"))
 
     def __repr__(self) -> str:
-        makespan = self.instance.user_time(self.makespan)
-        return f"<Schedule: {self.instance.num_operations} operations, makespan {makespan}>"
+        shop, time = self.instance, clock(self.instance)
+        unit = f" {shop.unit}" if shop.unit else ""
+        dates = f", {time.instant(0)} to {time.instant(self.makespan)}" if shop.begin else ""
+        makespan = f"makespan {time.length(self.makespan)}{unit}{dates}"
+        return f"<Schedule: {shop.num_operations} operations, {makespan}>"
 
 
 def from_arrays(instance: Instance, starts: Ints, machines: Ints | None = None) -> Schedule:

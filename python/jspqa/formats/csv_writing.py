@@ -1,0 +1,111 @@
+"""Instances and plans as CSV, in the dialect that the user's own file had."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from functools import cache
+
+from jspqa.errors import InputError
+from jspqa.model import Instance, Schedule
+from jspqa.model.columns import (
+    Field,
+    Kind,
+    Table,
+    plan_columns,
+    route_columns,
+    titled,
+    with_user_columns,
+)
+from jspqa.model.instance import clock, labels, numbering, quickest_machines
+from jspqa.model.labels import Dialect
+from jspqa.model.schedule import timetable
+
+# What a spreadsheet would run. The reader takes the guarding apostrophe off again.
+_FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?")
+# A number such as 1,125, which could be a decimal or over a thousand.
+_LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
+
+
+def instance_csv(instance: Instance, newline: str) -> str:
+    """For a classic shop."""
+    for names in (instance.job_names, instance.machine_names):
+        if len({" ".join(name.split()) for name in names} - {""}) < len(names):
+            raise InputError("CSV cannot keep names that are blank or differ by spaces; use .json")
+    if not numbering(instance).steps.all():
+        raise InputError("CSV cannot keep a job that has no operations; use .json or .txt")
+    route = route_columns(instance, quickest_machines(instance))
+    table = _released(instance, route) | titled(route, {"operation": "operation"})
+    if labels(instance).steps:
+        table["step no"] = route["step"]
+    if instance.unit is not None:
+        table["unit"] = Field(Kind.TEXT, [instance.unit] * instance.num_operations)
+    return _text(instance, table, newline)
+
+
+def plan_csv(schedule: Schedule, newline: str) -> str:
+    """The columns after `end` are there only for a shop that has something to put in them."""
+    instance = schedule.instance
+    plan = plan_columns(instance, *timetable(schedule))
+    table = _released(instance, plan) | {key: plan[key] for key in ("start", "end")}
+    table |= titled(plan, {"operation": "name"})
+    table |= {key: plan[key] for key in ("changeover", "due", "late by") if key in plan}
+    if labels(instance).steps:
+        table["step no"] = plan["step"]
+    if instance.begin is not None:
+        instant = cache(clock(instance).instant)
+        for key in filter(plan.__contains__, ("start", "end", "due")):
+            dates = [None if ticks is None else instant(ticks) for ticks in plan[key].cells]
+            table[f"{key} date"] = Field(Kind.TEXT, dates)
+    return _text(instance, table, newline)
+
+
+def _released(instance: Instance, route: Table) -> Table:
+    """The first four columns, in which a step is a position."""
+    counts = numbering(instance).steps.tolist()
+    steps = Field(Kind.NUMBER, [step + 1 for count in counts for step in range(count)])
+    return {key: route[key] for key in ("job", "step", "machine", "duration")} | {"step": steps}
+
+
+def _text(instance: Instance, ours: Table, newline: str) -> str:
+    table, time = with_user_columns(ours, instance), cache(_time_writer(instance))
+
+    def written(title: str, field: Field) -> list[str]:
+        text: Callable[[str], str] = _as_text if title in ours else _as_given
+        write = text if field.kind is Kind.TEXT else str if field.kind is Kind.NUMBER else time
+        return [_as_text(title), *("" if cell is None else write(cell) for cell in field.cells)]
+
+    buffer = io.StringIO()
+    writer = csv.writer(
+        buffer, delimiter=labels(instance).dialect.delimiter, lineterminator=newline
+    )
+    writer.writerows(zip(*(written(*column) for column in table.items()), strict=True))
+    return buffer.getvalue()
+
+
+def _time_writer(instance: Instance) -> Callable[[int], str]:
+    dialect = labels(instance).dialect
+
+    def time(ticks: int) -> str:
+        text = exact_time(instance, ticks)
+        if dialect != Dialect() and _LIKE_THOUSANDS.fullmatch(text):
+            text += "0"
+        return text.replace(".", dialect.decimal_mark)
+
+    return time
+
+
+def exact_time(instance: Instance, ticks: int) -> str:
+    """In the user's unit, with every digit and no exponent."""
+    time = instance.user_time(ticks)
+    return str(time) if isinstance(time, int) else f"{time:f}"
+
+
+def _as_text(name: str) -> str:
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
+def _as_given(cell: str) -> str:
+    """A cell of the user's, where a minus sign alone makes no formula."""
+    return cell if _NEGATIVE_NUMBER.fullmatch(cell) else _as_text(cell)

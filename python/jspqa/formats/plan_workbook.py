@@ -1,0 +1,161 @@
+"""A plan as a workbook: its orders, its operations, a summary, and each machine's load and work."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from jspqa.formats.sheets import MAX_PAGE_BREAKS, WIDEST, Book, check_size, sheet_names
+from jspqa.model import Instance, Result, Schedule, details
+from jspqa.model.clock import exact_ratio
+from jspqa.model.columns import (
+    Field,
+    Kind,
+    Table,
+    due_columns,
+    plan_columns,
+    titled,
+    with_user_columns,
+)
+from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
+from jspqa.model.instance import clock, native
+from jspqa.model.lateness import reasons
+from jspqa.model.schedule import timetable
+from jspqa.model.working_time import WorkingTime
+
+SHEETS = ("Orders", "Operations", "Summary", "Load", "Work lists")
+ORDERS, OPERATIONS, SUMMARY, LOAD, WORK_LISTS = SHEETS
+# With more machines than this, tabs are no way to find one, so their lists share a sheet.
+MAX_MACHINE_SHEETS = 100
+
+_OPERATIONS = ("job", "step", "operation", "machine", "start", "end", "duration", "changeover")
+
+
+def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
+    """The content of an .xlsx file. `result` adds what the search proved."""
+    shop, times = schedule.instance, timetable(schedule)
+    check_size(max(shop.num_operations, shop.num_jobs, shop.num_machines))
+    book, plan = Book(clock(shop)), plan_columns(shop, *times)
+    _add_orders(book, schedule)
+    titles = {key: "Order" if key == "job" else key.capitalize() for key in _OPERATIONS}
+    operations = with_user_columns(_with_units(shop, titled(plan, titles)), shop)
+    book.add(OPERATIONS, operations)
+    _add_summary(book, schedule, result)
+
+    runs: list[list[int]] = [[] for _ in shop.machine_names]
+    for op in np.lexsort((times.ends, times.starts)).tolist():
+        runs[times.machines[op]].append(op)
+    load = book.add(LOAD, table := _load(schedule, plan, runs))
+    column = [*table].index("Load")
+    bar = {"type": "data_bar", "bar_color": "#9DC3E6", "bar_solid": True}
+    scale = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": 1}
+    load.conditional_format(1, column, shop.num_machines, column, bar | scale)
+    _add_work_lists(book, shop, operations, runs)
+    return book.content()
+
+
+def _with_units(shop: Instance, table: Table) -> Table:
+    return {
+        _in_unit(shop, title) if field.kind is Kind.LENGTH else title: field
+        for title, field in table.items()
+    }
+
+
+def _in_unit(shop: Instance, title: str) -> str:
+    return title if shop.unit is None else f"{title} ({details.UNIT_SYMBOLS[shop.unit]})"
+
+
+def _add_orders(book: Book, schedule: Schedule) -> None:
+    """The latest first, and those that are on time as the user had them."""
+    shop, why = schedule.instance, reasons(schedule)
+    jobs, due = range(shop.num_jobs), due_columns(shop, timetable(schedule).completions)
+    table = {
+        "Order": Field(Kind.TEXT, shop.job_names),
+        **titled(due, {"due": "Due"}),
+        "Planned end": Field(Kind.INSTANT, schedule.completions),
+        **titled(due, {"late by": "Late by"}),
+    }
+    weights = [exact_ratio(native(shop).job(job)[3], native(shop).unit_weight()) for job in jobs]
+    if due or set(weights) != {1}:
+        table["Weight"] = Field(Kind.NUMBER, weights)
+    if due:
+        table["Why late"] = Field(Kind.TEXT, [*map(why.get, jobs)])
+    table = with_user_columns(_with_units(shop, table), shop, by_job=True)
+    order = sorted(jobs, key=lambda job: -due["late by"].cells[job] if job in why else 0)
+    book.add(ORDERS, _rows(table, order), marked=range(len(why)))
+
+
+def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> None:
+    shop = schedule.instance
+    objective = checked_objective(shop, result and result.objective)
+
+    def cost(name: str, value: Cost) -> tuple[str, Kind, object]:
+        number = float(details.cost_text(shop, objective, value))
+        return name if objective == "late-jobs" else _in_unit(shop, name), Kind.NUMBER, number
+
+    is_dated = shop.begin is not None
+    lines: list[tuple[str, Kind, object]] = [
+        ("Shop", Kind.TEXT, shop.name),
+        ("Plan begins", Kind.INSTANT, 0 if is_dated else None),
+        ("Plan ends", Kind.INSTANT, schedule.makespan if is_dated else None),
+        ("Late orders", Kind.TEXT, details.late_count(schedule)),
+        cost(title(objective).capitalize(), schedule.cost(objective)),
+    ]
+    if result is not None:
+        lines += [
+            cost("Lower bound", result.lower_bound),
+            ("Status", Kind.TEXT, str(result.status)),
+        ]
+    if objective != MAKESPAN:
+        lines.append((_in_unit(shop, "Makespan"), Kind.LENGTH, schedule.makespan))
+    lines += [("Note", Kind.TEXT, note) for note in (result.notes if result else ())]
+    lines = [line for line in lines if line[2] is not None]
+    items = Field(Kind.TEXT, [item for item, _, _ in lines])
+    sheet = book.add(SUMMARY, {"Item": items, "Value": Field(Kind.TEXT, [])})
+    for row, (_, kind, value) in enumerate(lines, 1):
+        book.fill(sheet, row, 1, Field(kind, [value]))
+    sheet.set_column(1, 1, WIDEST)
+
+
+def _load(schedule: Schedule, plan: Table, runs: list[list[int]]) -> Table:
+    """Load is work and changeovers, as a share of the working time until the plan ends."""
+    shop, end = schedule.instance, schedule.makespan
+    spent = {
+        title: Field(Kind.LENGTH, [sum(field.cells[op] for op in ops) for ops in runs])
+        for title, field in titled(plan, {"duration": "Work", "changeover": "Changeovers"}).items()
+    }
+    available = [WorkingTime(shop, machine, end).worked(end) for machine in range(len(runs))]
+    taken = map(sum, zip(*(field.cells for field in spent.values()), strict=True))
+    shares = [time / (whole or 1) for time, whole in zip(taken, available, strict=True)]
+    starts, ends = plan["start"].cells, plan["end"].cells
+    table = {
+        "Machine": Field(Kind.TEXT, shop.machine_names),
+        "Operations": Field(Kind.NUMBER, [*map(len, runs)]),
+        **spent,
+        "Available": Field(Kind.LENGTH, available),
+        "Load": Field(Kind.SHARE, shares),
+        "Busy from": Field(Kind.INSTANT, [starts[ops[0]] if ops else None for ops in runs]),
+        "Busy until": Field(Kind.INSTANT, [ends[ops[-1]] if ops else None for ops in runs]),
+    }
+    if len(runs) <= MAX_MACHINE_SHEETS and (tabs := _tabs(shop)) != [*shop.machine_names]:
+        table["Sheet"] = Field(Kind.TEXT, tabs)
+    return _with_units(shop, table)
+
+
+def _tabs(shop: Instance) -> list[str]:
+    return sheet_names(shop.machine_names, "Machine", SHEETS)
+
+
+def _add_work_lists(book: Book, shop: Instance, operations: Table, runs: list[list[int]]) -> None:
+    if len(runs) <= MAX_MACHINE_SHEETS:
+        table = {title: field for title, field in operations.items() if title != "Machine"}
+        for tab, ops in zip(_tabs(shop), runs, strict=True):
+            book.add(tab, _rows(table, ops))
+        return
+    table = {"Machine": operations["Machine"]} | operations
+    sheet = book.add(WORK_LISTS, _rows(table, [op for ops in runs for op in ops]))
+    last_rows = [*accumulate((len(ops) for ops in runs if ops), initial=1)]
+    sheet.set_h_pagebreaks(last_rows[1:-1][:MAX_PAGE_BREAKS])
+
+
+def _rows(table: Table, rows: list[int]) -> Table:
+    return {title: field.at(rows) for title, field in table.items()}

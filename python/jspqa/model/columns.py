@@ -1,0 +1,133 @@
+"""The columns of a plan, from which its CSV file, its workbook and its DataFrame each choose."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from enum import Enum, auto
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+from jspqa._arrays import Ints
+from jspqa.model.instance import (
+    Instance,
+    clock,
+    has_changeovers,
+    has_due_dates,
+    labels,
+    native,
+    numbering,
+    operation_names,
+    step_labels,
+)
+
+# What the reader of a plan looks for, whether or not we wrote such a column.
+_READ_BACK = (
+    *("job", "order", "step", "step no", "operation", "machine", "duration"),
+    *("start", "end", "start date", "end date"),
+)
+_PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,14}")
+_LAST_DATE = datetime(9999, 12, 31, 23, 59)
+
+
+class Kind(Enum):
+    TEXT = auto()
+    NUMBER = auto()
+    SHARE = auto()
+    LENGTH = auto()
+    INSTANT = auto()
+
+
+class Field(NamedTuple):
+    """A column's cells. Lengths and instants are in ticks, and None is an empty cell."""
+
+    kind: Kind
+    cells: Sequence[Any]
+
+    def at(self, rows: Iterable[int]) -> "Field":
+        return Field(self.kind, [self.cells[row] for row in rows])
+
+
+Table = dict[str, Field]
+
+
+def route_columns(instance: Instance, machines: Ints) -> Table:
+    """A row for each operation: its job, step, machine and duration, and its name if any has one.
+
+    The step is the user's own, and a number unless that would change how any is written.
+    """
+    steps = step_labels(instance)
+    are_numbers = all(map(_PLAIN_NUMBER.fullmatch, set(steps)))
+    table = {
+        "job": Field(Kind.TEXT, instance.job_names).at(numbering(instance).jobs.tolist()),
+        "step": Field(Kind.NUMBER, [*map(int, steps)]) if are_numbers else Field(Kind.TEXT, steps),
+        "machine": Field(Kind.TEXT, instance.machine_names).at(machines.tolist()),
+        "duration": Field(Kind.LENGTH, native(instance).durations(machines).tolist()),
+    }
+    if names := operation_names(instance):
+        table["operation"] = Field(Kind.TEXT, names)
+    return table
+
+
+def plan_columns(
+    instance: Instance, starts: Ints, ends: Ints, machines: Ints, completions: Ints
+) -> Table:
+    """Those, with start and end; then changeover, due and late by, where the shop has such."""
+    table = route_columns(instance, machines)
+    table["start"] = Field(Kind.INSTANT, starts.tolist())
+    table["end"] = Field(Kind.INSTANT, ends.tolist())
+    if has_changeovers(instance):
+        changeovers, _ = native(instance).changeovers(starts, machines)
+        table["changeover"] = Field(Kind.LENGTH, changeovers.tolist())
+    jobs = numbering(instance).jobs.tolist()
+    return table | {key: f.at(jobs) for key, f in due_columns(instance, completions).items()}
+
+
+def due_columns(instance: Instance, completions: Ints) -> Table:
+    """A row for each job: due and late by. Empty for a shop without due dates."""
+    if not has_due_dates(instance):
+        return {}
+    dues = due_dates(instance)
+    pairs = zip(dues, completions.tolist(), strict=True)
+    late = [None if due is None else max(end - due, 0) for due, end in pairs]
+    return {"due": Field(Kind.INSTANT, dues), "late by": Field(Kind.LENGTH, late)}
+
+
+def due_dates(instance: Instance) -> list[int | None]:
+    """By job. Exports write 9999-12-31 for never, and the end of that day is past every date."""
+    dues = [native(instance).job(job)[1] for job in range(instance.num_jobs)]
+    if instance.begin is None:
+        return dues
+    last = int(clock(instance).ticks(_LAST_DATE))
+    return [due and min(due, last) for due in dues]
+
+
+def titled(table: Table, titles: dict[str, str]) -> Table:
+    """The columns that `titles` has as keys and the table has too, under its values."""
+    return {title: table[key] for key, title in titles.items() if key in table}
+
+
+def with_user_columns(table: Table, instance: Instance, *, by_job: bool = False) -> Table:
+    """The table of operations, or of jobs, followed by what else the user's file said of them."""
+    given = labels(instance)
+    columns = [(title, _texts(cells)) for title, cells in given.job_columns]
+    if not by_job:
+        jobs = numbering(instance).jobs.tolist()
+        columns = [(title, field.at(jobs)) for title, field in columns]
+        columns += [(title, _texts(cells)) for title, cells in given.operation_columns]
+    ours, table = set(map(squashed, (*table, *_READ_BACK))), dict(table)
+    for title, field in columns:
+        title = f"input {title}" if squashed(title) in ours else title
+        variants = chain([title], (f"{title} {number}" for number in count(2)))
+        table[next(variant for variant in variants if variant not in table)] = field
+    return table
+
+
+def _texts(cells: Sequence[str]) -> Field:
+    return Field(Kind.TEXT, [cell or None for cell in cells])
+
+
+def squashed(title: str) -> str:
+    """What a reader sees of a title: neither case, nor punctuation, nor what is in brackets."""
+    bare = re.sub(r"(?<=.)[(\[].*", "", unicodedata.normalize("NFKC", title), flags=re.DOTALL)
+    return "".join(filter(str.isalnum, bare.lower()))

@@ -1,10 +1,9 @@
 """Instances and plans as CSV, in the dialect that the user's own file had."""
 
-import csv
-import io
 import re
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
@@ -24,6 +23,9 @@ from jspqa.model.schedule import timetable
 # What a spreadsheet would run. The reader takes the guarding apostrophe off again.
 _FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?")
+# Text that a spreadsheet would turn into another number, such as 007 or 12E3, is put in quotes.
+# That is all the mark that CSV has for text; any other would change the name for other readers.
+_CODE = re.compile(r"0[0-9]+|[0-9]{12,}|[0-9]+[eE][0-9]+")
 # A number such as 1,125, which could be a decimal or over a thousand.
 _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 
@@ -69,19 +71,24 @@ def _released(instance: Instance, route: Table) -> Table:
 
 
 def _text(instance: Instance, ours: Table, newline: str) -> str:
-    table, time = with_user_columns(ours, instance), cache(_time_writer(instance))
+    table, time = with_user_columns(ours, instance), _time_writer(instance)
+    delimiter = labels(instance).dialect.delimiter
+    special = re.compile(f'["\r\n{delimiter}]')
+
+    def quoted(text: str) -> str:
+        return '"' + text.replace('"', '""') + '"' if special.search(text) else text
 
     def written(title: str, field: Field) -> list[str]:
-        text: Callable[[str], str] = _as_text if title in ours else _as_given
-        write = text if field.kind is Kind.TEXT else str if field.kind is Kind.NUMBER else time
-        return [_as_text(title), *("" if cell is None else write(cell) for cell in field.cells)]
+        guard = _as_text if title in ours else _as_given
+        writers: dict[Kind, Callable[[Any], str]] = {Kind.TEXT: guard, Kind.NUMBER: str}
+        write, cells = writers.get(field.kind, time), {None: ""}
+        for cell in set(field.cells) - {None}:
+            is_code = field.kind is Kind.TEXT and _CODE.fullmatch(cell)
+            cells[cell] = f'"{cell}"' if is_code else quoted(write(cell))
+        return [quoted(_as_text(title)), *map(cells.__getitem__, field.cells)]
 
-    buffer = io.StringIO()
-    writer = csv.writer(
-        buffer, delimiter=labels(instance).dialect.delimiter, lineterminator=newline
-    )
-    writer.writerows(zip(*(written(*column) for column in table.items()), strict=True))
-    return buffer.getvalue()
+    rows = zip(*(written(*column) for column in table.items()), strict=True)
+    return "".join(delimiter.join(row) + newline for row in rows)
 
 
 def _time_writer(instance: Instance) -> Callable[[int], str]:

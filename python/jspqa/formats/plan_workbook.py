@@ -4,7 +4,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from jspqa.formats.sheets import MAX_PAGE_BREAKS, WIDEST, Book, check_size, sheet_names
+from jspqa.formats.sheets import MAX_PAGE_BREAKS, WIDEST, Book, Sheet, check_size, sheet_names
 from jspqa.model import Instance, Result, Schedule, details
 from jspqa.model.clock import exact_ratio
 from jspqa.model.columns import (
@@ -38,7 +38,9 @@ def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
     _add_orders(book, schedule)
     titles = {key: "Order" if key == "job" else key.capitalize() for key in _OPERATIONS}
     operations = with_user_columns(_with_units(shop, titled(plan, titles)), shop)
-    book.add(OPERATIONS, operations)
+    lateness = plan["late by"].cells if "late by" in plan else ()
+    late = {op for op, ticks in enumerate(lateness) if ticks}
+    book.add(OPERATIONS, operations, late)
     _add_summary(book, schedule, result)
 
     runs: list[list[int]] = [[] for _ in shop.machine_names]
@@ -46,10 +48,14 @@ def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
         runs[times.machines[op]].append(op)
     load = book.add(LOAD, table := _load(schedule, plan, runs))
     column = [*table].index("Load")
-    bar = {"type": "data_bar", "bar_color": "#9DC3E6", "bar_solid": True}
+    bar = {"type": "data_bar", "bar_color": "#9DC3E6"}  # A solid one makes pandas warn.
     scale = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": 1}
     load.conditional_format(1, column, shop.num_machines, column, bar | scale)
-    _add_work_lists(book, shop, operations, runs)
+    # A work list is for printing, where zeros are clutter and the colour of a late order is lost.
+    for key in filter(plan.__contains__, ("changeover", "late by")):
+        plan[key] = Field(Kind.LENGTH, [ticks or None for ticks in plan[key].cells])
+    work = _with_units(shop, titled(plan, titles | {"late by": "Order late by"}))
+    _add_work_lists(book, shop, with_user_columns(work, shop), runs, late)
     return book.content()
 
 
@@ -70,7 +76,7 @@ def _add_orders(book: Book, schedule: Schedule) -> None:
     jobs, due = range(shop.num_jobs), due_columns(shop, timetable(schedule).completions)
     table = {
         "Order": Field(Kind.TEXT, shop.job_names),
-        **titled(due, {"due": "Due"}),
+        **({"Due": Field(Kind.DUE, due["due"].cells)} if due else {}),
         "Planned end": Field(Kind.INSTANT, schedule.completions),
         **titled(due, {"late by": "Late by"}),
     }
@@ -145,14 +151,19 @@ def _tabs(shop: Instance) -> list[str]:
     return sheet_names(shop.machine_names, "Machine", SHEETS)
 
 
-def _add_work_lists(book: Book, shop: Instance, operations: Table, runs: list[list[int]]) -> None:
+def _add_work_lists(
+    book: Book, shop: Instance, operations: Table, runs: list[list[int]], late: set[int]
+) -> None:
+    def add(name: str, table: Table, ops: list[int]) -> Sheet:
+        return book.add(name, _rows(table, ops), {row for row, op in enumerate(ops) if op in late})
+
     if len(runs) <= MAX_MACHINE_SHEETS:
         table = {title: field for title, field in operations.items() if title != "Machine"}
         for tab, ops in zip(_tabs(shop), runs, strict=True):
-            book.add(tab, _rows(table, ops))
+            add(tab, table, ops)
         return
     table = {"Machine": operations["Machine"]} | operations
-    sheet = book.add(WORK_LISTS, _rows(table, [op for ops in runs for op in ops]))
+    sheet = add(WORK_LISTS, table, [op for ops in runs for op in ops])
     last_rows = [*accumulate((len(ops) for ops in runs if ops), initial=1)]
     sheet.set_h_pagebreaks(last_rows[1:-1][:MAX_PAGE_BREAKS])
 

@@ -2,9 +2,10 @@
 
 import io
 import re
+import textwrap
 import warnings
-from collections.abc import Callable, Collection, Iterable
-from datetime import datetime, timedelta
+from collections.abc import Callable, Collection, Iterable, Mapping
+from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 from itertools import chain, count
 from typing import Any
@@ -24,17 +25,22 @@ MAX_COLUMNS = 16_384
 MAX_CHARACTERS = 32_767
 MAX_SHEET_NAME = 31
 MAX_PAGE_BREAKS = 1_023
+LINE_HEIGHT, MAX_LINES = 15, 27  # A row is at most 409 points high.
 
-TITLE = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#2F4B66", "num_format": "@"}
+TITLE = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#2F4B66", "text_wrap": True}
 MARKED = {"font_color": "#9C0006", "bg_color": "#FFE1E1"}
-# The indent keeps a title on the right clear of the filter's button.
-ALIGNED = {
-    "left": {"align": "left", "valign": "top", "indent": 1},
-    "right": {"align": "right", "valign": "top", "indent": 2},
-}
-DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
-# Column widths, in characters. Longer text is wrapped. A title shares its cell with the filter's button.
-WIDEST = 70
+RULED = {"bottom": 1, "bottom_color": "#D0D5DB"}
+# On the right, a title's indent keeps it clear of the filter's button. The numbers below are padded
+# by their format, since LibreOffice loses the indent between cells that differ only in that.
+LEFT = {"align": "left", "valign": "top", "indent": 1}
+CENTRE = {"align": "center", "valign": "top"}
+RIGHT = {"align": "right", "valign": "top"}
+TITLE_INDENT, PADDING = 2, "_)" * 4
+DATE_FORMATS = {datetime: "ddd yyyy-mm-dd hh:mm", date: "ddd yyyy-mm-dd", time: "hh:mm"}
+A4 = 9
+# Widths in characters. Longer text is wrapped. A title shares its cell with the filter's button.
+WIDEST = 50
+PROSE_WIDTH = 110
 BUTTON = 4
 MARGIN = 3
 
@@ -58,25 +64,52 @@ class Book:
         self._workbook = Workbook(self._buffer, {"in_memory": True})
         self.style = cache(lambda **properties: self._workbook.add_format(properties))
         self._cut: list[str] = []
+        self._lines: dict[tuple[str, int], int] = {}
 
-    def add(self, name: str, table: Table, marked: Collection[int] = ()) -> Sheet:
-        """A sheet with frozen titles and filters. The rows in `marked` stand out."""
+    def add(
+        self, name: str, table: Table, marked: Collection[int] = (), *, is_form: bool = False
+    ) -> Sheet:
+        """A sheet with frozen titles and filters. The rows in `marked` stand out. In a form, what
+        is typed below the rows takes their format, so that a code keeps its leading zeros."""
         rows = max(len(field.cells) for field in table.values())
         check_size(rows, len(table))
-        sheet = self._workbook.add_worksheet(name)
+        sheet = self._sheet(name)
         for column, (title, field) in enumerate(table.items()):
-            side = "left" if field.kind is Kind.TEXT else "right"
-            self._write_text(sheet, 0, column, title, self.style(**TITLE, **ALIGNED[side]))
-            width = self.fill(sheet, 1, column, field, marked, side)
-            width = max(width + MARGIN, cell_len(title) + BUTTON)
-            sheet.set_column(column, column, min(width, WIDEST))
+            side = LEFT if field.kind is Kind.TEXT else CENTRE if self._is_dated(field) else RIGHT
+            indent = {"indent": TITLE_INDENT} if side is RIGHT else {}
+            self._write_text(sheet, 0, column, title, self.style(**TITLE, **side, **indent))
+            width, number_format = self.fill(sheet, 1, column, field, marked, side)
+            # A title may take two lines, so that its unit does not widen a column of short numbers.
+            halves = title.rsplit(" ", 1) if title.endswith(")") else [title]
+            width = min(max(width + MARGIN, *(cell_len(half) + BUTTON for half in halves)), WIDEST)
+            self._make_room(sheet, 0, title, width - BUTTON)
+            below = self.style(num_format=number_format, **side) if is_form else None
+            sheet.set_column(column, column, width, below)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, rows, len(table) - 1)
         sheet.ignore_errors({"number_stored_as_text": xl_range(0, 0, rows, len(table) - 1)})
+        sheet.repeat_rows(0)
+        return sheet
+
+    def add_prose(self, name: str, paragraphs: Iterable[str]) -> None:
+        """A sheet of one column, whose first paragraph is a heading."""
+        sheet = self._sheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, PROSE_WIDTH)
+        for number, text in enumerate(paragraphs):
+            look = {"text_wrap": True, "bold": number == 0}
+            self._write_text(sheet, 2 * number, 0, text, self.style(**look, **LEFT))
+            self._make_room(sheet, 2 * number, text, PROSE_WIDTH - MARGIN)
+
+    def _sheet(self, name: str) -> Sheet:
+        """Set up to be printed one page wide, under its name."""
+        sheet = self._workbook.add_worksheet(name)
+        sheet.set_paper(A4)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        sheet.repeat_rows(0)
-        sheet.set_header("&L&A&R&P / &N")
+        sheet.set_margins(left=0.5, right=0.5, top=0.9)
+        sheet.set_header('&L&"-,Bold"&14&A', {"margin": 0.45})
+        sheet.set_footer("&R&P / &N")
         return sheet
 
     def fill(
@@ -86,18 +119,34 @@ class Book:
         column: int,
         field: Field,
         marked: Collection[int] = (),
-        side: str = "left",
-    ) -> int:
-        """Write cells downwards. Returns the width that they need."""
+        side: Mapping[str, object] = LEFT,
+    ) -> tuple[int, str]:
+        """Write cells downwards. Returns the width that they need, and their number format."""
         write, number_format, width = self._writer(sheet, field)
-        look = {"num_format": number_format, "text_wrap": width > WIDEST, **ALIGNED[side]}
-        plain, mark = self.style(**look), self.style(**look, **MARKED)
+        number_format += PADDING if side is RIGHT else ""
+        wraps = field.kind is Kind.TEXT and width + MARGIN > WIDEST
+        look = {"num_format": number_format, "text_wrap": wraps, **side}
+        plain, mark = self.style(**look, **RULED), self.style(**look, **RULED, **MARKED)
         for row, cell in enumerate(field.cells):
             if cell is not None:
                 write(first_row + row, column, cell, mark if row in marked else plain)
-            elif row in marked:
-                sheet.write_blank(first_row + row, column, None, mark)
-        return width
+            else:
+                sheet.write_blank(first_row + row, column, None, mark if row in marked else plain)
+            if wraps and cell:
+                self._make_room(sheet, first_row + row, cell, WIDEST - MARGIN)
+        return width, number_format
+
+    def _make_room(self, sheet: Sheet, row: int, text: str, width: int) -> None:
+        """Make a row high enough for wrapped text, which only Excel does by itself."""
+        text = text[: MAX_LINES * width]
+        lines = len(textwrap.wrap(text, max(width * len(text) // (cell_len(text) or 1), 1)))
+        if lines > self._lines.get((sheet.name, row), 1):
+            self._lines[sheet.name, row] = lines
+            sheet.set_row(row, min(lines, MAX_LINES) * LINE_HEIGHT)
+
+    def _is_dated(self, field: Field) -> bool:
+        is_instant = field.kind in (Kind.INSTANT, Kind.DUE)
+        return field.kind is Kind.DATE or (is_instant and self._clock.origin is not None)
 
     def _writer(self, sheet: Sheet, field: Field) -> tuple[Writer, str, int]:
         """How to write a column's cells, their number format, and their width."""
@@ -106,8 +155,11 @@ class Book:
             write = sheet.write_string if all(map(_is_ordinary, values)) else None
             width = max((cell_len(text[:WIDEST]) for text in values), default=0) + 1
             return write or partial(self._write_text, sheet), "@", width
-        if field.kind is Kind.INSTANT and clock.origin is not None:
-            return self._date_writer(sheet, values)
+        if field.kind is Kind.DATE:
+            number_format = DATE_FORMATS[type(next(iter(values)))]
+            return sheet.write_datetime, number_format, len(number_format)
+        if self._is_dated(field):
+            return self._date_writer(sheet, values, is_due=field.kind is Kind.DUE)
         if field.kind is Kind.SHARE:
             return sheet.write_number, "0%", len("100%")
         if field.kind is Kind.NUMBER or clock.scale == 1:
@@ -120,22 +172,25 @@ class Book:
         whole = len(str(max(map(abs, values), default=0) // clock.scale))
         return write_time, "0." + "0" * clock.decimals, whole + clock.decimals + len("-.")
 
-    def _date_writer(self, sheet: Sheet, values: set[int]) -> tuple[Writer, str, int]:
+    def _date_writer(self, sheet: Sheet, values: set[int], is_due: bool) -> tuple[Writer, str, int]:
         clock = self._clock
         assert clock.origin is not None
         for extreme in (min(values, default=0), max(values, default=0)):
             clock.date(extreme)  # Refuses what is no date.
         origin, tick = (clock.origin - _EPOCH) / _DAY, float(clock.tick_seconds / 86_400)
+        # An order that is due on the 5th has until midnight, but must not read as due on the 6th.
+        midnights = {ticks for ticks in values if is_due and clock.date(ticks).time() == time()}
 
         def write_date(row: int, column: int, ticks: int, style: Any) -> None:
             if (day := origin + ticks * tick) >= _FIRST_TRUE_DAY:
-                sheet.write_number(row, column, day, style)
+                sheet.write_number(row, column, day - (ticks in midnights) / 86_400, style)
             else:
                 sheet.write_string(row, column, clock.instant(ticks), style)
 
         ticks_in_step = (clock.tick_seconds / 60).denominator
         has_seconds = clock.origin.second or any(ticks % ticks_in_step for ticks in values)
-        number_format = DATE_FORMAT + (":ss" if has_seconds else "")
+        number_format = DATE_FORMATS[datetime] + (":ss" if has_seconds else "")
+        number_format = DATE_FORMATS[date] if values == midnights and is_due else number_format
         return write_date, number_format, len(number_format)
 
     def _write_text(self, sheet: Sheet, row: int, column: int, text: str, style: Any) -> None:

@@ -26,7 +26,8 @@ _READ_BACK = (
     *("job", "order", "step", "step no", "operation", "machine", "duration"),
     *("start", "end", "start date", "end date"),
 )
-_PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,14}")
+# A spreadsheet shows a longer one with an exponent.
+_PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
 _LAST_DATE = datetime(9999, 12, 31, 23, 59)
 
 
@@ -36,6 +37,8 @@ class Kind(Enum):
     SHARE = auto()
     LENGTH = auto()
     INSTANT = auto()
+    DUE = auto()  # An instant, where midnight is shown as the end of the day before.
+    DATE = auto()  # Python's own dates, datetimes or times of day, not ticks.
 
 
 class Field(NamedTuple):
@@ -54,13 +57,11 @@ Table = dict[str, Field]
 def route_columns(instance: Instance, machines: Ints) -> Table:
     """A row for each operation: its job, step, machine and duration, and its name if any has one.
 
-    The step is the user's own, and a number unless that would change how any is written.
+    The step is the user's own.
     """
-    steps = step_labels(instance)
-    are_numbers = all(map(_PLAIN_NUMBER.fullmatch, set(steps)))
     table = {
         "job": Field(Kind.TEXT, instance.job_names).at(numbering(instance).jobs.tolist()),
-        "step": Field(Kind.NUMBER, [*map(int, steps)]) if are_numbers else Field(Kind.TEXT, steps),
+        "step": _as_given(step_labels(instance)),
         "machine": Field(Kind.TEXT, instance.machine_names).at(machines.tolist()),
         "duration": Field(Kind.LENGTH, native(instance).durations(machines).tolist()),
     }
@@ -110,11 +111,11 @@ def titled(table: Table, titles: dict[str, str]) -> Table:
 def with_user_columns(table: Table, instance: Instance, *, by_job: bool = False) -> Table:
     """The table of operations, or of jobs, followed by what else the user's file said of them."""
     given = labels(instance)
-    columns = [(title, _texts(cells)) for title, cells in given.job_columns]
+    columns = [(title, _as_given(cells)) for title, cells in given.job_columns]
     if not by_job:
         jobs = numbering(instance).jobs.tolist()
         columns = [(title, field.at(jobs)) for title, field in columns]
-        columns += [(title, _texts(cells)) for title, cells in given.operation_columns]
+        columns += [(title, _as_given(cells)) for title, cells in given.operation_columns]
     ours, table = set(map(squashed, (*table, *_READ_BACK))), dict(table)
     for title, field in columns:
         title = f"input {title}" if squashed(title) in ours else title
@@ -123,7 +124,10 @@ def with_user_columns(table: Table, instance: Instance, *, by_job: bool = False)
     return table
 
 
-def _texts(cells: Sequence[str]) -> Field:
+def _as_given(cells: Sequence[str]) -> Field:
+    """Numbers, such as quantities, unless that would change how any cell is written."""
+    if any(cells) and all(map(_PLAIN_NUMBER.fullmatch, set(cells) - {""})):
+        return Field(Kind.NUMBER, [int(cell) if cell else None for cell in cells])
     return Field(Kind.TEXT, [cell or None for cell in cells])
 
 

@@ -33,7 +33,9 @@ def plan_frame(instance: Instance, plan: Table) -> "pandas.DataFrame":
             return pandas.Series([*map(dates.get, cells)], dtype="datetime64[us]")
         if kind in (Kind.INSTANT, Kind.LENGTH) and (instance.time_scale > 1 or None in cells):
             return pandas.Series(cells, dtype=float) / instance.time_scale
-        return pandas.Series(cells)
+        return pandas.Series(
+            cells, dtype="Int64" if kind is Kind.NUMBER and None in cells else None
+        )
 
     table = with_user_columns({key: plan[key] for key in _ORDER if key in plan}, instance)
     frame = pandas.DataFrame({title: series(field) for title, field in table.items()})

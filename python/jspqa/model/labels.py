@@ -45,7 +45,7 @@ class Labels:
     steps: tuple[str, ...] = ()
     job_columns: tuple[Column, ...] = ()
     operation_columns: tuple[Column, ...] = ()
-    dialect: Dialect = Dialect()
+    dialect: Dialect = Dialect()  # noqa: RUF009 (a tuple)
 
     def to_json(self) -> dict[str, Any]:
         """Empty for no labels. Titles are not keys, which a reader might take for rules."""

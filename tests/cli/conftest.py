@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from jspqa.cli import main
+from jspqa.cli.fitting import DEFAULT_WIDTH
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -16,6 +17,7 @@ def folder(tmp_path, monkeypatch):
     for name in ("small.txt", "workshop.csv"):
         shutil.copy(EXAMPLES / name, tmp_path)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", str(DEFAULT_WIDTH))  # Whatever terminal runs the tests.
     return tmp_path
 
 

@@ -43,7 +43,7 @@ def cells(text):
 
 
 def test_the_table_shows_machines_changeovers_time_off_and_late_jobs(run):
-    operations, jobs, summary = run("solve orders.json -o plan.json").stdout.split("\n\n")
+    operations, jobs, why, summary = run("solve orders.json -o plan.json").stdout.split("\n\n")
     result, rows = jspqa.load_result("plan.json"), cells(operations)
     plan, shop = result.schedule, result.instance
     assert {
@@ -64,6 +64,7 @@ def test_the_table_shows_machines_changeovers_time_off_and_late_jobs(run):
     late = {row["job"]: int(row["late by"]) for row in cells(jobs) if row["late by"]}
     assert sum(shop.job(name).weight * time for name, time in late.items()) == result.cost > 0
     assert f"late jobs    {len(late)} of 5" in summary
+    assert re.findall(r"^(.+?): (?:Waited|Could not)", why, re.MULTILINE) == [*late]
 
 
 def test_check_takes_an_edited_plan_with_another_machine(run, refusal):

@@ -6,12 +6,12 @@ from jspqa._text import counted, printable
 from jspqa.cli.group import EXIT_NEGATIVE
 from jspqa.cli.inputs import Source, objective_option, reads_instance
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
+from jspqa.cli.plan_table import LATE_JOBS_UNASKED, jobs_table, verdict
 from jspqa.formats.objects import stored_cost
 from jspqa.formats.plans import read_plan
-from jspqa.model import Schedule
+from jspqa.formats.report import report_members
 from jspqa.model.breaches import describe_violations
-from jspqa.model.costs import MAKESPAN, checked_objective, title, user_cost
-from jspqa.model.details import late_count
+from jspqa.model.costs import checked_objective
 from jspqa.model.instance import is_plain
 from jspqa.model.schedule import flatten_machines, flatten_starts, from_arrays
 
@@ -50,20 +50,12 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
         cost = None if schedule is None else schedule.cost(chosen)
         content |= {"objective": chosen, "cost": stored_cost(shop, chosen, cost)}
     if schedule is None:
-        verdict = f"invalid: {counted(len(violations), 'violation')}"
-        summary = "\n".join([*map(printable, violations), verdict])
+        count = f"invalid: {counted(len(violations), 'violation')}"
+        summary = "\n".join([*map(printable, violations), count])
     else:
-        summary = _figures(schedule, chosen)
-    outputs.deliver(schedule, summary, lambda: content)
+        summary = verdict(schedule, chosen)
+        if not (outputs.table or outputs.as_json):
+            summary = "\n\n".join(filter(None, (summary, jobs_table(schedule, LATE_JOBS_UNASKED))))
+    outputs.deliver(schedule, summary, lambda: content | report_members(shop, schedule))
     if violations:
         raise click.exceptions.Exit(EXIT_NEGATIVE)
-
-
-def _figures(schedule: Schedule, objective: str) -> str:
-    shop = schedule.instance
-    figures = [
-        f"{title(name)} {user_cost(shop, name, schedule.cost(name))}"
-        for name in dict.fromkeys((objective, MAKESPAN))
-    ]
-    late = late_count(schedule)
-    return ", ".join(["valid", *figures, *([f"late jobs {late}"] if late else [])])

@@ -19,9 +19,12 @@ from jspqa.cli.inputs import (
 from jspqa.cli.outputs import json_option, print_json
 from jspqa.cli.terminal import say, table
 from jspqa.formats.objects import stored_cost
+from jspqa.formats.report import time_members
 from jspqa.model import Instance
+from jspqa.model.clock import SHOWN_DECIMALS
 from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.model.instance import (
+    clock,
     constraints,
     has_due_dates,
     native,
@@ -78,6 +81,7 @@ def info(
         "jobs": shop.num_jobs,
         "machines": shop.num_machines,
         "operations": shop.num_operations,
+        **time_members(shop),
         **{name: shop.user_time(value) for name, value in times.items()},
     }
     if objective == MAKESPAN and not constraints(shop) and not has_due_dates(shop):
@@ -88,7 +92,7 @@ def info(
     if as_json:
         print_json(facts)
     else:
-        say(_describe(facts))
+        say(_describe(shop, facts))
 
 
 def _classic_facts(shop: Instance, timespan: Decimal | None, time_limit: float) -> dict[str, Any]:
@@ -129,7 +133,9 @@ def _qubo_sizes(shop: Instance, timespan: int, time_limit: float) -> dict[str, d
     return sizes
 
 
-def _describe(facts: dict[str, Any]) -> str:
+def _describe(shop: Instance, facts: dict[str, Any]) -> str:
+    if shop.time_scale % 3 == 0:  # Its fractions may never end.
+        facts = {name: _rounded(value) for name, value in facts.items()}
     size = (
         "jobs             {jobs}\n"
         "machines         {machines}\n"
@@ -138,7 +144,15 @@ def _describe(facts: dict[str, Any]) -> str:
         "longest job      {job_bound}\n"
         "busiest machine  {machine_bound}\n"
     ).format_map(facts)
+    if shop.unit is not None:
+        size += f"times in         {shop.unit}\n"
+    if shop.begin is not None:
+        size += f"begins           {clock(shop).instant(0)}\n"
     return size + (_describe_general(facts) if facts["qubo"] is None else _describe_classic(facts))
+
+
+def _rounded(value: object) -> object:
+    return round(value, SHOWN_DECIMALS) if isinstance(value, Decimal | float) else value
 
 
 def _describe_general(facts: dict[str, Any]) -> str:

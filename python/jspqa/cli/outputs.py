@@ -14,7 +14,7 @@ import jspqa
 from jspqa import formats
 from jspqa._text import printable
 from jspqa.cli.inputs import Command, stack
-from jspqa.cli.plan_table import jobs_table, operations_table
+from jspqa.cli.plan_table import LATE_JOBS_UNASKED, jobs_table, operations_table
 from jspqa.cli.terminal import remark, say
 from jspqa.errors import InputError, JspqaError
 from jspqa.formats.writing import check_output
@@ -22,7 +22,6 @@ from jspqa.model import Result, Schedule
 from jspqa.model.costs import checked_objective
 
 MAX_ROWS_UNASKED = 200
-LATE_JOBS_UNASKED = 10
 
 PATH = click.Path(readable=False)
 json_option = click.option(
@@ -164,7 +163,7 @@ def gives_schedule(*, table: bool | None = None) -> Callable[[Command], Command]
             "files",
             type=PATH,
             multiple=True,
-            help="Save the schedule as .csv or .json. May be repeated.",
+            help="Save the schedule as .xlsx, .csv or .json. May be repeated.",
         ),
         click.option("--gantt", type=PATH, help="Draw a Gantt chart as .png, .svg or .pdf."),
         click.option(

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from jspqa import _checks
+from jspqa.formats.report import report_members
 from jspqa.model import Event, Instance, Result, Schedule
 from jspqa.model.costs import MAKESPAN, Cost, user_cost
 from jspqa.model.document import CLASSIC_VERSION, FORMAT, GENERAL_VERSION
@@ -46,6 +47,7 @@ def schedule_to_dict(schedule: Schedule) -> dict[str, Any]:
         "format": "jspqa-schedule",
         "version": GENERAL_VERSION if is_general else CLASSIC_VERSION,
         "makespan": _time(schedule.instance, schedule.makespan),
+        **report_members(schedule.instance, schedule),
         **_plan(schedule, is_general),
         "instance": instance_to_dict(schedule.instance),
     }
@@ -73,6 +75,7 @@ def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]
         "seconds": result.seconds,
         "interrupted": result.interrupted,
         "notes": list(result.notes),
+        **report_members(instance, result.schedule),
         **_plan(result.schedule, with_cost),
         "history": [_event(result, event, with_cost) for event in result.history],
         "instance": instance_to_dict(instance),

@@ -24,9 +24,10 @@ MOST_NAMED = 3
 BUSY, OFF, IDLE = "busy", "off", "idle"
 
 
-def reasons(schedule: Schedule) -> dict[int, str]:
-    """A sentence for each late job, by its index."""
-    late = [job for job in details.dated_jobs(schedule) if job.tardiness]
+def reasons(schedule: Schedule, among: Iterable[int] | None = None) -> dict[int, str]:
+    """A sentence for each late job, or for those `among` some, by its index."""
+    wanted = range(schedule.instance.num_jobs) if among is None else set(among)
+    late = [job for job in details.dated_jobs(schedule) if job.tardiness and job.job in wanted]
     if not late:
         return {}
     account, instant = Account(schedule), clock(schedule.instance).instant

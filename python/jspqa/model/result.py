@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 from jspqa.errors import InputError
 from jspqa.model.clock import Clock
 from jspqa.model.costs import MAKESPAN, Cost, cost_scale, title
-from jspqa.model.details import cost_text, late_count
-from jspqa.model.instance import Instance, clock, rules
+from jspqa.model.details import cost_text, late_count, states_unit
+from jspqa.model.instance import Instance, clock
+from jspqa.model.lateness import reasons
 from jspqa.model.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -135,6 +136,12 @@ class Result:
             raise InputError(f"the result has no schedule: its status is {self.status}")
         return self.schedule.to_frame()
 
+    def why_late(self) -> dict[str, str]:
+        """Each late job's name -> a sentence: it could not be on time even alone, or what it
+        waited longest for. Empty without a schedule."""
+        why = {} if self.schedule is None else reasons(self.schedule)
+        return {self.instance.job_names[job]: sentence for job, sentence in why.items()}
+
     def summary(self) -> str:
         """A few lines for a person, with times in the user's units."""
         instance, objective, time = self.instance, self.objective, clock(self.instance)
@@ -152,8 +159,8 @@ class Result:
                 lines.append(("late jobs", late))
             if objective != MAKESPAN:
                 lines.append((MAKESPAN, time.length(self.schedule.makespan)))
-        if instance.unit is not None and (rules(instance) or instance.begin):
-            lines.append(("times in", instance.unit))
+        if states_unit(instance):
+            lines.append(("times in", str(instance.unit)))
         if self.schedule is not None and instance.begin is not None:
             lines.append(("plan", f"{time.instant(0)} to {time.instant(self.schedule.makespan)}"))
         lines.append(("method", f"{self.method}, {self.seconds:.2f} s"))

@@ -13,6 +13,7 @@ from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
 from jspqa.model.breaches import describe_violations
+from jspqa.model.details import amount
 from jspqa.model.instance import numbering, routes
 from jspqa.model.schedule import from_arrays, timetable
 from jspqa.qubo import files
@@ -170,4 +171,5 @@ class Qubo:
 
     def __repr__(self) -> str:
         size = f"{self.num_variables:,} variables, {self.num_couplers:,} couplers"
-        return f"<Qubo at timespan {self.timespan}: {'refuted' if self.refuted else size}>"
+        timespan = amount(self.instance, self.timespan)
+        return f"<Qubo at timespan {timespan}: {'refuted' if self.refuted else size}>"

@@ -43,7 +43,14 @@ def test_the_table_is_the_saved_schedule_in_order_of_time(run, by):
     for group in {row[by] for row in rows}:
         starts = [int(row["start"]) for row in rows if row[by] == group]
         assert starts == sorted(starts)
-    assert sum(int(row["duration"]) for row in rows if "critical" in row) == schedule.makespan
+    marked = (range(int(row["start"]), int(row["end"])) for row in rows if "critical" in row)
+    assert set().union(*marked) == set(range(schedule.makespan))
+
+
+def test_the_table_marks_every_operation_without_slack(run):
+    shop = "job,machine,duration\ngate,saw,4\nrail,drill,4\npin,lathe,3\n"
+    lines = run("solve -", stdin=shop).stdout.splitlines()
+    assert sorted(line.split()[0] for line in lines if line.endswith("*")) == ["drill", "saw"]
 
 
 def test_a_long_table_is_printed_only_when_asked_for(run, hard):

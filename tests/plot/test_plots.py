@@ -50,7 +50,14 @@ def test_the_marked_path_spans_the_makespan(shop):
     result = jspqa.solve(shop, threads=1)
     figure = plot.gantt(result)
     assert len(bars(figure)) == shop.num_operations
-    assert sum(right - left for _, left, right in bars(figure, "critical-path")) == result.makespan
+    marked = {t for _, *span in bars(figure, "critical-path") for t in range(*map(int, span))}
+    assert marked == set(range(result.makespan))
+
+
+def test_every_operation_without_slack_is_marked():
+    shop = jspqa.Instance([[("saw", 4)], [("drill", 1), ("oven", 3)], [("press", 3)]])
+    figure = plot.gantt(jspqa.Schedule(shop, [[0], [0, 1], [0]]), by="job")
+    assert sorted(bars(figure, "critical-path")) == [(0, 0, 4), (1, 0, 1), (1, 1, 4)]
 
 
 def test_ten_thousand_operations_keep_their_labels_apart():

@@ -5,6 +5,7 @@ from .jobs import *  # noqa: F403
 from .ledger import Ledger as Ledger
 from .qubo import *  # noqa: F403
 from .shop import *  # noqa: F403
+from .slack import without_slack as without_slack
 from .solvers import *  # noqa: F403
 from .spin import *  # noqa: F403
 

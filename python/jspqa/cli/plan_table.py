@@ -14,7 +14,8 @@ from jspqa.model.costs import MAKESPAN, title
 from jspqa.model.instance import clock, labels, numbering, operation_names
 from jspqa.model.labels import Column as UserColumn
 from jspqa.model.lateness import reasons
-from jspqa.model.schedule import critical_operations, timetable
+from jspqa.model.schedule import timetable
+from jspqa.model.slack import without_slack
 
 COLUMNS = ("step", "operation", "start", "end", "duration", "changeover", "paused", "critical")
 TEXT_COLUMNS = ("machine", "job", "operation", "critical")
@@ -129,7 +130,7 @@ def _operation_rows(
     starts, ends, machines, _ = timetable(schedule)
     jobs, names = numbering(shop).jobs, operation_names(shop)
     durations, (changeovers, _) = details.durations(schedule), details.changeovers(schedule)
-    critical = set(critical_operations(schedule).tolist()) if objective == MAKESPAN else set()
+    critical = set(without_slack(schedule).tolist()) if objective == MAKESPAN else set()
     # With weekly shifts, the nights and weekends would outnumber the operations.
     lists_time_off = by == "machine" and given.shifts_until is None
     machine = None

@@ -17,11 +17,10 @@ from matplotlib.font_manager import fontManager
 from numpy.typing import NDArray
 from rich.cells import cell_len
 
-from jspqa._files import PathLike, atomic_write, check_writable
+from jspqa._files import PathLike, atomic_write
 from jspqa._text import printable
-from jspqa.errors import InputError
+from jspqa.plot.paths import check_path as check_path
 
-FORMATS = ("png", "svg", "pdf")
 DPI = 150
 LONGEST_LABEL = 28
 
@@ -66,14 +65,6 @@ class Figure(mpl_figure.Figure):
 def new_figure(width: float, height: float) -> Figure:
     """An empty figure of a size in inches, which lays itself out."""
     return Figure(figsize=(width, height), layout="constrained", facecolor="white")
-
-
-def check_path(path: PathLike) -> str:
-    """The format that a picture at `path` gets; raises InputError if none can be written there."""
-    extension = check_writable(path).suffix.lower().removeprefix(".")
-    if extension not in FORMATS:
-        raise InputError(f"cannot write {path}: a picture's name must end in .png, .svg or .pdf")
-    return extension
 
 
 def save(figure: Figure, path: PathLike | None) -> Figure:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from rich.cells import cell_len
@@ -20,7 +19,8 @@ from jspqa.errors import InputError
 from jspqa.model import Result, Schedule, Status, details
 from jspqa.model.costs import MAKESPAN, checked_objective, title, user_cost
 from jspqa.model.instance import numbering, operation_names
-from jspqa.model.schedule import critical_operations, timetable
+from jspqa.model.schedule import timetable
+from jspqa.model.slack import without_slack
 from jspqa.plot import figures, rules
 from jspqa.plot.bars import BAR_HEIGHT, draw_bars, name_rows, time_axis
 from jspqa.plot.figures import INK, LITERAL, Figure
@@ -110,7 +110,7 @@ def gantt(
 
     keys = _group_keys("job" if by_machine else "machine", group_names, colours)
     if critical_path and objective == MAKESPAN:
-        keys.append((_mark_path(axes, bars, critical_operations(schedule)), "critical path"))
+        keys.append((_mark_path(axes, bars, without_slack(schedule)), "critical path"))
     if by_machine:
         marks = rules.draw_time_off(axes, off, row_of, shop.time_scale, 1)
     else:
@@ -243,17 +243,15 @@ def _without_common_word(names: Sequence[str]) -> Sequence[str]:
     return stubs if all(stubs) else names
 
 
-def _mark_path(axes: Axes, bars: _Bars, chain: Ints) -> Patch:
-    """Mark a chain of operations and join them across rows; return its key for the legend."""
-    rows, lefts, rights = bars.rows[chain], bars.lefts[chain], bars.rights[chain]
+def _mark_path(axes: Axes, bars: _Bars, marked: Ints) -> Patch:
+    """Mark operations, and join those that hand over across rows; return the key for the legend."""
+    marked = marked[np.lexsort((bars.rights[marked], bars.lefts[marked], bars.groups[marked]))]
+    rows, lefts, rights = bars.rows[marked], bars.lefts[marked], bars.rights[marked]
     face, line = ("none", 1.5) if bars.roomy else (INK, 0.3)
     style = {"facecolor": face, "edgecolor": INK, "linewidth": line}
     draw_bars(axes, rows, lefts, rights, BAR_HEIGHT, zorder=2.5, gid="critical-path", **style)
-    joins = [
-        [(time, here), (time, there)]
-        for time, here, there in zip(rights, rows, rows[1:], strict=False)
-        if here != there
-    ]
-    faint = 0.55 if len(joins) < 200 else 0.2
-    axes.add_collection(LineCollection(joins, colors=INK, linewidths=0.7, alpha=faint, zorder=0.9))
+    joined = np.flatnonzero((np.diff(bars.groups[marked]) == 0) & (rights[:-1] == lefts[1:]))
+    faint = 0.55 if len(joined) < 200 else 0.2
+    edges = rows[joined], rows[joined + 1]
+    axes.vlines(rights[joined], *edges, colors=INK, linewidths=0.7, alpha=faint, zorder=0.9)
     return Patch(facecolor=face, edgecolor=INK, linewidth=line)

@@ -8,6 +8,7 @@ mod jobs;
 mod ledger;
 mod qubo;
 mod shop;
+mod slack;
 mod solvers;
 mod spin;
 mod supervise;
@@ -20,6 +21,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     jobs::register(module)?;
     qubo::register(module)?;
     shop::register(module)?;
+    slack::register(module)?;
     solvers::register(module)?;
     spin::register(module)
 }

@@ -11,6 +11,7 @@ mod plant;
 mod portfolio;
 mod priorities;
 mod proof;
+mod slack;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -18,6 +19,7 @@ mod timing;
 pub use aim::Aim;
 pub use plant::Plant;
 pub use portfolio::Team;
+pub use slack::without_slack;
 pub use timing::Timetable;
 
 use self::bounds::Alone;

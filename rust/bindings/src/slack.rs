@@ -1,0 +1,24 @@
+//! The operations of a schedule that have no slack.
+
+use jspqa_core::general::{self, Plant, Timetable};
+use pyo3::prelude::*;
+
+use crate::shop::{IntsIn, IntsOut, Shop, indices};
+
+#[pyfunction]
+fn without_slack<'py>(
+    shop: &Shop,
+    starts: IntsIn<'py>,
+    machines: IntsIn<'py>,
+) -> PyResult<IntsOut<'py>> {
+    let (py, schedule) = (starts.py(), shop.schedule(&starts, Some(machines))?);
+    let found = py.detach(|| {
+        let plant = Plant::new(&shop.0);
+        general::without_slack(&plant, &Timetable::of(&plant, &schedule))
+    });
+    Ok(indices(py, found.into_iter()))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(without_slack, module)?)
+}

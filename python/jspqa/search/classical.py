@@ -33,6 +33,8 @@ def optimise(run: Run, method: str, timespan: int | None, time_limit: float | No
     if conflict:
         run.note(_explain_conflict(run.instance, conflict))
     run.catch_up()
+    if method == "brucker" and not run.is_over:
+        run.note("the search ended early: its tree outgrew its memory; use method 'auto'")
 
 
 def _explain_conflict(instance: Instance, jobs: list[int]) -> str:

@@ -5,25 +5,41 @@
 //! selections come from the engine, whose overload test is Jackson's preemptive bound.
 
 use std::cmp::Reverse;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::tree::{Branching, Children, Decision, search};
+use super::tree::{Branching, Decision, search};
 use crate::board::Board;
 use crate::model::{Schedule, Time};
 use crate::propagate::{Engine, Halt, Outcome, probe};
 
-/// Searches all schedules for the shortest.
+/// The bytes that the open nodes of all threads may hold. Only a shop of many thousands of
+/// operations comes near it, and no such search would end.
+const MEMORY: usize = 256 << 20;
+/// What a thread may hold however many others there are.
+const LEAST_MEMORY: usize = 32 << 20;
+/// What a node holds for each change to a window.
+const CHANGE_BYTES: usize = 16;
+/// And at most for each operation on its path: its place there, its moves, and its arcs.
+const PATH_BYTES: usize = 160;
+
+/// Searches all schedules for the shortest. Ends early, with no proof, if it runs out of memory.
 ///
 /// Branches chosen under a poor upper bound make a large tree. So a search that has improved on
 /// its bound starts again, each time with more nodes to spend, and probing deeper below the root.
 pub fn brucker(board: &Board, threads: usize) {
+    search_with_restarts(board, threads, (MEMORY / threads.max(1)).max(LEAST_MEMORY));
+}
+
+fn search_with_restarts(board: &Board, threads: usize, bytes_each: usize) {
     let (mut nodes, mut probed_depth) = (2000_u64, 0);
     while !board.is_over() {
         let (limit, upper) = (board.work().saturating_add(nodes), board.upper());
-        let give_up = || board.work() > limit && board.upper() < upper;
-        search(board, Vec::new(), threads, give_up, || Blocks {
-            probed_depth,
-            ..Blocks::default()
-        });
+        let room = Room::new(bytes_each);
+        let give_up = || room.is_full() || board.work() > limit && board.upper() < upper;
+        search(board, Vec::new(), threads, give_up, || Blocks::new(&room, probed_depth));
+        if room.is_full() && board.upper() == upper {
+            return;
+        }
         nodes = nodes.saturating_add(nodes / 2);
         probed_depth = (probed_depth + 2).min(8);
     }
@@ -31,7 +47,32 @@ pub fn brucker(board: &Board, threads: usize) {
 
 /// Searches the schedules that obey `given` for the shortest.
 pub fn brucker_given(board: &Board, given: Vec<Decision>) {
-    search(board, given, 1, || false, Blocks::default);
+    let room = Room::new(MEMORY);
+    search(board, given, 1, || room.is_full(), || Blocks::new(&room, 0));
+}
+
+/// The memory that each thread may hold, and whether one has needed more.
+struct Room {
+    bytes: usize,
+    full: AtomicBool,
+}
+
+impl Room {
+    fn new(bytes: usize) -> Self {
+        Self { bytes, full: false.into() }
+    }
+
+    fn is_full(&self) -> bool {
+        self.full.load(Relaxed)
+    }
+
+    fn hold(&self, bytes: usize) -> Outcome {
+        if bytes <= self.bytes {
+            return Ok(());
+        }
+        self.full.store(true, Relaxed);
+        Err(Halt::Stopped)
+    }
 }
 
 const NONE: usize = usize::MAX;
@@ -44,10 +85,34 @@ struct Side {
     front: bool,
 }
 
-/// Scratch space, so that a node allocates nothing.
+/// What the children of a node are spelt out from.
 #[derive(Default)]
-struct Blocks {
+struct Node {
+    /// A critical path of its schedule.
+    path: Vec<usize>,
+    sides: Vec<Side>,
+    /// The length of its path and those of its ancestors.
+    held: usize,
+}
+
+/// A child: `op` goes to one side of its block, and all earlier sides stay as they are.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    slack: Time,
+    side: usize,
+    op: usize,
+}
+
+/// The nodes on the way down, by depth, and scratch space so that a node allocates nothing.
+struct Blocks<'a> {
+    room: &'a Room,
     probed_depth: usize,
+    nodes: Vec<Node>,
+    dispatcher: Dispatcher,
+}
+
+#[derive(Default)]
+struct Dispatcher {
     starts: Vec<Time>,
     /// The operation whose end fixes each one's start.
     cause: Vec<usize>,
@@ -55,39 +120,55 @@ struct Blocks {
     /// The operations whose predecessors are all placed, each with its earliest start.
     ready: Vec<(usize, Time)>,
     last_on_machine: Vec<(usize, Time)>,
-    path: Vec<usize>,
-    sides: Vec<Side>,
-    candidates: Vec<(Time, usize, usize)>,
 }
 
-impl Branching for Blocks {
+impl<'a> Blocks<'a> {
+    fn new(room: &'a Room, probed_depth: usize) -> Self {
+        Self { room, probed_depth, nodes: Vec::new(), dispatcher: Dispatcher::default() }
+    }
+}
+
+impl Branching for Blocks<'_> {
     const COMPONENT: &'static str = "brucker";
+    type Child = Move;
 
     fn expand(
         &mut self,
         engine: &mut Engine,
         board: &Board,
         depth: usize,
-        children: &mut Children,
+        children: &mut Vec<Move>,
     ) -> Outcome {
-        let mut makespan = self.build_schedule(engine)?;
+        self.nodes.resize_with(self.nodes.len().max(depth + 1), Node::default);
+        let above = depth.checked_sub(1).map_or(0, |parent| self.nodes[parent].held);
+        let (node, dispatcher) = (&mut self.nodes[depth], &mut self.dispatcher);
+        let mut makespan = dispatcher.build_schedule(engine, &mut node.path)?;
         if depth < self.probed_depth && makespan >= board.upper() {
             probe(engine, 1)?;
-            makespan = self.build_schedule(engine)?;
+            makespan = dispatcher.build_schedule(engine, &mut node.path)?;
         }
         if makespan < board.upper() {
-            board.offer(Self::COMPONENT, Schedule::new(board.shop, self.starts.clone()));
+            board.offer(Self::COMPONENT, Schedule::new(board.shop, dispatcher.starts.clone()));
         }
-        self.find_blocks(engine);
-        self.branch(engine, children);
-        Ok(())
+        node.held = above + node.path.len();
+        self.room.hold(CHANGE_BYTES * engine.num_changes() + PATH_BYTES * node.held)?;
+        node.find_blocks(engine);
+        node.branch(engine, children)
+    }
+
+    fn spell_out(&self, child: Move, depth: usize, decisions: &mut Vec<Decision>) {
+        let node = &self.nodes[depth];
+        decisions.extend(node.arcs_to_end(node.sides[child.side], child.op));
+        for &side in &node.sides[..child.side] {
+            decisions.extend(node.arcs_to_end(side, node.holder(side)));
+        }
     }
 }
 
-impl Blocks {
+impl Dispatcher {
     /// Giffler and Thompson's rule, led by the windows: of the operations that compete with the
     /// first to end, the one with the least room goes next. Fills `path` with a critical path.
-    fn build_schedule(&mut self, engine: &mut Engine) -> Result<Time, Halt> {
+    fn build_schedule(&mut self, engine: &mut Engine, path: &mut Vec<usize>) -> Result<Time, Halt> {
         let shop = engine.shop;
         let count = shop.num_operations();
         self.starts.resize(count, 0);
@@ -125,10 +206,10 @@ impl Blocks {
                 last = (end, op);
             }
         }
-        self.path.clear();
+        path.clear();
         let causes = |&op: &usize| Some(self.cause[op]).filter(|&cause| cause != NONE);
-        self.path.extend(std::iter::successors(Some(last.1), causes));
-        self.path.reverse();
+        path.extend(std::iter::successors(Some(last.1), causes));
+        path.reverse();
         Ok(last.0)
     }
 
@@ -159,7 +240,9 @@ impl Blocks {
         }
         self.starts[op] + shop.duration(op)
     }
+}
 
+impl Node {
     /// Lists the block ends at which a change can shorten the path, longest blocks first.
     fn find_blocks(&mut self, engine: &Engine) {
         self.sides.clear();
@@ -177,35 +260,37 @@ impl Blocks {
             .sort_unstable_by_key(|side| (Reverse(side.to - side.from), side.from, !side.front));
     }
 
-    /// A child moves one operation to one block end, and keeps all earlier ends as they are.
-    fn branch(&mut self, engine: &Engine, children: &mut Children) {
-        let path = &self.path;
-        let holder = |side: Side| path[if side.front { side.from } else { side.to - 1 }];
-        self.candidates.clear();
+    /// The operation that is at a block's end now.
+    fn holder(&self, side: Side) -> usize {
+        self.path[if side.front { side.from } else { side.to - 1 }]
+    }
+
+    /// The arcs that put `op` at one end of its block.
+    fn arcs_to_end(&self, side: Side, op: usize) -> impl Iterator<Item = Decision> {
+        let others = self.path[side.from..side.to].iter().filter(move |&&other| other != op);
+        others.map(move |&b| if side.front { Decision::Arc(op, b) } else { Decision::Arc(b, op) })
+    }
+
+    /// Lists the moves that the windows allow, the one with the most slack last.
+    fn branch(&self, engine: &mut Engine, moves: &mut Vec<Move>) -> Outcome {
         for (index, &side) in self.sides.iter().enumerate() {
-            let block = &path[side.from..side.to];
-            for &op in block.iter().filter(|&&op| op != holder(side)) {
-                let room = room_at_end(engine, block, op, side.front);
-                let held =
-                    self.sides[..index].iter().any(|&s| s.from == side.from && holder(s) == op);
-                if room >= 0 && !held {
-                    self.candidates.push((room, index, op));
+            let block = &self.path[side.from..side.to];
+            // A block's back comes straight after its front, whose holder then stays there.
+            let front = self.sides[..index].last().filter(|other| other.from == side.from);
+            let (holder, held) = (self.holder(side), front.map(|&front| self.holder(front)));
+            for &op in block.iter().filter(|&&op| op != holder && Some(op) != held) {
+                engine.spend(block.len() / 16)?;
+                let slack = room_at_end(engine, block, op, side.front);
+                if slack >= 0 {
+                    moves.push(Move { slack, side: index, op });
                 }
             }
-            if room_at_end(engine, block, holder(side), side.front) < 0 {
+            if room_at_end(engine, block, holder, side.front) < 0 {
                 break;
             }
         }
-        self.candidates.sort_unstable();
-        let at_end = |side: Side, op: usize| {
-            let others = path[side.from..side.to].iter().filter(move |&&other| other != op);
-            others
-                .map(move |&b| if side.front { Decision::Arc(op, b) } else { Decision::Arc(b, op) })
-        };
-        for &(_, index, op) in &self.candidates {
-            let kept = self.sides[..index].iter().flat_map(|&side| at_end(side, holder(side)));
-            children.add(at_end(self.sides[index], op).chain(kept));
-        }
+        moves.sort_unstable();
+        Ok(())
     }
 }
 
@@ -220,4 +305,32 @@ fn room_at_end(engine: &Engine, block: &[usize], op: usize, front: bool) -> Time
             (room.min(until - length - end), work + length, deadline.max(until));
     }
     room.min(deadline - work - end)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::board::Goal;
+    use crate::control::Stop;
+    use crate::heuristic::dispatch;
+    use crate::ledger::Ledger;
+    use crate::model::testing::random_shop;
+
+    #[test]
+    fn a_search_that_runs_out_of_memory_ends_and_proves_nothing_false() {
+        let mut cut_short = 0;
+        for seed in 0..200 {
+            let (shop, stop) = (random_shop(seed, 8, 8, 50), Stop::never());
+            let [(optimum, _), (lower, upper)] = [MEMORY, seed as usize % 20 * 500].map(|bytes| {
+                let ledger = Ledger::default();
+                let board = Board::new(&shop, &stop, Goal::default(), &ledger);
+                board.offer("dispatch", dispatch(&shop));
+                search_with_restarts(&board, 1 + seed as usize % 2, bytes);
+                (board.lower(), board.upper())
+            });
+            assert!(lower <= optimum && optimum <= upper, "seed {seed}");
+            cut_short += usize::from(lower < upper);
+        }
+        assert!((10..190).contains(&cut_short), "{cut_short}");
+    }
 }

@@ -1,6 +1,6 @@
 //! Martin and Shmoys's time-oriented search: start the next operation now, or delay it.
 
-use super::tree::{Branching, Children, Decision, search};
+use super::tree::{Branching, Decision, search};
 use crate::board::Board;
 use crate::model::Schedule;
 use crate::propagate::{Bound, Engine, Outcome, probe};
@@ -14,13 +14,14 @@ struct StartOrDelay;
 
 impl Branching for StartOrDelay {
     const COMPONENT: &'static str = "martin-shmoys";
+    type Child = Bound;
 
     fn expand(
         &mut self,
         engine: &mut Engine,
         board: &Board,
         _depth: usize,
-        children: &mut Children,
+        children: &mut Vec<Bound>,
     ) -> Outcome {
         probe(engine, usize::MAX)?;
         let shop = engine.shop;
@@ -43,9 +44,13 @@ impl Branching for StartOrDelay {
         if let Some(free) =
             in_the_way.map(|&other| engine.earliest(other) + shop.duration(other)).min()
         {
-            children.add([Decision::Bound(Bound::starts_from(op, free.max(now + 1)))]);
+            children.push(Bound::starts_from(op, free.max(now + 1)));
         }
-        children.add([Decision::Bound(Bound::ends_by(op, end))]);
+        children.push(Bound::ends_by(op, end));
         Ok(())
+    }
+
+    fn spell_out(&self, child: Bound, _depth: usize, decisions: &mut Vec<Decision>) {
+        decisions.push(Decision::Bound(child));
     }
 }

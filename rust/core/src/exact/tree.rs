@@ -16,35 +16,35 @@ pub enum Decision {
     Bound(Bound),
 }
 
-/// A stack of unexplored nodes, each given by the decisions that it adds to its parent.
-#[derive(Default)]
-pub struct Children {
-    decisions: Vec<Decision>,
-    /// Each child's first decision, its depth, and whether another thread has taken it.
-    entries: Vec<(usize, usize, bool)>,
-    depth: usize,
-}
-
-impl Children {
-    /// Adds a child. The last one added is explored first.
-    pub fn add(&mut self, decisions: impl IntoIterator<Item = Decision>) {
-        self.entries.push((self.decisions.len(), self.depth, false));
-        self.decisions.extend(decisions);
-    }
-}
+/// The decisions between two looks at the clock. One may scan all arcs of an operation.
+const POLL_DECISIONS: usize = 256;
 
 pub trait Branching {
     const COMPONENT: &'static str;
+    /// An unexplored node, in brief. Its decisions are spelt out only when it is entered.
+    type Child: Copy;
 
     /// Posts any schedule that it finds at a propagated node, and adds children that between them
-    /// keep a best schedule of the node, if one is within the board's budget.
+    /// keep a best schedule of the node, if one is within the board's budget. The last one added
+    /// is explored first.
     fn expand(
         &mut self,
         engine: &mut Engine,
         board: &Board,
         depth: usize,
-        children: &mut Children,
+        children: &mut Vec<Self::Child>,
     ) -> Outcome;
+
+    /// Appends the decisions that a child adds to its parent, which is the node last expanded at
+    /// `depth`.
+    fn spell_out(&self, child: Self::Child, depth: usize, decisions: &mut Vec<Decision>);
+}
+
+/// An unexplored node, with the place of its parent among the ancestors.
+#[derive(Clone, Copy)]
+struct Open<C> {
+    child: C,
+    parent: usize,
 }
 
 /// Subtrees that wait for a thread, each with its depth and all its decisions.
@@ -110,77 +110,81 @@ struct Ancestor {
     decided: usize,
 }
 
-fn explore(
+/// Searches the subtree that `path` leads to, whose root is at depth `top`.
+fn explore<B: Branching>(
     board: &Board,
     pool: &Pool,
-    branching: &mut impl Branching,
+    branching: &mut B,
     top: usize,
-    decisions: Vec<Decision>,
+    mut path: Vec<Decision>,
 ) -> Outcome {
     let timespan = board.budget();
     let mut engine =
         Engine::within(board.shop, timespan, Rules::Full, board.stop).ok_or(Halt::Refuted)?;
+    engine.keep_trail_lean();
     engine.propagate()?;
+    // The first stands for the shop before any decision, and the second is the subtree's root.
     let mut ancestors = vec![Ancestor { mark: engine.mark(), timespan, decided: 0 }];
-    let mut path = Vec::new();
-    let mut open = Children::default();
-    open.add(decisions);
-    while let Some((first, depth, taken)) = open.entries.pop() {
-        if taken {
-            open.decisions.truncate(first);
-            continue;
-        }
+    let (mut open, mut children) = (Vec::new(), Vec::new());
+    loop {
         if board.is_over() || (pool.give_up)() {
             return Err(Halt::Stopped);
         }
         board.spend(1);
-        ancestors.truncate(depth + 1);
-        let parent = &ancestors[depth];
-        engine.undo(parent.mark);
-        path.truncate(parent.decided);
-        path.extend(open.decisions.drain(first..));
-        let timespan = board.budget();
-        open.depth = depth + 1;
-        let outcome = enter(&mut engine, parent, timespan, &path)
-            .and_then(|()| branching.expand(&mut engine, board, top + depth, &mut open));
+        let (below_top, timespan) = (ancestors.len() - 1, board.budget());
+        children.clear();
+        let outcome = enter(&mut engine, &ancestors[below_top], timespan, &path)
+            .and_then(|()| branching.expand(&mut engine, board, top + below_top, &mut children));
         match outcome {
             Err(Halt::Stopped) => return outcome,
             Err(Halt::Refuted) => {}
             Ok(()) => {
-                ancestors.push(Ancestor { mark: engine.mark(), timespan, decided: path.len() })
+                open.extend(children.iter().map(|&child| Open { child, parent: ancestors.len() }));
+                ancestors.push(Ancestor { mark: engine.mark(), timespan, decided: path.len() });
             }
         }
         if pool.hungry.load(Relaxed) > 0 {
-            donate(pool, &mut open, &ancestors, &path, top);
+            donate(pool, &mut open, |Open { child, parent }| {
+                let mut decisions = path[..ancestors[parent].decided].to_vec();
+                branching.spell_out(child, top + parent - 1, &mut decisions);
+                (top + parent, decisions)
+            });
         }
+        let Some(Open { child, parent }) = open.pop() else { return Ok(()) };
+        ancestors.truncate(parent + 1);
+        engine.undo(ancestors[parent].mark);
+        path.truncate(ancestors[parent].decided);
+        branching.spell_out(child, top + parent - 1, &mut path);
     }
-    Ok(())
 }
 
 fn enter(engine: &mut Engine, parent: &Ancestor, timespan: Time, path: &[Decision]) -> Outcome {
     if timespan < parent.timespan {
         engine.impose_timespan(timespan)?;
     }
-    for &decision in &path[parent.decided..] {
+    for (count, &decision) in (1..).zip(&path[parent.decided..]) {
         match decision {
             Decision::Arc(first, second) => engine.impose_arc(first, second)?,
             Decision::Bound(bound) => engine.impose(bound)?,
+        }
+        if count % POLL_DECISIONS == 0 {
+            engine.poll()?;
         }
     }
     engine.propagate()
 }
 
 /// Hands the most promising of the shallowest open nodes to a thread that has nothing to do.
-fn donate(pool: &Pool, open: &mut Children, ancestors: &[Ancestor], path: &[Decision], top: usize) {
-    let entries = &mut open.entries;
-    let spare = (0..entries.len().saturating_sub(1)).rev().filter(|&index| !entries[index].2);
-    let Some(index) = spare.min_by_key(|&index| entries[index].1) else { return };
+fn donate<C>(
+    pool: &Pool,
+    open: &mut Vec<Open<C>>,
+    subtree: impl FnOnce(Open<C>) -> (usize, Vec<Decision>),
+) {
+    let spare = (0..open.len().saturating_sub(1)).rev();
+    let Some(index) = spare.min_by_key(|&index| open[index].parent) else { return };
     let mut state = pool.state.lock().unwrap();
     if state.waiting.len() < pool.hungry.load(Relaxed) {
-        let (first, depth, _) = entries[index];
-        entries[index].2 = true;
-        let own = &open.decisions[first..entries[index + 1].0];
-        state.waiting.push((top + depth, [&path[..ancestors[depth].decided], own].concat()));
+        state.waiting.push(subtree(open.remove(index)));
         state.unfinished += 1;
         pool.changed.notify_one();
     }

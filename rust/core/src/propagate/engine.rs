@@ -1,3 +1,4 @@
+use std::cell::Cell;
 use std::collections::VecDeque;
 
 use super::lanes::{FAR, Filter, Lanes, MAX_LANES, Raised};
@@ -10,6 +11,11 @@ use crate::vector::Instructions;
 const NONE: u32 = u32::MAX;
 /// The effort between two looks at the clock.
 const POLL_EFFORT: u64 = 4096;
+/// The changes to each end, on average, between two squeezes of a lean trail. A squeeze costs a
+/// pass over all ends, which so many changes make negligible.
+const CHANGES_PER_SQUEEZE: usize = 8;
+/// A trail that has grown by less than this, a megabyte, is not worth squeezing.
+const LEAST_SQUEEZE: usize = 1 << 16;
 
 /// Which one-machine rules run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,6 +77,10 @@ pub struct Engine<'a> {
     trail: Vec<(u32, Time)>,
     /// How much of the trail has been passed along decided arcs.
     followed: usize,
+    /// The trail's length at the latest mark that can still be undone to.
+    marked: Cell<usize>,
+    /// The length at which the trail is next squeezed.
+    next_squeeze: usize,
     queue: VecDeque<u32>,
     queued: Vec<bool>,
     updates: Vec<Bound>,
@@ -127,6 +137,8 @@ impl<'a> Engine<'a> {
             arcs: Vec::new(),
             trail: Vec::new(),
             followed: 0,
+            marked: Cell::new(0),
+            next_squeeze: usize::MAX,
             queue: (0..shop.num_machines() as u32).collect(),
             queued: vec![true; shop.num_machines()],
             updates: Vec::new(),
@@ -204,8 +216,41 @@ impl<'a> Engine<'a> {
         (self.trail[index].0 as usize, self.trail[index].1)
     }
 
+    /// From now on, repeated changes to an end since the latest mark may be merged into one. A
+    /// change runs down a whole job, so with long jobs the trail would otherwise grow quadratically.
+    pub fn keep_trail_lean(&mut self) {
+        self.next_squeeze =
+            self.trail.len() + (CHANGES_PER_SQUEEZE * self.ends.len()).max(LEAST_SQUEEZE);
+    }
+
+    #[inline]
+    fn tidy_trail(&mut self) -> Outcome {
+        if self.trail.len() < self.next_squeeze { Ok(()) } else { self.squeeze_trail() }
+    }
+
+    /// Keeps each end's first change among those already followed, and among the rest. Also looks
+    /// at the clock, since changes do not count as effort.
+    #[cold]
+    fn squeeze_trail(&mut self) -> Outcome {
+        let mut kept = self.marked.get();
+        let parts = [kept..self.followed, self.followed..self.trail.len()];
+        [self.followed, kept] = parts.map(|part| {
+            let mut met = vec![false; self.ends.len()];
+            for index in part {
+                self.trail[kept] = self.trail[index];
+                kept +=
+                    usize::from(!std::mem::replace(&mut met[self.trail[kept].0 as usize], true));
+            }
+            kept
+        });
+        self.trail.truncate(kept);
+        self.keep_trail_lean();
+        self.poll()
+    }
+
     /// Marks the present state, which must be a fixpoint.
     pub fn mark(&self) -> Mark {
+        self.marked.set(self.trail.len());
         Mark { trail: self.trail.len(), arcs: self.arcs.len() }
     }
 
@@ -216,6 +261,7 @@ impl<'a> Engine<'a> {
             entry.copy_to(&mut self.machines, end as usize % 2);
         }
         self.followed = mark.trail;
+        self.marked.set(mark.trail);
         for index in (mark.arcs..self.arcs.len()).rev() {
             let (first, second) = self.arcs[index];
             self.pushed[2 * first].pop();
@@ -287,7 +333,8 @@ impl<'a> Engine<'a> {
         for (from, to) in pairs {
             self.pushed[from].push(to as u32);
         }
-        pairs.into_iter().try_for_each(|(from, to)| self.push(from, to))
+        pairs.into_iter().try_for_each(|(from, to)| self.push(from, to))?;
+        self.tidy_trail()
     }
 
     #[inline]
@@ -307,20 +354,23 @@ impl<'a> Engine<'a> {
             self.filter(machine as usize)?;
             for index in 0..self.updates.len() {
                 self.impose(self.updates[index])?;
+                self.tidy_trail()?;
             }
         }
     }
 
     fn follow_arcs(&mut self) -> Outcome {
-        let suspicious = self.followed + 4 * self.ends.len();
+        let (mut steps, suspicious) = (0, 4 * self.ends.len());
         while self.followed < self.trail.len() {
             let from = self.trail[self.followed].0 as usize;
             self.followed += 1;
+            steps += 1;
             for index in 0..self.pushed[from].len() {
                 self.push(from, self.pushed[from][index] as usize)?;
+                self.tidy_trail()?;
             }
             // A cycle of short operations would take an age to empty a long window.
-            if self.followed == suspicious && self.has_cycle() {
+            if steps == suspicious && self.has_cycle() {
                 return Err(Halt::Refuted);
             }
             self.spend(1)?;
@@ -345,14 +395,17 @@ impl<'a> Engine<'a> {
         waits.iter().any(|&left| left > 0)
     }
 
+    /// Looks at the clock.
+    pub fn poll(&self) -> Outcome {
+        if self.stop.is_due() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
     /// Counts effort, and looks at the clock now and then.
     #[inline]
     pub fn spend(&mut self, effort: usize) -> Outcome {
         self.effort += effort as u64;
         if self.effort >= self.next_poll {
-            if self.stop.is_due() {
-                return Err(Halt::Stopped);
-            }
+            self.poll()?;
             self.next_poll = self.effort + POLL_EFFORT;
         }
         Ok(())

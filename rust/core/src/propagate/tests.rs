@@ -8,6 +8,36 @@ fn shave(shop: &Instance, timespan: Time, pruning: Pruning) -> Option<Windows> {
     tighten(shop, Windows::unpruned(shop, timespan), pruning, &Stop::never())
 }
 
+/// Each arc pushes the rest of a long job a little further.
+#[test]
+fn a_lean_trail_stays_short_and_changes_no_window() {
+    const STEPS: usize = 1500;
+    let shop = Instance::new([vec![(0, 2); STEPS], vec![(0, 1); STEPS]], 1).unwrap();
+    let stop = Stop::never();
+    let [(full, expected), (lean, found)] = [false, true].map(|is_lean| {
+        let mut engine = Engine::within(&shop, 9 * STEPS as Time, Rules::Full, &stop).unwrap();
+        if is_lean {
+            engine.keep_trail_lean();
+        }
+        let mut windows = Vec::new();
+        let mut marks = Vec::new();
+        for steps in [0..0, 0..STEPS / 2, STEPS / 2..STEPS] {
+            steps.for_each(|step| engine.impose_arc(step, STEPS + step).unwrap());
+            engine.propagate().unwrap();
+            windows.push(engine.windows());
+            marks.push(engine.mark());
+        }
+        let changes = engine.num_changes();
+        for (mark, then) in marks.into_iter().zip(&windows).rev() {
+            engine.undo(mark);
+            assert_eq!(engine.windows(), *then);
+        }
+        (changes, windows)
+    });
+    assert_eq!(found, expected);
+    assert!(full > 1_000_000 && lean < 150_000, "{full} and {lean}");
+}
+
 /// Times too long for lanes go to the tree, which must find the same windows, scaled.
 #[test]
 fn the_tree_and_the_lanes_reach_the_same_fixpoint() {

@@ -9,6 +9,7 @@ from jspqa.cli.group import EXIT_NEGATIVE
 from jspqa.cli.inputs import given
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
 from jspqa.cli.samples import read_samples
+from jspqa.cli.terminal import remark
 from jspqa.errors import FormatError, InputError
 from jspqa.formats.objects import schedule_to_dict
 from jspqa.model import Schedule
@@ -24,8 +25,9 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     """Give the shortest valid schedule among SAMPLES of a MODEL that `jspqa qubo` saved.
 
     SAMPLES holds 0 and 1 (or -1 and +1) in the order of the model's variables: text with a sample
-    a line, a NumPy .npy, or JSON (lists, objects by variable, or a dimod SampleSet); - is standard
-    input. If none is valid, the faults of the nearest are listed and the exit status is 1.
+    a line, a table with the variables as titles, printed arrays, a NumPy .npy, or JSON (lists,
+    objects by variable, or a dimod SampleSet); - is standard input. If none is valid, the faults of
+    the nearest are listed and the exit status is 1.
 
     \b
     Examples:
@@ -34,7 +36,7 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     """
     outputs.check(model_file, samples_file)
     model = Qubo.load(model_file, **given(max_couplers=max_couplers))
-    samples = read_samples(samples_file)
+    samples = read_samples(samples_file, lambda note: remark(f"Note: {note}"))
     if not samples:
         raise FormatError(f"{samples_file} holds no samples")
     valid = _valid_schedules(model, samples, samples_file)

@@ -65,6 +65,11 @@ def test_zero_durations_are_mentioned_and_can_be_dropped(run):
     assert jspqa.read("dropped.json").num_operations == 3
 
 
+def test_the_option_that_picks_an_instance_is_named_once(refusal):
+    message = refusal("info -", stdin="instance a\n1 1\n0 1\ninstance b\n1 1\n0 2\n")
+    assert message.endswith("by name or position with --name: a, b\n")
+
+
 def test_a_collection_asks_for_a_name(run, refusal, data):
     collection = f"'{data}/formats/orlib_jobshop1.txt'"
     assert "--name" in refusal(f"convert {collection} one.json")

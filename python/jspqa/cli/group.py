@@ -57,6 +57,7 @@ class _Commands(click.Group):
         for param in command.params if command else ():
             if isinstance(param, click.Option):
                 name, option = str(param.name).removeprefix("device_"), param.opts[-1]
+                message = message.replace(f" {name}= or {option}", f" {option}")
                 message = re.sub(rf"^{name}(?= (must|needs|is for) )", option, message)
                 message = re.sub(rf"(?<= ){name}=(?![^\s,;.)])", option, message)
                 message = re.sub(rf"(?<= ){name}=(?=\d)", f"{option} ", message)

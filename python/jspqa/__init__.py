@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from jspqa.hardware import HardwareSampler, SimulatedDevice
     from jspqa.qubo import Qubo, build_qubo
     from jspqa.samplers import SimulatedAnnealingSampler
-    from jspqa.search import Prior, decide, solve
+    from jspqa.search import Prior, decide, replan, solve
 
 # Loaded on first use, since dimod, Ocean and matplotlib take seconds to import.
 _PACKAGES = ("formats", "hardware", "plot", "qubo", "samplers", "search", "study")
@@ -42,6 +42,7 @@ _LAZY = {
     "load_result": "formats",
     "read": "formats",
     "read_all": "formats",
+    "replan": "search",
     "solve": "search",
     "write": "formats",
 }
@@ -73,6 +74,7 @@ __all__ = [
     "load_result",
     "read",
     "read_all",
+    "replan",
     "shave",
     "solve",
     "write",

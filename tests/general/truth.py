@@ -169,3 +169,46 @@ def optima(shop):
 
     extend([[] for _ in jobs], {})
     return best or None
+
+
+def next_day(shop, old, now, objective):
+    """What has begun, and the least (cost, moves, makespan) of the ways to go on, or None.
+
+    `old` is (job's name, step) -> (start, machine). In a best plan each operation is at its old
+    place, or else as early as those before it allow.
+    """
+    jobs = {job["name"]: job for job in shop["jobs"]}
+    keys = [(name, step) for name, job in jobs.items() for step in range(len(job["operations"]))]
+
+    def add(placed, last, key, name, time):
+        """With `key` on machine `name` from `time` on; None if it must wait for something else."""
+        job, step = jobs[key[0]], jobs[key[0]]["operations"][key[1]]
+        closing = [(other, len(jobs[other]["operations"]) - 1) for other in job.get("after", ())]
+        waits = [(key[0], key[1] - 1)] if key[1] else closing
+        if name not in step["machines"] or not all(other in placed for other in waits):
+            return None
+        ready = max(time, job.get("release", 0), *(placed[other][2] for other in waits))
+        machine, (before, free) = _machine(shop, name), last.get(name, (None, 0))
+        fits = (t for t in count(ready) if _is_set_up(machine, before, free, step, t))
+        start, end = next((t, e) for t in fits if (e := _end(machine, t, step["machines"][name])))
+        return placed | {key: (start, name, end + step.get("lag", 0))}, last | {name: (step, end)}
+
+    def scores(placed, last, latest):
+        if len(placed) == len(keys):
+            runs = [[placed[key] for key in keys if key[0] == name] for name in jobs]
+            if verdict := judge(shop, *([[run[n] for run in job] for job in runs] for n in (0, 1))):
+                moves = sum(key in old and old[key] != placed[key][:2] for key in keys)
+                yield verdict[1][objective], moves, verdict[1]["makespan"]
+        for key in (key for key in keys if key not in placed):
+            ways = {(now, name) for name in jobs[key[0]]["operations"][key[1]]["machines"]}
+            for time, name in ways | ({old[key]} if old.get(key, (-1,))[0] >= now else set()):
+                state = add(placed, last, key, name, time)
+                # Every plan is also reached in the order of its starts.
+                if state and state[0][key][0] >= latest:
+                    yield from scores(*state, state[0][key][0])
+
+    state = {}, {}
+    for (start, name), key in sorted((old[key], key) for key in keys if key in old):
+        if start < now and (more := add(*state, key, name, start)) and more[0][key][0] == start:
+            state = more
+    return {key: run[:2] for key, run in state[0].items()}, min(scores(*state, 0), default=None)

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from jspqa import _checks
-from jspqa.formats.report import report_members
+from jspqa.formats.report import replan_members, report_members
 from jspqa.model import Event, Instance, Result, Schedule
 from jspqa.model.costs import MAKESPAN, Cost, user_cost
 from jspqa.model.document import CLASSIC_VERSION, FORMAT, GENERAL_VERSION
 from jspqa.model.instance import is_plain, to_document
+from jspqa.model.moves import Replanned
 from jspqa.model.values import number
 
 
@@ -76,6 +77,7 @@ def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]
         "interrupted": result.interrupted,
         "notes": list(result.notes),
         **report_members(instance, result.schedule),
+        **(replan_members(result) if isinstance(result, Replanned) else {}),
         **_plan(result.schedule, with_cost),
         "history": [_event(result, event, with_cost) for event in result.history],
         "instance": instance_to_dict(instance),

@@ -1,10 +1,13 @@
 """Members of our JSON objects that are there for their readers, and that jspqa never reads back."""
 
+from functools import partial
 from typing import Any
 
 from jspqa.model import Instance, Schedule
 from jspqa.model.details import dated_jobs
+from jspqa.model.instance import clock, numbering, step_labels
 from jspqa.model.lateness import reasons
+from jspqa.model.moves import Move, Replanned
 
 
 def time_members(instance: Instance) -> dict[str, str]:
@@ -17,12 +20,7 @@ def report_members(instance: Instance, schedule: Schedule | None) -> dict[str, A
     """Those, and for a shop with due dates its late jobs, the latest first."""
     if schedule is None or not (jobs := dated_jobs(schedule)):
         return time_members(instance)
-
-    def time(ticks: int) -> float:
-        exact = instance.user_time(ticks)
-        return exact if isinstance(exact, int) else float(exact)
-
-    why = reasons(schedule)
+    time, why = partial(_time, instance), reasons(schedule)
     late = [
         {
             "job": instance.job_names[job.job],
@@ -34,3 +32,26 @@ def report_members(instance: Instance, schedule: Schedule | None) -> dict[str, A
         for job in sorted(jobs, key=lambda job: -job.tardiness)[: len(why)]
     ]
     return {**time_members(instance), "late": late}
+
+
+def replan_members(result: Replanned) -> dict[str, Any]:
+    """The time that it was planned from, and each operation that moved."""
+    shop, steps = result.instance, step_labels(result.instance)
+
+    def moved(move: Move) -> dict[str, Any]:
+        starts = {"old_start": move.old_start, "start": move.start}
+        return {
+            "job": shop.job_names[move.job],
+            "step": steps[numbering(shop).of_job(move.job)[move.step]],
+            "old_machine": move.old_machine,
+            "machine": move.machine,
+            **{key: _time(shop, ticks) for key, ticks in starts.items()},
+            **{f"{key}_date": clock(shop).instant(t) for key, t in starts.items() if shop.begin},
+        }
+
+    return {"now": _time(shop, result.now), "moved": [*map(moved, result.moved)]}
+
+
+def _time(instance: Instance, ticks: int) -> float:
+    exact = instance.user_time(ticks)
+    return exact if isinstance(exact, int) else float(exact)

@@ -7,6 +7,7 @@ from jspqa._arrays import Ints
 from jspqa._text import listed
 from jspqa.model.instance import (
     Instance,
+    clock,
     describe_operation,
     native,
     numbering,
@@ -26,7 +27,8 @@ class Explainer:
     """`ends` are those that the checker found."""
 
     def __init__(self, instance: Instance, starts: Ints, machines: Ints | None, ends: Ints) -> None:
-        self.instance, self.shop, self.time = instance, native(instance), instance.user_time
+        self.instance, self.shop = instance, native(instance)
+        self.time = clock(instance).instant
         self.starts, self.ends = starts, ends
         self.machines = quickest_machines(instance) if machines is None else machines
 
@@ -41,7 +43,8 @@ class Explainer:
                 able = listed([self.instance.machine_names[index] for index, _ in choices], "or")
                 return f"{describe_operation(self.instance, op)} runs on {able}, not on {machine}"
             case "negative":
-                return f"{span} starts before time 0"
+                zero = f"the plan begins, at {self.time(0)}" if self.instance.begin else "time 0"
+                return f"{span} starts before {zero}"
             case "release":
                 return f"{span} starts before the job's release at {self.time(release)}"
             case "start":
@@ -65,6 +68,11 @@ class Explainer:
             return f"{self._span(other)} and {span} overlap on {machine}"
         return self._precedence(op, other, job)
 
+    def _length(self, ticks: int) -> str:
+        """Beside dates, a bare number would not say what it counts."""
+        number = clock(self.instance).length(ticks)
+        return f"{number} {self.instance.unit}" if self.instance.begin else number
+
     def _span(self, op: int) -> str:
         times = f"{self.time(self.starts[op])} to {self.time(self.ends[op])}"
         return f"{describe_operation(self.instance, op)} ({times})"
@@ -76,7 +84,7 @@ class Explainer:
     def _precedence(self, op: int, before: int, job: int) -> str:
         sentence = f"{self._span(op)} starts before {self._span(before)} has ended"
         if lag := self.shop.operation(before)[1]:
-            sentence += f" and its lag of {self.time(lag)} has passed"
+            sentence += f" and its lag of {self._length(lag)} has passed"
         if (leader := numbering(self.instance).locate(before)[0]) != job:
             names = self.instance.job_names
             sentence += f", though job {names[job]} is to come after job {names[leader]}"
@@ -92,6 +100,6 @@ class Explainer:
             change = f"from {self.shop.operation(before)[2]} to {family}"
             where = f"between {self._span(before)} and {self._span(op)}"
         return (
-            f"the changeover {change} on {machine} takes {self.time(needed)}, but there is "
-            f"{self.time(given)} of working time {where}"
+            f"the changeover {change} on {machine} takes {self._length(needed)}, but there is "
+            f"{self._length(given)} of working time {where}"
         )

@@ -2,6 +2,7 @@
 
 from jspqa.search.options import METHODS
 from jspqa.search.prior import Prior
+from jspqa.search.replanning import replan
 from jspqa.search.solving import decide, solve
 
-__all__ = ["METHODS", "Prior", "decide", "solve"]
+__all__ = ["METHODS", "Prior", "decide", "replan", "solve"]

@@ -7,6 +7,7 @@ mod formats;
 mod jobs;
 mod ledger;
 mod qubo;
+mod replan;
 mod shop;
 mod slack;
 mod solvers;
@@ -20,6 +21,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     formats::register(module)?;
     jobs::register(module)?;
     qubo::register(module)?;
+    replan::register(module)?;
     shop::register(module)?;
     slack::register(module)?;
     solvers::register(module)?;

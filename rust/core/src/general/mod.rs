@@ -11,13 +11,14 @@ mod plant;
 mod portfolio;
 mod priorities;
 mod proof;
+pub mod replan;
 mod slack;
 #[cfg(test)]
 mod tests;
 mod timing;
 
 pub use aim::Aim;
-pub use plant::Plant;
+pub use plant::{Place, Plant};
 pub use portfolio::Team;
 pub use slack::without_slack;
 pub use timing::Timetable;
@@ -96,7 +97,7 @@ fn improve(board: &Board<Aim>, team: Team, limit: f64) {
     }
 }
 
-/// Among the schedules of the optimal cost, looks for the one with the least makespan.
+/// Among the schedules of the best cost, looks for the one with the least makespan.
 fn end_sooner(board: &Board<Aim>, alone: &Alone, team: Team) {
     let Some(best) = board.best() else { return };
     let (aim, ledger) = (board.shop.soonest_end_at(board.upper()), Ledger::default());

@@ -14,6 +14,13 @@ pub struct Mode {
     pub duration: Time,
 }
 
+/// Where and when an old plan has an operation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Place {
+    pub machine: u32,
+    pub start: Time,
+}
+
 /// What holds for an operation on any machine.
 pub struct Step {
     pub job: u32,
@@ -62,6 +69,9 @@ pub struct Plant<'a> {
     followers: Vec<Vec<usize>>,
     /// Every operation, by rank.
     pub ranked: Vec<usize>,
+    /// By operation: its place in an old plan. One that is anywhere else has *moved*. Empty where
+    /// there is no old plan.
+    homes: Vec<Option<Place>>,
 }
 
 impl<'a> Plant<'a> {
@@ -103,7 +113,44 @@ impl<'a> Plant<'a> {
                 followers[leader].push(routes.of_job(job).start);
             }
         }
-        Self { problem, steps, modes, stations, leaders, followers, ranked }
+        Self { problem, steps, modes, stations, leaders, followers, ranked, homes: Vec::new() }
+    }
+
+    /// Gives the operations the `places` of an old plan as their homes. A place that an operation
+    /// could not take even alone is left out, since it moves whatever is done.
+    pub fn with_homes(mut self, places: &[Option<Place>]) -> Self {
+        let is_open = |op: usize, place: &Place| {
+            let mode = self.mode_on(op, place.machine);
+            mode.filter(|_| place.start >= self.steps[op].earliest).is_some_and(|mode| {
+                let run = self.station(mode).calendar.run(place.start, mode.duration);
+                run.0 == place.start && self.excess(op, mode, run) == 0
+            })
+        };
+        let homes = places.iter().enumerate().map(|(op, place)| place.filter(|p| is_open(op, p)));
+        self.homes = homes.collect();
+        self
+    }
+
+    pub fn has_homes(&self) -> bool {
+        !self.homes.is_empty()
+    }
+
+    #[inline]
+    pub fn home(&self, op: usize) -> Option<Place> {
+        *self.homes.get(op)?
+    }
+
+    #[inline]
+    pub fn has_moved(&self, op: usize, mode: Mode, start: Time) -> bool {
+        self.home(op).is_some_and(|home| home != Place { machine: mode.machine, start })
+    }
+
+    /// How early an operation may be shifted from `start`: as far as its home if that lies on the
+    /// way, and otherwise to 0.
+    #[inline]
+    pub fn hold(&self, op: usize, mode: Mode, start: Time) -> Time {
+        let home = self.home(op).filter(|home| home.machine == mode.machine && home.start <= start);
+        home.map_or(0, |home| home.start)
     }
 
     pub fn num_operations(&self) -> usize {

@@ -13,6 +13,7 @@ use crate::random_stream;
 /// reasons less well about sums than about the makespan.
 const EVEN_FOR_SUMS: f64 = 30.0;
 const EVEN_FOR_MAKESPAN: f64 = 60.0;
+const EVEN_FOR_MOVES: f64 = 60.0;
 /// The most that the proof has for each unit of the local search.
 const MAX_PROVING: f64 = 3.0;
 /// Beyond this many modes, one node of a proof takes too long to raise the lower bound.
@@ -54,6 +55,7 @@ fn shares(aim: &Aim, thread: usize, limit: f64) -> Shares {
             return Shares { head_start: 0.0, proving, climbs: false, limit };
         }
         Minimised::Sum => EVEN_FOR_SUMS,
+        Minimised::Moves => EVEN_FOR_MOVES,
         Minimised::Makespan => EVEN_FOR_MAKESPAN,
     };
     Shares {

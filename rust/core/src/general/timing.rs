@@ -1,7 +1,7 @@
 //! Timing given machine orders, and reading those orders off a schedule.
 
 use super::plant::{Before, Mode, Plant};
-use crate::model::{Schedule, Time};
+use crate::model::{Cost, Schedule, Time};
 
 /// A mode, a start and an end for each operation.
 #[derive(Clone)]
@@ -29,11 +29,13 @@ impl Timetable {
         order
     }
 
-    /// Keeps the machines and their orders, and starts everything as early as those allow.
+    /// Keeps the machines and their orders, and starts everything as early as those allow. No
+    /// operation leaves or passes its home.
     pub fn left_shifted(mut self, plant: &Plant) -> Self {
         let mut last = vec![Before::NOTHING; plant.stations.len()];
         for op in self.order(plant) {
             let (mode, ready) = (self.modes[op], plant.ready(op, |other| self.runs[other].1));
+            let ready = ready.max(plant.hold(op, mode, self.runs[op].0));
             let last = &mut last[mode.machine as usize];
             self.runs[op] = plant.place(op, mode, ready, *last);
             *last = plant.before(op, mode, self.runs[op].1);
@@ -54,6 +56,12 @@ impl Timetable {
 
     pub fn makespan(&self, plant: &Plant) -> Time {
         plant.last_operations().map(|op| self.done(plant, op)).max().unwrap_or(0)
+    }
+
+    /// How many operations are away from their homes.
+    pub fn moves(&self, plant: &Plant) -> Cost {
+        let has_moved = |&op: &usize| plant.has_moved(op, self.modes[op], self.runs[op].0);
+        (0..self.runs.len()).filter(has_moved).count() as Cost
     }
 
     /// The sum of [`Plant::excess`]. A left-shifted timetable is valid exactly if this is 0.

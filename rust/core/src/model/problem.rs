@@ -61,9 +61,37 @@ impl Problem {
         for (rank, &job) in problem.job_order.iter().enumerate() {
             problem.rank[job] = rank;
         }
-        problem.horizon = problem.find_horizon().ok_or(ProblemError::TooLong)?;
+        problem.horizon = problem.find_horizon(0).ok_or(ProblemError::TooLong)?;
         problem.check_room()?;
         Ok(problem)
+    }
+
+    /// The same shop, with a horizon that lets operations be held back until `date`.
+    pub fn reaching(mut self, date: Time) -> Result<Self, ProblemError> {
+        self.horizon = self.find_horizon(date).ok_or(ProblemError::TooLong)?;
+        Ok(self)
+    }
+
+    /// The same shop in ticks that are `factor` times finer.
+    pub fn refined(&self, factor: Time) -> Result<Self, ProblemError> {
+        if self.horizon.saturating_mul(factor) > MAX_TOTAL_WORK {
+            return Err(ProblemError::TooLong);
+        }
+        // Only due dates and deadlines can lie beyond the horizon.
+        let finer = |time: Time| time.saturating_mul(factor).clamp(-MAX_TOTAL_WORK, MAX_TOTAL_WORK);
+        let old = &self.routes;
+        let route = |job| old.of_job(job).map(|op| (old.machine(op), finer(old.duration(op))));
+        let routes = Instance::new((0..old.num_jobs()).map(route), old.num_machines());
+        let rules = self.rules.clone().map(finer, |weight| weight);
+        Self::new(routes.map_err(|_| ProblemError::TooLong)?, rules, self.unit_weight)
+    }
+
+    /// The same shop, in which these operations have other fixed starts, or none.
+    pub fn with_starts(&self, starts: &[(usize, Option<Time>)]) -> Result<Self, ProblemError> {
+        let mut rules = self.rules.clone();
+        rules.operations.resize(self.routes.num_operations(), OperationRules::default());
+        starts.iter().for_each(|&(op, start)| rules.operations[op].start = start);
+        Self::new(self.routes.clone(), rules, self.unit_weight)
     }
 
     /// The jobs and their steps, with each operation on its quickest machine and no other rule.
@@ -181,9 +209,9 @@ impl Problem {
         Err(ProblemError::Cycle(path.split_off(step_of[job].unwrap_or(0))))
     }
 
-    /// After the last date of any rule, the operations can run one after another, each at its
-    /// slowest and after its machine's longest changeover.
-    fn find_horizon(&self) -> Option<Time> {
+    /// After `date` and the last date of any rule, the operations can run one after another, each
+    /// at its slowest and after its machine's longest changeover.
+    fn find_horizon(&self, date: Time) -> Option<Time> {
         let Rules { operations, jobs, machines } = &self.rules;
         let breaks = machines.iter().filter_map(|machine| machine.off.last());
         let dates = breaks
@@ -194,7 +222,7 @@ impl Problem {
             rules.changeovers.values().flat_map(|row| row.values().copied()).max().unwrap_or(0)
         };
         let changeover: Vec<Time> = machines.iter().map(longest).collect();
-        (0..self.routes.num_operations()).try_fold(dates.max().unwrap_or(0), |sum, op| {
+        (0..self.routes.num_operations()).try_fold(dates.fold(date, Time::max), |sum, op| {
             let times =
                 self.choices(op).map(|(m, length)| length + changeover.get(m).unwrap_or(&0));
             Some(sum + times.max()? + self.operation(op).lag).filter(|&sum| sum <= MAX_TOTAL_WORK)

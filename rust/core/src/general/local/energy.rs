@@ -18,6 +18,10 @@ const TARGET_MARGIN: f64 = 0.2;
 /// those and its tardiness. So a job that is nearly on time is drawn in, and one far too late is not.
 const LATE_STEP: f64 = 10.0;
 const LATE_SLOPE: f64 = 1.0;
+/// An operation that has moved adds one typical duration, and up to this share more the further it
+/// is from home. It is half way there at so many typical durations.
+const DISTANCE_SLOPE: f64 = 1.0;
+const HALF_DISTANCE: f64 = 3.0;
 /// The range of the price of a tick of fault, and its factors after a batch that ends valid or not.
 const PENALTIES: (f64, f64) = (0.5, 1e4);
 const RELIEF: f64 = 0.9;
@@ -30,7 +34,9 @@ pub struct Totals {
     pub excess: i128,
     /// Of the jobs' charges.
     sum: Cost,
-    /// Of the jobs' smoothed charges.
+    /// Of the operations that are away from their homes.
+    moves: Cost,
+    /// Of the jobs' smoothed charges, or of the smoothed moves.
     smooth: f64,
     /// Of the durations in the chosen modes.
     work: Time,
@@ -57,7 +63,7 @@ impl<'a> Energy<'a> {
         let is_watched = |op: usize| {
             let (step, mut modes) = (&plant.steps[op], plant.modes_of(op).iter());
             let may_close = modes.any(|&mode| plant.station(mode).calendar.closes < NEVER);
-            step.closes_job || step.start_by < NEVER || may_close
+            step.closes_job || step.start_by < NEVER || may_close || plant.home(op).is_some()
         };
         let is_watched = (0..plant.num_operations()).map(is_watched).collect();
         let (tick, weight) = (plant.typical_duration(), aim.typical_weight());
@@ -98,6 +104,10 @@ impl<'a> Energy<'a> {
     fn count(&self, totals: &mut Totals, op: usize, node: &Node, sign: Time) {
         let (plant, step) = (self.aim.plant, &self.aim.plant.steps[op]);
         totals.excess += i128::from(sign * plant.excess(op, node.mode, (node.start, node.end)));
+        if plant.has_moved(op, node.mode, node.start) {
+            totals.moves += sign;
+            totals.smooth += sign as f64 * self.smoothed_move(op, node);
+        }
         if step.closes_job {
             // Only half way through a change can a job seem to be later than the horizon.
             let completion = (node.end + step.lag).min(plant.problem.horizon());
@@ -127,7 +137,7 @@ impl<'a> Energy<'a> {
         let (late, weight) =
             ((completion - charge.from).max(0) as f64, charge.weight as f64 / self.weight);
         match self.aim.minimised {
-            Minimised::Nothing => 0.0,
+            Minimised::Nothing | Minimised::Moves => 0.0,
             Minimised::Makespan => PLATEAU_SLOPE * (completion - self.target).max(0) as f64,
             Minimised::Sum if charge.is_flat && late > 0.0 => {
                 weight * (LATE_STEP * self.tick + LATE_SLOPE * (late * self.tick).sqrt())
@@ -136,11 +146,28 @@ impl<'a> Energy<'a> {
         }
     }
 
+    fn smoothed_move(&self, op: usize, node: &Node) -> f64 {
+        let home = self.aim.plant.home(op).filter(|_| self.aim.minimised == Minimised::Moves);
+        home.map_or(0.0, |home| {
+            let distance = (node.start - home.start).abs() as f64;
+            self.tick * (1.0 + DISTANCE_SLOPE * distance / (distance + HALF_DISTANCE * self.tick))
+        })
+    }
+
+    /// Whether the sum is above its cap.
+    #[inline]
+    pub fn is_too_costly(&self, totals: &Totals) -> bool {
+        self.aim.minimised != Minimised::Sum && totals.sum > self.aim.sum_cap
+    }
+
     /// How far the orders are from being a schedule of the aim, in ticks.
     #[inline]
     pub fn fault(&self, totals: &Totals) -> f64 {
-        let excess = if totals.excess == 0 { 0.0 } else { totals.excess as f64 };
-        if self.aim.minimised == Minimised::Sum || totals.sum <= self.aim.sum_cap {
+        let mut excess = if totals.excess == 0 { 0.0 } else { totals.excess as f64 };
+        if totals.moves > self.aim.moves_cap {
+            excess += (totals.moves - self.aim.moves_cap) as f64 * self.tick;
+        }
+        if !self.is_too_costly(totals) {
             return excess;
         }
         let unit = if self.aim.charges[0].is_flat { self.tick } else { 1.0 };
@@ -162,7 +189,11 @@ impl<'a> Energy<'a> {
     /// The cost, and the makespan that decides between equal costs.
     #[inline]
     pub fn score(&self, totals: &Totals) -> (Cost, Time) {
-        let is_sum = self.aim.minimised == Minimised::Sum;
-        (if is_sum { totals.sum } else { totals.makespan }, totals.makespan)
+        let cost = match self.aim.minimised {
+            Minimised::Sum => totals.sum,
+            Minimised::Moves => totals.moves,
+            Minimised::Makespan | Minimised::Nothing => totals.makespan,
+        };
+        (cost, totals.makespan)
     }
 }

@@ -7,6 +7,7 @@
 //! miss a deadline, at a price that rises for as long as they do. Only valid schedules are posted.
 
 mod energy;
+mod homing;
 mod moves;
 mod recipe;
 mod sequencing;
@@ -170,18 +171,21 @@ impl<'a> LocalSearch<'a> {
         ((self.effort - self.round.began) as f64 / effort).max(by_clock)
     }
 
-    /// An operation that is too late, or the last of a job that costs something.
+    /// An operation that is too late or has moved, or the last of a job that costs something.
     fn culprit(&mut self) -> usize {
         let (plant, nodes, minimised) =
             (self.state.plant, &self.state.nodes, self.board.shop.minimised);
         let seeks_excess =
             self.totals.excess > 0 && (minimised == Minimised::Nothing || self.random.random());
+        let seeks_moves = minimised == Minimised::Moves && !self.energy.is_too_costly(&self.totals);
         let is_culprit = |&op: &usize| {
             let (node, step) = (&nodes[op], &plant.steps[op]);
             let completion = node.end + step.lag;
             if seeks_excess {
                 plant.excess(op, node.mode, (node.start, node.end)) > 0
-            } else if minimised == Minimised::Sum {
+            } else if seeks_moves {
+                plant.has_moved(op, node.mode, node.start)
+            } else if matches!(minimised, Minimised::Sum | Minimised::Moves) {
                 step.closes_job && self.board.shop.charges[step.job as usize].at(completion) > 0
             } else {
                 completion == self.totals.makespan
@@ -198,7 +202,12 @@ impl<'a> LocalSearch<'a> {
     #[inline]
     fn step(&mut self, temperature: f64) {
         let Self { state, energy, proposer, random, .. } = self;
-        if !proposer.propose(state, random) {
+        let is_proposed = if state.plant.has_homes() {
+            homing::propose(proposer, state, random)
+        } else {
+            proposer.propose(state, random)
+        };
+        if !is_proposed {
             return;
         }
         let allowed = -temperature * random.random::<f64>().ln();

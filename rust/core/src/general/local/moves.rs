@@ -46,7 +46,7 @@ impl Shifted {
 pub struct Proposer {
     shifted: Vec<Shifted>,
     pub change: Vec<Relocation>,
-    path: Vec<usize>,
+    pub path: Vec<usize>,
     /// The shop's scale of time.
     tick: f64,
     recipe: Recipe,

@@ -48,11 +48,15 @@ const MAKESPAN: Recipe = Recipe {
 /// The energy is how late the deadlines are missed, which is a sum of tardiness too.
 const FEASIBILITY: Recipe = Recipe { hot: 1.0, cold: 0.03, critical_share: 0.5, ..SUM };
 
+/// A move costs about one typical duration.
+const MOVES: Recipe = Recipe { hot: 0.6, cold: 0.1, patience: 4.0, makespan_weight: 0.0, ..SUM };
+
 impl Recipe {
     pub fn of(aim: &Aim) -> Self {
         match aim.minimised {
             Minimised::Sum => SUM,
             Minimised::Makespan => MAKESPAN,
+            Minimised::Moves => MOVES,
             Minimised::Nothing => FEASIBILITY,
         }
     }

@@ -46,6 +46,10 @@ pub struct Sequencing<'a> {
     returns: usize,
     /// What nodes held before the present change wrote to them.
     journal: Vec<(u32, Node)>,
+    /// By operation: a time before which it does not start, so that it can be at its home. Empty
+    /// where there are no homes. The second list has what the present change overwrote.
+    holds: Vec<Time>,
+    old_holds: Vec<(usize, Time)>,
     /// Operations timed or sorted so far.
     pub effort: u64,
 }
@@ -61,6 +65,7 @@ impl<'a> Sequencing<'a> {
             Node { start: 0, end: Before::NOTHING.end, mode, previous: own, next: own }
         };
         let nodes = timetable.modes.iter().zip(&timetable.runs).map(node);
+        let hold = |op: usize| plant.hold(op, timetable.modes[op], timetable.runs[op].0);
         let mut sequencing = Self {
             plant,
             nodes: nodes.chain((0..plant.stations.len()).map(head)).collect(),
@@ -71,6 +76,8 @@ impl<'a> Sequencing<'a> {
             cursor: usize::MAX,
             returns: 0,
             journal: Vec::new(),
+            holds: if plant.has_homes() { (0..count).map(hold).collect() } else { Vec::new() },
+            old_holds: Vec::new(),
             effort: 4 * count as u64,
         };
         for index in 0..count {
@@ -112,6 +119,12 @@ impl<'a> Sequencing<'a> {
     #[inline(always)]
     pub fn ready(&self, op: usize) -> Time {
         self.plant.ready(op, |other| self.nodes[other].end)
+    }
+
+    /// Lets an operation start no earlier than `time`, as part of the change that is tried next.
+    pub fn hold(&mut self, op: usize, time: Time) {
+        self.old_holds.push((op, std::mem::replace(&mut self.holds[op], time)));
+        self.mark(op);
     }
 
     /// Makes a change, to be kept or undone. `watch` hears of each operation whose mode or times
@@ -157,6 +170,9 @@ impl<'a> Sequencing<'a> {
         while let Some((node, old)) = self.journal.pop() {
             self.nodes[node as usize] = old;
         }
+        while let Some((op, old)) = self.old_holds.pop() {
+            self.holds[op] = old;
+        }
     }
 
     pub fn keep(&mut self, change: &[Relocation]) {
@@ -172,6 +188,7 @@ impl<'a> Sequencing<'a> {
             self.effort += line.len() as u64 / 16;
         }
         self.journal.clear();
+        self.old_holds.clear();
         if self.returns * OPERATIONS_PER_RETURN > self.order.len() {
             self.sort();
         }
@@ -223,7 +240,8 @@ impl<'a> Sequencing<'a> {
     fn retime(&mut self, op: usize, watch: &mut impl FnMut(usize, &Node, &Node) -> bool) -> bool {
         self.effort += 1;
         let (plant, old) = (self.plant, self.nodes[op]);
-        let run = plant.place(op, old.mode, self.ready(op), self.before(old.previous as usize));
+        let ready = self.ready(op).max(self.holds.get(op).copied().unwrap_or(0));
+        let run = plant.place(op, old.mode, ready, self.before(old.previous as usize));
         if run == (old.start, old.end) {
             return true;
         }

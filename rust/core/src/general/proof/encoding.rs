@@ -1,6 +1,7 @@
 //! The engine's windows for a general shop: first the operations' starts, then the completion of
 //! each job, then for each mode of an operation with a choice a window from 0 (not used) to 1 (used).
-//! Last come the pairs of operations of no length.
+//! Last come the pairs of operations of no length, and for each operation with a home a window
+//! from 0 (it stays) to 1 (it may move).
 
 use super::instants::Instants;
 use crate::general::aim::Aim;
@@ -13,6 +14,8 @@ pub struct Encoding<'a> {
     /// By machine: whether the relaxation leaves out some of what happens on it.
     pub needs_filter: Vec<bool>,
     pub instants: Instants,
+    /// By operation: the window of its moving, if it has a home.
+    pub moves: Vec<Option<usize>>,
     /// By window after the operations' own: the operation that it belongs to.
     owners: Vec<usize>,
     /// By job: the window of its completion.
@@ -39,10 +42,12 @@ impl<'a> Encoding<'a> {
                 owners.push(op);
             }
         }
-        let instants = Instants::new(plant, |op| {
+        let mut add_window = |op| {
             owners.push(op);
             count + owners.len() - 1
-        });
+        };
+        let instants = Instants::new(plant, &mut add_window);
+        let moves = (0..count).map(|op| plant.home(op).map(|_| add_window(op))).collect();
         // What is on no real machine has one of its own, where it meets nothing.
         let own_machine = |window: usize| routes.num_machines() + window;
         let relaxed = |op: usize| {
@@ -63,6 +68,7 @@ impl<'a> Encoding<'a> {
             relaxation,
             needs_filter,
             instants,
+            moves,
             owners,
             completions,
             switches,

@@ -5,6 +5,7 @@
 //! so its trail, the splits and the nogoods serve them unchanged. The theory adds the rest.
 
 mod encoding;
+mod homes;
 mod instants;
 mod jobs;
 mod leaf;
@@ -16,6 +17,7 @@ pub use encoding::Encoding;
 use self::machines::MachineFilter;
 use crate::control::Stop;
 use crate::exact::{Leaf, Theory};
+use crate::general::aim::Minimised;
 use crate::model::{Cost, Time};
 use crate::propagate::{Engine, Halt, Outcome, Rules};
 
@@ -52,9 +54,12 @@ pub struct General<'a> {
     encoding: &'a Encoding<'a>,
     /// The most that the sum of the charges may be.
     sum_budget: Cost,
+    /// The most operations that may move.
+    moves_budget: Cost,
     operations: Agenda,
     machines: Agenda,
     is_sum_due: bool,
+    is_count_due: bool,
     filter: MachineFilter,
     runs_left: usize,
 }
@@ -65,9 +70,11 @@ impl<'a> General<'a> {
         Self {
             encoding,
             sum_budget: encoding.aim.sum_cap,
+            moves_budget: encoding.aim.moves_cap,
             operations: Agenda::new(plant.num_operations()),
             machines: Agenda::new(plant.stations.len()),
             is_sum_due: true,
+            is_count_due: false,
             filter: MachineFilter::default(),
             runs_left: 0,
         }
@@ -81,6 +88,7 @@ impl<'a> General<'a> {
             self.is_sum_due = true;
             return;
         }
+        self.is_count_due |= !is_latest && self.encoding.moves[op] == Some(end / 2);
         self.operations.add(op);
         if end / 2 == op && is_latest {
             plant.predecessors(op).for_each(|before| self.operations.add(before));
@@ -96,11 +104,14 @@ impl<'a> General<'a> {
                 seen += 1;
             }
             if let Some(op) = self.operations.take() {
+                homes::link(encoding, engine, op)?;
                 jobs::narrow(encoding, engine, op)?;
                 let machines = encoding.aim.plant.modes_of(op).iter().map(|m| m.machine as usize);
                 machines.filter(|&m| encoding.needs_filter[m]).for_each(|m| self.machines.add(m));
             } else if std::mem::take(&mut self.is_sum_due) {
                 jobs::limit_sum(encoding, engine, self.sum_budget)?;
+            } else if std::mem::take(&mut self.is_count_due) {
+                homes::limit_moves(encoding, engine, self.moves_budget)?;
             } else if let Some(machine) = self.machines.take() {
                 let is_chosen = |mode| encoding.is_chosen(engine, mode);
                 if self.runs_left == 1
@@ -136,11 +147,13 @@ impl<'a> Theory<'a> for General<'a> {
     }
 
     fn tighten(&mut self, engine: &mut Engine, budget: Cost) -> Outcome {
-        if self.encoding.aim.is_sum() {
-            (self.sum_budget, self.is_sum_due) = (budget, true);
-            return Ok(());
+        self.is_count_due = self.encoding.aim.plant.has_homes();
+        match self.encoding.aim.minimised {
+            Minimised::Sum => (self.sum_budget, self.is_sum_due) = (budget, true),
+            Minimised::Moves => self.moves_budget = budget,
+            _ => jobs::limit_makespan(self.encoding, engine, budget as Time)?,
         }
-        jobs::limit_makespan(self.encoding, engine, budget as Time)
+        Ok(())
     }
 
     fn begin_node(&mut self) {

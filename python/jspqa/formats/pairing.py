@@ -1,0 +1,185 @@
+"""Pairing the rows of a plan, ours or a planner's, with the operations of a shop."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import defaultdict, deque
+from contextlib import suppress
+from typing import NamedTuple
+
+from jspqa.errors import FormatError
+from jspqa.model import Instance
+from jspqa.model.instance import labels, native, numbering, operation_names, step_labels
+from jspqa.model.plan import Plan, Row
+
+# What agreeing in each of these counts for, when a job's route has changed. The user's own step
+# numbers outweigh all else, and mere positions only break ties.
+_OWN_NUMBER, _NAME, _MACHINE, _POSITION = 16, 8, 4, 1
+# Beyond this many pairs of a row and a step, a changed route is paired by its numbers alone.
+_MAX_ALIGNED = 250_000
+
+
+class Step(NamedTuple):
+    number: str
+    name: str | None
+    machines: list[int]
+
+
+class Pairing:
+    """`rows` has the row of each operation, or None. `left` has the rest, by the job's name.
+
+    With `is_whole`, raises FormatError unless the plan has a row for each operation and no other.
+    """
+
+    def __init__(self, plan: Plan, shop: Instance, *, is_whole: bool) -> None:
+        self._plan, self._shop = plan, shop
+        self._machines = _index(shop.machine_names)
+        self.doubts: dict[str, str] = {}  # The first of each kind.
+        self.rows: list[Row | None] = []
+        self.left: dict[str, list[Row]] = {}
+        numbers, names = step_labels(shop), operation_names(shop)
+        for job, rows in enumerate(self._by_job(is_whole)):
+            name, rules = shop.job_names[job], native(shop)
+            steps = [
+                Step(numbers[op], names[op] if names else None, [*dict(rules.operation(op)[0])])
+                for op in numbering(shop).of_job(job)
+            ]
+            self.rows += (self._whole if is_whole else self._loose)(name, rows, steps)
+
+    def machine(self, row: Row) -> int | None:
+        """The index of a row's machine; None if it names none, or none of the shop's."""
+        if isinstance(row.machine, int):
+            return row.machine if 0 <= row.machine < self._shop.num_machines else None
+        name = row.machine or ""
+        return self._machines.get(name, self._machines.get(name.removesuffix(".0")))
+
+    def _by_job(self, is_whole: bool) -> list[list[Row]]:
+        plan, count, jobs = self._plan, self._shop.num_jobs, _index(self._shop.job_names)
+        strangers = [name for name in plan.jobs if name not in jobs]
+        is_other = bool(strangers) and (is_whole or len(strangers) == len(plan.jobs))
+        if not plan.is_named or (is_other and not plan.is_table and len(plan.jobs) == count):
+            if len(plan.jobs) > count or (is_whole and len(plan.jobs) < count):
+                raise FormatError(f"it has {len(plan.jobs)} jobs, but the instance has {count}")
+            if plan.is_named and not is_whole:
+                raise FormatError("none of its jobs is in the instance")
+            if plan.is_named:
+                self.doubts["names"] = (
+                    "its jobs have other names than the instance's, and were paired in order"
+                )
+            return [*plan.jobs.values(), *[[]] * (count - len(plan.jobs))]
+        if is_other:
+            place = (
+                next((f"{row.place}: " for row in plan.jobs[min(strangers)]), "") * plan.is_table
+            )
+            raise FormatError(f"{place}the instance has no job {min(strangers)!r:.60}")
+        self.left = {name: plan.jobs[name] for name in strangers}
+        found = {jobs[name]: rows for name, rows in plan.jobs.items() if name in jobs}
+        return [found.get(job, []) for job in range(count)]
+
+    def _whole(self, job: str, rows: list[Row], steps: list[Step]) -> list[Row]:
+        if len(rows) != len(steps):
+            what = "rows" if self._plan.is_table else "starts"
+            raise FormatError(f"job {job!r} has {len(steps)} operations, but {len(rows)} {what}")
+        is_numbered = all(row.step == step.number for row, step in zip(rows, steps, strict=True))
+        if self._plan.is_table and not is_numbered:
+            if all(len(step.machines) == 1 for step in steps):
+                rows = self._along_route(job, rows, [step.machines[0] for step in steps])
+            elif not self._fits(rows, steps) and self._fits(by_time := _by_time(rows), steps):
+                rows = by_time
+            self._doubt_order(job, rows)
+        for row in rows:
+            if row.machine is not None and self.machine(row) is None:
+                raise FormatError(f"{row.place}: the instance has no machine {row.machine!r:.60}")
+        return rows
+
+    def _fits(self, rows: list[Row], steps: list[Step]) -> bool:
+        pairs = zip(rows, steps, strict=True)
+        return all(row.machine is None or self.machine(row) in step.machines for row, step in pairs)
+
+    def _along_route(self, job: str, rows: list[Row], route: list[int]) -> list[Row]:
+        """Rows out of the route's order are paired by machine, and return visits by time."""
+        if all(r.machine is None or self.machine(r) == m for r, m in zip(rows, route, strict=True)):
+            return rows
+        visits: dict[int | None, deque[int]] = defaultdict(deque)
+        for step, machine in enumerate(route):
+            visits[machine].append(step)
+        paired = {}
+        for row in _by_time(rows):
+            if not (steps := visits.get(self.machine(row))):
+                which = "no step" if steps is None else "no further step"
+                raise FormatError(
+                    f"{row.place}: job {job!r} has {which} on machine {row.machine or ''!r:.60}"
+                )
+            paired[steps.popleft()] = row
+        return [paired[step] for step in range(len(route))]
+
+    def _doubt_order(self, job: str, rows: list[Row]) -> None:
+        last: dict[object, Row] = {}
+        for row in rows:
+            if row.start < (before := last.get(row.machine, row)).start:
+                self.doubts.setdefault(
+                    "order",
+                    f"{row.place} was taken as a later step of job {job!r} than {before.place}; "
+                    "the step column decides, or without one the order of the rows",
+                )
+            last[row.machine] = row
+
+    def _loose(self, job: str, rows: list[Row], steps: list[Step]) -> list[Row | None]:
+        """The route may have gained steps or lost some, as it does when they are finished."""
+        numbers, own = [row.step for row in rows], [step.number for step in steps]
+        names = [{part.name for part in parts} - {None} for parts in (rows, steps)]
+        is_renamed = all(names) and names[0] != names[1]
+        if not is_renamed and (numbers == own or set(own).isdisjoint(numbers)):
+            with suppress(FormatError):
+                if self._fits(whole := self._whole(job, rows, steps), steps):
+                    return [*whole]
+        rows = _by_time(rows) if None in numbers and self._plan.is_table else rows
+        if len(rows) * len(steps) <= _MAX_ALIGNED:
+            chosen = self._aligned(rows, steps)
+        else:
+            by_number = {row.step: at for at, row in enumerate(rows)}
+            chosen = [by_number.pop(number, None) for number in own]
+        if left := sorted(set(range(len(rows))).difference(chosen)):
+            self.left[job] = [rows[at] for at in left]
+        return [None if at is None else rows[at] for at in chosen]
+
+    def _aligned(self, rows: list[Row], steps: list[Step]) -> list[int | None]:
+        """The row of each step, in the pairing that agrees most and keeps both in their order."""
+        are_own = bool(labels(self._shop).steps)
+
+        def agreement(at: int, step: Step) -> int:
+            row = rows[at]
+            is_named_alike = step.name is not None and row.name == step.name
+            is_same_number = (row.step or str(at + 1)) == step.number
+            if row.name and step.name and not is_named_alike and not (is_same_number and are_own):
+                return 0
+            number = _OWN_NUMBER if are_own else _POSITION
+            is_able = self.machine(row) in step.machines
+            return number * is_same_number + _NAME * is_named_alike + _MACHINE * is_able
+
+        best = [[0] * (len(steps) + 1) for _ in range(len(rows) + 1)]
+        for at in range(len(rows)):
+            for index, step in enumerate(steps):
+                paired = best[at][index] + agreement(at, step)
+                best[at + 1][index + 1] = max(paired, best[at][index + 1], best[at + 1][index])
+        chosen: list[int | None] = [None] * len(steps)
+        at, index = len(rows), len(steps)
+        while best[at][index]:
+            if best[at][index] == best[at][index - 1]:
+                index -= 1
+            elif best[at][index] == best[at - 1][index]:
+                at -= 1
+            else:
+                at, index = at - 1, index - 1
+                chosen[index] = at
+        return chosen
+
+
+def _by_time(rows: list[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: row.start)
+
+
+def _index(names: tuple[str, ...]) -> dict[str, int]:
+    """Each name as it is, and as the cell of a table gives it back."""
+    cells = (unicodedata.normalize("NFC", " ".join(name.split())) for name in names)
+    return {name: index for side in (cells, names) for index, name in enumerate(side)}

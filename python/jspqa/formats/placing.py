@@ -1,0 +1,89 @@
+"""A plan laid over a shop: a start and a machine for each operation that it has a row for."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from jspqa._arrays import Ints
+from jspqa.errors import FormatError, FormatWarning
+from jspqa.formats.pairing import Pairing
+from jspqa.formats.plan_times import Timing
+from jspqa.model import Instance
+from jspqa.model.instance import clock, native, numbering, quickest_machines
+from jspqa.model.plan import Plan, Row
+from jspqa.model.variants import running_operations, with_starts
+
+NO_MACHINE = -1
+
+
+@dataclass(frozen=True)
+class Placing:
+    """
+    Attributes:
+        shop: The one that was given, or the same with ticks that are fine enough for the plan.
+        rows: By operation. None is an operation that the plan does not have.
+        starts: By operation, in those ticks.
+        machines: By operation. `NO_MACHINE` for no row, or a machine that the shop lacks.
+        left: The rows that the shop has no operation for, by their job.
+    """
+
+    plan: Plan
+    shop: Instance
+    timing: Timing
+    rows: list[Row | None]
+    starts: Ints
+    machines: Ints
+    left: dict[str, list[Row]]
+
+
+def place(plan: Plan, shop: Instance, *, is_whole: bool) -> Placing:
+    """With `is_whole`, the plan must have exactly the shop's operations. It need not be valid.
+
+    Raises FormatError, and warns with FormatWarning where the plan may mean something else.
+    """
+    try:
+        pairing = Pairing(plan, shop, is_whole=is_whole)
+        timing = Timing(plan, shop, filter(None, pairing.rows))
+        starts = np.array([timing.start(row) if row else 0 for row in pairing.rows], np.int64)
+        machines = _machines(pairing, shop)
+    except FormatError as error:
+        raise FormatError(f"{plan.label}: {error}") from None
+    placing = Placing(plan, timing.finer, timing, pairing.rows, starts, machines, pairing.left)
+    for doubt in (*pairing.doubts.values(), *(_doubt_durations(placing) if is_whole else ())):
+        warnings.warn(f"{plan.label}: {doubt}", FormatWarning, stacklevel=3)
+    return placing
+
+
+def shop_as_begun(placing: Placing) -> Instance:
+    """The shop, in which work that is under way began when the plan says."""
+    starts = {op: int(placing.starts[op]) for op in running_operations(placing.shop)}
+    return with_starts(placing.shop, {op: start for op, start in starts.items() if start >= 0})
+
+
+def _machines(pairing: Pairing, shop: Instance) -> Ints:
+    machines = quickest_machines(shop).copy()
+    for op, row in enumerate(pairing.rows):
+        if row is None or row.machine is not None:
+            machine = row and pairing.machine(row)
+            machines[op] = NO_MACHINE if machine is None else machine
+        elif len(native(shop).operation(op)[0]) > 1:
+            job = shop.job_names[numbering(shop).jobs[op]]
+            raise FormatError(
+                f"{row.place}: job {job!r} has a choice of machines, so name its machine"
+            )
+    return machines
+
+
+def _doubt_durations(placing: Placing) -> list[str]:
+    shop, time = placing.shop, clock(placing.shop)
+    for op, row in enumerate(placing.rows):
+        if row is None or (given := placing.timing.length(row.duration)) is None:
+            continue
+        if (own := dict(native(shop).operation(op)[0]).get(placing.machines[op], given)) != given:
+            return [
+                f"{row.place}: the duration is {float(given / shop.time_scale):g}, but the "
+                f"instance's {time.length(int(own))} counts; durations are changed in the "
+                "instance, not in the plan"
+            ]
+    return []

@@ -1,0 +1,125 @@
+"""Loading a plan from its file, before there is a shop to lay it over."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from jspqa import _native
+from jspqa.errors import FormatError
+from jspqa.formats.reading import named_reading, read
+from jspqa.formats.sources import Source, opened
+from jspqa.formats.stored import parse_json, stored_machines
+from jspqa.model import Instance
+from jspqa.model.costs import MAKESPAN
+from jspqa.model.fingerprint import Fingerprint
+from jspqa.model.instance import native, numbering, operation_names, step_labels
+from jspqa.model.plan import Plan, Row, Time, in_units
+
+# How gzip, zip (and so xlsx) and UTF-16 begin.
+_SIGNATURES = (b"\x1f\x8b", b"PK\x03\x04", b"\xff\xfe", b"\xfe\xff")
+
+
+def load_plan(source: Any, *, encoding: str | None = None) -> Plan:
+    """JSON with "starts", or a table with columns for job and start. Raises FormatError."""
+    with opened(source) as loaded:
+        content = _native.read_schedule(_recoded(loaded, encoding).data)
+        if not isinstance(content, tuple):
+            raise FormatError("an old plan must be JSON")
+        text, found = content
+        shop = named_reading(found, None).instance if isinstance(found, tuple) else None
+        return replace(_from_json(parse_json(text), shop), label=loaded.label)
+
+
+def shop_for(source: Any, plan: Plan) -> Instance:
+    """An Instance as it is. Anything else is read, to begin when the plan does."""
+    return source if isinstance(source, Instance) else read(source)
+
+
+def _recoded(source: Source, encoding: str | None) -> Source:
+    """A plan that we wrote is UTF-8, whatever the code page of its instance."""
+    if encoding is not None and not source.data.startswith(_SIGNATURES):
+        for candidate in ("utf-8", encoding):
+            with suppress(UnicodeError, LookupError):
+                return replace(source, data=source.data.decode(candidate).encode())
+    return source
+
+
+def _from_json(stored: Any, shop: Instance | None) -> Plan:
+    """`shop` is the one that our own JSON holds."""
+    starts, machines = stored.get("starts") if isinstance(stored, dict) else stored, None
+    if not isinstance(starts, list) or not all(isinstance(job, list) for job in starts):
+        raise FormatError("it holds no schedule: 'starts' must be a list of times for each job")
+    shape = [*map(len, starts)]
+    if (machines := stored_machines(stored)) is not None and [*map(len, machines)] != shape:
+        raise FormatError("'machines' must have one machine for each of the 'starts'")
+    given = _job_names(stored)
+    is_named = given is not None and len(given) == len(set(given)) == len(starts)
+    names = given if given and is_named else [*map(str, range(len(starts)))]
+    rows = [
+        Row(f"job {name}", _time(start, f"a start of job {name}"), _machine(machine, name))
+        for job, name in enumerate(names)
+        for start, machine in zip(
+            starts[job], machines[job] if machines else [None] * shape[job], strict=True
+        )
+    ]
+    if shop is None or not is_named or numbering(shop).steps.tolist() != shape:
+        remaining = iter(rows)
+        jobs = {
+            name: [next(remaining) for _ in own] for name, own in zip(names, starts, strict=True)
+        }
+        return Plan(jobs=jobs, is_named=is_named)
+    objective = stored.get("objective", MAKESPAN if "status" in stored else None)
+    end = _time(stored.get("makespan", 0), "'makespan'") * shop.time_scale
+    return Plan(
+        jobs=dict(zip(names, numbering(shop).by_job(_described(rows, stored, shop)), strict=True)),
+        unit=shop.unit,
+        begin=shop.begin,
+        fingerprint=Fingerprint.of(shop, objective, round(end)),
+    )
+
+
+def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[Row]:
+    """With what the plan's own shop says of each. The ends count only if they are all there."""
+    try:
+        ends = [_time(end, "an end") for job in stored["ends"] for end in job]
+    except (KeyError, TypeError, FormatError):
+        ends = []
+    steps, names = step_labels(shop), operation_names(shop)
+
+    def described(op: int, row: Row) -> Row:
+        lengths = {shop.machine_names[at]: time for at, time in native(shop).operation(op)[0]}
+        machine = min(lengths) if row.machine is None and len(lengths) == 1 else row.machine
+        duration = lengths.get(str(machine))
+        return row._replace(
+            machine=machine,
+            step=steps[op],
+            name=names[op] if names else None,
+            end=ends[op] if len(ends) == len(rows) else None,
+            duration=duration and in_units(duration, shop.time_scale),
+        )
+
+    return [described(*pair) for pair in enumerate(rows)]
+
+
+def _job_names(stored: Any) -> list[str] | None:
+    match stored:
+        case {"instance": {"job_names": list(names)}}:
+            return list(map(str, names))
+        case {"instance": {"jobs": list(jobs)}} if all(isinstance(job, dict) for job in jobs):
+            return [str(job.get("name", index)) for index, job in enumerate(jobs)]
+    return None
+
+
+def _time(value: object, what: str) -> Time:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise FormatError(f"{what} must be a time, not {value!r:.40}")
+    if not -(10**18) < value < 10**18:
+        raise FormatError(f"{what} must be a time below 10^18, not {value!r:.40}")
+    return value if isinstance(value, int) else Fraction(str(value))
+
+
+def _machine(value: object, job: str) -> str | int | None:
+    if isinstance(value, bool) or not isinstance(value, str | int | None):
+        raise FormatError(f"a machine of job {job} must be a name or an index, not {value!r:.40}")
+    return value

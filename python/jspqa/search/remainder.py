@@ -1,0 +1,65 @@
+"""The work that has not begun, as a shop of its own, and the way back to the whole."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from jspqa import _native
+from jspqa._arrays import Ints
+from jspqa.model import Event, Instance
+from jspqa.model.costs import MAKESPAN, Cost, from_units
+from jspqa.model.instance import from_native, native, numbering
+
+Places = tuple[Ints, Ints]
+
+
+class Remainder:
+    """A schedule of `shop`, after the begun work, is one of the whole.
+
+    Its makespan is then at least `floor`, the last completion of the jobs that have wholly begun.
+    Any other cost differs by a constant.
+    """
+
+    def __init__(
+        self,
+        whole: Instance,
+        objective: str,
+        begun: Places,
+        ends: Ints,
+        rest: tuple[_native.Shop, list[int], list[int]],
+    ) -> None:
+        rules, jobs, self._operations = rest
+        names = [whole.job_names[job] for job in jobs]
+        self.shop = from_native(rules, whole.name, names, whole.machine_names, whole.time_scale)
+        self._objective, self._begun = objective, begun
+        completions = np.zeros(whole.num_jobs, np.int64)
+        for op in numbering(whole).last_operations.tolist():
+            if ends[op] >= 0:
+                completions[numbering(whole).jobs[op]] = ends[op] + native(whole).operation(op)[1]
+        self.floor = int(completions.max())
+        # Any completions from the releases on show the constant.
+        completions[jobs] = [rules.job(job)[0] for job in range(len(jobs))]
+        own = rules.cost(objective, completions[jobs])
+        self._offset = from_units(
+            whole, objective, native(whole).cost(objective, completions) - own
+        )
+
+    def part(self, places: Places) -> Places:
+        return places[0][self._operations], places[1][self._operations]
+
+    def whole(self, places: Places) -> Places:
+        starts, machines = (array.copy() for array in self._begun)
+        starts[self._operations], machines[self._operations] = places
+        return starts, machines
+
+    def whole_cost(self, cost: Cost) -> Cost:
+        total = max(cost, self.floor) if self._objective == MAKESPAN else cost + self._offset
+        return int(total) if total == int(total) else total
+
+    def whole_event(self, event: Event) -> Event:
+        return replace(
+            event,
+            cost=None if event.cost is None else self.whole_cost(event.cost),
+            makespan=None if event.makespan is None else max(event.makespan, self.floor),
+            lower_bound=self.whole_cost(event.lower_bound),
+        )

@@ -1,0 +1,131 @@
+//! Planning again. An old plan is a start and a machine for each operation, and a machine of -1
+//! says that it has no place for the operation.
+
+use jspqa_core::control::Stop;
+use jspqa_core::general::replan::{self, Past, Remainder};
+use jspqa_core::general::{Aim, Place, Plant, Team, Timetable};
+use jspqa_core::model::{Cost, Problem, ProblemError, Schedule, Time};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+
+use crate::errors::InputError;
+use crate::ledger::too_costly;
+use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
+use crate::supervise::supervise;
+
+type PlanIn<'py> = (IntsIn<'py>, IntsIn<'py>);
+type PlanOut<'py> = (IntsOut<'py>, IntsOut<'py>);
+
+fn too_long(_: ProblemError) -> PyErr {
+    InputError::new_err("the plan's times are too late or too fine: they could pass 2^50 ticks")
+}
+
+fn places(shop: &Shop, (starts, machines): &PlanIn<'_>) -> PyResult<Vec<Option<Place>>> {
+    let place = |(start, machine): (Time, i64)| {
+        u32::try_from(machine).ok().filter(|_| start >= 0).map(|machine| Place { machine, start })
+    };
+    Ok(shop.times(starts)?.into_iter().zip(shop.times(machines)?).map(place).collect())
+}
+
+/// The shop with a horizon beyond all `places`.
+fn reaching(shop: &Shop, places: &[Option<Place>]) -> PyResult<Problem> {
+    let last = places.iter().flatten().map(|place| place.start).max();
+    shop.0.clone().reaching(last.unwrap_or(0)).map_err(too_long)
+}
+
+fn arrays(py: Python<'_>, schedule: Schedule) -> PlanOut<'_> {
+    let machines = indices(py, schedule.machines.iter().map(|&machine| machine as usize));
+    (schedule.starts.into_pyarray(py), machines)
+}
+
+#[pyfunction]
+fn refined(shop: &Shop, factor: Time) -> PyResult<Shop> {
+    shop.0.refined(factor).map(Shop).map_err(too_long)
+}
+
+#[pyfunction]
+fn with_starts(shop: &Shop, starts: Vec<(usize, Option<Time>)>) -> PyResult<Shop> {
+    shop.0.with_starts(&starts).map(Shop).map_err(too_long)
+}
+
+#[derive(IntoPyObject)]
+enum Rest {
+    Open((Py<Shop>, Vec<usize>, Vec<usize>)),
+    Hopeless(usize),
+}
+
+#[pyfunction]
+fn cut_off_past<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    old: PlanIn<'py>,
+    running: Vec<usize>,
+    now: Time,
+) -> PyResult<(PlanOut<'py>, IntsOut<'py>, Option<Rest>)> {
+    let (old, plant) = (places(shop, &old)?, Plant::new(&shop.0));
+    let past = Past::new(&plant, &old, &running, now);
+    let rest = match (past.overdue_job(), past.remainder()) {
+        (Some(job), _) => Some(Rest::Hopeless(job)),
+        (_, Err(ProblemError::FitsNowhere(op))) => Some(Rest::Hopeless(shop.0.routes().job(op))),
+        (_, found) => match found.map_err(too_long)? {
+            Some(Remainder { problem, jobs, operations }) => {
+                Some(Rest::Open((Py::new(py, Shop(problem))?, jobs, operations)))
+            }
+            None => None,
+        },
+    };
+    let column = |cell: fn((Place, Time)) -> i64| {
+        PyArray1::from_iter(py, past.runs.iter().map(|run| run.map_or(-1, cell)))
+    };
+    let plan = (column(|run| run.0.start), column(|run| run.0.machine.into()));
+    Ok((plan, column(|run| run.1), rest))
+}
+
+#[pyfunction]
+fn mend<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    objective: &str,
+    old: PlanIn<'py>,
+) -> PyResult<Option<PlanOut<'py>>> {
+    let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
+    let problem = reaching(shop, &old)?;
+    let plant = Plant::new(&problem).with_homes(&old);
+    let aim = Aim::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
+    let score = |timetable: &Timetable| (aim.cost_of(timetable), timetable.moves(&plant));
+    let best = py.detach(|| replan::mend(&aim, &Stop::never()).min_by_key(score));
+    Ok(best.map(|timetable| arrays(py, timetable.schedule(&plant))))
+}
+
+#[pyfunction]
+#[pyo3(signature = (shop, objective, old, start, *, cost, time_limit, work_limit, seed, threads))]
+#[allow(clippy::too_many_arguments)]
+fn settle<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    objective: &str,
+    old: PlanIn<'py>,
+    start: PlanIn<'py>,
+    cost: Cost,
+    time_limit: Option<f64>,
+    work_limit: Option<u64>,
+    seed: u64,
+    threads: usize,
+) -> PyResult<(PlanOut<'py>, bool, bool)> {
+    let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
+    let (problem, start) = (reaching(shop, &old)?, shop.schedule(&start.0, Some(start.1))?);
+    let plant = Plant::new(&problem).with_homes(&old);
+    let aim = Aim::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
+    let stop = Stop::after(time_limit);
+    let work = || replan::settle(&aim, cost, &start, &stop, work_limit, Team { seed, threads });
+    let ((schedule, is_fewest), interrupted) = supervise(py, &stop, || Ok(false), work)?;
+    Ok((arrays(py, schedule), is_fewest, interrupted))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(refined, module)?)?;
+    module.add_function(wrap_pyfunction!(with_starts, module)?)?;
+    module.add_function(wrap_pyfunction!(cut_off_past, module)?)?;
+    module.add_function(wrap_pyfunction!(mend, module)?)?;
+    module.add_function(wrap_pyfunction!(settle, module)?)
+}

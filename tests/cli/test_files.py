@@ -42,7 +42,10 @@ def test_check_lists_every_violation(run):
     lines = run("check shop.csv plan.csv --gantt plan.png", 1).stdout.splitlines()
     assert lines[-1] == "invalid: 2 violations"
     assert any("overlap on machine oven" in line for line in lines)
-    assert not Path("plan.png").exists()
+    assert Path("plan.png").exists()
+    outcome = run("check shop.csv plan.csv --gantt plan.html -o copy.csv", 1)
+    assert all(line in Path("plan.html").read_text(encoding="utf-8") for line in lines[:-1])
+    assert "Did not write copy.csv" in outcome.stderr
     answer = json.loads(run("check shop.csv plan.csv --json", 1).stdout)
     assert answer == {"valid": False, "makespan": None, "violations": lines[:-1]}
 

@@ -121,6 +121,8 @@ def test_leap_gets_its_options_and_its_failure_is_one_message(refusal, monkeypat
         ("-o .", "folder"),
         ("-o ./workshop.csv", "an input"),
         ("--gantt plan.jpg", ".png"),
+        ("--gantt nowhere/plan.html", "does not exist"),
+        ("--plot-search a.html", ".png"),
         ("--gantt ''", "cannot write"),
         ("--plot-search missing/s.png", "does not exist"),
         ("--gantt a.png --plot-search a.png", "two outputs"),

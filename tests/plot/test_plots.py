@@ -71,7 +71,8 @@ def test_ten_thousand_operations_keep_their_labels_apart():
 
 
 @pytest.mark.parametrize(
-    ("name", "opening"), [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.pdf", b"%PDF")]
+    ("name", "opening"),
+    [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.pdf", b"%PDF"), ("a.html", b"<!doc")],
 )
 def test_the_extension_chooses_the_format(tmp_path, name, opening):
     plot.gantt(PLAN, tmp_path / name)
@@ -103,6 +104,8 @@ def test_names_stay_text(tmp_path):
         (lambda: plot.gantt(BAKERY), "Schedule"),
         (lambda: plot.gantt(PLAN, by="day"), "by must"),
         (lambda: plot.gantt(PLAN, "plan.bmp"), "png"),
+        (lambda: plot.gantt(PLAN, "plan.png", interactive=True), "html"),
+        (lambda: plot.windows(BAKERY, 70, "plan.html"), "png"),
         (lambda: plot.gantt(PLAN, 3), "path"),
         (lambda: plot.gantt(jspqa.decide(BAKERY, 1)), "no schedule"),
         (lambda: plot.search(PLAN), "Result"),

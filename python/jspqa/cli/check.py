@@ -2,6 +2,7 @@
 
 import click
 
+import jspqa
 from jspqa._text import counted, printable
 from jspqa.cli.group import EXIT_NEGATIVE
 from jspqa.cli.inputs import Source, objective_option, reads_instance
@@ -26,7 +27,7 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
 
     SCHEDULE is what `solve --output` wrote, edited or not, or your own CSV or xlsx with columns for
     job, start, and step or machine. Where there is a choice of machines, it must name them. The
-    exit status is 0 for a valid schedule and 1 for an invalid one.
+    exit status is 0 for a valid schedule and 1 for an invalid one, whose clashes --gantt marks.
 
     \b
     Examples:
@@ -56,6 +57,11 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
         summary = verdict(schedule, chosen)
         if not (outputs.table or outputs.as_json):
             summary = "\n\n".join(filter(None, (summary, jobs_table(schedule, LATE_JOBS_UNASKED))))
-    outputs.deliver(schedule, summary, lambda: content | report_members(shop, schedule))
+    outputs.deliver(
+        schedule,
+        summary,
+        lambda: content | report_members(shop, schedule),
+        invalid=lambda: jspqa.plot.chart.of_invalid_plan(shop, *arrays, violations),
+    )
     if violations:
         raise click.exceptions.Exit(EXIT_NEGATIVE)

@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,6 +20,9 @@ from jspqa.errors import InputError, JspqaError
 from jspqa.formats.writing import check_output
 from jspqa.model import Result, Schedule
 from jspqa.model.costs import checked_objective
+
+if TYPE_CHECKING:
+    from jspqa.plot.chart import Chart
 
 MAX_ROWS_UNASKED = 200
 
@@ -40,7 +43,7 @@ def check_paths(
     """Refuse a picture that cannot be written, and any output that would replace another file."""
     pictures = [path for path in pictures if path is not None]
     for path in pictures:
-        jspqa.plot.figures.check_path(path)
+        jspqa.plot.paths.check_path(path)
     taken = {_identity(path): "it is an input of this command" for path in inputs if path}
     for path in filter(None, (*files, *pictures)):
         if reason := taken.get(_identity(path)):
@@ -98,7 +101,9 @@ class Outputs:
         """Raise InputError now for a path that could not be written later."""
         for path in self.files:
             check_output(path, "schedule")
-        check_paths(inputs, self.files, (self.gantt, picture))
+        if self.gantt is not None:
+            jspqa.plot.paths.check_path(self.gantt, page=True)
+        check_paths(inputs, (*self.files, self.gantt), (picture,))
 
     def deliver(
         self,
@@ -106,13 +111,19 @@ class Outputs:
         summary: str,
         content: Callable[[], dict[str, Any]],
         *more: Callable[[], object],
+        invalid: Callable[[], "Chart"] | None = None,
     ) -> None:
-        """Save the files, print the summary or the JSON content, and draw, the slowest last."""
+        """Save the files, print the summary or the JSON content, and draw, the slowest last.
+
+        `invalid` gives what to draw of a plan that breaks rules, and so is no schedule.
+        """
         schedule = found.schedule if isinstance(found, Result) else found
 
         def save(path: str) -> None:
             keeps_result = isinstance(found, Result) and path.lower().endswith(".json")
-            if found is None or not (schedule or keeps_result):
+            if found is None and invalid and path == self.gantt:
+                write(path, lambda path: jspqa.plot.schedule.draw(invalid(), path, by=self.by))
+            elif found is None or not (schedule or keeps_result):
                 remark(printable(f"Did not write {path}: there is no schedule"))
             elif path == self.gantt:
                 write(path, lambda path: jspqa.plot.gantt(found, path, by=self.by))
@@ -165,7 +176,7 @@ def gives_schedule(*, table: bool | None = None) -> Callable[[Command], Command]
             multiple=True,
             help="Save the schedule as .xlsx, .csv or .json. May be repeated.",
         ),
-        click.option("--gantt", type=PATH, help="Draw a Gantt chart as .png, .svg or .pdf."),
+        click.option("--gantt", type=PATH, help="Draw a Gantt chart as .html, .png, .svg or .pdf."),
         click.option(
             "--by",
             type=click.Choice(["machine", "job"]),

@@ -1,7 +1,7 @@
 """Charts of schedules, searches, windows, QUBOs and embeddings.
 
 Each function returns a matplotlib figure, which a notebook shows, and saves it as PNG, SVG or PDF
-when given a path.
+when given a path. A Gantt chart can also be an interactive page.
 """
 
 from jspqa.plot.chains import embedding

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,16 +14,16 @@ from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import hsv_to_rgb, to_rgba_array
-from matplotlib.font_manager import fontManager
 from numpy.typing import NDArray
 from rich.cells import cell_len
 
 from jspqa._files import PathLike, atomic_write
-from jspqa._text import printable
-from jspqa.plot.paths import check_path as check_path
+from jspqa.plot import fonts
+from jspqa.plot.names import label
+from jspqa.plot.paths import check_path
+from jspqa.plot.showing import show_in_notebook
 
 DPI = 150
-LONGEST_LABEL = 28
 
 INK = "#1f2933"
 MUTED = "#c5ccd3"
@@ -39,22 +40,29 @@ _FILLS = (
     *("#cfe6f7", "#fde3c3", "#d9f0d3", "#b8a95c"),
 )
 
-# Tried, where installed, for characters that the default font lacks.
-_WIDE_FONTS = {
-    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Arial Unicode MS"),
-    *("Hiragino Sans", "PingFang SC", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic"),
-}
-
 # Keywords for any text that holds a user's names: `$` and `\` mean nothing in it.
-LITERAL: dict[str, Any] = {
-    "parse_math": False,
-    "usetex": False,
-    "fontfamily": ["sans-serif", *sorted(_WIDE_FONTS.intersection(fontManager.get_font_names()))],
-}
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 class Figure(mpl_figure.Figure):
     """A figure that a notebook shows even when pyplot has never been imported."""
+
+    def show(self, warn: bool = True) -> None:
+        """Display it in the notebook, or else in a window of pyplot's, as `pyplot.show` does."""
+        if show_in_notebook(self):
+            return
+        from matplotlib import pyplot
+
+        manager = self.canvas.manager
+        if manager is None or not pyplot.fignum_exists(manager.num):
+            adopt: Any = lambda **_: self  # noqa: E731
+            pyplot.figure(FigureClass=adopt)
+        if pyplot.get_backend().lower() != "agg":
+            pyplot.show()
+            return
+        pyplot.close(self)
+        if warn:
+            warnings.warn("there is no display to show the chart on; give it a path", stacklevel=2)
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
@@ -68,22 +76,14 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def save(figure: Figure, path: PathLike | None) -> Figure:
-    """Write `figure` atomically in the format of the extension, if there is a path; return it."""
+    """Finish a figure and, if there is a path, write it atomically in its extension's format."""
+    fonts.cover(figure)
     if path is not None:
         extension = check_path(path)
         # Text stays text in an SVG, so that it can be searched and the viewer's fonts can show it.
         with rc_context({"svg.fonttype": "none"}), atomic_write(path) as file:
             figure.savefig(file, format=extension, dpi=DPI)
     return figure
-
-
-def label(name: str, limit: int = LONGEST_LABEL) -> str:
-    """A name on one line, with its middle left out if it is longer than `limit`."""
-    text = printable(name)
-    if len(text) <= limit:
-        return text
-    tail = (limit - 1) // 2
-    return f"{text[: limit - 1 - tail]}…{text[-tail:]}"
 
 
 def set_title(axes: Axes, name: str | None, text: str) -> None:
@@ -106,7 +106,7 @@ def palette(count: int) -> NDArray[np.float64]:
         return np.asarray(to_rgba_array(_FILLS[:count])[:, :3], dtype=np.float64)
     index = np.arange(count)
     golden_hues = index * 0.618034 % 1
-    hsv = np.column_stack([golden_hues, 0.3 + 0.12 * (index % 3), 0.95 - 0.1 * (index % 2)])
+    hsv = np.column_stack([golden_hues, 0.24 + 0.09 * (index % 3), 0.93 - 0.1 * (index % 2)])
     return np.asarray(hsv_to_rgb(hsv), dtype=np.float64)
 
 

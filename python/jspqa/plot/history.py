@@ -12,6 +12,7 @@ from jspqa.model import Event, Result
 from jspqa.model.costs import cost_scale, title, user_cost
 from jspqa.plot import figures
 from jspqa.plot.figures import BLUE, GREEN, INK, ORANGE, PURPLE, RED, Figure
+from jspqa.plot.names import label
 
 MAX_NUMBERED_QUERIES = 12
 _STYLES = {
@@ -46,7 +47,7 @@ def search(result: Result, path: PathLike | None = None) -> Figure:
             marker=marker,
             color=colour,
             zorder=3,
-            label=f"query: {figures.label(outcome, 40)}",
+            label=f"query: {label(outcome, 40)}",
         )
     if prior:
         _draw_prior(figure.add_subplot(grid[1], sharey=axes), prior, queries, scale)
@@ -79,7 +80,8 @@ def _draw_bounds(axes: Axes, result: Result) -> None:
     # Most improvements come in the first moments of a long run.
     if len(seconds) > 2 and 0 < 20 * np.median(seconds) < seconds[-1] and seconds[0] > 0:
         axes.set_xscale("log")
-    axes.set(xlabel="seconds", ylabel=noun)
+    unit = result.objective != "late-jobs" and result.instance.unit
+    axes.set(xlabel="seconds", ylabel=f"{noun} ({unit})" if unit else noun)
     figures.tidy(axes)
 
 

@@ -7,12 +7,14 @@ from matplotlib.patches import Patch
 from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa._text import counted
-from jspqa.model import Instance
-from jspqa.model.instance import numbering
+from jspqa.model import Instance, details
+from jspqa.model.instance import numbering, step_labels
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS, flat_windows
 from jspqa.plot import figures
-from jspqa.plot.bars import draw_bars, name_rows, time_axis
+from jspqa.plot.bars import draw_bars, name_rows
 from jspqa.plot.figures import Figure
+from jspqa.plot.names import labels
+from jspqa.plot.time_axis import position, time_axis
 
 COLOURS = {"none": "#e2e6ea", "simple": "#a9c6e3", "icp": figures.BLUE, "probe": figures.INK}
 
@@ -42,7 +44,7 @@ def windows(
             keys.append((Patch(facecolor="none"), f"{level}: no schedule is this short"))
             break
         first, end = left[0], left[1] + 1
-        edges = first / instance.time_scale, end / instance.time_scale
+        edges = position(instance, first), position(instance, end)
         thickness = 0.8 if len(rows) <= 250 else 1
         draw_bars(axes, rows, *edges, thickness, facecolors=COLOURS[level], linewidths=0, gid=level)
         starts = counted(sum((end - first).tolist()), "start time")
@@ -52,16 +54,14 @@ def windows(
         between_jobs = numbering(instance).offsets[1:-1] - 0.5
         across = axes.get_yaxis_transform()
         axes.hlines(between_jobs, 0, 1, transform=across, color=figures.MUTED, linewidth=0.6)
-    names = [
-        f"{figures.label(name, 22)} · {step}"
-        for name, steps in zip(instance.job_names, numbering(instance).steps, strict=True)
-        for step in range(steps)
-    ]
-    time_axis(axes, instance, timespan + 1, "start time")
+    jobs, steps = labels(instance.job_names, 22), step_labels(instance)
+    of_operation = zip(numbering(instance).jobs.tolist(), steps, strict=True)
+    names = [f"{jobs[job]} · {step}" for job, step in of_operation]
+    time_axis(axes, instance, (0, timespan + 1), "start time")
     name_rows(axes, names, height)
     axes.set_ylabel("job · step")
     verdict = " (refuted)" if left is None else ""
-    title = f"windows at timespan {instance.user_time(timespan)}{verdict}"
+    title = f"windows at timespan {details.amount(instance, timespan)}{verdict}"
     figures.set_title(axes, instance.name, title)
     figures.legend_below(figure, keys)
     return figures.save(figure, path)

@@ -11,6 +11,7 @@ from jspqa._files import PathLike
 from jspqa._text import counted
 from jspqa.plot import figures
 from jspqa.plot.figures import LITERAL, Figure
+from jspqa.plot.names import labels
 from jspqa.qubo import TERMS, Qubo
 
 MAX_CELLS = 800
@@ -76,7 +77,7 @@ def _name_jobs(axes: Axes, qubo: Qubo) -> None:
     for first in firsts[1:]:
         axes.axhline(first, color=figures.MUTED, linewidth=0.6)
         axes.axvline(first, color=figures.MUTED, linewidth=0.6)
-    names = [figures.label(qubo.instance.job_names[job]) for job in jobs]
+    names = labels([qubo.instance.job_names[job] for job in jobs])
     axes.set_yticks(firsts + sizes / 2, names, **LITERAL)
     axes.tick_params(axis="y", length=0)
     axes.set_ylabel("job")

@@ -1,0 +1,137 @@
+"""A chart as the JSON values that the page's script reads.
+
+Times are ticks. Lists are by operation, by job or by machine, and empty where none has a value.
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from jspqa._arrays import Ints
+from jspqa._text import printable
+from jspqa.model import Instance, details, lateness
+from jspqa.model.columns import due_dates
+from jspqa.model.instance import clock, labels, native, numbering, operation_names, step_labels
+from jspqa.model.labels import Column
+from jspqa.plot import names
+from jspqa.plot.chart import Chart
+from jspqa.plot.figures import palette
+
+# The widths, in cells, that names are shortened to. The page takes the longest that fits.
+LABEL_WIDTHS = (40, 24)
+STUB_WIDTHS = (24, 14, 8)
+
+Json = dict[str, Any]
+
+
+def content(chart: Chart, by: str) -> Json:
+    shop, (first, last) = chart.instance, chart.span
+    rows = {"machine": chart.times.machines, "job": numbering(shop).jobs}
+    return {
+        "name": printable(shop.name or "Plan"),
+        "heading": chart.heading[:1].upper() + chart.heading[1:],
+        "by": by,
+        "clock": _clock(shop),
+        "from": first,
+        "until": last,
+        "makespan": chart.makespan,
+        "hasOwnSteps": bool(labels(shop).steps),
+        "operations": _operations(chart),
+        "jobs": _jobs(chart),
+        "machines": _machines(chart),
+        "lanes": {side: _lanes(chart, row) for side, row in rows.items()},
+        "critical": [] if chart.critical is None else chart.critical.tolist(),
+        "clashes": [{"text": printable(text), "spans": spans} for text, spans in chart.clashes],
+    }
+
+
+def _clock(shop: Instance) -> Json:
+    time = clock(shop)
+    since_1970 = time.origin and (time.origin - datetime(1970, 1, 1)) / timedelta(milliseconds=1)
+    return {
+        "scale": time.scale,
+        "decimals": time.decimals,
+        "unit": time.unit,
+        "symbol": time.unit and details.UNIT_SYMBOLS[time.unit],
+        "origin": since_1970,
+        "tickMilliseconds": time.unit and float(1000 * time.tick_seconds),
+    }
+
+
+def _operations(chart: Chart) -> Json:
+    shop = chart.instance
+    return {
+        "job": numbering(shop).jobs.tolist(),
+        "machine": chart.times.machines.tolist(),
+        "start": chart.times.starts.tolist(),
+        "end": chart.times.ends.tolist(),
+        "duration": chart.durations.tolist(),
+        "step": _texts(step_labels(shop)),
+        "name": _texts(name or "" for name in operation_names(shop)),
+        "lag": _unless_zero(details.lags(shop)),
+        "changeover": _unless_zero(chart.changeovers),
+        "changeoverBegin": chart.changeover_begins.tolist() if chart.changeovers.any() else [],
+        "columns": _columns(labels(shop).operation_columns),
+    }
+
+
+def _jobs(chart: Chart) -> Json:
+    shop = chart.instance
+    reasons = {} if chart.schedule is None else lateness.reasons(chart.schedule)
+    return _named(shop.job_names) | {
+        "offsets": numbering(shop).offsets.tolist(),
+        "due": due_dates(shop) if chart.dated else [],
+        "completion": chart.times.completions.tolist(),
+        "why": {job: printable(reason) for job, reason in reasons.items()},
+        "columns": _columns(labels(shop).job_columns),
+    }
+
+
+def _machines(chart: Chart) -> Json:
+    """An interval off is [begin, end], or [begin, the end of the axis, true] if it never ends."""
+    shop, (_, last) = chart.instance, chart.span
+    off = (native(shop).machine(machine)[0] for machine in range(shop.num_machines))
+    return _named(shop.machine_names) | {
+        "off": [
+            [(begin, end) if end else (begin, last, True) for begin, end in own if begin < last]
+            for own in off
+        ]
+    }
+
+
+def _named(own: Sequence[str]) -> Json:
+    """Names, colours, and lists of ever shorter labels, with None where one would be unclear."""
+    stubs = names.without_common_words(own)
+    shortened: list[Sequence[str | None]] = [
+        *(names.labels(own, width) for width in LABEL_WIDTHS),
+        *(names.shortened(stubs, width) for width in STUB_WIDTHS),
+    ]
+    colours = (palette(len(own)) * 255).round().astype(np.uint8)
+    return {
+        "names": _texts(own),
+        "labels": list(dict.fromkeys(map(tuple, shortened))),
+        "colours": [f"#{colour.tobytes().hex()}" for colour in colours],
+    }
+
+
+def _lanes(chart: Chart, rows: Ints) -> Json:
+    lanes, counts = chart.lanes(rows)
+    return {"index": _unless_zero(lanes), "count": counts.tolist() if lanes.any() else []}
+
+
+def _columns(columns: Iterable[Column]) -> list[tuple[str, list[str]]]:
+    """A line break in a cell is the user's layout, and becomes a space."""
+    return [
+        (printable(title), _texts(" ".join(cell.splitlines()) for cell in cells))
+        for title, cells in columns
+    ]
+
+
+def _texts(texts: Iterable[str]) -> list[str]:
+    return [*map(printable, texts)]
+
+
+def _unless_zero(values: Ints) -> list[int]:
+    return [*values.tolist()] if values.any() else []

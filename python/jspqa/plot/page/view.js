@@ -1,0 +1,124 @@
+// Which part of the plan is in view, where things lie on the canvas, and what lies under a point.
+
+const ROW_HEIGHTS = [18, 52];
+const BAR_SHARE = 0.72;
+const AXIS_HEIGHT = hasDates ? 42 : 26;
+const DUE_STRIP_HEIGHT = 20;
+const RIGHT_MARGIN = 14;
+// How far, in pixels, the pointer may miss something thin.
+const REACH = 3;
+// At the closest zoom the view is this many ticks wide, and with dates at least ten seconds.
+const NARROWEST = Math.max(Math.min(4, plan.until), 1, hasDates ? 1e4 / tickMilliseconds : 0);
+
+const view = {
+  layout: null,
+  from: 0,
+  to: 1,
+  // In pixels. Names lie to the left of `left`, and the axis above `top`.
+  width: 0,
+  height: 0,
+  left: 0,
+  top: 0,
+  rowHeight: 0,
+  scrolled: 0,
+  // The job that was clicked, the operations that the search found, and what the pointer is on.
+  selected: null,
+  found: null,
+  hovered: null,
+
+  get hasDueStrip() {
+    return this.layout.byMachine && datedJobs.length > 0;
+  },
+
+  get ticksPerPixel() {
+    return (this.to - this.from) / Math.max(this.width - this.left - RIGHT_MARGIN, 1);
+  },
+
+  x(time) {
+    return this.left + (time - this.from) / this.ticksPerPixel;
+  },
+
+  time(x) {
+    return this.from + (x - this.left) * this.ticksPerPixel;
+  },
+
+  /** The middle of a row. */
+  y(row) {
+    return this.top + (row + 0.5) * this.rowHeight - this.scrolled;
+  },
+
+  row(y) {
+    return Math.floor((y - this.top + this.scrolled) / this.rowHeight);
+  },
+
+  /** The top and the height of an operation's bar. Those that overlap share the row in lanes. */
+  band(op) {
+    const { rowOf, lanes } = this.layout;
+    const whole = Math.round(this.rowHeight * BAR_SHARE);
+    const height = whole / (lanes.count[op] ?? 1);
+    return [Math.round(this.y(rowOf[op]) - whole / 2) + (lanes.index[op] ?? 0) * height, height];
+  },
+
+  /** Show `span` ticks from `from`, or the nearest to that which the plan has. */
+  show(from, span) {
+    const whole = Math.max(plan.until - plan.from, NARROWEST);
+    span = clamp(span, NARROWEST, whole);
+    this.from = clamp(from, plan.from, plan.from + whole - span);
+    this.to = this.from + span;
+  },
+
+  /** Zoom in by a factor, keeping the time at `x` in its place. */
+  zoom(factor, x = (this.left + this.width) / 2) {
+    const [anchor, span] = [this.time(x), this.to - this.from];
+    const next = Math.max(span / factor, NARROWEST);
+    this.show(anchor - ((anchor - this.from) * next) / span, next);
+  },
+
+  pan(pixels) {
+    this.show(this.from + pixels * this.ticksPerPixel, this.to - this.from);
+  },
+
+  isLit(op) {
+    if (this.selected !== null) return operations.job[op] === this.selected;
+    return this.found === null || this.found.has(op);
+  },
+
+  /** What lies at a point: {job, op}, {job}, {machine}, {machine, off}, or null. */
+  at(x, y) {
+    const [time, reach] = [this.time(x), REACH * this.ticksPerPixel];
+    if (y < this.top) {
+      if (!this.hasDueStrip || y < AXIS_HEIGHT || x < this.left) return null;
+      const job = nearest(datedJobs, (job) => Math.abs(dueOf(job) - time), 2 * reach);
+      return job === null ? null : { job };
+    }
+    const row = this.layout.rows[this.row(y)];
+    if (!row) return null;
+    const owner = this.layout.byMachine ? { machine: row.owner } : { job: row.owner };
+    if (x < this.left) return owner;
+    const distance = (op) => {
+      const [top, height] = this.band(op);
+      if (y < top - REACH || y > top + height + REACH) return Infinity;
+      const beside = y < top || y > top + height ? reach / 2 : 0;
+      return Math.max(operations.start[op] - time, time - operations.end[op], 0) + beside;
+    };
+    const near = row.between(time - reach, time + reach);
+    const changesOver = (op) => operations.changeoverBegin[op] <= time && time < operations.start[op];
+    const instant = (op) => operations.start[op] === operations.end[op];
+    const op =
+      nearest(near.filter(instant), distance, reach) ??
+      nearest(near, distance, reach) ??
+      near.find(changesOver);
+    if (op !== undefined) return { job: operations.job[op], op };
+    const [off] = this.layout.byMachine ? timeOff(row.owner, time, time) : [];
+    return off ? { ...owner, off } : null;
+  },
+};
+
+/** The item of least distance, if that is within `reach`; otherwise null. */
+function nearest(items, distance, reach) {
+  let best = null;
+  for (const item of items) {
+    if (distance(item) <= reach) [best, reach] = [item, distance(item)];
+  }
+  return best;
+}

@@ -1,7 +1,7 @@
 """How long a Gantt chart takes to write, and how smooth its page is.
 
 The shops are seeded and random: a classic one, and an order book with dates, shifts, changeovers
-and due dates. Each plan is the first that the solver finds. The time to write is that of one
+and due dates. Each plan is what the solver finds in a second. The time to write is that of one
 `jspqa.plot.gantt` call. A frame is one step of a zoom from the whole plan down to a few operations
 and back, in Chromium at 1600 x 900 without a GPU, timed until its pixels can be read.
 """
@@ -16,7 +16,7 @@ import numpy as np
 
 import jspqa
 from benches.common import header, row
-from jspqa import Instance, Job, Machine, Operation, Schedule
+from jspqa import Instance, Job, Machine, Operation, Result
 from jspqa.model.instance import with_labels
 from jspqa.model.labels import Column, Labels
 from jspqa.plot import gantt
@@ -77,16 +77,14 @@ def order_book(operations: int, machines: int) -> Instance:
     return with_labels(Instance(jobs, machines=rules, name="order book"), labels)
 
 
-def plans(operations: int, machines: int) -> dict[str, Schedule]:
+def plans(operations: int, machines: int) -> dict[str, Result]:
     shops = {"classic": classic_shop, "order book": order_book}
-    found = {
-        name: jspqa.solve(shop(operations, machines), time_limit=1).schedule
-        for name, shop in shops.items()
+    return {
+        name: jspqa.solve(shop(operations, machines), time_limit=1) for name, shop in shops.items()
     }
-    return {name: plan for name, plan in found.items() if plan is not None}
 
 
-def seconds_to_write(plan: Schedule, path: Path, by: str) -> str:
+def seconds_to_write(plan: Result, path: Path, by: str) -> str:
     begin = time.perf_counter()
     gantt(plan, path, by=by)
     return f"{time.perf_counter() - begin:.2f}"

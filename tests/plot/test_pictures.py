@@ -13,7 +13,7 @@ from matplotlib.dates import num2date
 from matplotlib.image import imread
 
 import jspqa
-from jspqa import Instance, Schedule, plot
+from jspqa import Instance, Job, Operation, Schedule, plot
 from jspqa.model.instance import with_labels
 from jspqa.model.labels import Labels
 from jspqa.plot import bars
@@ -35,6 +35,23 @@ def test_a_dated_shop_has_a_date_axis_and_the_users_steps():
     assert "2027" in jobs.xaxis.get_offset_text().get_text()
     assert {"gate\n010 Cut blank", "Zürich rail\n005"} <= {t.get_text() for t in machines.texts}
     assert machines.get_title("left") == "week 10: tardiness 9 h, late jobs 1 of 2, makespan 33 h"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seconds", [0, 2, *(5**power for power in range(3, 15, 2))])
+def test_a_date_axis_of_any_length_has_marks_that_keep_apart(seconds):
+    dated = Labels(unit="seconds", origin=datetime(2027, 1, 4, 6))
+    figure = plot.gantt(Schedule(with_labels(Instance([[(0, seconds)]]), dated), [[0]]))
+    figure.draw_without_rendering()
+    boxes = [mark.get_window_extent() for mark in figure.axes[0].get_xticklabels()]
+    assert len(boxes) > 2
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_long_operation_name_is_shortened_to_fit():
+    steps = [Operation({"saw": 2}, name="Deburr and chamfer every edge"), ("oven", 18)]
+    texts = plot.gantt(Schedule(Instance({"gate": steps}), [[0, 2]])).axes[0].texts
+    assert texts[0].get_text().startswith("gate\nDeburr")
 
 
 def test_the_users_unit_names_the_axes():
@@ -66,6 +83,12 @@ def test_work_on_the_wrong_machine_or_before_time_0_is_seen():
     assert axes.get_xlim()[0] == -4
 
 
+def test_a_plan_with_thousands_of_clashes_is_drawn(tmp_path):
+    draw(invalid(diagonal(700, 10).instance, [0] * 7000), tmp_path / "plan.png", by="machine")
+    red, green = np.moveaxis(imread(tmp_path / "plan.png"), 2, 0)[:2]
+    assert (red - green > 0.3).mean() > 0.2
+
+
 def test_the_gap_that_is_too_short_for_a_changeover_is_marked():
     chart = invalid(SHOP, [0, 14, 0])
     assert [clash.spans[0] for clash in chart.clashes] == [(1, 12, 14)]
@@ -90,6 +113,13 @@ def test_a_very_large_plan_has_no_path_for_each_bar(tmp_path, name):
     figure = plot.gantt(diagonal(5000, 10), tmp_path / name)
     assert sum(len(layer.get_paths()) for layer in figure.axes[0].collections) < 100
     assert (tmp_path / name).stat().st_size < 1e6
+
+
+def test_nor_has_it_one_for_each_lag_due_date_or_instant(tmp_path):
+    job = Job([Operation({0: 0}, lag=1), *[Operation({m: 1}, lag=1) for m in range(1, 5)]], due=0)
+    plan = Schedule(Instance([job] * 5000), np.add.outer(np.arange(5000), np.arange(0, 10, 2)))
+    plot.gantt(plan, path := tmp_path / "plan.svg", by="job")
+    assert path.read_bytes().count(b"<") < 2000
 
 
 @pytest.fixture

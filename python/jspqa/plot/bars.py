@@ -15,6 +15,8 @@ from jspqa.plot.raster import RasterBars
 
 BAR_HEIGHT = 0.72
 MAX_VECTOR_BARS = 20_000
+# Marks cost more each than bars, and so does any layer over bars that are pixels already.
+MAX_VECTOR_MARKS = 2_000
 ROW_NAMES_PER_INCH = 6
 
 
@@ -30,12 +32,15 @@ def draw_bars(
 ) -> None:
     """Horizontal bars as one artist, which stays quick where `barh` takes minutes.
 
-    Very many become pixels, without their edges. `solid` ones then stay as strong however thin.
+    Very many become pixels: edges are dropped, and mere outlines filled in. `solid` bars then stay
+    as strong however thin they are.
     """
     tops, bottoms = np.subtract(rows, np.divide(height, 2)), np.add(rows, np.divide(height, 2))
-    if len(tops) > MAX_VECTOR_BARS:
+    has_pixels = any(isinstance(artist, RasterBars) for artist in axes.artists)
+    if len(tops) > (MAX_VECTOR_MARKS if has_pixels else MAX_VECTOR_BARS):
         corners = np.column_stack([lefts, tops, rights, bottoms])
-        bars = RasterBars(corners, style["facecolors"], solid=solid)
+        is_outline = isinstance(style["facecolors"], str) and style["facecolors"] == "none"
+        bars = RasterBars(corners, style["edgecolors" if is_outline else "facecolors"], solid=solid)
         bars.set(**{key: style[key] for key in ("alpha", "gid", "zorder") if key in style})
         axes.add_artist(bars)
         return

@@ -16,7 +16,6 @@ from matplotlib.font_manager import FontProperties, findSystemFonts, fontManager
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
-DEFAULT_FAMILY = "sans-serif"
 _FOLDERS = (
     *font_manager.X11FontDirectories,
     *font_manager.OSXFontDirectories,
@@ -29,10 +28,10 @@ def cover(figure: Figure) -> None:
     texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
     if not texts:
         return
-    default = FT2Font(fontManager.findfont(FontProperties(family=[DEFAULT_FAMILY])))
+    default = FT2Font(fontManager.findfont(FontProperties()))
     characters = {character for text in texts for character in text.get_text()} - {"\n"}
     if missing := characters - _among(characters, default):
-        families = [DEFAULT_FAMILY, *_families_for(missing)]
+        families = [*FontProperties().get_family(), *_families_for(missing)]
         for text in texts:
             text.set_fontfamily(families)
 

@@ -18,14 +18,13 @@ from jspqa._arrays import Ints
 from jspqa.model import Instance
 from jspqa.model.instance import labels, numbering, operation_names
 from jspqa.plot import figures, names, rules
-from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_BARS, draw_bars, name_rows
+from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_BARS, MAX_VECTOR_MARKS, draw_bars, name_rows
 from jspqa.plot.chart import Chart
 from jspqa.plot.figures import INK, LITERAL, RED, Figure
 from jspqa.plot.time_axis import position, time_axis
 
 MAX_LEGEND = 60
 MAX_BAR_NAMES = 2_500
-MAX_JOINS = 2_000
 FONT_SIZES = (5.5, 9)
 CHARACTER_WIDTH = 0.66  # In font sizes.
 SHORTEST_ABBREVIATION = 7
@@ -51,7 +50,8 @@ class _Bars:
     def roomy(self) -> bool:
         typical = self.widths_in_points[self.widths_in_points > 0]
         width = float(np.median(typical)) if len(typical) else OUTLINED_FROM
-        return min(width, self.height_in_points) >= OUTLINED_FROM
+        has_edges = len(self.rows) <= MAX_VECTOR_BARS
+        return has_edges and min(width, self.height_in_points) >= OUTLINED_FROM
 
 
 def build(chart: Chart, by: str) -> Figure:
@@ -157,7 +157,10 @@ def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64]) -> N
     edges = bars.lefts, bars.rights
     draw_bars(axes, bars.rows, *edges, heights, solid=True, facecolors=colours, snap=False, **style)
     instant = bars.widths_in_points == 0
-    if instant.any():
+    if instant.sum() > MAX_VECTOR_MARKS:
+        places = bars.lefts[instant], bars.rows[instant]
+        axes.plot(*places, "D", color=INK, markersize=1, markeredgewidth=0, rasterized=True)
+    elif instant.any():
         size = min(bars.height_in_points / 3, 6) ** 2
         axes.scatter(
             bars.lefts[instant],
@@ -189,7 +192,7 @@ def _name_bars(axes: Axes, bars: _Bars, own: Sequence[str], shop: Instance) -> N
         if text is None:
             continue
         size = min(room[operation] / max(cell_len(text), 1), heights[operation] - 1, FONT_SIZES[1])
-        for caption in _captions(shop, operation):
+        for caption in _captions(shop, operation, cells):
             shared = min(size, room[operation] / cell_len(caption), heights[operation] / 2.5)
             if shared >= smallest:
                 text, size = f"{text}\n{caption}", shared
@@ -207,10 +210,11 @@ def _name_bars(axes: Axes, bars: _Bars, own: Sequence[str], shop: Instance) -> N
         )
 
 
-def _captions(shop: Instance, operation: int) -> list[str]:
+def _captions(shop: Instance, operation: int, cells: int) -> list[str]:
     """What the user calls an operation, at length and then more briefly."""
     step, name = (own and own[operation] for own in (labels(shop).steps, operation_names(shop)))
-    texts = (f"{step} {name}" if step and name else "", name or "", step or "")
+    brief = names.label(name or "", max(cells, SHORTEST_ABBREVIATION))
+    texts = (f"{step} {name}" if step and name else "", brief, step or "")
     return [label for label in map(names.label, texts) if cell_len(label)]
 
 
@@ -218,12 +222,12 @@ def _mark_path(axes: Axes, bars: _Bars, marked: Ints) -> Patch:
     """Mark operations, and join those that hand over across rows; return the key for the legend."""
     marked = marked[np.lexsort((bars.rights[marked], bars.lefts[marked], bars.groups[marked]))]
     rows, lefts, rights = bars.rows[marked], bars.lefts[marked], bars.rights[marked]
-    face, line = ("none", 1.5) if bars.roomy and len(marked) <= MAX_VECTOR_BARS else (INK, 0.3)
+    face, line = ("none", 1.5) if bars.roomy else (INK, 0.3)
     style: dict[str, Any] = {"facecolors": face, "edgecolors": INK, "linewidths": line}
     draw_bars(axes, rows, lefts, rights, BAR_HEIGHT, zorder=2.5, gid="critical-path", **style)
     joined = np.flatnonzero((np.diff(bars.groups[marked]) == 0) & (rights[:-1] == lefts[1:]))
     faint = 0.55 if len(joined) < 200 else 0.2
-    if len(joined) <= MAX_JOINS:
+    if len(joined) <= MAX_VECTOR_MARKS:
         edges = rows[joined], rows[joined + 1]
         axes.vlines(rights[joined], *edges, colors=INK, linewidths=0.7, alpha=faint, zorder=0.9)
     return Patch(facecolor=face, edgecolor=INK, linewidth=line)
@@ -237,7 +241,6 @@ def _mark_clashes(axes: Axes, bars: _Bars, chart: Chart) -> Patch:
     style |= {"facecolors": to_rgba(RED, 0.1), "linewidths": 0, "gid": "clashes"}
     draw_bars(axes, bars.rows[ops], lefts, rights, bars.heights[ops], hatch="///", **style)
     ops = np.unique(ops)
-    face = "none" if len(ops) <= MAX_VECTOR_BARS else RED
-    style |= {"facecolors": face, "linewidths": 2, "gid": "clashing"}
+    style |= {"facecolors": "none", "linewidths": 2, "gid": "clashing"}
     draw_bars(axes, bars.rows[ops], bars.lefts[ops], bars.rights[ops], bars.heights[ops], **style)
     return Patch(facecolor="none", edgecolor=RED, linewidth=1.5, hatch="////")

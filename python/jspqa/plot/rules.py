@@ -18,9 +18,9 @@ from jspqa._arrays import Ints
 from jspqa.model import Instance, details
 from jspqa.model.details import Dated
 from jspqa.model.instance import numbering
-from jspqa.plot.bars import BAR_HEIGHT, draw_bars, name_rows
+from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_MARKS, draw_bars, name_rows
 from jspqa.plot.chart import Chart
-from jspqa.plot.figures import INK, RED
+from jspqa.plot.figures import INK, MUTED, RED
 from jspqa.plot.time_axis import position
 
 Keys = list[tuple[Artist, str]]
@@ -145,9 +145,11 @@ def draw_lags(axes: Axes, chart: Chart, rows: Ints, *, only_last: bool) -> Keys:
     if not (shown := (lags > 0) & (ends + lags >= chart.makespan * only_last)).any():
         return []
     edges = position(shop, ends[shown]), position(shop, (ends + lags)[shown])
-    axes.hlines(
-        rows[shown], *edges, colors=INK, linestyles=":", linewidths=1, zorder=2.3, gid="lags"
-    )
+    style: dict[str, Any] = {"zorder": 2.3, "gid": "lags"}
+    if shown.sum() > MAX_VECTOR_MARKS:
+        draw_bars(axes, rows[shown], *edges, STRIP, facecolors=MUTED, linewidths=0, **style)
+        return [(Patch(facecolor=MUTED), "lag")]
+    axes.hlines(rows[shown], *edges, colors=INK, linestyles=":", linewidths=1, **style)
     return [(Line2D([], [], color=INK, linestyle=":", linewidth=1), "lag")]
 
 
@@ -159,6 +161,7 @@ def draw_due_dates(
     dues, completions = (position(shop, times) for times in list(zip(*jobs, strict=True))[1:])
     left, right = axes.get_xlim()
     style: dict[str, Any] = {"color": INK, "markersize": np.clip(points, 2.5, 12), "zorder": 4}
+    style["rasterized"] = len(jobs) > MAX_VECTOR_MARKS
     inside = (left <= dues) & (dues <= right)
     axes.plot(dues[inside], rows[inside], "|", markeredgewidth=1.5, gid="due", **style)
     for arrow, edge, beyond in (

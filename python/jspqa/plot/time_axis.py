@@ -15,6 +15,8 @@ from jspqa.model.labels import SECONDS_IN
 from jspqa.plot.figures import tidy
 
 MARKS_PER_INCH = 1.3
+# On a shorter axis of dates, the marks would be parts of seconds.
+LEAST_SECONDS = 10
 # For marks that are years, months, days, hours, minutes or seconds apart: how a mark is written,
 # and how one that begins the next larger of those.
 DATE_FORMATS = ["%Y", "%b", "%a %d\n%b", "%H:%M", "%H:%M", "%H:%M:%S"]
@@ -42,6 +44,8 @@ def time_axis(axes: Axes, instance: Instance, span: tuple[int, int], name: str) 
         axes.ticklabel_format(axis="x", scilimits=(-6, 10), useOffset=False)
         axes.set_xlabel(f"{name} ({instance.unit})" if instance.unit else name)
     else:
+        clock(instance).date(end)  # Raises InputError outside the calendar.
+        end = max(end, begin + int(LEAST_SECONDS / clock(instance).tick_seconds))
         # The dates are a wall clock's, so no zone may shift them.
         axes.xaxis_date(UTC)
         most = int(MARKS_PER_INCH * axes.figure.bbox.width / axes.figure.dpi)

@@ -17,7 +17,7 @@ from jspqa.plot.page.content import content
 from jspqa.plot.showing import show_in_notebook
 
 # They become one script, in which each uses the names of those before it.
-SCRIPTS = ("plan.js", "time.js", "view.js", "draw.js", "details.js", "main.js")
+SCRIPTS = ("plan", "time", "view", "pen", "margins", "draw", "details", "main")
 # In pixels: a notebook's frame has room for the controls, the axis and each row, within limits.
 FRAME_HEIGHTS = (420, 720)
 CONTROLS_HEIGHT = 190
@@ -60,7 +60,8 @@ class Page:
 def build(chart: Chart, by: str) -> Page:
     """The page of a chart, which opens with a row for each machine, or `by` job."""
     plan = content(chart, by)
-    style, script = _asset("page.css"), "\n".join(['"use strict";', *map(_asset, SCRIPTS)])
+    style = _asset("page.css")
+    script = "\n".join(['"use strict";', *(_asset(f"{name}.js") for name in SCRIPTS)])
     text = Template(_asset("page.html")).substitute(
         # The browser is to run nothing but our script, and to fetch nothing.
         policy=f"default-src 'none'; img-src data:; "

@@ -16,7 +16,7 @@ function swatch(colour) {
   return made;
 }
 
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const counted = (count, noun) => `${numbers.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 const stepText = (op) => [operations.step[op], operations.name[op]].filter(Boolean).join(" · ");
 const ownCells = (columns, index) => columns.map(([title, cells]) => [title, cells[index]]);
 const jobHeading = (job) => element("h3", "", swatch(jobs.colours[job]), jobs.names[job]);
@@ -25,7 +25,7 @@ const jobHeading = (job) => element("h3", "", swatch(jobs.colours[job]), jobs.na
 function facts(rows) {
   const cells = rows
     .filter(([, text]) => text)
-    .flatMap(([title, text, style]) => [element("dt", "", title), element("dd", style ?? "", text)]);
+    .flatMap(([title, text, style = ""]) => [element("dt", "", title), element("dd", style, text)]);
   return element("dl", "", ...cells);
 }
 
@@ -78,7 +78,8 @@ function entries(items, parts, choose) {
     return button;
   });
   const more = items.length - buttons.length;
-  return more ? [...buttons, element("p", "more", `and ${more.toLocaleString("en")} more`)] : buttons;
+  if (more) buttons.push(element("p", "more", `and ${numbers.format(more)} more`));
+  return buttons;
 }
 
 function jobEntry(job) {

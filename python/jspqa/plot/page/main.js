@@ -3,6 +3,7 @@
 const ZOOM_STEP = 1.6;
 // A press that moves fewer pixels than this is a click.
 const DRAG_FROM = 4;
+const TIP_GAP = 14;
 
 const part = (id) => document.getElementById(id);
 const [scroller, tip, searchBox, panel] = ["scroller", "tip", "search", "panel"].map(part);
@@ -32,7 +33,8 @@ function resize() {
     canvas[side] = Math.round(view[side] * devicePixelRatio);
   }
   pen.font = FONT;
-  const widest = rows.reduce((most, row) => Math.max(most, textWidth(owners.labels[0][row.owner])), 0);
+  const widths = rows.map((row) => textWidth(owners.labels[0][row.owner]));
+  const widest = widths.reduce((a, b) => Math.max(a, b));
   view.left = Math.round(clamp(widest + 24, 70, view.width * 0.28));
   view.scrolled = scroller.scrollTop;
   if (view.width && view.height) draw();
@@ -92,9 +94,9 @@ function search() {
   const named = new Set(found && listedJobs.filter((job) => folded(jobs.names[job]) === query));
   listedJobs.sort((a, b) => named.has(b) - named.has(a) || lateBy(b) - lateBy(a));
   const late = listedJobs.filter(lateBy).length;
-  const text = counted(listedJobs.length, "job") + (late ? `, ${late.toLocaleString("en")} late` : "");
-  const matches = found?.length ? `${counted(found.length, "operation")} in ${text}` : "Nothing found";
-  part("count").textContent = found ? matches : text;
+  const text = counted(listedJobs.length, "job") + (late ? `, ${numbers.format(late)} late` : "");
+  const matches = found ? `${counted(found.length, "operation")} in ` : "";
+  part("count").textContent = listedJobs.length ? matches + text : "Nothing found";
   part("jobs").replaceChildren(...entries(listedJobs, jobEntry, follow));
   select(null);
 }
@@ -109,7 +111,8 @@ function hover(event) {
     redraw();
   }
   if (!found) return;
-  const beside = (at, size, room) => (at + 14 + size <= room ? at + 14 : Math.max(at - 14 - size, 0));
+  const beside = (at, size, room) =>
+    at + TIP_GAP + size <= room ? at + TIP_GAP : Math.max(at - TIP_GAP - size, 0);
   const x = beside(event.clientX, tip.offsetWidth, innerWidth);
   tip.style.translate = `${x}px ${beside(event.clientY, tip.offsetHeight, innerHeight)}px`;
 }

@@ -102,7 +102,8 @@ const view = {
       return Math.max(operations.start[op] - time, time - operations.end[op], 0) + beside;
     };
     const near = row.between(time - reach, time + reach);
-    const changesOver = (op) => operations.changeoverBegin[op] <= time && time < operations.start[op];
+    const changesOver = (op) =>
+      operations.changeoverBegin[op] <= time && time < operations.start[op];
     const instant = (op) => operations.start[op] === operations.end[op];
     const op =
       nearest(near.filter(instant), distance, reach) ??

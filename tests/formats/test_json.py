@@ -75,5 +75,5 @@ def test_refusals(read, value, message):
 
 
 def test_a_key_that_is_no_job_is_reported(read):
-    with pytest.warns(FormatWarning, match="'author' is not a list of operations"):
+    with pytest.warns(FormatWarning, match="not used: 'author'$"):
         assert read('{"author": "me", "a": [[0, 1]]}').job_names == ("a",)

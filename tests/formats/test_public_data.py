@@ -7,6 +7,11 @@ from jspqa.formats import FormatWarning
 from jspqa.formats.reading import read_with_report
 from tests.truth import cp_sat_optimum
 
+UNUSED = {
+    "scheduleopt_ft06.json": ("these keys were not used: 'family', 'family_long', 'year'",),
+    "job_shop_lib_ft06.json": ("these keys were not used: 'metadata'",),
+}
+
 
 def plain_jobs(path):
     rows = [list(map(int, line.split())) for line in path.read_text().splitlines()[1:]]
@@ -43,7 +48,8 @@ def test_a_sample_is_its_instance(data, sample, name, format, instance):
     expected = plain_jobs(data / "instances" / f"{instance}.txt")
     for given in (None, format):
         reading = read_with_report(data / "formats" / sample, name=name, format=given)
-        assert (reading.instance.jobs, reading.format, reading.notes) == (expected, format, ())
+        assert (reading.instance.jobs, reading.format) == (expected, format)
+        assert reading.notes == UNUSED.get(sample, ())
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def test_layouts(read, text):
     [
         ("", "empty"),
         ("Dear all,\nno shop here.\n", "found no instance"),
-        (ROWS + ROWS, "promises|expected the numbers"),
+        ("0 30 20 40\n10 50 0 60\n", "expected the numbers"),
         (f"3 3\n{ROWS}", "line 1 promises 3 jobs.*only 2"),
         (f"2 3\n{ROWS}0 5\n", "line 4 starts release dates"),
         (f"2 3\n{ROWS}Due dates:\n90 95\n", "line 4: .*deadlines"),

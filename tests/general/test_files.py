@@ -174,7 +174,7 @@ def with_job(**members):
         (with_job(operations=[STEP | {"step": 2}, STEP | {"step": 1}]), "step 1: .*do not rise"),
         (with_job(operations=[3]), "step 0: expected an object"),
         ({"jobs": with_job()["jobs"] * 2}, "two jobs are named 'a'"),
-        (with_job() | {"machines": [{"name": "saw", "count": 2}]}, "'saw': 'count' must be 1"),
+        (with_job() | {"machines": [{"name": "saw", "count": 1.5}]}, "'saw': 'count' must be a"),
         (with_job() | {"machines": ["saw", "saw"]}, "two machines are named 'saw'"),
         (with_job() | {"machines": [{"off": [[0, 1]]}]}, "entry 1 of 'machines': it has no name"),
         (with_job() | {"machines": [{"name": "saw", "off": [0, 1]}]}, r"list of \[start, end\]"),

@@ -20,7 +20,7 @@ const OTHER_KINDS: [(usize, &[u8], &str); 8] = [
     (0, b"\x28\xB5\x2F\xFD", "a zstd archive; unpack it first"),
     (257, b"ustar", "a tar archive; unpack it first"),
     (0, b"%PDF-", "a PDF document; save its table as CSV"),
-    (0, b"\x93NUMPY", "a NumPy file; load it, and use Instance.from_matrices"),
+    (0, b"\x93NUMPY", "a NumPy file; it is read only as a shop, and only unpacked"),
 ];
 
 pub enum Content<'a> {
@@ -81,12 +81,12 @@ fn only_file<'a>(names: impl Iterator<Item = &'a str>) -> Result<String> {
     Err(FormatError(format!("the zip archive holds {count} files [{listed}]; it must hold one")))
 }
 
-fn expand(source: impl Read, target: &mut impl Write, limit: usize) -> Result<usize> {
+pub fn expand(source: impl Read, target: &mut impl Write, limit: usize) -> Result<usize> {
     let size = io::copy(&mut source.take(limit as u64 + 1), target).map_err(damaged)? as usize;
     if size > limit { Err(too_large("the archive expands to")) } else { Ok(size) }
 }
 
-fn damaged(cause: impl Display) -> FormatError {
+pub fn damaged(cause: impl Display) -> FormatError {
     FormatError(format!("the archive is damaged, cut short or encrypted ({cause})"))
 }
 

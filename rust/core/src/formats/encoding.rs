@@ -39,6 +39,19 @@ pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<(Cow<'a, str>,
     Ok((text, note))
 }
 
+/// Puts the guess at the encoding first, where an error may have come of it. In the code pages of
+/// East Asia, half of a letter may be a backslash.
+pub fn blame(error: FormatError, doubt: &Option<String>) -> FormatError {
+    let may_be_cause = error.0.starts_with("not valid JSON") || !error.0.is_ascii();
+    match doubt.as_ref().and_then(|doubt| doubt.split_once(';')).filter(|_| may_be_cause) {
+        Some((guess, _)) => FormatError(format!(
+            "{guess}; save the file as UTF-8, or give its encoding, such as cp932 or cp1251, with \
+             encoding= or --encoding. As it was read: {error}"
+        )),
+        None => error,
+    }
+}
+
 /// Takes the labels of the web, and Python's names for the Windows code pages.
 fn by_label(label: &str) -> Result<&'static Encoding> {
     let lower = label.to_ascii_lowercase();

@@ -7,8 +7,11 @@ mod archive;
 mod draft;
 mod encoding;
 mod json;
+mod matrix;
+mod modelling;
 mod names;
 mod number;
+mod numpy;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -62,10 +65,13 @@ pub enum Format {
     Csv,
     Xlsx,
     Assembly,
+    MiniZinc,
+    Opl,
+    Numpy,
 }
 
 impl Format {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::Standard,
         Self::OrLibrary,
         Self::Taillard,
@@ -75,6 +81,9 @@ impl Format {
         Self::Csv,
         Self::Xlsx,
         Self::Assembly,
+        Self::MiniZinc,
+        Self::Opl,
+        Self::Numpy,
     ];
 
     pub fn name(self) -> &'static str {
@@ -88,6 +97,9 @@ impl Format {
             Self::Csv => "csv",
             Self::Xlsx => "xlsx",
             Self::Assembly => "assembly",
+            Self::MiniZinc => "dzn",
+            Self::Opl => "opl",
+            Self::Numpy => "numpy",
         }
     }
 }
@@ -123,6 +135,9 @@ impl Reading {
 /// Reads every instance of a file; there is at least one. The format and the encoding are found
 /// from the content unless they are given.
 pub fn read(bytes: &[u8], format: Option<Format>, encoding: Option<&str>) -> Result<Vec<Reading>> {
+    if format.map_or_else(|| numpy::recognise(bytes), |format| format == Format::Numpy) {
+        return numpy::read(bytes);
+    }
     let bytes = match (archive::unpack(bytes)?, format) {
         (Content::Workbook(bytes), None | Some(Format::Xlsx)) => {
             return table::read_workbook(&bytes);
@@ -134,9 +149,10 @@ pub fn read(bytes: &[u8], format: Option<Format>, encoding: Option<&str>) -> Res
     };
     let (text, doubt) = encoding::decode(&bytes, encoding)?;
     let readings = match format {
-        None => read_detected(&text)?,
+        None => read_detected(&text).map_err(|error| encoding::blame(error, &doubt))?,
         Some(Format::Xlsx) => return Err(FormatError("this is not an xlsx workbook".into())),
-        Some(Format::Json) => json::read(&text)?,
+        Some(Format::Json) => json::read(&text).map_err(|error| encoding::blame(error, &doubt))?,
+        Some(format @ (Format::MiniZinc | Format::Opl)) => vec![modelling::read(&text, format)?],
         Some(Format::Csv) => vec![table::read_delimited(&text)?],
         Some(_) => text::read(&text, format)?,
     };
@@ -146,6 +162,8 @@ pub fn read(bytes: &[u8], format: Option<Format>, encoding: Option<&str>) -> Res
 fn read_detected(text: &str) -> Result<Vec<Reading>> {
     if json::recognise(text) {
         json::read(text)
+    } else if let Some(reading) = modelling::read_detected(text) {
+        Ok(vec![reading?])
     } else if text::recognise(text) {
         text::read(text, None)
     } else {

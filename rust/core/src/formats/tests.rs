@@ -38,6 +38,31 @@ const EVERY_RULE: &str = r#"{"jobs": [
     "machines": [{"name": "x", "off": [[2, 4], [30, null]], "pauses": false,
         "changeovers": [[null, "red", 1]]}]}"#;
 
+/// Shops in the layouts that are told by their keys and their numbers.
+const LOOSE_SAMPLES: [&str; 14] = [
+    "n_jobs = 2; % two\nmc = array2d(1..2, 0..n_jobs-1, [0, 1, 1, 0]);\nd = [| 3, 4 | 5, _ |];",
+    "JOB = anon_enum(2); int: m = 2; machine = [1, 2, 2, 1]; duration = [3, 4.5, 5, 6];",
+    "/* a */ Ops = #[ \"a\": [<0,3> <1,4>], b: [#<mch:1, pt:5>#] ]#;",
+    "Ops = {<1,0,0>, <2,0,1>}; Modes = {<1,1,3>, <1,2,5>, <2,2,4>};",
+    "tasks = [1..2]; optts = [1..2, {3}]; optt_mach = [1, 2, 2]; optt_dur = [3, 5, 4];",
+    "0 3 1 4\n1 5 0 6\n",
+    "2 2\n# times\n3 4\n5 -1\n# machines\n0 1\n1 -1\n",
+    "3 4 5\n5 6 0\n1 2 3\n2 1 0\n",
+    r#"{"seq": [[1, 2], [2, 1]], "p_times": [[3, 4], [5, 6]], "machine_counts": [2, 1]}"#,
+    r#"{"a": [3, 4, 5], "b": [5, null, 6]}"#,
+    r#"{"a": {"x": 3, "y": 4}, "b": {"y": 1}}"#,
+    r#"{"x": {"a": [[0, 3]]}, "y": {"n": 2, "times": [[3, 4, 5], [1, 2, 3]]}, "z": 1}"#,
+    r#"{"lots": [{"id": 1, "qty": 2, "route": [{"res": {"name": "x"}, "setup": 1, "unit_time": 3}]}],
+        "resources": [{"id": 1, "name": "x", "count": 2}]}"#,
+    r#"[{"ops": [["x", 1], {"mc": "x", "time": 3, "children": [{"mc": "y", "time": 5}]}]}]"#,
+];
+
+/// An .npy file of two jobs' durations and machines.
+fn numpy_sample() -> Vec<u8> {
+    let header = b"{'descr': '|u1', 'fortran_order': False, 'shape': (2, 2, 2), }\n";
+    [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header, &[3, 4, 5, 6, 1, 2, 2, 1]].concat()
+}
+
 #[test]
 fn every_layout_gives_the_same_choices() {
     let shop = |sample: &str| read(sample.as_bytes(), None, None).unwrap().remove(0).shop;
@@ -71,14 +96,15 @@ fn every_layout_gives_the_same_instance() {
 
 #[test]
 fn damaged_files_are_read_or_refused_without_a_panic() {
-    let pieces: Vec<_> = "0~1~-1~ ~\n~,~;~\"~.~e9~99999999999999999999~2251799813685248~[~]~{~}~#~é~\u{a0}~\0~Times\n~null~|~\u{feff}"
+    let pieces: Vec<_> = "0~1~-1~ ~\n~,~;~\"~.~e9~99999999999999999999~2251799813685248~[~]~{~}~#~é~\u{a0}~\0~Times\n~null~|~..~<~>~=~(~)~:~%~\u{feff}"
         .split('~')
         .collect();
     let mut random = random_stream(0, 0);
     let mut accepted = 0;
-    let samples = [&SAMPLES[..], &GENERAL_SAMPLES, &[EVERY_RULE; 4]].concat();
-    for round in 0..3600 {
-        let mut bytes = samples[round % samples.len()].as_bytes().to_vec();
+    let texts = [&SAMPLES[..], &GENERAL_SAMPLES, &[EVERY_RULE; 4], &LOOSE_SAMPLES].concat();
+    let samples: Vec<_> = texts.into_iter().map(Vec::from).chain([numpy_sample()]).collect();
+    for round in 0..200 * samples.len() {
+        let mut bytes = samples[round % samples.len()].clone();
         for _ in 0..random.random_range(1..4) {
             let start = random.random_range(0..=bytes.len());
             let end = bytes.len().min(start + random.random_range(0..4));

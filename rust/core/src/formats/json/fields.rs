@@ -1,8 +1,11 @@
 //! The keys of a general shop's objects: what each means, and which went unused.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 
-use super::value::Json;
+use super::counts::{holds_counts, is_count};
+use super::value::{Json, Member};
+use super::{jobs_of, own_kind};
 use crate::formats::names::squash;
 use crate::formats::number::Number;
 use crate::formats::table::Role;
@@ -10,7 +13,7 @@ use crate::formats::unmodelled::{feature, never_modelled};
 use crate::formats::{Result, error_at, quoted};
 
 pub const STEPS_KEYS: [&str; 4] = ["operations", "tasks", "steps", "ops"];
-const MAX_NAMED: usize = 12;
+const MAX_NAMED: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Field {
@@ -68,7 +71,7 @@ pub const SHOP: Schema = Schema {
 pub const JOB: Schema = Schema {
     noun: "a job",
     fields: &[
-        (Field::Name, &["name", "job", "jobid", "id"]),
+        (Field::Name, &["name", "job", "jobid", "id", "jobname"]),
         (Field::Operations, &STEPS_KEYS),
         (Field::Release, &["release", "releasedate", "releasetime"]),
         (Field::Due, &["due", "duedate", "duetime"]),
@@ -114,6 +117,45 @@ impl Schema {
         listed.or_else(|| self.titled.iter().find(|(_, role)| role.fits(key)).map(|found| found.0))
     }
 
+    /// The member that gives a field. Of several, it is the one with the surest key.
+    pub fn get<'a>(&self, object: &'a Json<'a>, field: Field) -> Option<&'a Member<'a>> {
+        let keys = self.fields.iter().find(|known| known.0 == field)?.1;
+        let rank = |key: &str| keys.iter().position(|known| *known == squash(key));
+        let members = object.members().iter().filter(|member| !matches!(member.1, Json::Null));
+        members
+            .filter_map(|member| Some((rank(&member.0)?, member)))
+            .min_by_key(|m| m.0)
+            .map(|m| m.1)
+    }
+
+    /// Whether a key gives more than a name.
+    pub fn is_rule(&self, key: &str) -> bool {
+        self.field(key).is_some_and(|field| field != Field::Name)
+    }
+
+    /// Whether the value of a known key goes unused: another key wins, or the file is not ours.
+    fn is_spare(&self, field: Field, object: &Json, value: &Json) -> bool {
+        let loses_to = |used: Option<&Json>| used.is_some_and(|used| !std::ptr::eq(used, value));
+        match field {
+            Field::Name => loses_to(self.get(object, field).map(|member| &member.1)),
+            Field::Operations => loses_to(object.value(&STEPS_KEYS)),
+            Field::Jobs => !value.is_scalar() && loses_to(jobs_of(object)),
+            Field::Heading => {
+                let is_size =
+                    |key| object.value(&[key]).is_some_and(|size| std::ptr::eq(size, value));
+                own_kind(object).is_none() && !is_size("num_jobs") && !is_size("num_machines")
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a key that is no field is used all the same, or is a rule that asks for nothing.
+    fn is_accounted_for(&self, key: &str, value: &Json) -> bool {
+        self.noun == MACHINE.noun && is_count(key, value)
+            || self.noun == SHOP.noun && holds_counts(key, value)
+            || value.is_void() && feature(key).or(never_modelled(key)).is_some()
+    }
+
     /// Whether an object holds what only the general reader takes, or must refuse.
     pub fn asks_for_more(&self, object: &Json) -> bool {
         object.members().iter().any(|(key, value)| match self.field(key) {
@@ -139,9 +181,6 @@ impl Schema {
             Some(format!(
                 "{shown}: jspqa does not model {rule}; remove that data to solve without it"
             ))
-        } else if self.noun == MACHINE.noun && ["count", "capacity"].contains(&word.as_str()) {
-            let advice = "name each of the machines, and give the operations a choice of them";
-            (value.count() != Some(1)).then(|| format!("{shown} must be 1; {advice}"))
         } else if is_misplaced || feature(key).is_some() {
             let keys: Vec<_> =
                 self.fields.iter().filter(|f| f.0 != Field::Heading).map(|f| f.1[0]).collect();
@@ -176,14 +215,19 @@ impl Fields {
                 Some(Field::Release | Field::Due | Field::Deadline | Field::Weight)
                     if value.is_blank() => {}
                 Some(Field::Lag | Field::Start) if value.is_blank() => {}
-                Some(Field::Heading) => {}
+                Some(field @ (Field::Name | Field::Jobs | Field::Heading))
+                    if schema.is_spare(field, object, value) =>
+                {
+                    self.pass_over(key);
+                }
+                Some(Field::Heading | Field::Jobs) => {}
                 Some(field) if found.iter().all(|known| known.0 != field) => {
                     if field == Field::Duration {
                         self.keep_one_unit(key).map_err(|cause| error_at(place, cause))?;
                     }
                     found.push((field, value));
                 }
-                Some(Field::Name | Field::Jobs) => self.pass_over(key),
+                None if value.says_nothing() || schema.is_accounted_for(key, value) => {}
                 Some(_) => {
                     let cause = format!("{} gives again what another key has given", quoted(key));
                     return Err(error_at(place, cause));
@@ -213,24 +257,54 @@ impl Fields {
 
     /// Takes note of what the readers of a classic shop leave unused in an object.
     pub fn survey(&mut self, schema: &Schema, object: &Json) {
-        for (key, _) in object.members().iter().filter(|member| !member.1.is_void()) {
+        let jobs = (schema.noun == SHOP.noun).then(|| jobs_of(object)).flatten();
+        for (key, value) in object.members().iter().filter(|member| !member.1.says_nothing()) {
             let is_column = schema.noun == OPERATION.noun
                 && [Role::Job, Role::Operation].iter().any(|role| role.fits(key));
-            if matches!(schema.field(key), None | Some(Field::Weight)) && !is_column {
+            let is_unused = match schema.field(key) {
+                None if jobs.is_some_and(|jobs| std::ptr::eq(jobs, value)) => false,
+                None => !schema.is_accounted_for(key, value),
+                Some(Field::Weight) => !value.is_void(),
+                Some(field) => schema.is_spare(field, object, value),
+            };
+            if is_unused && !is_column {
                 self.pass_over(key);
             }
         }
     }
 
-    fn pass_over(&mut self, key: &str) {
+    pub fn pass_over(&mut self, key: &str) {
         if self.unused.len() <= MAX_NAMED && !self.unused.iter().any(|known| known == key) {
             self.unused.push(key.into());
         }
     }
 
-    pub fn note_on_unused(&self) -> Option<String> {
-        let named: Vec<_> = self.unused.iter().take(MAX_NAMED).map(|key| quoted(key)).collect();
-        let more = if self.unused.len() > MAX_NAMED { " and others" } else { "" };
-        (!named.is_empty()).then(|| format!("these keys were not used: {}{more}", named.join(", ")))
+    pub fn name_unused(&self, notes: &mut Vec<String>) {
+        name_unused(notes, self.unused.iter().map(String::as_str));
     }
+}
+
+/// Adds keys to the one note that names those that were not used.
+pub fn name_unused<'a>(notes: &mut Vec<String>, keys: impl IntoIterator<Item = &'a str>) {
+    const OPENING: &str = "these keys were not used: ";
+    let earlier = notes.iter_mut().find(|note| note.starts_with(OPENING));
+    let is_new = |key: &&str| earlier.as_ref().is_none_or(|note| !note.contains(&quoted(key)));
+    match (listed(keys.into_iter().filter(is_new)), earlier) {
+        (keys, _) if keys.is_empty() => {}
+        (keys, Some(note)) => *note = format!("{note}, {keys}"),
+        (keys, None) => notes.push(format!("{OPENING}{keys}")),
+    }
+}
+
+/// Each key once, up to one more than a message has room for.
+pub fn listed_once<'a>(keys: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut seen = HashSet::new();
+    keys.filter(|&key| seen.insert(key)).take(MAX_NAMED + 1).collect()
+}
+
+/// Keys in quotation marks, each once.
+pub fn listed<'a>(keys: impl Iterator<Item = &'a str>) -> String {
+    let mut distinct = listed_once(keys).into_iter();
+    let named: Vec<_> = distinct.by_ref().take(MAX_NAMED).map(quoted).collect();
+    named.join(", ") + distinct.next().map_or("", |_| " and others")
 }

@@ -2,9 +2,10 @@
 //!
 //! Shops that are built in Python come through here too, so there is one schema and one scaling.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 
+use super::counts::{holds_counts, is_count};
 use super::fields::{Field, Fields, JOB, MACHINE, OPERATION, SHOP, STEPS_KEYS, Schema};
 use super::machines::Machines;
 use super::pairs::JobLabel;
@@ -42,11 +43,25 @@ pub fn is_needed(jobs: &[Entry], shop: Option<&Json>) -> bool {
 }
 
 /// Names the keys that go unused where the general reader is not needed.
-pub fn note_on_classic(jobs: &[Entry], shop: Option<&Json>) -> Option<String> {
+pub fn note_on_classic(jobs: &[Entry], shop: Option<&Json>, reading: &mut Reading) {
     let mut fields = Fields::default();
     let objects = objects(jobs, shop).chain(shop.map(|shop| (&SHOP, shop)));
     objects.for_each(|(schema, object)| fields.survey(schema, object));
-    fields.note_on_unused()
+    // A list of machines adds nothing to a classic shop, but for their counts.
+    if let Some((key, list)) = shop.and_then(|shop| shop.get(&["machines"])) {
+        let known: HashSet<_> = reading.machine_names.iter().flatten().cloned().collect();
+        let is_used = |machine: &Json| {
+            known.contains(&machine.to_string())
+                || machine.items().any(|label| known.contains(&label.to_string()))
+                || machine.members().iter().any(|(key, value)| is_count(key, value))
+        };
+        let is_read =
+            list.list().map_or(list.items().any(Json::is_object), |l| l.iter().any(is_used));
+        if !(is_read || list.is_scalar() || list.says_nothing() || holds_counts(key, list)) {
+            fields.pass_over(key);
+        }
+    }
+    fields.name_unused(&mut reading.notes);
 }
 
 /// `shop` is the object that holds the jobs, and perhaps a list of machines.
@@ -62,8 +77,9 @@ pub fn read(jobs: &[Entry], shop: Option<&Json>, draft: Draft) -> Result<Reading
     let Reader { mut draft, machines: used, mut fields, .. } = reader;
     let members = fields.of(&SHOP, shop.unwrap_or(&Json::Null), "the shop")?;
     let machines = members.into_iter().find(|(field, _)| *field == Field::Machines);
+    let machines = machines.filter(|(_, list)| !holds_counts("machines", list));
     used.finish(machines.map(|(_, list)| list), &mut fields, &mut draft)?;
-    draft.notes.extend(fields.note_on_unused());
+    fields.name_unused(&mut draft.notes);
     draft.job_names = Some(names);
     draft.finish(Format::Json, 0)
 }

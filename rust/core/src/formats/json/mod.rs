@@ -1,29 +1,39 @@
-//! Instances in JSON: ours, the general shop, ScheduleOpt's, job_shop_lib's, and plain lists of jobs.
+//! Instances in JSON: ours, the general shop, ScheduleOpt's, job_shop_lib's, plain lists of jobs,
+//! and what other programs make of those.
 
+mod collection;
+mod counts;
+mod dialect;
 mod fields;
 mod general;
+mod keys;
 mod machines;
+pub mod matrices;
 mod pairs;
+mod translation;
 mod value;
 
 use std::borrow::Cow;
 
-use fields::STEPS_KEYS;
+use collection::{Collection, is_shop};
+use dialect::Dialect;
+use fields::{Field, JOB, STEPS_KEYS, listed, listed_once, name_unused};
+pub use keys::{Kind, kind};
+use matrices::{DURATION_KEYS, MACHINE_KEYS, Matrices};
 use pairs::{JobLabel, is_pair};
-use value::{Json, Member};
+pub use value::{Json, Member};
 
 use super::draft::Draft;
 use super::names::Names;
 use super::number::MAX_DECIMALS;
-use super::table::{self, Grid, Origin};
+use super::table::{self, Grid, Origin, Role};
 use super::{Format, FormatError, Reading, Result, collect, error_at, quoted, unmodelled};
 
 /// The newest version of our own objects that can be read.
 const VERSION: usize = 2;
 
-const MACHINE_KEYS: [&str; 4] = ["machines_matrix", "machine_matrix", "machines", "routes"];
-const DURATION_KEYS: [&str; 5] =
-    ["duration_matrix", "durations_matrix", "durations", "processing_times", "times"];
+/// Keys that hold a shop without naming it.
+const WRAPPERS: [&str; 6] = ["data", "instance", "problem", "shop", "input", "model"];
 const JOBS_KEYS: [&str; 5] = ["data", "operations", "jobs", "jobs_data", "tasks"];
 
 pub fn recognise(text: &str) -> bool {
@@ -59,71 +69,159 @@ fn parse(text: &str) -> Result<Json<'_>> {
 pub fn read_own(text: &str) -> Option<Result<Reading>> {
     let text = without_comments(text);
     let root = parse(&text).ok()?;
-    own_kind(&root).map(|kind| own(&root, kind))
+    own_kind(&root).map(|kind| counts::apply(own(&root, kind)?, &root))
 }
 
 /// Reads every instance of a JSON text.
 pub fn read(text: &str) -> Result<Vec<Reading>> {
     let text = without_comments(text);
     let root = parse(&text)?;
-    let is_instance = |value: &Json| matrices(value).is_some() || own_kind(value).is_some();
-    match &root {
-        Json::List(items) if items.first().is_some_and(is_instance) => {
-            collect(items.iter().map(instance))
-        }
-        Json::Object(members)
-            if !members.is_empty() && members.iter().all(|m| is_instance(&m.1)) =>
-        {
-            collect(members.iter().map(|(key, value)| {
-                let reading = instance(value).map_err(|error| error_at(quoted(key), error))?;
-                Ok(Reading { name: Some(key.to_string()), ..reading })
-            }))
-        }
-        _ => Ok(vec![instance(&root)?]),
+    let is_instance = |v: &Json| Matrices::by_usual_keys(v).is_some() || own_kind(v).is_some();
+    let dialect = Dialect::default();
+    let inside = || Collection::inside(&root, &dialect);
+    let lists_records = root.items().filter(|list| mixes_jobs(list)).count() > 1;
+    if root.items().next().is_some() && root.items().all(is_instance)
+        || lists_records && root.get(&JOBS_KEYS).is_none()
+    {
+        return read_collection(&inside());
     }
+    let error = match instance(&root) {
+        Ok(reading) => return Ok(vec![reading]),
+        Err(error) if is_shop(&root, &dialect) => return Err(error),
+        Err(error) => error,
+    };
+    let collection = inside();
+    if !collection.shops.is_empty() {
+        return read_collection(&collection);
+    }
+    let mut keys = Vec::new();
+    gather_keys(&root, &mut keys);
+    Err(if keys.is_empty() {
+        error
+    } else {
+        FormatError(format!("{error}; the file's keys are {}", listed(keys.into_iter())))
+    })
+}
+
+/// The keys of an object, and of the first item of each list, at every depth.
+fn gather_keys<'a>(value: &'a Json, keys: &mut Vec<&'a str>) {
+    keys.extend(value.members().iter().map(|member| member.0.as_ref()));
+    let inner = value.items().take(if value.is_object() { usize::MAX } else { 1 });
+    inner.for_each(|item| gather_keys(item, keys));
+}
+
+fn read_collection(Collection { shops, others }: &Collection) -> Result<Vec<Reading>> {
+    let beside = Json::Object(others.iter().copied().cloned().collect());
+    refuse_unmodelled(&beside)?;
+    let unused: Vec<_> =
+        beside.members().iter().filter(|member| !member.1.says_nothing()).collect();
+    let unused = listed_once(unused.iter().map(|member| member.0.as_ref()));
+    collect(shops.iter().zip(1..).map(|(&(key, shop), number)| {
+        let place = || key.map_or(format!("instance {number}"), quoted);
+        let mut reading = instance(shop).map_err(|error| error_at(place(), error))?;
+        name_unused(&mut reading.notes, unused.iter().copied());
+        let is_wrapper = |key: &str| WRAPPERS.contains(&key.to_lowercase().as_str());
+        reading.name = key.filter(|key| !is_wrapper(key)).map(String::from).or(reading.name);
+        Ok(reading)
+    }))
 }
 
 fn own_kind<'a>(root: &'a Json) -> Option<&'a str> {
     root.value(&["format"])?.text()?.strip_prefix("jspqa-")
 }
 
-fn matrices<'a>(root: &'a Json<'a>) -> Option<(&'a Member<'a>, &'a Member<'a>)> {
-    let matrix = |keys| root.get(keys).filter(|member| member.1.list().is_some());
-    matrix(&MACHINE_KEYS).zip(matrix(&DURATION_KEYS))
-}
-
-fn instance(root: &Json) -> Result<Reading> {
-    if let Some(kind) = own_kind(root) {
-        return own(root, kind);
-    }
+/// The member that holds the jobs, or the records of operations.
+fn jobs_of<'a>(root: &'a Json<'a>) -> Option<&'a Json<'a>> {
     let is_job =
         |value: &Json| value.list().is_some_and(|steps| steps.first().is_some_and(is_pair));
-    let holds_jobs =
-        |value: &&Json| (value.is_object() || value.list().is_some()) && !is_job(value);
-    let jobs = JOBS_KEYS.iter().filter_map(|key| root.value(&[key])).find(holds_jobs);
-    let mut reading = if let Some((machines, durations)) = matrices(root) {
-        refuse_unmodelled(root)?;
-        let mut draft = Draft::default();
-        pairs::from_matrices(&mut draft, machines, durations)?;
-        draft.finish(Format::Json, 0)?
-    } else if let Some(jobs) = jobs {
-        read_jobs(jobs, Some(root), Draft::default())?
-    } else if let Some((key, _)) = root.get(&[&MACHINE_KEYS[..2], &DURATION_KEYS[..2]].concat()) {
-        let cause = "both 'machines_matrix' and 'duration_matrix' are needed, each a list of rows";
-        return Err(error_at(quoted(key), cause));
-    } else {
-        read_jobs(root, None, Draft::default())?
+    let holds_jobs = |value: &&Json| !value.is_scalar() && !is_job(value);
+    let by_key = JOBS_KEYS.iter().filter_map(|key| root.value(&[key])).find(holds_jobs);
+    by_key.or_else(|| root.items().find(|list| root.is_object() && mixes_jobs(list)))
+}
+
+/// The job that an operation's record names.
+fn job_of_record(record: &Json) -> Option<String> {
+    let has_machine = || record.members().iter().any(|member| Role::Machine.fits(&member.0));
+    let job = record.value(&["job", "job_id", "jobid", "job_name", "order_id", "work_order"]);
+    job.filter(|job| job.is_scalar() && has_machine()).map(Json::to_string)
+}
+
+/// Whether a list holds the records of more than one job.
+fn mixes_jobs(list: &Json) -> bool {
+    let mut jobs = list.list().unwrap_or(&[]).iter().map_while(job_of_record);
+    jobs.next().is_some_and(|first| jobs.any(|job| job != first))
+}
+
+/// Reads one shop. Only where the usual keys fail, or would leave work out, are others looked for.
+fn instance<'a>(root: &'a Json<'a>) -> Result<Reading> {
+    if let Some(kind) = own_kind(root) {
+        return counts::apply(own(root, kind)?, root);
+    }
+    let dialect = Dialect::default();
+    let translated = || translation::read(root, &dialect);
+    let mut reading = match dialect.is_needed(root).then(translated).flatten() {
+        Some(reading) => reading?,
+        None => by_usual_keys(root).or_else(|error| {
+            let other = || dialect.is_foreign(root).then(translated).flatten();
+            other().or_else(|| untitled(root)).unwrap_or(Err(error))
+        })?,
     };
-    reading.name = root.value(&["name", "instance"]).and_then(Json::text).map(String::from);
+    let name = root.value(&["name", "instance"]).and_then(Json::text);
+    reading.name = name.map(String::from);
     let promised = |keys| root.value(keys).and_then(Json::count);
     let (jobs, machines) = (reading.shop.routes().num_jobs(), reading.shop.routes().num_machines());
     if let Some(promised) = promised(&["jobs", "num_jobs"]).filter(|&promised| promised != jobs) {
         return Err(FormatError(format!("the file promises {promised} jobs, but holds {jobs}")));
     }
-    if let Some(promised) = promised(&["machines", "num_machines"]).filter(|&n| n != machines) {
-        reading.notes.push(format!("the file promises {promised} machines, but holds {machines}"));
+    let doubt = promised(&["machines", "num_machines"]).filter(|&promised| promised != machines);
+    let doubt = doubt.map(|n| format!("the file promises {n} machines, but holds {machines}"));
+    reading.notes.extend(doubt.filter(|doubt| !reading.notes.contains(doubt)));
+    counts::apply(reading, root)
+}
+
+fn by_usual_keys(root: &Json) -> Result<Reading> {
+    let jobs = jobs_of(root).filter(|jobs| !jobs.items().all(Json::is_scalar));
+    let worded = || Matrices::by_words(root, true).filter(|_| jobs.is_none());
+    let half = root.get(&[&MACHINE_KEYS[..2], &DURATION_KEYS[..2]].concat());
+    let matrices = Matrices::by_usual_keys(root).or_else(worded);
+    if let Some(matrices) = matrices.filter(|found| half.is_none() || !found.is_flow_shop()) {
+        matrices.read(Format::Json)
+    } else if let Some(jobs) = jobs_of(root) {
+        read_jobs(jobs, Some(root), Draft::default())
+    } else if let Some((key, _)) = half {
+        let cause = "both 'machines_matrix' and 'duration_matrix' are needed, each a list of rows";
+        Err(error_at(quoted(key), cause))
+    } else {
+        read_jobs(root, None, Draft::default())
     }
-    Ok(reading)
+}
+
+/// Reads numbers whose keys, if they have any, do not say what they are.
+fn untitled(root: &Json) -> Option<Result<Reading>> {
+    let member =
+        root.members().iter().find(|m| jobs_of(root).is_some_and(|j| std::ptr::eq(j, &m.1)));
+    let numbers = member.map_or(root, |member| &member.1);
+    let is_of_jobs = |(key, _): &Member| {
+        key.len() < 2
+            || kind(key).is_none_or(|k| k == Kind::Id) && unmodelled::feature(key).is_none()
+    };
+    let reading = match numbers.list() {
+        _ if matrices::is_table(numbers) && numbers.members().iter().all(is_of_jobs) => {
+            matrices::read_table(numbers, Format::Json)
+        }
+        Some([_, _]) if !numbers.items().flat_map(Json::items).all(is_pair) => {
+            matrices::read_block(numbers, Format::Json)?
+        }
+        None if numbers.members().iter().all(is_of_jobs) => matrices::read_by_machine(numbers)?,
+        _ => return None,
+    };
+    Some(reading.and_then(|mut reading| {
+        if let Some(member) = member {
+            refuse_unmodelled(root)?;
+            matrices::finish(&mut reading, root, &[member], false)?;
+        }
+        Ok(reading)
+    }))
 }
 
 fn own(root: &Json, kind: &str) -> Result<Reading> {
@@ -171,7 +269,7 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
 }
 
 /// Fails if a key for something that we do not model has a value, here or in an object inside.
-fn refuse_unmodelled(object: &Json) -> Result<()> {
+pub fn refuse_unmodelled(object: &Json) -> Result<()> {
     for (key, value) in object.members() {
         match unmodelled::feature(key) {
             Some(feature) if !value.is_void() => {
@@ -185,7 +283,7 @@ fn refuse_unmodelled(object: &Json) -> Result<()> {
 }
 
 fn entries<'a>(jobs: &'a [Json<'a>]) -> Vec<general::Entry<'a>> {
-    let name = |job: &Json| job.value(&["name", "job", "job_id", "id"]).map(Json::to_string);
+    let name = |job: &Json| JOB.get(job, Field::Name).map(|member| member.1.to_string());
     jobs.iter().enumerate().map(|(index, job)| (name(job), index, job)).collect()
 }
 
@@ -198,8 +296,11 @@ fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft) -> Result<Readi
         if general::is_needed(&[], shop) {
             return Err(unmodelled::refuse("'machines'", "time off and changeovers"));
         }
-        return read_records(jobs.into_iter().map(|(_, _, record)| (None, record)));
+        let mut reading = read_records(jobs.into_iter().map(|(_, _, record)| (None, record)))?;
+        general::note_on_classic(&[], shop, &mut reading);
+        return Ok(reading);
     }
+    let mut unused = Vec::new();
     for (index, (key, job)) in root.members().iter().enumerate() {
         let is_list = job
             .value(&STEPS_KEYS)
@@ -212,11 +313,7 @@ fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft) -> Result<Readi
             }
             (Some(_), _) if !is_list => {}
             (_, Json::Text(_)) if key == "name" => {}
-            (_, Json::Text(_) | Json::Number(_) | Json::Bool(_)) => {
-                draft
-                    .notes
-                    .push(format!("{} is not a list of operations, and was ignored", quoted(key)));
-            }
+            (_, Json::Text(_) | Json::Number(_) | Json::Bool(_)) => unused.push(key.as_ref()),
             _ => jobs.push((Some(key.to_string()), index, job)),
         }
     }
@@ -226,14 +323,19 @@ fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft) -> Result<Readi
         ));
     }
 
+    name_unused(&mut draft.notes, unused);
     if general::is_needed(&jobs, shop) {
         return general::read(&jobs, shop, draft);
     }
     shop.map_or(Ok(()), refuse_unmodelled)?;
-    draft.notes.extend(general::note_on_classic(&jobs, shop));
+    let mut reading = read_classic(&jobs, draft)?;
+    general::note_on_classic(&jobs, shop, &mut reading);
+    Ok(reading)
+}
 
+fn read_classic(jobs: &[general::Entry], mut draft: Draft) -> Result<Reading> {
     let mut lists = Vec::new();
-    for (name, index, job) in &jobs {
+    for (name, index, job) in jobs {
         let label = JobLabel(name.as_deref(), *index);
         refuse_unmodelled(job).map_err(|error| error_at(label, error))?;
         lists.push((label, job.value(&STEPS_KEYS).unwrap_or(job)));

@@ -1,13 +1,13 @@
-//! Jobs given as lists of [machine, duration], or as two matrices.
+//! Jobs given as lists of [machine, duration].
 
 use std::fmt;
 
-use super::value::{Json, Member};
+use super::value::Json;
 use crate::formats::draft::Draft;
 use crate::formats::names::Names;
 use crate::formats::number::count;
 use crate::formats::unmodelled::{CHOICE, refuse};
-use crate::formats::{FormatError, Result, error_at, quoted};
+use crate::formats::{Result, error_at, quoted};
 
 /// A job's name, or else its index.
 #[derive(Clone, Copy)]
@@ -19,7 +19,9 @@ impl fmt::Display for JobLabel<'_> {
     }
 }
 
-type Job<'a> = (JobLabel<'a>, Vec<(&'a Json<'a>, &'a Json<'a>)>);
+/// A machine and a duration.
+pub type Step<'a> = (&'a Json<'a>, &'a Json<'a>);
+type Job<'a> = (JobLabel<'a>, Vec<Step<'a>>);
 
 pub fn is_pair(value: &Json) -> bool {
     matches!(value.list(), Some([Json::Number(_) | Json::Text(_), Json::Number(_) | Json::Text(_)]))
@@ -40,31 +42,12 @@ pub fn from_lists<'a>(draft: &mut Draft, lists: &[(JobLabel<'a>, &'a Json<'a>)])
         };
         jobs.push((label, operations.iter().enumerate().map(pair).collect::<Result<_>>()?));
     }
-    fill(draft, &jobs, false)
+    fill(draft, &jobs, None)
 }
 
-pub fn from_matrices(draft: &mut Draft, machines: &Member, durations: &Member) -> Result<()> {
-    let (routes, times) = (machines.1.list().unwrap_or(&[]), durations.1.list().unwrap_or(&[]));
-    let keys = format!("{} and {}", quoted(&machines.0), quoted(&durations.0));
-    if routes.len() != times.len() {
-        return Err(FormatError(format!("{keys} have {} and {} jobs", routes.len(), times.len())));
-    }
-    let mut jobs = Vec::new();
-    for (index, (route, times)) in routes.iter().zip(times).enumerate() {
-        let label = JobLabel(None, index);
-        let rows = route.list().zip(times.list()).filter(|(a, b)| a.len() == b.len());
-        let (route, times) =
-            rows.ok_or_else(|| error_at(label, format!("{keys} need rows of one length")))?;
-        jobs.push((label, route.iter().zip(times).collect()));
-    }
-    let mut cells = jobs.iter().flat_map(|job: &Job| &job.1);
-    let numeric = cells.all(|(machine, _)| machine.text().is_none_or(|text| count(text).is_some()));
-    fill(draft, &jobs, numeric)
-}
-
-/// Machines are all indices, or all names, numbered as they are met. If `numeric`, text is a
-/// number in quotation marks.
-fn fill(draft: &mut Draft, jobs: &[Job], numeric: bool) -> Result<()> {
+/// Machines are all indices, or all names, numbered as they are met. If they count from a
+/// `first` number, text is a number in quotation marks.
+pub fn fill(draft: &mut Draft, jobs: &[Job], first: Option<usize>) -> Result<()> {
     let mut names = Names::default();
     let mut indexed = false;
     for (label, operations) in jobs {
@@ -75,9 +58,11 @@ fn fill(draft: &mut Draft, jobs: &[Job], numeric: bool) -> Result<()> {
                 Some([_, _, ..]) => return Err(refuse(place, CHOICE)),
                 _ => machine,
             };
-            let name = machine.text().filter(|_| !numeric);
+            let name = machine.text().filter(|_| first.is_none());
             indexed |= name.is_none();
-            let number = || machine.count().or_else(|| count(machine.text()?));
+            let number = || {
+                machine.count().or_else(|| count(machine.text()?))?.checked_sub(first.unwrap_or(0))
+            };
             let index = name.map(|name| names.index(name)).or_else(number);
             let Some(index) = index.filter(|_| !indexed || names.as_slice().is_empty()) else {
                 return Err(error_at(place, "machines must be all names, or all indices from 0"));

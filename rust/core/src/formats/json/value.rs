@@ -6,10 +6,13 @@ use std::fmt;
 
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
+use crate::formats::matrix::Entry;
+use crate::formats::number::Number;
 use crate::formats::{FormatError, error_at, quoted, unmodelled};
 
 pub type Member<'a> = (Cow<'a, str>, Json<'a>);
 
+#[derive(Clone)]
 pub enum Json<'a> {
     Null,
     Bool(bool),
@@ -35,6 +38,26 @@ impl<'a> Json<'a> {
 
     pub fn list(&self) -> Option<&[Self]> {
         if let Self::List(items) = self { Some(items) } else { None }
+    }
+
+    /// The items of a list, or the values of an object.
+    pub fn items(&self) -> impl Iterator<Item = &Self> + Clone {
+        self.list().unwrap_or(&[]).iter().chain(self.members().iter().map(|member| &member.1))
+    }
+
+    /// Whether it is neither a list nor an object.
+    pub fn is_scalar(&self) -> bool {
+        !matches!(self, Self::List(_) | Self::Object(_))
+    }
+
+    /// What it is as a cell of a matrix.
+    pub fn entry(&self) -> Entry {
+        match *self {
+            Self::Null => Entry::Absent,
+            Self::Number(number) if number < 0.0 => Entry::Absent,
+            Self::Text(ref text) => Number::scan(text).map_or(Entry::Other, Entry::from),
+            _ => self.count().map_or(Entry::Other, Entry::Whole),
+        }
     }
 
     pub fn text(&self) -> Option<&str> {
@@ -65,6 +88,11 @@ impl<'a> Json<'a> {
         matches!(self, Self::Null)
             || self.text().is_some_and(unmodelled::is_blank)
             || self.list().is_some_and(<[_]>::is_empty)
+    }
+
+    /// Whether it is blank, or an object without members.
+    pub fn says_nothing(&self) -> bool {
+        self.is_blank() || self.is_object() && self.members().is_empty()
     }
 
     /// Whether it holds nothing but nulls and zeros.

@@ -1,14 +1,16 @@
 //! The text layouts: a line with the numbers of jobs and machines, then rows of numbers.
 
 mod assembly;
+mod bare;
 mod fjsplib;
 mod routes;
 mod sections;
 mod standard;
 mod taillard;
 
-use sections::Section;
+use sections::{Body, Section};
 
+use super::matrix::Likeness;
 use super::number::Number;
 use super::{Format, Reading, Result, collect, error_at};
 
@@ -25,8 +27,18 @@ pub fn recognise(text: &str) -> bool {
 
 /// Reads every instance, in the given layout or in the one that fits it.
 pub fn read(text: &str, format: Option<Format>) -> Result<Vec<Reading>> {
-    collect(sections::split(text)?.into_iter().map(|section| {
-        let mut reading = read_section(&section, format)?;
+    let sections = sections::split(text)?;
+    // Among several, rows without a size are more likely the rest of the instance above them.
+    let may_be_bare =
+        sections.len() == 1 && matches!(format, None | Some(Format::Standard | Format::Taillard));
+    collect(sections.into_iter().map(|section| {
+        let bare = || {
+            (may_be_bare && !section.heading.dwave_titles).then(|| bare::read(&section, format))?
+        };
+        let mut reading = match bare::surely_fits(&section).then(bare).flatten() {
+            Some(reading) => reading,
+            None => read_section(&section, format).or_else(|error| bare().unwrap_or(Err(error))),
+        }?;
         reading.name = section.heading.name;
         reading.notes.extend(section.notes);
         Ok(reading)
@@ -61,8 +73,14 @@ fn read_section(section: &Section, format: Option<Format>) -> Result<Reading> {
             }
             Err(_) => fjsplib::read(&body),
         },
+        None if is_loosely_taillard(&body) => taillard::read(&body),
         None => standard::read(&body),
     }
+}
+
+fn is_loosely_taillard(body: &Body) -> bool {
+    let least = if standard::is_swapped(body) { Likeness::Distinct } else { Likeness::Dense };
+    taillard::loose_fit(body) >= least && !standard::is_wrapped(body)
 }
 
 fn also_fits(line: usize, chosen: Format, other: Format) -> String {

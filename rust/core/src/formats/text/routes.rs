@@ -3,7 +3,7 @@
 use super::sections::{Heading, Line};
 use crate::formats::draft::Draft;
 use crate::formats::number::Number;
-use crate::formats::{Format, Reading, Result, error_at};
+use crate::formats::{Format, MAX_MACHINES, Reading, Result, error_at};
 
 #[derive(Clone, Copy)]
 pub struct Operation {
@@ -26,6 +26,12 @@ pub fn is_permutation(route: impl Iterator<Item = Number>) -> bool {
     };
     route.sort_unstable();
     route.first().is_some_and(|&first| first <= 1) && route.windows(2).all(|w| w[1] == w[0] + 1)
+}
+
+pub fn machines_used(jobs: &[Vec<Operation>]) -> usize {
+    let numbers = || jobs.iter().flatten().filter_map(|op| op.machine.count());
+    let from_zero = usize::from(numbers().any(|number| number == 0));
+    (numbers().max().unwrap_or(0) + from_zero).clamp(1, MAX_MACHINES)
 }
 
 /// How a file numbers its machines. Those that count from 1 keep their numbers as names.

@@ -53,6 +53,8 @@ pub struct Section {
     pub rows: Vec<Row>,
     /// Each label, with the number of rows above it.
     pub labels: Vec<(Label, usize)>,
+    /// The same for those in comments or above the first row, where a size line counts as a row.
+    pub hints: Vec<(Label, usize)>,
     /// Whether the file ends inside the last row, with no line end.
     pub ends_abruptly: bool,
     pub notes: Vec<String>,
@@ -133,6 +135,7 @@ pub fn split(text: &str) -> Result<Vec<Section>> {
                 sections.push(std::mem::take(&mut current));
             }
             current.heading.learn(comment, line)?;
+            current.hints.extend(label(comment).map(|label| (label, current.rows.len())));
             continue;
         }
         match numbers(if inside { content } else { with_short_mean(content) }, budget) {
@@ -158,6 +161,7 @@ pub fn split(text: &str) -> Result<Vec<Section>> {
                 }
                 current.heading.or_library |= instance_name(content).is_some();
                 current.heading.learn(content, line)?;
+                current.hints.extend(label(content).map(|label| (label, 0)));
                 if !["", "eof", "end"].contains(&squash(content).as_str()) {
                     prose = Some(format!("{line}: {}", quoted(content)));
                 }
@@ -220,8 +224,12 @@ fn is_damaged_row(line: &str) -> bool {
 
 fn label(line: &str) -> Option<Label> {
     match squash(line).as_str() {
-        "times" | "processingtimes" | "durations" => Some(Label::Times),
-        "machines" => Some(Label::Machines),
+        "times" | "processingtimes" | "durations" | "durationmatrix" | "timematrix" => {
+            Some(Label::Times)
+        }
+        "machines" | "machinematrix" | "machinesequence" | "machineorder" | "routes" => {
+            Some(Label::Machines)
+        }
         _ => None,
     }
 }

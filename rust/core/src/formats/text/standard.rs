@@ -1,6 +1,6 @@
 //! A row for each job, of machine and duration in turn.
 
-use super::routes::{Operation, build, is_permutation};
+use super::routes::{Operation, build, is_permutation, machines_used};
 use super::sections::{Body, Line, Row, Section};
 use crate::formats::number::Number;
 use crate::formats::{Format, FormatError, MAX_MACHINES, Reading, Result, error_at};
@@ -69,7 +69,7 @@ pub fn read_dwave(section: &Section) -> Result<Reading> {
 }
 
 /// The jobs of rows whose pairs begin after `skip` numbers.
-fn pairs_of(rows: &[Row], skip: usize) -> Result<Vec<Vec<Operation>>> {
+pub fn pairs_of(rows: &[Row], skip: usize) -> Result<Vec<Vec<Operation>>> {
     rows.iter().map(|row| pairs(row.line, &row.numbers[skip..])).collect()
 }
 
@@ -88,14 +88,8 @@ fn pairs(line: Line, mut numbers: &[Number]) -> Result<Vec<Operation>> {
     Ok(numbers.chunks(2).map(|pair| Operation::on(line, pair[0], pair[1])).collect())
 }
 
-fn machines_used(jobs: &[Vec<Operation>]) -> usize {
-    let numbers = || jobs.iter().flatten().filter_map(|op| op.machine.count());
-    let from_zero = usize::from(numbers().any(|number| number == 0));
-    (numbers().max().unwrap_or(0) + from_zero).clamp(1, MAX_MACHINES)
-}
-
 /// Whether the size line gives the operations of a job first, and the jobs second.
-fn is_swapped(body: &Body) -> bool {
+pub fn is_swapped(body: &Body) -> bool {
     body.rows.len() == body.machines && body.rows.iter().all(|r| r.numbers.len() == 2 * body.jobs)
 }
 

@@ -1,0 +1,452 @@
+//! Shops given as arrays: a matrix of machines beside one of durations, durations alone, or one
+//! array that holds both.
+
+use super::fields::{listed, name_unused};
+use super::keys::{Kind, kind};
+use super::pairs::{JobLabel, Step, fill, is_pair};
+use super::value::{Json, Member};
+use super::{counts, refuse_unmodelled};
+use crate::formats::draft::Draft;
+use crate::formats::matrix::{Entry, Likeness, drop_absent, drop_zeros, likeness};
+use crate::formats::number::count;
+use crate::formats::{Format, FormatError, Reading, Result, error_at, quoted, unmodelled};
+
+/// Under these keys a machine's number is its index, whatever the lowest one is.
+pub const MACHINE_KEYS: [&str; 4] = ["machines_matrix", "machine_matrix", "machines", "routes"];
+pub const DURATION_KEYS: [&str; 5] =
+    ["duration_matrix", "durations_matrix", "durations", "processing_times", "times"];
+
+type Rows<'a> = Vec<&'a [Json<'a>]>;
+type Jobs<'a> = Vec<Vec<Step<'a>>>;
+
+/// The members of an object that hold a shop.
+pub struct Matrices<'a> {
+    root: &'a Json<'a>,
+    /// A flow shop has none.
+    machines: Option<&'a Member<'a>>,
+    durations: &'a Member<'a>,
+    are_indices: bool,
+}
+
+/// The rows of a list of lists, or of an object from jobs to lists.
+fn rows<'a>(matrix: &'a Json<'a>) -> Option<Rows<'a>> {
+    matrix.items().map(Json::list).collect::<Option<Rows>>().filter(|rows| !rows.is_empty())
+}
+
+/// The rows of a matrix that holds only numbers and nulls.
+fn numeric_rows<'a>(matrix: &'a Json<'a>) -> Option<Rows<'a>> {
+    let is_number = |cell: &Json| matches!(cell, Json::Number(_) | Json::Null);
+    rows(matrix).filter(|rows| rows.iter().all(|row| !row.is_empty() && row.iter().all(is_number)))
+}
+
+fn likeness_of(rows: &[&[Json]]) -> Likeness {
+    likeness(rows.iter().map(|row| row.iter().map(Json::entry)))
+}
+
+fn have_one_shape(first: &[&[Json]], second: &[&[Json]]) -> bool {
+    first.iter().map(|row| row.len()).eq(second.iter().map(|row| row.len()))
+}
+
+/// A whole number that the object gives for a size.
+pub fn size(root: &Json, wanted: Kind) -> Option<usize> {
+    root.members().iter().find(|member| kind_of_size(member) == Some(wanted))?.1.count()
+}
+
+fn kind_of_size((key, value): &Member) -> Option<Kind> {
+    value.count()?;
+    match kind(key)? {
+        Kind::Machine => Some(Kind::NumMachines),
+        Kind::Steps => Some(Kind::NumSteps),
+        Kind::Id if ["job", "jobs"].iter().any(|word| key.eq_ignore_ascii_case(word)) => {
+            Some(Kind::NumJobs)
+        }
+        size @ (Kind::NumJobs | Kind::NumMachines | Kind::NumSteps) => Some(size),
+        _ => None,
+    }
+}
+
+impl<'a> Matrices<'a> {
+    /// The two matrices under job_shop_lib's keys, or under the plainest others.
+    pub fn by_usual_keys(root: &'a Json<'a>) -> Option<Self> {
+        let matrix = |keys| root.get(keys).filter(|member| member.1.list().is_some());
+        let (machines, durations) = matrix(&MACHINE_KEYS).zip(matrix(&DURATION_KEYS))?;
+        let has_rows = machines.1.items().next().is_none_or(|row| row.list().is_some());
+        has_rows.then_some(Self { root, machines: Some(machines), durations, are_indices: true })
+    }
+
+    /// Matrices under keys whose words say what they hold, if those keys cannot be the names of jobs.
+    pub fn by_words(root: &'a Json<'a>, may_be_jobs: bool) -> Option<Self> {
+        let matrices = || root.members().iter().filter_map(|m| Some((m, rows(&m.1)?)));
+        let of_kind = |kinds: &'static [Kind]| {
+            matrices().filter(move |(m, _)| kind(&m.0).is_some_and(|kind| kinds.contains(&kind)))
+        };
+        let (durations, times) =
+            of_kind(&[Kind::Duration]).find(|(member, _)| numeric_rows(&member.1).is_some())?;
+        let others = || matrices().filter(|(member, _)| !std::ptr::eq(*member, durations));
+        let named = of_kind(&[Kind::Machine]).chain(of_kind(&[Kind::Route, Kind::Steps])).next();
+        let has_key = named.is_some();
+        let machines = named.or_else(|| {
+            others().find(|(_, rows)| {
+                have_one_shape(rows, &times) && likeness_of(rows) >= Likeness::Distinct
+            })
+        });
+        // Rows of two may be the steps of jobs whose names happen to be such words.
+        let are_surely_matrices = match &machines {
+            _ if !may_be_jobs || !durations.1.items().all(is_pair) || durations.1.is_object() => {
+                true
+            }
+            Some((_, rows)) => {
+                let are_names = rows.iter().copied().flatten().all(|cell| cell.text().is_some());
+                let are_routes = are_names || likeness_of(rows) == Likeness::Complete;
+                has_key && are_routes && others().count() == 1 && have_one_shape(rows, &times)
+            }
+            None => {
+                others().count() == 0
+                    && (durations.0.len() > "time".len() || size(root, Kind::NumJobs).is_some())
+            }
+        };
+        let machines = machines.map(|(member, _)| member);
+        are_surely_matrices.then_some(Self { root, machines, durations, are_indices: false })
+    }
+
+    pub fn is_flow_shop(&self) -> bool {
+        self.machines.is_none()
+    }
+
+    pub fn read(&self, format: Format) -> Result<Reading> {
+        let Self { root, machines, durations, are_indices } = *self;
+        refuse_unmodelled(root)?;
+        let mut draft = Draft::default();
+        draft.job_names = keys_as_names(&durations.1);
+        let mut reading = match machines {
+            Some(machines) => {
+                let jobs = paired(machines, durations)?;
+                if !are_indices && kind(&machines.0).is_none() {
+                    draft.notes.push(format!("{} was read as the machines", quoted(&machines.0)));
+                }
+                build(draft, jobs, are_indices, format)?
+            }
+            None => flow_shop(draft, &self.flow_rows()?, format)?,
+        };
+        let used: Vec<_> = machines.into_iter().chain([durations]).collect();
+        finish(&mut reading, root, &used, are_indices)?;
+        Ok(reading)
+    }
+
+    /// The durations by job. Only the sizes can tell that the rows are machines.
+    fn flow_rows(&self) -> Result<Vec<Vec<&'a Json<'a>>>> {
+        let (key, times) = (quoted(&self.durations.0), rows(&self.durations.1).unwrap_or_default());
+        let could_be_routes = |(name, matrix): &&Member| {
+            *name != self.durations.0
+                && !matrix.is_void()
+                && rows(matrix).is_some_and(|rows| have_one_shape(&rows, &times))
+        };
+        if let Some((other, _)) = self.root.members().iter().find(could_be_routes) {
+            let other = quoted(other);
+            let cause = format!(
+                "found no machines for {key}; name {other} 'machines' if it holds them, or remove it"
+            );
+            return Err(FormatError(cause));
+        }
+        let (height, width) = (times.len(), times.first().map_or(0, |row| row.len()));
+        let sizes = (size(self.root, Kind::NumJobs), size(self.root, Kind::NumMachines));
+        let is_turned = height != width
+            && (sizes.0 == Some(width) || sizes.0.is_none() && sizes.1 == Some(height))
+            && times.iter().all(|row| row.len() == width);
+        Ok(if is_turned {
+            (0..width).map(|job| times.iter().map(|row| &row[job]).collect()).collect()
+        } else {
+            times.iter().map(|row| row.iter().collect()).collect()
+        })
+    }
+}
+
+/// Reads a file that is nothing but named arrays and sizes.
+pub fn read_named(root: &Json, format: Format) -> Result<Reading> {
+    let by_likeness = || {
+        let mut tables = root.members().iter().filter_map(|m| Some((m, numeric_rows(&m.1)?)));
+        let (first, second) = (tables.next()?, tables.next()?);
+        let fits = [&first, &second].map(|table| likeness_of(&table.1));
+        let is_pair = tables.next().is_none() && have_one_shape(&first.1, &second.1);
+        let (machines, durations) =
+            if fits[0] > fits[1] { (first.0, second.0) } else { (second.0, first.0) };
+        (is_pair && fits.iter().any(|&fit| fit >= Likeness::Distinct)).then_some(Matrices {
+            root,
+            machines: Some(machines),
+            durations,
+            are_indices: false,
+        })
+    };
+    refuse_unmodelled(root)?;
+    let block = root
+        .members()
+        .iter()
+        .filter(|member| !member.1.is_void())
+        .find_map(|member| Some((member, read_block(&member.1, format)?)));
+    let reading = match (Matrices::by_words(root, false).or_else(by_likeness), block) {
+        (Some(matrices), _) => matrices.read(format)?,
+        (None, Some((member, reading))) => {
+            let mut reading = reading.map_err(|error| error_at(quoted(&member.0), error))?;
+            finish(&mut reading, root, &[member], false)?;
+            reading
+        }
+        (None, None) => {
+            let names = listed(root.members().iter().map(|member| member.0.as_ref()));
+            return Err(FormatError(format!(
+                "found no shop among {names}; expected arrays named like 'machines' and \
+                 'durations', or one of pairs of those, with a row for each job"
+            )));
+        }
+    };
+    counts::apply(reading, root)
+}
+
+/// Takes the names and checks the sizes that stand beside the `used` members, and names the rest.
+pub fn finish(reading: &mut Reading, root: &Json, used: &[&Member], keep: bool) -> Result<()> {
+    let (jobs, machines) = (reading.shop.routes().num_jobs(), reading.shop.routes().num_machines());
+    if let Some(promised) = size(root, Kind::NumJobs).filter(|&size| size != jobs && !keep) {
+        return Err(FormatError(format!("the file promises {promised} jobs, but holds {jobs}")));
+    }
+    if let Some(promised) = size(root, Kind::NumMachines).filter(|&size| size != machines) {
+        reading.notes.push(format!("the file promises {promised} machines, but holds {machines}"));
+    }
+    let are_numbered = reading.machine_names.iter().flatten().all(|name| count(name).is_some());
+    let mut unused = Vec::new();
+    for member @ (key, value) in root.members() {
+        let is_of_jobs = key.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("job"));
+        let is_of_machines = kind(key) == Some(Kind::Machine);
+        match (names(value).filter(|_| !keep), value) {
+            _ if used.iter().any(|&known| std::ptr::eq(known, member)) => {}
+            _ if kind_of_size(member).is_some() || counts::holds_counts(key, value) => {}
+            (_, Json::Text(name)) if key.eq_ignore_ascii_case("name") || key == "instance" => {
+                reading.name = Some(name.to_string());
+            }
+            (Some(names), _) if is_of_machines && are_numbered && names.len() == machines => {
+                reading.machine_names = Some(names);
+            }
+            (Some(names), _)
+                if is_of_machines
+                    && reading.machine_names.iter().flatten().all(|n| names.contains(n))
+                    && !are_numbered => {}
+            (Some(names), _) if is_of_jobs && names.len() == jobs => {
+                reading.job_names = Some(names)
+            }
+            _ if value.says_nothing() || unmodelled::feature(key).is_some() => {}
+            _ => unused.push(key.as_ref()),
+        }
+    }
+    name_unused(&mut reading.notes, unused);
+    Ok(())
+}
+
+/// A list of distinct names.
+fn names(list: &Json) -> Option<Vec<String>> {
+    let names: Vec<_> = list.list()?.iter().map(Json::text).collect::<Option<_>>()?;
+    let distinct: std::collections::HashSet<_> = names.iter().collect();
+    (distinct.len() == names.len()).then(|| names.iter().map(|&name| name.into()).collect())
+}
+
+fn keys_as_names(matrix: &Json) -> Option<Vec<String>> {
+    matrix.is_object().then(|| matrix.members().iter().map(|m| m.0.to_string()).collect())
+}
+
+fn paired<'a>(machines: &'a Member, durations: &'a Member) -> Result<Jobs<'a>> {
+    let keys = format!("{} and {}", quoted(&machines.0), quoted(&durations.0));
+    let (mut routes, times): (Vec<_>, Vec<_>) =
+        (machines.1.items().collect(), durations.1.items().collect());
+    if routes.len() != times.len() {
+        return Err(FormatError(format!("{keys} have {} and {} jobs", routes.len(), times.len())));
+    }
+    if machines.1.is_object() && durations.1.is_object() {
+        let by_name: std::collections::HashMap<_, _> =
+            machines.1.members().iter().map(|(job, route)| (job, route)).collect();
+        let found = durations.1.members().iter().map(|(job, _)| by_name.get(job).copied());
+        let found = found.collect::<Option<_>>();
+        routes = found.ok_or_else(|| FormatError(format!("{keys} name different jobs")))?;
+    }
+    let job = |(index, (route, times)): (usize, (&'a Json, &'a Json))| {
+        let rows = route.list().zip(times.list()).filter(|(a, b)| a.len() == b.len());
+        let unequal = || error_at(JobLabel(None, index), format!("{keys} need rows of one length"));
+        rows.map(|(route, times)| route.iter().zip(times).collect()).ok_or_else(unequal)
+    };
+    routes.into_iter().zip(times).enumerate().map(job).collect()
+}
+
+/// Makes the shop. Unless they `are_indices`, machines count from 1 where none is 0.
+fn build(mut draft: Draft, mut jobs: Jobs, are_indices: bool, format: Format) -> Result<Reading> {
+    let entries = |(machine, duration): &Step| (machine.entry(), duration.entry());
+    drop_absent(&mut jobs, entries);
+    if !are_indices {
+        drop_zeros(&mut jobs, entries);
+    }
+    let machines = || jobs.iter().flatten().map(|step| step.0);
+    let numeric = machines().all(|machine| machine.text().is_none_or(|text| count(text).is_some()));
+    let from_one = !are_indices && machines().all(|m| matches!(m.entry(), Entry::Whole(1..)));
+    let names = draft.job_names.clone();
+    let label = |index: usize| JobLabel(names.as_ref().map(|names| names[index].as_str()), index);
+    let jobs: Vec<_> = jobs.into_iter().enumerate().map(|(at, job)| (label(at), job)).collect();
+    fill(&mut draft, &jobs, numeric.then_some(usize::from(from_one)))?;
+    let mut reading = draft.finish(format, 0)?;
+    if from_one {
+        let numbers = 1..=reading.shop.routes().num_machines();
+        reading.machine_names = Some(numbers.map(|number| number.to_string()).collect());
+    }
+    Ok(reading)
+}
+
+pub const FLOW_SHOP: &str = "there are durations but no routes, so it was read as a flow shop: \
+                             every job visits the machines in the order of its durations";
+
+/// A null is a machine that the job skips.
+fn flow_shop(mut draft: Draft, jobs: &[Vec<&Json>], format: Format) -> Result<Reading> {
+    let (names, width) = (draft.job_names.clone(), jobs.first().map_or(0, Vec::len));
+    for (index, job) in jobs.iter().enumerate() {
+        let label = JobLabel(names.as_ref().and_then(|n| n.get(index)).map(String::as_str), index);
+        if job.len() != width {
+            let cause = format!(
+                "it has {} durations and the first job has {width}; with no machines given, each \
+                 job needs one for every machine",
+                job.len()
+            );
+            return Err(error_at(label, cause));
+        }
+        for (step, time) in job.iter().enumerate().filter(|(_, time)| !matches!(time, Json::Null)) {
+            draft.push_text(step, &time.to_string(), format_args!("{label}, step {step}"))?;
+        }
+        draft.end_job();
+    }
+    draft.notes.push(FLOW_SHOP.into());
+    draft.finish(format, width)
+}
+
+/// Reads an object from jobs to objects from machines to durations. `None` if it is no such object.
+pub fn read_by_machine(jobs: &Json) -> Option<Result<Reading>> {
+    let is_visit = |(key, time): &Member| {
+        matches!(time, Json::Number(_) | Json::Null)
+            && unmodelled::feature(key).is_none()
+            && !matches!(kind(key), Some(Kind::Duration | Kind::UnitTime | Kind::Quantity))
+    };
+    let is_job = |job: &Json| !job.members().is_empty() && job.members().iter().all(is_visit);
+    let mut draft = Draft::default();
+    draft.job_names =
+        Some(keys_as_names(jobs).filter(|names| !names.is_empty() && jobs.items().all(is_job))?);
+    draft
+        .notes
+        .push("each job was read as visiting its machines in the order of their keys".into());
+    let visits = || jobs.items().flat_map(Json::members);
+    let machines: Vec<_> = visits().map(|(machine, _)| Json::Text(machine.clone())).collect();
+    let mut steps = machines.iter().zip(visits().map(|visit| &visit.1));
+    let mut route = |job: &Json| {
+        steps.by_ref().take(job.members().len()).filter(|step| !step.1.is_blank()).collect()
+    };
+    Some(build(draft, jobs.items().map(&mut route).collect(), false, Format::Json))
+}
+
+/// Whether a list, or an object from jobs, holds rows of numbers and nothing else.
+pub fn is_table(value: &Json) -> bool {
+    numeric_rows(value).is_some()
+}
+
+/// Reads rows of numbers that have no key to say what they are: machine and duration in turn, one
+/// matrix above the other, or else the durations of a flow shop.
+pub fn read_table(table: &Json, format: Format) -> Result<Reading> {
+    let rows = numeric_rows(table).unwrap_or_default();
+    let mut draft = Draft::default();
+    draft.job_names = keys_as_names(table);
+    let mut readings = Vec::new();
+    if rows.iter().all(|row| row.len() % 2 == 0) && rows.iter().any(|row| row.len() > 2) {
+        let jobs = rows.iter().map(|row| row.chunks(2).map(|p| (&p[0], &p[1])).collect());
+        readings.push((jobs.collect(), "rows of machine and duration in turn"));
+    }
+    let (upper, lower) = rows.split_at(rows.len() / 2);
+    if !table.is_object() && upper.len() > 1 && have_one_shape(upper, lower) {
+        readings.push((zipped(lower, upper), "durations above machines"));
+        readings.push((zipped(upper, lower), "machines above durations"));
+    }
+    match likeliest(readings).filter(|found| found.likeness >= Likeness::Distinct) {
+        Some(Guess { jobs, layout, .. }) => {
+            draft.notes.push(format!("the numbers were read as {layout}"));
+            build(draft, jobs, false, format)
+        }
+        None => {
+            let jobs: Vec<_> = rows.iter().map(|row| row.iter().collect()).collect();
+            flow_shop(draft, &jobs, format)
+        }
+    }
+}
+
+fn zipped<'a>(machines: &[&'a [Json<'a>]], durations: &[&'a [Json<'a>]]) -> Jobs<'a> {
+    machines
+        .iter()
+        .zip(durations)
+        .map(|(route, times)| route.iter().zip(*times).collect())
+        .collect()
+}
+
+struct Guess<'a> {
+    jobs: Jobs<'a>,
+    layout: &'static str,
+    likeness: Likeness,
+    /// Whether no other layout fits as well.
+    is_clear: bool,
+}
+
+/// The first of the readings whose machines look the most like machines.
+fn likeliest<'a>(readings: Vec<(Jobs<'a>, &'static str)>) -> Option<Guess<'a>> {
+    let guesses = readings.into_iter().map(|(jobs, layout)| {
+        let likeness = likeness(jobs.iter().map(|job| job.iter().map(|step| step.0.entry())));
+        Guess { jobs, layout, likeness, is_clear: true }
+    });
+    guesses.reduce(|best, next| match next.likeness.cmp(&best.likeness) {
+        std::cmp::Ordering::Greater => next,
+        order => Guess { is_clear: best.is_clear && order.is_lt(), ..best },
+    })
+}
+
+/// Reads an array of three dimensions, of which one tells machines from durations. `None` if it is
+/// no such array.
+pub fn read_block(block: &Json, format: Format) -> Option<Result<Reading>> {
+    let planes: Vec<Rows> = block.items().map(rows).collect::<Option<_>>()?;
+    planes.first()?;
+    fn swapped<'a>(jobs: &Jobs<'a>) -> Jobs<'a> {
+        jobs.iter()
+            .map(|job| job.iter().map(|&(first, second)| (second, first)).collect())
+            .collect()
+    }
+    let mut readings = Vec::new();
+    if let [upper, lower] = &planes[..]
+        && have_one_shape(upper, lower)
+        && format != Format::Opl
+        && !block.is_object()
+    {
+        readings.push((zipped(lower, upper), "a matrix of durations, then one of machines"));
+        readings.push((zipped(upper, lower), "a matrix of machines, then one of durations"));
+    }
+    let mut usual = None;
+    if planes.iter().flatten().all(|row| row.len() == 2) {
+        let jobs = planes.iter().map(|job| job.iter().map(|pair| (&pair[0], &pair[1])).collect());
+        let jobs: Jobs = jobs.collect();
+        usual = Some(jobs.clone());
+        let reversed = swapped(&jobs);
+        readings.extend([(jobs, "pairs of machine and duration"), (reversed, REVERSED)]);
+    } else if planes.iter().all(|job| matches!(job[..], [a, b] if a.len() == b.len())) {
+        let jobs: Jobs = planes.iter().map(|job| job[0].iter().zip(job[1]).collect()).collect();
+        let reversed = swapped(&jobs);
+        readings.push((jobs, "a row of machines and one of durations for each job"));
+        readings.push((reversed, "a row of durations and one of machines for each job"));
+    }
+    let guess = likeliest(readings)?;
+    let mut draft = Draft::default();
+    draft.job_names = keys_as_names(block);
+    let is_weak = guess.likeness == Likeness::None
+        || guess.layout == REVERSED && guess.likeness < Likeness::Distinct;
+    if is_weak {
+        return Some(build(draft, usual?, false, format));
+    }
+    if !guess.is_clear || guess.layout == REVERSED {
+        draft.notes.push(format!("the numbers were read as {}", guess.layout));
+    }
+    Some(build(draft, guess.jobs, false, format))
+}
+
+const REVERSED: &str = "pairs of duration and machine";

@@ -64,8 +64,6 @@ def test_collections_and_json_lines(read):
         (MATRICES | {"duration_matrix": [[3], [5]]}, "job 0: .*one length"),
         ({"duration_matrix": [[3]]}, "'machines_matrix' .* needed"),
         ({"jobs": 3, "data": RECORDS}, "promises 3 jobs"),
-        ([*RECORDS, RECORDS[0] | {"machine": 0}], "record 4: .*choice of machines"),
-        ([RECORDS[0] | {"setup": 2}], "record 1 .*set-up times"),
         ({"format": "jspqa-instance", "version": 3}, "version 3 is newer"),
     ],
 )

@@ -40,6 +40,7 @@ def test_csv_adds_the_labels_after_the_released_columns():
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*was read as one machine")
 def test_csv_keeps_the_dialect_and_no_decimal_looks_like_thousands():
     shop = Instance({"a;b": [("x,y", 1.125), ("x,y", 2.5)]})
     shop = with_labels(shop, Labels(dialect=Dialect(";", ",")))

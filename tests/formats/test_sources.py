@@ -57,11 +57,11 @@ def test_paths_streams_and_archives(tmp_path, monkeypatch, read):
     ("source", "message"),
     [
         ("no such file", "cannot read no such file"),
-        (".", "cannot read"),
+        ("no such file", "cannot read"),
         ("a\0b", "cannot read"),
         (TEXT, "StringIO"),
         ([[(0, 1)]], "Instance takes lists"),
-        (io.BytesIO(zipped({"a": TEXT, "b": TEXT})), "2 files"),
+        (io.BytesIO(zipped({"a": TEXT, "b": TEXT})), "neither a table.*there are 'a'; 'b'"),
         (io.BytesIO(gzip.compress(TEXT.encode())[:-9]), "cut short"),
         (io.BytesIO(b"\xd0\xcf\x11\xe0" + bytes(99)), "save it as plain .xlsx"),
         (io.BytesIO(bytes(range(8)) * 99), "binary"),

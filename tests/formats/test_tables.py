@@ -35,7 +35,6 @@ def with_column(title, *values):
         "job,machine 1,time 1,machine 2,time 2\nGate,Saw,25,Paint booth,1.5\nRail,Saw,15,,\n",
         "|job|machine|time|\n|-|-|-|\n|Gate|Saw|25|\n|Gate|Paint booth|1.5|\n|Rail|Saw|15|\n",
         'job  machine  time\nGate Saw 25\nGate "Paint booth" 1.5\nRail   Saw 15\n',
-        with_column("Note", '"two\nlines"', "", "x"),
         CSV.replace(TITLES, "Product,Order,Machine,Time\n"),
         "time 2,machine 2,time 1,machine 1,job\n1.5,Paint booth,25,Saw,Gate\n,,15,Saw,Rail\n",
         with_column("Release date", 0, "", 0),
@@ -52,7 +51,7 @@ def test_layouts(read, text):
         (CSV.replace("duration", "cost"), "line 1: there is no duration column"),
         (CSV.replace("1.5", ""), "line 3, column 4: the duration is missing"),
         (CSV.replace("1.5", "n/a").replace("\n", "\r\n\r\n"), "line 5, column 4: .*'n/a'"),
-        (CSV.replace("1.5", "1:30"), "line 3, column 4: .*clock time"),
+        (CSV.replace("1.5", "1:30"), "line 2, column 4: .*no unit.*'1:30'.*line 3"),
         (CSV.replace("1.5", "1,5"), "line 3: the cells do not match"),
         (CSV.replace("1.5", '"1,500"'), "line 3, column 4: the comma"),
         (CSV.replace(",", ";").replace("1.5", "1.500"), "line 3, column 4: the point"),
@@ -60,15 +59,7 @@ def test_layouts(read, text):
         (CSV.replace("Paint booth", "#N/A"), "line 3, column 3: '#N/A'"),
         (CSV.replace(",2,", ",,"), "line 3, column 2: the step is missing"),
         (CSV + "Rail,1,Saw,15\n", "line 5: job 'Rail' has step '1' here and at line 4$"),
-        (CSV + "Rail,1,Laser,9\n", "line 5: .*choice of machines"),
-        (CSV.replace("Paint booth", "Saw/Laser"), "line 3, column 3: .*choice of machines"),
-        (CSV.replace("Paint booth", "Dip or Spray"), "choice of machines"),
-        (with_column("Machine 2", "Laser", "", ""), "choice of machines"),
-        (with_column("Release", 0, 0, 5), "line 4, column 5 .*release dates"),
-        (with_column("Due Date", "2030-01-31", "", ""), "line 2, column 5 .*deadlines"),
-        (with_column("Set-up (min)", 0, 2, 0), "set-up times"),
         (with_column("Duration (h)", 1, 2, 3), "both .* could be the duration"),
-        (with_column("Unit", "min", "h", "min"), "line 3, column 5: .*one unit"),
         (with_column("Note", '"open', "", ""), "line 2: a quotation mark is not closed"),
     ],
 )
@@ -83,7 +74,8 @@ def test_refusals(read, text, message):
         (CSV.replace("Rail,1,Saw", "Rail,1,saw."), "'Saw' and 'saw.' look alike"),
         (CSV.replace("Gate,2", ",2"), "line 3, column 1: an empty job cell"),
         (CSV.replace("Gate,2", "Gtae,2"), "line 3, column 2: job 'Gtae' has no step 1"),
-        ("order,part,machine,time\nA,a,x,1\nA,b,y,2\n", "'part' varies within one"),
+        (with_column("Note", '"two\nlines"', "", "x"), "not used: column 'Note'$"),
+        (CSV.replace("Paint booth", "Dip/Spray"), "'Dip/Spray' was read as one machine"),
         ("job,machine,time\na,1,1\na,2,1\na,about 1,1\n", "line 4.*most are numbers"),
         (with_column("Qty", 1, 1, 20), "'Qty' was ignored"),
         (with_column("Time", 1, 1, 20), "'Time' was ignored"),
@@ -93,6 +85,12 @@ def test_refusals(read, text, message):
 def test_doubts(read, text, message):
     with pytest.warns(FormatWarning, match=message):
         read(text)
+
+
+def test_an_order_of_several_parts_may_be_several_jobs(read):
+    unused = pytest.warns(FormatWarning, match="not used: column 'part'")
+    with unused, pytest.warns(FormatWarning, match="'part' varies within one"):
+        assert read("order,part,machine,time\nA,a,x,1\nA,b,y,2\n").num_jobs == 1
 
 
 def test_numbered_jobs_and_machines(read):
@@ -108,16 +106,16 @@ def test_accents_in_two_forms_are_one_name(read):
 def test_a_sheet_of_operations(read, workbook):
     rows = [["Plan"], [], *([None, *row] for row in ROWS)]
     rows[4][4] = 1.5000000000000002
-    assert read(workbook(Notes=[["for Monday"]], Plan=rows)) == SHOP
+    with pytest.warns(FormatWarning, match="not used: sheet 'Notes'"):
+        assert read(workbook(Notes=[["for Monday"]], Plan=rows)) == SHOP
     assert read(workbook(May=ROWS[:2], June=ROWS), name="June") == SHOP
 
 
 @pytest.mark.parametrize(
     ("sheets", "message"),
     [
-        ({"A": [*ROWS, ["Rail", 2, "Saw", datetime.time(1, 30)]]}, "'A', cell D5: .*clock time"),
+        ({"A": [*ROWS, ["Rail", 2, "Saw", datetime.time(1, 30)]]}, "cell D2: .*no unit.*D5"),
         ({"A": [*ROWS, ["Rail", 2, "Saw", datetime.date(2030, 5, 1)]]}, "cell D5: .*date"),
-        ({"A": ROWS, "Jobs": [["job", "due"], ["Gate", 9]]}, "'Jobs', cell B2 .*deadlines"),
         ({"A": ROWS, "Setups": [[0, 1], [1, 0]]}, "set-up times"),
         ({"Machines": [[2, 1]], "Times": [[5, 6], [7, 8]]}, "1 and 2 jobs"),
         ({"Machines": [[2, 1]], "Times": [[5]]}, "'Times', cell B1: the duration is missing"),
@@ -140,7 +138,7 @@ def test_workbook_refusals(read, workbook, sheets, message):
         ([[1, 2], [2]], [[5, 6], [7]]),
         ([["x", "y"], ["y"]], [[5, 6], [7]]),
         (
-            [["O2", "O1", "job", "note"], [2, 1, "a", "rush"], [None, 2, "b"]],
+            [["O2", "O1", "job"], [2, 1, "a"], [None, 2, "b"]],
             [["job", "O1", "O2", "Total"], ["a", 5, 6, 11], ["b", 7, None, 7]],
         ),
         ([[None, 0, 1], [0, 1, 2], [1, 2]], [[None, 0, 1], [0, 5, 6], [1, 7]]),

@@ -52,10 +52,11 @@ def test_what_is_written_is_the_json_of_a_general_shop(book, planned, tmp_path):
 
 def test_only_what_the_first_release_reads_rightly_is_version_1():
     classic = Instance([[(0, 1)]])
-    named = Instance([[Operation({0: 1}, name="cut")]])
-    results = jspqa.solve(classic), jspqa.solve(classic, objective="flow-time"), jspqa.solve(named)
+    named, thirds = Instance([[Operation({0: 1}, name="cut")]]), Instance([[(0, 1 / 3)]])
+    results = [jspqa.solve(shop) for shop in (classic, named, thirds)]
+    results.append(jspqa.solve(classic, objective="flow-time"))
     versions = [(s["version"], s["instance"]["version"]) for s in map(result_to_dict, results)]
-    assert versions == [(1, 1), (2, 1), (2, 2)]
+    assert versions == [(1, 1), (1, 1), (2, 2), (2, 1)]
 
 
 @pytest.mark.parametrize("weight", [0.5, Decimal("10.001")])
@@ -135,12 +136,11 @@ def test_keys_that_were_not_used_are_named_in_one_note():
 
 
 def test_a_classic_shop_is_read_as_before_and_names_its_unused_keys():
-    step = STEP | {"after": ["b"], "tooltip": "hi", "start": "2027-01-04", "task": "cut"}
+    step = STEP | {"tooltip": "hi", "start": "2027-01-04", "task": "cut"}
     job = {"name": "a", "due": "-", "deadline": "", "weight": "5 kg", "traveler": 7, "ops": [step]}
     shop = {"objective": "x", "jobs": [job], "machines": [{"name": "saw", "shifts": [[8, 16]]}]}
-    keys = "'weight', 'traveler', 'after', 'tooltip', 'shifts', 'objective'"
-    dated = pytest.warns(FormatWarning, match="'start' was ignored")
-    with dated, pytest.warns(FormatWarning, match=f"not used: {keys}$"):
+    keys = "'weight', 'traveler', 'shifts', 'objective', 'tooltip', 'start'"
+    with pytest.warns(FormatWarning, match=f"not used: {keys}$"):
         assert read(shop) == Instance({"a": [("saw", 2)]})
 
 

@@ -128,7 +128,7 @@ def test_ticks_resolve_the_finest_time_of_any_rule_and_weights_may_have_decimals
         ({"a": [Operation({})]}, {}, "job 'a', step 0: no machine"),
         ({"a": [Operation("saw")]}, {}, "job a, step 0: .*dict from machines"),
         ({"a": [Operation({"saw": 1}, lag=-1)]}, {}, "step 0: the lag -1 is negative"),
-        ({"a": [Operation({"saw": 1 / 3})]}, {}, "more than 9 decimals"),
+        ({"a": [Operation({"saw": 1 / 7})]}, {}, "more than 9 decimals"),
         ({"a": Job(STEP, release=-1)}, {}, "job 'a': the release date -1 is negative"),
         ({"a": Job(STEP, weight=-1)}, {}, "the weight -1 is negative"),
         ({"a": Job(STEP, due="Monday")}, {}, "job a: the due date must be a number"),

@@ -13,6 +13,7 @@ from jspqa._text import counted, listed, printable
 from jspqa.cli.terminal import remark
 from jspqa.errors import InputError
 from jspqa.formats import FORMATS
+from jspqa.formats.hints import Hints
 from jspqa.formats.reading import read_with_report
 from jspqa.model import Instance
 from jspqa.model.costs import OBJECTIVES
@@ -33,6 +34,7 @@ class Source:
     name: str | None
     encoding: str | None
     drop_zero_durations: bool
+    hints: Hints
 
     def read(self) -> Instance:
         """Read the instance, and say on standard error what was read and what is in doubt."""
@@ -42,6 +44,7 @@ class Source:
             name=self.name,
             encoding=self.encoding,
             drop_zero_durations=self.drop_zero_durations,
+            hints=self.hints,
         )
         shop = reading.instance
         where = "standard input" if self.path == "-" else self.path
@@ -54,6 +57,8 @@ class Source:
         remark(printable(f"Read {what} ({reading.format}): {', '.join(sizes)}"))
         if kinds := rules(shop):
             remark(f"It has {listed(kinds)}.")
+        for line in reading.understood:
+            remark(f"  {printable(line)}")
         for note in reading.notes:
             remark(f"Note: {printable(note)}")
         if zeros := int((shortest_durations(shop) == 0).sum()):
@@ -79,9 +84,14 @@ def reads_instance(command: Command) -> Command:
         name: str | None,
         encoding: str | None,
         drop_zero_durations: bool,
+        begin: str | None,
+        column: tuple[str, ...],
+        date_order: str | None,
+        unit: str | None,
         **rest: Any,
     ) -> None:
-        command(source=Source(file, format, name, encoding, drop_zero_durations), **rest)
+        hints = Hints(begin, _columns(column), date_order, unit)
+        command(source=Source(file, format, name, encoding, drop_zero_durations, hints), **rest)
 
     return stack(
         click.argument("file", type=click.Path(readable=False, allow_dash=True)),
@@ -98,7 +108,41 @@ def reads_instance(command: Command) -> Command:
             is_flag=True,
             help="Take a duration of 0 to mean that the job skips the machine.",
         ),
+        click.option(
+            "--from",
+            "begin",
+            metavar="DATE",
+            help='When the plan begins, such as 2027-01-04, "2027-01-05 10:00" or now.',
+        ),
+        click.option(
+            "--column",
+            multiple=True,
+            metavar="ROLE=TITLE",
+            help='What a column holds, such as "due=Promise" or "ignore=Qty". May be repeated.',
+        ),
+        click.option(
+            "--date-order",
+            type=click.Choice(("dmy", "mdy"), case_sensitive=False),
+            help="Whether 05/02/2027 has the day or the month first.",
+        ),
+        click.option(
+            "--unit",
+            metavar="UNIT",
+            help="seconds, minutes, hours or days: of the plan, and of times that name none.",
+        ),
     )(with_source)
+
+
+def _columns(options: tuple[str, ...]) -> dict[str, list[str]]:
+    columns: dict[str, list[str]] = {}
+    for option in options:
+        role, _, title = map(str.strip, option.partition("="))
+        if not (role and title):
+            raise InputError(
+                f'--column takes a role and a title, as in "due=Promise", not {option!r}'
+            )
+        columns.setdefault(role, []).append(title)
+    return columns
 
 
 objective_option = click.option(

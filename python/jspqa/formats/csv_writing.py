@@ -20,8 +20,9 @@ from jspqa.model.instance import clock, labels, numbering, quickest_machines
 from jspqa.model.labels import Dialect
 from jspqa.model.schedule import timetable
 
-# What a spreadsheet would run. The reader takes the guarding apostrophe off again.
+# What a spreadsheet would run, and ditto marks. The reader takes the guarding apostrophe off again.
 _FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
+_DITTO = re.compile(r"""'*"|''+""")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+([.,][0-9]+)?")
 # Text that a spreadsheet would turn into another number, such as 007 or 12E3, is put in quotes.
 # That is all the mark that CSV has for text; any other would change the name for other readers.
@@ -110,9 +111,9 @@ def exact_time(instance: Instance, ticks: int) -> str:
 
 
 def _as_text(name: str) -> str:
-    return f"'{name}" if _FORMULA.match(name) else name
+    return f"'{name}" if _FORMULA.match(name) or _DITTO.fullmatch(name) else name
 
 
 def _as_given(cell: str) -> str:
     """A cell of the user's, where a minus sign alone makes no formula."""
-    return cell if _NEGATIVE_NUMBER.fullmatch(cell) else _as_text(cell)
+    return cell if _NEGATIVE_NUMBER.fullmatch(cell) or _DITTO.fullmatch(cell) else _as_text(cell)

@@ -16,18 +16,24 @@ from jspqa.formats.report import replan_members, report_members
 from jspqa.model import Event, Instance, Result, Schedule
 from jspqa.model.costs import MAKESPAN, Cost, user_cost
 from jspqa.model.document import CLASSIC_VERSION, FORMAT, GENERAL_VERSION
-from jspqa.model.instance import is_plain, to_document
+from jspqa.model.instance import classic_labels, is_plain, to_document
 from jspqa.model.moves import Replanned
 from jspqa.model.values import number
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
     """An instance as a JSON object."""
-    if not is_plain(instance):
+    if not _is_classic(instance):
         return to_document(instance)
     members = classic_members(instance, lambda ticks: _time(instance, ticks))
     order = ("name", "time_scale", "job_names", "machine_names", "jobs")
-    return {"format": FORMAT, "version": CLASSIC_VERSION} | {key: members[key] for key in order}
+    content = {"format": FORMAT, "version": CLASSIC_VERSION} | {key: members[key] for key in order}
+    return content | ({"labels": labels} if (labels := classic_labels(instance)) else {})
+
+
+def _is_classic(instance: Instance) -> bool:
+    """The first release knows no thirds of a unit."""
+    return is_plain(instance) and instance.time_scale % 3 != 0
 
 
 def classic_members(instance: Instance, time: Callable[[int], object]) -> dict[str, Any]:
@@ -43,7 +49,7 @@ def classic_members(instance: Instance, time: Callable[[int], object]) -> dict[s
 
 def schedule_to_dict(schedule: Schedule) -> dict[str, Any]:
     """A schedule as a JSON object, with its instance."""
-    is_general = not is_plain(schedule.instance)
+    is_general = not _is_classic(schedule.instance)
     return {
         "format": "jspqa-schedule",
         "version": GENERAL_VERSION if is_general else CLASSIC_VERSION,
@@ -58,7 +64,7 @@ def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]
     """A result as a JSON object, with its history and its instance. `with_cost` gives even version
     1 the members that version 2 adds."""
     instance = _checks.of_type("result", result, Result).instance
-    is_general = not is_plain(instance) or result.objective != MAKESPAN
+    is_general = not _is_classic(instance) or result.objective != MAKESPAN
     with_cost |= is_general
     costed = {
         "objective": result.objective,

@@ -53,7 +53,7 @@ def read_plan(path: Any, instance: Instance, *, encoding: str | None = None) -> 
             if isinstance(content, tuple):
                 plan = _from_json(parse_json(content[0]), instance, doubts)
             else:
-                plan = _from_table(_rows(content, instance), instance, doubts)
+                plan = _from_table(_rows(content["jobs"], instance), instance, doubts)
             flatten_starts(instance, plan.starts)
             flatten_machines(instance, plan.machines)
         except InputError as error:
@@ -98,9 +98,15 @@ def _stored_job_names(stored: Any) -> list[str] | None:
 def _rows(content: list[_native.JobRows], instance: Instance) -> dict[str, list[_Row]]:
     """Each job's rows, in the order of their steps if the table has them."""
 
-    def row(place: str, machine: str | None, start: Any, duration: Any) -> _Row:
-        ticks = to_ticks(instance, exact_ratio(start[0], 10 ** start[1]), f"{place}: the start")
-        return _Row(place, machine, ticks, duration and exact_ratio(duration[0], 10 ** duration[1]))
+    def number(place: str, text: str, what: str) -> int | Decimal:
+        return exact_ratio(*_native.read_numbers([(text, place)], what, False)[0])
+
+    def row(place: str, cells: dict[str, str]) -> _Row:
+        ticks = to_ticks(instance, number(place, cells["start"], "start"), f"{place}: the start")
+        duration = None
+        with suppress(FormatError):
+            duration = number(place, cells.get("duration", ""), "duration")
+        return _Row(place, cells.get("machine"), ticks, duration)
 
     return {name: [row(*cells) for cells in rows] for name, rows in content}
 

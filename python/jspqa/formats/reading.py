@@ -2,30 +2,37 @@
 
 from __future__ import annotations
 
+import logging
 import warnings
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from jspqa import _checks, _native
 from jspqa.errors import FormatError, FormatWarning, InputError
+from jspqa.formats.hints import Begin, Columns, Hints, in_python_words
 from jspqa.formats.sources import Source, opened
 from jspqa.model import Instance
 from jspqa.model.instance import from_native, is_plain
 
 FORMATS = tuple(_native.format_names())
 
-_ALIASES = {"txt": "standard", "jsplib": "standard", "tsv": "csv"}
+_ALIASES = {"txt": "standard", "jsplib": "standard", "tsv": "csv", "xls": "xlsx", "ods": "xlsx"}
 _MAX_LISTED = 200
+_NO_HINTS = Hints()
+_OF_TABLES = ("csv", "xlsx")
+_LOG = logging.getLogger("jspqa")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """An instance, the format that it was found in, and any doubts about it."""
+    """An instance, the format that it was found in, any doubts, and how it was understood."""
 
     instance: Instance
     format: str
     notes: tuple[str, ...]
+    understood: tuple[str, ...] = ()
 
 
 def read(
@@ -35,18 +42,33 @@ def read(
     name: str | None = None,
     drop_zero_durations: bool = False,
     encoding: str | None = None,
+    begin: Begin | None = None,
+    columns: Columns | None = None,
+    date_order: str | None = None,
+    unit: str | None = None,
 ) -> Instance:
-    """Read an instance from a path, a file object, "-" (standard input) or a DataFrame.
+    """Read an instance from a file, a folder of tables, "-" (standard input), a file object, a
+    DataFrame or a dict of DataFrames.
 
     The format (one of `FORMATS`) and the encoding are found from the content unless given. `name`
     picks one instance of a collection, by its name or its position from 1. `drop_zero_durations`
     is for data where 0 means "skips the machine".
 
-    Raises FormatError, naming the line or cell, and warns with FormatWarning where in doubt.
+    `begin` is the date of time 0. `columns` maps roles to titles, as in {"due": "Promise"}.
+    `date_order` is "dmy" or "mdy". `unit` is that of the shop, and of numbers that have none.
+
+    Raises FormatError, naming the line or cell. Warns with FormatWarning where in doubt, and of
+    what was not used. The logger "jspqa" is told at level INFO how tables were understood.
     """
-    reading = read_with_report(
-        source, format=format, name=name, drop_zero_durations=drop_zero_durations, encoding=encoding
-    )
+    with _python_words():
+        reading = read_with_report(
+            source,
+            format=format,
+            name=name,
+            drop_zero_durations=drop_zero_durations,
+            encoding=encoding,
+            hints=Hints(begin, columns, date_order, unit),
+        )
     warn_of_doubts([reading])
     return reading.instance
 
@@ -57,10 +79,15 @@ def read_all(
     format: str | None = None,
     drop_zero_durations: bool = False,
     encoding: str | None = None,
+    begin: Begin | None = None,
+    columns: Columns | None = None,
+    date_order: str | None = None,
+    unit: str | None = None,
 ) -> list[Instance]:
     """Read every instance of a collection. The arguments are those of `read`."""
-    with opened(source) as loaded:
-        readings = [_finished(r, drop_zero_durations) for r in parse(loaded, format, encoding)]
+    with _python_words(), opened(source, may_be_several=True) as loaded:
+        found = parse(loaded, format, encoding, Hints(begin, columns, date_order, unit))
+        readings = [_finished(reading, drop_zero_durations) for reading in found]
     warn_of_doubts(readings)
     return [reading.instance for reading in readings]
 
@@ -72,31 +99,50 @@ def read_with_report(
     name: str | None = None,
     drop_zero_durations: bool = False,
     encoding: str | None = None,
+    hints: Hints = _NO_HINTS,
 ) -> Reading:
-    """Like `read`, but return the format and the doubts rather than warn."""
+    """Like `read`, but return the doubts rather than warn, and name the command's options."""
     if name is not None:
         _checks.of_type("name", name, str)
-    with opened(source) as loaded:
-        return _finished(_pick(parse(loaded, format, encoding), name), drop_zero_durations)
+    with opened(source, may_be_several=True) as loaded:
+        return _finished(_pick(parse(loaded, format, encoding, hints), name), drop_zero_durations)
 
 
-def parse(source: Source, format: str | None = None, encoding: str | None = None) -> list[Reading]:
+@contextmanager
+def _python_words() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(in_python_words(str(error))) from None
+
+
+def parse(source: Source, format: str | None, encoding: str | None, hints: Hints) -> list[Reading]:
     """Every instance of a source. One that has no name of its own is named after the file."""
     if format is not None:
         format = _checks.choice("format", _ALIASES.get(str(format), format), FORMATS)
     if encoding is not None:
         encoding = ascii(_checks.of_type("encoding", encoding, str))[1:-1]
-    found = _native.read_instances(source.data, format, source.encoding or encoding)
+    data, options = source.files or source.data, (source.encoding or encoding, hints.native())
+    found = _native.read_instances(data, format, *options)
     if format is None and source.label.lower().endswith(".fjs") and found[0][2] == "standard":
         with suppress(FormatError):  # Where the numbers fit both layouts, the extension decides.
-            found = _native.read_instances(source.data, "fjsplib", source.encoding or encoding)
+            found = _native.read_instances(data, "fjsplib", *options)
     stems = (f"{source.stem or 'instance'}-{position}" for position in range(1, len(found) + 1))
-    return list(map(named_reading, found, [source.stem] if len(found) == 1 else stems))
+    readings = map(named_reading, found, [source.stem] if len(found) == 1 else stems)
+    return [r if r.format in _OF_TABLES else _with_hints(r, hints) for r in readings]
+
+
+def _with_hints(reading: Reading, hints: Hints) -> Reading:
+    shop, notes = hints.apply(reading.instance)
+    if hints.columns and not reading.understood:
+        notes.append("this file has no table, so the roles given to columns were not used")
+    return replace(reading, instance=shop, notes=(*reading.notes, *notes))
 
 
 def named_reading(found: _native.Found, default_name: str | None) -> Reading:
-    shop, (name, *labels), format, notes = found
-    return Reading(from_native(shop, name or default_name, *labels), format, tuple(notes))
+    shop, (name, *labels), format, notes, understood = found
+    instance = from_native(shop, name or default_name, *labels)
+    return Reading(instance, format, tuple(notes), tuple(understood))
 
 
 def _pick(readings: list[Reading], name: str | None) -> Reading:
@@ -128,7 +174,7 @@ def _finished(reading: Reading, drop_zero_durations: bool) -> Reading:
     if is_plain(reading.instance) and reading.instance.total_work == 0:
         raise FormatError("every duration is 0, so dropping those leaves nothing")
     try:
-        return Reading(reading.instance.without_zero_durations(), reading.format, reading.notes)
+        return replace(reading, instance=reading.instance.without_zero_durations())
     except InputError as error:
         raise FormatError(str(error)) from None
 
@@ -137,5 +183,7 @@ def warn_of_doubts(readings: list[Reading]) -> None:
     """Warn of each note, at the line that called the public reader."""
     for reading in readings:
         prefix = f"{reading.instance.name}: " if reading.instance.name else ""
+        for line in reading.understood:
+            _LOG.info("%s%s", prefix, line)
         for note in reading.notes:
-            warnings.warn(prefix + note, FormatWarning, stacklevel=3)
+            warnings.warn(prefix + in_python_words(note), FormatWarning, stacklevel=3)

@@ -10,6 +10,7 @@ from jspqa.model import Instance
 from jspqa.model.clock import exact_ratio
 from jspqa.model.costs import Cost, cost_scale
 from jspqa.model.document import GENERAL_VERSION
+from jspqa.model.instance import native
 
 T = TypeVar("T")
 
@@ -46,6 +47,7 @@ def to_ticks(instance: Instance, time: object, what: str) -> int:
     if isinstance(time, int):
         return time * instance.time_scale
     ticks = Fraction(str(time)) * instance.time_scale
+    ticks = _as_stored(ticks, instance)
     if ticks.denominator != 1:
         raise FormatError(
             f"{what} is {time}, not a multiple of {instance.user_time(1)}, the shop's precision"
@@ -62,7 +64,18 @@ def to_cost(instance: Instance, objective: str, cost: object, what: str) -> Cost
     if exact is None or not exact.is_finite() or abs(exact.adjusted()) > 40:
         raise FormatError(f"{what} must be a cost, not {cost!r:.40}")
     scale = cost_scale(instance, objective)
-    return cost * scale if isinstance(cost, int) else exact_ratio(exact * scale, 1)
+    if isinstance(cost, int):
+        return cost * scale
+    if scale % 3:
+        return exact_ratio(exact * scale, 1)
+    weight = native(instance).unit_weight()
+    return exact_ratio(round(Fraction(exact) * scale * weight), weight)
+
+
+def _as_stored(ticks: Fraction, instance: Instance) -> Fraction:
+    """A third of a unit is stored with a float's digits."""
+    is_close = abs(ticks - round(ticks)) <= abs(ticks) / 10**14
+    return Fraction(round(ticks)) if instance.time_scale % 3 == 0 and is_close else ticks
 
 
 def stored_times(stored: Any, instance: Instance, key: str = "starts") -> list[list[int]]:

@@ -22,7 +22,7 @@ from jspqa._text import listed, ordinal
 from jspqa.errors import FormatWarning, InputError
 from jspqa.model.clock import Clock, exact_ratio
 from jspqa.model.document import Document, Jobs, document, pair_matrices
-from jspqa.model.labels import Labels
+from jspqa.model.labels import Labels, stored_names
 from jspqa.model.numbering import Lists, Numbering
 from jspqa.model.parts import Job, Machine, Operation
 
@@ -40,7 +40,8 @@ class Instance:
     names. Jobs may differ in length and revisit machines; durations may be zero.
 
     Every time that the API returns is a whole number of ticks. Decimals are scaled exactly by
-    `time_scale`, a power of ten, and `user_time` converts back. Timedeltas count as seconds.
+    `time_scale`, and `user_time` converts back. The scale is a power of ten, unless there are
+    thirds, such as 20 minutes in hours. Timedeltas count as seconds.
     """
 
     name: str | None
@@ -67,11 +68,12 @@ class Instance:
         """Returns the doubts about it."""
         text = json.dumps(content, ensure_ascii=False, check_circular=False)
         hidden = text if text.isascii() else text.translate(_HIDE_SURROGATES)
-        shop, (_, jobs, machines, scale, operations), _, doubts = _native.read_document(hidden)
+        shop, found, _, doubts, _ = _native.read_document(hidden)
+        _, jobs, machines, scale, operations, labels = found
         if hidden != text:
             jobs = [job.translate(_SHOW_SURROGATES) for job in jobs or ()]
             machines = [machine.translate(_SHOW_SURROGATES) for machine in machines or ()]
-        self._adopt(shop, name, jobs, machines, scale, operations)
+        self._adopt(shop, name, jobs, machines, scale, operations, labels)
         return doubts
 
     def _adopt(
@@ -82,20 +84,26 @@ class Instance:
         machine_names: Sequence[str] | None = None,
         time_scale: int = 1,
         operation_names: Sequence[str | None] = (),
+        labels: str | None = None,
     ) -> None:
+        """`labels` is JSON. In version 1 it holds the names of the operations, too."""
         offsets, machines, durations = arrays = shop.routes()
         for array in arrays:
             array.flags.writeable = False
         self._shop = shop
         self._numbering = Numbering(offsets)
         self._routes = Routes(machines, durations)
+        self._labels = Labels()
+        if labels is not None:
+            stored = json.loads(labels)
+            self._labels = Labels.from_json(stored, len(offsets) - 1, len(durations))
+            operation_names = operation_names or stored_names(stored, len(durations))
         unnamed = len(durations) - len(operation_names) if operation_names else 0
         self._operation_names = (*operation_names, *[None] * unnamed)
         self.name = None if name is None else str(name)
         self.job_names = tuple(job_names or map(str, range(len(offsets) - 1)))
         self.machine_names = tuple(machine_names or map(str, range(shop.num_machines())))
         self.time_scale = time_scale
-        self._labels = Labels()
 
     @property
     def unit(self) -> str | None:
@@ -207,14 +215,25 @@ class Instance:
             kept = durations > 0
             offsets = np.concatenate([[0], np.cumsum(kept)])[self._numbering.offsets].tolist()
             shop = _native.Shop(offsets, machines[kept], durations[kept], self.num_machines)
-            return from_native(shop, *self._names())
+            left = np.flatnonzero(kept).tolist()
+            names = [self._operation_names[op] for op in left] if self._operation_names else ()
+            return with_labels(
+                from_native(shop, *self._names(), names), self._labels.of_operations(left)
+            )
         jobs = {name: _without_zeros(name, self._job(n)) for n, name in enumerate(self.job_names)}
-        return from_document(self._document(jobs), self.name)
+        times = (self._shop.operation(op)[0] for op in range(self.num_operations))
+        left = [op for op, choices in enumerate(times) if any(time for _, time in choices)]
+        return with_labels(
+            from_document(self._document(jobs), self.name), self._labels.of_operations(left)
+        )
 
     def _document(self, jobs: Mapping[str, Job] | None = None) -> Document:
+        """With other `jobs`, it has no labels."""
+        stored = {} if jobs else self._labels.to_json()
         jobs = jobs or {name: self._job(job) for job, name in enumerate(self.job_names)}
         machines = {name: self._machine(index) for index, name in enumerate(self.machine_names)}
-        return document(jobs, machines, name=self.name, time_scale=self.time_scale)
+        content = document(jobs, machines, name=self.name, time_scale=self.time_scale)
+        return content | ({"labels": stored} if stored else {})
 
     def _names(self) -> tuple[str | None, tuple[str, ...], tuple[str, ...], int]:
         return self.name, self.job_names, self.machine_names, self.time_scale
@@ -233,16 +252,17 @@ class Instance:
 
     def __getstate__(self) -> tuple[Any, ...] | Document:
         if is_plain(self):
-            return self._numbering.offsets.tolist(), *self._routes, *self._names()
+            stored = [(), json.dumps(labels)] if (labels := classic_labels(self)) else []
+            return self._numbering.offsets.tolist(), *self._routes, *self._names(), *stored
         return self._document()
 
     def __setstate__(self, state: tuple[Any, ...] | Document) -> None:
         if isinstance(state, dict):
             self._read(state, state["name"])
         else:
-            offsets, machines, durations, name, job_names, machine_names, time_scale = state
+            offsets, machines, durations, name, job_names, machine_names, *rest = state
             shop = _native.Shop(offsets, machines, durations, len(machine_names))
-            self._adopt(shop, name, job_names, machine_names, time_scale)
+            self._adopt(shop, name, job_names, machine_names, *rest)
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
@@ -265,7 +285,7 @@ class Routes(NamedTuple):
 
 
 def from_native(shop: _native.Shop, *names: Any) -> Instance:
-    """`names` are its name, job names, machine names, time scale and operation names, if any."""
+    """`names` are its name, job names, machine names, time scale, operation names and labels."""
     instance = Instance.__new__(Instance)
     instance._adopt(shop, *names)
     return instance
@@ -285,6 +305,12 @@ def to_document(instance: Instance) -> Document:
 
 def labels(instance: Instance) -> Labels:
     return instance._labels
+
+
+def classic_labels(instance: Instance) -> dict[str, Any]:
+    """The labels as version 1 stores them, where operations are pairs and have no names."""
+    names = instance._operation_names
+    return instance._labels.to_json() | ({"operations": [*names]} if names else {})
 
 
 def with_labels(instance: Instance, labels: Labels) -> Instance:
@@ -355,8 +381,8 @@ def has_changeovers(instance: Instance) -> bool:
 
 
 def is_plain(instance: Instance) -> bool:
-    """Whether it is a classic shop with no optional field at all, as the first formats hold."""
-    return not rules(instance) and not operation_names(instance)
+    """Whether it is a classic shop with no further rule, as the first formats hold."""
+    return not rules(instance)
 
 
 def require_classic(instance: Instance, who: str, *, due_dates: bool = True) -> None:

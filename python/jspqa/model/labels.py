@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -35,6 +36,7 @@ class Labels:
         origin: The wall-clock time of time 0, if the file has dates. There is then a unit, too.
         shifts_until: The time, in ticks, to which weekly shifts have been laid out.
         steps: The user's own number of each operation, unless all jobs count 1, 2, 3.
+        running: The operations that the file marks as under way. Their starts are fixed.
         job_columns: What else the file says of each job, such as its product and its customer.
         operation_columns: What else it says of each operation.
     """
@@ -43,6 +45,7 @@ class Labels:
     origin: datetime | None = None
     shifts_until: int | None = None
     steps: tuple[str, ...] = ()
+    running: tuple[int, ...] = ()
     job_columns: tuple[Column, ...] = ()
     operation_columns: tuple[Column, ...] = ()
     dialect: Dialect = Dialect()  # noqa: RUF009 (a tuple)
@@ -54,6 +57,7 @@ class Labels:
             "origin": self.origin and self.origin.isoformat(sep=" "),
             "shifts_until": self.shifts_until,
             "steps": list(self.steps),
+            "running": list(self.running),
             "job_columns": [[title, list(cells)] for title, cells in self.job_columns],
             "operation_columns": [[title, list(cells)] for title, cells in self.operation_columns],
             "dialect": self.dialect != Dialect() and list(self.dialect),
@@ -70,16 +74,30 @@ class Labels:
                 origin=None if origin is None else datetime.fromisoformat(origin),
                 shifts_until=stored.get("shifts_until"),
                 steps=_cells(stored["steps"], operations) if "steps" in stored else (),
+                running=tuple(stored.get("running", ())),
                 job_columns=_columns(stored.get("job_columns", ()), jobs),
                 operation_columns=_columns(stored.get("operation_columns", ()), operations),
                 dialect=Dialect(*stored.get("dialect", ())),
             )
-            labels._check()
+            labels._check(operations)
         except (AttributeError, TypeError, ValueError) as error:
             raise FormatError(f"the 'labels' are damaged: {error}") from None
         return labels
 
-    def _check(self) -> None:
+    def of_operations(self, kept: Sequence[int]) -> Labels:
+        """For the same jobs with only these operations."""
+        columns = (Column(title, _at(cells, kept)) for title, cells in self.operation_columns)
+        running = set(self.running)
+        return replace(
+            self,
+            steps=self.steps and _at(self.steps, kept),
+            running=tuple(new for new, old in enumerate(kept) if old in running),
+            operation_columns=tuple(columns),
+        )
+
+    def _check(self, operations: int) -> None:
+        if not all(type(op) is int and 0 <= op < operations for op in self.running):
+            raise ValueError("'running' must list operations")
         if self.unit not in UNITS and (self.unit is not None or self.origin is not None):
             raise ValueError(f"the unit must be one of {', '.join(UNITS)}")
         if self.origin is not None and self.origin.tzinfo is not None:
@@ -89,6 +107,19 @@ class Labels:
         delimiter, mark = self.dialect
         if delimiter not in tuple(DELIMITERS) or mark not in (".", ","):
             raise ValueError("the dialect is not known")
+
+
+def stored_names(stored: dict[str, Any], operations: int) -> list[str | None]:
+    """The names of a classic shop's operations, which are stored among its labels."""
+    names = stored.get("operations", [])
+    is_fit = isinstance(names, list) and len(names) in (0, operations)
+    if not is_fit or not all(isinstance(name, str | None) for name in names):
+        raise FormatError("the 'labels' are damaged: 'operations' must name each operation")
+    return [*names]
+
+
+def _at(cells: Sequence[str], indices: Sequence[int]) -> tuple[str, ...]:
+    return tuple(cells[index] for index in indices)
 
 
 def _cells(cells: Any, count: int) -> tuple[str, ...]:

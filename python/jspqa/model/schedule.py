@@ -15,7 +15,15 @@ from jspqa.model.breaches import Explainer
 from jspqa.model.columns import plan_columns
 from jspqa.model.costs import Cost, checked_objective, from_units
 from jspqa.model.frames import plan_frame
-from jspqa.model.instance import Instance, clock, has_choices, native, numbering, quickest_machines
+from jspqa.model.instance import (
+    Instance,
+    clock,
+    has_choices,
+    labels,
+    native,
+    numbering,
+    quickest_machines,
+)
 from jspqa.model.numbering import Lists
 
 if TYPE_CHECKING:
@@ -57,6 +65,12 @@ class Schedule:
             first = Explainer(instance, starts, machines, ends).explain(broken[0])
             more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
             raise InputError(f"not a valid schedule: {first}{more}")
+        until = labels(instance).shifts_until
+        if until is not None and ends.max() > until:
+            raise InputError(
+                f"the plan goes on past {clock(instance).instant(until)}, up to which the weekly "
+                "shifts are laid out; let it begin later"
+            )
         chosen = quickest_machines(instance) if machines is None else machines
         self.instance = instance
         self.makespan = int(completions.max())

@@ -32,7 +32,7 @@ def with_starts(shop: Instance, starts: Mapping[int, int | None]) -> Instance:
 
 def running_operations(shop: Instance) -> list[int]:
     """Those that an order book marks as under way. It does not say since when."""
-    return []
+    return [*labels(shop).running]
 
 
 def _variant(shop: Instance, rules: _native.Shop, scale: int) -> Instance:

@@ -1,22 +1,47 @@
 //! The readers of instances and schedules.
 
-use jspqa_core::formats::{self, Format, JobStarts, Number, Reading, ScheduleFile, Start};
+use std::collections::HashMap;
+
+use jspqa_core::formats::{self, Format, PlanRow, PlanTable, Reading, ScheduleFile};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::{FormatError, InputError};
 use crate::shop::Shop;
 
 type Names = Option<Vec<String>>;
-type Labels = (Option<String>, Names, Names, i64, Vec<Option<String>>);
-type Found = (Shop, Labels, &'static str, Vec<String>);
-/// A whole number, and the decimals that it is to be shifted by.
-type Exact = (i64, u32);
-type StartRow = (String, Option<String>, Exact, Option<Exact>);
+type Labels = (Option<String>, Names, Names, i64, Vec<Option<String>>, Option<String>);
+type Found = (Shop, Labels, &'static str, Vec<String>, Vec<String>);
+type Cells = (String, HashMap<&'static str, String>);
 
 fn found(reading: Reading) -> Found {
     let Reading { name, job_names, machine_names, time_scale, operation_names, .. } = reading;
-    let labels = (name, job_names, machine_names, time_scale, operation_names);
-    (Shop(reading.shop), labels, reading.format.name(), reading.notes)
+    let labels = (name, job_names, machine_names, time_scale, operation_names, reading.labels);
+    (Shop(reading.shop), labels, reading.format.name(), reading.notes, reading.understood)
+}
+
+#[pyclass(frozen, module = "jspqa._native")]
+struct Hints(formats::Hints);
+
+#[pymethods]
+impl Hints {
+    #[new]
+    fn new(
+        columns: Vec<(String, String)>,
+        date_order: Option<&str>,
+        unit: Option<&str>,
+        begin: Option<i64>,
+        today: i64,
+    ) -> PyResult<Self> {
+        let hints = formats::Hints::new(&columns, date_order, unit);
+        let mut hints = hints.map_err(|error| InputError::new_err(error.to_string()))?;
+        (hints.begin, hints.today) = (begin, today);
+        Ok(Self(hints))
+    }
+
+    fn unit(&self) -> Option<&'static str> {
+        self.0.unit()
+    }
 }
 
 fn refusal(error: formats::FormatError) -> PyErr {
@@ -34,15 +59,44 @@ fn max_file_bytes() -> usize {
 }
 
 #[pyfunction]
+fn is_table_file(name: &str) -> bool {
+    formats::is_table_file(name)
+}
+
+#[derive(FromPyObject)]
+enum Data {
+    File(PyBackedBytes),
+    Files(Vec<(String, PyBackedBytes)>),
+}
+
+#[pyfunction]
 fn read_instances(
     py: Python<'_>,
-    data: &[u8],
+    data: Data,
     format: Option<&str>,
     encoding: Option<&str>,
+    hints: &Hints,
 ) -> PyResult<Vec<Found>> {
     let format = Format::ALL.into_iter().find(|known| Some(known.name()) == format);
-    let readings = py.detach(|| formats::read(data, format, encoding)).map_err(refusal)?;
-    Ok(readings.into_iter().map(found).collect())
+    let readings = py.detach(|| match &data {
+        Data::File(bytes) => formats::read_with(bytes, format, encoding, &hints.0),
+        Data::Files(files) => formats::read_files(files, format, encoding, &hints.0),
+    });
+    Ok(readings.map_err(refusal)?.into_iter().map(found).collect())
+}
+
+#[pyfunction]
+fn read_dates(cells: Vec<(String, String)>, order: Option<&str>) -> PyResult<Vec<Option<i64>>> {
+    formats::read_dates(&cells, order).map_err(refusal)
+}
+
+#[pyfunction]
+fn read_numbers(
+    cells: Vec<(String, String)>,
+    what: &str,
+    comma_locale: bool,
+) -> PyResult<Vec<(i64, i64)>> {
+    formats::read_numbers(&cells, what, comma_locale).map_err(refusal)
 }
 
 #[pyfunction]
@@ -63,29 +117,38 @@ enum Own {
 #[allow(clippy::large_enum_variant)]
 enum ScheduleContent {
     Json((String, Option<Own>)),
-    Table(Vec<(String, Vec<StartRow>)>),
+    Table {
+        jobs: Vec<(String, Vec<Cells>)>,
+        begins: Option<String>,
+        unit: Option<&'static str>,
+        comma_locale: bool,
+    },
 }
 
 #[pyfunction]
 fn read_schedule(py: Python<'_>, data: &[u8]) -> PyResult<ScheduleContent> {
-    let exact = |number: Number| (number.units, number.decimals);
-    let row = |Start { place, machine, time, duration }| {
-        (place, machine, exact(time), duration.map(exact))
-    };
-    let job = |(name, starts): JobStarts| (name, starts.into_iter().map(row).collect());
+    let row = |(place, cells): PlanRow| (place, cells.into_iter().collect());
+    let job = |(name, rows): (_, Vec<_>)| (name, rows.into_iter().map(row).collect());
     let own = |own: Box<Result<Reading, formats::FormatError>>| match *own {
         Ok(reading) => Own::Instance(found(reading)),
         Err(error) => Own::Refusal(error.to_string()),
     };
     Ok(match py.detach(|| formats::read_schedule(data)).map_err(refusal)? {
         ScheduleFile::Json(text, instance) => ScheduleContent::Json((text, instance.map(own))),
-        ScheduleFile::Table(jobs) => ScheduleContent::Table(jobs.into_iter().map(job).collect()),
+        ScheduleFile::Table(PlanTable { jobs, begins, unit, comma_locale }) => {
+            let jobs = jobs.into_iter().map(job).collect();
+            ScheduleContent::Table { jobs, begins, unit, comma_locale }
+        }
     })
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(format_names, module)?)?;
     module.add_function(wrap_pyfunction!(max_file_bytes, module)?)?;
+    module.add_class::<Hints>()?;
+    module.add_function(wrap_pyfunction!(is_table_file, module)?)?;
+    module.add_function(wrap_pyfunction!(read_dates, module)?)?;
+    module.add_function(wrap_pyfunction!(read_numbers, module)?)?;
     module.add_function(wrap_pyfunction!(read_instances, module)?)?;
     module.add_function(wrap_pyfunction!(read_document, module)?)?;
     module.add_function(wrap_pyfunction!(read_schedule, module)?)

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt::Display;
 
-use super::number::{Mark, Number};
+use super::number::{Mark, Number, ONE, float};
 use super::{Format, FormatError, MAX_MACHINES, MAX_OPERATIONS, Reading, Result, error_at, quoted};
 use crate::model::{
     Instance, InstanceError, JobRules, MAX_TOTAL_WORK, MachineRules, OperationRules, Problem,
@@ -19,8 +19,10 @@ pub struct Draft {
     operation_names: Vec<Option<String>>,
     /// The first place where each kind of decimal mark was met, and in what.
     marks: Vec<(Mark, String, String)>,
-    /// The decimals that a tick must resolve.
-    pub decimals: u32,
+    /// The fewest ticks in one unit that make every time so far whole. `None` is 1.
+    scale: Option<i64>,
+    /// Whether the file states a scale that its decimals can only come close to.
+    rounds_to_scale: bool,
     weight_decimals: u32,
     /// Whether the file comes from where a point groups thousands.
     pub comma_locale: bool,
@@ -28,6 +30,8 @@ pub struct Draft {
     pub job_names: Option<Vec<String>>,
     pub machine_names: Option<Vec<String>>,
     pub notes: Vec<String>,
+    pub understood: Vec<String>,
+    pub labels: Option<String>,
 }
 
 /// Puts `item` at `index` of a list that ends early, unless it is what a gap stands for anyway.
@@ -47,11 +51,42 @@ impl Draft {
         place: impl Display,
     ) -> Result<Number> {
         let text = text.to_string();
+        if self.rounds_to_scale && what != "weight" {
+            let scale = self.scale.unwrap_or(1);
+            let ticks = float(&text).map(|time| time * scale as f64).filter(|t| t.abs() < 1e16);
+            let ticks = ticks.filter(|ticks| (ticks - ticks.round()).abs() <= 1e-14 * ticks.abs());
+            let key = ticks.map(|ticks| ticks.round() as i128 * (ONE / i128::from(scale)));
+            if let Some(number) = key.and_then(Number::from_key) {
+                return Ok(number);
+            }
+        }
         match Number::parse(text.trim()) {
             Ok(number) => Ok(self.marked(what, number, place)),
             Err(_) if text.is_empty() => Err(error_at(place, format!("the {what} is missing"))),
             Err(cause) => Err(error_at(place, format!("the {what} {cause}"))),
         }
+    }
+
+    /// Makes ticks at least as fine as a file of ours says. False unless we could have written it.
+    pub fn set_scale(&mut self, scale: usize) -> bool {
+        let is_known =
+            scale > 0 && ONE % scale as i128 == 0 && final_scale(scale as i64) == scale as i64;
+        if is_known {
+            (self.scale, self.rounds_to_scale) = (Some(scale as i64), scale.is_multiple_of(3));
+        }
+        is_known
+    }
+
+    /// Makes ticks fine enough for a time.
+    pub fn resolve(&mut self, time: Number) -> Number {
+        self.scale = Some(time.refine(self.scale.unwrap_or(1)));
+        time
+    }
+
+    /// Whether numbers have been written with a decimal comma, and with a decimal point.
+    pub fn marks_met(&self) -> (bool, bool) {
+        let met = |marks: [Mark; 2]| marks.iter().any(|&mark| self.place_of(mark).is_some());
+        (met([Mark::Comma, Mark::CommaOrGroup]), met([Mark::Point, Mark::PointOrGroup]))
     }
 
     /// Reads a time that may lie before 0. Ticks will be fine enough for it.
@@ -62,8 +97,7 @@ impl Draft {
         at: impl Display,
     ) -> Result<Number> {
         let time = self.number(what, text, at)?;
-        self.decimals = self.decimals.max(time.decimals);
-        Ok(time)
+        Ok(self.resolve(time))
     }
 
     pub fn time(&mut self, what: &str, text: impl Display, place: impl Display) -> Result<Number> {
@@ -72,6 +106,12 @@ impl Draft {
 
     pub fn weight(&mut self, text: impl Display, place: impl Display) -> Result<Number> {
         let weight = not_negative("weight", self.number("weight", text, &place)?, &place)?;
+        if weight.thirds > 0 {
+            return Err(error_at(
+                place,
+                format!("the weight {weight} has too many decimals; round it"),
+            ));
+        }
         self.weight_decimals = self.weight_decimals.max(weight.decimals);
         Ok(weight)
     }
@@ -87,7 +127,7 @@ impl Draft {
         if machine >= MAX_MACHINES {
             return Err(error_at(place, format!("more than the limit of {MAX_MACHINES} machines")));
         }
-        self.decimals = self.decimals.max(duration.decimals);
+        self.resolve(duration);
         self.marked("duration", not_negative("duration", duration, &place)?, &place);
         Ok(())
     }
@@ -133,11 +173,6 @@ impl Draft {
         self.push(machine, duration, place)
     }
 
-    /// Names the operations, from the first on.
-    pub fn name_operations(&mut self, names: impl Iterator<Item = Option<String>>) {
-        names.enumerate().for_each(|(op, name)| set(&mut self.operation_names, op, name));
-    }
-
     pub fn end_job(&mut self) {
         self.job_ends.push(self.operations.len());
     }
@@ -181,15 +216,16 @@ impl Draft {
         check_names("job", &self.job_names, self.num_jobs())?;
         check_names("machine", &self.machine_names, machines)?;
 
-        let scaled = |&(machine, time): &(usize, Number)| (machine, time.scaled(self.decimals));
+        let time_scale = final_scale(self.scale.unwrap_or(1));
+        let scaled = |&(machine, time): &(usize, Number)| (machine, time.scaled(time_scale));
         let firsts = std::iter::once(&0).chain(&self.job_ends);
         let jobs =
             firsts.zip(&self.job_ends).map(|(&a, &b)| self.operations[a..b].iter().map(scaled));
         let routes = Instance::new(jobs, machines).map_err(|error| self.explain_routes(error))?;
-        let (rules, unit_weight) = (self.scaled_rules()?, 10_i64.pow(self.weight_decimals));
+        let unit_weight = 10_i64.pow(self.weight_decimals);
+        let rules = self.scaled_rules(time_scale, unit_weight)?;
         let shop = Problem::new(routes, rules, unit_weight).map_err(|error| self.explain(error))?;
-        let Self { name, job_names, machine_names, operation_names, notes, decimals, .. } = self;
-        let time_scale = 10_i64.pow(decimals);
+        let Self { name, job_names, machine_names, operation_names, notes, .. } = self;
         Ok(Reading {
             shop,
             format,
@@ -199,22 +235,25 @@ impl Draft {
             operation_names,
             time_scale,
             notes,
+            understood: self.understood,
+            labels: self.labels,
+            unused_keys: None,
         })
     }
 
-    fn scaled_rules(&mut self) -> Result<Rules> {
+    fn scaled_rules(&mut self, time_scale: i64, unit_weight: i64) -> Result<Rules> {
         let too_large = Cell::new(None);
-        let scale = |what: &'static str, decimals: u32| {
+        let scale = |what: &'static str, scale: i64| {
             let too_large = &too_large;
             move |number: Number| {
-                let ticks = number.scaled(decimals);
+                let ticks = number.scaled(scale);
                 if ticks.unsigned_abs() > MAX_TOTAL_WORK as u64 {
                     too_large.set(Some((what, number)));
                 }
                 ticks
             }
         };
-        let (time, weight) = (scale("time", self.decimals), scale("weight", self.weight_decimals));
+        let (time, weight) = (scale("time", time_scale), scale("weight", unit_weight));
         let rules = std::mem::take(&mut self.rules).map(time, weight);
         too_large.get().map_or(Ok(rules), |(what, number)| {
             let cause = "is more than 2^50 of the finest decimal in use; use a coarser unit";
@@ -278,7 +317,7 @@ impl Draft {
     }
 
     /// A number such as `1,250` is read only if other numbers show what its mark means.
-    fn check_marks(&self) -> Result<()> {
+    pub fn check_marks(&self) -> Result<()> {
         let point = self.place_of(Mark::Point).is_some();
         let comma = self.place_of(Mark::Comma).is_some();
         let unclear = |mark, what| {
@@ -299,7 +338,12 @@ impl Draft {
     }
 }
 
-fn not_negative(what: &str, number: Number, place: impl Display) -> Result<Number> {
+/// A scale that decimals can hold is raised to a power of ten.
+fn final_scale(scale: i64) -> i64 {
+    (0..=9).map(|power| 10_i64.pow(power)).find(|power| power % scale == 0).unwrap_or(scale)
+}
+
+pub fn not_negative(what: &str, number: Number, place: impl Display) -> Result<Number> {
     if number.units < 0 {
         return Err(error_at(place, format!("the {what} {number} is negative")));
     }

@@ -4,8 +4,11 @@
 //! A reader never guesses in silence: it refuses, naming the place, or it leaves a note.
 
 mod archive;
+mod book;
+mod dates;
 mod draft;
 mod encoding;
+mod hints;
 mod json;
 mod matrix;
 mod modelling;
@@ -16,14 +19,18 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod units;
 mod unmodelled;
 
 use std::fmt::Display;
 
 use archive::Content;
+pub use hints::{Hints, read_dates, read_numbers};
 pub use json::read_own;
-pub use number::Number;
-pub use table::{JobStarts, Start};
+use number::Number;
+pub use table::is_table_file;
+pub use table::plan::{PlanRow, PlanTable};
+use table::{Likeness, Tables};
 
 use crate::model::Problem;
 
@@ -33,6 +40,8 @@ pub const MAX_BYTES: usize = 256 << 20;
 pub const MAX_OPERATIONS: usize = 10_000_000;
 /// The most machines of a file, over all its instances.
 pub const MAX_MACHINES: usize = 1_000_000;
+/// The most sheets of a workbook, and the most files of a folder or an archive.
+pub const MAX_TABLES: usize = 1000;
 
 /// Why a file cannot be read, with the line or cell where there is one.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -114,10 +123,16 @@ pub struct Reading {
     pub machine_names: Option<Vec<String>>,
     /// By operation. The list may end early.
     pub operation_names: Vec<Option<String>>,
-    /// Ticks in one of the file's time units: a power of ten.
+    /// Ticks in one of the file's time units: a power of ten, unless there are thirds.
     pub time_scale: i64,
     /// Doubts that the user should hear of.
     pub notes: Vec<String>,
+    /// How its tables were understood, in a few lines.
+    pub understood: Vec<String>,
+    /// A JSON object of what only outputs need: the unit, the date of time 0, other columns.
+    pub labels: Option<String>,
+    /// For JSON records that were read as a table: their keys that were not used.
+    unused_keys: Option<Vec<String>>,
 }
 
 impl Reading {
@@ -135,43 +150,85 @@ impl Reading {
 /// Reads every instance of a file; there is at least one. The format and the encoding are found
 /// from the content unless they are given.
 pub fn read(bytes: &[u8], format: Option<Format>, encoding: Option<&str>) -> Result<Vec<Reading>> {
+    read_with(bytes, format, encoding, &Hints::default())
+}
+
+/// As [`read`]. The hints are for tables; no other format looks at them.
+pub fn read_with(
+    bytes: &[u8],
+    format: Option<Format>,
+    encoding: Option<&str>,
+    hints: &Hints,
+) -> Result<Vec<Reading>> {
     if format.map_or_else(|| numpy::recognise(bytes), |format| format == Format::Numpy) {
         return numpy::read(bytes);
     }
     let bytes = match (archive::unpack(bytes)?, format) {
-        (Content::Workbook(bytes), None | Some(Format::Xlsx)) => {
-            return table::read_workbook(&bytes);
+        (Content::Workbook(kind, bytes), None | Some(Format::Xlsx)) => {
+            let tables =
+                Tables { grids: table::workbook::sheets(kind, &bytes)?, ..Tables::default() };
+            return book::read(&tables, Format::Xlsx, hints);
         }
-        (Content::Workbook(_), Some(other)) => {
+        (Content::Workbook(..), Some(other)) => {
             return Err(FormatError(format!("this is an xlsx workbook, not {}", other.name())));
         }
+        (Content::Files(files), _) => return read_files(&files, format, encoding, hints),
         (Content::Plain(bytes), _) => bytes,
     };
     let (text, doubt) = encoding::decode(&bytes, encoding)?;
     let readings = match format {
-        None => read_detected(&text).map_err(|error| encoding::blame(error, &doubt))?,
+        None => read_detected(&text, hints).map_err(|error| encoding::blame(error, &doubt))?,
         Some(Format::Xlsx) => return Err(FormatError("this is not an xlsx workbook".into())),
-        Some(Format::Json) => json::read(&text).map_err(|error| encoding::blame(error, &doubt))?,
+        Some(Format::Json) => {
+            json::read(&text, hints).map_err(|error| encoding::blame(error, &doubt))?
+        }
         Some(format @ (Format::MiniZinc | Format::Opl)) => vec![modelling::read(&text, format)?],
-        Some(Format::Csv) => vec![table::read_delimited(&text)?],
+        Some(Format::Csv) => read_delimited(&text, hints)?,
         Some(_) => text::read(&text, format)?,
     };
     Ok(readings.into_iter().map(|reading| reading.with_doubt(&doubt)).collect())
 }
 
-fn read_detected(text: &str) -> Result<Vec<Reading>> {
+/// Reads named files as the tables of one book.
+pub fn read_files(
+    files: &[(String, impl AsRef<[u8]>)],
+    format: Option<Format>,
+    encoding: Option<&str>,
+    hints: &Hints,
+) -> Result<Vec<Reading>> {
+    if let Some(other) = format.filter(|format| ![Format::Csv, Format::Xlsx].contains(format)) {
+        let cause =
+            format!("it holds {} files, and {} is a format of one", files.len(), other.name());
+        return Err(FormatError(cause));
+    }
+    let tables = Tables::of_files(files, encoding, &hints.columns)?;
+    let readings = book::read(&tables, Format::Csv, hints)?.into_iter();
+    Ok(readings.map(|reading| reading.with_doubt(&tables.doubt)).collect())
+}
+
+fn read_delimited(text: &str, hints: &Hints) -> Result<Vec<Reading>> {
+    let grids = vec![table::delimited_grid(text, &table::NEEDED, &hints.columns)?];
+    book::read(&Tables { grids, ..Tables::default() }, Format::Csv, hints)
+}
+
+fn read_detected(text: &str, hints: &Hints) -> Result<Vec<Reading>> {
     if json::recognise(text) {
-        json::read(text)
-    } else if let Some(reading) = modelling::read_detected(text) {
-        Ok(vec![reading?])
-    } else if text::recognise(text) {
-        text::read(text, None)
-    } else {
-        match table::recognise(text) {
-            table::Likeness::Whole => Ok(vec![table::read_delimited(text)?]),
-            table::Likeness::Partial(missing) => text::read(text, None).map_err(|_| missing),
-            table::Likeness::None => text::read(text, None),
-        }
+        return json::read(text, hints);
+    }
+    if let Some(reading) = modelling::read_detected(text) {
+        return Ok(vec![reading?]);
+    }
+    if text::recognise(text) {
+        return text::read(text, None);
+    }
+    match table::recognise(text, &hints.columns) {
+        Likeness::Whole => read_delimited(text, hints),
+        Likeness::None if hints.columns.is_empty() => text::read(text, None),
+        likeness => text::read(text, None).or_else(|as_text| {
+            let is_table = likeness == Likeness::Partial || !hints.columns.is_empty();
+            read_delimited(text, hints)
+                .map_err(|as_table| if is_table { as_table } else { as_text })
+        }),
     }
 }
 
@@ -179,22 +236,25 @@ fn read_detected(text: &str) -> Result<Vec<Reading>> {
 pub enum ScheduleFile {
     /// Text for the caller to parse, with the instance in it if it is a file of our own.
     Json(String, Option<Box<Result<Reading>>>),
-    Table(Vec<JobStarts>),
+    Table(PlanTable),
 }
 
 /// Unpacks and decodes a schedule, and reads it if it is a table.
 pub fn read_schedule(bytes: &[u8]) -> Result<ScheduleFile> {
-    match archive::unpack(bytes)? {
-        Content::Workbook(bytes) => table::workbook_starts(&bytes).map(ScheduleFile::Table),
+    let grids = match archive::unpack(bytes)? {
+        Content::Workbook(kind, bytes) => table::workbook::sheets(kind, &bytes)?,
+        Content::Files(files) => Tables::of_files(&files, None, &[])?.grids,
         Content::Plain(bytes) => {
             let (text, doubt) = encoding::decode(&bytes, None)?;
-            if !json::recognise(&text) {
-                return table::delimited_starts(&text).map(ScheduleFile::Table);
+            if json::recognise(&text) {
+                let own = json::read_own(&text);
+                let own = own.map(|own| own.map(|own| own.with_doubt(&doubt)).into());
+                return Ok(ScheduleFile::Json(json::without_comments(&text).into_owned(), own));
             }
-            let own = json::read_own(&text).map(|own| own.map(|own| own.with_doubt(&doubt)).into());
-            Ok(ScheduleFile::Json(json::without_comments(&text).into_owned(), own))
+            vec![table::delimited_grid(&text, &table::plan::NEEDED, &[])?]
         }
-    }
+    };
+    table::plan::read(&grids).map(ScheduleFile::Table)
 }
 
 /// Reads the parts of a collection, whose machines count towards one limit.

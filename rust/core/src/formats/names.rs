@@ -7,6 +7,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::number::{Number, count};
 use super::quoted;
 
+pub const MACHINE_WORDS: [&str; 3] = ["m", "mc", "machine"];
+
 /// A label in lower case, with only its letters and digits and without what is in brackets.
 pub fn squash(label: &str) -> String {
     let label = label.split(['(', '[']).find(|part| !part.is_empty()).unwrap_or("");
@@ -56,8 +58,7 @@ impl<'a> Names<'a> {
     pub fn lookalikes(&self, what: &str) -> Option<String> {
         let mut seen = HashMap::new();
         self.names.iter().find_map(|&name| {
-            let key = count(name).map_or_else(|| loosely(name), |number| number.to_string());
-            let (first, second) = (quoted(seen.insert(key, name)?), quoted(name));
+            let (first, second) = (quoted(seen.insert(code(name), name)?), quoted(name));
             Some(format!("{first} and {second} look alike, but were read as two {what}s"))
         })
     }
@@ -74,4 +75,19 @@ impl<'a> Names<'a> {
 fn loosely(name: &str) -> String {
     let letters = name.trim_end_matches('.').nfkc().filter(|c| !matches!(c, ' ' | '_' | '-'));
     letters.flat_map(char::to_lowercase).collect()
+}
+
+/// Text in lower case, and without accents.
+pub fn folded(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let letters =
+        text.nfkd().filter(|&letter| !unicode_normalization::char::is_combining_mark(letter));
+    letters.flat_map(char::to_lowercase).collect::<String>().replace('ß', "ss").replace('ı', "i")
+}
+
+/// What two spellings of one code have in common: `007`, `7` and `7.0`, or `Saw` and `SAW`.
+pub fn code(name: &str) -> String {
+    count(name).map_or_else(|| loosely(name), |number| number.to_string())
 }

@@ -54,7 +54,7 @@ fn read_archive(bytes: &[u8]) -> Result<Vec<Reading>> {
     let (mut members, mut shapes) = (Vec::new(), Vec::new());
     for index in 0..zip.len() {
         let file = zip.by_index(index).map_err(damaged)?;
-        let name = file.name().trim_end_matches(".npy").to_owned();
+        let name = file.name().map_err(damaged)?.trim_end_matches(".npy").to_owned();
         let mut content = Vec::new();
         bytes_left -= expand(file, &mut content, bytes_left)?;
         let at_name = |error| error_at(quoted(&name), error);

@@ -150,7 +150,7 @@ proptest! {
         let fraction = format!("{:0width$}{}", units % scale, "0".repeat(zeros));
         let plain = format!("{}.{fraction}", units / scale);
         for text in [plain.replace('.', ","), plain, format!("{units}e-{decimals}")] {
-            let expected = i128::from(units) * 10_i128.pow(9 - decimals);
+            let expected = i128::from(units) * 27 * 10_i128.pow(9 - decimals);
             prop_assert_eq!(Number::scan(&text).map(Number::key), Ok(expected));
         }
     }

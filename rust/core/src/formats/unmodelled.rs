@@ -7,6 +7,7 @@ use super::number::Number;
 use super::{FormatError, error_at};
 
 pub const CHOICE: &str = "a choice of machines (a flexible job shop)";
+pub const MAXIMUM_LAGS: &str = "maximum lags";
 
 /// Each feature, with what a label for it starts with, and what it may hold anywhere.
 const FEATURES: [(&str, &[&str], &[&str]); 7] = [
@@ -56,7 +57,7 @@ pub fn never_modelled(key: &str) -> Option<&'static str> {
     if is_one_of(&["worker", "tool", "secondresource"]) {
         Some("workers or tools as second resources")
     } else if is_one_of(&["maxlag", "maximumlag", "maxwait", "nowait"]) {
-        Some("maximum lags")
+        Some(MAXIMUM_LAGS)
     } else {
         is_one_of(&["transport", "travel"]).then_some("transport by pair of machines")
     }

@@ -40,7 +40,7 @@ pub enum Field {
 
 /// The keys of one kind of object, in lower case and without spaces. The first of a field is ours.
 pub struct Schema {
-    noun: &'static str,
+    pub noun: &'static str,
     fields: &'static [(Field, &'static [&'static str])],
     /// Fields that also go by the titles of a table's column.
     titled: &'static [(Field, Role)],
@@ -58,6 +58,7 @@ pub const SHOP: Schema = Schema {
                 "format",
                 "version",
                 "timescale",
+                "labels",
                 "numjobs",
                 "nummachines",
                 "jobnames",

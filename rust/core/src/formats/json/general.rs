@@ -46,7 +46,10 @@ pub fn is_needed(jobs: &[Entry], shop: Option<&Json>) -> bool {
 pub fn note_on_classic(jobs: &[Entry], shop: Option<&Json>, reading: &mut Reading) {
     let mut fields = Fields::default();
     let objects = objects(jobs, shop).chain(shop.map(|shop| (&SHOP, shop)));
+    let of_records = reading.unused_keys.take();
+    let objects = objects.filter(|found| of_records.is_none() || found.0.noun != OPERATION.noun);
     objects.for_each(|(schema, object)| fields.survey(schema, object));
+    of_records.iter().flatten().for_each(|key| fields.pass_over(key));
     // A list of machines adds nothing to a classic shop, but for their counts.
     if let Some((key, list)) = shop.and_then(|shop| shop.get(&["machines"])) {
         let known: HashSet<_> = reading.machine_names.iter().flatten().cloned().collect();

@@ -25,9 +25,10 @@ pub use value::{Json, Member};
 
 use super::draft::Draft;
 use super::names::Names;
-use super::number::MAX_DECIMALS;
-use super::table::{self, Grid, Origin, Role};
-use super::{Format, FormatError, Reading, Result, collect, error_at, quoted, unmodelled};
+use super::table::{Grid, Origin, Role, Tables};
+use super::{
+    Format, FormatError, Hints, Reading, Result, book, collect, error_at, quoted, unmodelled,
+};
 
 /// The newest version of our own objects that can be read.
 const VERSION: usize = 2;
@@ -73,7 +74,7 @@ pub fn read_own(text: &str) -> Option<Result<Reading>> {
 }
 
 /// Reads every instance of a JSON text.
-pub fn read(text: &str) -> Result<Vec<Reading>> {
+pub fn read(text: &str, hints: &Hints) -> Result<Vec<Reading>> {
     let text = without_comments(text);
     let root = parse(&text)?;
     let is_instance = |v: &Json| Matrices::by_usual_keys(v).is_some() || own_kind(v).is_some();
@@ -83,16 +84,16 @@ pub fn read(text: &str) -> Result<Vec<Reading>> {
     if root.items().next().is_some() && root.items().all(is_instance)
         || lists_records && root.get(&JOBS_KEYS).is_none()
     {
-        return read_collection(&inside());
+        return read_collection(&inside(), hints);
     }
-    let error = match instance(&root) {
+    let error = match instance(&root, hints) {
         Ok(reading) => return Ok(vec![reading]),
         Err(error) if is_shop(&root, &dialect) => return Err(error),
         Err(error) => error,
     };
     let collection = inside();
     if !collection.shops.is_empty() {
-        return read_collection(&collection);
+        return read_collection(&collection, hints);
     }
     let mut keys = Vec::new();
     gather_keys(&root, &mut keys);
@@ -110,7 +111,10 @@ fn gather_keys<'a>(value: &'a Json, keys: &mut Vec<&'a str>) {
     inner.for_each(|item| gather_keys(item, keys));
 }
 
-fn read_collection(Collection { shops, others }: &Collection) -> Result<Vec<Reading>> {
+fn read_collection(
+    Collection { shops, others }: &Collection,
+    hints: &Hints,
+) -> Result<Vec<Reading>> {
     let beside = Json::Object(others.iter().copied().cloned().collect());
     refuse_unmodelled(&beside)?;
     let unused: Vec<_> =
@@ -118,7 +122,7 @@ fn read_collection(Collection { shops, others }: &Collection) -> Result<Vec<Read
     let unused = listed_once(unused.iter().map(|member| member.0.as_ref()));
     collect(shops.iter().zip(1..).map(|(&(key, shop), number)| {
         let place = || key.map_or(format!("instance {number}"), quoted);
-        let mut reading = instance(shop).map_err(|error| error_at(place(), error))?;
+        let mut reading = instance(shop, hints).map_err(|error| error_at(place(), error))?;
         name_unused(&mut reading.notes, unused.iter().copied());
         let is_wrapper = |key: &str| WRAPPERS.contains(&key.to_lowercase().as_str());
         reading.name = key.filter(|key| !is_wrapper(key)).map(String::from).or(reading.name);
@@ -153,7 +157,7 @@ fn mixes_jobs(list: &Json) -> bool {
 }
 
 /// Reads one shop. Only where the usual keys fail, or would leave work out, are others looked for.
-fn instance<'a>(root: &'a Json<'a>) -> Result<Reading> {
+fn instance<'a>(root: &'a Json<'a>, hints: &Hints) -> Result<Reading> {
     if let Some(kind) = own_kind(root) {
         return counts::apply(own(root, kind)?, root);
     }
@@ -161,7 +165,7 @@ fn instance<'a>(root: &'a Json<'a>) -> Result<Reading> {
     let translated = || translation::read(root, &dialect);
     let mut reading = match dialect.is_needed(root).then(translated).flatten() {
         Some(reading) => reading?,
-        None => by_usual_keys(root).or_else(|error| {
+        None => by_usual_keys(root, hints).or_else(|error| {
             let other = || dialect.is_foreign(root).then(translated).flatten();
             other().or_else(|| untitled(root)).unwrap_or(Err(error))
         })?,
@@ -179,7 +183,7 @@ fn instance<'a>(root: &'a Json<'a>) -> Result<Reading> {
     counts::apply(reading, root)
 }
 
-fn by_usual_keys(root: &Json) -> Result<Reading> {
+fn by_usual_keys(root: &Json, hints: &Hints) -> Result<Reading> {
     let jobs = jobs_of(root).filter(|jobs| !jobs.items().all(Json::is_scalar));
     let worded = || Matrices::by_words(root, true).filter(|_| jobs.is_none());
     let half = root.get(&[&MACHINE_KEYS[..2], &DURATION_KEYS[..2]].concat());
@@ -187,12 +191,12 @@ fn by_usual_keys(root: &Json) -> Result<Reading> {
     if let Some(matrices) = matrices.filter(|found| half.is_none() || !found.is_flow_shop()) {
         matrices.read(Format::Json)
     } else if let Some(jobs) = jobs_of(root) {
-        read_jobs(jobs, Some(root), Draft::default())
+        read_jobs(jobs, Some(root), Draft::default(), hints)
     } else if let Some((key, _)) = half {
         let cause = "both 'machines_matrix' and 'duration_matrix' are needed, each a list of rows";
         Err(error_at(quoted(key), cause))
     } else {
-        read_jobs(root, None, Draft::default())
+        read_jobs(root, None, Draft::default(), hints)
     }
 }
 
@@ -238,7 +242,7 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
     };
     match kind {
         "instance" => {}
-        "schedule" | "result" => return instance(member("instance")?),
+        "schedule" | "result" => return instance(member("instance")?, &Hints::default()),
         _ => {
             return Err(FormatError(format!(
                 "this is a jspqa {} file, not an instance",
@@ -256,16 +260,29 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
     let mut draft = Draft::default();
     draft.name = root.value(&["name"]).and_then(Json::text).map(String::from);
     (draft.job_names, draft.machine_names) = (names("job_names")?, names("machine_names")?);
-    if let Some(scale) = root.value(&["time_scale"]) {
-        let decimals = (0..=MAX_DECIMALS).find(|&power| scale.count() == Some(10_usize.pow(power)));
-        draft.decimals =
-            decimals.ok_or_else(|| FormatError("'time_scale' must be a power of ten".into()))?;
+    if let Some(scale) = root.value(&["time_scale"])
+        && !scale.count().is_some_and(|scale| draft.set_scale(scale))
+    {
+        let cause = "'time_scale' must be a power of ten, or a scale of clock times such as 60";
+        return Err(FormatError(cause.into()));
     }
+    draft.labels = root.value(&["labels"]).map(|labels| as_value(labels).to_string());
     if version == 1 {
-        return read_jobs(member("jobs")?, Some(root), draft);
+        return read_jobs(member("jobs")?, Some(root), draft, &Hints::default());
     }
     let jobs = member("jobs")?.list().ok_or_else(|| FormatError("'jobs' must be a list".into()))?;
     general::read(&entries(jobs), Some(root), draft)
+}
+
+fn as_value(json: &Json) -> serde_json::Value {
+    match json {
+        Json::Null => serde_json::Value::Null,
+        Json::Bool(truth) => (*truth).into(),
+        Json::Number(number) => json.count().map_or((*number).into(), Into::into),
+        Json::Text(text) => text.as_ref().into(),
+        Json::List(items) => items.iter().map(as_value).collect(),
+        Json::Object(members) => members.iter().map(|(k, v)| (k.as_ref(), as_value(v))).collect(),
+    }
 }
 
 /// Fails if a key for something that we do not model has a value, here or in an object inside.
@@ -289,14 +306,15 @@ fn entries<'a>(jobs: &'a [Json<'a>]) -> Vec<general::Entry<'a>> {
 
 /// Reads a list of jobs or of records, or an object from names to jobs. `shop` is the object that
 /// holds them, if there is one.
-fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft) -> Result<Reading> {
+fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft, hints: &Hints) -> Result<Reading> {
     let mut jobs = entries(root.list().unwrap_or(&[]));
     if jobs.first().is_some_and(|(_, _, job)| job.is_object() && job.value(&STEPS_KEYS).is_none()) {
         shop.map_or(Ok(()), refuse_unmodelled)?;
         if general::is_needed(&[], shop) {
             return Err(unmodelled::refuse("'machines'", "time off and changeovers"));
         }
-        let mut reading = read_records(jobs.into_iter().map(|(_, _, record)| (None, record)))?;
+        let mut reading =
+            read_records(jobs.into_iter().map(|(_, _, record)| (None, record)), hints)?;
         general::note_on_classic(&[], shop, &mut reading);
         return Ok(reading);
     }
@@ -328,12 +346,12 @@ fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft) -> Result<Readi
         return general::read(&jobs, shop, draft);
     }
     shop.map_or(Ok(()), refuse_unmodelled)?;
-    let mut reading = read_classic(&jobs, draft)?;
+    let mut reading = read_classic(&jobs, draft, hints)?;
     general::note_on_classic(&jobs, shop, &mut reading);
     Ok(reading)
 }
 
-fn read_classic(jobs: &[general::Entry], mut draft: Draft) -> Result<Reading> {
+fn read_classic(jobs: &[general::Entry], mut draft: Draft, hints: &Hints) -> Result<Reading> {
     let mut lists = Vec::new();
     for (name, index, job) in jobs {
         let label = JobLabel(name.as_deref(), *index);
@@ -358,8 +376,8 @@ fn read_classic(jobs: &[general::Entry], mut draft: Draft) -> Result<Reading> {
         let steps = steps.ok_or_else(|| error_at(label, "expected a list of operations"))?;
         records.extend(steps.iter().map(|step| (Some(name.as_str()), step)));
     }
-    let mut reading = read_records(records.into_iter())?;
-    if reading.shop.routes().num_jobs() != names.len() {
+    let mut reading = read_records(records.into_iter(), hints)?;
+    if names.iter().collect::<std::collections::HashSet<_>>().len() < names.len() {
         return Err(FormatError("two jobs have the same name".into()));
     }
     reading.notes.extend(draft.notes);
@@ -370,6 +388,7 @@ fn read_classic(jobs: &[general::Entry], mut draft: Draft) -> Result<Reading> {
 /// name, unless it holds that itself.
 fn read_records<'a>(
     records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)> + Clone,
+    hints: &Hints,
 ) -> Result<Reading> {
     let mut keys = Names::default();
     let is_nested = records.clone().any(|(job, _)| job.is_some());
@@ -392,5 +411,10 @@ fn read_records<'a>(
         cells.sort_unstable();
         cells.iter().try_for_each(|(column, text)| grid.push(number, *column, text))?;
     }
-    table::read_grid(&grid, Format::Json, keys.position("name").filter(|_| is_nested))
+    let mut hints = hints.clone();
+    hints
+        .columns
+        .extend((is_nested && keys.contains("name")).then(|| (Role::Operation, "name".into())));
+    let tables = Tables { grids: vec![grid], ..Tables::default() };
+    Ok(book::read(&tables, Format::Json, &hints)?.swap_remove(0))
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::formats::archive::too_large;
-use crate::formats::{FormatError, MAX_BYTES, MAX_OPERATIONS, Result, quoted};
+use crate::formats::{FormatError, MAX_BYTES, MAX_OPERATIONS, Result, error_at, quoted};
 
 const MAX_CELLS: usize = 5 * MAX_OPERATIONS;
 
@@ -27,6 +27,12 @@ struct Cell {
 
 pub struct Grid {
     pub origin: Origin,
+    /// The file's name, where it is one of several.
+    pub file: Option<String>,
+    /// The row and the column of each formula that was saved without its value.
+    pub unsaved: Vec<(usize, usize)>,
+    /// The row and the column of each short cell that an apostrophe marks as mere text.
+    guarded: Vec<(usize, usize)>,
     text: String,
     cells: Vec<Cell>,
     /// The number that the user knows each row by, and its first cell.
@@ -48,15 +54,25 @@ pub struct Place<'a> {
     column: Option<usize>,
 }
 
+/// A cell's text, or a piece of it, and where it stands.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    pub text: &'a str,
+    pub at: Place<'a>,
+}
+
 impl Grid {
     pub fn new(origin: Origin) -> Self {
-        Self { origin, text: String::new(), cells: Vec::new(), rows: Vec::new() }
+        let (unsaved, guarded, cells, rows) = Default::default();
+        Self { origin, file: None, unsaved, guarded, text: String::new(), cells, rows }
     }
 
     /// Adds a cell, trimmed and with its spaces and accents in one form. Cells come in order.
     pub fn push(&mut self, row: usize, column: usize, value: &str) -> Result<()> {
         let start = self.text.len();
-        append_clean(&mut self.text, value);
+        let bare = value.strip_prefix('\'').filter(|rest| needs_guard(rest));
+        self.guarded.extend(bare.filter(|bare| bare.len() <= 3).map(|_| (row, column)));
+        append_clean(&mut self.text, bare.unwrap_or(value));
         if self.text.len() == start {
             return Ok(());
         }
@@ -89,18 +105,51 @@ impl Grid {
         (0..self.rows.len()).map(|index| self.row(index))
     }
 
-    pub fn sheet_name(&self) -> &str {
-        if let Origin::Sheet(name) = &self.origin { name } else { "" }
+    /// The bytes of its text, and one more for each cell.
+    pub fn size(&self) -> usize {
+        self.text.len() + self.cells.len()
+    }
+
+    /// The name of its sheet, or else of its file without the folder and the extension.
+    pub fn name(&self) -> &str {
+        match (&self.origin, self.file.as_deref()) {
+            (Origin::Sheet(name), _) => name,
+            (_, Some(path)) => {
+                let file = path.rsplit('/').next().unwrap_or(path).trim_end_matches(".gz");
+                file.rsplit_once('.').map_or(file, |(stem, _)| stem)
+            }
+            _ => "",
+        }
+    }
+
+    /// What messages call it. Empty for the only table of a file that has no sheets.
+    pub fn label(&self) -> String {
+        let sheet = if let Origin::Sheet(name) = &self.origin { Some(name) } else { None };
+        let sheet = sheet.map(|name| format!("sheet {}", quoted(name)));
+        self.file.iter().map(|file| quoted(file)).chain(sheet).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Fails at the first formula without a value, among those in some columns.
+    pub fn check_saved(&self, matters: impl Fn(usize) -> bool) -> Result<()> {
+        let Some(&(row, column)) = self.unsaved.iter().find(|cell| matters(cell.1)) else {
+            return Ok(());
+        };
+        let cause = "the formula has no saved value; open the workbook in a spreadsheet program \
+                     and save it";
+        Err(error_at(Place { grid: self, row, column: Some(column) }, cause))
     }
 }
 
+/// Writers of CSV put an apostrophe before what a spreadsheet would take for a formula, and ours
+/// before a name that is a ditto mark.
+fn needs_guard(text: &str) -> bool {
+    let rest = text.trim_start_matches(|c: char| c == '\'' || c.is_whitespace());
+    rest.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        || text.trim_start_matches('\'') == "\""
+        || (text.len() > 1 && text.bytes().all(|byte| byte == b'\''))
+}
+
 fn append_clean(text: &mut String, value: &str) {
-    // Writers of CSV guard what a spreadsheet would take for a formula with an apostrophe.
-    let is_formula = |rest: &&str| {
-        let rest = rest.trim_start_matches(|c: char| c == '\'' || c.is_whitespace());
-        rest.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-    };
-    let value = value.strip_prefix('\'').filter(is_formula).unwrap_or(value);
     if value.bytes().all(|byte| byte.is_ascii_graphic()) {
         return text.push_str(value);
     }
@@ -139,12 +188,17 @@ impl<'a> Row<'a> {
         Place { column: Some(column), ..self.place() }
     }
 
+    pub fn is(self, other: Self) -> bool {
+        std::ptr::eq(self.cells, other.cells)
+    }
+
+    pub fn cell(self, column: usize) -> Text<'a> {
+        Text { text: self.get(column), at: self.at(column) }
+    }
+
     /// Whether the row opens with a word for a sum.
     pub fn is_total(self) -> bool {
-        let words = ["total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"];
-        self.cells()
-            .take(2)
-            .any(|(_, text)| words.contains(&crate::formats::names::squash(text).as_str()))
+        self.cells().take(2).any(|(_, text)| is_sum(text))
     }
 
     fn text(self, cell: &Cell) -> &'a str {
@@ -152,9 +206,53 @@ impl<'a> Row<'a> {
     }
 }
 
+/// Whether a cell holds just a word for a sum.
+pub fn is_sum(text: &str) -> bool {
+    const WORDS: &str = "total totals subtotal subtotals grandtotal sum summe gesamt gesamtsumme \
+                         zwischensumme ergebnis gesamtergebnis soustotal totalgeneral";
+    let letters = || text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase());
+    matches!(letters().next(), Some('t' | 's' | 'g' | 'z' | 'e'))
+        && WORDS.split(' ').any(|word| word.chars().eq(letters()))
+}
+
+impl<'a> Text<'a> {
+    pub fn with(self, text: &'a str) -> Self {
+        Self { text, ..self }
+    }
+
+    /// Whether it is a name, though it looks like a dash or a ditto mark.
+    pub fn is_guarded(self) -> bool {
+        let Place { grid, row, column } = self.at;
+        column.is_some_and(|column| grid.guarded.binary_search(&(row, column)).is_ok())
+    }
+
+    pub fn quoted(self) -> String {
+        quoted(self.text)
+    }
+
+    /// An error at its place, with `{}` in the cause standing for its text.
+    pub fn error(self, cause: &str) -> FormatError {
+        error_at(self.at, cause.replacen("{}", &quoted(self.text), 1))
+    }
+}
+
+impl Place<'_> {
+    /// The column's letters in a sheet, and otherwise its number.
+    pub fn column_name(&self) -> String {
+        let column = self.column.unwrap_or(0);
+        match self.grid.origin {
+            Origin::Sheet(_) => letters(column),
+            _ => (column + 1).to_string(),
+        }
+    }
+}
+
 impl fmt::Display for Place<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let row = self.row;
+        if let Some(file) = &self.grid.file {
+            write!(out, "{}, ", quoted(file))?;
+        }
         match (&self.grid.origin, self.column) {
             (Origin::Text { .. }, None) => write!(out, "line {row}"),
             (Origin::Text { .. }, Some(column)) => write!(out, "line {row}, column {}", column + 1),

@@ -1,178 +1,174 @@
-//! Finding the row of column titles, and what each column holds.
+//! Finding the row of column titles, and what each column may hold.
 
 use super::grid::{Grid, Origin, Row};
-use crate::formats::names::squash;
+use super::roles::{Fit, Role, Sureness};
+use super::words::Title;
+use crate::formats::names::folded;
+use crate::formats::number::Number;
 use crate::formats::{FormatError, Result, error_at, quoted};
 
 /// The titles must be among this many filled rows.
 pub const MAX_TITLE_ROWS: usize = 50;
+/// A row is told to be the titles by this many of its cells.
+const MAX_TELLING_CELLS: usize = 200;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Job,
-    Step,
-    /// A column that may number a job's operations, or may only name them.
-    Operation,
-    Machine,
-    Duration,
-    Start,
+/// The roles that the user gave to titles.
+pub type Assigned = [(Role, String)];
+
+#[derive(Clone)]
+pub struct Column {
+    pub at: usize,
+    pub title: Title,
+    fits: Vec<(Role, Fit)>,
 }
 
-const ROLES: [Role; 6] =
-    [Role::Job, Role::Step, Role::Operation, Role::Machine, Role::Duration, Role::Start];
-const LABEL_ENDINGS: &str = "id no nr num number index idx code key name";
-const UNITS: &str =
-    "s sec secs seconds m min mins minutes h hr hrs hour hours d day days ms ticks units";
-
-impl Role {
-    /// The titles of such a column, without spaces, the surest first.
-    fn titles(self) -> &'static str {
-        match self {
-            Self::Job => {
-                "job jobs auftrag trabajo workorder productionorder wo order lot batch part \
-                 product item project"
-            }
-            Self::Step => {
-                "step steps sequence seq operationsequence opseq operationorder oporder steporder \
-                 sequenceorder taskorder routingstep processstep position pos schritt reihenfolge \
-                 paso étape"
-            }
-            Self::Operation => {
-                "operation operations op task stage vorgang opération operación order"
-            }
-            Self::Machine => {
-                "machine machines maschine máquina maquina mach mc resource workcenter workcentre \
-                 workstation station equipment arbeitsplatz"
-            }
-            Self::Duration => {
-                "duration durations dur processingtime processingtimes processtime proctime \
-                 processing pt runtime operationtime optime machinetime tasktime dauer \
-                 bearbeitungszeit durée duree duración duracion cycletime time times zeit tiempo \
-                 temps minutes mins hours hrs seconds days length"
-            }
-            Self::Start => "start starttime starts begin",
+impl Column {
+    fn new(at: usize, text: &str, assigned: &Assigned) -> Self {
+        let mut title = Title::new(text);
+        let given = assigned.iter().filter(|(_, given)| is_same_title(given, text));
+        let mut fits: Vec<_> = given.map(|&(role, _)| (role, Fit::ASSIGNED)).collect();
+        if let Some(fit) = fits.iter_mut().find(|fit| fit.0 == Role::UnitTime) {
+            fit.0 = Role::Duration;
+            title.pieces.get_or_insert(1);
         }
+        if fits.is_empty() && (!title.words.is_empty() || title.unit.is_some()) {
+            fits.extend(Role::all().filter_map(|role| Some((role, role.fit(&title)?))));
+        }
+        Self { at, title, fits }
     }
 
-    fn word(self) -> &'static str {
-        self.titles().split(' ').next().unwrap_or("")
+    pub fn fit(&self, role: Role) -> Option<Fit> {
+        self.fits.iter().find(|fit| fit.0 == role).map(|fit| fit.1)
     }
 
-    /// How well a squashed title fits; less is better.
-    fn rank(self, title: &str) -> Option<(usize, usize)> {
-        let title = title.trim_end_matches(|c: char| c.is_ascii_digit());
-        self.titles().split(' ').enumerate().find_map(|(rank, word)| {
-            let ending = match (title.strip_prefix(word)?, self) {
-                ("", _) => 0,
-                (unit, Self::Duration | Self::Start) => {
-                    is_unit(unit.strip_prefix("in").unwrap_or(unit)).then_some(0)?
-                }
-                (ending, _) => 1 + LABEL_ENDINGS.split(' ').position(|known| known == ending)?,
-            };
-            Some((rank, ending))
-        })
+    pub fn is_assigned(&self, role: Role) -> bool {
+        self.fit(role) == Some(Fit::ASSIGNED)
     }
 
-    pub fn fits(self, title: &str) -> bool {
-        self.rank(&squash(title)).is_some()
+    /// Whether it has a role by more than a guess.
+    pub fn is(&self, role: Role) -> bool {
+        self.fit(role).is_some_and(|fit| fit.sureness < Sureness::Guess)
+    }
+
+    /// Whether it has any role by more than a guess.
+    pub fn is_known(&self) -> bool {
+        self.fits.iter().any(|&(role, _)| self.is(role))
     }
 }
 
-pub fn is_unit(word: &str) -> bool {
-    UNITS.split(' ').any(|unit| unit == word)
+pub fn is_same_title(given: &str, title: &str) -> bool {
+    folded(given).split_whitespace().eq(folded(title).split_whitespace())
 }
 
+#[derive(Clone)]
 pub struct Header<'a> {
     pub grid: &'a Grid,
     pub row: Row<'a>,
+    pub columns: Vec<Column>,
     index: usize,
-    titles: Vec<(usize, String)>,
 }
 
 impl<'a> Header<'a> {
-    /// The first row that has the most of the `needed` columns, if it has any.
-    pub fn find(grid: &'a Grid, needed: &[Role]) -> Option<Self> {
-        let candidates = grid.rows().take(MAX_TITLE_ROWS).enumerate().map(|(index, row)| {
-            let titles = row.cells().map(|(column, title)| (column, squash(title))).collect();
-            Self { grid, row, index, titles }
-        });
-        let mut best: Option<Self> = None;
-        for header in candidates.filter(Self::is_plausible) {
-            let found = header.count(needed);
-            if found == needed.len() {
-                return Some(header);
-            }
-            if found > best.as_ref().map_or(0, |best| best.count(needed)) {
-                best = Some(header);
+    /// The first row that has all the `needed` columns. Without one, the row with the most of
+    /// them, and then with the most titles that are known.
+    pub fn find(grid: &'a Grid, needed: &[Role], assigned: &Assigned) -> Option<Self> {
+        let at = |index: usize, cells: usize| {
+            let row = grid.row(index);
+            let columns = row.cells().take(cells).map(|(at, text)| Column::new(at, text, assigned));
+            Self { grid, row, index, columns: columns.collect() }
+        };
+        let mut best = None;
+        for (index, _) in grid.rows().take(MAX_TITLE_ROWS).enumerate() {
+            let header = at(index, MAX_TELLING_CELLS);
+            let score = header.score(needed);
+            if header.is_plausible() && best.is_none_or(|(_, best)| score > best) {
+                best = Some((index, score));
+                if score.0 == needed.len() {
+                    break;
+                }
             }
         }
-        best
+        best.map(|(index, _)| at(index, usize::MAX))
+    }
+
+    /// How much the row looks like titles. More is better. `Machine 2` is as often a value, and a
+    /// lone cell a caption.
+    pub fn score(&self, needed: &[Role]) -> (usize, usize, bool) {
+        let is_telling = |column: &&Column| column.title.number.is_none() && column.is_known();
+        let (telling, is_wide) = (self.columns.iter().filter(is_telling), self.columns.len() > 1);
+        let sure = needed.iter().filter(|&&role| self.has(role)).count();
+        let sure = if sure > 1 && is_wide { sure } else { 0 };
+        let numbers = self.row.cells().take(MAX_TELLING_CELLS).filter(|c| Number::resembles(c.1));
+        let is_words = 2 * numbers.count() < self.columns.len();
+        (sure, if is_wide && is_words { telling.count() } else { 0 }, is_wide)
     }
 
     /// Between spaces, the words of a sentence would pass for titles.
     fn is_plausible(&self) -> bool {
-        let is_known = |title: &str| {
-            title == "end"
-                || ROLES.iter().any(|role| role.rank(title).is_some())
-                || crate::formats::unmodelled::feature(title).is_some()
-        };
         !matches!(self.grid.origin, Origin::Text { delimiter: b' ' })
-            || self.titles.iter().all(|(_, title)| is_known(title))
+            || self.columns.iter().all(Column::is_known)
     }
 
-    /// How many of the roles have a column.
-    pub fn count(&self, roles: &[Role]) -> usize {
-        roles.iter().filter(|&&role| !self.ranked(role).is_empty()).count()
+    /// Whether a column has the role by more than a guess.
+    pub fn has(&self, role: Role) -> bool {
+        self.columns.iter().any(|column| column.is(role))
     }
 
-    /// Says which of the `needed` columns is missing, if one is.
-    pub fn missing(&self, needed: &[Role]) -> Option<FormatError> {
-        let role = needed.iter().find(|&&role| self.ranked(role).is_empty())?;
-        let titles: Vec<_> = self.row.cells().take(12).map(|(_, title)| quoted(title)).collect();
-        let (word, titles) = (role.word(), titles.join(", "));
-        let cause = format!("there is no {word} column among {titles}; title one '{word}'");
-        Some(error_at(self.row.place(), cause))
+    pub fn has_any(&self, roles: &[Role]) -> bool {
+        roles.iter().any(|&role| self.has(role))
     }
 
-    /// The columns that fit a role with their ranks, the best first.
-    fn ranked(&self, role: Role) -> Vec<((usize, usize), usize)> {
-        let fits = self.titles.iter().filter_map(|(at, title)| Some((role.rank(title)?, *at)));
-        let mut fits: Vec<_> = fits.collect();
-        fits.sort_unstable();
-        fits
+    /// Whether a column has the role, be it by a guess.
+    pub fn may_have(&self, role: Role) -> bool {
+        self.columns.iter().any(|column| column.fit(role).is_some())
     }
 
     /// Every column that fits a role, the best first.
-    pub fn candidates(&self, role: Role) -> Vec<usize> {
-        self.ranked(role).into_iter().map(|(_, column)| column).collect()
+    pub fn candidates(&self, role: Role) -> Vec<&Column> {
+        let mut fitting: Vec<_> = self.columns.iter().filter(|c| c.fit(role).is_some()).collect();
+        fitting.sort_by_key(|column| column.fit(role));
+        fitting
     }
 
     /// The columns that fit a role best, from left to right.
-    pub fn columns(&self, role: Role) -> Vec<usize> {
-        let ranked = self.ranked(role);
-        ranked.iter().take_while(|fit| fit.0 == ranked[0].0).map(|fit| fit.1).collect()
+    pub fn best(&self, role: Role) -> Vec<&Column> {
+        let mut fitting = self.candidates(role);
+        let best = fitting.first().map(|column| column.fit(role));
+        fitting.retain(|column| Some(column.fit(role)) == best);
+        fitting
     }
 
     /// The one column that fits a role best.
-    pub fn column(&self, role: Role) -> Result<Option<usize>> {
-        match self.columns(role)[..] {
-            [first, second, ..] => {
-                let (first, second, word) = (self.title(first), self.title(second), role.word());
-                let cause = format!("both {first} and {second} could be the {word}; keep one");
-                Err(error_at(self.row.place(), cause))
-            }
+    pub fn column(&self, role: Role) -> Result<Option<&Column>> {
+        match self.best(role)[..] {
+            [first, second, ..] => Err(self.either(role, first.at, second.at)),
             ref found => Ok(found.first().copied()),
         }
     }
 
-    pub fn required(&self, role: Role) -> Result<usize> {
-        self.missing(&[role]).map_or(Ok(()), Err)?;
-        Ok(self.column(role)?.unwrap_or_default())
+    pub fn required(&self, role: Role) -> Result<&Column> {
+        self.column(role)?.ok_or_else(|| self.missing(role))
     }
 
-    /// The first column whose squashed title is one of `words`.
-    pub fn titled(&self, words: &[&str]) -> Option<usize> {
-        self.titles.iter().find(|(_, title)| words.contains(&title.as_str())).map(|found| found.0)
+    pub fn either(&self, role: Role, first: usize, second: usize) -> FormatError {
+        let (word, choice) = (role.name(), self.option(role, first));
+        let (first, second) = (self.title(first), self.title(second));
+        let cause =
+            format!("both {first} and {second} could be the {word}; keep one, or choose as");
+        error_at(self.row.place(), format!("{cause} in {choice}"))
+    }
+
+    pub fn missing(&self, role: Role) -> FormatError {
+        let titles: Vec<_> = self.row.cells().take(12).map(|(_, title)| quoted(title)).collect();
+        let (word, titles) = (role.name(), titles.join(", "));
+        let advice = format!("title one '{word}', or name it with --column \"{word}=TITLE\"");
+        error_at(self.row.place(), format!("there is no {word} column among {titles}; {advice}"))
+    }
+
+    /// The option that gives a column a role.
+    pub fn option(&self, role: Role, column: usize) -> String {
+        let title = self.row.get(column).replace(char::is_control, " ");
+        format!("--column \"{}={title:.80}\"", role.name())
     }
 
     pub fn title(&self, column: usize) -> String {

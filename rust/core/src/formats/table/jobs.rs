@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::grid::{Origin, Row};
-use super::header::{Header, Role, is_unit};
-use crate::formats::names::{Names, numbered, squash};
-use crate::formats::number::Number;
-use crate::formats::unmodelled::{CHOICE, refuse};
-use crate::formats::{Result, error_at, quoted};
+use super::grid::{Origin, Row, Text};
+use super::header::{Column, Header};
+use super::roles::Role;
+use crate::formats::names::{Names, numbered};
+use crate::formats::number::{Exact, Number, count};
+use crate::formats::{FormatError, Result, error_at, quoted};
 
 pub const STEP_WORDS: [&str; 7] = ["o", "op", "operation", "s", "step", "t", "task"];
 
@@ -16,45 +16,20 @@ pub struct Job<'a> {
     pub rows: Vec<Row<'a>>,
 }
 
-/// The rows that hold data: no rulers, comments, units, totals or repeated titles. `value` is a
-/// column that holds a number in each of them.
-pub fn data_rows<'a>(header: &Header<'a>, value: usize) -> Result<Vec<Row<'a>>> {
-    let machine = header.columns(Role::Machine).first().copied();
-    let is_decoration = |index: usize, row: Row| {
-        if Number::resembles(row.get(value)) {
-            return machine.is_some_and(|column| row.get(column).is_empty()) && row.is_total();
-        }
-        row.cells().all(|(_, text)| text.chars().all(|c| "-=:+".contains(c)))
-            || (row.cells().len() == 1 && row.first().1.starts_with('#'))
-            || row.cells().eq(header.row.cells())
-            || (index == 0 && is_unit(&squash(row.get(value))))
-    };
-    let kept = header.rows_below().enumerate().filter(|&(index, row)| !is_decoration(index, row));
-    let rows: Vec<_> = kept.map(|(_, row)| row).collect();
-    if rows.is_empty() {
-        return Err(error_at(header.row.place(), "there are no rows below the column titles"));
-    }
-    if let Origin::Text { delimiter } = header.grid.origin {
-        let last = header.row.last_column();
-        let is_off = |row: &&Row| {
-            row.last_column() > last || (delimiter == b' ' && row.last_column() < last)
-        };
-        if let Some(row) = rows.iter().find(is_off) {
-            let cause = "the cells do not match the column titles; put quotation marks around a \
-                         name or a number that holds the separator";
-            return Err(error_at(row.place(), cause));
-        }
-    }
-    Ok(rows)
+/// Whether a cell says "as above".
+pub fn is_ditto(cell: Text) -> bool {
+    const MARKS: [&str; 11] =
+        ["\"", "''", "″", "”", "“", "〃", "-\"-", "ditto", "do.", "dito", "idem"];
+    MARKS.iter().any(|mark| cell.text.eq_ignore_ascii_case(mark)) && !cell.is_guarded()
 }
 
 /// Groups rows by job. Jobs keep the order of the table, unless they count up from 0 or 1.
 pub fn group<'a>(
     header: &Header<'a>,
+    column: usize,
     rows: &[Row<'a>],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Job<'a>>> {
-    let column = job_column(header, rows)?;
     let mut names = Names::default();
     let mut jobs: Vec<Job> = Vec::new();
     let (mut previous, mut first_blank) = (None, None);
@@ -65,7 +40,8 @@ pub fn group<'a>(
                 above
             }
             ("", _) => return Err(error_at(row.at(column), "the job is missing")),
-            (name, _) => names.index(check_name(row, column, name)?),
+            (_, Some(above)) if is_ditto(row.cell(column)) => above,
+            _ => names.index(check_name(row.cell(column))?),
         };
         if index == jobs.len() {
             jobs.push(Job { name: row.get(column).into(), rows: Vec::new() });
@@ -88,48 +64,76 @@ pub fn group<'a>(
         jobs =
             numbered.into_iter().map(|(n, job)| Job { name: plain(&job.name, n), ..job }).collect();
     }
-    match step_column(header, column, &jobs)? {
-        Some(step) => {
-            jobs.iter_mut().try_for_each(|job| sort_steps(header, step, job))?;
-            notes.extend(missing_step(step, &jobs));
-        }
-        None => notes.extend(repeated_operation(header, &jobs)),
-    }
     Ok(jobs)
 }
 
+/// Puts each job's rows in the order of its steps, and returns the column that numbers those.
+pub fn sort_steps(
+    header: &Header,
+    job_column: Option<usize>,
+    jobs: &mut [Job],
+    notes: &mut Vec<String>,
+) -> Result<Option<usize>> {
+    let Some(column) = step_column(header, job_column, jobs)? else {
+        notes.extend(repeated_operation(header, jobs));
+        return check_row_order(header, jobs).map(|()| None);
+    };
+    for job in &mut *jobs {
+        let steps = job.rows.iter().map(|&row| Ok((step_number(row.cell(column))?, row)));
+        let mut steps = steps.collect::<Result<Vec<_>>>()?;
+        steps.sort_by_key(|step| step.0);
+        job.rows = steps.into_iter().map(|step| step.1).collect();
+    }
+    notes.extend(missing_step(column, jobs));
+    Ok(Some(column))
+}
+
+pub fn step_number(step: Text) -> Result<Exact> {
+    numbered(step.text, &STEP_WORDS).map(Number::key).ok_or_else(|| match step.text {
+        "" => step.error("the step is missing"),
+        _ => step.error("the step {} is not a number"),
+    })
+}
+
+/// The error for a step that a job has in two rows.
+pub fn twice(job: &str, step: &str, first: Row, second: Row) -> FormatError {
+    let (job, step) = (quoted(job), quoted(step));
+    error_at(second.place(), format!("job {job} has step {step} here and at {}", first.place()))
+}
+
 /// "Order" is a job, unless it counts the steps of what another column names.
-fn job_column(header: &Header, rows: &[Row]) -> Result<usize> {
+pub fn job_column(header: &Header, rows: &[Row]) -> Result<usize> {
     let best = header.required(Role::Job)?;
     let counts_steps_of = |&other: &usize| {
         let (mut pairs, mut orders) = (HashSet::new(), HashSet::new());
-        orders.extend(rows.iter().map(|row| row.get(best)));
+        orders.extend(rows.iter().map(|row| row.get(best.at)));
         orders.len() < rows.len()
             && orders.iter().all(|order| Number::resembles(order))
-            && rows.iter().all(|row| pairs.insert((row.get(other), row.get(best))))
+            && rows.iter().all(|row| pairs.insert((row.get(other), row.get(best.at))))
     };
-    let may_be_step =
-        Role::Operation.fits(header.row.get(best)) && header.count(&[Role::Step]) == 0;
-    let other = header.candidates(Role::Job).get(1).copied().filter(|_| may_be_step);
-    Ok(other.filter(counts_steps_of).unwrap_or(best))
+    let may_be_step = best.is(Role::Operation) && !header.has(Role::Step);
+    let others = header.candidates(Role::Job);
+    let other = others.get(1).filter(|other| may_be_step && other.is(Role::Job));
+    Ok(other.map(|other| other.at).filter(counts_steps_of).unwrap_or(best.at))
 }
 
 /// Where no column is called "job", an order of several parts may be meant as several jobs.
 fn merged_jobs(header: &Header, column: usize, jobs: &[Job]) -> Option<String> {
-    if squash(header.row.get(column)).starts_with("job") {
+    let candidates = header.candidates(Role::Job);
+    let used = candidates.iter().find(|candidate| candidate.at == column)?;
+    if used.title.has("job") || used.is_assigned(Role::Job) {
         return None;
     }
-    let others = header.candidates(Role::Job).into_iter().take(8);
-    let mut others = others.filter(|&at| at != column && !Role::Operation.fits(header.row.get(at)));
-    let other = others.find(|&other| jobs.iter().any(|job| varies(job, other)))?;
-    let (used, other) = (header.title(column), header.title(other));
-    Some(format!(
-        "{used} was read as the job, though {other} varies within one; title a column 'job' to choose"
-    ))
+    let is_rival = |c: &&&Column| c.is(Role::Job) && !c.is(Role::Operation);
+    let mut others = candidates.iter().take(8).filter(is_rival).map(|other| other.at);
+    let other = others.find(|&at| at != column && jobs.iter().any(|job| varies(&job.rows, at)))?;
+    let (used, option) = (header.title(column), header.option(Role::Job, other));
+    let other = header.title(other);
+    Some(format!("{used} was read as the job, though {other} varies within one; see {option}"))
 }
 
-fn varies(job: &Job, column: usize) -> bool {
-    let mut filled = job.rows.iter().map(|row| row.get(column)).filter(|text| !text.is_empty());
+pub fn varies(rows: &[Row], column: usize) -> bool {
+    let mut filled = rows.iter().map(|row| row.get(column)).filter(|text| !text.is_empty());
     filled.next().is_some_and(|first| filled.any(|text| text != first))
 }
 
@@ -140,8 +144,9 @@ fn missing_step(column: usize, jobs: &[Job]) -> Option<String> {
             let is_step = |row: &Row, step| {
                 numbered(row.get(column), &STEP_WORDS).is_some_and(|n| n.is(step))
             };
-            let (row, step) =
-                job.rows.iter().zip(first..).find(|&(row, step)| !is_step(row, step))?;
+            let steps = job.rows.chunk_by(|a, b| a.get(column) == b.get(column));
+            let mut steps = steps.map(|rows| &rows[0]).zip(first..);
+            let (row, step) = steps.find(|&(row, step)| !is_step(row, step))?;
             Some((job, row, step))
         });
         let (job, row, step) = skips.clone().next().filter(|_| 2 * skips.count() < jobs.len())?;
@@ -158,66 +163,74 @@ pub fn plain(name: &str, number: usize) -> String {
 }
 
 /// Refuses what a failed formula or export leaves where a name belongs.
-pub fn check_name<'a>(row: Row, column: usize, name: &'a str) -> Result<&'a str> {
+pub fn check_name(name: Text<'_>) -> Result<&str> {
     const FAILURES: &str = "#N/A #REF! #VALUE! #NAME? #DIV/0! #NV NaN nan inf n/a N/A NULL";
-    if name.len() > 2 && FAILURES.split(' ').any(|failure| failure == name) {
-        return Err(error_at(
-            row.at(column),
-            format!("{} stands where a name belongs", quoted(name)),
-        ));
+    if name.text.len() > 2 && FAILURES.split(' ').any(|failure| failure == name.text) {
+        return Err(name.error("{} stands where a name belongs"));
     }
-    Ok(name)
+    Ok(name.text)
 }
 
-fn step_column(header: &Header, job_column: usize, jobs: &[Job]) -> Result<Option<usize>> {
-    if let Some(column) = header.column(Role::Step)? {
-        return Ok(Some(column));
+fn step_column(header: &Header, job_column: Option<usize>, jobs: &[Job]) -> Result<Option<usize>> {
+    let rows = || jobs.iter().flat_map(|job| &job.rows);
+    let numbers = |at| rows().filter(|row| numbered(row.get(at), &STEP_WORDS).is_some()).count();
+    if header.has(Role::Step) {
+        let column = header.required(Role::Step)?;
+        // Under "Step" there may be names, as long as all are.
+        if column.is_assigned(Role::Step) || numbers(column.at) > 0 {
+            return Ok(Some(column.at));
+        }
     }
-    let orders_steps = |&column: &usize| {
-        let rows = jobs.iter().flat_map(|job| &job.rows);
-        let numbers = rows.clone().filter(|row| numbered(row.get(column), &STEP_WORDS).is_some());
+    let mut candidates = header.candidates(Role::Operation);
+    let sure = candidates.iter().filter(|column| column.is(Role::Operation)).count();
+    candidates.splice(sure..sure, header.candidates(Role::Step));
+    let orders_steps = candidates.into_iter().find(|column| {
         // "Order" may be the customer's order, which is the same throughout a job.
-        let is_label =
-            Role::Job.fits(header.row.get(column)) && !jobs.iter().any(|job| varies(job, column));
-        column != job_column && !is_label && 2 * numbers.count() > rows.count()
-    };
-    Ok(header.candidates(Role::Operation).into_iter().find(orders_steps))
+        let is_label = column.is(Role::Job) && !jobs.iter().any(|job| varies(&job.rows, column.at));
+        let counts = if column.is(Role::Operation) {
+            2 * numbers(column.at) > rows().count()
+        } else {
+            numbers(column.at) == rows().count() && jobs.iter().all(|job| differ(job, column.at))
+        };
+        let is_name = column.is_assigned(Role::Operation) || column.title.has("type");
+        Some(column.at) != job_column && !is_label && !is_name && counts
+    });
+    Ok(orders_steps.map(|column| column.at))
 }
 
-fn sort_steps(header: &Header, column: usize, job: &mut Job) -> Result<()> {
-    let mut steps = Vec::with_capacity(job.rows.len());
-    for &row in &job.rows {
-        let text = row.get(column);
-        let step = numbered(text, &STEP_WORDS).ok_or_else(|| match text {
-            "" => error_at(row.at(column), "the step is missing"),
-            _ => error_at(row.at(column), format!("the step {} is not a number", quoted(text))),
-        })?;
-        steps.push((step.key(), row));
-    }
-    steps.sort_by_key(|step| step.0);
-    if let Some(pair) = steps.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        let (first, second) = (pair[0].1, pair[1].1);
-        let (job, step) = (quoted(&job.name), quoted(first.get(column)));
-        let twice = format!("job {job} has step {step} here and at {}", first.place());
-        let differs = header.columns(Role::Machine).iter().any(|&m| first.get(m) != second.get(m));
-        let repeat = error_at(second.place(), twice);
-        return Err(if differs { refuse(repeat, CHOICE) } else { repeat });
-    }
-    job.rows = steps.into_iter().map(|step| step.1).collect();
-    Ok(())
+fn differ(job: &Job, column: usize) -> bool {
+    let mut seen = HashSet::new();
+    job.rows.iter().all(|row| seen.insert(row.get(column)))
+}
+
+/// A column titled "#" or "No." may count rows or steps. It must not contradict the order used.
+fn check_row_order(header: &Header, jobs: &[Job]) -> Result<()> {
+    let is_counter =
+        |title: &str| ["#", "no", "no.", "nr", "nr."].contains(&&*title.to_lowercase());
+    let Some((column, _)) = header.row.cells().find(|(_, title)| is_counter(title)) else {
+        return Ok(());
+    };
+    let falls = |pair: &&[Row]| {
+        let numbers = count(pair[0].get(column)).zip(count(pair[1].get(column)));
+        numbers.is_some_and(|(first, second)| first > second)
+    };
+    jobs.iter().flat_map(|job| job.rows.windows(2)).find(falls).map_or(Ok(()), |pair| {
+        let cause =
+            format!("{} falls within a job; title it 'step' or remove it", header.title(column));
+        Err(error_at(pair[1].at(column), cause))
+    })
 }
 
 /// With named operations, one name in two rows running may mean a choice of machines.
 fn repeated_operation(header: &Header, jobs: &[Job]) -> Option<String> {
     let column = *header.candidates(Role::Operation).first()?;
-    if Role::Job.fits(header.row.get(column)) {
-        return None;
-    }
+    let column = (column.is(Role::Operation) && !column.is(Role::Job)).then_some(column.at)?;
     let mut pairs = jobs.iter().flat_map(|job| job.rows.windows(2));
     let row =
         pairs.find(|p| !p[0].get(column).is_empty() && p[0].get(column) == p[1].get(column))?[1];
     let (place, name) = (row.at(column), quoted(row.get(column)));
     Some(format!(
-        "{place}: {name} is repeated; it was read as one more step, not as a choice of machines"
+        "{place}: {name} is repeated; it was read as one more step, not as a choice of machines, \
+         which needs a column of step numbers"
     ))
 }

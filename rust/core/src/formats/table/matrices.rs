@@ -2,30 +2,43 @@
 
 use std::collections::HashMap;
 
-use super::grid::{Grid, Row};
-use super::header::Role;
+use super::grid::{Grid, Row, Text, is_sum};
 use super::jobs::STEP_WORDS;
-use super::machines::{Cell, MACHINE_WORDS, fill};
-use crate::formats::draft::Draft;
-use crate::formats::names::{Names, numbered, squash};
+use super::roles::Role;
+use crate::formats::names::{MACHINE_WORDS, Names, numbered, squash};
 use crate::formats::number::{Number, count};
 use crate::formats::unmodelled::{self, refuse};
-use crate::formats::{Format, FormatError, Reading, Result, error_at, quoted};
+use crate::formats::{FormatError, Result, error_at, quoted};
 
 const TIME_WORDS: [&str; 6] = ["time", "duration", "processing", "dauer", "zeit", "tiempo"];
 const ROUTE_WORDS: [&str; 6] = ["machine", "maschine", "rout", "sequence", "order", "máquina"];
 
+pub struct Jobs<'a> {
+    pub names: Option<Vec<String>>,
+    /// For each job, the machine and the duration of each step.
+    pub steps: Vec<Vec<(Text<'a>, Text<'a>)>>,
+    /// The titles of columns that hold neither steps nor names.
+    pub unused: Vec<Text<'a>>,
+}
+
 /// The sheets of machines and of times, told by their names or by their first cells.
-pub fn find(sheets: &[Grid]) -> Option<(&Grid, &Grid)> {
+pub fn find<'a>(sheets: &[&'a Grid]) -> Option<(&'a Grid, &'a Grid)> {
     let by = |label: fn(&Grid) -> &str| {
-        let says =
-            |sheet, words: &[&str]| words.iter().any(|word| squash(label(sheet)).contains(word));
-        let times: Vec<_> = sheets.iter().filter(|s| says(s, &TIME_WORDS)).collect();
-        let routes: Vec<_> =
-            sheets.iter().filter(|s| says(s, &ROUTE_WORDS) && !says(s, &TIME_WORDS)).collect();
-        (routes.len() == 1 && times.len() == 1).then(|| (routes[0], times[0]))
+        let says = |s: &Grid, words: &[&str]| words.iter().any(|w| squash(label(s)).contains(w));
+        // Of "Times" and "Cart times", or of "Machines" and "Orders", the first is meant.
+        let only = |mut found: Vec<&'a Grid>, roles: [Role; 2]| {
+            if found.len() > 1 {
+                found.retain(|sheet| roles.iter().any(|role| role.fits(label(sheet))));
+            }
+            (found.len() == 1).then(|| found[0])
+        };
+        let is_times = |sheet: &&Grid| says(sheet, &TIME_WORDS);
+        let is_routes = |sheet: &&Grid| says(sheet, &ROUTE_WORDS) && !is_times(sheet);
+        let routes = sheets.iter().copied().filter(is_routes).collect();
+        let times = sheets.iter().copied().filter(is_times).collect();
+        only(routes, [Role::Machine, Role::Route]).zip(only(times, [Role::Duration; 2]))
     };
-    by(Grid::sheet_name).or_else(|| by(|sheet| sheet.row(0).first().1))
+    by(Grid::name).or_else(|| by(|sheet| sheet.row(0).first().1))
 }
 
 struct Matrix<'a> {
@@ -76,9 +89,8 @@ impl<'a> Matrix<'a> {
         };
         let titles = rows.drain(..above.min(rows.len())).rfind(is_wide);
         let left = rows.iter().map(|row| row.first().0).min();
-        let left = left.ok_or_else(|| {
-            FormatError(format!("sheet {} has no jobs", quoted(sheet.sheet_name())))
-        })?;
+        let left =
+            left.ok_or_else(|| FormatError(format!("sheet {} has no jobs", quoted(sheet.name()))))?;
         Ok(Self { titles, rows, left, columns: Vec::new(), steps: HashMap::new() })
     }
 
@@ -118,11 +130,20 @@ impl<'a> Matrix<'a> {
         })
     }
 
-    fn cell(&self, row: Row<'a>, step: usize) -> Cell<'a> {
+    fn cell(&self, row: Row<'a>, step: usize) -> Text<'a> {
         match self.columns[..] {
-            [] => (row, self.left + step),
-            _ => (row, self.columns.get(step).copied().unwrap_or(row.last_column() + 1)),
+            [] => row.cell(self.left + step),
+            _ => row.cell(self.columns.get(step).copied().unwrap_or(row.last_column() + 1)),
         }
+    }
+
+    fn other_titles(&self, names_column: Option<usize>) -> Vec<Text<'a>> {
+        let Some(titles) = self.titles.filter(|_| !self.steps.is_empty()) else {
+            return Vec::new();
+        };
+        let is_other = |at: &usize| !self.steps.contains_key(at) && Some(*at) != names_column;
+        let others = titles.cells().filter(|(_, title)| !is_sum(title)).map(|(at, _)| at);
+        others.filter(is_other).map(|at| titles.cell(at)).collect()
     }
 
     /// Fails on what we do not model, and on a number that no step's title accounts for.
@@ -148,17 +169,16 @@ impl<'a> Matrix<'a> {
     }
 }
 
-pub fn read(routes: &Grid, times: &Grid) -> Result<Reading> {
-    let sheets =
-        format!("sheets {} and {}", quoted(routes.sheet_name()), quoted(times.sheet_name()));
+pub fn read<'a>(routes: &'a Grid, times: &'a Grid, notes: &mut Vec<String>) -> Result<Jobs<'a>> {
+    routes.check_saved(|_| true).and(times.check_saved(|_| true))?;
+    let sheets = format!("sheets {} and {}", quoted(routes.name()), quoted(times.name()));
     let mut times = Matrix::new(times, false)?;
     let mut routes = Matrix::new(routes, times.titles.is_some())?;
-    let mut draft = Draft::default();
 
     if times.counting_row().is_some() && times.counting_row() == routes.counting_row() {
         let (column, corner) = times.rows[0].first();
         if column == times.left && count(corner).is_some() {
-            draft.notes.push(format!("{sheets}: the first row counts up, and was read as titles"));
+            notes.push(format!("{sheets}: the first row counts up, and was read as titles"));
         }
         for matrix in [&mut times, &mut routes] {
             matrix.titles = Some(matrix.rows.remove(0));
@@ -170,11 +190,14 @@ pub fn read(routes: &Grid, times: &Grid) -> Result<Reading> {
     }
     routes.follow_titles();
     times.follow_titles();
-    let names_columns = job_name_columns(&routes, &times, &sheets, &mut draft.notes);
+    let names_columns = job_name_columns(&routes, &times, &sheets, notes);
     routes.check_other_columns(names_columns.map(|columns| columns.0))?;
     times.check_other_columns(names_columns.map(|columns| columns.1))?;
+    let mut unused = routes.other_titles(names_columns.map(|columns| columns.0));
+    unused.extend(times.other_titles(names_columns.map(|columns| columns.1)));
+    let mut names = None;
     if let Some(columns) = names_columns {
-        draft.job_names = Some(match_jobs(&routes, &mut times, columns)?);
+        names = Some(match_jobs(&routes, &mut times, columns)?);
         routes.left += 1;
         times.left += 1;
     }
@@ -185,14 +208,10 @@ pub fn read(routes: &Grid, times: &Grid) -> Result<Reading> {
         let mut steps: Vec<_> = filled.map(|(step, _)| step).collect();
         steps.sort_unstable();
         steps.dedup();
-        steps
-            .into_iter()
-            .map(|step| (routes.cell(route, step), times.cell(lengths, step)))
-            .collect()
+        let cells = |step| (routes.cell(route, step), times.cell(lengths, step));
+        steps.into_iter().map(cells).collect()
     };
-    let jobs: Vec<_> = routes.rows.iter().zip(&times.rows).map(job).collect();
-    fill(&mut draft, &jobs)?;
-    draft.finish(Format::Xlsx, 0)
+    Ok(Jobs { names, steps: routes.rows.iter().zip(&times.rows).map(job).collect(), unused })
 }
 
 /// The columns of job names in the two sheets, if they have them.

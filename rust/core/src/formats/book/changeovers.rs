@@ -1,0 +1,214 @@
+//! Changeovers, as a list of pairs or as a matrix, and the families that they go by.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::budget::Budget;
+use super::cell::{Cell, is_blank};
+use super::centres::Centres;
+use super::orders::{self, Codes};
+use super::sheet::{Field, Sheet};
+use super::values::Values;
+use super::work::{Job, Task};
+use crate::formats::names::code;
+use crate::formats::number::Exact;
+use crate::formats::table::Role;
+use crate::formats::table::grid::Text;
+use crate::formats::table::words::Title;
+use crate::formats::{Result, error_at};
+
+pub struct Entry<'a> {
+    machine: Option<Text<'a>>,
+    from: &'a str,
+    to: &'a str,
+    pub time: Cell<'a>,
+}
+
+/// A machine's changeovers, by the families before and after.
+pub type Table<'a> = BTreeMap<(Option<&'a str>, &'a str), Exact>;
+
+/// What the keys of the changeovers may be, the likeliest first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Basis {
+    Family,
+    Product,
+    Order,
+    Operation,
+}
+
+pub fn entries<'a>(sheet: &'a Sheet, centres: &Centres) -> Result<Vec<Entry<'a>>> {
+    let header = &sheet.header;
+    let sure = |role| header.best(role).into_iter().find(|column| column.is(role));
+    let machine = sure(Role::Machine).filter(|column| column.title.number.is_none()).map(|c| c.at);
+    machine.iter().for_each(|&at| sheet.mark(at, Role::Machine));
+    let in_name = machine_in_name(sheet, centres);
+    let entry = |line: super::sheet::Line<'a>, from, to, time: &Field| {
+        let machine = machine.map(|at| line.row.cell(at)).or(in_name);
+        Some(Entry { machine, from: line.row.get(from), to, time: line.value(time)? })
+    };
+    if let Some(time) = sure(Role::Setup).or(sure(Role::Duration)).filter(|_| header.has(Role::To))
+    {
+        let (from, to) = (header.required(Role::From)?.at, header.required(Role::To)?.at);
+        sheet.mark(from, Role::From);
+        sheet.mark(to, Role::To);
+        let time = sheet.field(Role::Duration, time);
+        return Ok(sheet
+            .lines()
+            .filter_map(|line| entry(line, from, line.row.get(to), &time))
+            .collect());
+    }
+    let firsts =
+        sheet.rows.data.iter().filter_map(|row| row.cells().find(|c| Some(c.0) != machine));
+    let from = firsts.map(|cell| cell.0).min().unwrap_or(0);
+    let unit = sheet.name().unit.or(Title::new(header.row.get(from)).unit);
+    let mut times = HashMap::new();
+    for column in header.columns.iter().filter(|column| Some(column.at) != machine) {
+        sheet.mark(column.at, if column.at == from { Role::From } else { Role::To });
+        if column.at > from {
+            times.insert(column.at, sheet.field(Role::To, column).as_length(unit));
+        }
+    }
+    let cells = sheet.lines().flat_map(|line| line.row.cells().map(move |(at, _)| (line, at)));
+    Ok(cells
+        .filter_map(|(line, at)| entry(line, from, header.row.get(at), times.get(&at)?))
+        .collect())
+}
+
+/// The machine in a name such as "Changeovers paint".
+fn machine_in_name<'a>(sheet: &'a Sheet, centres: &Centres) -> Option<Text<'a>> {
+    let name = Text { text: sheet.header.grid.name(), at: sheet.header.row.place() };
+    let cuts = name.text.match_indices([' ', '_', '-', '(']);
+    let parts = cuts.flat_map(|(at, _)| [&name.text[at + 1..], &name.text[..at]]);
+    let mut parts = parts.map(|part| name.with(part.trim_matches([' ', '(', ')'])));
+    parts.find(|&part| matches!(centres.machines(part), Ok(Some(_))))
+}
+
+fn is_any(key: &str) -> bool {
+    ["*", "any", "all", "other", "others"].iter().any(|word| key.eq_ignore_ascii_case(word))
+}
+
+fn is_first(key: &str) -> bool {
+    is_blank(key)
+        || ["start", "initial", "idle", "empty"].iter().any(|w| key.eq_ignore_ascii_case(w))
+}
+
+fn family<'a>(basis: Basis, job: &Job<'a>, task: &Task<'a>) -> Option<&'a str> {
+    let steps = || task.step.lines().chain(job.order.lines.iter().copied());
+    match basis {
+        Basis::Family => {
+            steps().find_map(|line| line.peek(Role::Family)).map(|cell| cell.text.text)
+        }
+        Basis::Product => orders::product(job.order, job.route).map(|(line, at)| line.row.get(at)),
+        Basis::Order => Some(job.order.group.unwrap_or(&job.order.name)),
+        Basis::Operation => Some(task.step.name),
+    }
+    .filter(|family| !family.is_empty())
+}
+
+/// Gives the tasks their families, and returns each machine's changeovers.
+pub fn read<'a>(
+    entries: &[Entry<'a>],
+    jobs: &mut [Job<'a>],
+    centres: &Centres,
+    values: &mut Values,
+) -> Result<Vec<Table<'a>>> {
+    let mut tables = vec![Table::new(); centres.machine_names.len()];
+    if entries.is_empty() {
+        return Ok(tables);
+    }
+    let basis = basis(entries, jobs, &mut values.draft.notes)?;
+    let families = set_families(basis, jobs);
+    let mut present = vec![BTreeSet::new(); tables.len()];
+    for task in jobs.iter().flat_map(|job| &job.tasks) {
+        task.choices.iter().for_each(|&(machine, _)| present[machine].extend(task.family));
+    }
+    let having: Vec<_> =
+        (0..tables.len()).filter(|&machine| !present[machine].is_empty()).collect();
+
+    let mut rules = Vec::new();
+    for entry in entries {
+        let machines = entry.machine.map(|cell| centres.machines(cell)).transpose()?.flatten();
+        rules.push((entry, machines, values.length(entry.time)?));
+    }
+    // What is said of a machine or a family overrules what is said of all.
+    rules.sort_by_key(|(entry, machines, _)| {
+        (machines.is_some(), !is_any(entry.from), !is_any(entry.to))
+    });
+    let (mut budget, mut seen) = (Budget::default(), HashMap::new());
+    for (entry, machines, time) in rules {
+        let key = (entry.machine.map(|cell| cell.text), entry.from, entry.to);
+        if seen.insert(key, time).is_some_and(|other| other != time) {
+            return Err(entry
+                .time
+                .text
+                .error("this changeover is given twice, and not as {} above"));
+        }
+        let (from, to) = (families.get(entry.from).copied(), families.get(entry.to).copied());
+        for &machine in machines.as_ref().unwrap_or(&having) {
+            let meant = |key, family: Option<&'a str>| match family {
+                None if is_any(key) => present[machine].iter().copied().collect(),
+                _ => Vec::from_iter(family.filter(|family| present[machine].contains(family))),
+            };
+            let mut olds: Vec<_> = meant(entry.from, from).into_iter().map(Some).collect();
+            olds.extend((from.is_none() && is_first(entry.from)).then_some(None));
+            let news = meant(entry.to, to);
+            budget.spend((olds.len() * news.len()).max(1))?;
+            let pairs = olds.iter().flat_map(|&old| news.iter().map(move |&new| (old, new)));
+            let is_named = from.is_some() && to.is_some();
+            let pairs = pairs.filter(|&(old, new)| is_named || old != Some(new));
+            tables[machine].extend(pairs.map(|pair| (pair, time)));
+        }
+    }
+    Ok(tables)
+}
+
+/// What the most keys are found among.
+fn basis(entries: &[Entry], jobs: &[Job], notes: &mut Vec<String>) -> Result<Basis> {
+    let keys: BTreeSet<_> = entries.iter().flat_map(|entry| [entry.from, entry.to]).collect();
+    let keys: Vec<_> = keys.into_iter().filter(|key| !is_any(key) && !is_blank(key)).collect();
+    let known = |basis| {
+        let tasks = jobs.iter().flat_map(|job| job.tasks.iter().map(move |task| (job, task)));
+        Codes::new(tasks.filter_map(|(job, task)| Some((family(basis, job, task)?, ()))))
+    };
+    let mut best = None;
+    for basis in [Basis::Family, Basis::Product, Basis::Order, Basis::Operation] {
+        let known = known(basis);
+        let found = keys.iter().filter(|key| known.get(key).is_some()).count();
+        // A column of families is meant, even if no order of today needs a changeover.
+        let is_meant =
+            found > 0 || (!known.is_empty() && (basis == Basis::Family || keys.is_empty()));
+        if is_meant && best.is_none_or(|(_, most)| found > most) {
+            best = Some((basis, found));
+        }
+        if is_meant && (found == keys.len() || (basis == Basis::Family && found > 0)) {
+            break;
+        }
+    }
+    let place = entries[0].time.text.at;
+    let cause = "these set-up times go from and to nothing that the operations have: no family, \
+                 product, order or operation";
+    let (basis, found) = best.ok_or_else(|| error_at(place, cause))?;
+    if found == 0 && !keys.is_empty() {
+        notes.push(error_at(place, cause).to_string());
+    }
+    Ok(basis)
+}
+
+/// Returns the one spelling of each family.
+fn set_families<'a>(basis: Basis, jobs: &mut [Job<'a>]) -> Codes<&'a str> {
+    let (mut spellings, mut by_code) = (HashMap::new(), HashMap::new());
+    for job in jobs {
+        if let (Basis::Product, Some((line, at))) = (basis, orders::product(job.order, job.route)) {
+            line.sheet.mark(at, Role::Family);
+        }
+        for index in 0..job.tasks.len() {
+            if basis == Basis::Family {
+                job.tasks[index].step.get(Role::Family).or_else(|| job.order.get(Role::Family));
+            }
+            let spelt = |name| {
+                *spellings.entry(name).or_insert_with(|| *by_code.entry(code(name)).or_insert(name))
+            };
+            job.tasks[index].family = family(basis, job, &job.tasks[index]).map(spelt);
+        }
+    }
+    Codes::new(spellings)
+}

@@ -1,0 +1,191 @@
+//! Laying out calendars as the intervals in which each machine is off.
+//!
+//! Weekly shifts never end, while a shop lists its intervals. They are laid out well past any plan
+//! that leaves no machine idle with work waiting, and a machine works without a break from then on.
+//! That keeps every bound true. A plan that reaches so far is refused by whoever holds the labels.
+
+use std::collections::BTreeSet;
+
+use super::budget::Budget;
+use super::values::Values;
+use super::work::Job;
+use crate::formats::Result;
+use crate::formats::dates::{DAY, WEEK, monday};
+use crate::formats::number::Exact;
+
+/// The weeks that are laid out for each that a job could take, and the weeks after those. More
+/// makes stored results larger; the spare year leaves room to plan again from a later day.
+const STRETCH: f64 = 1.5;
+const SPARE_WEEKS: f64 = 52.0;
+/// What a step may lose to nights and weekends, beyond its share of them.
+const WEEKS_LOST_BY_STEP: f64 = 0.3;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Span {
+    /// On the days whose bits are set, from Monday; in seconds from their midnights.
+    Weekly { days: u8, from: i64, to: i64 },
+    /// In the shop's time. One without an end lasts for good.
+    Once(Exact, Option<Exact>),
+}
+
+/// A machine with no spans of work always works.
+#[derive(Clone, Default)]
+pub struct Calendar {
+    pub work: Vec<Span>,
+    pub off: Vec<Span>,
+}
+
+pub type Intervals = Vec<(Exact, Option<Exact>)>;
+
+impl Calendar {
+    /// Each span comes with whether it is time off.
+    pub fn add(&mut self, spans: &[(Span, bool)]) {
+        for &(span, is_off) in spans {
+            if is_off { &mut self.off } else { &mut self.work }.push(span);
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.work.len() + self.off.len()
+    }
+
+    fn spans(&self) -> impl Iterator<Item = Span> {
+        self.work.iter().chain(&self.off).copied()
+    }
+
+    /// The share of an ordinary week in which it works. It is 1 where no week is ordinary.
+    fn weekly_share(&self, values: &Values) -> f64 {
+        let weekly = |spans: &[Span]| spans.iter().copied().filter(is_weekly).collect();
+        let ordinary = Self { work: weekly(&self.work), off: weekly(&self.off) };
+        let week = values.seconds(WEEK);
+        let off = ordinary.time_off(1, values).into_iter();
+        let off: Exact =
+            off.map(|(from, until)| until.unwrap_or(week).min(week) - from.min(week)).sum();
+        if off < week { 1.0 - off as f64 / week as f64 } else { 1.0 }
+    }
+
+    /// Sorted intervals from time 0 that do not touch.
+    fn time_off(&self, weeks: i64, values: &Values) -> Intervals {
+        let horizon = values.seconds(weeks * WEEK);
+        let mut off = laid_out(&self.off, weeks, values);
+        if !self.work.is_empty() {
+            let mut reached = Some(0);
+            for (from, until) in laid_out(&self.work, weeks, values) {
+                off.extend(reached.map(|reached| (reached, Some(from))));
+                reached = until;
+            }
+            let until = self.work.iter().any(is_weekly).then_some(horizon);
+            off.extend(reached.map(|reached| (reached, until)));
+        }
+        merged(off)
+    }
+}
+
+fn is_weekly(span: &Span) -> bool {
+    matches!(span, Span::Weekly { .. })
+}
+
+fn laid_out(spans: &[Span], weeks: i64, values: &Values) -> Intervals {
+    let mut intervals = Vec::new();
+    let origin = values.origin.unwrap_or(0);
+    for &span in spans {
+        match span {
+            Span::Once(from, until) => intervals.push((from, until)),
+            Span::Weekly { days, from, to } => {
+                // From the week before, whose last night shift may reach into this one.
+                let all = (0..7 * (weeks + 2)).filter(|day| days >> (day % 7) & 1 == 1);
+                let midnights = all.map(|day| monday(origin) - WEEK + day * DAY);
+                intervals.extend(
+                    midnights.map(|day| (values.at(day + from), Some(values.at(day + to)))),
+                );
+            }
+        }
+    }
+    merged(intervals)
+}
+
+fn merged(mut intervals: Intervals) -> Intervals {
+    intervals.iter_mut().for_each(|interval| interval.0 = interval.0.max(0));
+    intervals.retain(|&(from, until)| until.is_none_or(|until| from < until));
+    intervals.sort();
+    intervals.dedup_by(|(from, until), (_, reached)| {
+        let touches = reached.is_none_or(|reached| *from <= reached);
+        if touches {
+            *reached = reached.zip(*until).map(|(a, b)| a.max(b));
+        }
+        touches
+    });
+    intervals
+}
+
+/// Each machine's time off, and the time to which weekly shifts are laid out, if there are any.
+/// `changeovers` is the longest of each machine.
+pub fn lay_out(
+    calendars: &[Calendar],
+    jobs: &[Job],
+    changeovers: &[Exact],
+    values: &Values,
+) -> Result<(Vec<Intervals>, Option<Exact>)> {
+    let weekly = calendars.iter().flat_map(Calendar::spans).map(|span| match span {
+        Span::Weekly { days, .. } => days.count_ones() as usize,
+        Span::Once(..) => 0,
+    });
+    let each_week: usize = weekly.sum();
+    let weeks =
+        if each_week > 0 { weeks_needed(calendars, jobs, changeovers, values) } else { 0.0 };
+    Budget::default().spend((weeks * each_week as f64) as usize)?;
+    let off = calendars.iter().map(|calendar| calendar.time_off(weeks as i64, values));
+    Ok((off.collect(), (each_week > 0).then(|| values.seconds(weeks as i64 * WEEK))))
+}
+
+/// A job waits at most for all the work of each of its machines, and for the jobs before it.
+fn weeks_needed(
+    calendars: &[Calendar],
+    jobs: &[Job],
+    changeovers: &[Exact],
+    values: &Values,
+) -> f64 {
+    let weeks = |time: Exact| time as f64 / values.seconds(WEEK) as f64;
+    let mut loads = vec![0.0; calendars.len()];
+    for task in jobs.iter().flat_map(|job| &job.tasks) {
+        for &(machine, length) in &task.choices {
+            loads[machine] += weeks(length + changeovers[machine]) / task.choices.len() as f64;
+        }
+    }
+    for (load, calendar) in loads.iter_mut().zip(calendars) {
+        *load /= calendar.weekly_share(values);
+        let lengths = calendar.off.iter().map(|span| match *span {
+            Span::Once(from, Some(until)) => weeks((until - from.max(0)).max(0)),
+            _ => 0.0,
+        });
+        *load += lengths.sum::<f64>();
+    }
+    let busiest = |choices: &[(usize, Exact)]| {
+        choices.iter().map(|choice| choice.0).max_by(|&a, &b| loads[a].total_cmp(&loads[b]))
+    };
+    let alone = |job: &Job| {
+        let steps = job.tasks.iter().map(|task| {
+            let lost = busiest(&task.choices).map_or(0.0, |m| weeks(task.length_on(m)).min(1.0));
+            weeks(task.lag + task.start.unwrap_or(0)) + WEEKS_LOST_BY_STEP.min(20.0 * lost)
+        });
+        weeks(job.rules.release.key()) + steps.sum::<f64>()
+    };
+    let queues = |job: &Job| {
+        let machines: BTreeSet<_> =
+            job.tasks.iter().filter_map(|task| busiest(&task.choices)).collect();
+        machines.into_iter().map(|machine| loads[machine]).sum::<f64>()
+    };
+    let longest = |time: &dyn Fn(&Job) -> f64| jobs.iter().map(time).fold(0.0, f64::max);
+    let needed = if jobs.iter().all(|job| job.rules.after.is_empty()) {
+        longest(&|job| alone(job) + queues(job))
+    } else {
+        let lags = jobs.iter().flat_map(|job| &job.tasks).map(|task| weeks(task.lag));
+        longest(&alone) + loads.iter().sum::<f64>() + lags.sum::<f64>().min(10.0 * SPARE_WEEKS)
+    };
+    (STRETCH * needed + SPARE_WEEKS).ceil()
+}
+
+/// The first time from 0 at which a machine works.
+pub fn first_working_time(off: &Intervals) -> Option<Exact> {
+    off.first().filter(|interval| interval.0 == 0).map_or(Some(0), |interval| interval.1)
+}

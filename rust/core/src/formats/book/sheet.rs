@@ -1,0 +1,258 @@
+//! One table of an order book. It keeps track of the columns that are looked at, so that the
+//! others can be named.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::cell::{Cell, Coding, LENGTHS, Measure, is_blank, is_length, is_moment, is_number};
+use crate::formats::table::Role;
+use crate::formats::table::grid::Row;
+use crate::formats::table::header::{Column, Header};
+use crate::formats::table::roles::Sureness;
+use crate::formats::table::rows::{self, Rows};
+use crate::formats::table::words::Title;
+use crate::formats::units::Unit;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Operations(Layout),
+    Orders,
+    /// What holds for every order of a product.
+    Products,
+    Centres,
+    Shifts,
+    Downtime,
+    Changeovers,
+    /// Pairs of a predecessor and a successor.
+    Links,
+    Other,
+}
+
+/// How a table gives operations. Of the layouts in a book, only the first in this list is read.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Layout {
+    /// Columns of jobs, machines and durations.
+    Columns,
+    /// A job's route in one cell.
+    Listed,
+    /// As `Columns`, with a title that is only guessed at.
+    Guessed,
+    /// Durations from starts and ends.
+    StartEnd,
+    /// The table is one job's, and is named after it.
+    OneJob,
+    /// A column for each machine.
+    ByMachine,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Operations(_) => "operations",
+            Self::Orders => "orders",
+            Self::Products => "products",
+            Self::Centres => "work centres",
+            Self::Shifts => "shifts",
+            Self::Downtime => "downtime",
+            Self::Changeovers => "changeovers",
+            Self::Links => "precedences",
+            Self::Other => "other",
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Sheet<'a> {
+    pub header: Header<'a>,
+    pub rows: Rows<'a>,
+    pub kind: Kind,
+    /// What it says of orders and of steps.
+    pub facts: Vec<Field>,
+    /// For each titled column, what it was used as.
+    uses: Vec<std::cell::Cell<Option<Role>>>,
+}
+
+/// A column in a role.
+#[derive(Clone)]
+pub struct Field {
+    pub role: Role,
+    pub at: usize,
+    index: usize,
+    measure: Measure,
+    /// A column of units, and what each of its texts means.
+    units: Option<(usize, Rc<HashMap<String, Measure>>)>,
+    coding: Coding,
+}
+
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    pub sheet: &'a Sheet<'a>,
+    pub row: Row<'a>,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(header: Header<'a>) -> Self {
+        let (rows, uses) = (rows::below(&header), vec![None.into(); header.columns.len()]);
+        Self { header, rows, kind: Kind::Other, facts: Vec::new(), uses }
+    }
+
+    pub fn name(&self) -> Title {
+        Title::new(self.header.grid.name())
+    }
+
+    pub fn lines(&'a self) -> impl Iterator<Item = Line<'a>> + Clone {
+        self.rows.data.iter().map(move |&row| Line { sheet: self, row })
+    }
+
+    /// The texts of a column that stand for a value.
+    pub fn texts(&self, at: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.rows.data.iter().map(move |row| row.get(at)).filter(|text| !is_blank(text))
+    }
+
+    fn index(&self, at: usize) -> usize {
+        self.header.columns.partition_point(|column| column.at < at)
+    }
+
+    pub fn column(&self, at: usize) -> &Column {
+        &self.header.columns[self.index(at)]
+    }
+
+    /// Records that a titled column is used.
+    pub fn mark(&self, at: usize, role: Role) {
+        let used = &self.uses[self.index(at)];
+        used.set(used.get().or(Some(role)));
+    }
+
+    pub fn mark_units(&self, field: &Field) {
+        field.units.iter().for_each(|(at, _)| self.mark(*at, Role::Unit));
+    }
+
+    /// Each titled column, and what it was used as.
+    pub fn uses(&self) -> impl Iterator<Item = (&Column, Option<Role>)> {
+        self.header.columns.iter().zip(self.uses.iter().map(std::cell::Cell::get))
+    }
+
+    pub fn is_used(&self, at: usize) -> bool {
+        let index = self.index(at);
+        self.header
+            .columns
+            .get(index)
+            .is_some_and(|c| c.at == at && self.uses[index].get().is_some())
+    }
+
+    pub fn field(&self, role: Role, column: &Column) -> Field {
+        let mut measure = Measure::of(&column.title);
+        let below = self.rows.units.and_then(|row| Measure::in_cell(row.get(column.at)));
+        if let Some(below) = below.filter(|_| measure.unit.is_none()) {
+            measure = Measure { pieces: measure.pieces.or(below.pieces), ..below };
+        }
+        measure.is_rate |= role == Role::Rate;
+        let is_length = LENGTHS.contains(&role);
+        let units = (is_length && measure.unit.is_none()).then(|| self.units_of(role)).flatten();
+        let coding =
+            Coding::of(role, column, self.header.row.get(column.at), self.texts(column.at));
+        Field { role, at: column.at, index: self.index(column.at), measure, units, coding }
+    }
+
+    /// The column that gives the unit of each length in a role: its own, or else the one for all.
+    fn units_of(&self, role: Role) -> Option<(usize, Rc<HashMap<String, Measure>>)> {
+        let owner = |column: &Column| match () {
+            () if column.title.has("setup") => Some(Role::Setup),
+            () if column.title.has("move") => Some(Role::Lag),
+            () => column.title.has_any("run processing").then_some(Role::Duration),
+        };
+        let mut columns = self.header.candidates(Role::Unit);
+        columns.retain(|column| owner(column).is_none_or(|owner| owner == role));
+        columns.sort_by_key(|column| owner(column).is_none());
+        columns.into_iter().take(4).find_map(|column| {
+            let (mut meanings, mut strangers) = (HashMap::new(), 0);
+            for text in self.texts(column.at) {
+                if !meanings.contains_key(text) {
+                    let measure = Measure::in_cell(text);
+                    strangers += usize::from(measure.is_none());
+                    meanings.insert(text.into(), measure.unwrap_or_default());
+                }
+            }
+            // Among pieces and kilograms, `m` is for metres.
+            let known = meanings.len()
+                - strangers
+                - usize::from(strangers > 0 && meanings.contains_key("m"));
+            (known > 0 && known >= strangers).then(|| (column.at, Rc::new(meanings)))
+        })
+    }
+
+    /// The best column for a role among those whose cells suit it.
+    pub fn find(&self, role: Role, may_guess: bool) -> Option<&Column> {
+        let suits = match role {
+            _ if LENGTHS.contains(&role) => is_length,
+            Role::Release | Role::Due | Role::Deadline => is_moment,
+            Role::Quantity | Role::BaseQuantity | Role::Weight | Role::Count => is_number,
+            _ => |_: &str| true,
+        };
+        self.header.candidates(role).into_iter().find(|column| {
+            let mut texts = self.texts(column.at);
+            let is_free = self.facts.iter().all(|field| field.at != column.at);
+            let mostly = || 2 * texts.clone().filter(|t| suits(t)).count() >= texts.clone().count();
+            match column.fit(role).map(|fit| fit.sureness) {
+                Some(Sureness::Assigned) => true,
+                Some(Sureness::Plain) => is_free && (mostly() || texts.any(suits)),
+                Some(Sureness::Worded) => is_free && mostly(),
+                _ => is_free && may_guess && mostly(),
+            }
+        })
+    }
+
+    pub fn fact(&self, role: Role) -> Option<&Field> {
+        self.facts.iter().find(|field| field.role == role)
+    }
+
+    /// Whether a role's column has a value.
+    pub fn tells(&self, role: Role) -> bool {
+        self.fact(role).is_some_and(|field| self.texts(field.at).next().is_some())
+    }
+}
+
+impl Field {
+    /// The same column as lengths in a unit, whatever its title says.
+    pub fn as_length(self, unit: Option<Unit>) -> Self {
+        Self { role: Role::Duration, measure: Measure { unit, ..Measure::default() }, ..self }
+    }
+
+    /// The cell of a row, blank or not. This does not count as using the column.
+    pub fn peek<'a>(&self, row: Row<'a>) -> Cell<'a> {
+        let own = self.units.as_ref().and_then(|(at, meanings)| meanings.get(row.get(*at)));
+        let measure = own.map_or(self.measure, |own| Measure {
+            unit: own.unit,
+            pieces: own.pieces.or(self.measure.pieces),
+            is_rate: own.is_rate || self.measure.is_rate,
+            is_fixed: own.is_fixed || self.measure.is_fixed,
+        });
+        Cell { text: row.cell(self.at), role: self.role, measure, coding: self.coding }
+    }
+}
+
+impl<'a> Line<'a> {
+    /// A cell, blank or not. Its column counts as used.
+    pub fn take(self, field: &Field) -> Cell<'a> {
+        let used = &self.sheet.uses[field.index];
+        if used.get().is_none() {
+            used.set(Some(field.role));
+            self.sheet.mark_units(field);
+        }
+        field.peek(self.row)
+    }
+
+    /// A cell, unless it is blank.
+    pub fn value(self, field: &Field) -> Option<Cell<'a>> {
+        Some(self.take(field)).filter(|cell| !is_blank(cell.text.text))
+    }
+
+    pub fn get(self, role: Role) -> Option<Cell<'a>> {
+        self.value(self.sheet.fact(role)?)
+    }
+
+    /// Like `get`, but the column does not count as used.
+    pub fn peek(self, role: Role) -> Option<Cell<'a>> {
+        Some(self.sheet.fact(role)?.peek(self.row)).filter(|cell| !is_blank(cell.text.text))
+    }
+}

@@ -1,0 +1,176 @@
+//! The values of cells: lengths of time, dates and quantities, in the one unit of the shop.
+
+use super::cell::{Cell, is_length, ungrouped, written};
+use crate::formats::dates::{self, DAY, DateOrder, Stamp, Written};
+use crate::formats::draft::{Draft, not_negative};
+use crate::formats::number::{Exact, Fault, Number, ONE, float};
+use crate::formats::table::grid::Place;
+use crate::formats::units::{Spelled, Unit, nearest, spelled};
+use crate::formats::{Result, error_at};
+
+/// Exports write 1900-01-01 or 9999-12-31 for no date. These are the years 1971 to 2998.
+const REAL_DATES: std::ops::Range<Stamp> = 365 * DAY..375_000 * DAY;
+
+/// A point in time.
+pub enum Moment {
+    At(Exact),
+    /// A date with no time of day: its beginning.
+    Day(Exact),
+    /// A date that stands for none.
+    Never,
+}
+
+pub struct Values {
+    pub draft: Draft,
+    pub unit: Option<Unit>,
+    /// The date of time 0. A shop that has one has a unit.
+    pub origin: Option<Stamp>,
+    pub order: Option<DateOrder>,
+    /// Whether a comma in a quantity groups thousands.
+    pub comma_groups: bool,
+}
+
+impl Values {
+    /// A number that is no time, and is not negative.
+    pub fn amount(&mut self, cell: Cell) -> Result<Exact> {
+        let (what, text) = (cell.role.name(), cell.text.text.trim_end_matches([' ', '%']));
+        let number = self.draft.number(what, ungrouped(text, self.comma_groups), cell.text.at)?;
+        Ok(not_negative(what, number, cell.text.at)?.key())
+    }
+
+    pub fn length(&mut self, cell: Cell) -> Result<Exact> {
+        self.length_for(cell, ONE, ONE)
+    }
+
+    /// The time for `quantity` pieces, where the cell gives it for `pieces`, or gives a rate.
+    pub fn length_for(&mut self, cell: Cell, quantity: Exact, pieces: Exact) -> Result<Exact> {
+        let (mut value, unit, is_rough) = self.as_written(cell, quantity != pieces)?;
+        if value < 0 {
+            let cause = format!("the {} {} is negative", cell.role.name(), cell.text.text);
+            return Err(error_at(cell.text.at, cause));
+        }
+        let is_computed = cell.measure.is_rate || quantity != pieces;
+        if is_computed {
+            let (times, per) = if cell.measure.is_rate { (ONE, value) } else { (value, pieces) };
+            let product = times.checked_mul(quantity).filter(|_| per > 0);
+            let endless = || cell.text.error("with {} and its quantity, the operation never ends");
+            value = nearest(product.ok_or_else(endless)?, per);
+        }
+        Ok(self.converted(value, unit, is_computed || is_rough))
+    }
+
+    /// A length, its unit, and whether it had more digits than are held.
+    fn as_written(&mut self, cell: Cell, is_factor: bool) -> Result<(Exact, Option<Unit>, bool)> {
+        let (text, unit) = (cell.text.text, cell.measure.unit.or(self.unit));
+        let scanned = Number::scan(text);
+        if let (Err(Fault::TooFine), Some(value)) = (scanned, float(text))
+            && (unit.is_some() || is_factor || cell.measure.is_rate)
+        {
+            return Ok(((value * ONE as f64).round() as Exact, unit, true));
+        }
+        Ok(match scanned.err().and_then(|_| spelled(text)) {
+            Some(Spelled::Worded(value, unit)) => (value, Some(unit), false),
+            Some(Spelled::Sixtieths(value)) if cell.measure.unit != Some(Unit::Minute) => {
+                (value, Some(Unit::Minute), false)
+            }
+            Some(Spelled::Sixtieths(value) | Spelled::Clock(value)) => {
+                (value, Some(Unit::Second), false)
+            }
+            None if scanned.is_err() && dates::parse(text).is_some() => {
+                return Err(cell.text.error(&format!("the {} {{}} is a date", cell.role.name())));
+            }
+            None => {
+                let number = self.draft.number(cell.role.name(), text, cell.text.at)?;
+                let whole =
+                    unit.filter(|_| self.origin.is_some()).and_then(|u| unrounded(number, u));
+                (whole.unwrap_or(number.key()), unit, false)
+            }
+        })
+    }
+
+    /// A value in the shop's unit. One with many decimals that we worked out, or that meets a
+    /// calendar, is rounded: to the second, or to the millisecond if it is no more than seconds.
+    fn converted(&self, value: Exact, from: Option<Unit>, is_computed: bool) -> Exact {
+        let is_converted = from.is_some() && from != self.unit;
+        let value = from.zip(self.unit).map_or(value, |(from, to)| from.convert(value, to));
+        let kept = if self.origin.is_some() { ONE / 10_000 } else { ONE / 1_000_000 };
+        if !(is_computed || is_converted || self.origin.is_some()) || value % kept == 0 {
+            return value;
+        }
+        let grain = match self.unit {
+            Some(unit) if unit > Unit::Second && unit < Unit::Week => {
+                Unit::Second.convert(ONE, unit)
+            }
+            _ if value % (ONE / 27_000) == 0 => return value,
+            _ => ONE / 1000,
+        };
+        grain * nearest(value, grain).max(value.signum())
+    }
+
+    pub fn moment(&mut self, cell: Cell) -> Result<Moment> {
+        let Some(date) = written(cell) else {
+            if !is_length(cell.text.text) {
+                return Err(cell.text.error("{} is neither a date nor a number"));
+            }
+            let (value, unit, is_rough) = self.as_written(cell, false)?;
+            return Ok(Moment::At(self.converted(value, unit, is_rough)));
+        };
+        Ok(match (real_day(date, cell, self.order)?, date.time) {
+            (None, _) => Moment::Never,
+            (Some(day), None) => Moment::Day(self.at(day)),
+            (Some(day), Some(time)) => Moment::At(self.at(day + time)),
+        })
+    }
+
+    /// A moment, of which a day means its beginning.
+    pub fn beginning(&mut self, cell: Cell) -> Result<Option<Exact>> {
+        Ok(match self.moment(cell)? {
+            Moment::At(time) | Moment::Day(time) => Some(time),
+            Moment::Never => None,
+        })
+    }
+
+    /// A moment, of which a day means its end.
+    pub fn end(&mut self, cell: Cell) -> Result<Option<Exact>> {
+        Ok(match self.moment(cell)? {
+            Moment::At(time) => Some(time),
+            Moment::Day(time) => Some(time + self.seconds(DAY)),
+            Moment::Never => None,
+        })
+    }
+
+    pub fn at(&self, stamp: Stamp) -> Exact {
+        self.seconds(stamp - self.origin.unwrap_or(0))
+    }
+
+    pub fn seconds(&self, seconds: i64) -> Exact {
+        Unit::Second.convert(Exact::from(seconds) * ONE, self.unit.unwrap_or(Unit::Minute))
+    }
+
+    /// A time as the draft takes it.
+    pub fn time(&mut self, value: Exact, place: Place) -> Result<Number> {
+        let too_large = || error_at(place, "the time is too large; use a coarser unit");
+        Ok(self.draft.resolve(Number::from_key(value).ok_or_else(too_large)?))
+    }
+}
+
+/// The beginning of a date's day, unless the date stands for none.
+pub fn real_day(date: Written, cell: Cell, order: Option<DateOrder>) -> Result<Option<Stamp>> {
+    let day = date.day(cell.text.text, order).map_err(|cause| error_at(cell.text.at, cause))?;
+    Ok(REAL_DATES.contains(&day).then_some(day))
+}
+
+/// The whole minutes or seconds that a number of four digits or more was rounded from, as 0.3333
+/// hours was. Left as it is, it could end an operation just after its shift, and so a day later.
+fn unrounded(number: Number, unit: Unit) -> Option<Exact> {
+    if number.decimals < 3 || number.thirds > 0 || number.units.abs() < 1000 {
+        return None;
+    }
+    let last_digit = ONE / 10_i128.pow(number.decimals);
+    [Unit::Minute, Unit::Second].into_iter().find_map(|finer| {
+        let grain = finer.convert(ONE, unit);
+        let whole = grain * nearest(number.key(), grain.max(1));
+        (10 * last_digit <= grain && 2 * (whole - number.key()).abs() <= last_digit)
+            .then_some(whole)
+    })
+}

@@ -1,0 +1,133 @@
+//! OpenDocument spreadsheets.
+//!
+//! calamine reads these into dense ranges and gives no merged cells. Here a row that is repeated a
+//! million times costs nothing while it is empty.
+
+use std::io::{BufRead, BufReader, Cursor};
+
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+use zip::ZipArchive;
+
+use super::{Book, clock_text, damaged, number_text};
+use crate::formats::Result;
+use crate::formats::number::{ONE, float};
+use crate::formats::units::{Spelled, spelled};
+
+const MAX_COLUMNS: usize = 1 << 14;
+const MAX_ROWS: usize = 1 << 24;
+
+/// A cell that has a value or a formula, and the cells to its right that repeat it.
+struct Cell {
+    columns: std::ops::Range<usize>,
+    text: String,
+    rows_spanned: usize,
+}
+
+pub fn read(bytes: &[u8], book: &mut Book) -> Result<()> {
+    let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut xml = Reader::from_reader(BufReader::new(zip.by_name("content.xml").map_err(damaged)?));
+    xml.config_mut().expand_empty_elements = true;
+    let (mut buffer, mut cells) = (Vec::new(), Vec::new());
+    let (mut rows, mut column) = (0..0, 0);
+    loop {
+        buffer.clear();
+        match xml.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Start(tag) => match tag.name().as_ref() {
+                "table:table" => {
+                    book.begin_sheet(attribute(&tag, "table:name")?.unwrap_or_default())?;
+                    rows = 0..0;
+                }
+                "table:table-row" => {
+                    let repeats = count(&tag, "table:number-rows-repeated")?;
+                    (rows, column) = (rows.end..MAX_ROWS.min(rows.end + repeats), 0);
+                }
+                "table:table-cell" | "table:covered-table-cell" => {
+                    let repeats = count(&tag, "table:number-columns-repeated")?;
+                    let columns = column..MAX_COLUMNS.min(column + repeats);
+                    column = columns.end;
+                    let shown = paragraphs(&mut xml)?;
+                    let text = value(&tag)?.unwrap_or(shown);
+                    let is_typed = attribute(&tag, "office:value-type")?.is_some();
+                    if !text.is_empty() {
+                        let rows_spanned = count(&tag, "table:number-rows-spanned")?;
+                        cells.push(Cell { columns, text, rows_spanned });
+                    } else if !is_typed && attribute(&tag, "table:formula")?.is_some() {
+                        book.mark_unsaved(rows.start, columns.start);
+                    }
+                }
+                _ => {}
+            },
+            Event::End(tag) if tag.name().as_ref() == "table:table-row" => {
+                cells.retain(|cell: &Cell| !cell.columns.is_empty());
+                for row in rows.clone().take_while(|_| !cells.is_empty()) {
+                    for Cell { columns, text, rows_spanned } in &cells {
+                        let mut push =
+                            |at| book.push(row, at, text.clone(), row + rows_spanned - 1);
+                        columns.clone().try_for_each(&mut push)?;
+                    }
+                }
+                cells.clear();
+            }
+            Event::Eof => return Ok(()),
+            _ => {}
+        }
+    }
+}
+
+fn attribute(tag: &BytesStart, name: &str) -> Result<Option<String>> {
+    let Some(found) = tag.try_get_attribute(name).map_err(damaged)? else { return Ok(None) };
+    Ok(Some(found.normalized_value(XmlVersion::Implicit1_0).map_err(damaged)?.into()))
+}
+
+fn count(tag: &BytesStart, name: &str) -> Result<usize> {
+    Ok(attribute(tag, name)?.and_then(|text| text.parse().ok()).unwrap_or(1).clamp(1, MAX_ROWS))
+}
+
+/// What a cell holds, unless that is just the text that it shows.
+fn value(tag: &BytesStart) -> Result<Option<String>> {
+    Ok(match attribute(tag, "office:value-type")?.as_deref() {
+        Some("float" | "currency" | "percentage") => {
+            attribute(tag, "office:value")?.and_then(|text| float(&text)).map(number_text)
+        }
+        Some("date") => attribute(tag, "office:date-value")?.map(|text| text.replace('T', " ")),
+        Some("time") => attribute(tag, "office:time-value")?.map(|text| match spelled(&text) {
+            Some(Spelled::Clock(seconds)) => clock_text(seconds as f64 / ONE as f64),
+            _ => text,
+        }),
+        Some("boolean") => attribute(tag, "office:boolean-value")?,
+        _ => attribute(tag, "office:string-value")?,
+    })
+}
+
+/// The text up to the end of a cell, without its comments and drawings.
+fn paragraphs(xml: &mut Reader<impl BufRead>) -> Result<String> {
+    let (mut buffer, mut text) = (Vec::new(), String::new());
+    let (mut depth, mut is_shown) = (0_usize, false);
+    loop {
+        buffer.clear();
+        match xml.read_event_into(&mut buffer).map_err(damaged)? {
+            Event::Start(tag) => {
+                let name = tag.name();
+                if depth == 0 {
+                    is_shown = name.as_ref() == "text:p";
+                }
+                let parts = ["text:p", "text:s", "text:tab", "text:line-break"];
+                if is_shown && !text.is_empty() && parts.contains(&name.as_ref()) {
+                    text.push(' ');
+                }
+                depth += 1;
+            }
+            Event::End(_) if depth == 0 => return Ok(text),
+            Event::End(_) => depth -= 1,
+            Event::Text(piece) if is_shown && depth > 0 => text.push_str(&piece.xml10_content()),
+            Event::GeneralRef(entity) if is_shown => {
+                text.extend(entity.resolve_char_ref().map_err(damaged)?);
+                text.extend(resolve_xml_entity(entity.as_ref()));
+            }
+            Event::Eof => return Err(damaged("it ends within a cell")),
+            _ => {}
+        }
+    }
+}

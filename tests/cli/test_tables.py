@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import openpyxl
 import pytest
 from rich.cells import cell_len
 
@@ -103,3 +104,20 @@ def test_columns_without_room_are_named(monkeypatch, capsys):
     table = operations_table(plan(), "job", "tardiness")
     assert [*cells(table)[0]] == ["job", "machine", "step", "operation", "start", "end", "duration"]
     assert "No room here for changeover, paused and Tool" in capsys.readouterr().err
+
+
+def test_a_tables_names_and_dialect_reach_every_output(run):
+    rows = "007;10;Cut blank;Säge;1,5;Abel\n007;20;Bore;Bohrer;0:20;Abel\n"
+    Path("shop.csv").write_text("job;step;operation;machine;hours;Kunde\n" + rows, "utf-8")
+    table, summary = run("solve shop.csv -o plan.csv -o plan.xlsx").stdout.split("\n\n")
+    assert [(row["step"], row["operation"], row["end"], row["Kunde"]) for row in cells(table)] == [
+        ("10", "Cut blank", "1.5000", "Abel"),
+        ("20", "Bore", "1.8333", "Abel"),
+    ]
+    assert "times in     hours" in summary
+    first = Path("plan.csv").read_text("utf-8-sig").splitlines()[1]
+    assert first == '"007";1;Säge;1,5;0;1,5;Cut blank;10;Abel'
+    row = [cell.value for cell in openpyxl.load_workbook("plan.xlsx")["Operations"][2]]
+    assert row == ["007", 10, "Cut blank", "Säge", 0, 1.5, 1.5, "Abel"]
+    assert "0.3333 to 1.5, 1.8333 in all" in run("info shop.csv").stdout
+    assert run("check shop.csv plan.csv").stdout == "valid, makespan 1.8333\n"

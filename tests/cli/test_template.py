@@ -1,12 +1,14 @@
 """`jspqa template`."""
 
+import json
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import openpyxl
 import pytest
 
-from jspqa.formats.template import first_monday
+import jspqa
+from jspqa.formats.template import first_monday, template
 
 
 def test_the_sheets_have_real_dates_that_are_still_to_come(run):
@@ -24,6 +26,31 @@ def test_the_sheets_have_real_dates_that_are_still_to_come(run):
     assert command in advice
     assert any(command in (text or "") for (text,) in sheets["Read me"])
     assert book["Orders"].column_dimensions["A"].number_format == "@"
+
+
+def test_all_of_it_is_used_and_its_plan_has_something_to_show(run):
+    run("template book.xlsx")
+    outcome = run("solve book.xlsx --json -o plan.xlsx")
+    assert "not used" not in outcome.stderr
+    answer = json.loads(outcome.stdout)
+    assert answer["status"] == "optimal"
+    assert [late["why"].split()[0] for late in answer["late"]] == ["Could", "Waited"]
+    plan = openpyxl.load_workbook("plan.xlsx")
+    titles, *operations = plan["Operations"].iter_rows(values_only=True)
+    assert {row[titles.index("Changeover (min)")] for row in operations} == {0, 20, 45}
+
+
+@pytest.mark.filterwarnings("ignore::jspqa.formats.FormatWarning")
+def test_it_means_what_its_read_me_says():
+    Path("book.xlsx").write_bytes(template("book.xlsx", date(2031, 12, 29)))
+    shop, day = jspqa.read("book.xlsx", begin=datetime(2031, 12, 29)), 24 * 60
+    shaft = shop.job("WO-105")
+    assert (shaft.release, shaft.due) == (day, 2 * day)
+    turning = {"Lathe": 30 + 90 * 6, "Mill 1": 45 + 90 * 9, "Mill 2": 45 + 90 * 9}
+    assert shaft.operations[1].machines == turning
+    assert shop.job("WO-102").operations[0].machines == {"Saw": 130, "Laser": 130}
+    for name in shop.machine_names:  # The whole plant is closed on Friday.
+        assert any(start <= 4 * day and 5 * day <= end for start, end in shop.machine(name).off)
 
 
 @pytest.mark.parametrize(("today", "monday"), [(3, 10), (7, 10), (9, 10), (10, 17)])

@@ -152,7 +152,9 @@ def _describe(shop: Instance, facts: dict[str, Any]) -> str:
 
 
 def _rounded(value: object) -> object:
-    return round(value, SHOWN_DECIMALS) if isinstance(value, Decimal | float) else value
+    if not isinstance(value, Decimal | float):
+        return value
+    return f"{value:.{SHOWN_DECIMALS}f}".rstrip("0").rstrip(".")
 
 
 def _describe_general(facts: dict[str, Any]) -> str:

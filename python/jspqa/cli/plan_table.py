@@ -11,7 +11,7 @@ from jspqa.cli.fitting import Column, fitted_table, terminal_width, wrapped
 from jspqa.cli.terminal import remark
 from jspqa.model import Instance, Schedule, details
 from jspqa.model.costs import MAKESPAN, title
-from jspqa.model.instance import clock, labels, numbering, operation_names
+from jspqa.model.instance import clock, labels, numbering, operation_names, rules
 from jspqa.model.labels import Column as UserColumn
 from jspqa.model.lateness import reasons
 from jspqa.model.schedule import timetable
@@ -82,7 +82,7 @@ def verdict(schedule: Schedule, objective: str) -> str:
     ]
     if late := details.late_count(schedule):
         figures.append(f"late jobs {late}")
-    if details.states_unit(shop):
+    if shop.unit and (rules(shop) or shop.begin):  # Scripts may match a classic shop's line.
         figures.append(f"times in {shop.unit}")
     dates = f"\nplan {instant(0)} to {instant(schedule.makespan)}" if shop.begin else ""
     return ", ".join(figures) + dates

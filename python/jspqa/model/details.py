@@ -66,11 +66,6 @@ def time_off(instance: Instance, machine: int, until: int) -> list[tuple[int, in
     return [(start, until if end is None else end) for start, end in off if start < until]
 
 
-def states_unit(instance: Instance) -> bool:
-    """Whether a summary says the unit. That of a classic shop keeps to its released lines."""
-    return instance.unit is not None and bool(rules(instance) or instance.begin)
-
-
 def amount(instance: Instance, ticks: int) -> str:
     """A length of time in a sentence, with its unit if that is known."""
     number = clock(instance).length(ticks)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from jspqa import samplers as samplers
     from jspqa import search as search
     from jspqa import study as study
-    from jspqa.formats import load_result, read, read_all, write
+    from jspqa.formats import load_result, read, read_all, read_plan, write
     from jspqa.hardware import HardwareSampler, SimulatedDevice
     from jspqa.qubo import Qubo, build_qubo
     from jspqa.samplers import SimulatedAnnealingSampler
@@ -42,6 +42,7 @@ _LAZY = {
     "load_result": "formats",
     "read": "formats",
     "read_all": "formats",
+    "read_plan": "formats",
     "replan": "search",
     "solve": "search",
     "write": "formats",
@@ -74,6 +75,7 @@ __all__ = [
     "load_result",
     "read",
     "read_all",
+    "read_plan",
     "replan",
     "shave",
     "solve",

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import jspqa
 from jspqa.formats.objects import result_to_dict
-from jspqa.formats.plans import read_plan
+from jspqa.formats.placing import place
+from jspqa.formats.plan_files import load_plan
 from jspqa.formats.writing import check_output
 from jspqa.model.instance import routes
 from jspqa.model.schedule import from_arrays
@@ -82,7 +83,7 @@ def test_schedules_load_back(stored, shop):
     schedule = from_arrays(shop, ends - routes(shop).durations)
     assert jspqa.load_result(stored(schedule, "json")).schedule == schedule
     for extension in ("csv", "json"):
-        assert read_plan(stored(schedule, extension), shop).starts == schedule.starts
+        assert jspqa.read_plan(stored(schedule, extension), shop) == schedule
 
 
 def test_a_result_loads_back_whole(stored):
@@ -163,10 +164,13 @@ def test_reading_starts(tmp_path, text, outcome):
     shop = jspqa.Instance({"a": [("x", 1), ("y", 2)], "b": [("y", 1)]})
     (path := tmp_path / "starts").write_text(text)
     if isinstance(outcome, list):
-        assert read_plan(path, shop).starts == outcome
+        assert place(load_plan(path), shop, is_whole=True).starts.tolist() == [
+            *outcome[0],
+            *outcome[1],
+        ]
     else:
         with pytest.raises(jspqa.FormatError, match=outcome):
-            read_plan(path, shop)
+            jspqa.read_plan(path, shop)
 
 
 @pytest.mark.parametrize(

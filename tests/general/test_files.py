@@ -11,7 +11,6 @@ import jspqa
 from jspqa import Instance, Job, Operation
 from jspqa.formats import FormatWarning
 from jspqa.formats.objects import result_to_dict
-from jspqa.formats.plans import read_plan
 from tests.general.truth import OBJECTIVES, general_shops, read
 
 STEP = {"machine": "saw", "duration": 2}
@@ -37,7 +36,7 @@ def test_shops_schedules_and_results_load_back_whole(folder, shop, objective):
     if result.schedule is not None:
         for name in ("plan.json", "plan.csv"):
             jspqa.write(result.schedule, folder / name)
-            assert jspqa.Schedule(instance, *read_plan(folder / name, instance)) == result.schedule
+            assert jspqa.read_plan(folder / name, instance) == result.schedule
         assert jspqa.load_result(folder / "plan.json").schedule == result.schedule
 
 

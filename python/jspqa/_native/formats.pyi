@@ -7,8 +7,8 @@ _Labels = tuple[str | None, list[str] | None, list[str] | None, int, list[str | 
 # An instance, with its format, the doubts about it, and lines on how it was understood.
 Found = tuple[Shop, _Labels, str, list[str], list[str]]
 # A job's name, and the place and the cells of each of its rows. Cells go by "start", and by those
-# of "step", "step no", "operation", "machine", "end", "duration", "start date" and "end date" that
-# the table has.
+# of "step", "step no", "operation", "machine", "end", "duration", "start date", "end date", "due"
+# and "offset" that the table has.
 JobRows = tuple[str, list[tuple[str, dict[str, str]]]]
 
 class PlanTable(TypedDict):

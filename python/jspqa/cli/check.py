@@ -6,15 +6,16 @@ import jspqa
 from jspqa._text import counted, printable
 from jspqa.cli.group import EXIT_NEGATIVE
 from jspqa.cli.inputs import Source, objective_option, reads_instance
+from jspqa.cli.old_plans import read_both
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
 from jspqa.cli.plan_table import LATE_JOBS_UNASKED, jobs_table, verdict
 from jspqa.formats.objects import stored_cost
-from jspqa.formats.plans import read_plan
+from jspqa.formats.placing import place, shop_as_begun
 from jspqa.formats.report import report_members
 from jspqa.model.breaches import describe_violations
 from jspqa.model.costs import checked_objective
 from jspqa.model.instance import is_plain
-from jspqa.model.schedule import flatten_machines, flatten_starts, from_arrays
+from jspqa.model.schedule import from_arrays
 
 
 @click.command(short_help="Check a schedule against its instance.")
@@ -28,16 +29,17 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
     SCHEDULE is what `solve --output` wrote, edited or not, or your own CSV or xlsx with columns for
     job, start, and step or machine. Where there is a choice of machines, it must name them. The
     exit status is 0 for a valid schedule and 1 for an invalid one, whose clashes --gantt marks.
+    Without --from, a book with dates begins when the plan does.
 
     \b
     Examples:
-      jspqa check orders.xlsx plan.csv
+      jspqa check orders.xlsx plan.xlsx
       jspqa check orders.xlsx plan.csv --gantt plan.pdf --by job
     """
     outputs.check(source.path, schedule_file)
-    shop = source.read()
-    plan = read_plan(schedule_file, shop, encoding=source.encoding)
-    arrays = flatten_starts(shop, plan.starts), flatten_machines(shop, plan.machines)
+    shop, plan = read_both(source, schedule_file)
+    placing = place(plan, shop, is_whole=True)
+    shop, arrays = shop_as_begun(placing), (placing.starts, placing.machines)
     violations = describe_violations(shop, *arrays)
     schedule = None if violations else from_arrays(shop, *arrays)
     makespan = None if schedule is None else shop.user_time(schedule.makespan)

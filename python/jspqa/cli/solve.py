@@ -19,15 +19,17 @@ from jspqa.cli.inputs import (
     refuse,
     ticks,
 )
+from jspqa.cli.moves_table import moves_table
+from jspqa.cli.old_plans import read_to_improve, read_to_replan
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule, write
 from jspqa.cli.progress import live_progress
 from jspqa.cli.sampler_options import sampler_options, take_sampler
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark
 from jspqa.formats.objects import result_to_dict
-from jspqa.formats.plans import read_plan
-from jspqa.model import Result, Schedule, Status
+from jspqa.model import Result, Status
 from jspqa.model.costs import MAKESPAN, checked_objective
+from jspqa.model.moves import Replanned
 from jspqa.search.options import (
     DEFAULT_SEED,
     DEFAULT_TIME_LIMIT,
@@ -35,6 +37,9 @@ from jspqa.search.options import (
     STOPPING_RULES,
     UPPER_BOUNDS,
 )
+
+MOVES_UNASKED = 50
+_OF_REPLANNING = ("time_limit", "seed", "threads", "work_limit")
 
 
 @click.command(
@@ -74,7 +79,13 @@ from jspqa.search.options import (
     metavar="N",
     help="Stop after this much work. With one thread, a seed then repeats a run.",
 )
-@click.option("--start", type=PATH, help="A schedule (.csv or .json) to improve on.")
+@click.option("--start", type=PATH, help="A plan to improve on. Jobs that it lacks are fitted in.")
+@click.option(
+    "--replan",
+    type=PATH,
+    help="An old plan. What it began before --from stays, and the rest moves as little as the "
+    "least cost allows.",
+)
 @click.option("--timespan", type=TIME, help="Only ask for a schedule that ends by this time.")
 @gives_schedule()
 @click.option("--plot-search", type=PATH, help="Draw the bounds over time, and the queries.")
@@ -107,6 +118,7 @@ def solve(
     timespan: Decimal | None,
     max_timespan: Decimal | None,
     start: str | None,
+    replan: str | None,
     **options: Any,
 ) -> None:
     """Schedule the job shop in FILE, at the least cost that can be found.
@@ -119,36 +131,48 @@ def solve(
     Examples:
       jspqa solve orders.xlsx --output plan.csv --gantt plan.png
       jspqa solve orders.json --objective late-jobs --by job
+      jspqa solve book.xlsx --from "2027-01-05 10:00" --replan plan.xlsx -o new.xlsx
       jspqa solve ta01.txt --time-limit 60 --json
       jspqa solve ft06.txt --method anneal --plot-search search.svg
       jspqa solve small.txt --sampler pegasus --j-f 1.2 --gauges 4
     """
-    # `start` is no protected input: a plan may be improved in place.
+    # An old plan is no protected input: it may be replaced by the new one.
     outputs.check(source.path, options["prior"], picture=plot_search)
     if timespan is not None:
         idle = {"max_timespan": max_timespan, "upper_bound": options["upper_bound"]}
         if options["objective"] != MAKESPAN:
             idle["objective"] = options["objective"]
         refuse(idle, "cannot be combined with --timespan")
-    shop = source.read()
-    if start is not None:
-        options["start"] = Schedule(shop, *read_plan(start, shop, encoding=source.encoding))
+    named = options.pop("objective")
+    if replan is not None:
+        idle = {name: value for name, value in options.items() if name not in _OF_REPLANNING}
+        idle |= {"start": start, "timespan": timespan, "max_timespan": max_timespan}
+        idle["method"] = None if options["method"] == "auto" else options["method"]
+        refuse(idle, "cannot be combined with --replan")
+        shop, old, now = read_to_replan(source, replan)
+    elif start is not None:
+        shop, options["start"] = read_to_improve(source, start, named)
+    else:
+        shop = source.read()
     if max_timespan is not None:
         options["max_timespan"] = ticks(shop, max_timespan)
-    named = options.pop("objective")
     objective = checked_objective(shop, named) if timespan is None else MAKESPAN
     sampling = take_sampler(options)
 
     with live_progress(shop, objective, options["time_limit"]) as progress:
         keywords = given(**options, **sampling, progress=progress)
-        if timespan is None:
+        result: Result
+        if replan is not None:
+            keywords.pop("method", None)
+            result = search.replan(shop, old, now, objective=objective, **keywords)
+        elif timespan is None:
             result = search.solve(shop, objective=objective, **keywords)
         else:
             result = search.decide(shop, ticks(shop, timespan), **keywords)
 
     draw = functools.partial(_draw_search, result, plot_search)
     content = functools.partial(result_to_dict, result, with_cost=named is not None)
-    outputs.deliver(result, result.summary(), content, draw)
+    outputs.deliver(result, _summary(result, outputs), content, draw)
     if outputs.as_json:
         for note in result.notes:
             remark(f"Note: {note}")
@@ -160,6 +184,13 @@ def solve(
         raise click.exceptions.Exit(EXIT_INTERRUPTED)
     if result.schedule is None:
         raise click.exceptions.Exit(EXIT_NEGATIVE)
+
+
+def _summary(result: Result, outputs: Outputs) -> str:
+    if not isinstance(result, Replanned) or outputs.as_json:
+        return result.summary()
+    moves = moves_table(result, None if outputs.table else MOVES_UNASKED)
+    return "\n\n".join(filter(None, (moves, result.summary())))
 
 
 def _draw_search(result: Result, path: str | None) -> None:

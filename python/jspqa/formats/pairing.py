@@ -29,16 +29,17 @@ class Pairing:
     """`rows` has the row of each operation, or None. `left` has the rest, by the job's name.
 
     With `is_whole`, raises FormatError unless the plan has a row for each operation and no other.
+    Where jobs `may_be_renamed`, JSON with as many jobs of other names is paired in order.
     """
 
-    def __init__(self, plan: Plan, shop: Instance, *, is_whole: bool) -> None:
+    def __init__(self, plan: Plan, shop: Instance, *, is_whole: bool, may_be_renamed: bool) -> None:
         self._plan, self._shop = plan, shop
         self._machines = _index(shop.machine_names)
         self.doubts: dict[str, str] = {}  # The first of each kind.
         self.rows: list[Row | None] = []
         self.left: dict[str, list[Row]] = {}
         numbers, names = step_labels(shop), operation_names(shop)
-        for job, rows in enumerate(self._by_job(is_whole)):
+        for job, rows in enumerate(self._by_job(is_whole, may_be_renamed or is_whole)):
             name, rules = shop.job_names[job], native(shop)
             steps = [
                 Step(numbers[op], names[op] if names else None, [*dict(rules.operation(op)[0])])
@@ -53,15 +54,14 @@ class Pairing:
         name = row.machine or ""
         return self._machines.get(name, self._machines.get(name.removesuffix(".0")))
 
-    def _by_job(self, is_whole: bool) -> list[list[Row]]:
+    def _by_job(self, is_whole: bool, may_be_renamed: bool) -> list[list[Row]]:
         plan, count, jobs = self._plan, self._shop.num_jobs, _index(self._shop.job_names)
         strangers = [name for name in plan.jobs if name not in jobs]
         is_other = bool(strangers) and (is_whole or len(strangers) == len(plan.jobs))
-        if not plan.is_named or (is_other and not plan.is_table and len(plan.jobs) == count):
+        is_renamed = is_other and may_be_renamed and not plan.is_table and len(plan.jobs) == count
+        if is_renamed or not plan.is_named:
             if len(plan.jobs) > count or (is_whole and len(plan.jobs) < count):
                 raise FormatError(f"it has {len(plan.jobs)} jobs, but the instance has {count}")
-            if plan.is_named and not is_whole:
-                raise FormatError("none of its jobs is in the instance")
             if plan.is_named:
                 self.doubts["names"] = (
                     "its jobs have other names than the instance's, and were paired in order"

@@ -37,13 +37,13 @@ class Placing:
     left: dict[str, list[Row]]
 
 
-def place(plan: Plan, shop: Instance, *, is_whole: bool) -> Placing:
+def place(plan: Plan, shop: Instance, *, is_whole: bool, may_be_renamed: bool = False) -> Placing:
     """With `is_whole`, the plan must have exactly the shop's operations. It need not be valid.
 
     Raises FormatError, and warns with FormatWarning where the plan may mean something else.
     """
     try:
-        pairing = Pairing(plan, shop, is_whole=is_whole)
+        pairing = Pairing(plan, shop, is_whole=is_whole, may_be_renamed=may_be_renamed)
         timing = Timing(plan, shop, filter(None, pairing.rows))
         starts = np.array([timing.start(row) if row else 0 for row in pairing.rows], np.int64)
         machines = _machines(pairing, shop)

@@ -1,39 +1,56 @@
 """Loading a plan from its file, before there is a shop to lay it over."""
 
+import io
+import re
+import zipfile
+import zlib
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from jspqa import _native
+from jspqa import _checks, _native
 from jspqa.errors import FormatError
-from jspqa.formats.reading import named_reading, read
+from jspqa.formats.plan_tables import from_table
+from jspqa.formats.reading import named_reading
 from jspqa.formats.sources import Source, opened
 from jspqa.formats.stored import parse_json, stored_machines
 from jspqa.model import Instance
 from jspqa.model.costs import MAKESPAN
-from jspqa.model.fingerprint import Fingerprint
+from jspqa.model.fingerprint import PROPERTY, Fingerprint
 from jspqa.model.instance import native, numbering, operation_names, step_labels
 from jspqa.model.plan import Plan, Row, Time, in_units
 
 # How gzip, zip (and so xlsx) and UTF-16 begin.
 _SIGNATURES = (b"\x1f\x8b", b"PK\x03\x04", b"\xff\xfe", b"\xfe\xff")
+_PROPERTY = re.compile(rf'name="{PROPERTY}"[^>]*>\s*<[^>]*>([^<]{{0,200}})<'.encode())
+_MAX_PROPERTIES = 1 << 16
 
 
-def load_plan(source: Any, *, encoding: str | None = None) -> Plan:
+def load_plan(source: Any, *, encoding: str | None = None, date_order: str | None = None) -> Plan:
     """JSON with "starts", or a table with columns for job and start. Raises FormatError."""
+    if encoding is not None:
+        _checks.of_type("encoding", encoding, str)
+    if date_order is not None:
+        _checks.choice("date_order", str(date_order).lower(), ("dmy", "mdy"))
     with opened(source) as loaded:
         content = _native.read_schedule(_recoded(loaded, encoding).data)
         if not isinstance(content, tuple):
-            raise FormatError("an old plan must be JSON")
+            plan = from_table(content, date_order)
+            return replace(plan, label=loaded.label, fingerprint=_fingerprint(loaded.data))
         text, found = content
         shop = named_reading(found, None).instance if isinstance(found, tuple) else None
         return replace(_from_json(parse_json(text), shop), label=loaded.label)
 
 
-def shop_for(source: Any, plan: Plan) -> Instance:
-    """An Instance as it is. Anything else is read, to begin when the plan does."""
-    return source if isinstance(source, Instance) else read(source)
+def _fingerprint(data: bytes) -> Fingerprint | None:
+    """The one among the properties of our workbook. A plan without it is as good."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as book, book.open("docProps/custom.xml") as part:
+            found = _PROPERTY.search(part.read(_MAX_PROPERTIES))
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError):
+        return None
+    return Fingerprint.from_text(found[1].decode(errors="replace")) if found else None
 
 
 def _recoded(source: Source, encoding: str | None) -> Source:

@@ -14,25 +14,24 @@ from jspqa.model.variants import refined
 
 # Every time scale divides this: nine decimals, and the thirds of minutes, hours and days.
 FINEST_SCALE = 27 * 10**9
-# A spreadsheet keeps 15 digits of a number, and a date to the millisecond.
+# A spreadsheet keeps 15 digits of a number.
 _DIGITS_LOST = Fraction(1, 10**14)
-_SECONDS_LOST = Fraction(1, 1000)
 
 
 class Timing:
-    """`shop` is the one that was given, with ticks that are fine enough for the plan's starts."""
+    """`finer` is the shop, with ticks that are fine enough for the plan's starts."""
 
     def __init__(self, plan: Plan, shop: Instance, rows: Iterable[Row]) -> None:
         self._rate: Time = 1
         self._shift: Time = 0
-        self._slack: Time = 0
+        self._second: Time = 0
         if shop.unit is not None and plan.unit is not None:
             seconds = SECONDS_IN[shop.unit]
             self._rate = _plain(Fraction(SECONDS_IN[plan.unit], seconds))
             if shop.begin is not None and plan.begin is not None:
                 shift = (plan.begin - shop.begin) // timedelta(microseconds=1)
                 self._shift = _plain(Fraction(shift, 10**6 * seconds))
-                self._slack = _SECONDS_LOST / seconds
+                self._second = Fraction(1, seconds)
         elif plan.begin is not None and plan.is_table:
             raise FormatError("it has dates, but the shop does not say what its times are in")
         self.shop, scale = shop, shop.time_scale
@@ -51,9 +50,11 @@ class Timing:
             raise FormatError(f"{row.place}: the start is too far from time 0")
         return ticks
 
-    def instant(self, time: Time | None) -> Time | None:
-        """Any other point in time, which may lie between two ticks."""
-        return None if time is None else self._instant(time) * self._scale
+    def agrees(self, time: Time | None, ticks: int | None) -> bool:
+        """Whether another time of the plan is this one of the shop, as far as a date can tell."""
+        if time is None or ticks is None:
+            return time is ticks
+        return 2 * abs(self._instant(time) - Fraction(ticks, self._scale)) <= self._second
 
     def length(self, time: Time | None) -> Time | None:
         return None if time is None else self._rounded(time * self._rate) * self._scale
@@ -66,12 +67,12 @@ class Timing:
         if isinstance(time, int) or self.shop.time_scale % time.denominator == 0:
             return time
         nearest = Fraction(round(time * self.shop.time_scale), self.shop.time_scale)
-        if abs(nearest - time) <= max(self._slack, abs(time) * _DIGITS_LOST):
+        if abs(nearest - time) <= abs(time) * _DIGITS_LOST:
             return nearest
         if FINEST_SCALE % time.denominator == 0:
             return time
         finest = Fraction(round(time * FINEST_SCALE), FINEST_SCALE)
-        return finest if self._slack or abs(finest - time) <= abs(time) * _DIGITS_LOST else time
+        return finest if abs(finest - time) <= abs(time) * _DIGITS_LOST else time
 
 
 def _plain(value: Fraction) -> Time:

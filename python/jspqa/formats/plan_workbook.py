@@ -17,13 +17,15 @@ from jspqa.model.columns import (
     with_user_columns,
 )
 from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
-from jspqa.model.instance import clock, native
+from jspqa.model.fingerprint import PROPERTY, Fingerprint
+from jspqa.model.instance import clock, native, numbering
 from jspqa.model.lateness import reasons
+from jspqa.model.moves import Replanned
 from jspqa.model.schedule import timetable
 from jspqa.model.working_time import WorkingTime
 
-SHEETS = ("Orders", "Operations", "Summary", "Load", "Work lists")
-ORDERS, OPERATIONS, SUMMARY, LOAD, WORK_LISTS = SHEETS
+SHEETS = ("Orders", "Operations", "Summary", "Moved", "Load", "Work lists")
+ORDERS, OPERATIONS, SUMMARY, MOVED, LOAD, WORK_LISTS = SHEETS
 # With more machines than this, tabs are no way to find one, so their lists share a sheet.
 MAX_MACHINE_SHEETS = 100
 
@@ -38,10 +40,16 @@ def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
     _add_orders(book, schedule)
     titles = {key: "Order" if key == "job" else key.capitalize() for key in _OPERATIONS}
     operations = with_user_columns(_with_units(shop, titled(plan, titles)), shop)
+    if shop.begin and (times.starts % clock(shop).tick_seconds.denominator).any():
+        operations["Offset"] = Field(Kind.LENGTH, plan["start"].cells)  # Dates are to the second.
+    fingerprint = Fingerprint.of(shop, result.objective if result else None, schedule.makespan)
+    book.set_property(PROPERTY, fingerprint.to_text())
     lateness = plan["late by"].cells if "late by" in plan else ()
     late = {op for op, ticks in enumerate(lateness) if ticks}
     book.add(OPERATIONS, operations, late)
     _add_summary(book, schedule, result)
+    if isinstance(result, Replanned) and result.moved:
+        book.add(MOVED, _moved(result, operations))
 
     runs: list[list[int]] = [[] for _ in shop.machine_names]
     for op in np.lexsort((times.ends, times.starts)).tolist():
@@ -102,6 +110,7 @@ def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> None:
     lines: list[tuple[str, Kind, object]] = [
         ("Shop", Kind.TEXT, shop.name),
         ("Plan begins", Kind.INSTANT, 0 if is_dated else None),
+        ("Planned again from", Kind.INSTANT, result.now if isinstance(result, Replanned) else None),
         ("Plan ends", Kind.INSTANT, schedule.makespan if is_dated else None),
         ("Late orders", Kind.TEXT, details.late_count(schedule)),
         cost(title(objective).capitalize(), schedule.cost(objective)),
@@ -120,6 +129,18 @@ def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> None:
     for row, (_, kind, value) in enumerate(lines, 1):
         book.fill(sheet, row, 1, Field(kind, [value]))
     sheet.set_column(1, 1, WIDEST)
+
+
+def _moved(result: Replanned, operations: Table) -> Table:
+    """Its titles are not those of a plan, so that no reader takes it for one."""
+    moves, numbers = result.moved, numbering(result.instance)
+    names = titled(operations, {title: title for title in ("Order", "Step", "Operation")})
+    return _rows(names, [numbers.of_job(move.job)[move.step] for move in moves]) | {
+        "Now on": Field(Kind.TEXT, [move.machine for move in moves]),
+        "Was on": Field(Kind.TEXT, [move.old_machine for move in moves]),
+        "Now at": Field(Kind.INSTANT, [move.start for move in moves]),
+        "Was at": Field(Kind.INSTANT, [move.old_start for move in moves]),
+    }
 
 
 def _load(schedule: Schedule, plan: Table, runs: list[list[int]]) -> Table:

@@ -203,6 +203,10 @@ class Book:
         else:
             sheet.write_string(row, column, text, style)
 
+    def set_property(self, name: str, text: str) -> None:
+        """It is on no sheet, and spreadsheets keep it when they save the file again."""
+        self._workbook.set_custom_property(name, text, "text")
+
     def content(self) -> bytes:
         """The finished file."""
         try:

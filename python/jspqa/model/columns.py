@@ -24,7 +24,7 @@ from jspqa.model.instance import (
 # What the reader of a plan looks for, whether or not we wrote such a column.
 _READ_BACK = (
     *("job", "order", "step", "step no", "operation", "machine", "duration"),
-    *("start", "end", "start date", "end date"),
+    *("start", "end", "start date", "end date", "offset"),
 )
 # A spreadsheet shows a longer one with an exponent.
 _PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")

@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 from jspqa.model.instance import Instance, native, numbering
 
+# What a workbook calls it, among its own properties.
+PROPERTY = "jspqa shop"
+
 
 class Fingerprint(NamedTuple):
     """A digest of the rules that could make another plan cheaper, and the plan's objective.

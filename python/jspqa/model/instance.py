@@ -393,11 +393,13 @@ def require_classic(instance: Instance, who: str, *, due_dates: bool = True) -> 
 
 
 def describe_operation(instance: Instance, operation: int) -> str:
-    """An operation by its position, which cannot be taken for a number in the user's own steps."""
+    """By the user's own number, or else by its position, which cannot be taken for such a one."""
     job, step = instance._numbering.locate(operation)
     name = instance._operation_names[operation] if instance._operation_names else None
     called = "" if name is None else f" ({name})"
-    return f"the {ordinal(step + 1)} step{called} of job {instance.job_names[job]}"
+    own = instance._labels.steps
+    which = f"step {own[operation]}" if own else f"the {ordinal(step + 1)} step"
+    return f"{which}{called} of job {instance.job_names[job]}"
 
 
 def _index_of(kind: str, numbers: Mapping[str, int], name: object) -> int:

@@ -41,6 +41,7 @@ class Plan:
         is_named: Whether the keys of `jobs` are names, and not just positions.
         unit: What its times are in. None stands for the unit of the shop.
         begin: The date of its time 0, if it has dates.
+        has_shops_clock: Whether those two are its shop's, and not just what its dates suggest.
         fingerprint: That of the shop that it was made for.
         label: What a message calls it.
     """
@@ -50,6 +51,7 @@ class Plan:
     is_named: bool = True
     unit: str | None = None
     begin: datetime | None = None
+    has_shops_clock: bool = True
     fingerprint: Fingerprint | None = None
     label: str = "the old plan"
 

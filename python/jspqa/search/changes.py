@@ -16,6 +16,7 @@ from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import clock, describe_operation, native, numbering, rules
 from jspqa.model.moves import Move
 from jspqa.model.schedule import timetable
+from jspqa.model.variants import running_operations
 from jspqa.model.working_time import NEVER, WorkingTime
 
 # The most jobs or operations that one note names.
@@ -38,7 +39,7 @@ def sameness(old: Placing, kept: Schedule, objective: str) -> Sameness:
         return Sameness.CERTAIN if old.plan.fingerprint.fits(shop, objective) else Sameness.CHANGED
     dues, jobs = due_dates(shop), numbering(shop).jobs.tolist()
     is_alike = not old.left and all(
-        row is not None and (timing.instant(row.end), timing.instant(row.due)) == (end, dues[job])
+        row is not None and timing.agrees(row.end, end) and timing.agrees(row.due, dues[job])
         for row, end, job in zip(old.rows, timetable(kept).ends.tolist(), jobs, strict=True)
     )
     if not is_alike:
@@ -60,6 +61,13 @@ def moves(old: Placing, new: Schedule) -> tuple[Move, ...]:
             )
             found.append(Move(*numbering(shop).locate(op), *places))
     return tuple(sorted(found, key=lambda move: move.start))
+
+
+def has_shrunk(old: Placing, op: int) -> bool:
+    """Whether an operation takes less time than the old plan gave it."""
+    row, lengths = old.rows[op], dict(native(old.shop).operation(op)[0])
+    before = None if row is None else old.timing.length(row.duration)
+    return before is not None and lengths.get(old.machines[op], before) < before
 
 
 def notes_on_jobs(old: Placing) -> Iterator[str]:
@@ -89,6 +97,7 @@ def notes_on_begun_work(old: Placing, starts: Ints, ends: Ints, now: int) -> Ite
     """Where the past is not what the old plan had. `starts` is negative for what has not begun."""
     shop, time = old.shop, clock(old.shop)
     working_time = cache(lambda machine: WorkingTime(shop, machine, NEVER))
+    running = set(running_operations(shop))
     found: dict[str, list[str]] = defaultdict(list)
     for op, row in enumerate(old.rows):
         start, machine = int(old.starts[op]), int(old.machines[op])
@@ -98,11 +107,20 @@ def notes_on_begun_work(old: Placing, starts: Ints, ends: Ints, now: int) -> Ite
         if starts[op] == start:
             if old.timing.length(row.duration) not in (None, duration):
                 what = "has another duration now, and keeps its start"
-            elif old.timing.instant(row.end) not in (None, ends[op]):
+            elif row.end is not None and not old.timing.agrees(row.end, int(ends[op])):
                 what = "keeps its start and its machine, whose time off has changed"
+            elif op in running and ends[op] <= now:
+                what = (
+                    "is marked as under way, but counts as over unless the shop says what remains"
+                )
             else:
                 continue
             detail = f" (it ends at {time.instant(ends[op])})"
+        elif starts[op] >= 0 and op in running:
+            what, detail = (
+                "goes on for the time that the shop gives",
+                f" (until {time.instant(ends[op])})",
+            )
         elif starts[op] >= 0:
             what, detail = "starts as the shop says", f" (at {time.instant(starts[op])})"
         else:

@@ -10,8 +10,10 @@ from typing import Any
 
 from jspqa import _checks, _native
 from jspqa.errors import InputError
+from jspqa.formats.hints import to_datetime
 from jspqa.formats.placing import Placing, place
-from jspqa.formats.plan_files import load_plan, shop_for
+from jspqa.formats.plan_files import load_plan
+from jspqa.formats.plans import shop_for
 from jspqa.model import Event, Instance, Result, Schedule, Status
 from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
 from jspqa.model.details import cost_text
@@ -61,7 +63,7 @@ def replan(
         instance: The shop as it is now. One with dates must begin when the old plan does; in place
             of an Instance, give what `read` takes, and it is read so.
         old: A Schedule, a Result, or a plan's file (xlsx, CSV or JSON). Jobs are known by name.
-        now: A datetime, a date or ISO text for a shop with dates; or a number in the shop's unit.
+        now: A datetime, a date or text for a shop with dates; or a number in the shop's unit.
 
     The other arguments are those of `solve`.
     """
@@ -72,12 +74,6 @@ def replan(
     placing = place(plan, shop_for(instance, plan), is_whole=False)
     objective = checked_objective(placing.shop, objective)
     return _Replanning(placing, _ticks(placing.shop, now), objective, limits, progress).run()
-
-
-def extended(old: Placing, objective: str) -> Schedule | None:
-    """An old plan that is mended to suit the shop, with the operations that it lacks fitted in."""
-    found = _native.mend(native(old.shop), objective, (old.starts, old.machines))
-    return found and from_arrays(old.shop, *found)
 
 
 def _as_plan(old: object) -> Plan:
@@ -95,23 +91,13 @@ def _ticks(shop: Instance, now: object) -> int:
     if isinstance(now, str | date):
         if shop.begin is None:
             raise InputError(f"now must be a number for a shop without dates, not {str(now)!r:.60}")
-        ticks = clock(shop).ticks(_moment(now))
+        ticks = clock(shop).ticks(to_datetime(now, None, "now"))
     else:
         plain = float(now) if isinstance(now, Decimal) else now
         ticks = Fraction(str(_checks.number("now", plain))) * shop.time_scale
     if ticks > _checks.MAX_TIME // 4:
         raise InputError(f"now must be within 2^49 ticks of time 0, not {now}")
     return max(math.ceil(ticks), 0)
-
-
-def _moment(now: str | date) -> datetime:
-    try:
-        moment = datetime.fromisoformat(now if isinstance(now, str) else now.isoformat())
-    except ValueError:
-        raise InputError(f"now must be a date such as 2027-01-05 10:00, not {now!r:.60}") from None
-    if moment.tzinfo is not None:
-        raise InputError("now must be the plant's wall-clock time, without a zone")
-    return moment
 
 
 class _Replanning:
@@ -126,8 +112,11 @@ class _Replanning:
         _require_beginning(old)
         running = running_operations(old.shop)
         loose = with_starts(old.shop, dict.fromkeys(running))
+        # Where a book gives less time for work under way, that is what remains of it now.
+        claimed = old.starts.copy()
+        claimed[[op for op in running if changes.has_shrunk(old, op)]] = now
         self.begun, self.ends, self.rest = _native.cut_off_past(
-            native(loose), self.places, running, now
+            native(loose), (claimed, old.machines), running, now
         )
         starts = {op: int(self.begun[0][op]) for op in running}
         self.shop = with_starts(loose, {op: start for op, start in starts.items() if start >= 0})

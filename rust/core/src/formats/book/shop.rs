@@ -119,7 +119,8 @@ fn pin_running(jobs: &mut [Job], off: &[Intervals], notes: &mut Vec<String>) -> 
             free.filter_map(|&choice| Some((off::first_working_time(&off[choice.0])?, choice)));
         match free.min_by_key(|found| found.0) {
             Some((start, choice)) => {
-                (task.start, task.choices, is_taken[choice.0]) = (Some(start), vec![choice], true);
+                // It keeps its choices, since an old plan may know which machine has it.
+                (task.start, is_taken[choice.0]) = (Some(start), true);
             }
             None => (crowded, task.is_running) = (crowded.or(Some(task.place())), false),
         }

@@ -82,6 +82,8 @@ fn columns(header: &Header) -> Result<Vec<(&'static str, usize)>> {
         ("end date", dated(Role::End, end)),
         ("machine", header.column(Role::Machine)?.filter(|column| column.is(Role::Machine))),
         ("duration", sure(Role::Duration).next()),
+        ("due", titled("due")),
+        ("offset", titled("offset")),
         ("step no", titled("step no")),
         ("operation", named.or(titled("name"))),
     ];

@@ -15,6 +15,8 @@ const DRAWS: usize = 16;
 /// The most jobs that go home together, and the chance of each further one.
 const MAX_JOBS: usize = 8;
 const FURTHER: f64 = 0.5;
+/// Of a very long job, only so many steps on either side go along.
+const REACH: usize = 16;
 
 /// Fills the proposer's change, and sets the holds that go with it; false if there is none.
 pub fn propose(proposer: &mut Proposer, state: &mut Sequencing, random: &mut Random) -> bool {
@@ -47,7 +49,10 @@ fn strays(state: &Sequencing, random: &mut Random) -> Vec<usize> {
     }
     let mut ops = Vec::new();
     for _ in 0..MAX_JOBS {
-        ops.extend(plant.of_job(plant.steps[op].job as usize).filter(has_moved));
+        let job = plant.of_job(plant.steps[op].job as usize);
+        let near = job.start.max(op.saturating_sub(REACH))..job.end.min(op + REACH);
+        let found: Vec<_> = near.filter(|other| has_moved(other) && !ops.contains(other)).collect();
+        ops.extend(found);
         let home = plant.home(ops[random.random_range(0..ops.len())]).expect("it has moved");
         let next = state.first_from(home.machine, home.start);
         op = if random.random() { next } else { state.nodes[next].previous as usize };

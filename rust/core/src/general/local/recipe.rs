@@ -48,8 +48,9 @@ const MAKESPAN: Recipe = Recipe {
 /// The energy is how late the deadlines are missed, which is a sum of tardiness too.
 const FEASIBILITY: Recipe = Recipe { hot: 1.0, cold: 0.03, critical_share: 0.5, ..SUM };
 
-/// A move costs about one typical duration.
-const MOVES: Recipe = Recipe { hot: 0.6, cold: 0.1, patience: 4.0, makespan_weight: 0.0, ..SUM };
+/// A move costs about one typical duration, and most changes move many operations, so it is very
+/// hot. On order books with a rush order or a breakdown, a twentieth of this moves twice as many.
+const MOVES: Recipe = Recipe { hot: 12.0, cold: 1.0, patience: 16.0, makespan_weight: 0.0, ..SUM };
 
 impl Recipe {
     pub fn of(aim: &Aim) -> Self {

@@ -21,7 +21,7 @@ use crate::control::Stop;
 use crate::ledger::Ledger;
 use crate::model::{Cost, Schedule};
 
-/// The effort for moving less: some seconds on each thread.
+/// The effort for moving less where there is no limit: some seconds on each thread.
 const SETTLING: f64 = 4.0 * SHORTENING;
 
 /// The schedule with the fewest moves that is found among those that cost at most `cost`, as
@@ -41,7 +41,8 @@ pub fn settle(
     for timetable in cheap.chain([start]) {
         board.offer("start", timetable.left_shifted(plant).schedule(plant));
     }
-    improve(&board, team, SETTLING);
+    let is_limited = stop.remaining().is_some() || work_limit.is_some();
+    improve(&board, team, if is_limited { f64::INFINITY } else { SETTLING });
     let is_fewest = board.is_settled();
     // A plan in which every operation is at home has nothing left to choose.
     let is_free =

@@ -48,8 +48,9 @@ impl<'a> Past<'a> {
             }
         }
         for &op in running {
-            let runs = modes(op, true).filter_map(|mode| past.earliest(op, mode, now));
-            let soonest = runs.min_by_key(|(_, run)| run.0).filter(|_| past.runs[op].is_none());
+            let runs = |is_free| modes(op, is_free).filter_map(|mode| past.earliest(op, mode, now));
+            let soonest = runs(false).next().or_else(|| runs(true).min_by_key(|(_, run)| run.0));
+            let soonest = soonest.filter(|_| past.runs[op].is_none());
             soonest.inspect(|&(mode, run)| past.add(op, mode, run));
         }
         past

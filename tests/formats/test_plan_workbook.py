@@ -10,6 +10,7 @@ import jspqa
 from jspqa import Instance, Job, Schedule
 from jspqa.formats import sheets
 from jspqa.formats.plan_workbook import MAX_MACHINE_SHEETS
+from jspqa.formats.plans import read_plan
 from jspqa.model.instance import with_labels
 from jspqa.model.labels import Column, Labels
 from tests.general.plans import BEGIN, WHY, plan, result
@@ -206,3 +207,18 @@ def test_dates_before_excels_first_are_text_and_those_past_all_dates_are_refused
     assert early["Operations"]["E2"].value == "1850-01-02 00:00"
     with pytest.raises(jspqa.InputError, match="outside the years"):
         workbook(in_a_row(["a"], unit="days", origin=datetime(9999, 12, 31)))
+
+
+@pytest.mark.filterwarnings("ignore:.*look alike")
+@pytest.mark.parametrize("extension", ["xlsx", "csv"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("=1+1", "'+b", "-", "007", "1E5", "1.50", "2031-03-03", "TRUE"),
+        *("a\0b", "a\u200bb", "a\x1b[31m", "a\r\nb", "_x0041_", "<r>a</r>", "e\u0301", "😀"),
+    ],
+)
+def test_a_name_reads_back_as_itself(tmp_path, extension, name):
+    shop = Instance({"7": [("saw", 1)], name: [(name, 2), ("saw", 1)]})
+    jspqa.write(Schedule(shop, [[0], [1, 4]]), path := tmp_path / f"plan.{extension}")
+    assert read_plan(path, shop).starts == [[0], [1, 4]]

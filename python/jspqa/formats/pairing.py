@@ -17,6 +17,8 @@ from jspqa.model.plan import Plan, Row
 _OWN_NUMBER, _NAME, _MACHINE, _POSITION = 16, 8, 4, 1
 # Beyond this many pairs of a row and a step, a changed route is paired by its numbers alone.
 _MAX_ALIGNED = 250_000
+# What the reader of tables drops from a cell.
+_INVISIBLE = str.maketrans("", "", "\0\u200b\ufeff")
 
 
 class Step(NamedTuple):
@@ -181,5 +183,8 @@ def _by_time(rows: list[Row]) -> list[Row]:
 
 def _index(names: tuple[str, ...]) -> dict[str, int]:
     """Each name as it is, and as the cell of a table gives it back."""
-    cells = (unicodedata.normalize("NFC", " ".join(name.split())) for name in names)
-    return {name: index for side in (cells, names) for index, name in enumerate(side)}
+    visible = (name.translate(_INVISIBLE) for name in names)
+    cells = [unicodedata.normalize("NFC", " ".join(name.split())) for name in visible]
+    # In a workbook, a name's own apostrophe is taken for one that guards a formula.
+    bare = (cell.removeprefix("'") for cell in cells)
+    return {name: index for side in (bare, cells, names) for index, name in enumerate(side)}

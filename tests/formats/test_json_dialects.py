@@ -78,6 +78,11 @@ def test_shapes(value):
     assert shop.machine_names == ("cut", "sand")
 
 
+def test_machines_that_look_alike_are_reported():
+    job = {"route": [{"resource": "saw", "d": 1}, {"resource": "Saw", "d": 1}]}
+    assert "'saw' and 'Saw' look alike" in report([job])[1]
+
+
 def test_alternatives_as_objects():
     job = {"id": "a", "steps": [{"alternatives": [step("x", 2), step("y", 3)]}]}
     assert report([job])[0] == Instance({"a": [Operation({"x": 2, "y": 3})]})
@@ -89,6 +94,7 @@ def test_alternatives_as_objects():
         TIMES,
         dict(enumerate(TIMES)),
         {"jobs": TIMES},
+        {"p": [list(map(str, row)) for row in TIMES]},
         {"processing_times": TIMES},
         {"n_jobs": 2, "p": list(zip(*TIMES, strict=True))},
         {"machines": ["a", "b", "c"], "times": TIMES},
@@ -138,6 +144,7 @@ def test_a_collection_of_lists():
         {"machines": [{"id": 7, "name": "sand", "capacity": 2}]},
         {"machines": {"sand": 2, "cut": 1}},
         {"machine_counts": {"sand": 2}},
+        {"machines": ["sand", "cut"], "machine_counts": [2, 1]},
     ],
 )
 @pytest.mark.parametrize(
@@ -175,6 +182,13 @@ def test_a_quantity_multiplies_only_a_time_for_one_piece():
     assert shop == Instance({"a": [("x", 5.3), ("y", 4)], "b": [("y", 4)]})
     assert notes == "these keys were not used: 'pieces'"
     assert "one piece was planned" in report({"a": steps})[1]
+
+
+def test_units_in_keys_are_converted_to_the_finest():
+    steps = [{"mc": "x", "setup_min": 5, "hours_per_100": 2}, {"mc": "y", "hours": 0.5}]
+    shop, notes = report({"jobs": [{"name": "a", "Menge": 50, "ops": steps}]})
+    assert shop == Instance({"a": [("x", 65), ("y", 30)]})
+    assert notes == "the keys state several units, so times are in minutes"
 
 
 def test_children_are_made_before_their_parent():
@@ -237,6 +251,8 @@ def test_keys_that_lose_to_another_are_named():
     ("value", "message"),
     [
         ({"plans": [{"title": "a", "legs": [{"where": "x", "long": 3}]}]}, "'plans', 'title', 'le"),
+        ({"seq": [[0, 1, 2]], "p_times": [[1, "n/a", 3]]}, "step 1: the duration 'n/a' is not"),
+        (nested("lots", spell=lambda m, _: step({"name": m}, None)), "the duration is missing"),
         ({"seq": ROUTES, "p_times": TIMES[:1]}, "'seq' and 'p_times' have 2 and 1 jobs"),
         ({"seq": ROUTES, "p_times": TIMES, "due_dates": [9, 9]}, "'due_dates'.*due dates"),
         ({"seq": ROUTES, "p_times": TIMES, "n_jobs": 3}, "promises 3 jobs"),
@@ -250,7 +266,6 @@ def test_keys_that_lose_to_another_are_named():
         (nested() | {"machines": [{"name": "cut", "count": 10**6}]}, "more than the limit"),
         ({"jobs": [[["x", 1], ["x 1", 1]]], "machine_counts": {"x": 2}}, "'x 1': a machine and"),
         ([{"qty": "some", "ops": [{"machine": 0, "unit_time": 1}]}], "'qty' must be a number"),
-        ({"a": [{"mc": 0, "setup_min": 5, "hours_per_unit": 1}]}, "differ in their units"),
     ],
 )
 def test_refusals(value, message):

@@ -7,7 +7,7 @@ use std::io::Cursor;
 use zip::ZipArchive;
 
 use super::archive::{damaged, expand, too_large};
-use super::json::{Json, Kind, kind, matrices};
+use super::json::{Json, Kind, kind, matrices, untitled};
 use super::{Format, FormatError, MAX_BYTES, MAX_OPERATIONS, Reading, Result};
 use super::{collect, error_at, quoted};
 
@@ -93,9 +93,9 @@ fn shops_of(array: &Json, shape: &[usize]) -> Result<Vec<Reading>> {
              [2, jobs, steps] or [jobs, steps, 2], with machines that count from 0 or 1"
         ))
     };
-    let block = |block| matrices::read_block(block, Format::Numpy).ok_or_else(misshapen)?;
+    let block = |block| untitled::read_block(block, Format::Numpy).ok_or_else(misshapen)?;
     match shape.len() {
-        2 if matrices::is_table(array) => Ok(vec![matrices::read_table(array, Format::Numpy)?]),
+        2 if untitled::is_table(array) => Ok(vec![untitled::read_table(array, Format::Numpy)?]),
         3 => Ok(vec![block(array)?]),
         4 => collect(array.items().zip(1..).map(|(layer, number)| {
             block(layer).map_err(|error| error_at(format!("instance {number}"), error))

@@ -1,8 +1,9 @@
 //! Shops inside another object or list: one under a wrapper, or several side by side.
 
 use super::dialect::Dialect;
-use super::matrices::{Matrices, is_table};
+use super::matrices::Matrices;
 use super::pairs::is_pair;
+use super::untitled::is_table;
 use super::value::{Json, Member};
 use super::{job_of_record, own_kind};
 

@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::keys::{Kind, kind};
-use super::value::Json;
+use super::value::{Json, Member};
+use crate::formats::number;
 use crate::formats::{
     FormatError, MAX_MACHINES, MAX_OPERATIONS, Reading, Result, error_at, quoted,
 };
@@ -38,6 +39,12 @@ pub fn holds_counts(key: &str, value: &Json) -> bool {
 
 /// Each count, with its key and what its machine may be called.
 fn stated<'a>(shop: &'a Json, names: &[String]) -> Vec<(&'a str, Vec<String>, &'a Json<'a>)> {
+    // Counts without names go by a list of names, or else by the machines' numbers.
+    let lists_names = |(key, list): &&Member| {
+        kind(key) == Some(Kind::Machine)
+            && list.items().next().is_some_and(|name| name.text().is_some())
+    };
+    let listed = shop.members().iter().find(lists_names).and_then(|member| member.1.list());
     let mut found = Vec::new();
     for (key, list) in shop.members() {
         let are_bare = holds_counts(key, list);
@@ -58,7 +65,10 @@ fn stated<'a>(shop: &'a Json, names: &[String]) -> Vec<(&'a str, Vec<String>, &'
             labels.sort_by_key(|label| label.parse::<f64>().is_ok());
             labels.splice(..0, list.members().get(index).map(|member| member.0.to_string()));
             if labels.is_empty() {
-                labels.push(names.get(index).cloned().unwrap_or(index.to_string()));
+                let listed = listed.and_then(|names| names.get(index)).map(Json::to_string);
+                let numbered =
+                    names.get(index).filter(|name| number::count(name).is_some()).cloned();
+                labels.push(listed.or(numbered).unwrap_or(index.to_string()));
             }
             found.push((key.as_ref(), labels, count));
         }

@@ -8,13 +8,19 @@ use super::keys::{self, Kind};
 use super::pairs::is_pair;
 use super::value::{Json, Member};
 use super::{job_of_record, jobs_of};
+use crate::formats::table::words::Title;
+use crate::formats::units::Unit;
 use crate::formats::unmodelled::feature;
 
 /// Remembers what each key stands for, since every operation repeats them.
 #[derive(Default)]
 pub struct Dialect<'a> {
     kinds: RefCell<HashMap<&'a str, Option<Kind>>>,
+    measures: RefCell<HashMap<&'a str, Measure>>,
 }
+
+/// The unit that the key of a time states, and the pieces that the time is for.
+pub type Measure = (Option<Unit>, usize);
 
 /// How a job gives its steps.
 #[derive(Clone, Copy)]
@@ -29,14 +35,36 @@ impl<'a> Dialect<'a> {
         *self.kinds.borrow_mut().entry(key).or_insert_with(|| keys::kind(key))
     }
 
+    pub fn measure(&self, key: &'a str) -> Measure {
+        *self.measures.borrow_mut().entry(key).or_insert_with(|| {
+            let title = Title::new(key);
+            (title.unit, title.pieces.unwrap_or(1))
+        })
+    }
+
+    /// The finest unit that any time in a value states.
+    pub fn finest_unit(&self, value: &'a Json) -> Option<Unit> {
+        let times = self.duration(value).into_iter().chain(self.find(value, &[Kind::Setup]));
+        let own = times.filter_map(|time| self.measure(&time.0).0);
+        own.chain(value.items().filter_map(|item| self.finest_unit(item))).min()
+    }
+
     /// The first member with a value, of the first of `kinds` that has one.
     pub fn find(&self, object: &'a Json, kinds: &[Kind]) -> Option<&'a Member<'a>> {
         let members = || object.members().iter().filter(|member| !member.1.is_blank());
         kinds.iter().find_map(|&kind| members().find(|member| self.kind(&member.0) == Some(kind)))
     }
 
+    /// A step's time. It may be blank, so that the fault is reported at its place.
     pub fn duration(&self, step: &'a Json) -> Option<&'a Member<'a>> {
-        self.find(step, &[Kind::Duration, Kind::UnitTime])
+        let is_left_blank = |(key, _): &&'a Member| self.kind(key) == Some(Kind::Duration);
+        let has_one_each =
+            |(_, machines): &Member| machines.items().any(|item| item.text().is_none());
+        self.find(step, &[Kind::Duration, Kind::UnitTime]).or_else(|| {
+            let is_needed =
+                !self.find(step, &[Kind::Machine, Kind::Alternatives]).is_none_or(has_one_each);
+            step.members().iter().find(is_left_blank).filter(|_| is_needed)
+        })
     }
 
     /// Whether it is an object with a machine and a duration, or with a choice of those.

@@ -121,6 +121,11 @@ impl Schema {
     /// The member that gives a field. Of several, it is the one with the surest key.
     pub fn get<'a>(&self, object: &'a Json<'a>, field: Field) -> Option<&'a Member<'a>> {
         let keys = self.fields.iter().find(|known| known.0 == field)?.1;
+        if let Some(ours) =
+            object.members().iter().find(|m| m.0 == keys[0] && !matches!(m.1, Json::Null))
+        {
+            return Some(ours);
+        }
         let rank = |key: &str| keys.iter().position(|known| *known == squash(key));
         let members = object.members().iter().filter(|member| !matches!(member.1, Json::Null));
         members

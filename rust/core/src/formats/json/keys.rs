@@ -1,6 +1,9 @@
 //! What the keys of other programs stand for, told by the words that they are made of.
+//!
+//! Programs have short forms that no table's title has, such as `nbMchs` and `p_times`.
 
-use crate::formats::table::Role;
+use crate::formats::table::roles::{Role, Sureness};
+use crate::formats::table::words::Title;
 
 const MAX_LETTERS: usize = 60;
 
@@ -65,18 +68,28 @@ fn words(key: &str) -> Option<Vec<&'static str>> {
     before.pop()?
 }
 
-/// The unit of time that a key states.
-pub fn unit(key: &str) -> Option<&'static str> {
-    words(key)?.into_iter().find(|word| UNITS.contains(word))
-}
-
 pub fn kind(key: &str) -> Option<Kind> {
-    let titled = [(Role::Machine, Kind::Machine), (Role::Duration, Kind::Duration)];
     match key.to_ascii_lowercase().as_str() {
         "m" | "mu" | "sigma" => Some(Kind::Machine),
         "d" | "p" | "t" => Some(Kind::Duration),
-        _ => (words(key).and_then(|words| of_words(&words)))
-            .or_else(|| titled.iter().find(|(role, _)| role.fits(key)).map(|found| found.1)),
+        _ => words(key).and_then(|words| of_words(&words)).or_else(|| as_title(key)),
+    }
+}
+
+/// What a key would be as the title of a column, which knows more words and languages.
+fn as_title(key: &str) -> Option<Kind> {
+    const ROLES: [(Role, Kind); 4] = [
+        (Role::Machine, Kind::Machine),
+        (Role::Setup, Kind::Setup),
+        (Role::Duration, Kind::Duration),
+        (Role::Quantity, Kind::Quantity),
+    ];
+    let title = Title::new(key);
+    let fits = |role: Role| role.fit(&title).is_some_and(|fit| fit.sureness < Sureness::Guess);
+    match (ROLES.into_iter().find(|found| title.number.is_none() && fits(found.0))?.1, title.pieces)
+    {
+        (Kind::Duration, Some(_)) => Some(Kind::UnitTime),
+        (kind, pieces) => pieces.is_none().then_some(kind),
     }
 }
 
@@ -127,7 +140,10 @@ mod tests {
         for (keys, expected) in [
             ("mc job_task_machine taskMachine machineSequence resourceId", Some(Kind::Machine)),
             ("p p_times OpDurations machine_times run_hours Dauer", Some(Kind::Duration)),
-            ("minutes_per_unit unitTime min/pc time_each", Some(Kind::UnitTime)),
+            (
+                "minutes_per_unit unitTime min/pc time_each hours_per_100 Stückzeit",
+                Some(Kind::UnitTime),
+            ),
             ("nbMchs no_mach machine_count numberOfMachines", Some(Kind::NumMachines)),
             ("n n_jobs nbJobs jobCount", Some(Kind::NumJobs)),
             ("itineraryName task_name", Some(Kind::Name)),

@@ -1,13 +1,18 @@
-//! Shops given as arrays: a matrix of machines beside one of durations, durations alone, or one
-//! array that holds both.
+//! Shops given as named arrays: a matrix of machines beside one of durations, or durations alone.
+
+use std::collections::{HashMap, HashSet};
 
 use super::fields::{listed, name_unused};
 use super::keys::{Kind, kind};
-use super::pairs::{JobLabel, Step, fill, is_pair};
+use super::pairs::{JobLabel, is_pair};
+use super::rows::{
+    Jobs, build, flow_shop, have_one_shape, keys_as_names, likeness_of, numeric_rows, rows,
+};
+use super::untitled::read_block;
 use super::value::{Json, Member};
 use super::{counts, refuse_unmodelled};
 use crate::formats::draft::Draft;
-use crate::formats::matrix::{Entry, Likeness, drop_absent, drop_zeros, likeness};
+use crate::formats::matrix::Likeness;
 use crate::formats::number::count;
 use crate::formats::{Format, FormatError, Reading, Result, error_at, quoted, unmodelled};
 
@@ -16,9 +21,6 @@ pub const MACHINE_KEYS: [&str; 4] = ["machines_matrix", "machine_matrix", "machi
 pub const DURATION_KEYS: [&str; 5] =
     ["duration_matrix", "durations_matrix", "durations", "processing_times", "times"];
 
-type Rows<'a> = Vec<&'a [Json<'a>]>;
-type Jobs<'a> = Vec<Vec<Step<'a>>>;
-
 /// The members of an object that hold a shop.
 pub struct Matrices<'a> {
     root: &'a Json<'a>,
@@ -26,25 +28,6 @@ pub struct Matrices<'a> {
     machines: Option<&'a Member<'a>>,
     durations: &'a Member<'a>,
     are_indices: bool,
-}
-
-/// The rows of a list of lists, or of an object from jobs to lists.
-fn rows<'a>(matrix: &'a Json<'a>) -> Option<Rows<'a>> {
-    matrix.items().map(Json::list).collect::<Option<Rows>>().filter(|rows| !rows.is_empty())
-}
-
-/// The rows of a matrix that holds only numbers and nulls.
-fn numeric_rows<'a>(matrix: &'a Json<'a>) -> Option<Rows<'a>> {
-    let is_number = |cell: &Json| matches!(cell, Json::Number(_) | Json::Null);
-    rows(matrix).filter(|rows| rows.iter().all(|row| !row.is_empty() && row.iter().all(is_number)))
-}
-
-fn likeness_of(rows: &[&[Json]]) -> Likeness {
-    likeness(rows.iter().map(|row| row.iter().map(Json::entry)))
-}
-
-fn have_one_shape(first: &[&[Json]], second: &[&[Json]]) -> bool {
-    first.iter().map(|row| row.len()).eq(second.iter().map(|row| row.len()))
 }
 
 /// A whole number that the object gives for a size.
@@ -80,8 +63,10 @@ impl<'a> Matrices<'a> {
         let of_kind = |kinds: &'static [Kind]| {
             matrices().filter(move |(m, _)| kind(&m.0).is_some_and(|kind| kinds.contains(&kind)))
         };
-        let (durations, times) =
-            of_kind(&[Kind::Duration]).find(|(member, _)| numeric_rows(&member.1).is_some())?;
+        let (durations, times) = of_kind(&[Kind::Duration]).find(|(member, rows)| {
+            let is_wide = |row: &&[Json]| row.len() > 2 && row.iter().all(Json::is_scalar);
+            numeric_rows(&member.1).is_some() || rows.iter().all(is_wide)
+        })?;
         let others = || matrices().filter(|(member, _)| !std::ptr::eq(*member, durations));
         let named = of_kind(&[Kind::Machine]).chain(of_kind(&[Kind::Route, Kind::Steps])).next();
         let has_key = named.is_some();
@@ -121,7 +106,8 @@ impl<'a> Matrices<'a> {
         let mut reading = match machines {
             Some(machines) => {
                 let jobs = paired(machines, durations)?;
-                if !are_indices && kind(&machines.0).is_none() {
+                let could_be_jobs = format == Format::Json && durations.1.items().all(is_pair);
+                if !are_indices && (could_be_jobs || kind(&machines.0).is_none()) {
                     draft.notes.push(format!("{} was read as the machines", quoted(&machines.0)));
                 }
                 build(draft, jobs, are_indices, format)?
@@ -202,9 +188,15 @@ pub fn read_named(root: &Json, format: Format) -> Result<Reading> {
 }
 
 /// Takes the names and checks the sizes that stand beside the `used` members, and names the rest.
-pub fn finish(reading: &mut Reading, root: &Json, used: &[&Member], keep: bool) -> Result<()> {
+/// Matrices that are read `as_released` take no names.
+pub fn finish(
+    reading: &mut Reading,
+    root: &Json,
+    used: &[&Member],
+    as_released: bool,
+) -> Result<()> {
     let (jobs, machines) = (reading.shop.routes().num_jobs(), reading.shop.routes().num_machines());
-    if let Some(promised) = size(root, Kind::NumJobs).filter(|&size| size != jobs && !keep) {
+    if let Some(promised) = size(root, Kind::NumJobs).filter(|&size| size != jobs && !as_released) {
         return Err(FormatError(format!("the file promises {promised} jobs, but holds {jobs}")));
     }
     if let Some(promised) = size(root, Kind::NumMachines).filter(|&size| size != machines) {
@@ -215,7 +207,7 @@ pub fn finish(reading: &mut Reading, root: &Json, used: &[&Member], keep: bool) 
     for member @ (key, value) in root.members() {
         let is_of_jobs = key.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("job"));
         let is_of_machines = kind(key) == Some(Kind::Machine);
-        match (names(value).filter(|_| !keep), value) {
+        match (names(value).filter(|_| !as_released), value) {
             _ if used.iter().any(|&known| std::ptr::eq(known, member)) => {}
             _ if kind_of_size(member).is_some() || counts::holds_counts(key, value) => {}
             (_, Json::Text(name)) if key.eq_ignore_ascii_case("name") || key == "instance" => {
@@ -242,12 +234,8 @@ pub fn finish(reading: &mut Reading, root: &Json, used: &[&Member], keep: bool) 
 /// A list of distinct names.
 fn names(list: &Json) -> Option<Vec<String>> {
     let names: Vec<_> = list.list()?.iter().map(Json::text).collect::<Option<_>>()?;
-    let distinct: std::collections::HashSet<_> = names.iter().collect();
+    let distinct: HashSet<_> = names.iter().collect();
     (distinct.len() == names.len()).then(|| names.iter().map(|&name| name.into()).collect())
-}
-
-fn keys_as_names(matrix: &Json) -> Option<Vec<String>> {
-    matrix.is_object().then(|| matrix.members().iter().map(|m| m.0.to_string()).collect())
 }
 
 fn paired<'a>(machines: &'a Member, durations: &'a Member) -> Result<Jobs<'a>> {
@@ -258,7 +246,7 @@ fn paired<'a>(machines: &'a Member, durations: &'a Member) -> Result<Jobs<'a>> {
         return Err(FormatError(format!("{keys} have {} and {} jobs", routes.len(), times.len())));
     }
     if machines.1.is_object() && durations.1.is_object() {
-        let by_name: std::collections::HashMap<_, _> =
+        let by_name: HashMap<_, _> =
             machines.1.members().iter().map(|(job, route)| (job, route)).collect();
         let found = durations.1.members().iter().map(|(job, _)| by_name.get(job).copied());
         let found = found.collect::<Option<_>>();
@@ -271,182 +259,3 @@ fn paired<'a>(machines: &'a Member, durations: &'a Member) -> Result<Jobs<'a>> {
     };
     routes.into_iter().zip(times).enumerate().map(job).collect()
 }
-
-/// Makes the shop. Unless they `are_indices`, machines count from 1 where none is 0.
-fn build(mut draft: Draft, mut jobs: Jobs, are_indices: bool, format: Format) -> Result<Reading> {
-    let entries = |(machine, duration): &Step| (machine.entry(), duration.entry());
-    drop_absent(&mut jobs, entries);
-    if !are_indices {
-        drop_zeros(&mut jobs, entries);
-    }
-    let machines = || jobs.iter().flatten().map(|step| step.0);
-    let numeric = machines().all(|machine| machine.text().is_none_or(|text| count(text).is_some()));
-    let from_one = !are_indices && machines().all(|m| matches!(m.entry(), Entry::Whole(1..)));
-    let names = draft.job_names.clone();
-    let label = |index: usize| JobLabel(names.as_ref().map(|names| names[index].as_str()), index);
-    let jobs: Vec<_> = jobs.into_iter().enumerate().map(|(at, job)| (label(at), job)).collect();
-    fill(&mut draft, &jobs, numeric.then_some(usize::from(from_one)))?;
-    let mut reading = draft.finish(format, 0)?;
-    if from_one {
-        let numbers = 1..=reading.shop.routes().num_machines();
-        reading.machine_names = Some(numbers.map(|number| number.to_string()).collect());
-    }
-    Ok(reading)
-}
-
-pub const FLOW_SHOP: &str = "there are durations but no routes, so it was read as a flow shop: \
-                             every job visits the machines in the order of its durations";
-
-/// A null is a machine that the job skips.
-fn flow_shop(mut draft: Draft, jobs: &[Vec<&Json>], format: Format) -> Result<Reading> {
-    let (names, width) = (draft.job_names.clone(), jobs.first().map_or(0, Vec::len));
-    for (index, job) in jobs.iter().enumerate() {
-        let label = JobLabel(names.as_ref().and_then(|n| n.get(index)).map(String::as_str), index);
-        if job.len() != width {
-            let cause = format!(
-                "it has {} durations and the first job has {width}; with no machines given, each \
-                 job needs one for every machine",
-                job.len()
-            );
-            return Err(error_at(label, cause));
-        }
-        for (step, time) in job.iter().enumerate().filter(|(_, time)| !matches!(time, Json::Null)) {
-            draft.push_text(step, &time.to_string(), format_args!("{label}, step {step}"))?;
-        }
-        draft.end_job();
-    }
-    draft.notes.push(FLOW_SHOP.into());
-    draft.finish(format, width)
-}
-
-/// Reads an object from jobs to objects from machines to durations. `None` if it is no such object.
-pub fn read_by_machine(jobs: &Json) -> Option<Result<Reading>> {
-    let is_visit = |(key, time): &Member| {
-        matches!(time, Json::Number(_) | Json::Null)
-            && unmodelled::feature(key).is_none()
-            && !matches!(kind(key), Some(Kind::Duration | Kind::UnitTime | Kind::Quantity))
-    };
-    let is_job = |job: &Json| !job.members().is_empty() && job.members().iter().all(is_visit);
-    let mut draft = Draft::default();
-    draft.job_names =
-        Some(keys_as_names(jobs).filter(|names| !names.is_empty() && jobs.items().all(is_job))?);
-    draft
-        .notes
-        .push("each job was read as visiting its machines in the order of their keys".into());
-    let visits = || jobs.items().flat_map(Json::members);
-    let machines: Vec<_> = visits().map(|(machine, _)| Json::Text(machine.clone())).collect();
-    let mut steps = machines.iter().zip(visits().map(|visit| &visit.1));
-    let mut route = |job: &Json| {
-        steps.by_ref().take(job.members().len()).filter(|step| !step.1.is_blank()).collect()
-    };
-    Some(build(draft, jobs.items().map(&mut route).collect(), false, Format::Json))
-}
-
-/// Whether a list, or an object from jobs, holds rows of numbers and nothing else.
-pub fn is_table(value: &Json) -> bool {
-    numeric_rows(value).is_some()
-}
-
-/// Reads rows of numbers that have no key to say what they are: machine and duration in turn, one
-/// matrix above the other, or else the durations of a flow shop.
-pub fn read_table(table: &Json, format: Format) -> Result<Reading> {
-    let rows = numeric_rows(table).unwrap_or_default();
-    let mut draft = Draft::default();
-    draft.job_names = keys_as_names(table);
-    let mut readings = Vec::new();
-    if rows.iter().all(|row| row.len() % 2 == 0) && rows.iter().any(|row| row.len() > 2) {
-        let jobs = rows.iter().map(|row| row.chunks(2).map(|p| (&p[0], &p[1])).collect());
-        readings.push((jobs.collect(), "rows of machine and duration in turn"));
-    }
-    let (upper, lower) = rows.split_at(rows.len() / 2);
-    if !table.is_object() && upper.len() > 1 && have_one_shape(upper, lower) {
-        readings.push((zipped(lower, upper), "durations above machines"));
-        readings.push((zipped(upper, lower), "machines above durations"));
-    }
-    match likeliest(readings).filter(|found| found.likeness >= Likeness::Distinct) {
-        Some(Guess { jobs, layout, .. }) => {
-            draft.notes.push(format!("the numbers were read as {layout}"));
-            build(draft, jobs, false, format)
-        }
-        None => {
-            let jobs: Vec<_> = rows.iter().map(|row| row.iter().collect()).collect();
-            flow_shop(draft, &jobs, format)
-        }
-    }
-}
-
-fn zipped<'a>(machines: &[&'a [Json<'a>]], durations: &[&'a [Json<'a>]]) -> Jobs<'a> {
-    machines
-        .iter()
-        .zip(durations)
-        .map(|(route, times)| route.iter().zip(*times).collect())
-        .collect()
-}
-
-struct Guess<'a> {
-    jobs: Jobs<'a>,
-    layout: &'static str,
-    likeness: Likeness,
-    /// Whether no other layout fits as well.
-    is_clear: bool,
-}
-
-/// The first of the readings whose machines look the most like machines.
-fn likeliest<'a>(readings: Vec<(Jobs<'a>, &'static str)>) -> Option<Guess<'a>> {
-    let guesses = readings.into_iter().map(|(jobs, layout)| {
-        let likeness = likeness(jobs.iter().map(|job| job.iter().map(|step| step.0.entry())));
-        Guess { jobs, layout, likeness, is_clear: true }
-    });
-    guesses.reduce(|best, next| match next.likeness.cmp(&best.likeness) {
-        std::cmp::Ordering::Greater => next,
-        order => Guess { is_clear: best.is_clear && order.is_lt(), ..best },
-    })
-}
-
-/// Reads an array of three dimensions, of which one tells machines from durations. `None` if it is
-/// no such array.
-pub fn read_block(block: &Json, format: Format) -> Option<Result<Reading>> {
-    let planes: Vec<Rows> = block.items().map(rows).collect::<Option<_>>()?;
-    planes.first()?;
-    fn swapped<'a>(jobs: &Jobs<'a>) -> Jobs<'a> {
-        jobs.iter()
-            .map(|job| job.iter().map(|&(first, second)| (second, first)).collect())
-            .collect()
-    }
-    let mut readings = Vec::new();
-    if let [upper, lower] = &planes[..]
-        && have_one_shape(upper, lower)
-        && format != Format::Opl
-        && !block.is_object()
-    {
-        readings.push((zipped(lower, upper), "a matrix of durations, then one of machines"));
-        readings.push((zipped(upper, lower), "a matrix of machines, then one of durations"));
-    }
-    let mut usual = None;
-    if planes.iter().flatten().all(|row| row.len() == 2) {
-        let jobs = planes.iter().map(|job| job.iter().map(|pair| (&pair[0], &pair[1])).collect());
-        let jobs: Jobs = jobs.collect();
-        usual = Some(jobs.clone());
-        let reversed = swapped(&jobs);
-        readings.extend([(jobs, "pairs of machine and duration"), (reversed, REVERSED)]);
-    } else if planes.iter().all(|job| matches!(job[..], [a, b] if a.len() == b.len())) {
-        let jobs: Jobs = planes.iter().map(|job| job[0].iter().zip(job[1]).collect()).collect();
-        let reversed = swapped(&jobs);
-        readings.push((jobs, "a row of machines and one of durations for each job"));
-        readings.push((reversed, "a row of durations and one of machines for each job"));
-    }
-    let guess = likeliest(readings)?;
-    let mut draft = Draft::default();
-    draft.job_names = keys_as_names(block);
-    let is_weak = guess.likeness == Likeness::None
-        || guess.layout == REVERSED && guess.likeness < Likeness::Distinct;
-    if is_weak {
-        return Some(build(draft, usual?, false, format));
-    }
-    if !guess.is_clear || guess.layout == REVERSED {
-        draft.notes.push(format!("the numbers were read as {}", guess.layout));
-    }
-    Some(build(draft, guess.jobs, false, format))
-}
-
-const REVERSED: &str = "pairs of duration and machine";

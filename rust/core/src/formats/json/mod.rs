@@ -7,28 +7,29 @@ mod dialect;
 mod fields;
 mod general;
 mod keys;
+mod lists;
 mod machines;
 pub mod matrices;
 mod pairs;
+mod rows;
 mod translation;
+pub mod untitled;
 mod value;
 
 use std::borrow::Cow;
 
 use collection::{Collection, is_shop};
 use dialect::Dialect;
-use fields::{Field, JOB, STEPS_KEYS, listed, listed_once, name_unused};
+use fields::{Field, JOB, listed, listed_once, name_unused};
 pub use keys::{Kind, kind};
+use lists::read_jobs;
 use matrices::{DURATION_KEYS, MACHINE_KEYS, Matrices};
-use pairs::{JobLabel, is_pair};
+use pairs::is_pair;
 pub use value::{Json, Member};
 
 use super::draft::Draft;
-use super::names::Names;
-use super::table::{Grid, Origin, Role, Tables};
-use super::{
-    Format, FormatError, Hints, Reading, Result, book, collect, error_at, quoted, unmodelled,
-};
+use super::table::Role;
+use super::{Format, FormatError, Hints, Reading, Result, collect, error_at, quoted, unmodelled};
 
 /// The newest version of our own objects that can be read.
 const VERSION: usize = 2;
@@ -167,7 +168,7 @@ fn instance<'a>(root: &'a Json<'a>, hints: &Hints) -> Result<Reading> {
         Some(reading) => reading?,
         None => by_usual_keys(root, hints).or_else(|error| {
             let other = || dialect.is_foreign(root).then(translated).flatten();
-            other().or_else(|| untitled(root)).unwrap_or(Err(error))
+            other().or_else(|| by_numbers(root)).unwrap_or(Err(error))
         })?,
     };
     let name = root.value(&["name", "instance"]).and_then(Json::text);
@@ -201,22 +202,23 @@ fn by_usual_keys(root: &Json, hints: &Hints) -> Result<Reading> {
 }
 
 /// Reads numbers whose keys, if they have any, do not say what they are.
-fn untitled(root: &Json) -> Option<Result<Reading>> {
+fn by_numbers(root: &Json) -> Option<Result<Reading>> {
     let member =
-        root.members().iter().find(|m| jobs_of(root).is_some_and(|j| std::ptr::eq(j, &m.1)));
+        jobs_of(root).and_then(|jobs| root.members().iter().find(|m| std::ptr::eq(jobs, &m.1)));
     let numbers = member.map_or(root, |member| &member.1);
     let is_of_jobs = |(key, _): &Member| {
         key.len() < 2
+            || key.ends_with(char::is_numeric)
             || kind(key).is_none_or(|k| k == Kind::Id) && unmodelled::feature(key).is_none()
     };
     let reading = match numbers.list() {
-        _ if matrices::is_table(numbers) && numbers.members().iter().all(is_of_jobs) => {
-            matrices::read_table(numbers, Format::Json)
+        _ if untitled::is_table(numbers) && numbers.members().iter().all(is_of_jobs) => {
+            untitled::read_table(numbers, Format::Json)
         }
         Some([_, _]) if !numbers.items().flat_map(Json::items).all(is_pair) => {
-            matrices::read_block(numbers, Format::Json)?
+            untitled::read_block(numbers, Format::Json)?
         }
-        None if numbers.members().iter().all(is_of_jobs) => matrices::read_by_machine(numbers)?,
+        None if numbers.members().iter().all(is_of_jobs) => untitled::read_by_machine(numbers)?,
         _ => return None,
     };
     Some(reading.and_then(|mut reading| {
@@ -302,119 +304,4 @@ pub fn refuse_unmodelled(object: &Json) -> Result<()> {
 fn entries<'a>(jobs: &'a [Json<'a>]) -> Vec<general::Entry<'a>> {
     let name = |job: &Json| JOB.get(job, Field::Name).map(|member| member.1.to_string());
     jobs.iter().enumerate().map(|(index, job)| (name(job), index, job)).collect()
-}
-
-/// Reads a list of jobs or of records, or an object from names to jobs. `shop` is the object that
-/// holds them, if there is one.
-fn read_jobs(root: &Json, shop: Option<&Json>, mut draft: Draft, hints: &Hints) -> Result<Reading> {
-    let mut jobs = entries(root.list().unwrap_or(&[]));
-    if jobs.first().is_some_and(|(_, _, job)| job.is_object() && job.value(&STEPS_KEYS).is_none()) {
-        shop.map_or(Ok(()), refuse_unmodelled)?;
-        if general::is_needed(&[], shop) {
-            return Err(unmodelled::refuse("'machines'", "time off and changeovers"));
-        }
-        let mut reading =
-            read_records(jobs.into_iter().map(|(_, _, record)| (None, record)), hints)?;
-        general::note_on_classic(&[], shop, &mut reading);
-        return Ok(reading);
-    }
-    let mut unused = Vec::new();
-    for (index, (key, job)) in root.members().iter().enumerate() {
-        let is_list = job
-            .value(&STEPS_KEYS)
-            .unwrap_or(job)
-            .list()
-            .is_some_and(|steps| steps.iter().any(|s| is_pair(s) || s.is_object()));
-        match (unmodelled::feature(key), job) {
-            (Some(feature), _) if !is_list && !job.is_void() => {
-                return Err(unmodelled::refuse(quoted(key), feature));
-            }
-            (Some(_), _) if !is_list => {}
-            (_, Json::Text(_)) if key == "name" => {}
-            (_, Json::Text(_) | Json::Number(_) | Json::Bool(_)) => unused.push(key.as_ref()),
-            _ => jobs.push((Some(key.to_string()), index, job)),
-        }
-    }
-    if jobs.is_empty() {
-        return Err(FormatError(
-            "found no jobs; expected {\"job\": [[machine, duration], ...], ...}".into(),
-        ));
-    }
-
-    name_unused(&mut draft.notes, unused);
-    if general::is_needed(&jobs, shop) {
-        return general::read(&jobs, shop, draft);
-    }
-    shop.map_or(Ok(()), refuse_unmodelled)?;
-    let mut reading = read_classic(&jobs, draft, hints)?;
-    general::note_on_classic(&jobs, shop, &mut reading);
-    Ok(reading)
-}
-
-fn read_classic(jobs: &[general::Entry], mut draft: Draft, hints: &Hints) -> Result<Reading> {
-    let mut lists = Vec::new();
-    for (name, index, job) in jobs {
-        let label = JobLabel(name.as_deref(), *index);
-        refuse_unmodelled(job).map_err(|error| error_at(label, error))?;
-        lists.push((label, job.value(&STEPS_KEYS).unwrap_or(job)));
-    }
-    let names: Vec<_> = jobs
-        .iter()
-        .map(|(name, index, _)| name.clone().unwrap_or_else(|| index.to_string()))
-        .collect();
-    if !lists
-        .iter()
-        .any(|(_, job)| job.list().is_some_and(|steps| steps.iter().any(Json::is_object)))
-    {
-        pairs::from_lists(&mut draft, &lists)?;
-        draft.job_names = draft.job_names.or(Some(names));
-        return draft.finish(Format::Json, 0);
-    }
-    let mut records = Vec::new();
-    for ((label, job), name) in lists.iter().zip(&names) {
-        let steps = job.list().filter(|steps| !steps.is_empty());
-        let steps = steps.ok_or_else(|| error_at(label, "expected a list of operations"))?;
-        records.extend(steps.iter().map(|step| (Some(name.as_str()), step)));
-    }
-    let mut reading = read_records(records.into_iter(), hints)?;
-    if names.iter().collect::<std::collections::HashSet<_>>().len() < names.len() {
-        return Err(FormatError("two jobs have the same name".into()));
-    }
-    reading.notes.extend(draft.notes);
-    Ok(reading)
-}
-
-/// Reads objects with a machine and a duration as the rows of a table. Each comes with its job's
-/// name, unless it holds that itself.
-fn read_records<'a>(
-    records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)> + Clone,
-    hints: &Hints,
-) -> Result<Reading> {
-    let mut keys = Names::default();
-    let is_nested = records.clone().any(|(job, _)| job.is_some());
-    for (number, (job, record)) in (1..).zip(records.clone()) {
-        if record.members().iter().all(|member| matches!(member.1, Json::Null)) {
-            return Err(FormatError(format!("record {number}: expected a machine and a duration")));
-        }
-        job.map(|_| keys.index("job"));
-        record.members().iter().for_each(|(key, _)| _ = keys.index(key));
-    }
-    let mut grid = Grid::new(Origin::Records);
-    for (column, key) in keys.as_slice().iter().enumerate() {
-        grid.push(0, column, key)?;
-    }
-    for (number, (job, record)) in (1..).zip(records) {
-        let members = record.members().iter().filter(|(key, _)| job.is_none() || key != "job");
-        let mut cells: Vec<_> =
-            members.map(|(key, value)| (keys.index(key), value.to_string())).collect();
-        cells.extend(job.map(|name| (0, name.into())));
-        cells.sort_unstable();
-        cells.iter().try_for_each(|(column, text)| grid.push(number, *column, text))?;
-    }
-    let mut hints = hints.clone();
-    hints
-        .columns
-        .extend((is_nested && keys.contains("name")).then(|| (Role::Operation, "name".into())));
-    let tables = Tables { grids: vec![grid], ..Tables::default() };
-    Ok(book::read(&tables, Format::Json, &hints)?.swap_remove(0))
 }

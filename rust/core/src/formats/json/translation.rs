@@ -11,15 +11,16 @@ use std::fmt::Display;
 use super::counts::is_count;
 use super::dialect::{Dialect, Steps};
 use super::fields::{Field, JOB};
-use super::keys::{self, Kind};
-use super::matrices::FLOW_SHOP;
+use super::keys::Kind;
 use super::pairs::{JobLabel, is_pair};
+use super::rows::FLOW_SHOP;
 use super::value::{Json, Member};
 use super::{entries, general};
 use crate::formats::draft::Draft;
-use crate::formats::names::squash;
+use crate::formats::names::{Names, squash};
 use crate::formats::number::Number;
-use crate::formats::{FormatError, Reading, Result, error_at, quoted};
+use crate::formats::units::Unit;
+use crate::formats::{Reading, Result, error_at, quoted};
 
 /// `None` if no jobs are found.
 pub fn read<'a>(root: &'a Json, dialect: &Dialect<'a>) -> Option<Result<Reading>> {
@@ -29,13 +30,18 @@ pub fn read<'a>(root: &'a Json, dialect: &Dialect<'a>) -> Option<Result<Reading>
         jobs: Vec::new(),
         names: HashSet::new(),
         machine_names: HashMap::new(),
-        unit: None,
+        unit: dialect.finest_unit(jobs),
         notes: Vec::new(),
     };
     Some(writer.shop(root, jobs).and_then(|shop| {
         let mut draft = Draft::default();
         draft.notes = writer.notes;
-        general::read(&entries(&writer.jobs), Some(&shop), draft)
+        let mut reading = general::read(&entries(&writer.jobs), Some(&shop), draft)?;
+        let mut names = Names::default();
+        reading.machine_names.iter().flatten().for_each(|name| _ = names.index(name));
+        let doubt = names.lookalikes("machine").filter(|doubt| !reading.notes.contains(doubt));
+        reading.notes.extend(doubt);
+        Ok(reading)
     }))
 }
 
@@ -46,8 +52,8 @@ struct Writer<'a, 'd> {
     names: HashSet<String>,
     /// By id, where the list of machines gives both.
     machine_names: HashMap<String, &'a Json<'a>>,
-    /// The first key that stated a unit of time.
-    unit: Option<&'a str>,
+    /// The finest that a key states. The other times are converted to it.
+    unit: Option<Unit>,
     notes: Vec<String>,
 }
 
@@ -332,10 +338,7 @@ impl<'a> Writer<'a, '_> {
         let dialect = self.dialect;
         let Some(time) = dialect.duration(step) else { return Ok(None) };
         let setup = dialect.find(step, &[Kind::Setup]);
-        for (key, value) in setup.into_iter().chain([time]) {
-            self.keep_one_unit(key).map_err(|error| error_at(place, error))?;
-            used.push(Some(value));
-        }
+        used.extend([value(setup), Some(&time.1)]);
         let mut pieces = 1.0;
         if dialect.is_for_one(time) {
             let own = dialect.find(step, &[Kind::Quantity]);
@@ -344,24 +347,22 @@ impl<'a> Writer<'a, '_> {
                 Some(quantity) => pieces = quantity,
                 None => self.note("a time for one piece has no quantity, so one piece was planned"),
             }
-        } else if setup.is_none() {
+        } else if setup.is_none() && [None, self.unit].contains(&dialect.measure(&time.0).0) {
             return Ok(Some(time.1.clone()));
         }
-        let setup = setup.map_or(Ok(0.0), |setup| amount(setup, place))?;
-        Ok(Some(Json::Number(setup + pieces * amount(time, place)?)))
+        let setup = setup.map_or(Ok(0.0), |setup| self.length(setup, 1.0, place))?;
+        Ok(Some(Json::Number(setup + self.length(time, pieces, place)?)))
     }
 
-    fn keep_one_unit(&mut self, key: &'a str) -> Result<()> {
-        match (self.unit, keys::unit(key)) {
-            (None, Some(_)) => self.unit = Some(key),
-            (Some(first), Some(unit)) if keys::unit(first) != Some(unit) => {
-                let (first, key) = (quoted(first), quoted(key));
-                return Err(FormatError(format!(
-                    "{first} and {key} differ in their units; use one"
-                )));
-            }
-            _ => {}
+    /// A time in the shop's unit, for `pieces` of what its key says that it is for.
+    fn length(&mut self, time: &'a Member, pieces: f64, place: impl Display) -> Result<f64> {
+        let (stated, batch) = self.dialect.measure(&time.0);
+        let mut factor = 1;
+        if let Some((stated, unit)) = stated.zip(self.unit).filter(|(stated, unit)| stated != unit)
+        {
+            self.note(&format!("the keys state several units, so times are in {}", unit.name()));
+            factor = stated.convert(1, unit);
         }
-        Ok(())
+        Ok(amount(time, place)? * factor as f64 * pieces / batch as f64)
     }
 }

@@ -166,6 +166,7 @@ def test_work_that_the_book_marks_keeps_its_start_and_its_machine(replan, run, k
     new = replan(kind)
     assert (new["starts"], new["moved"]) == ([[150], [100, 390], [390, 1500]], [])
     assert new["machines"][1][0] == second
+    assert "taken to have begun when the plan says" in run(f"check book.xlsx new.{kind}").stderr
 
     write_book(edited(marked, 2, duration=45), saws=2)
     new = replan(kind)

@@ -105,3 +105,11 @@ def test_without_dates_the_present_is_a_number(run):
     Path("plan.csv").write_text("job,start\na,0\na,3\n")
     result = json.loads(run("solve shop.csv --replan plan.csv --from 2.5 --json").stdout)
     assert (result["starts"], result["now"], result["moved"]) == ([[0, 3], [5]], 3, [])
+
+
+def test_what_a_start_says_in_vain_is_named(run):
+    Path("shop.csv").write_text("job,machine,duration\na,x,3\na,y,2\n")
+    Path("plan.csv").write_text("job,step,machine,start,duration\na,1,x,0,4\na,2,z,4,2\n")
+    said = run("solve shop.csv --start plan.csv").stderr
+    assert "line 2: the duration is 4, but the instance's 3 counts" in said
+    assert "machines that the shop lacks: z" in said

@@ -9,6 +9,7 @@ from jspqa.cli.inputs import Source, objective_option, reads_instance
 from jspqa.cli.old_plans import read_both
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
 from jspqa.cli.plan_table import LATE_JOBS_UNASKED, jobs_table, verdict
+from jspqa.cli.terminal import remark
 from jspqa.formats.objects import stored_cost
 from jspqa.formats.placing import place, shop_as_begun
 from jspqa.formats.report import report_members
@@ -40,6 +41,8 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
     shop, plan = read_both(source, schedule_file)
     placing = place(plan, shop, is_whole=True)
     shop, arrays = shop_as_begun(placing), (placing.starts, placing.machines)
+    if shop != placing.shop:
+        remark("Note: work that is under way was taken to have begun when the plan says.")
     violations = describe_violations(shop, *arrays)
     schedule = None if violations else from_arrays(shop, *arrays)
     makespan = None if schedule is None else shop.user_time(schedule.makespan)

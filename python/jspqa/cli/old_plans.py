@@ -10,7 +10,7 @@ from jspqa.cli.inputs import TIME, Source
 from jspqa.cli.terminal import remark
 from jspqa.errors import InputError
 from jspqa.formats.hints import to_datetime
-from jspqa.formats.placing import place
+from jspqa.formats.placing import doubt_durations, place
 from jspqa.formats.plan_files import load_plan
 from jspqa.formats.plans import with_clock
 from jspqa.model import Instance, Schedule
@@ -45,6 +45,8 @@ def read_to_improve(
 ) -> tuple[Instance, Schedule | None]:
     shop, plan = read_both(source, path)
     old = place(plan, shop, is_whole=False, may_be_renamed=True)
+    for doubt in doubt_durations(old):
+        remark(f"Warning: {plan.label}: {doubt}")
     for note in notes_on_jobs(old):
         remark(f"Note: {note}")
     if (start := as_start(old, shop, objective)) is None:

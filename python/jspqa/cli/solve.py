@@ -173,10 +173,11 @@ def solve(
     draw = functools.partial(_draw_search, result, plot_search)
     content = functools.partial(result_to_dict, result, with_cost=named is not None)
     outputs.deliver(result, _summary(result, outputs), content, draw)
+    is_open = timespan is None and not (isinstance(result, Replanned) and not result.moved)
     if outputs.as_json:
         for note in result.notes:
             remark(f"Note: {note}")
-    elif result.status is Status.FEASIBLE and timespan is None and result.method == "auto":
+    elif result.status is Status.FEASIBLE and is_open and result.method == "auto":
         remark("A longer --time-limit may improve this schedule, or prove that it is the best.")
     elif result.status is Status.UNKNOWN and not result.interrupted:
         remark("A longer --time-limit may find a schedule, or prove that there is none.")

@@ -50,7 +50,7 @@ def place(plan: Plan, shop: Instance, *, is_whole: bool, may_be_renamed: bool = 
     except FormatError as error:
         raise FormatError(f"{plan.label}: {error}") from None
     placing = Placing(plan, timing.finer, timing, pairing.rows, starts, machines, pairing.left)
-    for doubt in (*pairing.doubts.values(), *(_doubt_durations(placing) if is_whole else ())):
+    for doubt in (*pairing.doubts.values(), *(doubt_durations(placing) if is_whole else ())):
         warnings.warn(f"{plan.label}: {doubt}", FormatWarning, stacklevel=3)
     return placing
 
@@ -75,7 +75,8 @@ def _machines(pairing: Pairing, shop: Instance) -> Ints:
     return machines
 
 
-def _doubt_durations(placing: Placing) -> list[str]:
+def doubt_durations(placing: Placing) -> list[str]:
+    """The first row whose duration is not the shop's, if any."""
     shop, time = placing.shop, clock(placing.shop)
     for op, row in enumerate(placing.rows):
         if row is None or (given := placing.timing.length(row.duration)) is None:

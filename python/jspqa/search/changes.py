@@ -71,7 +71,7 @@ def has_shrunk(old: Placing, op: int) -> bool:
 
 
 def notes_on_jobs(old: Placing) -> Iterator[str]:
-    """The jobs and the steps that only one of the plan and the shop has."""
+    """The jobs, the steps and the machines that only one of the plan and the shop has."""
     shop, by_job = old.shop, numbering(old.shop).by_job(old.rows)
     new = [
         name for name, rows in zip(shop.job_names, by_job, strict=True) if rows and not any(rows)
@@ -91,6 +91,9 @@ def notes_on_jobs(old: Placing) -> Iterator[str]:
                 f"job {names[0]}" if len(names) == 1 else f"jobs {listed(names, most=MOST_NAMED)}"
             )
             yield what.format(jobs)
+    rows = (old.rows[op] for op in np.flatnonzero(old.machines < 0).tolist())
+    if gone := sorted({str(row.machine) for row in rows if row}):
+        yield f"the old plan has machines that the shop lacks: {listed(gone, most=MOST_NAMED)}"
 
 
 def notes_on_begun_work(old: Placing, starts: Ints, ends: Ints, now: int) -> Iterator[str]:

@@ -67,6 +67,8 @@ def test_under_the_released_keys_numbers_stay_indices():
         | {"resources": [{"id": 3, "name": "cut"}, {"id": 4, "name": "sand"}]},
         {"jobs": [{"id": n, "machines": [m for m, _ in r], "times": [d for _, d in r]}
                   for n, r in NAMED.items()]},
+        {"jobs": [{"id": n, "route": [m for m, _ in r], "times": dict(r[::-1])}
+                  for n, r in NAMED.items()]},
         {"routing": [step(m, d, job=n) for n, r in NAMED.items() for m, d in r]},
         {"problem": nested()},
         {"data": {"shop": NAMED}},
@@ -94,6 +96,8 @@ def test_alternatives_as_objects():
         TIMES,
         dict(enumerate(TIMES)),
         {"jobs": TIMES},
+        {"name": "line", "machines": ["a", "b", "c"], "gate": TIMES[0], "rail": TIMES[1]},
+        {"machines": ["a", "b", "c"], "jobs": [{"times": times} for times in TIMES]},
         {"p": [list(map(str, row)) for row in TIMES]},
         {"processing_times": TIMES},
         {"n_jobs": 2, "p": list(zip(*TIMES, strict=True))},
@@ -103,13 +107,20 @@ def test_alternatives_as_objects():
 )
 def test_durations_alone_are_a_flow_shop(value):
     shop, notes = report(value)
-    assert shop.jobs == FLOW
+    assert (shop.jobs, shop.num_machines) == (FLOW, 3)
     assert "read as a flow shop" in notes
     assert "not used" not in notes
 
 
-def test_durations_by_machine_are_visited_in_turn():
-    shop, notes = report({name: dict(route) for name, route in NAMED.items()})
+@pytest.mark.parametrize(
+    "value",
+    [
+        {name: dict(route) for name, route in NAMED.items()},
+        {"jobs": [{"name": name, "times": dict(route)} for name, route in NAMED.items()]},
+    ],
+)
+def test_durations_by_machine_are_visited_in_turn(value):
+    shop, notes = report(value)
     assert shop == Instance(NAMED)
     assert "in the order" in notes
 
@@ -144,6 +155,7 @@ def test_a_collection_of_lists():
         {"machines": [{"id": 7, "name": "sand", "capacity": 2}]},
         {"machines": {"sand": 2, "cut": 1}},
         {"machine_counts": {"sand": 2}},
+        {"work_centers": [{"type": "sand", "count": 2}]},
         {"machines": ["sand", "cut"], "machine_counts": [2, 1]},
     ],
 )
@@ -160,6 +172,7 @@ def test_a_count_makes_machines_to_choose_from(counts, jobs):
     assert shop.machine_names == ("cut", "sand 1", "sand 2")
     assert shop.job("lid").operations == (Operation({"sand 1": 5, "sand 2": 5}),)
     assert "count'" not in notes
+    assert "work_centers" not in notes
 
 
 def test_each_copy_has_the_rules_of_its_machine():
@@ -213,6 +226,7 @@ def test_children_are_made_before_their_parent():
     [
         step("x", 3, name="a", children=[step("y", 5, name="b")]),
         [step("x", 3, name="a", subtasks=[step("y", 5, name="b")])],
+        [{"name": "a", "ops": [step("x", 3, inputs=[step("y", 5, name="b")])]}],
         {"jobs": [{"name": "a", "ops": [["x", 3]], "parts": [{"name": "b", "ops": [["y", 5]]}]}]},
     ],
 )

@@ -37,6 +37,18 @@ pub fn holds_counts(key: &str, value: &Json) -> bool {
     }
 }
 
+fn is_label(key: &str) -> bool {
+    matches!(kind(key), Some(Kind::Name | Kind::Id | Kind::Machine)) || key == "type"
+}
+
+/// If a member of a shop lists machines with counts: their keys that give neither name nor count.
+pub fn other_keys<'a>(key: &str, list: &'a Json) -> Option<impl Iterator<Item = &'a str>> {
+    let members = || list.items().flat_map(Json::members);
+    let is_other = |(key, value): &&Member| !is_label(key) && !is_count(key, value);
+    (kind(key) == Some(Kind::Machine) && members().any(|(key, value)| is_count(key, value)))
+        .then(|| members().filter(is_other).map(|member| member.0.as_ref()))
+}
+
 /// Each count, with its key and what its machine may be called.
 fn stated<'a>(shop: &'a Json, names: &[String]) -> Vec<(&'a str, Vec<String>, &'a Json<'a>)> {
     // Counts without names go by a list of names, or else by the machines' numbers.
@@ -58,8 +70,7 @@ fn stated<'a>(shop: &'a Json, names: &[String]) -> Vec<(&'a str, Vec<String>, &'
             else {
                 continue;
             };
-            let is_label =
-                |key: &str| matches!(kind(key), Some(Kind::Name | Kind::Id | Kind::Machine));
+
             let labels = machine.members().iter().filter(|member| is_label(&member.0));
             let mut labels: Vec<_> = labels.map(|member| member.1.to_string()).collect();
             labels.sort_by_key(|label| label.parse::<f64>().is_ok());

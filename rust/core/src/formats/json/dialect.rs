@@ -26,7 +26,7 @@ pub type Measure = (Option<Unit>, usize);
 #[derive(Clone, Copy)]
 pub enum Steps<'a> {
     Listed(&'a Json<'a>),
-    /// A list of durations, and perhaps one of machines.
+    /// Durations in a list or by machine, and perhaps a list of machines.
     Parallel(Option<&'a Json<'a>>, &'a Json<'a>),
 }
 
@@ -100,7 +100,8 @@ impl<'a> Dialect<'a> {
         }
         let list = |kinds| self.find(job, kinds).map(|m| &m.1).filter(|l| l.list().is_some());
         let is_flat = |list: &&Json| list.items().all(|item| item.is_scalar());
-        let durations = list(&[Kind::Duration]).filter(is_flat)?;
+        let durations = &self.find(job, &[Kind::Duration])?.1;
+        let durations = Some(durations).filter(|list| !list.is_scalar()).filter(is_flat)?;
         Some(Steps::Parallel(list(&[Kind::Machine, Kind::Route, Kind::Steps]), durations))
     }
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Display;
 
-use super::counts::{holds_counts, is_count};
+use super::counts::{holds_counts, is_count, other_keys};
 use super::value::{Json, Member};
 use super::{jobs_of, own_kind};
 use crate::formats::names::squash;
@@ -103,7 +103,7 @@ pub const OPERATION: Schema = Schema {
 pub const MACHINE: Schema = Schema {
     noun: "a machine",
     fields: &[
-        (Field::Name, &["name", "machine", "machineid", "id"]),
+        (Field::Name, &["name", "machine", "machineid", "id", "type"]),
         (Field::Off, &["off"]),
         (Field::Pauses, &["pauses"]),
         (Field::Changeovers, &["changeovers"]),
@@ -242,7 +242,7 @@ impl Fields {
                     schema
                         .refuse(key, value)
                         .map_or(Ok(()), |cause| Err(error_at(place, cause)))?;
-                    self.pass_over(key);
+                    self.pass_over_member(schema, key, value);
                 }
             }
         }
@@ -274,8 +274,16 @@ impl Fields {
                 Some(field) => schema.is_spare(field, object, value),
             };
             if is_unused && !is_column {
-                self.pass_over(key);
+                self.pass_over_member(schema, key, value);
             }
+        }
+    }
+
+    /// Counts are taken from a list of machines under any key, so only its other keys go unused.
+    fn pass_over_member(&mut self, schema: &Schema, key: &str, value: &Json) {
+        match (schema.noun == SHOP.noun).then(|| other_keys(key, value)).flatten() {
+            Some(others) => others.for_each(|key| self.pass_over(key)),
+            None => self.pass_over(key),
         }
     }
 

@@ -15,7 +15,8 @@ const DICTIONARY: &str = "machine mach mch mc resource res workcenter workcentre
     matrix mat array data table required assigned eligible, name label title, id code no, \
     number num nb nr n, count instance copies parallel identical, capacity capacities, quantity \
     qty amount lotsize batchsize, per each, unit piece pc, setup, size, alternative option mode, \
-    children child component subassembly subassemblies subjob subtask suboperation, second sec, \
+    children child component subassembly subassemblies subjob subtask suboperation input \
+    prerequisite predecessor require dependency dependencies bom, second sec, \
     minute min, hour hr, day";
 const UNITS: [&str; 4] = ["second", "minute", "hour", "day"];
 

@@ -146,7 +146,7 @@ fn read_list(list: &Json, fields: &mut Fields, draft: &mut Draft) -> Result<Vec<
     let mut machines = Vec::new();
     for (index, (key, machine)) in named.chain(listed).enumerate() {
         let unnamed = format_args!("entry {} of 'machines'", index + 1);
-        let name = match (key, machine.value(&["name", "machine", "machine_id", "id"])) {
+        let name = match (key, machine.value(&["name", "machine", "machine_id", "id", "type"])) {
             (Some(key), _) if machine.is_object() || machine.is_blank() => key,
             (Some(key), _) => return Err(error_at(quoted(&key), "expected a machine's object")),
             (None, None) if machine.is_object() => return Err(error_at(unnamed, "it has no name")),

@@ -12,7 +12,7 @@ use super::untitled::read_block;
 use super::value::{Json, Member};
 use super::{counts, refuse_unmodelled};
 use crate::formats::draft::Draft;
-use crate::formats::matrix::Likeness;
+use crate::formats::matrix::{Entry, Likeness};
 use crate::formats::number::count;
 use crate::formats::{Format, FormatError, Reading, Result, error_at, quoted, unmodelled};
 
@@ -204,11 +204,11 @@ pub fn finish(
     }
     let are_numbered = reading.machine_names.iter().flatten().all(|name| count(name).is_some());
     let mut unused = Vec::new();
-    for member @ (key, value) in root.members() {
+    let used: HashSet<_> = used.iter().map(|member| &member.0).collect();
+    for member @ (key, value) in root.members().iter().filter(|member| !used.contains(&member.0)) {
         let is_of_jobs = key.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("job"));
         let is_of_machines = kind(key) == Some(Kind::Machine);
         match (names(value).filter(|_| !as_released), value) {
-            _ if used.iter().any(|&known| std::ptr::eq(known, member)) => {}
             _ if kind_of_size(member).is_some() || counts::holds_counts(key, value) => {}
             (_, Json::Text(name)) if key.eq_ignore_ascii_case("name") || key == "instance" => {
                 reading.name = Some(name.to_string());
@@ -229,6 +229,11 @@ pub fn finish(
     }
     name_unused(&mut reading.notes, unused);
     Ok(())
+}
+
+pub fn is_list_of_names(value: &Json) -> bool {
+    let is_name = |item: &Json| item.text().is_some() && item.entry() == Entry::Other;
+    value.list().is_some_and(|items| items.iter().all(is_name))
 }
 
 /// A list of distinct names.

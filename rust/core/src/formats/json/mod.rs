@@ -203,31 +203,35 @@ fn by_usual_keys(root: &Json, hints: &Hints) -> Result<Reading> {
 
 /// Reads numbers whose keys, if they have any, do not say what they are.
 fn by_numbers(root: &Json) -> Option<Result<Reading>> {
-    let member =
-        jobs_of(root).and_then(|jobs| root.members().iter().find(|m| std::ptr::eq(jobs, &m.1)));
-    let numbers = member.map_or(root, |member| &member.1);
-    let is_of_jobs = |(key, _): &Member| {
-        key.len() < 2
-            || key.ends_with(char::is_numeric)
-            || kind(key).is_none_or(|k| k == Kind::Id) && unmodelled::feature(key).is_none()
+    let held = jobs_of(root);
+    let is_job = |(key, value): &&Member| match held {
+        Some(jobs) => std::ptr::eq(jobs, value),
+        None => !value.is_scalar() && !matrices::is_list_of_names(value) && is_name_of_job(key),
     };
+    let used: Vec<_> = root.members().iter().filter(is_job).collect();
+    let by_name = Json::Object(used.iter().filter(|_| held.is_none()).copied().cloned().collect());
+    let numbers = held.unwrap_or(if root.is_object() { &by_name } else { root });
+    let is_alone =
+        root.items().filter(|v| !v.is_scalar() && !matrices::is_list_of_names(v)).count()
+            == used.len();
     let reading = match numbers.list() {
-        _ if untitled::is_table(numbers) && numbers.members().iter().all(is_of_jobs) => {
-            untitled::read_table(numbers, Format::Json)
-        }
+        _ if held.is_none() && root.is_object() && !is_alone => return None,
+        _ if untitled::is_table(numbers) => untitled::read_table(numbers, Format::Json),
         Some([_, _]) if !numbers.items().flat_map(Json::items).all(is_pair) => {
             untitled::read_block(numbers, Format::Json)?
         }
-        None if numbers.members().iter().all(is_of_jobs) => untitled::read_by_machine(numbers)?,
-        _ => return None,
+        _ => untitled::read_by_machine(numbers)?,
     };
     Some(reading.and_then(|mut reading| {
-        if let Some(member) = member {
-            refuse_unmodelled(root)?;
-            matrices::finish(&mut reading, root, &[member], false)?;
-        }
+        refuse_unmodelled(root)?;
+        matrices::finish(&mut reading, root, &used, false)?;
         Ok(reading)
     }))
+}
+
+fn is_name_of_job(key: &str) -> bool {
+    let is_plain = || key.len() < 2 || key.ends_with(char::is_numeric);
+    is_plain() || kind(key).is_none_or(|k| k == Kind::Id) && unmodelled::feature(key).is_none()
 }
 
 fn own(root: &Json, kind: &str) -> Result<Reading> {

@@ -63,6 +63,8 @@ pub fn build(
     Ok(reading)
 }
 
+pub const BY_MACHINE: &str =
+    "each job was read as visiting its machines in the order of their keys";
 pub const FLOW_SHOP: &str = "there are durations but no routes, so it was read as a flow shop: \
                              every job visits the machines in the order of its durations";
 

@@ -13,7 +13,7 @@ use super::dialect::{Dialect, Steps};
 use super::fields::{Field, JOB};
 use super::keys::Kind;
 use super::pairs::{JobLabel, is_pair};
-use super::rows::FLOW_SHOP;
+use super::rows::{BY_MACHINE, FLOW_SHOP};
 use super::value::{Json, Member};
 use super::{entries, general};
 use crate::formats::draft::Draft;
@@ -30,6 +30,7 @@ pub fn read<'a>(root: &'a Json, dialect: &Dialect<'a>) -> Option<Result<Reading>
         jobs: Vec::new(),
         names: HashSet::new(),
         machine_names: HashMap::new(),
+        flow_route: Vec::new(),
         unit: dialect.finest_unit(jobs),
         notes: Vec::new(),
     };
@@ -52,6 +53,8 @@ struct Writer<'a, 'd> {
     names: HashSet<String>,
     /// By id, where the list of machines gives both.
     machine_names: HashMap<String, &'a Json<'a>>,
+    /// The listed machines, which the jobs of a flow shop visit in turn.
+    flow_route: Vec<Json<'a>>,
     /// The finest that a key states. The other times are converted to it.
     unit: Option<Unit>,
     notes: Vec<String>,
@@ -90,6 +93,8 @@ impl<'a> Writer<'a, '_> {
         let is_bare = std::ptr::eq(root, jobs);
         let is_one_tree = is_bare && self.dialect.children(root).is_some();
         let machines = value(self.dialect.find(root, &[Kind::Machine]));
+        let listed = machines.and_then(Json::list).unwrap_or(&[]);
+        self.flow_route = listed.iter().map(|machine| self.machine(machine)).collect();
         let machines = machines.filter(|list| !is_bare && list.items().any(Json::is_object));
         let mut shop = if is_bare { Vec::new() } else { rest(root, &[Some(jobs), machines]) };
         let lists_orders = |(key, list): &&Member| {
@@ -257,6 +262,14 @@ impl<'a> Writer<'a, '_> {
         let steps = durations.items().count();
         let route: Vec<_> = match machines {
             Some(machines) => machines.items().map(|machine| self.machine(machine)).collect(),
+            None if durations.is_object() => {
+                self.note(BY_MACHINE);
+                durations.members().iter().map(|member| Json::Text(member.0.clone())).collect()
+            }
+            None if self.flow_route.len() == steps => {
+                self.note(FLOW_SHOP);
+                self.flow_route.clone()
+            }
             None => {
                 self.note(FLOW_SHOP);
                 (0..steps).map(|step| Json::Number(step as f64)).collect()
@@ -269,7 +282,16 @@ impl<'a> Writer<'a, '_> {
         let step = |(machine, duration): (Json<'a>, &Json<'a>)| {
             Json::Object([member("machine", machine), member("duration", duration.clone())].into())
         };
-        Ok(route.into_iter().zip(durations.items()).map(step).collect())
+        let named: HashMap<_, _> =
+            durations.members().iter().map(|(k, v)| (k.as_ref(), v)).collect();
+        let by_name = |machine: &Json| {
+            named.get(machine.to_string().as_str()).copied().unwrap_or(&Json::Null)
+        };
+        let times: Vec<_> = match machines {
+            Some(_) if durations.is_object() => route.iter().map(by_name).collect(),
+            _ => durations.items().collect(),
+        };
+        Ok(route.into_iter().zip(times).map(step).collect())
     }
 
     /// A machine that is given by its name, its id or its object; or a list of those.

@@ -2,7 +2,7 @@
 
 use super::keys::{Kind, kind};
 use super::rows::{
-    Jobs, Rows, build, flow_shop, have_one_shape, keys_as_names, numeric_rows, rows,
+    BY_MACHINE, Jobs, Rows, build, flow_shop, have_one_shape, keys_as_names, numeric_rows, rows,
 };
 use super::value::{Json, Member};
 use crate::formats::draft::Draft;
@@ -22,9 +22,7 @@ pub fn read_by_machine(jobs: &Json) -> Option<Result<Reading>> {
     let mut draft = Draft::default();
     draft.job_names =
         Some(keys_as_names(jobs).filter(|names| !names.is_empty() && jobs.items().all(is_job))?);
-    draft
-        .notes
-        .push("each job was read as visiting its machines in the order of their keys".into());
+    draft.notes.push(BY_MACHINE.into());
     let visits = || jobs.items().flat_map(Json::members);
     let machines: Vec<_> = visits().map(|(machine, _)| Json::Text(machine.clone())).collect();
     let mut steps = machines.iter().zip(visits().map(|visit| &visit.1));

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::budget::Budget;
 use super::cell::{Cell, is_blank, written};
 use super::centres::Centres;
-use super::kinds::{self};
+use super::kinds;
 use super::lists;
 use super::off::{Calendar, Span};
 use super::progress::flag;
@@ -54,7 +54,7 @@ impl<'a> Hours<'a> {
         let is_meant = |column: &&Column| !is_flat || column.title.has_any("shift downtime");
         let sure = |role| {
             let mut columns = header.best(role);
-            columns.retain(|column| (is_own || column.is(role)) && is_meant(&column));
+            columns.retain(|column| (is_own || column.is(role)) && is_meant(column));
             columns.into_iter().map(|column| sheet.field(role, column)).collect::<Vec<_>>()
         };
         let paired = |starts: Vec<Field>, ends: Vec<Field>| {

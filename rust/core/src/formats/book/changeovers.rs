@@ -64,7 +64,7 @@ pub fn entries<'a>(sheet: &'a Sheet, centres: &Centres) -> Result<Vec<Entry<'a>>
     for column in header.columns.iter().filter(|column| Some(column.at) != machine) {
         sheet.mark(column.at, if column.at == from { Role::From } else { Role::To });
         if column.at > from {
-            times.insert(column.at, sheet.field(Role::To, column).as_length(unit));
+            times.insert(column.at, sheet.field(Role::To, column).into_length(unit));
         }
     }
     let cells = sheet.lines().flat_map(|line| line.row.cells().map(move |(at, _)| (line, at)));

@@ -132,14 +132,16 @@ impl<'a> Graph<'a> {
     }
 
     fn targets(&self, cell: Text, own: Option<usize>) -> Result<Vec<Target>> {
-        if let Some(targets) = self.resolve(cell.text, own) {
+        let resolve = |text: &str| {
+            let words = text.split(' ').map(|word| self.resolve(word, own));
+            self.resolve(text, own).or_else(|| Some(words.collect::<Option<Vec<_>>>()?.concat()))
+        };
+        if let Some(targets) = resolve(cell.text) {
             return Ok(targets);
         }
         let mut targets = Vec::new();
         for item in lists::items(cell.text) {
-            let by_words =
-                || item.split(' ').map(|word| self.resolve(word, own)).collect::<Option<Vec<_>>>();
-            match self.resolve(item, own).or_else(|| Some(by_words()?.concat())) {
+            match resolve(item) {
                 Some(found) => targets.extend(found),
                 None if is_blank(item)
                     || ["0", "-1", "start", "end"].contains(&&*item.to_lowercase()) => {}

@@ -27,7 +27,7 @@ pub fn sequence(text: &str) -> Vec<&str> {
     parted(inner, separators.take(last))
 }
 
-fn parted<'a>(text: &'a str, mut separators: impl Iterator<Item = &'static str>) -> Vec<&'a str> {
+fn parted(text: &str, mut separators: impl Iterator<Item = &'static str>) -> Vec<&str> {
     let split = |separator| {
         let parts = text.contains(separator).then(|| outside_brackets(text, separator))?;
         (parts.len() > 1).then_some(parts)

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::cell::{Cell, is_blank, is_length};
-use super::kinds::{self};
+use super::kinds;
 use super::lists;
 use super::sheet::{Field, Kind, Layout, Line, Sheet};
 use crate::formats::number::Number;
@@ -330,6 +330,13 @@ impl Columns {
         }
         let cut = if is_route { lists::sequence } else { lists::items };
         let (machines, times) = (cut(machines), cut(times));
+        // The one step `(saw, 4)` looks like a list of two.
+        let is_pair = times.is_empty() && machines.iter().all(|item| lists::timed(item).is_none());
+        let machines = if is_pair && lists::timed(way.machine.text).is_some() {
+            vec![way.machine.text]
+        } else {
+            machines
+        };
         let pairs: Vec<_> = if times.len() == machines.len() {
             machines.into_iter().zip(times).collect()
         } else if times.is_empty() {

@@ -214,7 +214,7 @@ impl<'a> Sheet<'a> {
 
 impl Field {
     /// The same column as lengths in a unit, whatever its title says.
-    pub fn as_length(self, unit: Option<Unit>) -> Self {
+    pub fn into_length(self, unit: Option<Unit>) -> Self {
         Self { role: Role::Duration, measure: Measure { unit, ..Measure::default() }, ..self }
     }
 

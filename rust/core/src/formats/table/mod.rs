@@ -44,6 +44,7 @@ pub fn recognise(text: &str, assigned: &Assigned) -> Likeness {
     match telling.into_iter().filter(|&role| header.has(role)).count() {
         _ if NEEDED.iter().all(|&role| header.has(role)) => Likeness::Whole,
         0 => Likeness::None,
+        1 if header.has(Role::Job) && header.has(Role::Route) => Likeness::Partial,
         1 => Likeness::Slight,
         _ => Likeness::Partial,
     }

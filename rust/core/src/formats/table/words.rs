@@ -229,7 +229,8 @@ impl Title {
 fn tokens(text: &str) -> Vec<(String, bool)> {
     let mut tokens = Vec::new();
     let (mut token, mut is_aside, mut last) = (String::new(), false, ' ');
-    for letter in text.chars().take(MAX_LETTERS).chain([' ']) {
+    let opening: String = text.chars().take(MAX_LETTERS).collect();
+    for letter in opening.replace("UoM", "Uom").chars().chain([' ']) {
         let is_boundary = !letter.is_alphanumeric()
             || letter.is_numeric() != last.is_numeric()
             || (letter.is_uppercase() && last.is_lowercase());

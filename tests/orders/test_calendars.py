@@ -1,0 +1,161 @@
+"""Shifts, downtime and changeovers."""
+
+import pytest
+
+import jspqa
+from tests.orders.books import DAY, HOUR, MONDAY, reading, shop, working
+
+WORK = "job,machine,minutes\nA,saw,60\nA,mill,30"
+WEEK = [(0, 7 * DAY)]
+
+
+def daily(days, *hours):
+    return [(day * DAY + a * HOUR, day * DAY + b * HOUR) for day in days for a, b in hours]
+
+
+def planned(**tables):
+    return shop(work=WORK, begin=MONDAY, **tables)
+
+
+@pytest.mark.parametrize(
+    "shifts",
+    [
+        "Machine,Days,Start,End\nsaw,Mon-Wed,06:00,14:00",
+        'Machine,Days,Start,End\nsaw,"Mo, Tu, We",6:00 AM,2:00 PM',
+        "Machine,Weekday,From,To\nsaw,1,6,14\nsaw,2,6,14\nsaw,3,0600,1400",
+        "Machine,Day,Start,Hours\nsaw,Monday to Wednesday,06:00,8",
+        "Machine,Days,Working time\nsaw,Mon-Wed,06:00-14:00",
+        "Machine,Mon,Tue,Wed,Thu\nsaw,6-14,06:00-14:00,6:00 - 14:00,off",
+        "Machine,Start,End,Mon,Tue,Wed,Thu\nsaw,06:00,14:00,x,yes,1,",
+        "Machine,Days,Start,End\nsaw,Mon-Wed,06:00,10:00\nsaw,Mon-Wed,09:00,14:00",
+    ],
+)
+def test_weekly_shifts(shifts):
+    found = planned(shifts=shifts)
+    assert working(found, "saw", 14 * DAY) == daily([0, 1, 2, 7, 8, 9], (6, 14))
+    assert working(found, "mill") == WEEK
+
+
+@pytest.mark.parametrize(
+    "shifts",
+    [
+        "Days,Start,End,Break start,Break end\nMon,22:00,06:00,02:00,02:30",
+        "Days,Shift,Break\nMon,22:00-06:00,02:00-02:30",
+        'Days,Hours\nMon,"22:00-02:00"\nTue,02:30-06:00',
+        "Days,Type,Start,End\nMon,night,22:00,06:00\nTue,break,02:00,02:30",
+    ],
+)
+def test_a_night_shift_with_a_break(shifts):
+    found = reading(work=WORK, shifts=shifts, begin=MONDAY).instance
+    assert working(found, "saw") == working(found, "mill") == daily([0], (22, 26), (26.5, 30))
+
+
+def test_a_plan_may_begin_within_a_shift():
+    found = shop(work=WORK, shifts="Days,Start,End\nSun,22:00,06:00", begin="2027-01-04 01:00")
+    assert working(found, "saw", DAY) == [(0, 5 * HOUR)]
+
+
+def test_work_centres_may_name_their_shifts():
+    found = planned(
+        machines="Machine,Shifts\nsaw,early\nmill,early+late",
+        shifts="Shift,Days,Start,End\nEarly,Mon,06:00,14:00\nLate,Mon,14:00,22:00",
+    )
+    assert (working(found, "saw"), working(found, "mill")) == (
+        daily([0], (6, 14)),
+        daily([0], (6, 22)),
+    )
+
+
+def test_work_centres_may_have_their_hours_beside_them():
+    found = planned(machines="Machine,Count,Shift start,Shift end\nsaw,2,08:00,16:00\nmill,1,,")
+    assert working(found, "saw 1") == working(found, "saw 2") == daily(range(7), (8, 16))
+    assert working(found, "mill") == WEEK
+
+
+def test_shifts_by_date_do_not_repeat():
+    found = planned(shifts="Machine,Date,Start,End\nsaw,2027-01-05,06:00,14:00")
+    assert working(found, "saw", 1000 * DAY) == daily([1], (6, 14))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "off"),
+    [
+        ("holidays", "Date\n2027-01-05", (DAY, 2 * DAY)),
+        ("holidays", "From,To\n2027-01-05,2027-01-06", (DAY, 3 * DAY)),
+        ("downtime", "Machine,Start,End\nsaw,2027-01-04 08:00,2027-01-04 09:30", (480, 570)),
+        ("downtime", "Machine,Date,From,To\nsaw,2027-01-04,08:00,09:30", (480, 570)),
+        ("maintenance", "Machine,Start,Hours\nall,2027-01-04 08:00,1.5", (480, 570)),
+        ("downtime", "Machine,Start (min),End (min)\nsaw,480,570", (480, 570)),
+        ("other", "Machine,Down from,Down until\nsaw,2027-01-01,2027-01-04", (0, DAY)),
+        ("downtime", "Machine,From,To\nsaw,2027-01-05,9999-12-31", (DAY, None)),
+    ],
+)
+def test_time_off(name, text, off):
+    assert list(planned(**{name: text}).machine("saw").off) == [off]
+
+
+def test_one_machine_of_a_centre_may_be_down():
+    found = planned(
+        machines="Machine,Count\nsaw,2\nmill,1", downtime="Machine,Date\nsaw 2,2027-01-04"
+    )
+    assert (working(found, "saw 1"), working(found, "saw 2")) == (WEEK, [(DAY, 7 * DAY)])
+
+
+def test_shifts_repeat_for_as_long_as_the_plan_needs():
+    """An hour a week, for six years."""
+    found = shop(
+        work="job,machine,hours\nA,saw,200\nB,saw,112",
+        shifts="Days,Start,End\nMon,08:00,09:00",
+        begin=MONDAY,
+    )
+    assert jspqa.solve(found).makespan == 311 * 7 * 24 + 9
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"shifts": "Machine,Days,Start,End\ndrill,Mon,6:00,9:00"}, "line 2, column 1: .*'drill'"),
+        ({"shifts": "Machine,Days,Start,End\nsaw,Often,6:00,9:00"}, "line 2, column 2: 'Often'"),
+        ({"shifts": "Machine,Days,Start,End\nsaw,Mon,6:00,25:00"}, "line 2, column 4: '25:00'"),
+        ({"shifts": "Machine,Days,Start,End\nsaw,Mon,,9:00"}, "line 2, column 4: .*no start"),
+        ({"downtime": "Machine,From,To\nsaw,2027-01-09,2027-01-05"}, "column 3: .*before the"),
+        ({"downtime": "Machine,From,To\ndrill,2027-01-05,2027-01-09"}, "column 1: .*'drill'"),
+        ({"table": "Machine,From,To\nsaw,2027-01-05,2027-01-09"}, "work, or do not"),
+        (
+            {"machines": "Machine,Shift\nsaw,B", "shifts": "Shift,Start,End\nA,6:00,9:00"},
+            "line 2, column 2: there is no shift or calendar 'B'",
+        ),
+        ({"setups": "From,To,Minutes\nx,y,5"}, "line 2.*no family, product, order or operation"),
+        ({"setups": "From,To,Minutes\nA,A,5\nA,A,6"}, "line 3.*given twice"),
+    ],
+)
+def test_faults_are_refused_with_their_cell(tables, message):
+    with pytest.raises(jspqa.FormatError, match=message):
+        reading(work=WORK, begin=MONDAY, **tables)
+
+
+COLOURS = "job,machine,minutes,family\nA,booth,9,red\nB,booth,9,white\nB,oven,5,white\nA,oven,5,red"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("changeovers", "Machine,From,To,Minutes\nbooth,red,white,30\nbooth,white,red,10"),
+        ("changeovers", "Machine,From,To,Minutes\nbooth,*,*,10\nbooth,RED,white,30"),
+        ("Setups booth", ",red,white\nred,,30\nwhite,10,"),
+        ("Setup times (min)", "Machine,From,red,white\nbooth,red,-,30\nbooth,white,10,-"),
+    ],
+)
+def test_changeovers(name, text):
+    found = reading(work=COLOURS, **{name: text}).instance
+    assert found.machine("booth").changeovers == {("red", "white"): 30, ("white", "red"): 10}
+    assert not found.machine("oven").changeovers
+
+
+def test_changeovers_may_go_by_product_and_hold_for_every_machine():
+    found = shop(
+        orders="Order,Product\n1,gate\n2,rail",
+        routings="Product,Machine,Minutes\ngate,saw,4\nrail,saw,5",
+        changeovers="From,To,Hours\ngate,rail,0.5\n,gate,0.25",
+    )
+    assert found.machine("saw").changeovers == {("gate", "rail"): 30, (None, "gate"): 15}

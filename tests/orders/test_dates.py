@@ -1,0 +1,105 @@
+from datetime import date, datetime, time, timedelta
+
+import pytest
+
+import jspqa
+from tests.orders.books import DAY, HOUR, MONDAY, reading, saved, shop
+
+
+def dated(*cells, title="Due"):
+    rows = (f'J{number};saw;5;"{cell}"' for number, cell in enumerate(cells))
+    return "\n".join([f"Job;Machine;Minutes;{title}", *rows])
+
+
+@pytest.mark.parametrize(
+    ("cell", "due", "release"),
+    [
+        ("2027-01-05", 2 * DAY, DAY),
+        ("2027-01-05 06:30", DAY + 390, DAY + 390),
+        ("05.01.2027", 2 * DAY, DAY),
+        ("5 Jan 2027 3:00 PM", DAY + 15 * HOUR, DAY + 15 * HOUR),
+        ("13/01/2027", 10 * DAY, 9 * DAY),
+        ("01/13/27", 10 * DAY, 9 * DAY),
+        ("2027-01-01", -2 * DAY, 0),
+        ("9999-12-31", None, 0),
+        ("90", 90, 90),
+    ],
+)
+def test_a_due_date_ends_its_day_and_a_release_begins_it(cell, due, release):
+    assert shop(work=dated(cell), begin=MONDAY).job("J0").due == due
+    assert shop(work=dated(cell, title="Release"), begin=MONDAY).job("J0").release == release
+
+
+@pytest.mark.parametrize("cell", ["46392", "20270105"])
+def test_dates_as_numbers_are_read_with_a_note(cell):
+    found = shop("as the date 2027-01-05", work=dated(cell, title="Due date"), begin=MONDAY)
+    assert found.job("J0").due == 2 * DAY
+
+
+def test_a_time_zone_is_left_off_with_a_note():
+    found = shop("time zone", work=dated("2027-01-04T06:00:00+02:00"), begin=MONDAY)
+    assert found.job("J0").due == 6 * HOUR
+
+
+@pytest.mark.parametrize("container", ["xlsx", "xls", "ods", "frames"])
+def test_cells_of_dates_and_times(container, tmp_path):
+    rows = [
+        ["Job", "Machine", "Time", "Release", "Due"],
+        ["A", "saw", time(1, 30), datetime(2027, 1, 4, 6, 15), date(2027, 1, 5)],
+    ]
+    found = jspqa.read(saved({"Work": rows}, container, tmp_path), begin=MONDAY, unit="minutes")
+    job = found.job("A")
+    assert (job.operations[0].machines, job.release, job.due) == ({"saw": 90}, 375, 2 * DAY)
+
+
+def test_day_and_month_are_settled_by_the_file_or_the_user():
+    with pytest.raises(jspqa.FormatError, match=r"line 2, column 4: .*--date-order dmy"):
+        reading(work=dated("05/01/2027"), begin=MONDAY)
+    with pytest.raises(jspqa.FormatError, match=r"line 2.*day first.*line 3.*month"):
+        reading(work=dated("13/01/2027", "01/13/2027"), begin=MONDAY)
+    for found, days in [
+        (shop(work=dated("02/01/2027", "13/01/2027"), begin=MONDAY), -1),
+        (shop(work=dated("02/01/2027", "01/13/2027"), begin=MONDAY), 29),
+        (shop(work=dated("02/01/2027"), begin=MONDAY, date_order="mdy"), 29),
+    ]:
+        assert found.job("J0").due == days * DAY
+
+
+def test_python_is_told_of_its_own_keywords(tmp_path):
+    (path := tmp_path / "work.csv").write_text(dated("05/01/2027"))
+    with pytest.raises(jspqa.FormatError, match='date_order="dmy"'):
+        jspqa.read(path)
+
+
+@pytest.mark.parametrize(
+    ("title", "days", "first", "words"),
+    [
+        ("Due", (-3, 9), 0, "today"),
+        ("Release", (5, 9), 5, "the day of the first release"),
+        ("Due", (-30, -20), -30, "whose dates have all passed"),
+    ],
+)
+def test_the_plan_begins_where_a_note_says(title, days, first, words):
+    today = date.today()
+    found = shop(words, work=dated(*(today + timedelta(n) for n in days), title=title))
+    assert found.begin == datetime.combine(today + timedelta(first), time())
+
+
+def test_times_without_a_unit_are_minutes_beside_dates():
+    text = dated("2027-01-04").replace("Minutes", "Time")
+    assert shop("taken to be in minutes", work=text, begin=MONDAY).job("J0").due == DAY
+    assert shop(work=text, begin=MONDAY, unit="hours").job("J0").due == 24
+
+
+def test_a_deadline_is_hard_beside_a_due_date_or_when_the_user_says_so():
+    text = "job,machine,time,deadline\nA,saw,5,9"
+    assert (shop(work=text).job("A").due, shop(work=text).job("A").deadline) == (9, None)
+    assert shop(work=text, columns={"deadline": "deadline"}).job("A").deadline == 9
+    both = shop(work="job,machine,time,due,deadline\nA,saw,5,7,9").job("A")
+    assert (both.due, both.deadline) == (7, 9)
+
+
+@pytest.mark.parametrize("cell", ["2027-02-30", "next week", "31/31/2027"])
+def test_what_is_no_date_is_refused(cell):
+    with pytest.raises(jspqa.FormatError, match=f"line 3, column 4: '{cell}'"):
+        reading(work=dated("2027-01-05", cell), begin=MONDAY)

@@ -103,13 +103,10 @@ impl<'a> Header<'a> {
         (sure, if is_wide && is_words { telling.count() } else { 0 }, is_wide)
     }
 
-    /// Between spaces, the words of a sentence would pass for titles, and so would those of titles
-    /// that have another separator between them.
+    /// Between spaces, the words of a sentence would pass for titles.
     fn is_plausible(&self) -> bool {
-        let is_parted = |title: &str| title.trim_end_matches(',').contains([',', ';', '|']);
         !matches!(self.grid.origin, Origin::Text { delimiter: b' ' })
-            || (self.columns.iter().all(Column::is_known)
-                && !self.row.cells().any(|cell| is_parted(cell.1)))
+            || self.columns.iter().all(Column::is_known)
     }
 
     /// Whether a column has the role by more than a guess.

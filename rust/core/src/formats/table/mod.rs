@@ -59,8 +59,11 @@ fn best_opening(text: &str, needed: &[Role], assigned: &Assigned) -> Option<Grid
         delimited::cells(opening, delimiter).or_else(lenient).ok()
     });
     grids.rev().max_by_key(|grid| {
-        Header::find(grid, needed, assigned)
-            .map(|header| (header.score(needed), header.columns.len()))
+        let header = Header::find(grid, needed, assigned)?;
+        let score = header.score(needed);
+        // Spaces would also cut titles of several words into ones that are known.
+        let is_parted = score.1 > 1 && !matches!(grid.origin, Origin::Text { delimiter: b' ' });
+        Some((score.0, is_parted, score, header.columns.len()))
     })
 }
 

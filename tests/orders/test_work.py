@@ -158,11 +158,19 @@ def test_a_capacity_in_hours_is_no_count():
         "job,machine,start,end\nA,saw,8:01,8:05\nA,mill,9:00,9:03\nB,mill,10:00,10:05",
         'job,machine,time\nA,saw,4\n"""",mill,3\nB,"""",5',
         "job,step,machine,time\nA,1,saw,4\nA,2,mill,3\nA,,Subtotal,7\nB,1,mill,5\nTotal,,,12",
+        "job,machine,setup,time\n,,min,-\nA,saw,1,3\nA,mill,0,3\nB,mill,,5",
+        "job,machine,time,progress\nA,saw,4,slow\nA,mill,3,slow\nB,mill,5,brisk",
         "job,oper no,machine,time\nA,0020,mill,3\nB,0010,mill,5\nA,0010,saw,4",
     ],
 )
 def test_other_layouts(text):
     assert choices(reading(work=text).instance) == choices(shop(work=FLAT))
+
+
+@pytest.mark.parametrize("titles", ["work order,order,machine,time", "part,step,machine,length"])
+def test_a_table_of_numbers_alone(titles):
+    found = shop(work=f"{titles}\n1,2,0,3\n1,1,1,4\n2,1,1,5\n2,2,0,6")
+    assert found.jobs == [[(1, 4), (0, 3)], [(1, 5), (0, 6)]]
 
 
 def test_each_job_may_have_a_table():
@@ -174,6 +182,7 @@ def test_each_job_may_have_a_table():
     ("tables", "message"),
     [
         ({"orders": ORDERS + "\nC,fence,1"}, "orders.csv.*line 4, column 2.*'C' is for 'fence'"),
+        ({"orders": "Order,Product,Qty"}, "orders.csv.*there are no rows"),
         ({"orders": ORDERS + "\nC,,1"}, "line 4, column 2: the product is missing"),
         ({"orders": ORDERS + "\nC,gate,"}, "line 4, column 3: the quantity is missing"),
         ({"orders": ORDERS + "\nC,gate,-1"}, "line 4, column 3: .*negative"),

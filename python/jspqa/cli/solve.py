@@ -123,9 +123,10 @@ def solve(
 ) -> None:
     """Schedule the job shop in FILE, at the least cost that can be found.
 
-    FILE is a table (CSV, TSV or xlsx, with columns for job, machine and duration), benchmark text
-    or JSON, which can hold due dates, shifts, changeovers and choices of machines; - is standard
-    input. Ctrl-C stops the search, and prints and saves the best so far.
+    FILE is a table with columns for job, machine and duration, or an order book with quantities,
+    due dates and shifts, as `jspqa template` shows: CSV, a workbook, or a folder or zip of those.
+    It may also be benchmark text or JSON; - is standard input. Ctrl-C stops the search, and prints
+    and saves the best so far.
 
     \b
     Examples:

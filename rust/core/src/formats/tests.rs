@@ -79,9 +79,11 @@ fn the_noise_of_floats_is_taken_off() {
     assert_eq!(ticks("0.09999999999999432"), Ok((1, 1)));
     assert_eq!(ticks("12345678.400000002"), Ok((123456784, 1)));
     assert_eq!(ticks("5.551115123125783e-17"), Ok((0, 0)));
-    assert_eq!(ticks("0.3333333333333333"), Err(Fault::TooFine));
+    let third = |text| Number::scan(text).map(|number| 3 * number.key() / number::ONE);
+    assert_eq!(["0.3333333333333333", "33333.333333333336"].map(third), [Ok(1), Ok(100_000)]);
+    assert_eq!(ticks("0.14285714285714285"), Err(Fault::TooFine));
     assert_eq!(ticks("99.9999999999986"), Ok((100, 0)));
-    assert_eq!(ticks("33333.333333333336"), Err(Fault::TooFine));
+    assert_eq!(ticks("14285.714285714286"), Err(Fault::TooFine));
     assert_eq!(ticks("1e-13"), Err(Fault::TooFine));
 }
 

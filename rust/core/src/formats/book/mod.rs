@@ -22,6 +22,8 @@ mod report;
 mod routes;
 mod sheet;
 mod shop;
+#[cfg(test)]
+mod tests;
 mod times;
 mod values;
 mod weights;
@@ -65,9 +67,12 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
     }
     sheets.retain(|sheet| pair.is_none() || !is_of_operations(sheet));
     kinds::settle(&mut sheets);
+    let has_no_orders = |sheet: &Sheet| !sheet.header.columns.iter().any(kinds::is_of_orders);
+    let is_catalogue = sheets.iter().any(|sheet| is_of_operations(sheet) && has_no_orders(sheet))
+        && sheets.iter().all(|sheet| sheet.kind != Kind::Orders || sheet.rows.data.is_empty());
     for sheet in sheets.iter_mut().filter(|sheet| sheet.kind != Kind::Other) {
         kinds::find_facts(sheet);
-        check_rows(sheet)?;
+        check_rows(sheet, is_catalogue)?;
     }
 
     let read = |sheets: &[Sheet]| {
@@ -195,9 +200,10 @@ fn check_assigned(sheets: &[Sheet], hints: &Hints) -> Result<()> {
     }
 }
 
-fn check_rows(sheet: &Sheet) -> Result<()> {
+fn check_rows(sheet: &Sheet, is_catalogue: bool) -> Result<()> {
     let header = &sheet.header;
-    if is_of_operations(sheet) {
+    // Without orders, each product of a catalogue would be planned once.
+    if is_of_operations(sheet) || (sheet.kind == Kind::Orders && is_catalogue) {
         sheet.rows.check_any(header)?;
     }
     sheet.rows.check_widths(header)?;

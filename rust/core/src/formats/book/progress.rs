@@ -52,6 +52,14 @@ pub fn flag(text: &str) -> Option<bool> {
     (yes || is_in("0 n no false nein falsch non")).then_some(yes)
 }
 
+/// Whether a cell can say how much is done.
+pub fn tells_progress(text: &str) -> bool {
+    is_number(text.trim_end_matches([' ', '%']))
+        || flag(text).is_some()
+        || status(text).is_some()
+        || dates::parse(text).is_some()
+}
+
 /// Whether a row's status says that nothing is left to plan.
 pub fn is_closed(line: Line) -> bool {
     let says = |role| line.peek(role).map(|cell| cell.text.text);

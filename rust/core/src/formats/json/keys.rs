@@ -87,8 +87,8 @@ fn as_title(key: &str) -> Option<Kind> {
     ];
     let title = Title::new(key);
     let fits = |role: Role| role.fit(&title).is_some_and(|fit| fit.sureness < Sureness::Guess);
-    match (ROLES.into_iter().find(|found| title.number.is_none() && fits(found.0))?.1, title.pieces)
-    {
+    let is_free = title.number.is_none() && !(title.has("time") && fits(Role::Unit));
+    match (ROLES.into_iter().find(|found| is_free && fits(found.0))?.1, title.pieces) {
         (Kind::Duration, Some(_)) => Some(Kind::UnitTime),
         (kind, pieces) => pieces.is_none().then_some(kind),
     }

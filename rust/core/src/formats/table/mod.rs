@@ -42,7 +42,7 @@ pub fn recognise(text: &str, assigned: &Assigned) -> Likeness {
     };
     let telling = [Role::Job, Role::Step, Role::Machine, Role::Duration];
     match telling.into_iter().filter(|&role| header.has(role)).count() {
-        _ if NEEDED.iter().all(|&role| header.has(role)) => Likeness::Whole,
+        2.. if NEEDED.iter().all(|&role| header.may_have(role)) => Likeness::Whole,
         0 => Likeness::None,
         1 if header.has(Role::Job) && header.has(Role::Route) => Likeness::Partial,
         1 => Likeness::Slight,

@@ -276,6 +276,9 @@ impl Role {
         if self == Self::Days && is_days(title) {
             return Some(Fit::just(Sureness::Worded));
         }
+        if self == Self::Operation && title.pair("work", "order").is_some() {
+            return None;
+        }
         if counts_machines(title) {
             return (self == Self::Count).then_some(Fit::just(Sureness::Worded));
         }

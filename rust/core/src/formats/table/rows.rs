@@ -27,7 +27,13 @@ pub fn below<'a>(header: &Header<'a>) -> Rows<'a> {
         None => is_sum(row.first().1),
     };
     let timed = header.candidates(Role::Duration).first().map(|column| column.at);
-    let is_units = |row: &Row| timed.is_some_and(|at| Unit::named(row.get(at)).is_some());
+    let is_unit = |text: &str| Unit::named(text).is_some();
+    let is_units = |row: &Row| {
+        let has_no_value = || row.cells().all(|cell| !cell.1.contains(|c: char| c.is_numeric()));
+        let has_no_name = job.or(machine).is_some_and(|at| ["", "-"].contains(&row.get(at)));
+        timed.is_some_and(|at| is_unit(row.get(at)))
+            || (has_no_name && has_no_value() && row.cells().any(|cell| is_unit(cell.1)))
+    };
     let units = header.rows_below().next().filter(is_units);
     let mut rows = Rows { data: Vec::new(), units, totals: 0 };
     for row in header.rows_below().skip(usize::from(units.is_some())) {

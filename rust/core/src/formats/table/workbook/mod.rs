@@ -3,7 +3,10 @@
 mod excel;
 mod ods;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::panic::{self, UnwindSafe};
+use std::sync::Once;
 
 use super::grid::{Grid, Origin};
 use crate::formats::archive::{Workbook, too_large};
@@ -22,8 +25,26 @@ pub fn sheets(kind: Workbook, bytes: &[u8]) -> Result<Vec<Grid>> {
         book.sheets.retain(|sheet| sheet.rows().next().is_some());
         Ok(book.sheets)
     };
-    // calamine's arithmetic on cell addresses can overflow.
-    std::panic::catch_unwind(read).unwrap_or_else(|_| Err(damaged("a cell is out of range")))
+    // calamine trusts the lengths and the addresses in a file.
+    quietly_caught(read).unwrap_or_else(|| Err(damaged("a part of it is out of range")))
+}
+
+/// What a call returns, unless it panics. Nothing is printed then.
+fn quietly_caught<T>(call: impl FnOnce() -> T + UnwindSafe) -> Option<T> {
+    thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_QUIET.get() {
+                report(info);
+            }
+        }));
+    });
+    IS_QUIET.set(true);
+    let outcome = panic::catch_unwind(call);
+    IS_QUIET.set(false);
+    outcome.ok()
 }
 
 fn damaged(cause: impl std::fmt::Display) -> FormatError {

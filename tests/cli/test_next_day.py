@@ -171,7 +171,7 @@ def test_work_that_the_book_marks_keeps_its_start_and_its_machine(replan, run, k
     write_book(edited(marked, 2, duration=45), saws=2)
     new = replan(kind)
     assert (new["starts"][1][0], new["ends"][1][0], new["machines"][1][0]) == (210, 255, second)
-    assert "goes on for the time that the shop gives: step 10 (cut) of job rail" in new["notes"][1]
+    assert "goes on for the time that the shop gives: step 10 (cut) of job rail" in new["notes"][-1]
 
 
 def test_a_plan_may_be_sorted_filtered_and_typed_into(plan, run):

@@ -1,5 +1,8 @@
 """Shifts, downtime and changeovers."""
 
+import io
+
+import pandas as pd
 import pytest
 
 import jspqa
@@ -7,6 +10,7 @@ from tests.orders.books import DAY, HOUR, MONDAY, reading, shop, working
 
 WORK = "job,machine,minutes\nA,saw,60\nA,mill,30"
 WEEK = [(0, 7 * DAY)]
+SPLIT = "Start date,Start time,End date,End time"
 
 
 def daily(days, *hours):
@@ -24,6 +28,11 @@ def planned(**tables):
         'Machine,Days,Start,End\nsaw,"Mo, Tu, We",6:00 AM,2:00 PM',
         "Machine,Weekday,From,To\nsaw,1,6,14\nsaw,2,6,14\nsaw,3,0600,1400",
         "Machine,Day,Start,Hours\nsaw,Monday to Wednesday,06:00,8",
+        "Machine,Days,Time In,Time Out\nsaw,Mon-Wed,1899-12-30 06:00:00,1900-01-01 14:00:00",
+        "Machine,Days,Start,End\nsaw,Mon-Wed,0.25,0.583333333333333",
+        "Machine,Shift,Days,Start,End\nsaw,Before lunch,Mo-We,6,12\nsaw,incl. break,Mo-We,12,14",
+        "Machine,Days,Valid from,Valid to,Start,End\nsaw,Mon-Wed,2020-01-01,9999-12-31,6:00,14:00",
+        "Machine,Days,Valid from,Valid to,Start,End\nsaw,Mon-Wed,2027-01-04,2027-06-30,6:00,14:00",
         "Machine,Days,Working time\nsaw,Mon-Wed,06:00-14:00",
         "Machine,Mon,Tue,Wed,Thu\nsaw,6-14,06:00-14:00,6:00 - 14:00,off",
         "Machine,Start,End,Mon,Tue,Wed,Thu\nsaw,06:00,14:00,x,yes,1,",
@@ -31,7 +40,9 @@ def planned(**tables):
     ],
 )
 def test_weekly_shifts(shifts):
-    found = planned(shifts=shifts)
+    found = shop(
+        *["column 'Shift'"] * (",Shift," in shifts), work=WORK, shifts=shifts, begin=MONDAY
+    )
     assert working(found, "saw", 14 * DAY) == daily([0, 1, 2, 7, 8, 9], (6, 14))
     assert working(found, "mill") == WEEK
 
@@ -72,9 +83,49 @@ def test_work_centres_may_have_their_hours_beside_them():
     assert working(found, "mill") == WEEK
 
 
-def test_shifts_by_date_do_not_repeat():
-    found = planned(shifts="Machine,Date,Start,End\nsaw,2027-01-05,06:00,14:00")
-    assert working(found, "saw", 1000 * DAY) == daily([1], (6, 14))
+@pytest.mark.parametrize(
+    ("shifts", "stretches"),
+    [
+        ("Date,Start,End\n2027-01-05,06:00,14:00", daily([1], (6, 14))),
+        (f"{SPLIT}\n2027-01-05,06:00,2027-01-07,14:00", daily([1, 2, 3], (6, 14))),
+        (f"{SPLIT}\n2027-01-05,22:00,2027-01-06,06:00", daily([1], (22, 30))),
+    ],
+)
+def test_shifts_by_date_do_not_repeat(shifts, stretches):
+    assert working(planned(shifts=shifts), "saw", 1000 * DAY) == stretches
+
+
+def test_overtime_adds_to_the_shifts_of_the_plant():
+    shifts = "Machine,Days,Start,End\nAll,24/5,8:00,16:00\nsaw,Sat,8:00,12:00\nmill,Mon,6:00,7:00"
+    found = planned(shifts=shifts)
+    assert working(found, "saw") == daily(range(5), (8, 16)) + daily([5], (8, 12))
+    assert working(found, "mill") == daily([0], (6, 7))
+
+
+@pytest.mark.parametrize(
+    ("rows", "notes", "stretches"),
+    [
+        ("Mon,8:00,16:00\nSat,00:00,00:00", ["read as no work"], daily([0], (8, 16))),
+        ("Mon,00:00,00:00", [], daily([0], (0, 24))),
+        ("Mon,8:00,4:00", ["of the next day"], daily([0], (8, 28))),
+    ],
+)
+def test_shifts_that_may_mean_otherwise(rows, notes, stretches):
+    found = shop(*notes, work=WORK, shifts=f"Days,Start,End\n{rows}", begin=MONDAY)
+    assert working(found, "saw") == stretches
+
+
+def test_time_off_beside_the_shifts_does_not_invert_them():
+    machines = """
+        Machine,Shift start,Shift end,Maintenance start,Maintenance end
+        saw,07:00,15:00,2027-01-05 07:00,2027-01-05 10:00
+        mill,,,,
+        """
+    stretches = daily([0], (7, 15)) + daily([1], (10, 15))
+    assert working(planned(machines=machines), "saw", 2 * DAY) == stretches
+    shifts = "Days,Start,End,Holidays\nMon,07:00,15:00,2027-01-05"
+    found = shop("column 'Holidays'", work=WORK, shifts=shifts, begin=MONDAY)
+    assert working(found, "saw") == daily([0], (7, 15))
 
 
 @pytest.mark.parametrize(
@@ -83,6 +134,13 @@ def test_shifts_by_date_do_not_repeat():
         ("holidays", "Date\n2027-01-05", (DAY, 2 * DAY)),
         ("holidays", "From,To\n2027-01-05,2027-01-06", (DAY, 3 * DAY)),
         ("downtime", "Machine,Start,End\nsaw,2027-01-04 08:00,2027-01-04 09:30", (480, 570)),
+        ("downtime", f"{SPLIT}\n2027-01-04,13:00,2027-01-05,09:00", (780, DAY + 540)),
+        ("downtime", f"{SPLIT}\n2027-01-04,08:00,2027-01-05,09:30", (480, DAY + 570)),
+        ("Non-working times", "From,To\n2027-01-04 08:00,2027-01-04 09:30", (480, 570)),
+        ("Calendar exceptions", "From,To,Reason\n2027-01-05,2027-01-05,Repair", (DAY, 2 * DAY)),
+        ("calendar", "Date,Working day\n2027-01-04,Y\n2027-01-05,N", (DAY, 2 * DAY)),
+        ("days", "Date,Is holiday\n2027-01-04,FALSE\n2027-01-05,TRUE", (DAY, 2 * DAY)),
+        ("holidays", "Date,Is holiday\n2027-01-04,0\n2027-01-05,1", (DAY, 2 * DAY)),
         ("downtime", "Machine,Date,From,To\nsaw,2027-01-04,08:00,09:30", (480, 570)),
         ("maintenance", "Machine,Start,Hours\nall,2027-01-04 08:00,1.5", (480, 570)),
         ("downtime", "Machine,Start (min),End (min)\nsaw,480,570", (480, 570)),
@@ -125,6 +183,9 @@ def test_shifts_repeat_for_as_long_as_the_plan_needs():
             {"machines": "Machine,Shift\nsaw,B", "shifts": "Shift,Start,End\nA,6:00,9:00"},
             "line 2, column 2: there is no shift or calendar 'B'",
         ),
+        ({"Calendar exceptions": "From,To\n2027-01-05,2027-01-09"}, "line 2: .*work, or do not"),
+        ({"setups": "Job,Op1,Op2\nA,1,2"}, "no family, product, order or operation"),
+        ({"setups": "From,To,Cost\nA,A,5"}, "no duration column"),
         ({"setups": "From,To,Minutes\nx,y,5"}, "line 2.*no family, product, order or operation"),
         ({"setups": "From,To,Minutes\nA,A,5\nA,A,6"}, "line 3.*given twice"),
     ],
@@ -142,6 +203,9 @@ COLOURS = "job,machine,minutes,family\nA,booth,9,red\nB,booth,9,white\nB,oven,5,
     [
         ("changeovers", "Machine,From,To,Minutes\nbooth,red,white,30\nbooth,white,red,10"),
         ("changeovers", "Machine,From,To,Minutes\nbooth,*,*,10\nbooth,RED,white,30"),
+        ("Setups booth", "red,white\n,30\n10,"),
+        ("Setups booth", "To \\ From,red,white\nred,,10\nwhite,30,"),
+        ("changeovers", "Machine,From,To,Cleaning (min)\nbooth,red,white,30\nbooth,white,red,10"),
         ("Setups booth", ",red,white\nred,,30\nwhite,10,"),
         ("Setup times (min)", "Machine,From,red,white\nbooth,red,-,30\nbooth,white,10,-"),
     ],
@@ -159,3 +223,14 @@ def test_changeovers_may_go_by_product_and_hold_for_every_machine():
         changeovers="From,To,Hours\ngate,rail,0.5\n,gate,0.25",
     )
     assert found.machine("saw").changeovers == {("gate", "rail"): 30, (None, "gate"): 15}
+
+
+def test_a_matrix_of_changeovers_as_a_frame():
+    work = pd.read_csv(io.StringIO(COLOURS.replace("family", "colour")))
+    matrix = pd.DataFrame([[0, 30], [10, 0]], index=["red", "white"], columns=["red", "white"])
+    found = jspqa.read({"work": work, "changeovers": matrix.iloc[::-1]}, unit="minutes")
+    assert found.machine("oven").changeovers == {("red", "white"): 30, ("white", "red"): 10}
+
+
+def test_a_family_that_is_nowhere_else_is_named():
+    shop("the family 'whit'", work=COLOURS, changeovers="From,To,Minutes\nred,whit,5\nwhite,red,5")

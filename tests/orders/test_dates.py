@@ -103,3 +103,42 @@ def test_a_deadline_is_hard_beside_a_due_date_or_when_the_user_says_so():
 def test_what_is_no_date_is_refused(cell):
     with pytest.raises(jspqa.FormatError, match=f"line 3, column 4: '{cell}'"):
         reading(work=dated("2027-01-05", cell), begin=MONDAY)
+
+
+def test_a_day_number_among_dates_is_a_date():
+    found = shop("as the date", work=dated("2027-01-09", "46392"), begin=MONDAY)
+    assert found.job("J1").due == 2 * DAY
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        (["46392"], "not as a date"),
+        (["2027-01-09", "90"], "not as a date"),
+        (["27-01-05"], "as the date 2005-01-27"),
+    ],
+)
+def test_what_may_be_another_date_gets_a_note(cells, words):
+    shop(words, work=dated(*cells), begin=MONDAY)
+
+
+def test_a_time_of_day_may_have_its_own_column():
+    text = "Job,Machine,Minutes,Due date,Due time\nA,saw,5,2027-01-05,14:00\nB,saw,5,2027-01-05,"
+    found = shop(work=text, begin=MONDAY)
+    assert (found.job("A").due, found.job("B").due) == (DAY + 14 * HOUR, 2 * DAY)
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "Basic start date,Basic finish date",
+        "Eckstarttermin,Eckendtermin",
+        "RelDate,DlvDate",
+        "Start no earlier than,Want Date",
+        "Start date,End date",
+    ],
+)
+def test_the_dates_of_erp_systems(titles):
+    orders = f"Order,{titles}\nA,2027-01-05,2027-01-06"
+    job = shop(work="Order,Machine,Minutes\nA,saw,5", orders=orders, begin=MONDAY).job("A")
+    assert (job.release, job.due) == (DAY, 3 * DAY)

@@ -104,3 +104,11 @@ def test_a_book_past_a_limit_is_refused():
         reading(orders=orders, routings=steps[:354], machines="Machine,Count\nsaw,1000")
     with pytest.raises(jspqa.FormatError, match=r"limit of 20000000 .*intervals"):
         reading(work="job,machine,hours\nA,saw,1e8", shifts="Days,Start,End\ndaily,6:00,6:01")
+
+
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_a_plan_beside_its_book_is_no_part_of_it(name, tmp_path):
+    (tmp_path / "work.csv").write_text(WORK)
+    jspqa.write(jspqa.solve(first := jspqa.read(tmp_path)), tmp_path / name)
+    with pytest.warns(FormatWarning, match=f"not used: '{name}'"):
+        assert jspqa.read(tmp_path) == first

@@ -66,6 +66,9 @@ def test_impossible_predecessors_are_refused(cells, message):
     [
         ("Status", ("Done", "open", "CANCELLED", "")),
         ("Status", ("erledigt", "freigegeben", "TECO", "planned")),
+        ("System Status", ("REL CNF PRC", "REL PRC", "TECO", "CRTD")),
+        ("Order status,Op status", ("open,done", "open,open", "closed,open", "open,open")),
+        ("Rem Hrs", ("0", "", "0", "")),
         ("Finished", ("x", "", "yes", "no")),
         ("% complete", ("100", "0", "100%", "")),
         ("Remaining time (min)", ("0", "", "0", "")),
@@ -117,3 +120,8 @@ def test_the_direction_of_a_priority_is_not_guessed(cells, columns, notes, weigh
     orders = with_column("Priority", *cells, text="Order,Due\nA,9\nB,9\nC,9")
     found = shop(*notes, work=WORK, orders=orders, columns=columns)
     assert [job.weight for job in jobs(found).values()] == weights
+
+
+def test_a_network_of_tasks():
+    found = shop(work="Task,Machine,Duration,Predecessors\nA,saw,4,\nB,mill,3,\nC,saw,2,A;B")
+    assert after(found) == {"C": {"A", "B"}}

@@ -65,7 +65,7 @@ def test_a_book_means_the_same_however_it_is_written(seed, tmp_path):
 
     assert shop.unit == {1: "minutes", 60: "hours"}[unit]
     assert jobs_in_minutes(shop) == plant.jobs()
-    assert not [note for note in reading.notes if "not used" in note]
+    assert not [note for note in reading.notes if note.startswith("not used")]
     for centre in CENTRES:
         for machine in set(plant.machines(centre)) & set(shop.machine_names):
             stretches = [tuple(map(minutes, s)) for s in working(shop, machine, 21 * DAY // unit)]
@@ -108,6 +108,7 @@ def test_the_public_book_has_its_optimum(data):
     answer = json.loads(done.stdout)
     assert (answer["status"], answer["cost"]) == ("optimal", 5302)
     assert "not used: column 'Customer'" in done.stderr
+    assert any("'Customer'" in note for note in answer["notes"])
 
 
 @pytest.mark.parametrize("container", CONTAINERS)

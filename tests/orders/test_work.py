@@ -46,6 +46,21 @@ def test_the_lines_of_an_order_are_jobs():
         ("Minutes per 100", "50", 5),
         ("Run time (min),Base quantity", "30,20", 15),
         ("Pieces per hour", "40", 15),
+        ("UPH", "40", 15),
+        ("Capacity (pcs/h)", "40", 15),
+        ("Run rate (min/pc)", "2", 20),
+        ("Labor min/unit", "2", 20),
+        ('"Minutes per 1,000 pcs"', "500", 5),
+        ("Min/1.000 Stk", "500", 5),
+        ("Run min/1k pcs", "500", 5),
+        ("Minutes per thousand", "500", 5),
+        ("min/dozen", "6", 5),
+        ("Fixed time (min),Minutes per unit", "7,2", 27),
+        ("Make ready (min),te (min)", "7,2", 27),
+        ("EstSetHours,min/pc", "1,2", 80),
+        ("Rüstzeit (Std.),Stückzeit (min)", "1,2", 80),
+        ("Setup,Unit,Time per piece,Unit", "1,H,2,MIN", 80),
+        ("Setup,Setup Time Unit of Meas. Code,min/pc", "1,HOURS,2", 80),
         ("Time per piece,Unit", "1:30,", 900),
         ("Time per piece,Unit", "3,min", 30),
         ("Time,Time unit", "3,min/pc", 30),
@@ -61,8 +76,58 @@ def test_a_quantity_multiplies_no_other_time():
     text = "Job,Machine,Qty,Minutes\nA,saw,10,3"
     assert choices(shop('--column "unit-time=Minutes"', work=text)) == {"A": [{"saw": 3}]}
     assert choices(shop(work=text, columns={"unit-time": "Minutes"})) == {"A": [{"saw": 30}]}
-    fixed = ROUTINGS.replace("Minutes per unit", "Minutes per batch")
-    assert choices(reading(orders=ORDERS, routings=fixed).instance)["A"][0] == {"saw": 7}
+    shop("'Qty' was ignored", orders="Job,Qty\nA,10", work="Job,Machine,Minutes\nA,saw,3")
+    for title in ("Minutes per batch", "Minutes per run", "Minutes (whole order)"):
+        fixed = ROUTINGS.replace("Minutes per unit", title)
+        assert choices(reading(orders=ORDERS, routings=fixed).instance)["A"][0] == {"saw": 7}
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        "No.,Source No.,Quantity\nA,gate,10",
+        'Order,Part,Target qty\nA,gate,"10.000"',
+        "Order,Part,Qty to Make\nA,gate,10 pcs",
+        "Order,Part,Number of units\nA,gate,10\n1 rows selected",
+        "Order,Part,Qty Due\nA,gate,10\nTotal,,10\nPage 1 of 1",
+    ],
+)
+def test_other_tables_of_orders(orders):
+    assert choices(shop(orders=orders, routings=ROUTINGS)) == {"A": [{"saw": 25}, {"mill": 30}]}
+
+
+def test_marks_between_thousands():
+    orders = 'Order,Part,Qty\nA,gate,"1,200.000"\nSUM,gate,"1,200"'
+    found = choices(shop(orders=orders, routings=ROUTINGS))
+    assert found["A"] == found["SUM"] == [{"saw": 2405}, {"mill": 3600}]
+    with pytest.raises(jspqa.FormatError, match="may mark decimals or group thousands"):
+        reading(orders="Order\tPart\tQty\tDue\nA\tgate\t1.200\t05.01.2027", routings=ROUTINGS)
+
+
+@pytest.mark.parametrize("name", ["inventory", "Completed orders", "order history"])
+def test_stock_and_past_orders_are_not_planned(name):
+    found = shop(name, orders=ORDERS, routings=ROUTINGS, **{name: "Lot,Part,Qty\nL7,gate,300"})
+    assert found.job_names == ("A", "B")
+
+
+@pytest.mark.parametrize("title", ["Part", "AssemblySeq", "Suffix"])
+def test_the_parts_of_an_order_are_no_choice_of_machines(title):
+    work = f"Job,{title},OprSeq,Machine,Hours\nA,0,10,saw,1\nA,0,20,mill,2\nA,1,10,drill,3"
+    found = shop("each is a job", work=work, orders="Job,Due\nA,9")
+    assert choices(found) == {"A/0": [{"saw": 1}, {"mill": 2}], "A/1": [{"drill": 3}]}
+    assert found.job("A/1").due == 9
+
+
+@pytest.mark.parametrize("titles", ["M1,M2,S1", "H1,H2,D1", "M1 (h),M2 (h),S1 (h)"])
+@pytest.mark.parametrize("job", ["A", "1"])
+def test_the_names_of_machines_are_no_units(titles, job):
+    found = shop("flow shop", work=f"Job,{titles}\n{job},1,2,3\n2,4,5,6", unit="hours")
+    assert found.jobs == [[(0, 1), (1, 2), (2, 3)], [(0, 4), (1, 5), (2, 6)]]
+
+
+def test_a_route_may_have_a_choice():
+    found = shop(work="job,route\nA,saw[4]|laser[5] -> mill[3]")
+    assert choices(found) == {"A": [{"saw": 4, "laser": 5}, {"mill": 3}]}
 
 
 @pytest.mark.parametrize(
@@ -70,6 +135,8 @@ def test_a_quantity_multiplies_no_other_time():
     [
         ("Time", ("1:30", "0:45"), "minutes", (90, 45)),
         ("Time (min)", ("1:30", "2"), "minutes", (1.5, 2)),
+        ("Time (mm:ss)", ("1:30", "2:00"), "minutes", (1.5, 2)),
+        ("Time (h.mm)", ("1.3", "0.45"), "minutes", (90, 45)),
         ("Hours", ("1:30", "2"), "hours", (1.5, 2)),
         ("Time", ("2 h", "45 min"), "minutes", (120, 45)),
         ("Time", ("1h30", "PT2H"), "minutes", (90, 120)),
@@ -128,6 +195,9 @@ def test_choices_of_machines(text):
         "Work centre,Count\nsaw,1\nmill,2",
         "Machine,Quantity\nMILL,2\nsaw,",
         "Resource,Capacity\nsaw,1\nmill,2",
+        "Work centre,Machines\nsaw,1\nmill,2",
+        "Work centre,Available units\nsaw,1\nmill,2",
+        "Work centre,Number\nmill,2\nsaw,1",
         ",saw,mill\nParallel,1,2",
         "Machine,Work centre\nsaw,saw\nmill 1,mill\nmill 2,mill",
     ],
@@ -160,6 +230,13 @@ def test_a_capacity_in_hours_is_no_count():
         "job,step,machine,time\nA,1,saw,4\nA,2,mill,3\nA,,Subtotal,7\nB,1,mill,5\nTotal,,,12",
         "job,machine,setup,time\n,,min,-\nA,saw,1,3\nA,mill,0,3\nB,mill,,5",
         "job,machine,time,progress\nA,saw,4,slow\nA,mill,3,slow\nB,mill,5,brisk",
+        "job,machine,time\nA,saw,4\nA,mill,3\nA,Job total,7\nB,mill,5\nB,Sum of B,5\n,,12",
+        "job,machine,time\nA,saw,4\nsame as above,mill,3\nB,mill,5\nEnd of report",
+        "job,sequence,mill,saw\nA,saw-mill,3,4\nB,mill,5,0",
+        "job,machine 1,setup 1,time 1,machine 2,setup 2,time 2\nA,saw,1,3,mill,2,1\nB,mill,0,5",
+        "job,Sequence,Operation,machine,time\nA,0,0020,mill,3\nA,0,0010,saw,4\nB,0,0010,mill,5",
+        "Manufacturing Order,Work Order,Machine,Time\nA,Cut,saw,4\nA,Mill,mill,3\nB,Mill,mill,5",
+        "Order,Work Orders/Work Center,Default Duration\nA,saw,4\nA,mill,3\nB,mill,5",
         "job,oper no,machine,time\nA,0020,mill,3\nB,0010,mill,5\nA,0010,saw,4",
     ],
 )
@@ -182,6 +259,7 @@ def test_each_job_may_have_a_table():
     ("tables", "message"),
     [
         ({"orders": ORDERS + "\nC,fence,1"}, "orders.csv.*line 4, column 2.*'C' is for 'fence'"),
+        ({"routings": "Product,Route,a,b,c\ngate,a-b,1,2,3"}, "column 5: .*the route lacks"),
         ({"orders": "Order,Product,Qty"}, "orders.csv.*there are no rows"),
         ({"orders": ORDERS + "\nC,,1"}, "line 4, column 2: the product is missing"),
         ({"orders": ORDERS + "\nC,gate,"}, "line 4, column 3: the quantity is missing"),

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -35,6 +35,8 @@ class Source:
     encoding: str | None
     drop_zero_durations: bool
     hints: Hints
+    # What reading it has remarked on, for the outputs that keep notes.
+    notes: list[str] = field(default_factory=list)
 
     def read(self) -> Instance:
         """Read the instance, and say on standard error what was read and what is in doubt."""
@@ -59,6 +61,7 @@ class Source:
             remark(f"It has {listed(kinds)}.")
         for line in reading.understood:
             remark(f"  {printable(line)}")
+        self.notes[:] = reading.notes
         for note in reading.notes:
             remark(f"Note: {printable(note)}")
         if zeros := int((shortest_durations(shop) == 0).sum()):

@@ -1,6 +1,7 @@
 """`jspqa solve`."""
 
 import functools
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -172,8 +173,9 @@ def solve(
             result = search.decide(shop, ticks(shop, timespan), **keywords)
 
     draw = functools.partial(_draw_search, result, plot_search)
-    content = functools.partial(result_to_dict, result, with_cost=named is not None)
-    outputs.deliver(result, _summary(result, outputs), content, draw)
+    noted = replace(result, notes=(*source.notes, *result.notes))
+    content = functools.partial(result_to_dict, noted, with_cost=named is not None)
+    outputs.deliver(noted, _summary(result, outputs), content, draw)
     is_open = timespan is None and not (isinstance(result, Replanned) and not result.moved)
     if outputs.as_json:
         for note in result.notes:

@@ -37,6 +37,8 @@ class Pairing:
     def __init__(self, plan: Plan, shop: Instance, *, is_whole: bool, may_be_renamed: bool) -> None:
         self._plan, self._shop = plan, shop
         self._machines = _index(shop.machine_names)
+        if not is_whole:
+            self._machines = _with_first_copies(self._machines, " 1")
         self.doubts: dict[str, str] = {}  # The first of each kind.
         self.rows: list[Row | None] = []
         self.left: dict[str, list[Row]] = {}
@@ -58,6 +60,10 @@ class Pairing:
 
     def _by_job(self, is_whole: bool, may_be_renamed: bool) -> list[list[Row]]:
         plan, count, jobs = self._plan, self._shop.num_jobs, _index(self._shop.job_names)
+        if not is_whole:
+            aliases = _with_first_copies(jobs, "/1").items()
+            taken = {jobs[name] for name in plan.jobs if name in jobs}
+            jobs = {name: job for name, job in aliases if job not in taken} | jobs
         strangers = [name for name in plan.jobs if name not in jobs]
         is_other = bool(strangers) and (is_whole or len(strangers) == len(plan.jobs))
         is_renamed = is_other and may_be_renamed and not plan.is_table and len(plan.jobs) == count
@@ -179,6 +185,12 @@ class Pairing:
 
 def _by_time(rows: list[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: row.start)
+
+
+def _with_first_copies(index: dict[str, int], suffix: str) -> dict[str, int]:
+    """`Saw` becomes `Saw 1` when it gets a twin, as order `A` becomes `A/1` with a second line."""
+    twins = {name.removesuffix(suffix): at for name, at in index.items() if name.endswith(suffix)}
+    return {name + suffix: at for name, at in index.items()} | twins | index
 
 
 def _index(names: tuple[str, ...]) -> dict[str, int]:

@@ -68,10 +68,18 @@ def _from_frames(frames: Mapping[Any, Any]) -> Source:
     if not frames or not all(map(_is_frame, frames.values())):
         raise InputError("a dict must hold a DataFrame for each table; Instance takes one of jobs")
     files = [
-        (f"{name}.csv".encode(errors="replace").decode(), _from_frame(frame).data)
+        (f"{name}.csv".encode(errors="replace").decode(), _from_frame(_labelled(frame)).data)
         for name, frame in frames.items()
     ]
     return Source(b"", "the DataFrames, as CSV", encoding="utf-8", files=files)
+
+
+def _labelled(frame: Any) -> Any:
+    """A matrix has the labels of its rows in an index without a name, and so may a list."""
+    index = frame.index
+    is_square = len(index) > 1 and set(index) == set(frame.columns)
+    has_labels = index.names == [None] and (is_square or index.dtype.kind == "O")
+    return frame.rename_axis(" ") if has_labels else frame
 
 
 def _is_frame(source: Any) -> bool:

@@ -37,6 +37,7 @@ class Labels:
         shifts_until: The time, in ticks, to which weekly shifts have been laid out.
         steps: The user's own number of each operation, unless all jobs count 1, 2, 3.
         running: The operations that the file marks as under way. Their starts are fixed.
+        not_started: Those that it says outright have not begun, whatever an old plan had.
         job_columns: What else the file says of each job, such as its product and its customer.
         operation_columns: What else it says of each operation.
     """
@@ -46,6 +47,7 @@ class Labels:
     shifts_until: int | None = None
     steps: tuple[str, ...] = ()
     running: tuple[int, ...] = ()
+    not_started: tuple[int, ...] = ()
     job_columns: tuple[Column, ...] = ()
     operation_columns: tuple[Column, ...] = ()
     dialect: Dialect = Dialect()  # noqa: RUF009 (a tuple)
@@ -58,6 +60,7 @@ class Labels:
             "shifts_until": self.shifts_until,
             "steps": list(self.steps),
             "running": list(self.running),
+            "not_started": list(self.not_started),
             "job_columns": [[title, list(cells)] for title, cells in self.job_columns],
             "operation_columns": [[title, list(cells)] for title, cells in self.operation_columns],
             "dialect": self.dialect != Dialect() and list(self.dialect),
@@ -75,6 +78,7 @@ class Labels:
                 shifts_until=stored.get("shifts_until"),
                 steps=_cells(stored["steps"], operations) if "steps" in stored else (),
                 running=tuple(stored.get("running", ())),
+                not_started=tuple(stored.get("not_started", ())),
                 job_columns=_columns(stored.get("job_columns", ()), jobs),
                 operation_columns=_columns(stored.get("operation_columns", ()), operations),
                 dialect=Dialect(*stored.get("dialect", ())),
@@ -87,17 +91,20 @@ class Labels:
     def of_operations(self, kept: Sequence[int]) -> Labels:
         """For the same jobs with only these operations."""
         columns = (Column(title, _at(cells, kept)) for title, cells in self.operation_columns)
-        running = set(self.running)
+        numbers = {old: new for new, old in enumerate(kept)}
         return replace(
             self,
             steps=self.steps and _at(self.steps, kept),
-            running=tuple(new for new, old in enumerate(kept) if old in running),
+            running=tuple(numbers[op] for op in self.running if op in numbers),
+            not_started=tuple(numbers[op] for op in self.not_started if op in numbers),
             operation_columns=tuple(columns),
         )
 
     def _check(self, operations: int) -> None:
-        if not all(type(op) is int and 0 <= op < operations for op in self.running):
-            raise ValueError("'running' must list operations")
+        if not all(
+            type(op) is int and 0 <= op < operations for op in self.running + self.not_started
+        ):
+            raise ValueError("'running' and 'not_started' must list operations")
         if self.unit not in UNITS and (self.unit is not None or self.origin is not None):
             raise ValueError(f"the unit must be one of {', '.join(UNITS)}")
         if self.origin is not None and self.origin.tzinfo is not None:

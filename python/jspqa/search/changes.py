@@ -13,7 +13,7 @@ from jspqa.formats.placing import Placing
 from jspqa.model import Schedule
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import MAKESPAN
-from jspqa.model.instance import clock, describe_operation, native, numbering, rules
+from jspqa.model.instance import clock, describe_operation, labels, native, numbering, rules
 from jspqa.model.moves import Move
 from jspqa.model.schedule import timetable
 from jspqa.model.variants import running_operations
@@ -100,7 +100,7 @@ def notes_on_begun_work(old: Placing, starts: Ints, ends: Ints, now: int) -> Ite
     """Where the past is not what the old plan had. `starts` is negative for what has not begun."""
     shop, time = old.shop, clock(old.shop)
     working_time = cache(lambda machine: WorkingTime(shop, machine, NEVER))
-    running = set(running_operations(shop))
+    running, denied = set(running_operations(shop)), set(labels(shop).not_started)
     found: dict[str, list[str]] = defaultdict(list)
     for op, row in enumerate(old.rows):
         start, machine = int(old.starts[op]), int(old.machines[op])
@@ -128,6 +128,7 @@ def notes_on_begun_work(old: Placing, starts: Ints, ends: Ints, now: int) -> Ite
             what, detail = "starts as the shop says", f" (at {time.instant(starts[op])})"
         else:
             cause = _obstacle(working_time, machine, start, duration)
+            cause = "the book says that it has not started" if op in denied else cause
             what, detail = f"is planned again in full, since {cause}", ""
         found[what].append(describe_operation(shop, op) + detail)
     for what, operations in found.items():

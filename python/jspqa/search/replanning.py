@@ -17,7 +17,7 @@ from jspqa.formats.plans import shop_for
 from jspqa.model import Event, Instance, Result, Schedule, Status
 from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
 from jspqa.model.details import cost_text
-from jspqa.model.instance import clock, native
+from jspqa.model.instance import clock, labels, native
 from jspqa.model.moves import Replanned
 from jspqa.model.plan import Plan
 from jspqa.model.schedule import from_arrays, timetable
@@ -110,22 +110,31 @@ class _Replanning:
         self.limits, self.progress, self.began = limits, progress, time.monotonic()
         self.places = old.starts, old.machines
         _require_beginning(old)
-        running = running_operations(old.shop)
-        loose = with_starts(old.shop, dict.fromkeys(running))
         # Where a book gives less time for work under way, that is what remains of it now.
-        claimed = old.starts.copy()
-        claimed[[op for op in running if changes.has_shrunk(old, op)]] = now
-        self.begun, self.ends, self.rest = _native.cut_off_past(
-            native(loose), (claimed, old.machines), running, now
-        )
-        starts = {op: int(self.begun[0][op]) for op in running}
-        self.shop = with_starts(loose, {op: start for op, start in starts.items() if start >= 0})
+        shrunk = [op for op in running_operations(old.shop) if changes.has_shrunk(old, op)]
+        self._cut_off_past(shrunk)
+        self.kept = self._old_schedule()
+        self.same = changes.sameness(old, self.kept, objective) if self.kept else Sameness.CHANGED
+        # A book that has not changed has not been told what has started, either.
+        if self.same is Sameness.CHANGED and (denied := labels(old.shop).not_started):
+            self._cut_off_past([*shrunk, *denied])
         self.notes = [
             *changes.notes_on_jobs(old),
             *changes.notes_on_begun_work(old, self.begun[0], self.ends, now),
         ]
         self.history: list[Event] = []
         self.is_stopped = self.interrupted = False
+
+    def _cut_off_past(self, from_now: list[int]) -> None:
+        """`from_now` are the operations whose old starts do not count."""
+        old, running = self.old, running_operations(self.old.shop)
+        loose, claimed = with_starts(old.shop, dict.fromkeys(running)), old.starts.copy()
+        claimed[from_now] = self.now
+        self.begun, self.ends, self.rest = _native.cut_off_past(
+            native(loose), (claimed, old.machines), running, self.now
+        )
+        starts = {op: int(self.begun[0][op]) for op in running}
+        self.shop = with_starts(loose, {op: start for op, start in starts.items() if start >= 0})
 
     def run(self) -> Replanned:
         if isinstance(self.rest, int):
@@ -140,8 +149,7 @@ class _Replanning:
             schedule = from_arrays(self.shop, *self.begun)
             return self._planned(schedule, schedule.cost(self.objective), OLD_PLAN)
         rest = Remainder(self.shop, self.objective, self.begun, self.ends, self.rest)
-        kept = self._old_schedule()
-        same = changes.sameness(self.old, kept, self.objective) if kept else Sameness.CHANGED
+        kept, same = self.kept, self.same
         run = self._lower_cost(rest, 1 if same is Sameness.CERTAIN else COST_SHARE)
         found = run.result()
         self.history, self.interrupted = [*map(rest.whole_event, found.history)], found.interrupted

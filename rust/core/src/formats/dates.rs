@@ -200,6 +200,9 @@ fn without_zone(clock: &str) -> (&str, bool) {
 
 /// The seconds since midnight of `7:30`, `07:30:00`, `7h30`, `3 pm` or `24:00`.
 pub fn time_of_day(text: &str) -> Option<i64> {
+    // Access, Excel and pandas give a mere time one of these dates.
+    let dummies = ["1899-12-30 ", "1899-12-31 ", "1900-01-01 "];
+    let text = dummies.iter().find_map(|date| text.strip_prefix(date)).unwrap_or(text);
     let text = folded(text).replace(".m.", "m");
     let halves = [("am", Some(0)), ("pm", Some(12)), ("uhr", None), ("h", None)];
     let suffix = halves.iter().find_map(|&(end, half)| Some((text.strip_suffix(end)?, half)));

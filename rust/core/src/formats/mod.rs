@@ -201,7 +201,8 @@ pub fn read_files(
             format!("it holds {} files, and {} is a format of one", files.len(), other.name());
         return Err(FormatError(cause));
     }
-    let tables = Tables::of_files(files, encoding, &hints.columns)?;
+    let mut tables = Tables::of_files(files, encoding, &hints.columns)?;
+    tables.set_plans_aside();
     let readings = book::read(&tables, Format::Csv, hints)?.into_iter();
     Ok(readings.map(|reading| reading.with_doubt(&tables.doubt)).collect())
 }
@@ -223,6 +224,9 @@ fn read_detected(text: &str, hints: &Hints) -> Result<Vec<Reading>> {
     }
     match table::recognise(text, &hints.columns) {
         Likeness::Whole => read_delimited(text, hints),
+        Likeness::Titled => {
+            read_delimited(text, hints).or_else(|error| text::read(text, None).or(Err(error)))
+        }
         Likeness::None if hints.columns.is_empty() => text::read(text, None),
         likeness => text::read(text, None).or_else(|as_text| {
             let is_table = likeness == Likeness::Partial || !hints.columns.is_empty();

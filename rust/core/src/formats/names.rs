@@ -91,3 +91,9 @@ pub fn folded(text: &str) -> String {
 pub fn code(name: &str) -> String {
     count(name).map_or_else(|| loosely(name), |number| number.to_string())
 }
+
+/// A code in which `M1` and `1` are the same.
+pub fn machine_code(name: &str) -> String {
+    let number = numbered(name, &MACHINE_WORDS).and_then(|number| number.count());
+    number.map_or_else(|| code(name), |number| number.to_string())
+}

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::formats::dates::{self, DAY, Stamp, Written};
+use crate::formats::names::folded;
 use crate::formats::number::{Number, count, float};
 use crate::formats::table::Role;
 use crate::formats::table::grid::Text;
@@ -17,7 +18,7 @@ pub const LENGTHS: [Role; 6] =
 /// Excel's number for the first day of 1970.
 const SERIAL_OF_1970: f64 = 25_569.0;
 /// Excel's numbers for the years 2010 to 2060.
-const LIKELY_SERIALS: std::ops::Range<f64> = 40_179.0..58_440.0;
+pub const LIKELY_SERIALS: std::ops::Range<f64> = 40_179.0..58_440.0;
 
 #[derive(Clone, Copy)]
 pub struct Cell<'a> {
@@ -25,6 +26,8 @@ pub struct Cell<'a> {
     pub role: Role,
     pub measure: Measure,
     pub coding: Coding,
+    /// A date's time of day, where that has a column of its own.
+    pub clock: Option<i32>,
 }
 
 /// What a number is a number of.
@@ -35,12 +38,15 @@ pub struct Measure {
     pub is_rate: bool,
     /// Whether it is said to be for a whole order.
     pub is_fixed: bool,
+    /// Whether 1.30 is an hour and a half.
+    pub has_minutes_as_decimals: bool,
 }
 
 impl Measure {
     pub fn of(title: &Title) -> Self {
         let is_fixed = title.has_any("fixed total batch lot");
-        Self { unit: title.unit, pieces: title.pieces, is_rate: title.is_rate, is_fixed }
+        let Title { unit, pieces, is_rate, has_minutes_as_decimals, .. } = *title;
+        Self { unit, pieces, is_rate, is_fixed, has_minutes_as_decimals }
     }
 
     /// What `h`, `min/pc` or `pcs/hour` say in a column of units.
@@ -56,7 +62,13 @@ impl Measure {
 impl<'a> Cell<'a> {
     /// A duration that has no column of its own.
     pub fn bare(text: Text<'a>) -> Self {
-        Self { text, role: Role::Duration, measure: Measure::default(), coding: Coding::Plain }
+        Self {
+            text,
+            role: Role::Duration,
+            measure: Measure::default(),
+            coding: Coding::Plain,
+            clock: None,
+        }
     }
 
     pub fn with(self, text: &'a str) -> Self {
@@ -95,7 +107,12 @@ impl Coding {
         let is_due = [Role::Due, Role::Deadline].contains(&role);
         let is_dated = is_due || [Role::Release, Role::Date].contains(&role);
         let may_be_date = column.title.unit.is_none() && (is_dated || column.title.has("date"));
-        let is_serial = |text: &str| float(text).is_some_and(|n| LIKELY_SERIALS.contains(&n));
+        let is_date = |text: &str| !Number::resembles(text) && dates::parse(text).is_some();
+        let has_serials = || {
+            texts.clone().any(is_serial)
+                && all(&|text| is_serial(text) || is_date(text))
+                && (column.title.has_any("date termin") || texts.clone().any(is_date))
+        };
         let is_midnight = |text: &str| dates::parse(text).is_some_and(|d| d.time.unwrap_or(0) == 0);
         match role {
             Role::Done if column.title.has_any("quantity piece unit") => Self::Plain,
@@ -103,11 +120,15 @@ impl Coding {
             Role::Done if column.title.has("progress") || title.contains('%') => Self::Share(100),
             _ if !may_be_date => Self::Plain,
             _ if all(&|text| compact(text).is_some()) => Self::Compact,
-            _ if column.title.has_any("date termin") && all(&is_serial) => Self::Serial,
+            _ if has_serials() => Self::Serial,
             _ if is_due && all(&is_midnight) => Self::Days,
             _ => Self::Plain,
         }
     }
+}
+
+fn is_serial(text: &str) -> bool {
+    float(text).is_some_and(|number| LIKELY_SERIALS.contains(&number))
 }
 
 fn compact(text: &str) -> Option<Stamp> {
@@ -117,10 +138,15 @@ fn compact(text: &str) -> Option<Stamp> {
 
 /// The date that a cell holds, if it holds one.
 pub fn written(cell: Cell) -> Option<Written> {
-    let text = cell.text.text;
-    match cell.coding {
+    let mut date = decoded(cell.text.text, cell.coding)?;
+    date.time = cell.clock.map(i64::from).or(date.time);
+    Some(date)
+}
+
+fn decoded(text: &str, coding: Coding) -> Option<Written> {
+    match coding {
         Coding::Compact => Some(Written::of_day(compact(text)?, None)),
-        Coding::Serial => {
+        Coding::Serial if is_serial(text) => {
             let stamp = ((float(text)? - SERIAL_OF_1970) * DAY as f64).round() as Stamp;
             let time = Some(stamp % DAY).filter(|&time| time > 0);
             Some(Written::of_day(dates::midnight(stamp), time))
@@ -135,6 +161,14 @@ pub fn is_number(text: &str) -> bool {
     Number::resembles(&ungrouped(text, false))
 }
 
+/// The number in `22 pcs`.
+fn without_pieces(text: &str) -> &str {
+    let (number, word) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let words = "pc pcs piece pieces ea each st stk stuck unit units";
+    let word = folded(word.trim_end_matches('.'));
+    if words.split(' ').any(|known| known == word) { number.trim_end() } else { text }
+}
+
 pub fn is_length(text: &str) -> bool {
     Number::resembles(text) || spelled(text).is_some()
 }
@@ -143,17 +177,25 @@ pub fn is_moment(text: &str) -> bool {
     is_length(text) || dates::parse(text).is_some()
 }
 
-/// A whole number without the marks between its thousands, where they can be nothing else.
+/// An amount without the marks between its thousands, where they can be nothing else.
 pub fn ungrouped(text: &str, comma_groups: bool) -> Cow<'_, str> {
     let Some(mark) = text.chars().find(|c| !c.is_ascii_digit()) else { return text.into() };
-    let groups: Vec<_> = text.split(mark).collect();
+    let text = without_pieces(text);
+    let point = text.rfind(['.', ',']).filter(|&at| !text[at..].starts_with(mark));
+    let (whole, decimals) = text.split_at(point.unwrap_or(text.len()));
+    let groups: Vec<_> = whole.split(mark).collect();
     let is_grouped = groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
         && groups[1..].iter().all(|group| group.len() == 3)
         && (1..=3).contains(&groups[0].len())
         && !text.starts_with('0');
     let is_sure = match mark {
-        ',' | '.' => groups.len() > 2 || (mark == ',' && comma_groups),
+        ',' | '.' => groups.len() > 2 || point.is_some() || (mark == ',' && comma_groups),
         _ => " '’".contains(mark),
     };
-    if is_grouped && is_sure { groups.concat().into() } else { text.into() }
+    if is_grouped && is_sure {
+        let decimals = decimals.trim_end_matches('0').trim_end_matches(['.', ',']);
+        (groups.concat() + decimals).into()
+    } else {
+        text.into()
+    }
 }

@@ -10,14 +10,16 @@ use super::cell::is_blank;
 use super::kinds::is_count_row;
 use super::lists;
 use super::orders::Order;
-use super::routes::{Route, Step};
+use super::routes::Route;
 use super::sheet::{Kind, Line, Sheet};
-use crate::formats::names::{MACHINE_WORDS, Names, code, folded, numbered};
+use super::steps::Step;
+use crate::formats::names::{MACHINE_WORDS, Names, code, folded, machine_code, numbered};
 use crate::formats::number::count;
 use crate::formats::table::Role;
 use crate::formats::table::grid::Text;
 use crate::formats::table::header::Column;
 use crate::formats::table::jobs::{check_name, plain};
+use crate::formats::table::words::Word;
 use crate::formats::{FormatError, MAX_MACHINES, Result};
 
 /// The most identical machines of a centre.
@@ -45,12 +47,6 @@ pub struct Centres<'a> {
     by_machine_name: HashMap<String, usize>,
 }
 
-/// A code in which `M1` and `1` are the same.
-fn machine_code(name: &str) -> String {
-    let number = numbered(name, &MACHINE_WORDS).and_then(|number| number.count());
-    number.map_or_else(|| code(name), |number| number.to_string())
-}
-
 /// Whether a step's cell of machines says that it needs none.
 pub fn is_wait(step: &Step, cell: Text) -> bool {
     let machine = cell.text;
@@ -61,11 +57,10 @@ pub fn is_wait(step: &Step, cell: Text) -> bool {
             .split([' ', '-'])
             .any(|word| words.iter().any(|start| word.starts_with(start)));
     }
-    machine.len() <= 10
+    const WAITS: &str = "-|–|—|--|none|(none)|n.a.|no machine|no resource|wait|waiting";
+    machine.len() <= 11
         && !cell.is_guarded()
-        && ["-", "–", "—", "--", "none", "no machine"]
-            .iter()
-            .any(|w| machine.eq_ignore_ascii_case(w))
+        && WAITS.split('|').any(|wait| machine.eq_ignore_ascii_case(wait))
 }
 
 impl<'a> Centres<'a> {
@@ -141,6 +136,7 @@ impl<'a> Centres<'a> {
             c.fit(Role::Machine).is_none() && (!c.is_known() || c.is(Role::Operation))
         };
         columns.extend(header.columns.iter().filter(is_label).take(20));
+        columns.retain(|column| Some(column.at) != counts);
         let columns: Vec<_> =
             columns.into_iter().map(|column| (column, found(column.at))).collect();
         let is_unique = |at: usize| {
@@ -357,9 +353,26 @@ fn count_column(sheet: &Sheet, is_of_centres: bool) -> Option<usize> {
     });
     let bare =
         || sheet.find(Role::Quantity, false).filter(|c| is_of_centres && c.title.words.len() == 1);
-    let at = column.or_else(bare)?.at;
+    let loose = || sheet.header.columns.iter().find(|c| is_of_centres && counts_loosely(sheet, c));
+    let at = column.or_else(bare).or_else(loose)?.at;
     sheet.mark(at, Role::Count);
     Some(at)
+}
+
+/// Whether small numbers under `Machines`, `Units` or `Number` count what another column names.
+fn counts_loosely(sheet: &Sheet, column: &Column) -> bool {
+    let (title, numbers) = (&column.title, sheet.texts(column.at).map(count));
+    let nouns = ["machine", "resource", "station", "workstation", "unit"];
+    let is_plural = title.words.iter().any(|w| nouns.contains(&w.standard) && w.spelling == 1);
+    let is_bare = folded(sheet.header.row.get(column.at)) == "number";
+    let is_index = numbers.clone().zip(1..).all(|(number, row)| number == Some(row));
+    let is_counting = |word: &Word| {
+        nouns.contains(&word.standard) || ["available", "total"].contains(&word.standard)
+    };
+    (is_plural && !title.has_unknown_word && title.words.iter().all(is_counting)
+        || is_bare && !is_index)
+        && numbers.clone().all(|number| number.is_some_and(|n| n <= MAX_LIKELY_CAPACITY))
+        && sheet.header.columns.iter().any(|other| other.at != column.at && other.is(Role::Machine))
 }
 
 fn machine_count(cell: Text) -> Result<usize> {

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::budget::Budget;
-use super::cell::{Cell, is_blank};
+use super::cell::{Cell, is_blank, is_length};
 use super::centres::Centres;
+use super::facts::Book;
 use super::orders::{self, Codes};
+use super::report::and_others;
 use super::sheet::{Field, Sheet};
 use super::values::Values;
 use super::work::{Job, Task};
@@ -43,34 +45,49 @@ pub fn entries<'a>(sheet: &'a Sheet, centres: &Centres) -> Result<Vec<Entry<'a>>
     let in_name = machine_in_name(sheet, centres);
     let entry = |line: super::sheet::Line<'a>, from, to, time: &Field| {
         let machine = machine.map(|at| line.row.cell(at)).or(in_name);
-        Some(Entry { machine, from: line.row.get(from), to, time: line.value(time)? })
+        Some(Entry { machine, from, to, time: line.value(time)? })
     };
-    if let Some(time) = sure(Role::Setup).or(sure(Role::Duration)).filter(|_| header.has(Role::To))
-    {
+    let time = sure(Role::Setup).or(sure(Role::Duration));
+    if header.has(Role::To) && (time.is_some() || header.has(Role::From)) {
+        let time = time.map_or_else(|| header.required(Role::Duration), Ok)?;
         let (from, to) = (header.required(Role::From)?.at, header.required(Role::To)?.at);
         sheet.mark(from, Role::From);
         sheet.mark(to, Role::To);
         let time = sheet.field(Role::Duration, time);
         return Ok(sheet
             .lines()
-            .filter_map(|line| entry(line, from, line.row.get(to), &time))
+            .filter_map(|line| entry(line, line.row.get(from), line.row.get(to), &time))
             .collect());
     }
     let firsts =
         sheet.rows.data.iter().filter_map(|row| row.cells().find(|c| Some(c.0) != machine));
     let from = firsts.map(|cell| cell.0).min().unwrap_or(0);
-    let unit = sheet.name().unit.or(Title::new(header.row.get(from)).unit);
+    let corner = Title::new(header.row.get(from));
+    let unit = sheet.name().unit.or(corner.unit);
+    let titles: Vec<_> =
+        header.columns.iter().filter(|column| Some(column.at) != machine).collect();
+    // Without labels down the side, the rows of a square are in the order of its columns.
+    let is_bare = titles.len() == sheet.rows.data.len()
+        && titles.first().is_some_and(|first| first.at == from && !first.is_known())
+        && sheet.texts(from).all(is_length);
     let mut times = HashMap::new();
-    for column in header.columns.iter().filter(|column| Some(column.at) != machine) {
-        sheet.mark(column.at, if column.at == from { Role::From } else { Role::To });
-        if column.at > from {
+    for column in &titles {
+        sheet.mark(column.at, if column.at == from && !is_bare { Role::From } else { Role::To });
+        if column.at > from || is_bare {
             times.insert(column.at, sheet.field(Role::To, column).into_length(unit));
         }
     }
-    let cells = sheet.lines().flat_map(|line| line.row.cells().map(move |(at, _)| (line, at)));
-    Ok(cells
-        .filter_map(|(line, at)| entry(line, from, header.row.get(at), times.get(&at)?))
-        .collect())
+    let is_transposed = corner.words.first().is_some_and(|word| word.standard == "to");
+    let mut entries = Vec::new();
+    for (index, line) in sheet.lines().enumerate() {
+        let label = if is_bare { header.row.get(titles[index].at) } else { line.row.get(from) };
+        for (at, time) in line.row.cells().filter_map(|(at, _)| Some((at, times.get(&at)?))) {
+            let title = header.row.get(at);
+            let (from, to) = if is_transposed { (title, label) } else { (label, title) };
+            entries.extend(entry(line, from, to, time));
+        }
+    }
+    Ok(entries)
 }
 
 /// The machine in a name such as "Changeovers paint".
@@ -108,15 +125,16 @@ fn family<'a>(basis: Basis, job: &Job<'a>, task: &Task<'a>) -> Option<&'a str> {
 pub fn read<'a>(
     entries: &[Entry<'a>],
     jobs: &mut [Job<'a>],
-    centres: &Centres,
+    book: &Book,
     values: &mut Values,
 ) -> Result<Vec<Table<'a>>> {
+    let centres = book.centres;
     let mut tables = vec![Table::new(); centres.machine_names.len()];
     if entries.is_empty() {
         return Ok(tables);
     }
-    let basis = basis(entries, jobs, &mut values.draft.notes)?;
-    let families = set_families(basis, jobs);
+    let families = set_families(basis(entries, jobs)?, jobs);
+    values.draft.notes.extend(strangers(entries, &families, book));
     let mut present = vec![BTreeSet::new(); tables.len()];
     for task in jobs.iter().flat_map(|job| &job.tasks) {
         task.choices.iter().for_each(|&(machine, _)| present[machine].extend(task.family));
@@ -162,7 +180,7 @@ pub fn read<'a>(
 }
 
 /// What the most keys are found among.
-fn basis(entries: &[Entry], jobs: &[Job], notes: &mut Vec<String>) -> Result<Basis> {
+fn basis(entries: &[Entry], jobs: &[Job]) -> Result<Basis> {
     let keys: BTreeSet<_> = entries.iter().flat_map(|entry| [entry.from, entry.to]).collect();
     let keys: Vec<_> = keys.into_iter().filter(|key| !is_any(key) && !is_blank(key)).collect();
     let known = |basis| {
@@ -174,8 +192,9 @@ fn basis(entries: &[Entry], jobs: &[Job], notes: &mut Vec<String>) -> Result<Bas
         let known = known(basis);
         let found = keys.iter().filter(|key| known.get(key).is_some()).count();
         // A column of families is meant, even if no order of today needs a changeover.
-        let is_meant =
-            found > 0 || (!known.is_empty() && (basis == Basis::Family || keys.is_empty()));
+        let has_target = entries.iter().any(|e| is_any(e.to) || known.get(e.to).is_some());
+        let is_meant = (found > 0 && has_target)
+            || (!known.is_empty() && (basis == Basis::Family || keys.is_empty()));
         if is_meant && best.is_none_or(|(_, most)| found > most) {
             best = Some((basis, found));
         }
@@ -186,11 +205,25 @@ fn basis(entries: &[Entry], jobs: &[Job], notes: &mut Vec<String>) -> Result<Bas
     let place = entries[0].time.text.at;
     let cause = "these set-up times go from and to nothing that the operations have: no family, \
                  product, order or operation";
-    let (basis, found) = best.ok_or_else(|| error_at(place, cause))?;
-    if found == 0 && !keys.is_empty() {
-        notes.push(error_at(place, cause).to_string());
-    }
-    Ok(basis)
+    best.map(|found| found.0).ok_or_else(|| error_at(place, cause))
+}
+
+/// A note on the keys that are nowhere else in the book, not even for a product without orders.
+fn strangers(entries: &[Entry], families: &Codes<&str>, book: &Book) -> Option<String> {
+    let mut keys: Vec<_> =
+        entries.iter().flat_map(|e| [e.from, e.to].map(|k| e.time.text.with(k))).collect();
+    keys.retain(|key| !is_any(key.text) && !is_first(key.text) && families.get(key.text).is_none());
+    keys.first()?;
+    let columns = book.sheets.iter().flat_map(|s| s.fact(Role::Family).map(|f| s.texts(f.at)));
+    let names = book.routes.iter().map(|route| route.name.as_str());
+    let known = Codes::new(columns.flatten().chain(names).map(|text| (text, ())));
+    keys.retain(|key| known.get(key.text).is_none());
+    let others = keys.iter().map(|key| key.text).collect::<BTreeSet<_>>().len().saturating_sub(1);
+    let cause = format!(
+        "no operation has the family {{}}{}, so such changeovers were not used",
+        and_others(others)
+    );
+    Some(keys.first()?.error(&cause).to_string())
 }
 
 /// Returns the one spelling of each family.

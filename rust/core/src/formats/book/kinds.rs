@@ -2,7 +2,8 @@
 
 use super::cell::{is_length, is_moment};
 use super::lists;
-use super::sheet::{Kind, Layout, Sheet};
+use super::progress::{flag, status};
+use super::sheet::{Field, Kind, Layout, Sheet};
 use crate::formats::dates::{time_of_day, weekday};
 use crate::formats::table::Role::{self, *};
 use crate::formats::table::header::Column;
@@ -93,10 +94,31 @@ pub fn is_of_orders(column: &Column) -> bool {
     column.is_assigned(Job) || (column.is(Job) && !column.is(Product))
 }
 
-/// Whether titles speak of time off.
+/// Whether a column only says yes or no.
+pub fn is_of_flags(sheet: &Sheet, column: &Column) -> bool {
+    let mut texts = sheet.texts(column.at).take(400).peekable();
+    texts.peek().is_some() && texts.all(|text| flag(text).is_some())
+}
+
+/// Whether a column is titled as one of time off.
+pub fn says_off(sheet: &Sheet, column: &Column) -> bool {
+    column.title.has_any("downtime holiday") && !is_of_flags(sheet, column)
+}
+
 pub fn titles_say_off(sheet: &Sheet) -> bool {
-    let says = |column: &Column| column.title.has_any("downtime holiday");
-    [Start, End, Date].into_iter().flat_map(|role| sheet.header.candidates(role)).any(says)
+    let mut columns = [Start, End, Date].into_iter().flat_map(|role| sheet.header.candidates(role));
+    columns.any(|column| says_off(sheet, column))
+}
+
+/// Whether a table has columns of shifts beside those of time off.
+pub fn is_of_work_and_time_off(sheet: &Sheet) -> bool {
+    let is_weekly = sheet.header.has(Days) || sheet.name().has("shift");
+    let is_of_work = |column: &Column| {
+        !says_off(sheet, column)
+            && (is_weekly || column.title.has_any("shift work working available"))
+    };
+    let mut hours = sheet.header.candidates(Start).into_iter().chain(span_columns(sheet));
+    titles_say_off(sheet) && (hours.any(is_of_work) || !weekday_columns(sheet).is_empty())
 }
 
 /// The kind of a table that holds no operations.
@@ -109,7 +131,13 @@ pub fn kind(sheet: &Sheet) -> Result<Kind> {
     let has_hours = (header.has(Start) && header.has_any(&[End, Duration]))
         || !weekday_columns(sheet).is_empty()
         || !span_columns(sheet).is_empty();
-    let says_off = name.has_any("downtime holiday break") || titles_say_off(sheet);
+    let marks_days = |column: &Column| {
+        column.title.has_any("work working holiday open available") && is_of_flags(sheet, column)
+    };
+    let has_days = header.has(Date)
+        && (name.has_any("shift calendar") || header.columns.iter().take(100).any(marks_days));
+    let says_off = name.has_any("downtime holiday break")
+        || (titles_say_off(sheet) && !is_of_work_and_time_off(sheet));
     let has_facts = [Product, Quantity, Release, Due, Deadline, Weight, Priority, Status, After];
     let is_stock = name.has_any("other material") && !name.has("master");
 
@@ -140,12 +168,17 @@ pub fn kind(sheet: &Sheet) -> Result<Kind> {
         {
             Kind::Orders
         }
-        () if header.may_have(Job) && names_orders(sheet) && !header.has(Step) => Kind::Orders,
+        () if names_orders(sheet)
+            && !header.has(Step)
+            && (header.may_have(Job) || header.has_any(&[Quantity, Due, Deadline])) =>
+        {
+            Kind::Orders
+        }
         () if header.has(Product) && header.has_any(&[Due, Deadline]) => Kind::Orders,
         () if header.has(Product) && !is_stock && !header.has(Machine) => Kind::Products,
         () if has_orders => Kind::Other,
         () if names_centres(sheet) && !name.has_any("shift calendar available") => Kind::Centres,
-        () if has_hours || (name.has_any("shift calendar") && header.has(Date)) => Kind::Shifts,
+        () if has_hours || has_days => Kind::Shifts,
         () if is_count_row(sheet) => Kind::Centres,
         () => Kind::Other,
     };
@@ -160,8 +193,16 @@ pub fn kind(sheet: &Sheet) -> Result<Kind> {
     }
 }
 
-/// Without a table of orders, one of products and their quantities is the demand.
+/// Stock is no demand, and nor are past orders beside the present ones. Without a table of orders,
+/// one of products and their quantities is the demand.
 pub fn settle(sheets: &mut [Sheet]) {
+    let is_past = |sheet: &Sheet| sheet.name().has_any("other done downtime");
+    let has_present = sheets.iter().any(|sheet| sheet.kind == Kind::Orders && !is_past(sheet));
+    for sheet in sheets.iter_mut().filter(|sheet| sheet.kind == Kind::Orders && is_past(sheet)) {
+        if has_present || !names_orders(sheet) {
+            sheet.kind = Kind::Other;
+        }
+    }
     let is_demand = |sheet: &&mut Sheet| {
         let quantities = sheet.header.best(Quantity);
         sheet.kind == Kind::Products
@@ -196,13 +237,16 @@ pub fn find_facts(sheet: &mut Sheet) {
         let Some(column) = sheet.find(role, may_guess) else { continue };
         let header = &sheet.header;
         let is_total = |column: &&Column| column.title.has("total");
+        let is_of_orders = sheet.kind == Kind::Orders;
         let is_meant = match role {
             _ if column.is_assigned(role) => true,
-            // Starts and ends are most often the last plan's.
+            // Beside operations, starts and ends are most often the last plan's.
             Start => false,
-            Release => column.is(Release) || !header.has(End),
+            Release => column.is(Release) || is_of_orders || !header.has(End),
+            Due => column.is(Due) || is_of_orders || !column.title.has_any("end completion"),
             Setup => {
-                let is_included = header.best(Duration).iter().any(is_total);
+                let times = header.best(Duration);
+                let is_included = times.iter().any(|time| is_total(time) || time.at == column.at);
                 !is_included && sheet.kind != Kind::Operations(Layout::StartEnd)
             }
             _ => true,
@@ -210,9 +254,31 @@ pub fn find_facts(sheet: &mut Sheet) {
         let is_soft = role == Deadline
             && !(column.is_assigned(role) || column.title.has("hard") || sheet.tells(Due));
         if is_meant {
-            let field = sheet.field(if is_soft { Due } else { role }, column);
-            sheet.facts.retain(|other| other.role != field.role);
-            sheet.facts.push(field);
+            let fields = fields(sheet, if is_soft { Due } else { role }, column);
+            sheet.facts.retain(|other| other.role != fields[0].role);
+            sheet.facts.extend(fields);
         }
     }
+    add_second_status(sheet);
+}
+
+/// `Setup 1` comes with `Setup 2`, for a job's other steps.
+fn fields(sheet: &Sheet, role: Role, column: &Column) -> Vec<Field> {
+    let is_numbered = |column: &Column| column.title.number.is_some();
+    let is_of_step = [Setup, Lag, Queue].contains(&role) && is_numbered(column);
+    let others = sheet.header.best(role).into_iter().take(1000);
+    let others = others.filter(|other| is_of_step && is_numbered(other) && other.at != column.at);
+    [column].into_iter().chain(others).map(|column| sheet.field(role, column)).collect()
+}
+
+/// Beside the status of a step, that of its order can still close it.
+fn add_second_status(sheet: &mut Sheet) {
+    let tells = |column: &&Column| {
+        let is_free = sheet.facts.iter().all(|field| field.at != column.at);
+        column.is(Status) && is_free && sheet.texts(column.at).all(|text| status(text).is_some())
+    };
+    let second = sheet.header.candidates(Status).into_iter().find(tells);
+    let field = second.filter(|_| sheet.fact(Status).is_some() && sheet.fact(Done).is_none());
+    let field = field.map(|column| sheet.field(Done, column));
+    sheet.facts.extend(field);
 }

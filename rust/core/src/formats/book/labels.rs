@@ -3,10 +3,11 @@
 
 use serde_json::{Map, Value, json};
 
+use super::progress::denies_start;
 use super::report::unused_columns;
 use super::sheet::{Kind, Line, Sheet};
 use super::values::Values;
-use super::work::Job;
+use super::work::{Job, Task};
 use crate::formats::dates;
 use crate::formats::number::count;
 use crate::formats::table::jobs::{plain, varies};
@@ -23,9 +24,15 @@ pub fn of(sheets: &[Sheet], jobs: &[Job], values: &Values) -> Map<String, Value>
     labels.extend(values.origin.map(|origin| ("origin".into(), dates::show(origin).into())));
     labels.extend(steps(jobs).map(|steps| ("steps".into(), steps)));
     let tasks = jobs.iter().flat_map(|job| &job.tasks).zip(0..);
-    let running: Vec<usize> =
-        tasks.filter(|(task, _)| task.is_running).map(|found| found.1).collect();
-    labels.extend((!running.is_empty()).then(|| ("running".into(), running.into())));
+    let mut list = |key: &str, test: fn(&Task) -> bool| {
+        let found: Vec<usize> = tasks.clone().filter(|t| test(t.0)).map(|found| found.1).collect();
+        labels.extend((!found.is_empty()).then(|| (key.into(), found.into())));
+    };
+    list("running", |task| task.is_running);
+    list("not_started", |task| {
+        let mut statuses = task.step.lines().filter_map(|line| line.peek(Role::Status));
+        statuses.any(|cell| denies_start(cell.text.text))
+    });
     let (by_job, by_operation) = columns(sheets, jobs);
     for (key, columns) in [("job_columns", by_job), ("operation_columns", by_operation)] {
         labels.extend((!columns.is_empty()).then(|| (key.into(), columns.into())));
@@ -49,7 +56,7 @@ fn steps(jobs: &[Job]) -> Option<Value> {
         "" => task.position + 1 == number,
         label => count(label) == Some(number) && !label.starts_with('0'),
     });
-    let label = |(task, _): (&super::work::Task, usize)| match task.step.label {
+    let label = |(task, _): (&Task, usize)| match task.step.label {
         "" => (task.position + 1).to_string(),
         label => count(label).map_or(label.into(), |number| plain(label, number)),
     };

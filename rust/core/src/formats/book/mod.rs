@@ -10,7 +10,9 @@ mod calendars;
 mod cell;
 mod centres;
 mod changeovers;
+mod day;
 mod facts;
+mod hours;
 mod kinds;
 mod labels;
 mod links;
@@ -22,6 +24,7 @@ mod report;
 mod routes;
 mod sheet;
 mod shop;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod times;
@@ -43,7 +46,12 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
     let mut sheets = Vec::new();
     for grid in tables.grids.iter().filter(|grid| tables.grids.len() == 1 || !is_read_me(grid)) {
         match Header::find(grid, &NEEDED, &hints.columns) {
-            Some(header) => sheets.push(Sheet::new(header)),
+            Some(mut header) => {
+                if tables.grids.len() == 1 {
+                    header.take_tasks_for_jobs();
+                }
+                sheets.push(Sheet::new(header));
+            }
             None => others.push(grid.label()),
         }
     }

@@ -49,6 +49,17 @@ impl Calendar {
         self.work.len() + self.off.len()
     }
 
+    /// Whether another has weekly shifts, and this one has none on those days.
+    pub fn adds_days_to(&self, other: &Self) -> bool {
+        let days = |calendar: &Self| {
+            calendar.work.iter().fold(0, |all, span| match span {
+                Span::Weekly { days, .. } => all | days,
+                Span::Once(..) => all,
+            })
+        };
+        days(other) != 0 && days(other) & days(self) == 0
+    }
+
     fn spans(&self) -> impl Iterator<Item = Span> {
         self.work.iter().chain(&self.off).copied()
     }

@@ -129,7 +129,9 @@ pub fn join<'a>(sheets: &'a [Sheet], keys: &[Key]) -> Option<Join<'a>> {
         !sheet.texts(column.at).all(|text| seen.insert(text))
     };
     let has_other_name = sheet.header.columns.iter().any(|c| c.at != column.at && is_of_orders(c));
-    let by_product = !is_of_orders(column) && (column.is(Role::Product) || has_other_name)
+    let is_catalogue = keys[key].column.is_some_and(|c| c.is(Role::Product) && !is_of_orders(c));
+    let by_product = !is_of_orders(column)
+        && (column.is(Role::Product) || has_other_name || is_catalogue)
         || (has_other_name && has_twins());
     Some(Join { key, sheet, column, bridge: None, by_product })
 }
@@ -151,11 +153,11 @@ pub fn read<'a>(
     routes: &[Route<'a>],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Order<'a>>> {
-    let own = |(route, of): (usize, &Route)| Order {
+    let own = |(route, of): (usize, &Route<'a>)| Order {
         name: of.name.clone(),
         route,
         lines: Vec::new(),
-        group: None,
+        group: of.whole,
     };
     let mut tables: Vec<_> = of_kind(sheets, Kind::Orders).collect();
     let mut orders = match join {
@@ -205,11 +207,9 @@ fn of_products<'a>(
         let names = code_columns(sheet).into_iter().find(|c| c.at != product && is_of_orders(c));
         let is_id =
             |c: &&Column| c.title.words.iter().all(|w| ["id", "no", "key"].contains(&w.standard));
-        let id = sheet
-            .header
-            .columns
-            .iter()
-            .find(|c| !c.title.words.is_empty() && !c.title.has_unknown_word && is_id(c));
+        let id = sheet.header.columns.iter().find(|c| {
+            !c.title.words.is_empty() && !c.title.has_unknown_word && is_id(c) && c.at != product
+        });
         let names = names.or(id).map_or(product, |column| column.at);
         sheet.mark(names, Role::Job);
         let mut above = "";

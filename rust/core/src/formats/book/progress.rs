@@ -22,9 +22,9 @@ pub enum Status {
 const WORDS: [(Status, &str); 3] = [
     (
         Status::Open,
-        "open new planned firm firmplanned released ready waiting pending queued notstarted todo \
+        "open new planned firm firmplanned released ready waiting pending queued notstarted notbegun todo \
          scheduled unscheduled created approved active delayed late ontime crtd rel offen geplant \
-         freigegeben neu abierto pendiente ouvert planifie",
+         freigegeben nichtbegonnen neu abierto pendiente ouvert planifie",
     ),
     (
         Status::Running,
@@ -41,8 +41,25 @@ const WORDS: [(Status, &str); 3] = [
 ];
 
 pub fn status(text: &str) -> Option<Status> {
-    let word: String = folded(text).chars().filter(|c| c.is_alphabetic()).collect();
-    WORDS.iter().find(|(_, words)| words.split(' ').any(|w| w == word)).map(|found| found.0)
+    let of = |text: &str| {
+        let word = letters(text);
+        WORDS.iter().position(|(_, words)| words.split(' ').any(|w| w == word))
+    };
+    // Of SAP's codes, as in "REL PCNF PRC", the furthest counts.
+    let is_code =
+        |word: &str| word.len() <= 4 && word.bytes().all(|byte| byte.is_ascii_uppercase());
+    let are_codes = text.split(' ').all(is_code) && !text.starts_with("NO");
+    let of_codes = || text.split(' ').filter(|_| are_codes).filter_map(of).max();
+    of(text).or_else(of_codes).map(|index| WORDS[index].0)
+}
+
+/// Whether a status says outright that work has not begun. "Open" may just be out of date.
+pub fn denies_start(text: &str) -> bool {
+    ["notstarted", "notbegun", "nichtbegonnen"].contains(&&*letters(text))
+}
+
+fn letters(text: &str) -> String {
+    folded(text).chars().filter(|c| c.is_alphabetic()).collect()
 }
 
 /// What a cell says that can only say yes or no.

@@ -50,7 +50,7 @@ pub fn understood(sheets: &[Sheet]) -> Vec<String> {
         let (shown, more) =
             (shown.collect::<Vec<_>>().join(", "), uses.len().saturating_sub(MAX_SHOWN));
         let (label, kind) = (sheet.header.grid.label(), sheet.kind.name());
-        let totals = if sheet.rows.totals > 0 { "; rows of totals were skipped" } else { "" };
+        let totals = if sheet.rows.totals > 0 { "; totals or footers were skipped" } else { "" };
         let place = if label.is_empty() { label } else { format!(" in {label}") };
         Some(format!("{kind}{place}: {shown}{}{totals}", and_others(more)))
     };
@@ -123,8 +123,9 @@ fn hint(sheet: &Sheet, column: &Column) -> Option<String> {
     let is_of_work = matches!(sheet.kind, Kind::Operations(_));
     let used_as = |role| sheet.uses().find(|found| found.1 == Some(role)).map(|found| found.0.at);
     let rivals = [Role::Due, Role::Release, Role::Setup, Role::Lag, Role::Duration, Role::Step];
-    let rival =
-        rivals.into_iter().take(if is_of_work { 6 } else { 2 }).find(|&r| column.fit(r).is_some());
+    let rival = rivals.into_iter().take(if is_of_work { 6 } else { 2 }).find(|&role| {
+        if role == Role::Duration { column.is(role) } else { column.fit(role).is_some() }
+    });
     let advice = match () {
         () if column.is_assigned(Role::Ignore) => return None,
         () if !is_of_work && sheet.kind != Kind::Orders && !column.is(Role::Count) => return None,

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::cell::{Cell, Coding, LENGTHS, Measure, is_blank, is_length, is_moment, is_number};
+use crate::formats::dates::{parse, time_of_day};
 use crate::formats::table::Role;
 use crate::formats::table::grid::Row;
 use crate::formats::table::header::{Column, Header};
@@ -82,6 +83,8 @@ pub struct Field {
     /// A column of units, and what each of its texts means.
     units: Option<(usize, Rc<HashMap<String, Measure>>)>,
     coding: Coding,
+    /// A column with the time of day of each date.
+    clock: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -125,6 +128,7 @@ impl<'a> Sheet<'a> {
 
     pub fn mark_units(&self, field: &Field) {
         field.units.iter().for_each(|(at, _)| self.mark(*at, Role::Unit));
+        field.clock.iter().for_each(|&at| self.mark(at, field.role));
     }
 
     /// Each titled column, and what it was used as.
@@ -148,22 +152,40 @@ impl<'a> Sheet<'a> {
         }
         measure.is_rate |= role == Role::Rate;
         let is_length = LENGTHS.contains(&role);
-        let units = (is_length && measure.unit.is_none()).then(|| self.units_of(role)).flatten();
+        let units =
+            (is_length && measure.unit.is_none()).then(|| self.units_of(role, column.at)).flatten();
         let coding =
             Coding::of(role, column, self.header.row.get(column.at), self.texts(column.at));
-        Field { role, at: column.at, index: self.index(column.at), measure, units, coding }
+        let (at, clock) = (column.at, self.clock_of(role, column.at));
+        Field { role, at, index: self.index(at), measure, units, coding, clock }
     }
 
-    /// The column that gives the unit of each length in a role: its own, or else the one for all.
-    fn units_of(&self, role: Role) -> Option<(usize, Rc<HashMap<String, Measure>>)> {
+    /// `Due time`, beside `Due date`.
+    fn clock_of(&self, role: Role, date: usize) -> Option<usize> {
+        let is_of_job = [Role::Release, Role::Due, Role::Deadline].contains(&role);
+        let is_clock = |&at: &usize| {
+            let mut texts = self.texts(at).peekable();
+            at != date && texts.peek().is_some() && texts.all(|text| time_of_day(text).is_some())
+        };
+        let is_dated = is_of_job && self.texts(date).take(20).any(|text| parse(text).is_some());
+        let columns = self.header.candidates(role).into_iter().filter(|_| is_dated);
+        columns.take(4).map(|column| column.at).find(is_clock)
+    }
+
+    /// The column that gives the unit of each length in a role: its own, or else the next to
+    /// the right of the lengths, which are `at` a column.
+    fn units_of(&self, role: Role, at: usize) -> Option<(usize, Rc<HashMap<String, Measure>>)> {
         let owner = |column: &Column| match () {
             () if column.title.has("setup") => Some(Role::Setup),
-            () if column.title.has("move") => Some(Role::Lag),
+            () if column.title.has_any("move wait") => Some(Role::Lag),
+            () if column.title.has("queue") => Some(Role::Queue),
             () => column.title.has_any("run processing").then_some(Role::Duration),
         };
         let mut columns = self.header.candidates(Role::Unit);
         columns.retain(|column| owner(column).is_none_or(|owner| owner == role));
-        columns.sort_by_key(|column| owner(column).is_none());
+        columns.sort_by_key(|column| {
+            (owner(column).is_none(), column.at < at, column.at.abs_diff(at))
+        });
         columns.into_iter().take(4).find_map(|column| {
             let (mut meanings, mut strangers) = (HashMap::new(), 0);
             for text in self.texts(column.at) {
@@ -190,7 +212,12 @@ impl<'a> Sheet<'a> {
             Role::Done => super::progress::tells_progress,
             _ => |_: &str| true,
         };
-        self.header.candidates(role).into_iter().find(|column| {
+        let mut columns = self.header.candidates(role);
+        if role == Role::Status {
+            columns
+                .sort_by_key(|c| !(c.is_assigned(role) || c.title.has_any("operation step task")));
+        }
+        columns.into_iter().find(|column| {
             let mut texts = self.texts(column.at);
             let is_free = self.facts.iter().all(|field| field.at != column.at);
             let mostly = || 2 * texts.clone().filter(|t| suits(t)).count() >= texts.clone().count();
@@ -227,8 +254,10 @@ impl Field {
             pieces: own.pieces.or(self.measure.pieces),
             is_rate: own.is_rate || self.measure.is_rate,
             is_fixed: own.is_fixed || self.measure.is_fixed,
+            ..*own
         });
-        Cell { text: row.cell(self.at), role: self.role, measure, coding: self.coding }
+        let clock = self.clock.and_then(|at| Some(time_of_day(row.get(at))? as i32));
+        Cell { text: row.cell(self.at), role: self.role, measure, coding: self.coding, clock }
     }
 }
 
@@ -250,6 +279,15 @@ impl<'a> Line<'a> {
 
     pub fn get(self, role: Role) -> Option<Cell<'a>> {
         self.value(self.sheet.fact(role)?)
+    }
+
+    /// Like `get`, in a row of several steps: `Setup 2` goes with the `time` under `Time 2`.
+    pub fn beside(self, role: Role, time: Cell) -> Option<Cell<'a>> {
+        let number = |at| self.sheet.column(at).title.number;
+        let own = || time.text.at.column().filter(|&at| self.sheet.is_used(at)).and_then(number);
+        let belongs =
+            |field: &&Field| number(field.at).is_none_or(|n| own().is_none_or(|own| n == own));
+        self.value(self.sheet.facts.iter().filter(|field| field.role == role).find(belongs)?)
     }
 
     /// Like `get`, but the column does not count as used.

@@ -1,9 +1,9 @@
 //! From the routes and the tables around them to a shop.
 
-use super::calendars::{self, Hours};
 use super::cell::LENGTHS;
 use super::centres::Centres;
 use super::facts::Book;
+use super::hours::Hours;
 use super::off::{self, Intervals};
 use super::orders::{self, Join};
 use super::routes::Route;
@@ -11,7 +11,7 @@ use super::sheet::{Kind, Sheet};
 use super::times::Survey;
 use super::values::Values;
 use super::work::Job;
-use super::{changeovers, labels, links};
+use super::{calendars, changeovers, labels, links};
 use crate::formats::dates;
 use crate::formats::draft::Draft;
 use crate::formats::number::{Exact, Number};
@@ -33,8 +33,8 @@ pub fn assemble<'a>(
     let centres = Centres::read(sheets, routes, &orders, &mut draft.notes)?;
     let by_product = join.is_some_and(|join| join.by_product);
     let book = Book { sheets, orders: &orders, routes, centres: &centres, by_product };
-    let hours = sheets.iter().filter_map(|sheet| Hours::of(sheet).transpose());
-    let hours = hours.collect::<Result<Vec<_>>>()?;
+    let hours = sheets.iter().map(Hours::of).collect::<Result<Vec<_>>>()?;
+    let hours: Vec<_> = hours.into_iter().flatten().collect();
     let mut entries = Vec::new();
     for sheet in sheets.iter().filter(|sheet| sheet.kind == Kind::Changeovers) {
         entries.extend(changeovers::entries(sheet, &centres)?);
@@ -54,7 +54,7 @@ pub fn assemble<'a>(
     values.comma_groups = has_delimiter(b',') && !has_delimiter(b';');
 
     let mut jobs = book.jobs(&links::pieces(sheets, &orders, routes)?, &mut values)?;
-    let mut changeovers = changeovers::read(&entries, &mut jobs, &centres, &mut values)?;
+    let mut changeovers = changeovers::read(&entries, &mut jobs, &book, &mut values)?;
     let longest: Vec<_> =
         changeovers.iter().map(|t| t.values().copied().max().unwrap_or(0)).collect();
     let calendars = calendars::read(&hours, &centres, &mut values)?;

@@ -1,13 +1,13 @@
 //! What all the times of a book say together: its unit, its order of day and month, and when the
 //! plan begins.
 
-use super::cell::{Cell, Coding, is_blank, written};
+use super::cell::{Cell, Coding, LIKELY_SERIALS, is_blank, written};
 use super::values::{Values, real_day};
 use crate::formats::dates::{self, Evidence, Stamp, Written};
 use crate::formats::draft::Draft;
-use crate::formats::number::Number;
+use crate::formats::number::{Number, float};
 use crate::formats::table::Role;
-use crate::formats::table::grid::Text;
+use crate::formats::table::grid::{Origin, Text};
 use crate::formats::units::{Spelled, Unit, spelled};
 use crate::formats::{FormatError, Hints, Result};
 
@@ -21,6 +21,9 @@ pub struct Survey<'a> {
     /// The first number other than 0 with no unit: a length, and a point in time.
     bare_length: Option<Text<'a>>,
     bare_moment: Option<Text<'a>>,
+    /// Such points in time: the first of each role, and the first that is as large as a coded date.
+    bare_dates: Vec<Cell<'a>>,
+    like_date: Option<Cell<'a>>,
     dates: Vec<(Written, Cell<'a>)>,
     evidence: Evidence,
     /// Whether something goes by the clock or the day of the week.
@@ -54,7 +57,16 @@ impl<'a> Survey<'a> {
                 self.evidence.meet(date, cell.text.text, cell.text.at);
                 self.dates.push((date, cell));
             }
-            None => _ = self.unit_of(cell, false),
+            None => {
+                self.unit_of(cell, false);
+                let number = float(cell.text.text).filter(|_| cell.measure.unit.is_none());
+                if number > Some(0.0) && self.bare_dates.iter().all(|met| met.role != cell.role) {
+                    self.bare_dates.push(cell);
+                }
+                if number >= Some(LIKELY_SERIALS.start) {
+                    self.like_date.get_or_insert(cell);
+                }
+            }
         }
     }
 
@@ -106,14 +118,47 @@ impl<'a> Survey<'a> {
             None => self.evidence.order().map_err(FormatError)?,
         };
         self.note_odd_dates(&mut draft.notes);
-        let mut values = Values { draft, unit, origin: hints.begin, order, comma_groups: false };
+        draft.comma_locale |= self.has_points_in_dates();
+        let (origin, doubts) = (hints.begin, Vec::new());
+        let mut values = Values { draft, unit, origin, order, comma_groups: false, doubts };
         if is_dated && hints.begin.is_none() {
             let (begin, why) = self.beginning(hints.today, &values, all_are_released)?;
             let shown = dates::show(begin);
             values.draft.notes.push(format!("the plan begins {shown}, {why}; choose with --from"));
             values.origin = Some(begin);
         }
+        self.doubt_moments(&mut values)?;
         Ok(values)
+    }
+
+    /// Whoever writes 05.01.2027 may well write 1.200 for over a thousand.
+    fn has_points_in_dates(&self) -> bool {
+        self.dates.first().is_some_and(|(_, cell)| {
+            let is_text = matches!(cell.text.at.origin(), Origin::Text { delimiter: b'\t' | b'|' });
+            is_text && cell.text.text.matches('.').count() == 2
+        })
+    }
+
+    /// Notes numbers that may be dates, and dates that may have been meant in another order.
+    fn doubt_moments(&self, values: &mut Values) -> Result<()> {
+        const LONG_AGO: Stamp = 5 * 365 * dates::DAY;
+        let Some(origin) = values.origin else { return Ok(()) };
+        let is_among_dates = |cell: &&Cell| self.dates.iter().any(|met| met.1.role == cell.role);
+        if let Some(cell) = self.like_date.as_ref().or(self.bare_dates.iter().find(is_among_dates))
+        {
+            values.doubt(cell.text, "{} was read as a time from the beginning, and not as a date");
+        }
+        for &(date, cell) in self.dates.iter().filter(|met| met.1.role != Role::Shift) {
+            let day = real_day(date, cell, values.order)?.filter(|&day| day < origin - LONG_AGO);
+            if let Some(day) =
+                day.map(dates::show_day).filter(|d| !cell.text.text.contains(&d[..4]))
+            {
+                let note = cell.text.error(&format!("{{}} was read as the date {day}"));
+                values.draft.notes.push(note.to_string());
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// The finest unit of work. A number without a unit is in the one unit that the file has.
@@ -145,8 +190,11 @@ impl<'a> Survey<'a> {
     }
 
     fn note_odd_dates(&self, notes: &mut Vec<String>) {
-        let is_number = |coding| matches!(coding, Coding::Serial | Coding::Compact);
-        if let Some((date, cell)) = self.dates.iter().find(|met| is_number(met.1.coding)) {
+        let is_coded = |cell: Cell| {
+            matches!(cell.coding, Coding::Serial | Coding::Compact)
+                && Number::resembles(cell.text.text)
+        };
+        if let Some((date, cell)) = self.dates.iter().find(|met| is_coded(met.1)) {
             let day = dates::show_day(date.day("", None).unwrap_or(0));
             notes.push(cell.text.error(&format!("{{}} was read as the date {day}")).to_string());
         }

@@ -4,7 +4,7 @@ use super::cell::{Cell, is_length, ungrouped, written};
 use crate::formats::dates::{self, DAY, DateOrder, Stamp, Written};
 use crate::formats::draft::{Draft, not_negative};
 use crate::formats::number::{Exact, Fault, Number, ONE, float};
-use crate::formats::table::grid::Place;
+use crate::formats::table::grid::{Place, Text};
 use crate::formats::units::{Spelled, Unit, nearest, spelled};
 use crate::formats::{Result, error_at};
 
@@ -28,9 +28,19 @@ pub struct Values {
     pub order: Option<DateOrder>,
     /// Whether a comma in a quantity groups thousands.
     pub comma_groups: bool,
+    /// The causes that have had their note.
+    pub doubts: Vec<&'static str>,
 }
 
 impl Values {
+    /// Adds a note on a cell, unless there is one with this cause. `{}` stands for its text.
+    pub fn doubt(&mut self, cell: Text, cause: &'static str) {
+        if !self.doubts.contains(&cause) {
+            self.doubts.push(cause);
+            self.draft.notes.push(cell.error(cause).to_string());
+        }
+    }
+
     /// A number that is no time, and is not negative.
     pub fn amount(&mut self, cell: Cell) -> Result<Exact> {
         let (what, text) = (cell.role.name(), cell.text.text.trim_end_matches([' ', '%']));
@@ -63,6 +73,10 @@ impl Values {
     fn as_written(&mut self, cell: Cell, is_factor: bool) -> Result<(Exact, Option<Unit>, bool)> {
         let (text, unit) = (cell.text.text, cell.measure.unit.or(self.unit));
         let scanned = Number::scan(text);
+        if let Some(number) = scanned.ok().filter(|_| cell.measure.has_minutes_as_decimals) {
+            let minutes = number.key() / ONE * ONE * 60 + number.key() % ONE * 100;
+            return Ok((minutes, Some(Unit::Minute), false));
+        }
         if let (Err(Fault::TooFine), Some(value)) = (scanned, float(text))
             && (unit.is_some() || is_factor || cell.measure.is_rate)
         {
@@ -70,7 +84,10 @@ impl Values {
         }
         Ok(match scanned.err().and_then(|_| spelled(text)) {
             Some(Spelled::Worded(value, unit)) => (value, Some(unit), false),
-            Some(Spelled::Sixtieths(value)) if cell.measure.unit != Some(Unit::Minute) => {
+            Some(Spelled::Sixtieths(value))
+                if cell.measure.unit != Some(Unit::Minute)
+                    || cell.measure.has_minutes_as_decimals =>
+            {
                 (value, Some(Unit::Minute), false)
             }
             Some(Spelled::Sixtieths(value) | Spelled::Clock(value)) => {

@@ -10,7 +10,8 @@ use super::links::Piece;
 use super::orders::Order;
 use super::progress::{Progress, Status, Tracker};
 use super::report::and_others;
-use super::routes::{Route, Step, Way};
+use super::routes::Route;
+use super::steps::{Step, Way};
 use super::values::Values;
 use super::weights::Weights;
 use crate::formats::number::{Exact, Number, ONE};
@@ -150,7 +151,8 @@ impl<'a> Builder<'a, '_> {
             let quantity = || context.quantity(book, None);
             context.progress = self.tracker.read(|role| order.get(role), quantity, self.values)?;
         }
-        if let Some(cell) = order.get(Role::Quantity).filter(|_| book.by_product)
+        if book.by_product
+            && let Some(cell) = order.get(Role::Quantity)
             && self.values.amount(cell)? == 0
         {
             context.progress.status = Status::Closed;
@@ -244,7 +246,10 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn length(&mut self, step: &'a Step, role: Role) -> Result<Exact> {
-        step.get(role).map_or(Ok(0), |cell| self.values.length(cell))
+        step.ways
+            .iter()
+            .find_map(|way| way.get(role))
+            .map_or(Ok(0), |cell| self.values.length(cell))
     }
 
     fn choices(
@@ -288,11 +293,12 @@ impl<'a> Builder<'a, '_> {
         if let Some(start) = way.start() {
             return self.between(start, way.time);
         }
-        let get = |role| way.line.and_then(|line| line.get(role));
         let is_under_way = progress.status == Status::Running && progress.share_left < ONE;
-        let setup =
-            get(Role::Setup).filter(|_| !is_under_way).map_or(Ok(0), |c| self.values.length(c))?;
-        let base = get(Role::BaseQuantity).map(|cell| self.values.amount(cell)).transpose()?;
+        let setup = way
+            .get(Role::Setup)
+            .filter(|_| !is_under_way)
+            .map_or(Ok(0), |c| self.values.length(c))?;
+        let base = way.get(Role::BaseQuantity).map(|cell| self.values.amount(cell)).transpose()?;
         let measure = way.time.measure;
         let pieces = base.or(measure.pieces.map(|pieces| pieces as Exact * ONE));
         let is_stated = pieces.is_some() || measure.is_rate;

@@ -209,10 +209,11 @@ impl<'a> Row<'a> {
 /// Whether a cell holds just a word for a sum.
 pub fn is_sum(text: &str) -> bool {
     const WORDS: &str = "total totals subtotal subtotals grandtotal sum summe gesamt gesamtsumme \
-                         zwischensumme ergebnis gesamtergebnis soustotal totalgeneral";
+                         zwischensumme ergebnis gesamtergebnis soustotal totalgeneral totale totaal \
+                         toplam";
     let letters = || text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase());
-    matches!(letters().next(), Some('t' | 's' | 'g' | 'z' | 'e'))
-        && WORDS.split(' ').any(|word| word.chars().eq(letters()))
+    let may_be = matches!(letters().next(), Some('t' | 's' | 'g' | 'z' | 'e'));
+    ["Σ", "∑"].contains(&text) || (may_be && WORDS.split(' ').any(|w| w.chars().eq(letters())))
 }
 
 impl<'a> Text<'a> {
@@ -236,7 +237,15 @@ impl<'a> Text<'a> {
     }
 }
 
-impl Place<'_> {
+impl<'a> Place<'a> {
+    pub fn origin(self) -> &'a Origin {
+        &self.grid.origin
+    }
+
+    pub fn column(self) -> Option<usize> {
+        self.column
+    }
+
     /// The column's letters in a sheet, and otherwise its number.
     pub fn column_name(&self) -> String {
         let column = self.column.unwrap_or(0);

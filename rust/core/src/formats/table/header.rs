@@ -56,6 +56,13 @@ impl Column {
     }
 }
 
+/// Of some candidates for a role, those that fit as well as the first.
+pub fn the_best(mut candidates: Vec<&Column>, role: Role) -> Vec<&Column> {
+    let best = candidates.first().map(|column| column.fit(role));
+    candidates.retain(|column| Some(column.fit(role)) == best);
+    candidates
+}
+
 pub fn is_same_title(given: &str, title: &str) -> bool {
     folded(given).split_whitespace().eq(folded(title).split_whitespace())
 }
@@ -109,6 +116,15 @@ impl<'a> Header<'a> {
             || self.columns.iter().all(Column::is_known)
     }
 
+    /// In a network of tasks with predecessors and no jobs, each task is a job.
+    pub fn take_tasks_for_jobs(&mut self) {
+        let is_network = !self.may_have(Role::Job) && self.has(Role::After);
+        let at = self.best(Role::Operation).first().map(|column| column.at).filter(|_| is_network);
+        for column in self.columns.iter_mut().filter(|column| Some(column.at) == at) {
+            column.fits = Vec::from_iter(column.fit(Role::Operation).map(|fit| (Role::Job, fit)));
+        }
+    }
+
     /// Whether a column has the role by more than a guess.
     pub fn has(&self, role: Role) -> bool {
         self.columns.iter().any(|column| column.is(role))
@@ -132,10 +148,7 @@ impl<'a> Header<'a> {
 
     /// The columns that fit a role best, from left to right.
     pub fn best(&self, role: Role) -> Vec<&Column> {
-        let mut fitting = self.candidates(role);
-        let best = fitting.first().map(|column| column.fit(role));
-        fitting.retain(|column| Some(column.fit(role)) == best);
-        fitting
+        the_best(self.candidates(role), role)
     }
 
     /// The one column that fits a role best.

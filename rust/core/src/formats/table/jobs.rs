@@ -18,9 +18,10 @@ pub struct Job<'a> {
 
 /// Whether a cell says "as above".
 pub fn is_ditto(cell: Text) -> bool {
-    const MARKS: [&str; 11] =
-        ["\"", "''", "″", "”", "“", "〃", "-\"-", "ditto", "do.", "dito", "idem"];
-    MARKS.iter().any(|mark| cell.text.eq_ignore_ascii_case(mark)) && !cell.is_guarded()
+    const MARKS: &str = "\"|''|″|”|“|〃|-\"-|ditto|do.|dito|dto.|idem|as above|same as above|s.o.";
+    cell.text.len() <= 13
+        && MARKS.split('|').any(|mark| cell.text.eq_ignore_ascii_case(mark))
+        && !cell.is_guarded()
 }
 
 /// Groups rows by job. Jobs keep the order of the table, unless they count up from 0 or 1.
@@ -113,6 +114,16 @@ pub fn job_column(header: &Header, rows: &[Row]) -> Result<usize> {
     };
     let may_be_step = best.is(Role::Operation) && !header.has(Role::Step);
     let others = header.candidates(Role::Job);
+    // In Odoo, a work order is one step of a manufacturing order.
+    let whole = others.iter().find(|other| other.title.pair("production", "order").is_some());
+    if let Some(whole) =
+        whole.filter(|_| best.title.pair("work", "order").is_some() && !best.is_assigned(Role::Job))
+    {
+        let mut pairs = HashSet::new();
+        if rows.iter().all(|row| pairs.insert((row.get(whole.at), row.get(best.at)))) {
+            return Ok(whole.at);
+        }
+    }
     let other = others.get(1).filter(|other| may_be_step && other.is(Role::Job));
     Ok(other.map(|other| other.at).filter(counts_steps_of).unwrap_or(best.at))
 }
@@ -164,7 +175,8 @@ pub fn plain(name: &str, number: usize) -> String {
 
 /// Refuses what a failed formula or export leaves where a name belongs.
 pub fn check_name(name: Text<'_>) -> Result<&str> {
-    const FAILURES: &str = "#N/A #REF! #VALUE! #NAME? #DIV/0! #NV NaN nan inf n/a N/A NULL";
+    const FAILURES: &str =
+        "#N/A #REF! #VALUE! #NAME? #DIV/0! #NV NaN nan inf n/a N/A NULL null (blank)";
     if name.text.len() > 2 && FAILURES.split(' ').any(|failure| failure == name.text) {
         return Err(name.error("{} stands where a name belongs"));
     }
@@ -177,7 +189,13 @@ fn step_column(header: &Header, job_column: Option<usize>, jobs: &[Job]) -> Resu
     if header.has(Role::Step) {
         let column = header.required(Role::Step)?;
         // Under "Step" there may be names, as long as all are.
-        if column.is_assigned(Role::Step) || numbers(column.at) > 0 {
+        // SAP's "Sequence" is the same throughout a routing, and its "Operation" counts the steps.
+        let counts = |column: &Column| jobs.iter().any(|job| varies(&job.rows, column.at));
+        let rival = |other: &&Column| {
+            other.is(Role::Operation) && !other.is(Role::Job) && numbers(other.at) == rows().count()
+        };
+        let is_idle = !counts(column) && header.columns.iter().filter(rival).any(counts);
+        if column.is_assigned(Role::Step) || (numbers(column.at) > 0 && !is_idle) {
             return Ok(Some(column.at));
         }
     }

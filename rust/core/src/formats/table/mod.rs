@@ -12,6 +12,8 @@ pub mod rows;
 pub mod words;
 pub mod workbook;
 
+use std::collections::BTreeSet;
+
 pub use grid::{Grid, Origin};
 use header::{Assigned, Header};
 pub use roles::Role;
@@ -29,6 +31,8 @@ const EXTENSIONS: [&str; 8] = ["csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xls"
 #[derive(PartialEq, Eq)]
 pub enum Likeness {
     Whole,
+    /// A column of jobs is there, with as many titles as the row below has cells.
+    Titled,
     /// Two of its columns are there.
     Partial,
     Slight,
@@ -40,11 +44,17 @@ pub fn recognise(text: &str, assigned: &Assigned) -> Likeness {
     let Some(header) = grid.as_ref().and_then(|grid| Header::find(grid, &NEEDED, assigned)) else {
         return Likeness::None;
     };
+    let is_parted = !matches!(header.grid.origin, Origin::Text { delimiter: b' ' });
+    let width = header.row.last_column();
+    let is_titled = is_parted
+        && header.has(Role::Job)
+        && (width > 1 || header.has(Role::Route))
+        && header.rows_below().take(3).any(|row| row.last_column() == width);
     let telling = [Role::Job, Role::Step, Role::Machine, Role::Duration];
     match telling.into_iter().filter(|&role| header.has(role)).count() {
         2.. if NEEDED.iter().all(|&role| header.may_have(role)) => Likeness::Whole,
         0 => Likeness::None,
-        1 if header.has(Role::Job) && header.has(Role::Route) => Likeness::Partial,
+        _ if is_titled => Likeness::Titled,
         1 => Likeness::Slight,
         _ => Likeness::Partial,
     }
@@ -116,6 +126,28 @@ impl Tables {
         }
         tables.grids.retain(|grid| grid.rows().next().is_some());
         Ok(tables)
+    }
+
+    /// A plan of ours that was saved beside the tables of its book is none of them.
+    pub fn set_plans_aside(&mut self) {
+        let opens_with = |grid: &Grid, titles: &str| {
+            titles.split(' ').enumerate().all(|(at, title)| grid.row(0).get(at) == title)
+        };
+        let is_plan = |grid: &&Grid| {
+            opens_with(grid, "job step machine duration start end")
+                || (grid.name() == "Summary" && opens_with(grid, "Item Value"))
+        };
+        let plans: BTreeSet<_> =
+            self.grids.iter().filter(is_plan).map(|g| g.file.clone()).collect();
+        let has_operations = |grid: &Grid| {
+            !plans.contains(&grid.file)
+                && Header::find(grid, &NEEDED, &[])
+                    .is_some_and(|header| header.may_have(Role::Duration))
+        };
+        if !plans.is_empty() && self.grids.iter().any(has_operations) {
+            self.grids.retain(|grid| !plans.contains(&grid.file));
+            self.others.extend(plans.into_iter().flatten());
+        }
     }
 
     fn grids_of(

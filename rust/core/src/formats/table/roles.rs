@@ -120,22 +120,22 @@ const RULES: [Rule; 39] = [
         Role::Duration,
         "duration",
         "duration,processing time,process time,processing,pt,run time,operation time,\
-         machine time,task time,cycle time,time,?length,?run,?cycle",
+         machine time,task time,cycle time,time,?length,?run,?cycle,?worker time",
         "time duration planned operation step task process processing machine work job total \
-         fixed tick unit required run cycle production batch lot",
+         fixed tick unit required run cycle production batch lot primary",
     ),
     rule(Role::UnitTime, "unit-time", "", ""),
     rule(Role::Rate, "rate", "", ""),
-    rule(Role::Setup, "setup", "setup,changeover time,?changeover", OF_WORK),
+    rule(Role::Setup, "setup", "setup,changeover time,?changeover,?fixed time", OF_WORK),
     rule(Role::Lag, "lag", "move,lag,wait,transport", "time duration planned after to next"),
     rule(Role::Queue, "queue", "queue,wait before", "time duration planned"),
-    rule(Role::Unit, "unit", "unit", "time duration measure run processing setup move"),
+    rule(Role::Unit, "unit", "unit", "time duration measure run processing setup move wait queue"),
     rule(
         Role::Quantity,
         "quantity",
         "quantity,lot size,batch size,order size,piece,?unit,?count,?size",
         "order job lot batch production work wo planned required total piece unit product part \
-         open remaining mass need customer",
+         open remaining mass need customer target to due release run start",
     ),
     rule(Role::BaseQuantity, "base-quantity", "base quantity", "operation"),
     rule(
@@ -150,7 +150,7 @@ const RULES: [Rule; 39] = [
         "due",
         "due,need,promise,delivery date,delivery termin,required date,required by,end by,\
          ship date,ship by,delivery by,latest end,latest completion,target date,done by,\
-         ?termin,?delivery,?required,?latest,?target",
+         ?end date,?end termin,?completion date,?termin,?delivery,?required,?latest,?target",
         "date time job order work production customer planned required by target end completion \
          delivery ship termin promise due done",
     ),
@@ -161,10 +161,16 @@ const RULES: [Rule; 39] = [
     rule(
         Role::Family,
         "family",
-        "family,setup group,setup type,changeover group,changeover type,setup key,setup code",
+        "family,setup group,setup type,changeover group,changeover type,setup key,setup code,\
+         ?colour,?tool",
         "setup changeover product part job item operation",
     ),
-    rule(Role::Status, "status", "status", "job order work wo production operation step task"),
+    rule(
+        Role::Status,
+        "status",
+        "status",
+        "operation step task job order work wo production system",
+    ),
     rule(Role::Done, "done", "done,progress", "progress quantity piece unit operation step"),
     rule(Role::Remaining, "remaining", "remaining time,remaining duration", "run work processing"),
     rule(
@@ -184,13 +190,13 @@ const RULES: [Rule; 39] = [
         Role::Start,
         "start",
         "start,from,open",
-        "time date shift work working available downtime holiday planned fixed",
+        "time date shift work working available downtime holiday planned fixed valid",
     ),
     rule(
         Role::End,
         "end",
         "end,to,completion",
-        "time date shift work working available downtime holiday planned",
+        "time date shift work working available downtime holiday planned valid",
     ),
     rule(Role::Date, "date", "date,holiday", "holiday downtime calendar shift work"),
     rule(Role::Days, "days", "weekday", "work working shift"),
@@ -280,7 +286,8 @@ impl Role {
             return None;
         }
         if counts_machines(title) {
-            return (self == Self::Count).then_some(Fit::just(Sureness::Worded));
+            let may_be = self == Self::Count || (self == Self::Quantity && title.has("unit"));
+            return may_be.then_some(Fit::just(Sureness::Worded));
         }
         if (title.unit.is_some() || title.pieces.is_some()) && !self.is_timed() {
             return None;
@@ -293,7 +300,7 @@ impl Role {
 
 fn fit(title: &Title, index: usize, phrase: &str, companions: &str) -> Option<Fit> {
     let words = phrase.trim_start_matches('?');
-    let mut fit = Fit { phrase: index, ..Fit::just(Sureness::Plain) };
+    let mut fit = Fit::just(Sureness::Plain);
     let mut weaken = |is_so: bool, to: Sureness| {
         fit.sureness = fit.sureness.max(if is_so { to } else { Sureness::Plain });
     };
@@ -318,11 +325,13 @@ fn fit(title: &Title, index: usize, phrase: &str, companions: &str) -> Option<Fi
     }
     weaken(title.is_misspelt || title.pieces.is_some(), Sureness::Worded);
     weaken(title.has_unknown_word || words.len() < phrase.len(), Sureness::Guess);
-    Some(Fit { spelling, companions: beside, ..fit })
+    // A fixed time is the duration only where no other time is.
+    let phrase = index + if title.has("fixed") { 100 } else { 0 };
+    Some(Fit { phrase, spelling, companions: beside + usize::from(title.has_unknown_word), ..fit })
 }
 
 fn is_rate(title: &Title) -> bool {
-    let of_output = "piece unit part item quantity rate run production machine planned";
+    let of_output = "piece unit part item quantity rate run production machine planned capacity";
     title.is_rate
         && !title.words.is_empty()
         && title.words.iter().all(|word| of_output.split(' ').any(|w| w == word.standard))

@@ -3,6 +3,7 @@
 use super::grid::{Origin, Row, is_sum};
 use super::header::Header;
 use super::roles::Role;
+use crate::formats::number::float;
 use crate::formats::units::Unit;
 use crate::formats::{Result, error_at};
 
@@ -17,6 +18,7 @@ pub struct Rows<'a> {
 pub fn below<'a>(header: &Header<'a>) -> Rows<'a> {
     let sure = |role| header.best(role).first().filter(|c| c.is(role)).map(|column| column.at);
     let (job, machine, step) = (sure(Role::Job), sure(Role::Machine), sure(Role::Step));
+    let product = sure(Role::Product);
     let is_total = |row: Row| match machine.map(|column| row.get(column)) {
         Some("") => row.cells().take(4).any(|(_, text)| speaks_of_sum(text)),
         Some(name) => {
@@ -24,7 +26,10 @@ pub fn below<'a>(header: &Header<'a>) -> Rows<'a> {
             let sums = |column: Option<usize>| column.is_some_and(|at| speaks_of_sum(row.get(at)));
             is_sum(name) || (has_no_step && (sums(job) || sums(step) || sums(machine)))
         }
-        None => is_sum(row.first().1),
+        None => {
+            let has_product = |at| at != row.first().0 && !row.get(at).is_empty();
+            is_sum(row.first().1) && !product.is_some_and(has_product)
+        }
     };
     let timed = header.candidates(Role::Duration).first().map(|column| column.at);
     let is_unit = |text: &str| Unit::named(text).is_some();
@@ -36,14 +41,51 @@ pub fn below<'a>(header: &Header<'a>) -> Rows<'a> {
     };
     let units = header.rows_below().next().filter(is_units);
     let mut rows = Rows { data: Vec::new(), units, totals: 0 };
+    let mut sums = Sums::default();
     for row in header.rows_below().skip(usize::from(units.is_some())) {
-        if is_total(row) {
+        // A name such as "Job total" could be a machine's, so its time must be the sum as well.
+        let adds_up = || {
+            let names = [job, machine].map(|at| at.map_or("", |at| row.get(at)));
+            let is_marked = |name| speaks_of_sum(name) || name == "Result";
+            let may_be = names == ["", ""] || names.into_iter().any(is_marked);
+            may_be && machine.is_some() && timed.is_some_and(|at| sums.has(row.get(at)))
+        };
+        if is_total(row) || adds_up() || is_footer(row) {
             rows.totals += 1;
+            sums.since_total = 0.0;
         } else if !is_decoration(header, row) {
+            sums.add(timed.map_or("", |at| row.get(at)));
             rows.data.push(row);
         }
     }
     rows
+}
+
+/// The times of the rows so far, and of those below the last total.
+#[derive(Default)]
+struct Sums {
+    all: f64,
+    since_total: f64,
+}
+
+impl Sums {
+    fn add(&mut self, time: &str) {
+        let time = float(time).unwrap_or(0.0);
+        (self.all, self.since_total) = (self.all + time, self.since_total + time);
+    }
+
+    fn has(&self, time: &str) -> bool {
+        let is_it = |sum: f64| float(time).is_some_and(|time| (time - sum).abs() < 1e-6 * sum);
+        is_it(self.all) || is_it(self.since_total)
+    }
+}
+
+/// What a report puts below its rows: `Page 1 of 2`, `6 rows selected`, `End of report`.
+fn is_footer(row: Row) -> bool {
+    let words = || row.first().1.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty());
+    let has = |known: &str, word: &str| known.split(' ').any(|k| k.eq_ignore_ascii_case(word));
+    let telling = "page seite rows records report printed generated exported";
+    row.cells().len() == 1 && words().count() > 1 && words().take(3).any(|word| has(telling, word))
 }
 
 /// As `Total`, `A Total` and `Total for A` do.

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use crate::formats::names::folded;
+use crate::formats::names::{folded, squash};
 use crate::formats::units::Unit;
 
 const MAX_LETTERS: usize = 80;
@@ -18,7 +18,7 @@ const DICTIONARY: &str = "
     job jobs auftrag auftrags auftrage trabajo trabajos lavoro commessa, order orders ord orden
     ordenes ordre ordres ordem ordine pedido pedidos commande commandes bestellung siparis,
     wo mo, so po, work arbeits trabalho travail, production prod manufacturing mfg shop fertigungs
-    fertigung produktions fabrication fabricacion produccion, customer cust client sales kunde
+    fertigung produktions produce make build fabrication fabricacion produccion, customer cust client sales kunde
     kunden cliente, lot lots los lote, batch batches, part parts teil teile, product products
     produkt produkte producto productos produto produit produits prodotto artikel article articulo
     sku urun, item items, material materials model, project projekt, routing routings route routes
@@ -36,20 +36,20 @@ const DICTIONARY: &str = "
     primary main preferred default assigned,
     duration durations dur dauer duree duracion duracao durata sure, time times zeit tiempo temps
     zeiten tempo tiempos, length, date dates datum fecha data dt datetime timestamp tarih,
-    tick ticks, unit units uom einheit unidad unite, measure, piece pieces pc pcs stuck stueck stk
+    tick ticks, unit units uom einheit unidad unite, measure meas, piece pieces pc pcs stuck stueck stk
     pieza piezas pezzi ea, each, per pro par por je, rate speed throughput output,
     setup setups rust ruest rusten preparation prep preparacion reglage, set, up, changeover
     changeovers umrust umruest umrusten transition transitions switch cambio, change, over,
     move moving movement transfer transit, transport transportation travel agv cart, lag delay
-    cooling drying curing liege, wait waiting warte espera attente, queue queueing queuing,
+    cooling drying curing liege cure interoperation, wait waiting warte espera attente, queue queueing queuing,
     quantity qty quantities qnty qte menge cantidad quantite quantidade quantita miktar amount
     volume stuckzahl demand, size grosse groesse, base, count anzahl, parallel identical copies instances
     parallele, capacity kapazitat kapazitaet capacidad capacite,
-    release released freigabe liberacion lancement, ready, arrival arrive arrives llegada ankunft,
-    earliest fruhester fruehester, available availability avail verfugbar, not, before, after nach,
+    release released rel freigabe liberacion lancement, ready, arrival arrive arrives llegada ankunft,
+    earliest fruhester fruehester, available availability avail verfugbar, not non nicht, before, after nach,
     due fallig faellig falligkeit falligkeits faelligkeit echeance vencimiento scadenza, need needed,
-    required requested req request wunsch, promise promised committed commit, delivery deliver
-    liefer lieferung entrega livraison consegna, ship shipping, target goal, termin, deadline
+    required requested req request wunsch requirement want wanted, promise promised committed commit, delivery deliver
+    liefer lieferung entrega livraison consegna dlv, ship shipping dispatch despatch, target goal, termin, deadline
     deadlines frist limite, hard firm, latest spatester,
     start starts begin beginning beginn anfang inicio debut inizio starting opens, end ends finish
     ende fin fine fim stop ending closes, from von desde ab previous prev, to bis hasta until till,
@@ -57,27 +57,47 @@ const DICTIONARY: &str = "
     lateness late, priority prio prioritat prioritaet prioridad priorite urgency, rank,
     family families familie familia famille, status state estado statut etat stato,
     done completed complete finished erledigt fertig produced, completion, progress percent pct,
-    remaining left rest outstanding balance, open,
+    remaining rem left rest outstanding balance, open,
     predecessor predecessors pred preds preceding precedence precedences prerequisite prerequisites
     vorganger vorgaenger predecesor, depends dependency dependencies depend, successor successors
     succ nachfolger, parent,
     shift shifts schicht schichten turno turnos equipe equipes, calendar calendars kalender
-    calendario calendrier pattern, working opening horario horaires, weekday weekdays wochentag
+    calendario calendrier pattern, working opening overtime horario horaires, weekday weekdays wochentag
     wochentage dow, break breaks pause pausen lunch descanso, downtime downtimes down maintenance
     wartung wartungen outage outages unavailable unavailability unavailabilities breakdown
-    breakdowns stillstand ausfall shutdown closed closure closures blocked off mantenimiento,
+    breakdowns stillstand ausfall shutdown closed closure closures blocked off mantenimiento
+    repair repairs reparatur nonworking, exception exceptions ausnahmen, valid effective gultig,
+    with incl including without excl mit ohne,
     holiday holidays feiertag feiertage festivos feries vacation,
     id, no nr num number nummer numero nbr n, index idx, code codigo, key ref reference, name names
     nombre nom bezeichnung, description desc descr text beschreibung descripcion,
-    planned plan scheduled sched standard std estimated est expected nominal average avg target soll,
-    total overall gesamt, fixed fix constant, list matrix table sheet master book,
+    planned plan scheduled sched standard std estimated est expected nominal average avg soll
+    basic eck,
+    total overall gesamt, fixed fix constant whole, list matrix table sheet master book,
     mass kg kgs lb lbs g gram grams t ton tons tonnes net gross,
     max maximum, actual real ist, reason cause grund, worker workers employee operator staff
-    labour labor person mitarbeiter, tool tools mould mold fixture die, by,
+    labour labor person mitarbeiter, tool tools mould mold fixture die, by, colour color farbe,
+    assembly asm suffix split sublot baugruppe, system,
     other cost costs price value scrap stock note notes comment comments remark remarks efficiency
     utilisation utilization lead created modified updated idle slack inspection inventory bom
-    component components,
+    component components history archive archived old,
     filler of the in on at for de du del la der and";
+
+/// Titles whose words do not add up to their meaning, without spaces, and what they mean.
+const IDIOMS: [(&str, &str); 8] = [
+    ("timein clockin", "start time"),
+    ("timeout clockout", "end time"),
+    ("makeready makereadytime su sutime tr", "setup"),
+    ("te", "time per piece"),
+    ("uph pph", "pieces per hour"),
+    ("deldate", "delivery date"),
+    ("startnoearlierthan noearlierthan", "release"),
+    ("finishnolaterthan nolaterthan", "due"),
+];
+
+/// What may follow "per", for so many pieces.
+const MULTIPLES: [(&str, usize); 3] =
+    [("dozen doz", 12), ("c hundred hundert", 100), ("k thousand tausend tsd", 1000)];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Word {
@@ -122,6 +142,8 @@ pub struct Title {
     pub is_rate: bool,
     /// As in `machine 2`.
     pub number: Option<usize>,
+    /// Whether it says `h.mm`.
+    pub has_minutes_as_decimals: bool,
     pub has_unknown_word: bool,
     pub is_misspelt: bool,
 }
@@ -132,18 +154,42 @@ impl Title {
         if !text.chars().any(char::is_alphabetic) {
             return title;
         }
+        let text = plainly(text);
+        let (lower, tokens) = (folded(&text), tokens(&text));
+        title.has_minutes_as_decimals = lower.contains("h.mm");
+        if title.has_minutes_as_decimals || (lower.contains("m:ss") && !lower.contains("h:m")) {
+            title.unit = Some(Unit::Minute);
+        }
+        let is_german = ["zeit", "dauer", "rust", "stuck"].iter().any(|word| lower.contains(word));
         let mut follows_per = false;
-        for (index, (token, is_aside)) in tokens(text).into_iter().enumerate() {
-            if let Ok(number) = token.parse() {
+        for (index, (token, is_aside)) in tokens.iter().enumerate() {
+            let (token, is_aside) = (token.as_str(), *is_aside);
+            let multiple = MULTIPLES.iter().find(|(words, _)| words.split(' ').any(|w| w == token));
+            if let Some((_, multiple)) = multiple.filter(|_| follows_per) {
+                title.pieces = title.pieces.unwrap_or(1).checked_mul(*multiple);
+                continue;
+            }
+            if let Ok(number) = token.parse::<usize>() {
                 match (follows_per, index) {
-                    (true, _) => title.pieces = Some(number).filter(|&pieces| pieces > 0),
+                    // `per 1,000` comes as two numbers.
+                    (true, _) => {
+                        let pieces = title.pieces.unwrap_or(0).saturating_mul(1000);
+                        title.pieces = pieces.checked_add(number).filter(|&pieces| pieces > 0);
+                    }
                     // `5 min` is a value, while `1st machine` and `2. Start` are titles.
                     (_, 0) => title.has_unknown_word = true,
                     _ => title.number = Some(number),
                 }
                 continue;
             }
-            let entries = title.look_up(&token);
+            let is_numbered = tokens.get(1).is_some_and(|next| next.0.parse::<usize>().is_ok());
+            let entries = match token {
+                // `M1` and `H2` are names, and have no unit.
+                _ if index == 0 && token.len() == 1 && is_numbered => Vec::new(),
+                "std" if is_german && index > 0 => vec![Entry::Unit(Unit::Hour)],
+                "run" | "load" if follows_per => title.look_up("batch"),
+                _ => title.look_up(token),
+            };
             title.has_unknown_word |= entries.is_empty() && !is_aside;
             for entry in entries {
                 title.add(entry, follows_per, is_aside);
@@ -183,7 +229,7 @@ impl Title {
                     self.words.push(Word { standard: "fixed", spelling: 0 });
                 }
                 "per" | "filler" => {}
-                "mass" | "piece" | "percent" => self.words.push(word),
+                "mass" | "piece" | "percent" | "total" | "fixed" => self.words.push(word),
                 _ if is_aside => {}
                 _ => self.words.push(word),
             },
@@ -192,12 +238,21 @@ impl Title {
 
     /// Joins the words that are one, and takes `unit time` and `piece minutes` as times for each.
     fn settle(&mut self) {
-        for (first, second, both) in [("set", "up", "setup"), ("change", "over", "changeover")] {
+        for (first, second, both) in [
+            ("set", "up", "setup"),
+            ("change", "over", "changeover"),
+            ("not", "working", "downtime"),
+            ("not", "available", "downtime"),
+        ] {
             if let Some(at) = self.pair(first, second) {
                 self.words.splice(at..at + 2, [Word { standard: both, spelling: 0 }]);
             }
         }
         let is_time = self.unit.is_some() || self.has("time") || self.has("duration");
+        for word in self.words.iter_mut().filter(|word| is_time && word.standard == "set") {
+            word.standard = "setup";
+        }
+        self.words.retain(|word| word.standard != "rate" || self.pieces.is_none());
         let is_of_time = self.words.last().is_some_and(|word| word.standard == "unit")
             && (self.unit.is_none() || self.words.len() > 1);
         let each = self.words.iter().position(|word| ["unit", "piece"].contains(&word.standard));
@@ -225,12 +280,22 @@ impl Title {
     }
 }
 
+/// A title without an idiom, and without the table that Odoo puts before it.
+fn plainly(text: &str) -> String {
+    let text: String = text.chars().take(MAX_LETTERS).collect();
+    let is_table = |head: &str| ["workorders", "operations"].contains(&&*squash(head));
+    let text = text.split_once('/').filter(|parts| is_table(parts.0)).map_or(&*text, |p| p.1);
+    let (head, aside) = text.split_at(text.find(['(', '[']).unwrap_or(text.len()));
+    let squashed = squash(head);
+    let idiom = IDIOMS.iter().find(|(titles, _)| titles.split(' ').any(|title| title == squashed));
+    idiom.map_or_else(|| text.replace("UoM", "Uom"), |idiom| format!("{} {aside}", idiom.1))
+}
+
 /// The runs of letters and of digits, folded, each with whether it stands in brackets.
 fn tokens(text: &str) -> Vec<(String, bool)> {
     let mut tokens = Vec::new();
     let (mut token, mut is_aside, mut last) = (String::new(), false, ' ');
-    let opening: String = text.chars().take(MAX_LETTERS).collect();
-    for letter in opening.replace("UoM", "Uom").chars().chain([' ']) {
+    for letter in text.chars().chain([' ']) {
         let is_boundary = !letter.is_alphanumeric()
             || letter.is_numeric() != last.is_numeric()
             || (letter.is_uppercase() && last.is_lowercase());

@@ -175,6 +175,7 @@ def test_shifts_repeat_for_as_long_as_the_plan_needs():
         ({"shifts": "Machine,Days,Start,End\ndrill,Mon,6:00,9:00"}, "line 2, column 1: .*'drill'"),
         ({"shifts": "Machine,Days,Start,End\nsaw,Often,6:00,9:00"}, "line 2, column 2: 'Often'"),
         ({"shifts": "Machine,Days,Start,End\nsaw,Mon,6:00,25:00"}, "line 2, column 4: '25:00'"),
+        ({"shifts": "Machine,Days,Start,End\nsaw,Mon,6:00,-1e15"}, "line 2, column 4: '-1e15'"),
         ({"shifts": "Machine,Days,Start,End\nsaw,Mon,,9:00"}, "line 2, column 4: .*no start"),
         ({"downtime": "Machine,From,To\nsaw,2027-01-09,2027-01-05"}, "column 3: .*before the"),
         ({"downtime": "Machine,From,To\ndrill,2027-01-05,2027-01-09"}, "column 1: .*'drill'"),
@@ -234,3 +235,30 @@ def test_a_matrix_of_changeovers_as_a_frame():
 
 def test_a_family_that_is_nowhere_else_is_named():
     shop("the family 'whit'", work=COLOURS, changeovers="From,To,Minutes\nred,whit,5\nwhite,red,5")
+
+
+def test_a_machine_that_is_not_available_never_works():
+    found = shop(
+        work="job,machine,minutes\nA,saw|mill,60",
+        shifts="machine,available,start,end\nsaw,yes,06:00,14:00\nmill,no,06:00,14:00",
+        begin=MONDAY,
+    )
+    assert (working(found, "saw", DAY), working(found, "mill")) == (daily([0], (6, 14)), [])
+
+
+def test_shifts_in_minutes_and_days_from_0():
+    machines = "machine,shift_start_minute,shift_end_minute,working_days\nsaw,480,1020,0|1\nmill,,,"
+    found = shop("from 0 for Monday", work=WORK, machines=machines, begin=MONDAY)
+    assert working(found, "saw") == daily([0, 1], (8, 17))
+
+
+def test_machines_of_one_type_keep_their_own_hours():
+    machines = """
+        machine_id,machine_type,available_from,available_until
+        C1,CNC,2027-01-04 06:00,2027-01-04 14:00
+        C1,CNC,2027-01-05 06:00,2027-01-05 14:00
+        C2,CNC,2027-01-04 08:00,2027-01-04 16:00
+        """
+    found = shop(work="job,machine_type,minutes\nA,CNC,60", machines=machines, begin=MONDAY)
+    assert working(found, "C1") == daily([0, 1], (6, 14))
+    assert working(found, "C2") == daily([0], (8, 16))

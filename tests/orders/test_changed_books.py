@@ -1,6 +1,11 @@
 """Planning again where a change to the book renames things, or denies what the old plan had."""
 
+import io
+
+import pytest
+
 import jspqa
+from jspqa.formats import FormatWarning
 from tests.orders.books import MONDAY, reading
 
 ORDERS = "Order,Product,Due\nA,gate,2027-01-04\nB,gate,2027-01-04"
@@ -28,3 +33,53 @@ def test_work_that_has_not_started_is_planned_again_once_the_book_has_changed():
     new = jspqa.replan(book(work=work.format("Done")), old, "2027-01-05")
     assert new.schedule.starts == [[24]]
     assert any("says that it has not started" in note for note in new.notes)
+
+
+@pytest.mark.parametrize(("title", "cell"), [("Qty done", 6), ("Remaining hours", 4)])
+def test_what_remains_of_begun_work_goes_on_from_now(title, cell):
+    work = f"Job,Step,Machine,Qty,Hours per piece,{title}\nA,1,saw,10,1,{{}}\nA,2,mill,10,0.1,"
+    old = jspqa.solve(book(work=work.format("")))
+    new = jspqa.replan(book(work=work.format(cell)), old, "2027-01-04 06:00")
+    assert (new.schedule.starts, new.schedule.ends) == ([[6, 10]], [[10, 11]])
+
+
+def test_a_finished_step_keeps_its_lag_and_its_changeover_is_named():
+    work = (
+        "Job,Step,Machine,Hours,Wait hours,Status\nA,1,paint,2,24,{}\nA,2,pack,1,,\nB,1,paint,3,,"
+    )
+    setups = "Machine,From,To,Hours\npaint,A,B,1\npaint,,B,2"
+    old = jspqa.solve(book(work=work.format(""), setups=setups))
+    new = jspqa.replan(book(work=work.format("done"), setups=setups), old, "2027-01-04 03:00")
+    assert new.schedule.starts[0] == [26]
+    assert any("may be needed on paint" in note for note in new.notes)
+
+
+def test_the_other_lines_of_an_order_keep_their_work_when_one_goes():
+    routings = "Product,Machine,Hours\ngate,saw,2\nrail,mill,2\npost,drill,2"
+    lines = ["Order,Product", "A,gate", "A,rail", "A,post"]
+    old = jspqa.solve(book(orders="\n".join(lines), routings=routings))
+    for kept in (lines[2:], lines[3:]):
+        fewer = book(orders="\n".join([lines[0], *kept]), routings=routings)
+        new = jspqa.replan(fewer, old, "2027-01-04 01:00")
+        assert (new.moved, new.schedule.starts) == ((), [[0]] * len(kept))
+
+
+def test_the_rows_that_are_left_of_a_job_are_its_last():
+    old = jspqa.solve(book(work="Job,Machine,Hours\nA,saw,2\nA,drill,3\nA,saw,2"))
+    new = jspqa.replan(book(work="Job,Machine,Hours\nA,saw,2"), old, "2027-01-04 05:00")
+    assert new.schedule.starts == [[5]]
+
+
+def test_a_new_order_has_not_waited_before_it_came():
+    work = "Job,Machine,Hours,Due\nA,saw,30,2027-01-09"
+    old = jspqa.solve(book(work=work))
+    new = jspqa.replan(book(work=work + "\nB,saw,1,2027-01-05 04:00"), old, "2027-01-05 02:00")
+    assert new.why_late() == {"B": "Waited longest for saw (busy for 4 h)."}
+
+
+def test_a_plan_of_ones_own_may_have_other_units_and_other_case():
+    shop = reading(work="Job,Machine,Minutes\nA,Saw,30\nA,Drill,20").instance
+    plan = io.StringIO("job,machine,start (h)\nA,saw,0\nA,drill,0.5")
+    assert jspqa.read_plan(plan, shop).starts == [[0, 30]]
+    with pytest.warns(FormatWarning, match="the duration is 10"):
+        jspqa.read_plan(io.StringIO("job,start,end\nA,0,10\nA,30,50"), shop)

@@ -12,7 +12,7 @@ import pytest
 import jspqa
 from jspqa.formats.hints import Hints
 from jspqa.formats.reading import read_with_report
-from tests.orders.books import CONTAINERS, DAY, MONDAY, jobs, saved, working
+from tests.orders.books import CONTAINERS, DAY, MONDAY, jobs, saved, shop, working
 from tests.orders.plants import CENTRES, Plant
 
 DIALECTS = [
@@ -94,6 +94,12 @@ def test_a_book_is_stored_whole(unit, tmp_path):
             shop.instance.unit,
             shop.instance.begin,
         )
+
+
+def test_a_converted_table_keeps_its_step_numbers(tmp_path):
+    jspqa.write(shop(work="job,step,machine,hours\nA,10,saw,1\nA,20,mill,2"), tmp_path / "shop.csv")
+    again = shop(work=(tmp_path / "shop.csv").read_text())
+    assert list(jspqa.solve(again).to_frame()["step"].astype(int)) == [10, 20]
 
 
 @pytest.fixture

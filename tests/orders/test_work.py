@@ -1,5 +1,7 @@
 """Orders, routings and work centres: how long each operation takes, and where."""
 
+import io
+
 import pytest
 
 import jspqa
@@ -33,9 +35,17 @@ def test_orders_may_have_operations_of_their_own():
     assert choices(found) == {"A": [{"saw": 4}, {"mill": 3}], "B": [{"mill": 5}]}
 
 
-def test_the_lines_of_an_order_are_jobs():
-    found = shop("'A' has several rows", orders=ORDERS.replace("B", "A"), routings=ROUTINGS)
-    assert found.job_names == ("A/1", "A/2")
+@pytest.mark.parametrize(
+    ("orders", "names"),
+    [
+        ("Order,Line,Product\nA,10,gate\nA,20,rail\nB,10,rail", ("A/10", "A/20", "B")),
+        ("Order,Product\nA,gate\nA,rail", ("A/gate", "A/rail")),
+        ("Order,Product\nA,gate\nA,gate\nA,rail", ("A/1", "A/2", "A/3")),
+    ],
+)
+def test_the_lines_of_an_order_are_jobs(orders, names):
+    routings = "Product,Machine,Hours\ngate,saw,1\nrail,saw,2"
+    assert shop("'A' has several rows", orders=orders, routings=routings).job_names == names
 
 
 @pytest.mark.parametrize(
@@ -182,6 +192,8 @@ def test_waits_become_lags_and_releases():
         "job,step,machine,time\nA,1,saw,4\nA,1,laser,4",
         "job,step,machines,times\nA,1,saw|laser,4|4",
         "job,step,machine 1,time 1,machine 2,time 2\nA,1,saw,4,laser,4",
+        "job,eligible machines,processing times\nA,saw|laser,4|4",
+        "job,step,saw,mill,laser\nA,1,4,0,4",
         "job,step,saw,laser\nA,1,4,4",
     ],
 )
@@ -237,6 +249,13 @@ def test_a_capacity_in_hours_is_no_count():
         "job,Sequence,Operation,machine,time\nA,0,0020,mill,3\nA,0,0010,saw,4\nB,0,0010,mill,5",
         "Manufacturing Order,Work Order,Machine,Time\nA,Cut,saw,4\nA,Mill,mill,3\nB,Mill,mill,5",
         "Order,Work Orders/Work Center,Default Duration\nA,saw,4\nA,mill,3\nB,mill,5",
+        "Job,Op1,Op2\nA,saw(4),mill(3)\nB,mill(5),",
+        "job,op1_machine,op1_time,op2_machine,op2_time\nA,saw,4,mill,3\nB,mill,5,,",
+        "job,M1,T1,M2,T2\nA,saw,4,mill,3\nB,mill,5,,",
+        ",saw,mill\nA,4,3\nB,X,5",
+        "job,machine,start,finish\nA,mill,8,11\nA,saw,0,4\nB,mill,0,5",
+        "job,Operation_ID,machine,time\nA,A_O10,mill,3\nA,A_O9,saw,4\nB,B_O1,mill,5",
+        "instance,job,machine,time,num_machines\n3,A,saw,4,2\n3,A,mill,3,2\n3,B,mill,5,2",
         "job,oper no,machine,time\nA,0020,mill,3\nB,0010,mill,5\nA,0010,saw,4",
     ],
 )
@@ -260,6 +279,7 @@ def test_each_job_may_have_a_table():
     [
         ({"orders": ORDERS + "\nC,fence,1"}, "orders.csv.*line 4, column 2.*'C' is for 'fence'"),
         ({"routings": "Product,Route,a,b,c\ngate,a-b,1,2,3"}, "column 5: .*the route lacks"),
+        ({"routings": ROUTINGS + "\ngate,30,saw & mill,0,3"}, "line 4, column 3: .*at once"),
         ({"orders": "Order,Product,Qty"}, "orders.csv.*there are no rows"),
         ({"orders": ORDERS + "\nC,,1"}, "line 4, column 2: the product is missing"),
         ({"orders": ORDERS + "\nC,gate,"}, "line 4, column 3: the quantity is missing"),
@@ -278,3 +298,32 @@ def test_each_job_may_have_a_table():
 def test_faults_are_refused_with_their_cell(tables, message):
     with pytest.raises(jspqa.FormatError, match=message):
         reading(**{"orders": ORDERS, "routings": ROUTINGS, **tables})
+
+
+@pytest.mark.parametrize("title", ["machine_type", "capability"])
+def test_machines_may_have_a_row_for_each_thing_that_they_can_do(title):
+    found = shop(
+        work=f"job,{title},hours\nA,facing,1\nA,turning,2",
+        machines=f"machine_id,{title}\nL1,facing\nL1,turning\nL2,turning",
+    )
+    assert choices(found) == {"A": [{"L1": 1}, {"L1": 2, "L2": 2}]}
+
+
+@pytest.mark.parametrize(
+    "operations",
+    ["job_id,op_id\nA,x\nA,y\nB,z", "job_id,op_id,op_seq\nA,y,2\nA,x,1\nB,z,1"],
+)
+def test_the_machines_of_operations_may_have_their_own_table(operations):
+    times = "op_id,machine_id,process_time\nz,mill,5\ny,mill,3\nx,saw,4\ny,drill,6"
+    found = choices(shop("choice of machines", operations=operations, map=times))
+    assert found == {"A": [{"saw": 4}, {"mill": 3, "drill": 6}], "B": [{"mill": 5}]}
+    with pytest.raises(jspqa.FormatError, match=r"map.csv', line 6, column 1: .*operation 'w'"):
+        reading(operations=operations, map=times + "\nw,saw,1")
+    with pytest.raises(jspqa.FormatError, match=r"line 4, column 2: operation 'z' has no machine"):
+        reading(operations=operations, map=times.replace("z,mill,5\n", ""))
+
+
+def test_a_column_of_instances_makes_a_collection():
+    text = io.StringIO("instance_id,job,machine,time\nft1,A,saw,4\nft2,A,saw,5\nft2,B,saw,6")
+    found = {shop.name: shop.jobs for shop in jspqa.read_all(text)}
+    assert found == {"ft1": [[(0, 4)]], "ft2": [[(0, 5)], [(0, 6)]]}

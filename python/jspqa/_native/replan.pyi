@@ -12,12 +12,13 @@ def with_starts(shop: Shop, starts: list[tuple[int, int | None]]) -> Shop:
     """The same shop, in which these operations have other fixed starts, or none."""
 
 def cut_off_past(
-    shop: Shop, old: _Places, running: list[int], now: int
+    shop: Shop, old: _Places, running: list[int], holds: dict[int, int], now: int
 ) -> tuple[_Places, Ints, tuple[Shop, list[int], list[int]] | int | None]:
     """The places and the ends of the operations that have begun by `now`, and what is left.
 
     That is a shop with the numbers that its jobs and its operations have in the whole; or a job
-    that can no longer be in time; or None if everything has begun.
+    that can no longer be in time; or None if everything has begun. `holds` are the earliest
+    starts of some first operations.
     """
 
 def mend(shop: Shop, objective: str, old: _Places) -> _Places | None:

@@ -38,7 +38,8 @@ class Pairing:
         self._plan, self._shop = plan, shop
         self._machines = _index(shop.machine_names)
         if not is_whole:
-            self._machines = _with_first_copies(self._machines, " 1")
+            self._machines = _with_first_copies(self._machines)
+        self._in_any_case = {name.casefold(): at for name, at in self._machines.items()}
         self.doubts: dict[str, str] = {}  # The first of each kind.
         self.rows: list[Row | None] = []
         self.left: dict[str, list[Row]] = {}
@@ -56,14 +57,14 @@ class Pairing:
         if isinstance(row.machine, int):
             return row.machine if 0 <= row.machine < self._shop.num_machines else None
         name = row.machine or ""
-        return self._machines.get(name, self._machines.get(name.removesuffix(".0")))
+        if name in self._machines:
+            return self._machines[name]
+        return self._machines.get(name.removesuffix(".0"), self._in_any_case.get(name.casefold()))
 
     def _by_job(self, is_whole: bool, may_be_renamed: bool) -> list[list[Row]]:
         plan, count, jobs = self._plan, self._shop.num_jobs, _index(self._shop.job_names)
         if not is_whole:
-            aliases = _with_first_copies(jobs, "/1").items()
-            taken = {jobs[name] for name in plan.jobs if name in jobs}
-            jobs = {name: job for name, job in aliases if job not in taken} | jobs
+            jobs = self._renamed_lines(jobs) | jobs
         strangers = [name for name in plan.jobs if name not in jobs]
         is_other = bool(strangers) and (is_whole or len(strangers) == len(plan.jobs))
         is_renamed = is_other and may_be_renamed and not plan.is_table and len(plan.jobs) == count
@@ -83,6 +84,27 @@ class Pairing:
         self.left = {name: plan.jobs[name] for name in strangers}
         found = {jobs[name]: rows for name, rows in plan.jobs.items() if name in jobs}
         return [found.get(job, []) for job in range(count)]
+
+    def _renamed_lines(self, jobs: dict[str, int]) -> dict[str, int]:
+        """Order `A` becomes `A/10` when it gets a second line, and `A` again when it loses that."""
+        shop, old = self._shop, self._plan.jobs
+        found: dict[str, int] = {}
+        taken, lines = {jobs[name] for name in old if name in jobs}, defaultdict(list)
+        for job, name in enumerate(shop.job_names):
+            lines[name.rpartition("/")[0]].append(job)
+        for name, rows in old.items():
+            whole = jobs.get(name.rpartition("/")[0])
+            for job in [] if name in jobs else lines.get(name, [] if whole is None else [whole]):
+                choices = (native(shop).operation(op)[0] for op in numbering(shop).of_job(job))
+                steps = [Step("", None, [*dict(pairs)]) for pairs in choices]
+                if (
+                    job not in taken
+                    and 0 < len(steps) <= len(rows)
+                    and self._fits(rows[-len(steps) :], steps)
+                ):
+                    taken.add(found.setdefault(name, job))
+                    break
+        return found
 
     def _whole(self, job: str, rows: list[Row], steps: list[Step]) -> list[Row]:
         if len(rows) != len(steps):
@@ -154,11 +176,15 @@ class Pairing:
     def _aligned(self, rows: list[Row], steps: list[Step]) -> list[int | None]:
         """The row of each step, in the pairing that agrees most and keeps both in their order."""
         are_own = bool(labels(self._shop).steps)
+        # Mere positions count from the end, since it is the first steps that get finished.
+        gone = 0 if are_own else max(len(rows) - len(steps), 0)
 
         def agreement(at: int, step: Step) -> int:
             row = rows[at]
             is_named_alike = step.name is not None and row.name == step.name
-            is_same_number = (row.step or str(at + 1)) == step.number
+            is_same_number = (
+                str(at + 1 - gone) if gone else row.step or str(at + 1)
+            ) == step.number
             if row.name and step.name and not is_named_alike and not (is_same_number and are_own):
                 return 0
             number = _OWN_NUMBER if are_own else _POSITION
@@ -187,10 +213,10 @@ def _by_time(rows: list[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: row.start)
 
 
-def _with_first_copies(index: dict[str, int], suffix: str) -> dict[str, int]:
-    """`Saw` becomes `Saw 1` when it gets a twin, as order `A` becomes `A/1` with a second line."""
-    twins = {name.removesuffix(suffix): at for name, at in index.items() if name.endswith(suffix)}
-    return {name + suffix: at for name, at in index.items()} | twins | index
+def _with_first_copies(index: dict[str, int]) -> dict[str, int]:
+    """`Saw` becomes `Saw 1` when it gets a twin, and `Saw` again when it loses that."""
+    twins = {name.removesuffix(" 1"): at for name, at in index.items() if name.endswith(" 1")}
+    return {f"{name} 1": at for name, at in index.items()} | twins | index
 
 
 def _index(names: tuple[str, ...]) -> dict[str, int]:

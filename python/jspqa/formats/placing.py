@@ -10,7 +10,7 @@ from jspqa.errors import FormatError, FormatWarning
 from jspqa.formats.pairing import Pairing
 from jspqa.formats.plan_times import Timing
 from jspqa.model import Instance
-from jspqa.model.instance import clock, native, numbering, quickest_machines
+from jspqa.model.instance import clock, native, numbering, quickest_machines, rules
 from jspqa.model.plan import Plan, Row
 from jspqa.model.variants import running_operations, with_starts
 
@@ -78,8 +78,15 @@ def _machines(pairing: Pairing, shop: Instance) -> Ints:
 def doubt_durations(placing: Placing) -> list[str]:
     """The first row whose duration is not the shop's, if any."""
     shop, time = placing.shop, clock(placing.shop)
+    pauses = "time off" in rules(shop)
     for op, row in enumerate(placing.rows):
-        if row is None or (given := placing.timing.length(row.duration)) is None:
+        if row is None:
+            continue
+        # In a table of just starts and ends, those are the durations, unless work pauses.
+        between = None if row.end is None or pauses else row.end - row.start
+        if (
+            given := placing.timing.length(between if row.duration is None else row.duration)
+        ) is None:
             continue
         if (own := dict(native(shop).operation(op)[0]).get(placing.machines[op], given)) != given:
             return [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from jspqa.errors import FormatError
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400}
 UNITS = tuple(SECONDS_IN)
 DELIMITERS = ",;\t|"
+_OF_OPERATIONS = ("running", "not_started", "reduced", "held")
 
 
 class Column(NamedTuple):
@@ -38,6 +39,8 @@ class Labels:
         steps: The user's own number of each operation, unless all jobs count 1, 2, 3.
         running: The operations that the file marks as under way. Their starts are fixed.
         not_started: Those that it says outright have not begun, whatever an old plan had.
+        reduced: Those whose durations are what remains of them.
+        held: Those that follow the lag of a finished step.
         job_columns: What else the file says of each job, such as its product and its customer.
         operation_columns: What else it says of each operation.
     """
@@ -48,6 +51,8 @@ class Labels:
     steps: tuple[str, ...] = ()
     running: tuple[int, ...] = ()
     not_started: tuple[int, ...] = ()
+    reduced: tuple[int, ...] = ()
+    held: tuple[int, ...] = ()
     job_columns: tuple[Column, ...] = ()
     operation_columns: tuple[Column, ...] = ()
     dialect: Dialect = Dialect()  # noqa: RUF009 (a tuple)
@@ -59,8 +64,7 @@ class Labels:
             "origin": self.origin and self.origin.isoformat(sep=" "),
             "shifts_until": self.shifts_until,
             "steps": list(self.steps),
-            "running": list(self.running),
-            "not_started": list(self.not_started),
+            **{key: list(getattr(self, key)) for key in _OF_OPERATIONS},
             "job_columns": [[title, list(cells)] for title, cells in self.job_columns],
             "operation_columns": [[title, list(cells)] for title, cells in self.operation_columns],
             "dialect": self.dialect != Dialect() and list(self.dialect),
@@ -77,12 +81,10 @@ class Labels:
                 origin=None if origin is None else datetime.fromisoformat(origin),
                 shifts_until=stored.get("shifts_until"),
                 steps=_cells(stored["steps"], operations) if "steps" in stored else (),
-                running=tuple(stored.get("running", ())),
-                not_started=tuple(stored.get("not_started", ())),
                 job_columns=_columns(stored.get("job_columns", ()), jobs),
                 operation_columns=_columns(stored.get("operation_columns", ()), operations),
                 dialect=Dialect(*stored.get("dialect", ())),
-            )
+            )._with_operations(lambda key: stored.get(key, ()))
             labels._check(operations)
         except (AttributeError, TypeError, ValueError) as error:
             raise FormatError(f"the 'labels' are damaged: {error}") from None
@@ -92,19 +94,21 @@ class Labels:
         """For the same jobs with only these operations."""
         columns = (Column(title, _at(cells, kept)) for title, cells in self.operation_columns)
         numbers = {old: new for new, old in enumerate(kept)}
-        return replace(
-            self,
-            steps=self.steps and _at(self.steps, kept),
-            running=tuple(numbers[op] for op in self.running if op in numbers),
-            not_started=tuple(numbers[op] for op in self.not_started if op in numbers),
-            operation_columns=tuple(columns),
+        shorter = replace(
+            self, steps=self.steps and _at(self.steps, kept), operation_columns=tuple(columns)
+        )
+        return shorter._with_operations(
+            lambda key: (numbers[op] for op in getattr(self, key) if op in numbers)
         )
 
+    def _with_operations(self, of_key: Callable[[str], Iterable[int]]) -> Labels:
+        lists: dict[str, Any] = {key: tuple(of_key(key)) for key in _OF_OPERATIONS}
+        return replace(self, **lists)
+
     def _check(self, operations: int) -> None:
-        if not all(
-            type(op) is int and 0 <= op < operations for op in self.running + self.not_started
-        ):
-            raise ValueError("'running' and 'not_started' must list operations")
+        for key in _OF_OPERATIONS:
+            if not all(type(op) is int and 0 <= op < operations for op in getattr(self, key)):
+                raise ValueError(f"{key!r} must list operations")
         if self.unit not in UNITS and (self.unit is not None or self.origin is not None):
             raise ValueError(f"the unit must be one of {', '.join(UNITS)}")
         if self.origin is not None and self.origin.tzinfo is not None:

@@ -15,7 +15,7 @@ from itertools import accumulate
 from jspqa._text import listed
 from jspqa.model import details
 from jspqa.model.instance import clock, native, numbering, shortest_durations
-from jspqa.model.schedule import Schedule, timetable
+from jspqa.model.schedule import Schedule, arrival, timetable
 from jspqa.model.working_time import WorkingTime
 
 MOST_NAMED = 3
@@ -66,10 +66,14 @@ class Account:
         self._durations = details.durations(schedule).tolist()
         self._changeovers = details.changeovers(schedule)[0].tolist()
         self._calendar = cache(partial(WorkingTime, instance, until=schedule.makespan))
+        self._arrival = partial(arrival, schedule)
         self._occupation = cache(self._occupy)
         self._runs: defaultdict[int, list[int]] = defaultdict(list)
         for op, machine in enumerate(self._machines):
             self._runs[machine].append(op)
+
+    def _release(self, job: int) -> int:
+        return max(self._shop.job(job)[0], self._arrival(job), 0)
 
     def earliest_completions(self, jobs: Iterable[int]) -> dict[int, int]:
         """With every machine free: for these jobs, and for all that they wait for."""
@@ -81,7 +85,7 @@ class Account:
                 unseen += awaited[job]
         earliest: dict[int, int] = {}
         for job in TopologicalSorter(awaited).static_order():
-            ready = max([self._shop.job(job)[0], 0, *(earliest[other] for other in awaited[job])])
+            ready = max([self._release(job), *(earliest[other] for other in awaited[job])])
             operations = self._numbering.of_job(job)
             for op in operations:
                 choices, lag, _, fixed = self._shop.operation(op)
@@ -96,11 +100,11 @@ class Account:
 
         What comes before a fixed start is left out, since it cannot have made the job later.
         """
-        release, _, _, _, after = self._shop.job(job)
+        after = self._shop.job(job)[4]
         machines: defaultdict[int, Counter[str]] = defaultdict(Counter)
         jobs: Counter[int] = Counter()
         slower: Counter[int] = Counter()
-        ready = max(release, 0)
+        ready = self._release(job)
         if after:
             last = max(after, key=self._completions.__getitem__)
             jobs[last] = max(self._completions[last] - ready, 0)

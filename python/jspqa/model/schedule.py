@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -75,6 +76,7 @@ class Schedule:
         self.instance = instance
         self.makespan = int(completions.max())
         self._timetable = Timetable(starts, ends, chosen, completions)
+        self._arrivals: dict[int, int] = {}
 
     @property
     def starts(self) -> list[list[int]]:
@@ -157,6 +159,17 @@ class Schedule:
         dates = f", {time.instant(0)} to {time.instant(self.makespan)}" if shop.begin else ""
         makespan = f"makespan {time.length(self.makespan)}{unit}{dates}"
         return f"<Schedule: {shop.num_operations} operations, {makespan}>"
+
+
+def with_arrivals(schedule: Schedule, arrivals: dict[int, int]) -> Schedule:
+    """The same schedule, knowing when some jobs came into the plan. They did not wait before."""
+    known = copy.copy(schedule)
+    known._arrivals = arrivals
+    return known
+
+
+def arrival(schedule: Schedule, job: int) -> int:
+    return schedule._arrivals.get(job, 0)
 
 
 def from_arrays(instance: Instance, starts: Ints, machines: Ints | None = None) -> Schedule:

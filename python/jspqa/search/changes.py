@@ -70,12 +70,25 @@ def has_shrunk(old: Placing, op: int) -> bool:
     return before is not None and lengths.get(old.machines[op], before) < before
 
 
+def new_jobs(old: Placing) -> list[int]:
+    by_job = numbering(old.shop).by_job(old.rows)
+    return [job for job, rows in enumerate(by_job) if rows and not any(rows)]
+
+
+def notes_on_finished_work(old: Placing) -> Iterator[str]:
+    """What the work that has left the shop may still ask of the rest."""
+    shop, used = old.shop, {row.machine for rows in old.left.values() for row in rows}
+    if machines := [m for m in shop.machine_names if m in used and shop.machine(m).changeovers]:
+        yield (
+            "no changeover is planned after work that has left the book, though one may be needed "
+            f"on {listed(machines, most=MOST_NAMED)}"
+        )
+
+
 def notes_on_jobs(old: Placing) -> Iterator[str]:
     """The jobs, the steps and the machines that only one of the plan and the shop has."""
     shop, by_job = old.shop, numbering(old.shop).by_job(old.rows)
-    new = [
-        name for name, rows in zip(shop.job_names, by_job, strict=True) if rows and not any(rows)
-    ]
+    new = [shop.job_names[job] for job in new_jobs(old)]
     longer = [
         n for n, rows in zip(shop.job_names, by_job, strict=True) if any(rows) and None in rows
     ]
@@ -101,6 +114,7 @@ def notes_on_begun_work(old: Placing, starts: Ints, ends: Ints, now: int) -> Ite
     shop, time = old.shop, clock(old.shop)
     working_time = cache(lambda machine: WorkingTime(shop, machine, NEVER))
     running, denied = set(running_operations(shop)), set(labels(shop).not_started)
+    reduced = set(labels(shop).reduced)
     found: dict[str, list[str]] = defaultdict(list)
     for op, row in enumerate(old.rows):
         start, machine = int(old.starts[op]), int(old.machines[op])
@@ -119,7 +133,7 @@ def notes_on_begun_work(old: Placing, starts: Ints, ends: Ints, now: int) -> Ite
             else:
                 continue
             detail = f" (it ends at {time.instant(ends[op])})"
-        elif starts[op] >= 0 and op in running:
+        elif starts[op] >= 0 and (op in running or op in reduced):
             what, detail = (
                 "goes on for the time that the shop gives",
                 f" (until {time.instant(ends[op])})",

@@ -20,7 +20,7 @@ from jspqa.model.details import cost_text
 from jspqa.model.instance import clock, labels, native
 from jspqa.model.moves import Replanned
 from jspqa.model.plan import Plan
-from jspqa.model.schedule import from_arrays, timetable
+from jspqa.model.schedule import from_arrays, timetable, with_arrivals
 from jspqa.model.variants import running_operations, with_starts
 from jspqa.search import changes, classical
 from jspqa.search.changes import Sameness
@@ -111,16 +111,20 @@ class _Replanning:
         self.places = old.starts, old.machines
         _require_beginning(old)
         # Where a book gives less time for work under way, that is what remains of it now.
-        shrunk = [op for op in running_operations(old.shop) if changes.has_shrunk(old, op)]
+        marks = labels(old.shop)
+        reduced = (op for op in marks.reduced if old.starts[op] < now)
+        shrunk = [op for op in {*marks.running, *reduced} if changes.has_shrunk(old, op)]
+        self.going_on = sorted({*marks.running, *shrunk})
         self._cut_off_past(shrunk)
         self.kept = self._old_schedule()
         self.same = changes.sameness(old, self.kept, objective) if self.kept else Sameness.CHANGED
         # A book that has not changed has not been told what has started, either.
-        if self.same is Sameness.CHANGED and (denied := labels(old.shop).not_started):
-            self._cut_off_past([*shrunk, *denied])
+        if self.same is Sameness.CHANGED and marks.not_started:
+            self._cut_off_past([*shrunk, *marks.not_started])
         self.notes = [
             *changes.notes_on_jobs(old),
             *changes.notes_on_begun_work(old, self.begun[0], self.ends, now),
+            *changes.notes_on_finished_work(old),
         ]
         self.history: list[Event] = []
         self.is_stopped = self.interrupted = False
@@ -130,8 +134,10 @@ class _Replanning:
         old, running = self.old, running_operations(self.old.shop)
         loose, claimed = with_starts(old.shop, dict.fromkeys(running)), old.starts.copy()
         claimed[from_now] = self.now
+        # Only the old plan knows when the lag of a finished step is over.
+        holds = {op: int(old.starts[op]) for op in labels(old.shop).held}
         self.begun, self.ends, self.rest = _native.cut_off_past(
-            native(loose), (claimed, old.machines), running, self.now
+            native(loose), (claimed, old.machines), self.going_on, holds, self.now
         )
         starts = {op: int(self.begun[0][op]) for op in running}
         self.shop = with_starts(loose, {op: start for op, start in starts.items() if start >= 0})
@@ -257,6 +263,8 @@ class _Replanning:
             self.progress(event)
 
     def _result(self, status: Status, schedule: Schedule | None, bound: Cost) -> Replanned:
+        if schedule is not None:
+            schedule = with_arrivals(schedule, dict.fromkeys(changes.new_jobs(self.old), self.now))
         return Replanned(
             instance=self.shop,
             status=status,

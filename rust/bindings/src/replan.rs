@@ -1,6 +1,8 @@
 //! Planning again. An old plan is a start and a machine for each operation, and a machine of -1
 //! says that it has no place for the operation.
 
+use std::collections::HashMap;
+
 use jspqa_core::control::Stop;
 use jspqa_core::general::replan::{self, Past, Remainder};
 use jspqa_core::general::{Aim, Place, Plant, Team, Timetable};
@@ -60,11 +62,12 @@ fn cut_off_past<'py>(
     shop: &Shop,
     old: PlanIn<'py>,
     running: Vec<usize>,
+    holds: HashMap<usize, Time>,
     now: Time,
 ) -> PyResult<(PlanOut<'py>, IntsOut<'py>, Option<Rest>)> {
     let (old, plant) = (places(shop, &old)?, Plant::new(&shop.0));
     let past = Past::new(&plant, &old, &running, now);
-    let rest = match (past.overdue_job(), past.remainder()) {
+    let rest = match (past.overdue_job(), past.remainder(&holds)) {
         (Some(job), _) => Some(Rest::Hopeless(job)),
         (_, Err(ProblemError::FitsNowhere(op))) => Some(Rest::Hopeless(shop.0.routes().job(op))),
         (_, found) => match found.map_err(too_long)? {

@@ -88,7 +88,7 @@ impl<'a> Centres<'a> {
         }
         let listed = centres.all.len();
         for &cell in &cells {
-            let names = centres.choices(cell, &mentions, notes)?;
+            let names = centres.choices(cell, (&mentions, &seen), notes)?;
             let meaning =
                 names.into_iter().flat_map(|name| centres.admit(cell.with(name))).collect();
             centres.meanings.insert(cell.text, meaning);
@@ -147,7 +147,19 @@ impl<'a> Centres<'a> {
         let best = columns.iter().rev().max_by_key(|(column, found)| {
             let is_machine = column.fit(Role::Machine).is_some();
             let is_words = is_machine || sheet.texts(column.at).any(|text| count(text).is_none());
-            (is_unique(column.at), is_machine || !is_list(column.at), is_words, found.len())
+            // Routings may go by a type, of which this column tells the single machines.
+            let is_single = column.is(Role::Machine)
+                && column.title.has("machine")
+                && !column.title.has_any("type group name")
+                && found.is_empty()
+                && !is_list(column.at);
+            (
+                is_single,
+                is_unique(column.at),
+                is_machine || !is_list(column.at),
+                is_words,
+                found.len(),
+            )
         });
         let Some((names, covered)) = best else { return Ok(()) };
         let groups = columns
@@ -194,7 +206,7 @@ impl<'a> Centres<'a> {
     fn choices(
         &self,
         cell: Text<'a>,
-        mentions: &HashMap<&str, usize>,
+        (mentions, cells): (&HashMap<&str, usize>, &HashSet<&str>),
         notes: &mut Vec<String>,
     ) -> Result<Vec<&'a str>> {
         let name = check_name(cell)?;
@@ -202,13 +214,29 @@ impl<'a> Centres<'a> {
             return Err(cell.error("the machine is missing; write - for a step that needs none"));
         }
         let items = lists::items(name);
+        let is_met =
+            |item: &&str| mentions.get(item).is_some_and(|&n| n > 1) || self.known(item).is_some();
         let is_listed =
             self.known(name).is_some_and(|centres| self.all[centres[0]].name.text == name);
         if count(name).is_some() || is_listed || items.is_empty() {
             return Ok(vec![name]);
         }
-        let is_met =
-            |item: &&str| mentions.get(item).is_some_and(|&n| n > 1) || self.known(item).is_some();
+        let are_machines = |marks: &[char]| {
+            let parts: Vec<_> = name.split(marks).map(str::trim).collect();
+            let is_alone = |part: &&str| self.known(part).is_some() || cells.contains(part);
+            Some(parts).filter(|parts| parts.len() > 1 && parts.iter().all(is_alone))
+        };
+        if are_machines(&['&', '+']).is_some() {
+            let cause =
+                "{} needs several machines at once, which is not modelled; part a choice by |";
+            return Err(cell.error(cause));
+        }
+        if let Some(machines) = are_machines(&[' ']) {
+            return Ok(machines);
+        }
+        if ["any", "all", "?", "tbd", "keine"].contains(&&*folded(name)) {
+            notes.push(cell.error("{} was read as the name of a machine").to_string());
+        }
         let is_machine = |item: &&str| is_met(item) || numbered(item, &MACHINE_WORDS).is_some();
         let stem = |item: &&'a str| item.trim_end_matches(|c: char| c.is_ascii_digit());
         let is_list = name.starts_with(['[', '{'])
@@ -243,6 +271,9 @@ impl<'a> Centres<'a> {
     fn count_in_routes(&mut self, sheets: &'a [Sheet]) -> Result<()> {
         for sheet in sheets.iter().filter(|sheet| matches!(sheet.kind, Kind::Operations(_))) {
             let [machine] = sheet.header.best(Role::Machine)[..] else { continue };
+            if gives_size(sheet, self.all.len()) {
+                continue;
+            }
             let Some(at) = count_column(sheet, false) else { continue };
             let mut counts = HashMap::new();
             for row in sheet.rows.data.iter().filter(|row| !is_blank(row.get(at))) {
@@ -339,6 +370,15 @@ impl<'a> Centres<'a> {
             lists::items(cell.text).into_iter().map(|name| find(name).ok_or_else(|| unknown(name)));
         Ok(Some(lists.collect::<Result<Vec<_>>>()?.concat()))
     }
+}
+
+/// Whether `num_machines` has the size of the whole shop in every row.
+fn gives_size(sheet: &Sheet, machines: usize) -> bool {
+    sheet.find(Role::Count, false).is_some_and(|column| {
+        !column.is_assigned(Role::Count)
+            && !column.title.has("parallel")
+            && sheet.rows.data.iter().all(|row| count(row.get(column.at)) == Some(machines))
+    })
 }
 
 /// Among operations, a bare "count" or "capacity" is more likely one of pieces.

@@ -24,12 +24,14 @@ pub fn overnight(from: i64, to: i64) -> Window {
 pub fn clock(cell: Text) -> Result<i64> {
     let digits =
         count(cell.text).filter(|_| cell.text.len() >= 3 && !cell.text.contains(['.', ',']));
-    let as_hours = |number: f64| match number < 1.0 {
+    let as_hours = |number: f64| match (0.0..1.0).contains(&number) {
         true => Some(60 * (number * 1440.0).round() as i64),
         false => ((number * 4.0).fract() == 0.0).then_some((number * 3600.0) as i64),
     };
     let seconds = match digits {
-        Some(digits) if digits % 100 < 60 => Some((digits / 100 * 3600 + digits % 100 * 60) as i64),
+        Some(digits) if digits % 100 < 60 && digits <= 2400 => {
+            Some((digits / 100 * 3600 + digits % 100 * 60) as i64)
+        }
         _ => time_of_day(cell.text).or_else(|| as_hours(float(cell.text)?)),
     };
     let cause = "{} is no time of day, such as 06:30";
@@ -60,7 +62,7 @@ pub fn without(mut windows: Vec<Window>, breaks: &[Window]) -> Vec<Window> {
 }
 
 /// The days in `Mon-Fri`, `Sa, Su`, `1-5` or `daily`, as bits from Monday.
-pub fn days_in(cell: Text, is_numbered: bool) -> Result<u8> {
+pub fn days_in(cell: Text, monday: Option<usize>) -> Result<u8> {
     const NAMED: [(u8, &str); 4] = [
         (EVERY_DAY, "all daily everyday alldays * taglich 24/7"),
         (0b001_1111, "weekday weekdays workdays workingdays werktags wochentags mf 24/5"),
@@ -69,10 +71,10 @@ pub fn days_in(cell: Text, is_numbered: bool) -> Result<u8> {
     ];
     let text = folded(cell.text);
     // Under "Days", a lone 5 may be how many.
-    let may_count = !is_numbered && text.len() == 1;
+    let may_count = monday.is_none() && text.len() == 1;
     let day = |name: &str| {
-        let number = count(name).filter(|number| (1..=7).contains(number) && !may_count);
-        weekday(name).or(number.map(|number| number - 1))
+        let number = count(name).and_then(|number| number.checked_sub(monday.unwrap_or(1)));
+        weekday(name).or(number.filter(|&day| day < 7 && !may_count))
     };
     let days_of = |item: &str| {
         let named = NAMED.iter().find(|(_, names)| names.split(' ').any(|name| name == code(item)));

@@ -1,6 +1,6 @@
 //! What each table of a book is, told by its titles and its name.
 
-use super::cell::{is_length, is_moment};
+use super::cell::{is_blank, is_length, is_moment};
 use super::lists;
 use super::progress::{flag, status};
 use super::sheet::{Field, Kind, Layout, Sheet};
@@ -52,13 +52,20 @@ pub fn route_column<'a>(sheet: &'a Sheet) -> Option<&'a Column> {
     columns.take(8).find(|column| sheet.texts(column.at).take(20).any(is_route))
 }
 
+/// Whether a cell under a machine's title says that it has no time there.
+pub fn is_ineligible(text: &str) -> bool {
+    is_blank(text) || ["x", "inf", "∞"].iter().any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
 /// The columns of times that may each be titled by a machine.
 pub fn machine_columns<'a>(sheet: &'a Sheet) -> Vec<&'a Column> {
     let is_machine = |column: &&Column| {
         let title = &column.title;
-        let is_numbered = title.number.is_some() && (column.is(Machine) || title.words.is_empty());
+        let is_numbered = title.number.is_some()
+            && (column.is(Machine) || column.is(Operation) || title.words.is_empty());
         let is_other = column.is_known() || (!title.words.is_empty() && !title.has_unknown_word);
-        let mut texts = sheet.texts(column.at).take(20).peekable();
+        let texts = sheet.texts(column.at).filter(|text| !is_ineligible(text));
+        let mut texts = texts.take(20).peekable();
         (is_numbered || !is_other) && texts.peek().is_some() && texts.all(is_length)
     };
     sheet.header.columns.iter().filter(is_machine).collect()

@@ -29,6 +29,8 @@ pub fn of(sheets: &[Sheet], jobs: &[Job], values: &Values) -> Map<String, Value>
         labels.extend((!found.is_empty()).then(|| (key.into(), found.into())));
     };
     list("running", |task| task.is_running);
+    list("reduced", |task| task.is_reduced);
+    list("held", |task| task.follows_lag);
     list("not_started", |task| {
         let mut statuses = task.step.lines().filter_map(|line| line.peek(Role::Status));
         statuses.any(|cell| denies_start(cell.text.text))

@@ -89,8 +89,12 @@ impl<'a> Graph<'a> {
         for (index, route) in routes.iter().enumerate() {
             for (position, step) in route.steps.iter().enumerate() {
                 let ids = step.lines().take(1).flat_map(|line| {
-                    let columns = line.sheet.header.candidates(Role::Operation).into_iter();
+                    let header = &line.sheet.header;
+                    let id = header.row.cells().take(100).find(|c| c.1.eq_ignore_ascii_case("id"));
+                    id.iter().for_each(|id| line.sheet.mark(id.0, Role::Operation));
+                    let columns = header.candidates(Role::Operation).into_iter();
                     columns
+                        .chain(id.map(|id| line.sheet.column(id.0)))
                         .filter(|column| !column.is(Role::Job))
                         .map(move |column| line.row.get(column.at))
                 });

@@ -13,6 +13,7 @@ mod changeovers;
 mod day;
 mod facts;
 mod hours;
+mod joined;
 mod kinds;
 mod labels;
 mod links;
@@ -48,7 +49,7 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
         match Header::find(grid, &NEEDED, &hints.columns) {
             Some(mut header) => {
                 if tables.grids.len() == 1 {
-                    header.take_tasks_for_jobs();
+                    header.complete();
                 }
                 sheets.push(Sheet::new(header));
             }
@@ -56,6 +57,14 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
         }
     }
     check_assigned(&sheets, hints)?;
+    let joined = joined::join(&sheets)?;
+    let mut sheets = sheets;
+    if let Some(joined) = &joined {
+        sheets.retain(|sheet| {
+            !joined.parts.iter().any(|&part| std::ptr::eq(part, sheet.header.grid))
+        });
+        sheets.extend(Header::find(&joined.grid, &NEEDED, &hints.columns).map(Sheet::new));
+    }
     let layouts: Vec<_> =
         sheets.iter().map(|s| kinds::layout(s, tables.grids.len() == 1)).collect();
     let first = layouts.iter().flatten().min().copied();
@@ -97,6 +106,15 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
         || first == Some(Layout::OneJob)
         || parts.iter().any(|sheet| sheet.name().has("alternative"))
         || shared.iter().any(|sheet| sheet.kind == Kind::Orders);
+    if let [part] = parts[..]
+        && let Some(instances) = part.by_instance()
+    {
+        return collect(instances.into_iter().map(|(name, part)| {
+            let sheets: Vec<_> =
+                [part].into_iter().chain(shared.iter().copied().cloned()).collect();
+            Ok(Reading { name: Some(name.into()), ..read(&sheets)? })
+        }));
+    }
     if is_one_shop {
         return Ok(vec![read(&sheets)?]);
     }

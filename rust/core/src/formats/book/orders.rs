@@ -10,12 +10,14 @@ use super::kinds::is_of_orders;
 use super::progress::is_closed;
 use super::routes::Route;
 use super::sheet::{Kind, Line, Sheet};
-use crate::formats::names::code;
+use crate::formats::names::{code, squash};
 use crate::formats::table::Role;
 use crate::formats::table::grid::Text;
 use crate::formats::table::header::Column;
 use crate::formats::table::jobs::{check_name, is_ditto};
 use crate::formats::{Result, error_at, quoted};
+
+const LINE_TITLES: &str = "line lineno linenumber orderline pos position";
 
 pub struct Order<'a> {
     pub name: String,
@@ -241,7 +243,7 @@ fn of_products<'a>(
         }
     }
     *tables = rest;
-    notes.extend(number_lines(&mut orders));
+    notes.extend(number_lines(&mut orders, routes));
     let mut idle = routes.iter().zip(taken).filter(|(_, is_taken)| !is_taken);
     if let Some((first, _)) = idle.next() {
         let (name, others) = (quoted(&first.name), super::report::and_others(idle.count()));
@@ -250,28 +252,37 @@ fn of_products<'a>(
     Ok(orders)
 }
 
-/// Gives the several lines of one order names of their own.
-fn number_lines(orders: &mut [Order]) -> Option<String> {
-    let mut counts: HashMap<_, (usize, usize)> = HashMap::new();
-    orders.iter().for_each(|order| counts.entry(order.group).or_default().0 += 1);
+/// Gives the several lines of one order names of their own, which stay when other lines go: by
+/// their numbers, or else by their products, or else by their places.
+fn number_lines(orders: &mut [Order], routes: &[Route]) -> Option<String> {
+    let mut groups: HashMap<_, Vec<usize>> = HashMap::new();
+    (0..orders.len()).for_each(|index| groups.entry(orders[index].group).or_default().push(index));
+    let mut groups: Vec<_> = groups.into_values().filter(|lines| lines.len() > 1).collect();
+    groups.sort_unstable();
     let mut note = None;
-    for order in orders {
-        let (_, line) = counts
-            .get_mut(&order.group)
-            .filter(|counted| counted.0 > 1)
-            .map(|c| {
-                c.1 += 1;
-                *c
-            })
-            .unwrap_or_default();
-        if line > 0 {
-            let (place, whole) = (order.lines[0].row.place(), quoted(&order.name));
-            order.name = format!("{}/{line}", order.name);
-            let name = quoted(&order.name);
-            note.get_or_insert_with(|| {
-                format!("{place}: {whole} has several rows; each is a job, such as {name}")
-            });
+    for lines in groups {
+        let first = orders[lines[0]].lines[0];
+        let is_number = |cell: &(usize, &str)| LINE_TITLES.split(' ').any(|t| t == squash(cell.1));
+        let at = first.sheet.header.row.cells().take(100).find(is_number).map(|cell| cell.0);
+        let labels = |label: &dyn Fn(&Order) -> Option<String>| {
+            let labels =
+                lines.iter().map(|&line| label(&orders[line])).collect::<Option<Vec<_>>>()?;
+            (labels.iter().collect::<HashSet<_>>().len() == lines.len()).then_some(labels)
+        };
+        let own = labels(&|order| {
+            Some(order.lines[0].row.get(at?).to_string()).filter(|n| !n.is_empty())
+        });
+        at.filter(|_| own.is_some()).into_iter().for_each(|at| first.sheet.mark(at, Role::Job));
+        let labels = own.or_else(|| labels(&|order| Some(routes[order.route].name.clone())));
+        let labels = labels.unwrap_or_else(|| (1..=lines.len()).map(|n| n.to_string()).collect());
+        let whole = quoted(&orders[lines[0]].name);
+        for (&line, label) in lines.iter().zip(labels) {
+            orders[line].name += &format!("/{label}");
         }
+        note.get_or_insert_with(|| {
+            let (place, name) = (first.row.place(), quoted(&orders[lines[0]].name));
+            format!("{place}: {whole} has several rows; each is a job, such as {name}")
+        });
     }
     note
 }

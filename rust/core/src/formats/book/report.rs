@@ -30,6 +30,7 @@ pub fn understood(sheets: &[Sheet]) -> Vec<String> {
     let line = |sheet: &Sheet| {
         let is_by_machine = sheet.kind == Kind::Operations(Layout::ByMachine);
         let uses = sheet.uses().filter_map(|(column, role)| Some((column, role?)));
+        let uses = uses.filter(|found| found.1 != Role::Ignore);
         let is_obvious = |(column, role): &(&Column, Role)| {
             sheet.header.row.get(column.at).eq_ignore_ascii_case(role.name())
         };
@@ -72,6 +73,7 @@ pub fn unused_columns<'a>(sheet: &'a Sheet) -> Vec<&'a Column> {
 
 /// One note on everything that was not used. `others` are what is known of outside `sheets`.
 pub fn unused(sheets: &[Sheet], titles: &[Text], others: Vec<String>) -> Option<String> {
+    let has_quantity = sheets.iter().flat_map(Sheet::uses).any(|c| c.1 == Some(Role::Quantity));
     let (mut parts, mut hints) = (Vec::new(), Vec::new());
     for sheet in
         sheets.iter().filter(|sheet| !sheet.rows.data.is_empty() || sheet.kind == Kind::Other)
@@ -82,7 +84,9 @@ pub fn unused(sheets: &[Sheet], titles: &[Text], others: Vec<String>) -> Option<
             continue;
         }
         let columns = unused_columns(sheet);
-        hints.extend(columns.iter().take(MAX_NAMED).filter_map(|column| hint(sheet, column)));
+        hints.extend(
+            columns.iter().take(MAX_NAMED).filter_map(|column| hint(sheet, column, has_quantity)),
+        );
         let mut names: Vec<_> =
             columns.iter().map(|column| sheet.header.title(column.at)).collect();
         names.extend(untitled(sheet));
@@ -117,7 +121,7 @@ fn untitled(sheet: &Sheet) -> Vec<String> {
 }
 
 /// What would make a column count, where a user may have expected it to.
-fn hint(sheet: &Sheet, column: &Column) -> Option<String> {
+fn hint(sheet: &Sheet, column: &Column, has_quantity: bool) -> Option<String> {
     let header = &sheet.header;
     let option = |role| header.option(role, column.at);
     let is_of_work = matches!(sheet.kind, Kind::Operations(_));
@@ -142,7 +146,7 @@ fn hint(sheet: &Sheet, column: &Column) -> Option<String> {
             option(Role::Start),
             option(Role::Release)
         ),
-        () if column.is(Role::Quantity) && used_as(Role::Quantity).is_none() => {
+        () if column.is(Role::Quantity) && !has_quantity => {
             let times = used_as(Role::Duration).map(|at| header.option(Role::UnitTime, at));
             let times = times.unwrap_or("--column \"unit-time=TITLE\"".into());
             format!("it multiplies only times for one piece, which {times} makes them")

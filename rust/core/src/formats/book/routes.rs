@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use super::cell::Cell;
 use super::kinds::is_of_orders;
-use super::sheet::{Line, Sheet};
+use super::sheet::{Kind, Layout, Line, Sheet};
 use super::steps::{Columns, Step, Way};
+use crate::formats::dates::parse;
 use crate::formats::names::Names;
 use crate::formats::number::Number;
 use crate::formats::table::grid::Row;
@@ -48,12 +49,18 @@ pub fn read<'a>(
     let is_listed = columns.is_route || columns.visits.is_some();
     let label = if is_listed { None } else { jobs::sort_steps(header, key, &mut jobs, notes)? };
     label.iter().for_each(|&at| sheet.mark(at, Role::Step));
+    if label.is_none() && sheet.kind == Kind::Operations(Layout::StartEnd) {
+        jobs.iter_mut().for_each(|job| sort_by_start(sheet, job));
+    }
+    let label = own_numbers(sheet, &jobs).filter(|_| label.is_some()).or(label);
+    label.iter().for_each(|&at| sheet.mark(at, Role::Step));
     let jobs = split_into_parts(sheet, jobs, key.zip(label), notes);
     let name = name_column(sheet, key);
     let is_one_row_each = label.is_none() && jobs.iter().all(|(job, _)| job.rows.len() == 1);
     columns.runs_across = is_one_row_each && !(name.is_some() && columns.times.len() == 1);
     columns.runs_across &=
         columns.machines.is_empty() || columns.machines.len() == columns.times.len();
+    columns.runs_across |= columns.times.is_empty() && columns.machines.len() > 1;
     if columns.machines.is_empty() && columns.runs_across && !is_listed {
         notes.push(format!(
             "{}: the titles were read as machines, which each job visits from left to right: a \
@@ -78,6 +85,32 @@ pub fn read<'a>(
     }
     notes.extend(repeats.note);
     Ok(routes)
+}
+
+/// Without step numbers, an old plan's steps are in the order of their starts, if all are clear.
+fn sort_by_start(sheet: &Sheet, job: &mut Job) {
+    let Some(at) = sheet.header.best(Role::Start).first().map(|column| column.at) else { return };
+    let start = |row: &Row| {
+        let text = row.get(at);
+        let dated = || {
+            parse(text).and_then(|date| Some(date.day(text, None).ok()? + date.time.unwrap_or(0)))
+        };
+        Number::scan(text).map(Number::key).ok().or_else(|| dated().map(Into::into))
+    };
+    if job.rows.iter().all(|row| start(row).is_some()) {
+        job.rows.sort_by_cached_key(start);
+    }
+}
+
+/// In a CSV file of ours, `step` counts from 1, and the user's numbers stand under `step no`.
+fn own_numbers(sheet: &Sheet, jobs: &[Job]) -> Option<usize> {
+    let titled = |title| sheet.header.row.cells().find(|cell| cell.1 == title).map(|cell| cell.0);
+    let at = titled("step").and(titled("step no"))?;
+    let rise = |job: &Job| {
+        let numbers = job.rows.iter().map(|row| step_number(row.cell(at)).ok());
+        numbers.clone().all(|number| number.is_some()) && numbers.is_sorted_by(|a, b| a < b)
+    };
+    jobs.iter().all(rise).then_some(at)
 }
 
 /// An order that has a step once for each of its parts or assemblies is a job for each. `columns`

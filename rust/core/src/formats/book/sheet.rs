@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::cell::{Cell, Coding, LENGTHS, Measure, is_blank, is_length, is_moment, is_number};
+use crate::formats::MAX_TABLES;
 use crate::formats::dates::{parse, time_of_day};
+use crate::formats::names::Names;
 use crate::formats::table::Role;
 use crate::formats::table::grid::Row;
 use crate::formats::table::header::{Column, Header};
@@ -97,6 +99,31 @@ impl<'a> Sheet<'a> {
     pub fn new(header: Header<'a>) -> Self {
         let (rows, uses) = (rows::below(&header), vec![None.into(); header.columns.len()]);
         Self { header, rows, kind: Kind::Other, facts: Vec::new(), uses }
+    }
+
+    /// The table of each instance, where a column tells several apart.
+    pub fn by_instance(&self) -> Option<Vec<(&'a str, Self)>> {
+        let tells = |column: &&Column| {
+            column.title.has("instance") && !column.is_assigned(Role::Ignore) && !column.is_known()
+        };
+        let at = self.header.columns.iter().find(tells)?.at;
+        let (mut names, mut parts) = (Names::default(), Vec::<Vec<Row>>::new());
+        for &row in &self.rows.data {
+            let index = names.index(row.get(at));
+            parts.resize(parts.len().max(index + 1), Vec::new());
+            parts[index].push(row);
+        }
+        let part = |data| {
+            let (header, facts, uses) =
+                (self.header.clone(), self.facts.clone(), self.uses.clone());
+            let sheet =
+                Self { header, rows: Rows { data, ..self.rows }, kind: self.kind, facts, uses };
+            sheet.mark(at, Role::Ignore);
+            sheet
+        };
+        let is_collection = (2..=MAX_TABLES).contains(&parts.len()) && !names.contains("");
+        is_collection
+            .then(|| names.as_slice().iter().copied().zip(parts.into_iter().map(part)).collect())
     }
 
     pub fn name(&self) -> Title {

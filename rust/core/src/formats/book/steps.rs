@@ -81,9 +81,7 @@ impl Columns {
         let is_rate = !header.has(Role::Duration) && header.has(Role::Rate);
         let role = if is_rate { Role::Rate } else { Role::Duration };
         let (mut machines, mut times, role) = match layout {
-            Layout::Listed => {
-                (kinds::route_column(sheet).into_iter().collect(), header.best(role), role)
-            }
+            Layout::Listed => (route_columns(sheet), header.best(role), role),
             Layout::ByMachine => (Vec::new(), kinds::machine_columns(sheet), Role::Duration),
             Layout::StartEnd => (header.best(Role::Machine), header.best(Role::End), Role::End),
             _ => (header.best(Role::Machine), header.best(role), role),
@@ -165,12 +163,19 @@ impl Columns {
             }
         } else {
             // Through the row's own cells, so that a short job costs little under a wide header.
-            let filled = row.cells().filter(|cell| !self.machines.is_empty() || !is_blank(cell.1));
+            let filled = row
+                .cells()
+                .filter(|cell| !self.machines.is_empty() || !kinds::is_ineligible(cell.1));
             let mut positions: Vec<_> =
                 filled.filter_map(|(at, _)| self.positions.get(&at)).collect();
             positions.sort_unstable();
             positions.dedup();
             let mut ways: Vec<_> = positions.into_iter().map(|&position| way(position)).collect();
+            for way in ways.iter_mut().filter(|_| self.times.is_empty()) {
+                if let Some((machine, time)) = lists::timed(way.machine.text) {
+                    (way.machine.text, way.time.text.text) = (machine, time);
+                }
+            }
             if let Some(at) = self.visits {
                 steps.extend(in_order(ways, row.cell(at))?);
                 return Ok(());
@@ -179,6 +184,11 @@ impl Columns {
                 ways.retain(|way| way.machine.text != "-" || !is_blank(way.time.text.text));
                 steps.extend(ways.into_iter().map(|way| Step::of(vec![way])));
                 return Ok(());
+            }
+            // In a choice by titles, 0 beside real times is for a machine that cannot do the step.
+            let is_real = |way: &Way| !unmodelled::is_void(way.time.text.text);
+            if self.machines.is_empty() && ways.iter().any(is_real) {
+                ways.retain(is_real);
             }
             if ways.iter().any(|way| !is_blank(way.machine.text)) {
                 ways.retain(|way| !is_blank(way.machine.text));
@@ -203,6 +213,8 @@ impl Columns {
         if !is_route && !may_be_two && is_length(times) {
             return None;
         }
+        let is_choice = machines.contains('|')
+            || line.sheet.column(self.machines[0]).title.has_any("eligible alternative");
         let cut = if is_route { lists::sequence } else { lists::items };
         let (machines, times) = (cut(machines), cut(times));
         // The one step `(saw, 4)` looks like a list of two.
@@ -230,8 +242,18 @@ impl Columns {
         } else {
             return None;
         };
-        (!ways.is_empty()).then_some((ways, is_route || self.runs_across))
+        (!ways.is_empty()).then_some((ways, is_route || (self.runs_across && !is_choice)))
     }
+}
+
+/// The column of the routes, or `Op1`, `Op2` and so on if each has a step.
+fn route_columns<'a>(sheet: &'a Sheet) -> Vec<&'a Column> {
+    let Some(first) = kinds::route_column(sheet) else { return Vec::new() };
+    let is_sibling = |column: &&Column| {
+        let are_numbered = column.title.number.is_some() && first.title.number.is_some();
+        column.at == first.at || (are_numbered && column.title.words == first.title.words)
+    };
+    sheet.header.columns.iter().filter(is_sibling).collect()
 }
 
 /// A step for each machine that a cell lists. A machine that it leaves out can have no time.

@@ -17,6 +17,7 @@ use super::weights::Weights;
 use crate::formats::number::{Exact, Number, ONE};
 use crate::formats::table::Role;
 use crate::formats::table::grid::Place;
+use crate::formats::unmodelled::is_void;
 use crate::formats::{FormatError, Result, error_at, quoted};
 use crate::model::JobRules;
 
@@ -29,6 +30,10 @@ pub struct Task<'a> {
     pub family: Option<&'a str>,
     pub start: Option<Exact>,
     pub is_running: bool,
+    /// Whether its times are for what remains of it.
+    pub is_reduced: bool,
+    /// Whether a finished step before it has a lag, of which the book does not say how much is left.
+    pub follows_lag: bool,
 }
 
 pub struct Job<'a> {
@@ -158,12 +163,15 @@ impl<'a> Builder<'a, '_> {
             context.progress.status = Status::Closed;
         }
         let (mut tasks, mut wait, mut has_begun) = (Vec::<Task>::new(), 0, false);
+        let mut follows_lag = false;
         for &position in &piece.steps {
             let step = &route.steps[position];
             let progress = self.progress(&context, step)?;
             has_begun |= progress.status != Status::Open;
             if progress.status == Status::Closed {
                 self.finished += 1;
+                let mut lags = step.lines().filter_map(|line| line.peek(Role::Lag));
+                follows_lag = lags.any(|cell| !is_void(cell.text.text));
                 continue;
             }
             let before = tasks.last_mut().map_or(&mut wait, |task| &mut task.lag);
@@ -180,7 +188,25 @@ impl<'a> Builder<'a, '_> {
             let (choices, start) = (self.choices(&context, step, progress)?, start.flatten());
             let is_first = tasks.is_empty() && wait == 0;
             let is_running = progress.status == Status::Running && is_first && start.is_none();
-            tasks.push(Task { step, position, choices, lag, family: None, start, is_running });
+            let is_reduced = progress.share_left < ONE
+                || step.lines().any(|line| line.peek(Role::Remaining).is_some());
+            let follows_lag = follows_lag && tasks.is_empty() && progress.status == Status::Open;
+            if follows_lag {
+                let cause = "the lag after the finished step before this one counts as over, unless an old plan is planned again";
+                self.doubt("lag", || error_at(step.ways[0].machine.at, cause));
+            }
+            let family = None;
+            tasks.push(Task {
+                step,
+                position,
+                choices,
+                lag,
+                family,
+                start,
+                is_running,
+                is_reduced,
+                follows_lag,
+            });
         }
         let mut rules = JobRules { after: piece.after.clone(), ..JobRules::default() };
         if let Some(first) = tasks.first() {

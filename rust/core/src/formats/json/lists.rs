@@ -3,10 +3,9 @@
 use super::fields::{STEPS_KEYS, name_unused};
 use super::pairs::{self, JobLabel, is_pair};
 use super::value::Json;
-use super::{entries, general, refuse_unmodelled};
+use super::{entries, general, refuse_unmodelled, tabular};
 use crate::formats::draft::Draft;
-use crate::formats::names::Names;
-use crate::formats::table::{Grid, Origin, Role, Tables};
+use crate::formats::table::{Role, Tables};
 use crate::formats::{
     Format, FormatError, Hints, Reading, Result, book, error_at, quoted, unmodelled,
 };
@@ -99,34 +98,21 @@ fn read_classic(jobs: &[general::Entry], mut draft: Draft, hints: &Hints) -> Res
 /// Reads objects with a machine and a duration as the rows of a table. Each comes with its job's
 /// name, unless it holds that itself.
 fn read_records<'a>(
-    records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)> + Clone,
+    records: impl Iterator<Item = (Option<&'a str>, &'a Json<'a>)>,
     hints: &Hints,
 ) -> Result<Reading> {
-    let mut keys = Names::default();
-    let is_nested = records.clone().any(|(job, _)| job.is_some());
-    for (number, (job, record)) in (1..).zip(records.clone()) {
+    let (mut rows, mut is_named) = (Vec::new(), false);
+    for (number, (job, record)) in (1..).zip(records) {
         if record.members().iter().all(|member| matches!(member.1, Json::Null)) {
             return Err(FormatError(format!("record {number}: expected a machine and a duration")));
         }
-        job.map(|_| keys.index("job"));
-        record.members().iter().for_each(|(key, _)| _ = keys.index(key));
+        is_named |= job.is_some() && record.members().iter().any(|member| member.0 == "name");
+        let cells = record.members().iter().map(|(key, value)| (key.as_ref(), value.to_string()));
+        rows.push(job.map(|name| ("job", name.into())).into_iter().chain(cells).collect());
     }
-    let mut grid = Grid::new(Origin::Records);
-    for (column, key) in keys.as_slice().iter().enumerate() {
-        grid.push(0, column, key)?;
-    }
-    for (number, (job, record)) in (1..).zip(records) {
-        let members = record.members().iter().filter(|(key, _)| job.is_none() || key != "job");
-        let mut cells: Vec<_> =
-            members.map(|(key, value)| (keys.index(key), value.to_string())).collect();
-        cells.extend(job.map(|name| (0, name.into())));
-        cells.sort_unstable();
-        cells.iter().try_for_each(|(column, text)| grid.push(number, *column, text))?;
-    }
+    let grid = tabular::grid(&rows)?;
     let mut hints = hints.clone();
-    hints
-        .columns
-        .extend((is_nested && keys.contains("name")).then(|| (Role::Operation, "name".into())));
+    hints.columns.extend(is_named.then(|| (Role::Operation, "name".into())));
     let tables = Tables { grids: vec![grid], ..Tables::default() };
     Ok(book::read(&tables, Format::Json, &hints)?.swap_remove(0))
 }

@@ -1,6 +1,7 @@
 //! Instances in JSON: ours, the general shop, ScheduleOpt's, job_shop_lib's, plain lists of jobs,
 //! and what other programs make of those.
 
+mod choices;
 mod collection;
 mod counts;
 mod dialect;
@@ -12,6 +13,7 @@ mod machines;
 pub mod matrices;
 mod pairs;
 mod rows;
+mod tabular;
 mod translation;
 pub mod untitled;
 mod value;
@@ -77,19 +79,31 @@ pub fn read_own(text: &str) -> Option<Result<Reading>> {
 /// Reads every instance of a JSON text.
 pub fn read(text: &str, hints: &Hints) -> Result<Vec<Reading>> {
     let text = without_comments(text);
-    let root = parse(&text)?;
+    let mut root = parse(&text)?;
+    choices::normalise(&mut root);
+    match tabular::read_book(&root, hints).or_else(|| tabular::read_frame(&root, hints)) {
+        Some(Ok(mut reading)) => {
+            reading.name = root.value(&["name", "instance"]).and_then(Json::text).map(String::from);
+            Ok(vec![reading])
+        }
+        Some(Err(error)) => read_shops(&root, hints).or(Err(error)),
+        None => read_shops(&root, hints),
+    }
+}
+
+fn read_shops<'a>(root: &'a Json<'a>, hints: &Hints) -> Result<Vec<Reading>> {
     let is_instance = |v: &Json| Matrices::by_usual_keys(v).is_some() || own_kind(v).is_some();
     let dialect = Dialect::default();
-    let inside = || Collection::inside(&root, &dialect);
+    let inside = || Collection::inside(root, &dialect);
     let lists_records = root.items().filter(|list| mixes_jobs(list)).count() > 1;
     if root.items().next().is_some() && root.items().all(is_instance)
         || lists_records && root.get(&JOBS_KEYS).is_none()
     {
         return read_collection(&inside(), hints);
     }
-    let error = match instance(&root, hints) {
+    let error = match instance(root, hints) {
         Ok(reading) => return Ok(vec![reading]),
-        Err(error) if is_shop(&root, &dialect) => return Err(error),
+        Err(error) if is_shop(root, &dialect) => return Err(error),
         Err(error) => error,
     };
     let collection = inside();
@@ -97,7 +111,7 @@ pub fn read(text: &str, hints: &Hints) -> Result<Vec<Reading>> {
         return read_collection(&collection, hints);
     }
     let mut keys = Vec::new();
-    gather_keys(&root, &mut keys);
+    gather_keys(root, &mut keys);
     Err(if keys.is_empty() {
         error
     } else {

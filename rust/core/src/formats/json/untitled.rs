@@ -119,7 +119,9 @@ pub fn read_block(block: &Json, format: Format) -> Option<Result<Reading>> {
         usual = Some(jobs.clone());
         let reversed = swapped(&jobs);
         readings.extend([(jobs, "pairs of machine and duration"), (reversed, REVERSED)]);
-    } else if planes.iter().all(|job| matches!(job[..], [a, b] if a.len() == b.len())) {
+    } else if format != Format::Opl
+        && planes.iter().all(|job| matches!(job[..], [a, b] if a.len() == b.len()))
+    {
         let jobs: Jobs = planes.iter().map(|job| job[0].iter().zip(job[1]).collect()).collect();
         let reversed = swapped(&jobs);
         readings.push((jobs, "a row of machines and one of durations for each job"));

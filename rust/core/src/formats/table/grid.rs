@@ -10,6 +10,7 @@ use crate::formats::{FormatError, MAX_BYTES, MAX_OPERATIONS, Result, error_at, q
 const MAX_CELLS: usize = 5 * MAX_OPERATIONS;
 
 /// Where the cells come from, which decides how a message names one.
+#[derive(Clone)]
 pub enum Origin {
     Text {
         delimiter: u8,
@@ -186,6 +187,11 @@ impl<'a> Row<'a> {
 
     pub fn at(self, column: usize) -> Place<'a> {
         Place { column: Some(column), ..self.place() }
+    }
+
+    /// The number that the user knows it by.
+    pub fn number(self) -> usize {
+        self.number
     }
 
     pub fn is(self, other: Self) -> bool {

@@ -3,7 +3,7 @@
 use super::grid::{Grid, Origin, Row};
 use super::roles::{Fit, Role, Sureness};
 use super::words::Title;
-use crate::formats::names::folded;
+use crate::formats::names::{folded, numbered};
 use crate::formats::number::Number;
 use crate::formats::{FormatError, Result, error_at, quoted};
 
@@ -116,12 +116,42 @@ impl<'a> Header<'a> {
             || self.columns.iter().all(Column::is_known)
     }
 
-    /// In a network of tasks with predecessors and no jobs, each task is a job.
-    pub fn take_tasks_for_jobs(&mut self) {
-        let is_network = !self.may_have(Role::Job) && self.has(Role::After);
-        let at = self.best(Role::Operation).first().map(|column| column.at).filter(|_| is_network);
-        for column in self.columns.iter_mut().filter(|column| Some(column.at) == at) {
-            column.fits = Vec::from_iter(column.fit(Role::Operation).map(|fit| (Role::Job, fit)));
+    /// For the only table of a file: takes what a title cannot say by itself from the others.
+    pub fn complete(&mut self) {
+        self.pair_letters();
+        if self.may_have(Role::Job) {
+            return;
+        }
+        // Tasks with predecessors, or with starts and ends, are a job each.
+        let is_network = self.has(Role::After) || (self.has(Role::Start) && self.has(Role::End));
+        let task = self.best(Role::Operation).first().map(|c| c.at).filter(|_| is_network);
+        let as_job = |at| Column::new(at, "job", &[]);
+        if let Some(column) = self.columns.iter_mut().find(|column| Some(column.at) == task) {
+            *column = as_job(column.at);
+        } else if self.row.first().0 == 1
+            && self.columns.iter().all(|column| column.title.number.is_some() || !column.is_known())
+            && self.rows_below().take(20).all(|row| row.first().0 == 0)
+        {
+            // pandas leaves the corner above the names of a matrix's rows empty.
+            self.columns.insert(0, as_job(0));
+        }
+    }
+
+    /// `M1, T1, M2, T2` are machines and their times.
+    fn pair_letters(&mut self) {
+        let letter = |column: &Column, letters: [&str; 3]| {
+            numbered(self.row.get(column.at), &letters).filter(|_| column.title.number.is_some())
+        };
+        let is_pair = |pair: &[Column]| {
+            let machine = letter(&pair[0], ["m"; 3]);
+            machine.is_some() && machine == letter(&pair[1], ["t", "p", "d"])
+        };
+        let firsts: Vec<_> =
+            (1..self.columns.len()).filter(|&i| is_pair(&self.columns[i - 1..])).collect();
+        for (index, word) in firsts.into_iter().flat_map(|i| [(i - 1, "machine"), (i, "time")]) {
+            let Column { at, title, .. } = &self.columns[index];
+            self.columns[index] =
+                Column::new(*at, &format!("{word} {}", title.number.unwrap_or(0)), &[]);
         }
     }
 

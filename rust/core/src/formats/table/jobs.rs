@@ -18,7 +18,8 @@ pub struct Job<'a> {
 
 /// Whether a cell says "as above".
 pub fn is_ditto(cell: Text) -> bool {
-    const MARKS: &str = "\"|''|″|”|“|〃|-\"-|ditto|do.|dito|dto.|idem|as above|same as above|s.o.";
+    const MARKS: &str =
+        "\"|''|″|”|“|„|〃|-\"-|ditto|do.|dito|dto.|idem|as above|same as above|s.o.";
     cell.text.len() <= 13
         && MARKS.split('|').any(|mark| cell.text.eq_ignore_ascii_case(mark))
         && !cell.is_guarded()
@@ -77,6 +78,7 @@ pub fn sort_steps(
 ) -> Result<Option<usize>> {
     let Some(column) = step_column(header, job_column, jobs)? else {
         notes.extend(repeated_operation(header, jobs));
+        notes.extend(sort_by_codes(header, jobs));
         return check_row_order(header, jobs).map(|()| None);
     };
     for job in &mut *jobs {
@@ -87,6 +89,31 @@ pub fn sort_steps(
     }
     notes.extend(missing_step(column, jobs));
     Ok(Some(column))
+}
+
+/// Sorts the rows of each job whose operations have codes such as `J1_O2`, that differ only in
+/// their last number. Returns a note if that changes anything.
+fn sort_by_codes(header: &Header, jobs: &mut [Job]) -> Option<String> {
+    let is_of_codes =
+        |c: &&Column| c.is(Role::Operation) && !c.is(Role::Job) && c.title.has_any("id code");
+    let at = header.candidates(Role::Operation).into_iter().find(is_of_codes)?.at;
+    let stem = |row: &Row| row.get(at).trim_end_matches(|c: char| c.is_ascii_digit()).len();
+    let number = |row: &Row| count(&row.get(at)[stem(row)..]);
+    let mut note = None;
+    for job in jobs {
+        let first = job.rows[0];
+        let is_alike = |row: &Row| row.get(at)[..stem(row)] == first.get(at)[..stem(&first)];
+        let has_own = first.get(at)[..stem(&first)].contains(&job.name);
+        if has_own
+            && job.rows.iter().all(|row| is_alike(row) && number(row).is_some())
+            && !job.rows.is_sorted_by_key(number)
+        {
+            job.rows.sort_by_key(number);
+            let cause = "steps were put in the order of the numbers that end their codes, as in {}";
+            note.get_or_insert_with(|| first.cell(at).error(cause).to_string());
+        }
+    }
+    note
 }
 
 pub fn step_number(step: Text) -> Result<Exact> {

@@ -41,9 +41,11 @@ pub enum Likeness {
 
 pub fn recognise(text: &str, assigned: &Assigned) -> Likeness {
     let grid = best_opening(text, &NEEDED, assigned);
-    let Some(header) = grid.as_ref().and_then(|grid| Header::find(grid, &NEEDED, assigned)) else {
+    let Some(mut header) = grid.as_ref().and_then(|grid| Header::find(grid, &NEEDED, assigned))
+    else {
         return Likeness::None;
     };
+    header.complete();
     let is_parted = !matches!(header.grid.origin, Origin::Text { delimiter: b' ' });
     let width = header.row.last_column();
     let is_titled = is_parted

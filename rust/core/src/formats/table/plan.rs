@@ -18,7 +18,7 @@ pub struct PlanTable {
     pub jobs: Vec<(String, Vec<PlanRow>)>,
     /// The date of time 0, where a workbook of ours says it.
     pub begins: Option<String>,
-    /// The unit that the title of the durations names.
+    /// The unit that the title of the starts or of the durations names.
     pub unit: Option<&'static str>,
     /// Whether it comes from where a point groups thousands.
     pub comma_locale: bool,
@@ -56,9 +56,16 @@ pub fn read(grids: &[Grid]) -> Result<PlanTable> {
         (row.place().to_string(), cells.collect())
     };
     let jobs = jobs.into_iter().map(|job| (job.name, job.rows.into_iter().map(cells).collect()));
-    let unit = header.best(Role::Duration).first().and_then(|column| column.title.unit);
+    let mut jobs: Vec<(String, Vec<PlanRow>)> = jobs.collect();
+    let unit_of = |role| header.best(role).first().and_then(|column| column.title.unit);
+    let unit = unit_of(Role::Start).or(unit_of(Role::Duration));
+    if unit_of(Role::Duration).is_some_and(|own| Some(own) != unit) {
+        jobs.iter_mut()
+            .flat_map(|job| &mut job.1)
+            .for_each(|row| row.1.retain(|c| c.0 != "duration"));
+    }
     Ok(PlanTable {
-        jobs: jobs.collect(),
+        jobs,
         begins: grids.iter().find_map(begins),
         unit: unit.filter(|unit| (Unit::Second..=Unit::Day).contains(unit)).map(Unit::name),
         comma_locale: matches!(header.grid.origin, Origin::Text { delimiter: b';' }),

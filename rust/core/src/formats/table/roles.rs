@@ -79,13 +79,13 @@ const RULES: [Rule; 39] = [
         Role::Job,
         "job",
         "job,work order,production order,wo,order,lot,batch,part,product,item,project,\
-         customer order,so,routing,material,?production",
+         customer order,so,routing,material,?production,?job type",
         "job order work production routing",
     ),
     rule(
         Role::Product,
         "product",
-        "product,part,item,material,routing,?production",
+        "product,part,item,material,routing,job type,?production",
         "type product",
     ),
     rule(
@@ -106,7 +106,8 @@ const RULES: [Rule; 39] = [
         "machine",
         "machine,resource,work centre,workstation,work station,station,equipment,arbeitsplatz,wc,\
          centre,?department,?group",
-        "machine resource work centre group type primary eligible planned required production list",
+        "machine resource work centre group type primary eligible planned required production list \
+         operation step task stage",
     ),
     rule(
         Role::Alternative,
@@ -266,6 +267,11 @@ impl Role {
     /// Whether a title or a key plainly has this role.
     pub fn fits(self, title: &str) -> bool {
         self.fit(&Title::new(title)).is_some_and(|fit| fit.sureness == Sureness::Plain)
+    }
+
+    /// Whether a title or a key has this role, be it by a guess.
+    pub fn may_fit(self, title: &str) -> bool {
+        self.fit(&Title::new(title)).is_some()
     }
 
     /// Whether its cells are lengths of time or points in time, so that its title may have a unit.

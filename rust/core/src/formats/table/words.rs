@@ -21,7 +21,7 @@ const DICTIONARY: &str = "
     fertigung produktions produce make build fabrication fabricacion produccion, customer cust client sales kunde
     kunden cliente, lot lots los lote, batch batches, part parts teil teile, product products
     produkt produkte producto productos produto produit produits prodotto artikel article articulo
-    sku urun, item items, material materials model, project projekt, routing routings route routes
+    sku urun variant, item items, material materials model, project projekt, routing routings route routes
     arbeitsplan arbeitsplane gamme gammes ruta rutas recipe itinerary flow path,
     step steps schritt paso etape etapa fase, sequence seq reihenfolge folge secuencia sira,
     position pos, operation operations op vorgang vorgangs operacion operacao operazione ops oper
@@ -30,7 +30,8 @@ const DICTIONARY: &str = "
     machine machines maschine maquina mach mc maschinen maquinas macchina makine, resource resources
     ressource recurso, centre center centres centers ctr cntr centro, wc, workstation workstations,
     station stations, equipment asset, arbeitsplatz arbeitsplatze poste puesto, department dept
-    division subdivision abteilung cell line area section, group groups gruppe grupo pool,
+    division subdivision abteilung cell line area section, group groups gruppe grupo pool capability
+    capabilities,
     type typ tipo kind class category, alternative alternatives alternate alt alternativ backup
     secondary, eligible possible allowed capable compatible candidate options option qualified,
     primary main preferred default assigned,
@@ -43,7 +44,7 @@ const DICTIONARY: &str = "
     move moving movement transfer transit, transport transportation travel agv cart, lag delay
     cooling drying curing liege cure interoperation, wait waiting warte espera attente, queue queueing queuing,
     quantity qty quantities qnty qte menge cantidad quantite quantidade quantita miktar amount
-    volume stuckzahl demand, size grosse groesse, base, count anzahl, parallel identical copies instances
+    volume stuckzahl demand, size grosse groesse, base, count anzahl, parallel identical copies
     parallele, capacity kapazitat kapazitaet capacidad capacite,
     release released rel freigabe liberacion lancement, ready, arrival arrive arrives llegada ankunft,
     earliest fruhester fruehester, available availability avail verfugbar, not non nicht, before, after nach,
@@ -77,7 +78,7 @@ const DICTIONARY: &str = "
     mass kg kgs lb lbs g gram grams t ton tons tonnes net gross,
     max maximum, actual real ist, reason cause grund, worker workers employee operator staff
     labour labor person mitarbeiter, tool tools mould mold fixture die, by, colour color farbe,
-    assembly asm suffix split sublot baugruppe, system,
+    assembly asm suffix split sublot baugruppe, system, instance instances scenario dataset,
     other cost costs price value scrap stock note notes comment comments remark remarks efficiency
     utilisation utilization lead created modified updated idle slack inspection inventory bom
     component components history archive archived old,

@@ -1,5 +1,7 @@
 //! What an old plan has begun by some time, and the shop that is left.
 
+use std::collections::HashMap;
+
 use crate::general::plant::{Before, Mode, Place, Plant};
 use crate::model::{Instance, JobRules, MachineRules, Problem, ProblemError, Rules, Time};
 
@@ -83,8 +85,12 @@ impl<'a> Past<'a> {
     }
 
     /// The shop whose schedules are exactly the ways to go on; `None` if everything has begun. An
-    /// error has the numbers of the whole shop.
-    pub fn remainder(&self) -> Result<Option<Remainder>, ProblemError> {
+    /// error has the numbers of the whole shop. `holds` are the earliest starts of some operations
+    /// that open what is left of their jobs.
+    pub fn remainder(
+        &self,
+        holds: &HashMap<usize, Time>,
+    ) -> Result<Option<Remainder>, ProblemError> {
         let (plant, whole, routes) = (self.plant, self.plant.problem, self.plant.problem.routes());
         let open = |job: usize| plant.of_job(job).filter(|&op| self.runs[op].is_none());
         let is_open = |&job: &usize| open(job).next().is_some();
@@ -95,6 +101,7 @@ impl<'a> Past<'a> {
             let (own, first) = (whole.job(job), open(job).next().expect("the job is open"));
             let begun = plant.predecessors(first).filter(|&other| self.runs[other].is_some());
             let done = begun.map(|other| self.end(other) + plant.steps[other].lag);
+            let done = done.chain(holds.get(&first).copied());
             let after = own.after.iter().filter_map(|&leader| numbers[leader]).collect();
             JobRules { release: done.fold(own.release.max(self.now), Time::max), after, ..*own }
         };

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 use super::cell::{Cell, written};
 use super::kinds::{self, is_of_flags, says_off};
+use super::lists;
 use super::sheet::{Field, Kind, Sheet};
 use super::times::Survey;
 use crate::formats::dates::{self, time_of_day};
@@ -26,6 +27,8 @@ pub struct Hours<'a> {
     pub name: Option<usize>,
     is_off: bool,
     days: Option<Field>,
+    /// The number of Monday, if a lone number among the days is a day and no count of them.
+    monday: Option<usize>,
     /// The day of a row's times of day, or the first and the last.
     date: Option<Field>,
     last_date: Option<Field>,
@@ -126,6 +129,11 @@ impl<'a> Hours<'a> {
             column.is(Role::Days) && !is_other && (is_flat && !is_off || is_meant(column))
         };
         let days = header.candidates(Role::Days).into_iter().find(is_days);
+        let monday = days.and_then(|column| {
+            let has_zero = |text| lists::sequence(text).contains(&"0");
+            let counts_from_zero = sheet.texts(column.at).any(has_zero).then_some(0);
+            counts_from_zero.or(column.title.has("weekday").then_some(1))
+        });
         let days = days.map(|column| sheet.field(Role::Days, column));
         let break_ends = fields(Role::BreakEnd, candidates(Role::BreakEnd));
         let mut breaks = fields(Role::BreakStart, candidates(Role::BreakStart));
@@ -178,6 +186,7 @@ impl<'a> Hours<'a> {
             name,
             is_off,
             days,
+            monday,
             date,
             last_date,
             weekdays,

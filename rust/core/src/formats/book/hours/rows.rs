@@ -10,9 +10,11 @@ use crate::formats::book::progress::flag;
 use crate::formats::book::sheet::Line;
 use crate::formats::book::values::{Moment, Values};
 use crate::formats::dates::{self, DAY, WEEK};
-use crate::formats::number::{Exact, float};
+use crate::formats::number::{Exact, count, float};
 use crate::formats::table::Role;
+use crate::formats::table::header::Column;
 use crate::formats::table::words::Title;
+use crate::formats::units::Unit;
 use crate::formats::{Result, error_at};
 
 /// Shifts between two dates are laid out for no more days than these.
@@ -62,6 +64,9 @@ impl<'a> Hours<'a> {
             Some(dated) => (date.or(Some(dated)), None),
             None => (date, days),
         };
+        if let Some(days) = days.filter(|_| self.monday == Some(0)) {
+            values.doubt(days.text, "days such as {} were counted from 0 for Monday");
+        }
         let (mut found, mut windows) = (Vec::new(), Vec::new());
         for (start, end) in &self.pairs {
             let (start, end) = (line.value(start), end.as_ref().and_then(|end| line.value(end)));
@@ -82,7 +87,8 @@ impl<'a> Hours<'a> {
             let list = if is_break && !is_off { &mut breaks } else { &mut windows };
             list.extend(windows_in(line.row.cell(at))?);
         }
-        if windows.is_empty() && found.is_empty() && is_off && (date.is_some() || days.is_some()) {
+        let has_hours = !windows.is_empty();
+        if !has_hours && found.is_empty() && is_off && (date.is_some() || days.is_some()) {
             windows.push((0, DAY));
         }
         let windows = without(windows, &breaks);
@@ -109,6 +115,21 @@ impl<'a> Hours<'a> {
                     _ => found.extend(within(weekly()?, first, until, has_days, values)),
                 }
             }
+        }
+        // Hours that are marked as not available are a shift that is not worked, and no downtime.
+        let denies = |c: &&Column| {
+            c.title.has_any("available work working open")
+                && flag(line.row.get(c.at)) == Some(false)
+        };
+        if has_hours
+            && date.is_none()
+            && !self.is_off
+            && self.machine.is_some()
+            && self.marks.iter().any(denies)
+            && found.iter().all(|span| matches!(span, Span::Weekly { .. }))
+        {
+            let none = (Span::Once(0, Some(0)), false);
+            return Ok(found.into_iter().map(|span| (span, true)).chain([none]).collect());
         }
         Ok(found.into_iter().map(|span| (span, is_off)).collect())
     }
@@ -153,9 +174,7 @@ impl<'a> Hours<'a> {
             spans.extend(windows.iter().map(|&(from, to)| Span::Weekly { days, from, to }));
         };
         if self.weekdays.is_empty() {
-            let is_numbered =
-                self.days.iter().any(|f| self.sheet.column(f.at).title.has("weekday"));
-            add(days.map_or(Ok(EVERY_DAY), |cell| days_in(cell.text, is_numbered))?, windows);
+            add(days.map_or(Ok(EVERY_DAY), |cell| days_in(cell.text, self.monday))?, windows);
         }
         for &(at, day) in &self.weekdays {
             self.sheet.mark(at, Role::Days);
@@ -224,12 +243,16 @@ fn between(start: Cell, end: Option<Cell>, values: &mut Values) -> Result<Span> 
 }
 
 fn window(start: Cell, end: Cell, values: &mut Values) -> Result<Window> {
-    let from = clock(start.text)?;
+    let clock = |cell: Cell| match count(cell.text.text).filter(|&minutes| minutes <= 1440) {
+        Some(minutes) if cell.measure.unit == Some(Unit::Minute) => Ok(60 * minutes as i64),
+        _ => clock(cell.text),
+    };
+    let from = clock(start)?;
     if end.role == Role::Duration {
         let seconds = values.length(end)? / values.seconds(1).max(1);
         return Ok((from, from + seconds.min(WEEK.into()) as i64));
     }
     let is_share =
         end.text.text == "1" && float(start.text.text).is_some_and(|n| 0.0 < n && n < 1.0);
-    Ok(overnight(from, if is_share { DAY } else { clock(end.text)? }))
+    Ok(overnight(from, if is_share { DAY } else { clock(end)? }))
 }

@@ -135,6 +135,11 @@ def test_the_names_of_machines_are_no_units(titles, job):
     assert found.jobs == [[(0, 1), (1, 2), (2, 3)], [(0, 4), (1, 5), (2, 6)]]
 
 
+def test_a_matrix_with_a_column_for_each_job_is_not_turned_around():
+    with pytest.raises(jspqa.FormatError):
+        reading(work=",J1,J2\nM1,4,2\nM2,3,5")
+
+
 def test_a_route_may_have_a_choice():
     found = shop(work="job,route\nA,saw[4]|laser[5] -> mill[3]")
     assert choices(found) == {"A": [{"saw": 4, "laser": 5}, {"mill": 3}]}
@@ -300,13 +305,13 @@ def test_faults_are_refused_with_their_cell(tables, message):
         reading(**{"orders": ORDERS, "routings": ROUTINGS, **tables})
 
 
-@pytest.mark.parametrize("title", ["machine_type", "capability"])
+@pytest.mark.parametrize("title", ["machine_type", "capability", "operation"])
 def test_machines_may_have_a_row_for_each_thing_that_they_can_do(title):
     found = shop(
-        work=f"job,{title},hours\nA,facing,1\nA,turning,2",
+        work=f"job,{title},hours\nA,facing,1\nA,turning,2\nB,facing,3",
         machines=f"machine_id,{title}\nL1,facing\nL1,turning\nL2,turning",
     )
-    assert choices(found) == {"A": [{"L1": 1}, {"L1": 2, "L2": 2}]}
+    assert choices(found) == {"A": [{"L1": 1}, {"L1": 2, "L2": 2}], "B": [{"L1": 3}]}
 
 
 @pytest.mark.parametrize(

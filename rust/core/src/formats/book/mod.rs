@@ -10,6 +10,7 @@ mod calendars;
 mod cell;
 mod centres;
 mod changeovers;
+mod counts;
 mod day;
 mod facts;
 mod hours;
@@ -57,6 +58,7 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
         }
     }
     check_assigned(&sheets, hints)?;
+    let able = joined::by_capability(&mut sheets);
     let joined = joined::join(&sheets)?;
     let mut sheets = sheets;
     if let Some(joined) = &joined {
@@ -65,32 +67,7 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
         });
         sheets.extend(Header::find(&joined.grid, &NEEDED, &hints.columns).map(Sheet::new));
     }
-    let layouts: Vec<_> =
-        sheets.iter().map(|s| kinds::layout(s, tables.grids.len() == 1)).collect();
-    let first = layouts.iter().flatten().min().copied();
-    let pair =
-        first.is_none_or(|first| first > Layout::Listed).then(|| matrix_pair(&sheets)).flatten();
-    if first.is_none() && pair.is_none() {
-        return Err(no_operations(&sheets, &others));
-    }
-    for (sheet, layout) in sheets.iter_mut().zip(layouts) {
-        let is_matrix =
-            pair.is_some_and(|(a, b)| [a, b].iter().any(|m| std::ptr::eq(*m, sheet.header.grid)));
-        sheet.kind = match layout.filter(|&layout| Some(layout) == first && pair.is_none()) {
-            _ if is_matrix => Kind::Operations(Layout::Columns),
-            Some(layout) => Kind::Operations(layout),
-            None => kinds::kind(sheet)?,
-        };
-    }
-    sheets.retain(|sheet| pair.is_none() || !is_of_operations(sheet));
-    kinds::settle(&mut sheets);
-    let has_no_orders = |sheet: &Sheet| !sheet.header.columns.iter().any(kinds::is_of_orders);
-    let is_catalogue = sheets.iter().any(|sheet| is_of_operations(sheet) && has_no_orders(sheet))
-        && sheets.iter().all(|sheet| sheet.kind != Kind::Orders || sheet.rows.data.is_empty());
-    for sheet in sheets.iter_mut().filter(|sheet| sheet.kind != Kind::Other) {
-        kinds::find_facts(sheet);
-        check_rows(sheet, is_catalogue)?;
-    }
+    let pair = sort_tables(&mut sheets, able, &others, tables.grids.len() == 1)?;
 
     let read = |sheets: &[Sheet]| {
         let reading = read_shop(sheets, pair, (format, hints), others.clone());
@@ -103,7 +80,7 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
     let (parts, shared): (Vec<_>, Vec<_>) =
         sheets.iter().partition(|sheet| is_of_operations(sheet));
     let is_one_shop = parts.len() <= 1
-        || first == Some(Layout::OneJob)
+        || parts[0].kind == Kind::Operations(Layout::OneJob)
         || parts.iter().any(|sheet| sheet.name().has("alternative"))
         || shared.iter().any(|sheet| sheet.kind == Kind::Orders);
     if let [part] = parts[..]
@@ -122,6 +99,43 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
         let sheets: Vec<_> = [part].into_iter().chain(shared.iter().copied()).cloned().collect();
         Ok(Reading { name: Some(part.header.grid.name().into()), ..read(&sheets)? })
     }))
+}
+
+/// Gives each table its kind and its facts. The one at `able` is known to list machines. Returns
+/// the matrices of machines and of times, if the operations come so, and takes those out.
+fn sort_tables<'a>(
+    sheets: &mut Vec<Sheet<'a>>,
+    able: Option<usize>,
+    others: &[String],
+    is_alone: bool,
+) -> Result<Option<(&'a Grid, &'a Grid)>> {
+    let layouts: Vec<_> = sheets.iter().map(|s| kinds::layout(s, is_alone)).collect();
+    let first = layouts.iter().flatten().min().copied();
+    let pair =
+        first.is_none_or(|first| first > Layout::Listed).then(|| matrix_pair(sheets)).flatten();
+    if first.is_none() && pair.is_none() {
+        return Err(no_operations(sheets, others));
+    }
+    for (at, (sheet, layout)) in sheets.iter_mut().zip(layouts).enumerate() {
+        let is_matrix =
+            pair.is_some_and(|(a, b)| [a, b].iter().any(|m| std::ptr::eq(*m, sheet.header.grid)));
+        sheet.kind = match layout.filter(|&layout| Some(layout) == first && pair.is_none()) {
+            _ if is_matrix => Kind::Operations(Layout::Columns),
+            Some(layout) => Kind::Operations(layout),
+            None if able == Some(at) => Kind::Centres,
+            None => kinds::kind(sheet)?,
+        };
+    }
+    sheets.retain(|sheet| pair.is_none() || !is_of_operations(sheet));
+    kinds::settle(sheets);
+    let has_no_orders = |sheet: &Sheet| !sheet.header.columns.iter().any(kinds::is_of_orders);
+    let is_catalogue = sheets.iter().any(|sheet| is_of_operations(sheet) && has_no_orders(sheet))
+        && sheets.iter().all(|sheet| sheet.kind != Kind::Orders || sheet.rows.data.is_empty());
+    for sheet in sheets.iter_mut().filter(|sheet| sheet.kind != Kind::Other) {
+        kinds::find_facts(sheet);
+        check_rows(sheet, is_catalogue)?;
+    }
+    Ok(pair)
 }
 
 fn read_shop(

@@ -219,7 +219,8 @@ pub fn is_sum(text: &str) -> bool {
                          toplam";
     let letters = || text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase());
     let may_be = matches!(letters().next(), Some('t' | 's' | 'g' | 'z' | 'e'));
-    ["Σ", "∑"].contains(&text) || (may_be && WORDS.split(' ').any(|w| w.chars().eq(letters())))
+    ["Σ", "∑", "合計", "合计", "小計", "小计"].contains(&text)
+        || (may_be && WORDS.split(' ').any(|w| w.chars().eq(letters())))
 }
 
 impl<'a> Text<'a> {

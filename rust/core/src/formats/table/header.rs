@@ -125,15 +125,22 @@ impl<'a> Header<'a> {
         // Tasks with predecessors, or with starts and ends, are a job each.
         let is_network = self.has(Role::After) || (self.has(Role::Start) && self.has(Role::End));
         let task = self.best(Role::Operation).first().map(|c| c.at).filter(|_| is_network);
-        let as_job = |at| Column::new(at, "job", &[]);
-        if let Some(column) = self.columns.iter_mut().find(|column| Some(column.at) == task) {
-            *column = as_job(column.at);
+        if let Some(at) = task {
+            self.take_for(Role::Job, at);
         } else if self.row.first().0 == 1
             && self.columns.iter().all(|column| column.title.number.is_some() || !column.is_known())
+            && numbered(self.row.first().1, &["j", "job"]).is_none()
             && self.rows_below().take(20).all(|row| row.first().0 == 0)
         {
             // pandas leaves the corner above the names of a matrix's rows empty.
-            self.columns.insert(0, as_job(0));
+            self.columns.insert(0, Column::new(0, "job", &[]));
+        }
+    }
+
+    /// Takes a column as if its title were the name of a role.
+    pub fn take_for(&mut self, role: Role, at: usize) {
+        for column in self.columns.iter_mut().filter(|column| column.at == at) {
+            *column = Column::new(at, role.name(), &[]);
         }
     }
 

@@ -23,9 +23,9 @@ const DICTIONARY: &str = "
     produkt produkte producto productos produto produit produits prodotto artikel article articulo
     sku urun variant, item items, material materials model, project projekt, routing routings route routes
     arbeitsplan arbeitsplane gamme gammes ruta rutas recipe itinerary flow path,
-    step steps schritt paso etape etapa fase, sequence seq reihenfolge folge secuencia sira,
+    step steps schritt paso etape etapa fase phase, sequence seq reihenfolge folge secuencia sira,
     position pos, operation operations op vorgang vorgangs operacion operacao operazione ops oper
-    opn opr arbeitsgang activity, task tasks tarea tache, stage, process proc proceso, processing
+    opn opr arbeitsgang activity avo vornr, task tasks tarea tache, stage, process proc proceso, processing
     bearbeitungs bearbeitung machining procesamiento traitement, pt, run running lauf, cycle takt,
     machine machines maschine maquina mach mc maschinen maquinas macchina makine, resource resources
     ressource recurso, centre center centres centers ctr cntr centro, wc, workstation workstations,
@@ -79,7 +79,7 @@ const DICTIONARY: &str = "
     max maximum, actual real ist, reason cause grund, worker workers employee operator staff
     labour labor person mitarbeiter, tool tools mould mold fixture die, by, colour color farbe,
     assembly asm suffix split sublot baugruppe, system, instance instances scenario dataset,
-    other cost costs price value scrap stock note notes comment comments remark remarks efficiency
+    other cost costs profit revenue price value scrap stock note notes comment comments remark remarks efficiency
     utilisation utilization lead created modified updated idle slack inspection inventory bom
     component components history archive archived old,
     filler of the in on at for de du del la der and";

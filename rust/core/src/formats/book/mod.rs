@@ -60,7 +60,6 @@ pub fn read(tables: &Tables, format: Format, hints: &Hints) -> Result<Vec<Readin
     check_assigned(&sheets, hints)?;
     let able = joined::by_capability(&mut sheets);
     let joined = joined::join(&sheets)?;
-    let mut sheets = sheets;
     if let Some(joined) = &joined {
         sheets.retain(|sheet| {
             !joined.parts.iter().any(|&part| std::ptr::eq(part, sheet.header.grid))

@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgba_array
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Pixels = NDArray[np.uint8]
 
 
 class RasterBars(Artist):
@@ -48,22 +49,25 @@ class RasterBars(Artist):
         bands = bottoms * (height + 1) + tops
         order = seen[np.lexsort((lefts[seen], bands[seen]))]
         for bars in np.split(order, np.flatnonzero(np.diff(bands[order])) + 1):
-            line = self._line(lefts[bars], rights[bars], self._colours[bars], width)
-            painted = line[:, 3] > 0
-            image[bottoms[bars[0]] : tops[bars[0]], painted] = line[painted]
+            # Only the stretch that they reach: a job's bars are a small part of its line.
+            first, last = int(lefts[bars[0]]), int(np.ceil(rights[bars].max()))
+            edges = lefts[bars] - first, rights[bars] - first
+            line = self._line(*edges, self._colours[bars], last - first).view(np.uint32)[:, 0]
+            band = image[bottoms[bars[0]] : tops[bars[0]], first:last].view(np.uint32)[..., 0]
+            np.copyto(band, line, where=line.view(np.uint8)[3::4] > 0)
         context = renderer.new_gc()
         context.set_clip_rectangle(box)
         x, y = origin / zoom
         renderer.draw_image(context, x, y, image)
         context.restore()
 
-    def _line(self, lefts: Floats, rights: Floats, colours: Floats, width: int) -> Floats:
+    def _line(self, lefts: Floats, rights: Floats, colours: Floats, width: int) -> Pixels:
         """The colour of each pixel: that of the last bar to begin in it or before it."""
         cover = _beyond(lefts, width) - _beyond(rights, width)
         line = colours[np.searchsorted(lefts, np.arange(1, width + 1)) - 1]
         opacity = cover > 1e-6 if self._solid else cover.clip(0, 1)
         line[:, 3] *= opacity * (self.get_alpha() or 1)
-        return line.round()
+        return np.asarray(line.round(), np.uint8)
 
 
 def _beyond(edges: Floats, width: int) -> Floats:

@@ -52,10 +52,22 @@ pub fn is_wait(step: &Step, cell: Text) -> bool {
             .split([' ', '-'])
             .any(|word| words.iter().any(|start| word.starts_with(start)));
     }
-    const WAITS: &str = "-|–|—|--|none|(none)|n.a.|no machine|no resource|wait|waiting";
+    const WAITS: &[&str] = &[
+        "-",
+        "–",
+        "—",
+        "--",
+        "none",
+        "(none)",
+        "n.a.",
+        "no machine",
+        "no resource",
+        "wait",
+        "waiting",
+    ];
     machine.len() <= 11
         && !cell.is_guarded()
-        && WAITS.split('|').any(|wait| machine.eq_ignore_ascii_case(wait))
+        && WAITS.iter().any(|wait| machine.eq_ignore_ascii_case(wait))
 }
 
 impl<'a> Centres<'a> {

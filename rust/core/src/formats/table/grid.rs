@@ -214,13 +214,29 @@ impl<'a> Row<'a> {
 
 /// Whether a cell holds just a word for a sum.
 pub fn is_sum(text: &str) -> bool {
-    const WORDS: &str = "total totals subtotal subtotals grandtotal sum summe gesamt gesamtsumme \
-                         zwischensumme ergebnis gesamtergebnis soustotal totalgeneral totale totaal \
-                         toplam";
+    const WORDS: &[&str] = &[
+        "total",
+        "totals",
+        "subtotal",
+        "subtotals",
+        "grandtotal",
+        "sum",
+        "summe",
+        "gesamt",
+        "gesamtsumme",
+        "zwischensumme",
+        "ergebnis",
+        "gesamtergebnis",
+        "soustotal",
+        "totalgeneral",
+        "totale",
+        "totaal",
+        "toplam",
+    ];
     let letters = || text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase());
     let may_be = matches!(letters().next(), Some('t' | 's' | 'g' | 'z' | 'e'));
     ["Σ", "∑", "合計", "合计", "小計", "小计"].contains(&text)
-        || (may_be && WORDS.split(' ').any(|w| w.chars().eq(letters())))
+        || (may_be && WORDS.iter().any(|w| w.chars().eq(letters())))
 }
 
 impl<'a> Text<'a> {

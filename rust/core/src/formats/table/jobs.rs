@@ -18,10 +18,26 @@ pub struct Job<'a> {
 
 /// Whether a cell says "as above".
 pub fn is_ditto(cell: Text) -> bool {
-    const MARKS: &str =
-        "\"|''|″|”|“|„|〃|-\"-|ditto|do.|dito|dto.|idem|as above|same as above|s.o.";
+    const MARKS: &[&str] = &[
+        "\"",
+        "''",
+        "″",
+        "”",
+        "“",
+        "„",
+        "〃",
+        "-\"-",
+        "ditto",
+        "do.",
+        "dito",
+        "dto.",
+        "idem",
+        "as above",
+        "same as above",
+        "s.o.",
+    ];
     cell.text.len() <= 13
-        && MARKS.split('|').any(|mark| cell.text.eq_ignore_ascii_case(mark))
+        && MARKS.iter().any(|mark| cell.text.eq_ignore_ascii_case(mark))
         && !cell.is_guarded()
 }
 
@@ -202,9 +218,11 @@ pub fn plain(name: &str, number: usize) -> String {
 
 /// Refuses what a failed formula or export leaves where a name belongs.
 pub fn check_name(name: Text<'_>) -> Result<&str> {
-    const FAILURES: &str =
-        "#N/A #REF! #VALUE! #NAME? #DIV/0! #NV NaN nan inf n/a N/A NULL null (blank)";
-    if name.text.len() > 2 && FAILURES.split(' ').any(|failure| failure == name.text) {
+    const FAILURES: &[&str] = &[
+        "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "NaN", "nan", "inf", "n/a", "N/A",
+        "NULL", "null", "(blank)",
+    ];
+    if name.text.len() > 2 && FAILURES.iter().any(|&failure| failure == name.text) {
         return Err(name.error("{} stands where a name belongs"));
     }
     Ok(name.text)

@@ -91,7 +91,8 @@ fn is_footer(row: Row) -> bool {
 /// As `Total`, `A Total` and `Total for A` do.
 fn speaks_of_sum(text: &str) -> bool {
     is_sum(text)
-        || [text.split(' ').next(), text.rsplit(' ').next()].into_iter().flatten().any(is_sum)
+        || text.contains(' ')
+            && [text.split(' ').next(), text.rsplit(' ').next()].into_iter().flatten().any(is_sum)
 }
 
 fn is_decoration(header: &Header, row: Row) -> bool {

@@ -222,7 +222,7 @@ pub fn check_name(name: Text<'_>) -> Result<&str> {
         "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "NaN", "nan", "inf", "n/a", "N/A",
         "NULL", "null", "(blank)",
     ];
-    if name.text.len() > 2 && FAILURES.iter().any(|&failure| failure == name.text) {
+    if name.text.len() > 2 && FAILURES.contains(&name.text) {
         return Err(name.error("{} stands where a name belongs"));
     }
     Ok(name.text)

@@ -2,8 +2,8 @@
 
 use super::cell::{is_blank, is_length, is_moment};
 use super::lists;
-use super::progress::{flag, status};
 use super::sheet::{Field, Kind, Layout, Sheet};
+use super::statuses::{flag, status};
 use crate::formats::dates::{time_of_day, weekday};
 use crate::formats::table::Role::{self, *};
 use crate::formats::table::header::Column;

@@ -3,9 +3,9 @@
 
 use serde_json::{Map, Value, json};
 
-use super::progress::denies_start;
 use super::report::unused_columns;
 use super::sheet::{Kind, Line, Sheet};
+use super::statuses::denies_start;
 use super::values::Values;
 use super::work::{Job, Task};
 use crate::formats::dates;

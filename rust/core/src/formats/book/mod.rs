@@ -26,6 +26,7 @@ mod report;
 mod routes;
 mod sheet;
 mod shop;
+mod statuses;
 mod steps;
 #[cfg(test)]
 mod tests;

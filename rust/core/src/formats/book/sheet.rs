@@ -236,7 +236,7 @@ impl<'a> Sheet<'a> {
             _ if LENGTHS.contains(&role) => is_length,
             Role::Release | Role::Due | Role::Deadline => is_moment,
             Role::Quantity | Role::BaseQuantity | Role::Weight | Role::Count => is_number,
-            Role::Done => super::progress::tells_progress,
+            Role::Done => super::statuses::tells_progress,
             _ => |_: &str| true,
         };
         let mut columns = self.header.candidates(role);

@@ -96,7 +96,7 @@ impl Columns {
         }
         let mut alternatives = header.candidates(Role::Alternative);
         let lists_machines = |column: &&Column| {
-            let is_flag = |text| super::progress::flag(text).is_some();
+            let is_flag = |text| super::statuses::flag(text).is_some();
             column.is_assigned(Role::Alternative)
                 || (column.is(Role::Alternative)
                     && (column.title.words.len() > 1 || !sheet.texts(column.at).all(is_flag)))

@@ -6,8 +6,8 @@ use crate::formats::book::day::{
     EVERY_DAY, Window, clock, days_in, overnight, windows_in, without,
 };
 use crate::formats::book::off::Span;
-use crate::formats::book::progress::flag;
 use crate::formats::book::sheet::Line;
+use crate::formats::book::statuses::flag;
 use crate::formats::book::values::{Moment, Values};
 use crate::formats::dates::{self, DAY, WEEK};
 use crate::formats::number::{Exact, count, float};

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import dimod
@@ -16,6 +18,7 @@ from jspqa.samplers.annealing_options import (
     CRITERIA,
     SCHEDULE_TYPES,
     Options,
+    check_flag,
     check_reads,
     check_schedule,
 )
@@ -29,7 +32,7 @@ class SimulatedAnnealingSampler(dimod.Sampler):
     @property
     def parameters(self) -> dict[str, list[str]]:
         """The keywords of `sample`, each with the properties that bear on it."""
-        keywords = SimulatedAnnealingSampler.sample.__kwdefaults__ or {}
+        keywords = list(inspect.signature(SimulatedAnnealingSampler.sample).parameters)[2:-1]
         return {name: [] for name in keywords} | {"beta_schedule_type": ["beta_schedule_options"]}
 
     @property
@@ -40,19 +43,19 @@ class SimulatedAnnealingSampler(dimod.Sampler):
     def sample(
         self,
         bqm: dimod.BinaryQuadraticModel,
-        *,
+        beta_range: Sequence[float] | None = None,
         num_reads: int | None = None,
         num_sweeps: int | None = None,
-        beta_range: Sequence[float] | None = None,
-        beta_schedule_type: str = "geometric",
-        beta_schedule: Sequence[float] | Floats | None = None,
         num_sweeps_per_beta: int = 1,
+        beta_schedule_type: str = "geometric",
+        seed: int | None = None,
+        interrupt_function: Callable[[], object] | None = None,
+        beta_schedule: Sequence[float] | Floats | None = None,
         initial_states: Any = None,
         initial_states_generator: str = "random",
         randomize_order: bool = False,
         proposal_acceptance_criteria: str = "Metropolis",
-        interrupt_function: Callable[[], object] | None = None,
-        seed: int | None = None,
+        *,
         threads: int | None = None,
         time_limit: float | None = None,
         **unknown: Any,
@@ -104,7 +107,7 @@ class SimulatedAnnealingSampler(dimod.Sampler):
             beta_schedule=betas,
             geometric=beta_schedule_type == "geometric",
             gibbs=_checks.choice("proposal_acceptance_criteria", criterion, CRITERIA) == "gibbs",
-            randomize_order=_checks.of_type("randomize_order", randomize_order, bool),
+            randomize_order=check_flag("randomize_order", randomize_order),
             seed=_checks.seed(seed),
             threads=_checks.threads(threads),
         )
@@ -145,6 +148,11 @@ def _sampleset(
     bqm: dimod.BinaryQuadraticModel, found: _native.SpinSamples, offset: float
 ) -> dimod.SampleSet:
     states = found.bits.view(np.int8).reshape(len(found.energies), bqm.num_variables)
+    variables = bqm.variables
+    with suppress(TypeError):  # As in dimod, labels are sorted if they can be.
+        order = sorted(range(len(variables)), key=list(variables).__getitem__)
+        if order != [*range(len(order))]:
+            states, variables = states[:, order], [variables[index] for index in order]
     record = np.recarray(
         len(states),
         [("sample", np.int8, states.shape[1:]), ("energy", float), ("num_occurrences", int)],
@@ -158,4 +166,4 @@ def _sampleset(
         "complete": found.complete,
     }
     # `from_samples` would index the labels anew, which takes longer than a short anneal.
-    return dimod.SampleSet(record, bqm.variables, info, bqm.vartype)
+    return dimod.SampleSet(record, variables, info, bqm.vartype)

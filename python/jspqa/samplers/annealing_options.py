@@ -18,6 +18,8 @@ GENERATORS = ("none", "tile", "random")
 CRITERIA = ("metropolis", "gibbs")
 
 DEFAULT_SWEEPS = 1000
+# Stands for an infinite β: no uphill flip is taken, and a product with 0 stays a number.
+_FROZEN = 1e300
 MAX_SAMPLE_BYTES = 2**31
 _BYTES_PER_READ = 64  # Besides one for each variable.
 
@@ -81,9 +83,16 @@ def _betas(name: str, values: Any) -> Floats:
         array = np.array(None)
     if array.ndim != 1 or array.dtype.kind not in "iuf":
         raise InputError(f"{name} must be a sequence of numbers, not {values!r:.60}")
-    if not (np.isfinite(array) & (array >= 0)).all():
-        raise InputError(f"{name} must hold finite numbers of at least 0")
-    return array.astype(np.float64)
+    if not (array >= 0).all():
+        raise InputError(f"{name} must hold numbers of at least 0")
+    return np.asarray(np.where(np.isinf(array), _FROZEN, array), np.float64)
+
+
+def check_flag(name: str, value: object) -> bool:
+    """dwave-samplers takes NumPy's booleans, and 0 and 1."""
+    if isinstance(value, int | np.integer | np.bool_) and value in (0, 1):
+        return bool(value)
+    raise InputError(f"{name} must be True or False, not {value!r:.60}")
 
 
 def check_reads(

@@ -19,8 +19,14 @@ settings.load_profile("seeded")
 class Guard:
     """The addresses that a test may reach, and the attempts on any other."""
 
-    def __init__(self):
-        self.allowed, self.refused = set(), []
+    def __init__(self, folder):
+        self.allowed, self.refused, self.folder = set(), [], folder
+        self.log = folder / "refused"
+
+    def allow(self, address):
+        """Here, and in the processes that the test starts."""
+        self.allowed.add(address)
+        (self.folder / "{} {}".format(*address)).touch()
 
     def around(self, function, address_of):
         def guarded(*arguments, **keywords):
@@ -33,20 +39,32 @@ class Guard:
         return guarded
 
 
+@pytest.fixture(scope="session")
+def guard_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("guard")
+
+
 @pytest.fixture(autouse=True)
-def guard(monkeypatch):
+def guard(monkeypatch, guard_folder):
     """Only a test's own servers can be looked up or connected to, and no account is in reach."""
     for name in list(os.environ):
         if name.startswith("DWAVE_") or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
-    guard = Guard()
+    guard = Guard(guard_folder)
+    paths = [str(Path(__file__).parent / "guarded"), os.environ.get("PYTHONPATH")]
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(filter(None, paths)))
+    monkeypatch.setenv("JSPQA_TEST_GUARD", str(guard_folder))
     for name in ("connect", "connect_ex"):
         method = guard.around(getattr(socket.socket, name), lambda _, address: address)
         monkeypatch.setattr(socket.socket, name, method)
     lookup = guard.around(socket.getaddrinfo, lambda host, port, *_: (host, port))
     monkeypatch.setattr(socket, "getaddrinfo", lookup)
     yield guard
+    refused = guard.log.read_text() if guard.log.exists() else ""
+    for path in guard_folder.iterdir():
+        path.unlink()
     assert not guard.refused
+    assert not refused
 
 
 @pytest.fixture(scope="session")

@@ -104,6 +104,26 @@ def test_a_simulated_device_says_that_it_is_one(run):
     assert any(Path("kept").iterdir())
 
 
+def test_copies_and_the_chain_break_method_reach_the_device(run):
+    device = "--sampler pegasus --device-size 8 --copies 2 --chain-break-method discard"
+    outcome = run(f"solve small.txt {device} --timespan 10 --json --time-limit 60")
+    history = json.loads(outcome.stdout)["history"]
+    report = next(e["details"] for e in history if "qubits" in e["details"])
+    assert (report["copies"], report["chain_break_method"]) == (2, "discard")
+
+
+def test_a_dry_run_says_its_price_and_samples_nothing(run, monkeypatch):
+    monkeypatch.setattr(jspqa.SimulatedDevice, "sample", lambda *_, **__: pytest.fail("sampled"))
+    line = "solve small.txt --sampler pegasus --device-size 6 --upper-bound total-work --dry-run"
+    outcome = run(f"{line} --json --time-limit 60")
+    plans = [
+        e["details"] for e in json.loads(outcome.stdout)["history"] if e["outcome"] == "planned"
+    ]
+    seconds = sum(plan["qpu_seconds"] for plan in plans)
+    assert seconds > 0
+    assert f"{seconds:.3g} s of QPU time" in outcome.stderr
+
+
 def test_leap_gets_its_options_and_its_failure_is_one_message(refusal, monkeypatch):
     def offline(name, **options):
         assert (name, options) == ("qpu", {"device": {"solver": "X"}, "qpu_budget": 0.5})

@@ -10,7 +10,7 @@ def serve(guard, request):
 
     def start(*arguments, **properties):
         leap = Leap(*arguments, **properties)
-        guard.allowed.add(leap.address)
+        guard.allow(leap.address)
         request.addfinalizer(leap.close)
         return leap
 

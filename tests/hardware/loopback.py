@@ -52,7 +52,8 @@ class Leap:
     """The server. `problems` logs what was accepted, and `billed` sums its microseconds.
 
     Each answer is withheld for `polls` polls. From problem number `fail_from` on, every problem
-    fails with the message `failure`.
+    fails with the message `failure`. A problem that is cancelled while it is withheld is free,
+    unless it `runs_anyway`. `paid` has the anneals and the microseconds of each billed one, by id.
     """
 
     def __init__(self, topology="pegasus", **properties):
@@ -61,8 +62,10 @@ class Leap:
         self.problems, self.cancelled, self.rejections = [], [], []
         self.billed, self.surcharge = 0.0, 1.0
         self.polls, self.polled = 0, 0
+        self.paid, self.runs_anyway = {}, False
+        self.scales = False  # Whether `auto_scale`, which Ocean's composites rely on, is allowed.
         self.failure, self.fail_from = None, 0
-        self._outcomes, self._upload = {}, b""
+        self._outcomes, self._upload, self.lock = {}, b"", threading.Lock()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.leap = self
         self.address = self._server.server_address
@@ -93,8 +96,8 @@ class Leap:
                 return self._outcomes[name][1]
             case "DELETE", ["problems"]:
                 self.cancelled += json.loads(body)
-                for name in self.cancelled:
-                    self._outcomes[name] = [0, {"id": name, "status": "CANCELLED"}]
+                for name in json.loads(body):
+                    self._cancel(name)
                 return []
             case "PUT", ["bqm", "multipart", _, "part", _]:
                 self._upload = body
@@ -105,14 +108,27 @@ class Leap:
             case "POST", ["bqm", "multipart", *_]:
                 return {"id": "upload"}
 
+    @property
+    def queued(self):
+        """The problems that have had neither their answer nor a cancellation."""
+        return [name for name, (waits, _) in self._outcomes.items() if waits > 0]
+
+    def _cancel(self, name):
+        waits, outcome = self._outcomes[name]
+        if waits > 0 and not self.runs_anyway:
+            outcome = {"id": name, "status": "CANCELLED"}
+            self.billed -= self.paid.pop(name, (0, 0))[1]
+        self._outcomes[name] = [0, outcome]
+
     def _submit(self, problem):
-        name = str(len(self._outcomes))
+        name, before = str(len(self._outcomes)), self.billed
         outcome = {"id": name, "type": problem["type"], "solver": problem["solver"]}
         try:
             if self.failure and len(self._outcomes) >= self.fail_from:
                 raise RejectedError(self.failure)
             solve = self._hybrid if problem["type"] == "bqm" else self._anneal
             outcome.update(status="COMPLETED", answer=solve(problem["data"], problem["params"]))
+            self.paid[name] = problem["params"].get("num_reads", 1), self.billed - before
         except RejectedError as error:
             self.rejections.append(str(error))
             outcome.update(status="FAILED", error_message=str(error))
@@ -175,6 +191,8 @@ class Leap:
 
     def _check_biases(self, bqm, params):
         properties = self.qpu["properties"]
+        if params.get("auto_scale", True) and self.scales:
+            return
         if params.get("auto_scale", True):
             raise RejectedError("auto_scale would undo the scaling")
         self._require("h_range", *bqm.linear.values())
@@ -216,7 +234,8 @@ class _Handler(BaseHTTPRequestHandler):
         token = self.headers.get("X-Auth-Token")
         if token == TOKEN:
             path = url.path.strip("/").split("/")
-            reply = self.server.leap.respond(self.command, path, parse_qs(url.query), body)
+            with self.server.leap.lock:
+                reply = self.server.leap.respond(self.command, path, parse_qs(url.query), body)
             status = 404 if reply is None else 200
         else:
             status, reply = 401, {"error_code": 401, "error_msg": f"{token} is not a token"}

@@ -31,7 +31,9 @@ def submitted(bqm, device=DEVICE, **options):
 @pytest.mark.parametrize("seed", range(6))
 def test_unbroken_chains_have_the_logical_energy_in_every_gauge(seed, couplers):
     bqm = random_model(seed, 7, ["SPIN", "BINARY"][seed % 2])
-    sampleset, models = submitted(bqm, gauges=4, couplers=couplers, j_f=0.4 + seed, seed=seed)
+    sampleset, models = submitted(
+        bqm, gauges=4, copies=1, couplers=couplers, j_f=0.4 + seed, seed=seed
+    )
     chains, scale, shift = chains_of(sampleset), *map(report(sampleset).get, ("scale", "shift"))
     logical = dimod.ExactSolver().sample(bqm).change_vartype("SPIN")
     qubits = [qubit for v in logical.variables for qubit in chains[v]]

@@ -2,6 +2,8 @@
 
 import json
 import socket
+import subprocess
+import sys
 import traceback
 
 import dimod
@@ -32,6 +34,16 @@ def test_the_guard_refuses_a_server_that_it_was_not_told_of(guard):
     guard.refused.clear()
 
 
+def test_the_guard_covers_the_processes_that_a_test_starts(guard):
+    with socket.create_server(("127.0.0.1", 0)) as ours:
+        code = f"import socket; socket.create_connection({ours.getsockname()}).close()"
+        done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+        assert "tried to reach" in done.stderr
+        guard.log.unlink()
+        guard.allow(ours.getsockname())
+        subprocess.run([sys.executable, "-c", code], check=True)
+
+
 @pytest.mark.parametrize("topology", ["chimera", "pegasus", "zephyr"])
 def test_every_request_is_in_range(qpu, topology):
     leap, child = qpu(topology)
@@ -54,8 +66,8 @@ def test_the_server_does_refuse_what_is_out_of_range(qpu):
 def test_answers_are_polled_for(qpu):
     leap, child = qpu()
     leap.polls = 3
-    assert len(HardwareSampler(child, gauges=2).sample(MODEL, num_reads=7)) == 7
-    assert leap.polled == 6
+    assert len(HardwareSampler(child, gauges=1).sample(MODEL, num_reads=7)) == 7
+    assert leap.polled == 3
 
 
 def test_requests_are_split_by_the_read_and_duration_limits(qpu):
@@ -82,7 +94,7 @@ def test_the_budget_is_used_but_never_exceeded(qpu, surcharge):
     leap, child = qpu()
     leap.surcharge = surcharge
     sampler = HardwareSampler(child, qpu_budget=0.1)
-    assert report(sampler.sample(MODEL, num_reads=1500))["stopped"] == "budget"
+    assert report(sampler.sample(MODEL, num_reads=15_000))["stopped"] == "budget"
     with pytest.raises(BudgetError, match=r"budget of 0\.1 s"):
         sampler.sample(MODEL)
     assert 0.08 < leap.billed / 1e6 <= 0.1
@@ -137,7 +149,7 @@ def test_a_solver_that_is_listed_as_offline(serve):
 def test_a_service_that_is_down(serve, guard):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        guard.allowed.add(deaf.getsockname())
+        guard.allow(deaf.getsockname())
         config = serve().config() | {"endpoint": "http://{}:{}/".format(*deaf.getsockname())}
         with pytest.raises(SamplerError, match="could not reach Leap"):
             named_sampler("qpu", device=config)
@@ -160,7 +172,7 @@ def test_failures_of_a_problem(qpu, failure, message, polls):
 def test_a_failure_keeps_the_reads_that_were_paid_for(qpu, valid_below):
     leap, child = qpu()
     leap.failure, leap.fail_from = "Solver is offline", 2
-    sampleset = HardwareSampler(child).sample(
+    sampleset = HardwareSampler(child, copies=1).sample(
         MODEL, num_reads=10, valid_below=valid_below, stop_early=False
     )
     assert len(sampleset) == 4

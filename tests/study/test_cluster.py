@@ -12,16 +12,9 @@ from jspqa.study import Family, Runner, executors, makespans
 
 pytest.importorskip("distributed")
 
-# Dask finds its own address by aiming a socket at a public one. No process here may.
-GUARD = """
-import sys
-def loopback_only(event, args):
-    if event == "socket.connect" and args[1][0] != "127.0.0.1":
-        raise RuntimeError(f"refused a connection to {args[1]}")
-sys.addaudithook(loopback_only)
-"""
+# Dask would find its own address by aiming a socket at a public one, which the guard refuses.
 NODE = """
-import asyncio, os, distributed
+import asyncio, os, sys, distributed
 distributed.utils._get_ip = lambda *args, **kwargs: "127.0.0.1"
 class Death(distributed.WorkerPlugin):
     def __init__(self, status):
@@ -52,11 +45,12 @@ KILLED = 9  # The exit status of a worker that dies as it begins its second task
 
 
 @pytest.fixture
-def start(tmp_path):
+def start(tmp_path, guard):
+    guard.allow(("127.0.0.1", "any"))
     started = []
 
     def launch(script, *arguments):
-        command = [sys.executable, "-c", GUARD + script, *arguments]
+        command = [sys.executable, "-c", script, *arguments]
         started.append(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True))
         return started[-1]
 
@@ -89,7 +83,7 @@ def test_an_absent_scheduler_is_one_clear_error(monkeypatch, guard):
     monkeypatch.setattr("distributed.utils._get_ip", lambda *_, **__: pytest.fail("it probed"))
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        guard.allowed.add(deaf.getsockname())
+        guard.allow(deaf.getsockname())
         runner = Runner(scheduler=f"127.0.0.1:{deaf.getsockname()[1]}")
         with pytest.raises(jspqa.InputError, match="cannot reach a Dask scheduler"):
             makespans(Family(2, 2), instances=1, runner=runner)

@@ -1,5 +1,6 @@
 """The options that choose a sampler and set up its device."""
 
+import functools
 from typing import Any
 
 import click
@@ -10,12 +11,14 @@ from jspqa.cli.outputs import PATH
 from jspqa.hardware.names import SAMPLER_NAMES, TOPOLOGIES
 
 _DEVICES = (*TOPOLOGIES, "qpu")
+_SETTINGS = ("j_f", "gauges", "annealing_time", "copies", "chain_break_method")
 _HEEDED_BY: dict[str, tuple[str, ...]] = {
     "reads": ("generic", *_DEVICES),
     "sweeps": ("generic",),
     "qpu_budget": (*_DEVICES, "hybrid"),
+    "dry_run": (*_DEVICES, "hybrid"),
     "solver": ("qpu", "hybrid"),
-    **dict.fromkeys(("j_f", "gauges", "annealing_time", "embedding_store"), _DEVICES),
+    **dict.fromkeys((*_SETTINGS, "embedding_store"), _DEVICES),
     **dict.fromkeys(("device_size", "noise"), TOPOLOGIES),
 }
 
@@ -42,6 +45,23 @@ sampler_options = stack(
     click.option("--j-f", type=float, help="Chain coupling, in units of the largest coupling."),
     click.option("--gauges", type=int, metavar="N", help="Random gauges for each query."),
     click.option("--annealing-time", type=float, metavar="MICROSECONDS", help="For each read."),
+    click.option(
+        "--copies",
+        type=int,
+        metavar="N",
+        help="The most copies of a model in one anneal.  [default: as many as save QPU time]",
+    ),
+    click.option(
+        "--chain-break-method",
+        metavar="NAME",
+        help="majority_vote (the default), discard, weighted_random or minimize_energy.",
+    ),
+    click.option(
+        "--dry-run",
+        is_flag=True,
+        default=None,
+        help="Submit nothing; say what qubits, reads and QPU time would be asked for.",
+    ),
     click.option("--qpu-budget", type=float, metavar="SECONDS", help="The most QPU time in all."),
     click.option("--embedding-store", type=PATH, help="A folder that keeps embeddings for reuse."),
     click.option("--solver", metavar="NAME", help="Which of Leap's solvers, for qpu and hybrid."),
@@ -63,9 +83,17 @@ def take_sampler(options: dict[str, Any]) -> dict[str, Any]:
         device = given(size=chosen["device_size"], noise=chosen["noise"], solver=chosen["solver"])
         if name in TOPOLOGIES:
             device["seed"] = options["seed"]
-        settings = {key: chosen[key] for key in ("j_f", "gauges", "annealing_time", "qpu_budget")}
+        settings = {key: chosen[key] for key in (*_SETTINGS, "qpu_budget")}
         settings = given(**settings, store=chosen["embedding_store"])
         sampler = jspqa.hardware.named_sampler(name, device=device, **settings)
+        click.get_current_context().call_on_close(functools.partial(_close, sampler))
     # J_F is said for each query too, where it outranks that of a prior.
     keywords = given(num_reads=chosen["reads"], num_sweeps=chosen["sweeps"], j_f=chosen["j_f"])
+    keywords |= given(dry_run=chosen["dry_run"])
     return given(sampler=sampler, sampler_options=keywords or None)
+
+
+def _close(sampler: Any) -> None:
+    from jspqa.hardware.stack import behind
+
+    behind(sampler).close()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain as concatenate
 
@@ -85,6 +86,15 @@ class Chains:
     def cost(self) -> tuple[int, int]:
         """Lower is better: the longest chain, which breaks and freezes first, then the qubits."""
         return int(self.lengths.max(initial=0)), len(self.qubits)
+
+    def moved(self, qubits: Ints) -> Chains:
+        """The same chains on other qubits, which must have each coupler of `graph`."""
+        moved, positions = copy.copy(self), qubits.tolist()
+        spans = zip(self.starts.tolist(), self.lengths.tolist(), strict=True)
+        moved.qubits, moved.chains = qubits, [positions[at : at + size] for at, size in spans]
+        labels = [self.device.labels[qubit] for qubit in positions]
+        moved.graph = Graph(labels, self.graph.rows, self.graph.cols)
+        return moved
 
     def trimmed(self) -> Chains:
         """Without the ends of chains that no coupling needs."""

@@ -3,6 +3,9 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from jspqa import _checks
 from jspqa.errors import BudgetError
@@ -26,9 +29,33 @@ class Deadline:
     def left(self) -> float:
         return max(self.seconds - self.elapsed, 0.0)
 
+    @property
+    def overdue(self) -> float:
+        """The seconds by which it has passed; negative before."""
+        return self.elapsed - self.seconds
+
     def share(self, fraction: float) -> "Deadline":
         """The moment at which `fraction` of the time now left has passed."""
         return Deadline(self.left * fraction)
+
+
+_OUTER: ContextVar[Deadline] = ContextVar("deadline")
+
+
+@contextmanager
+def ending_by(deadline: Deadline) -> Iterator[None]:
+    """Bind the samplers that are called within, though composites pass no time limit on."""
+    earlier = _OUTER.set(deadline)
+    try:
+        yield
+    finally:
+        _OUTER.reset(earlier)
+
+
+def deadline_within(seconds: float | None) -> Deadline:
+    """The moment `seconds` from now, unless a caller is `ending_by` an earlier one."""
+    own, outer = Deadline(seconds), _OUTER.get(None)
+    return own if outer is None or own.seconds <= outer.left else Deadline(outer.left)
 
 
 class Budget:

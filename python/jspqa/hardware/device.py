@@ -3,35 +3,18 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import Any
-
-import dimod
-import numpy as np
 
 from jspqa import _checks
 from jspqa.errors import InputError
+from jspqa.hardware import prices, remote
 from jspqa.hardware.clock import Deadline
-from jspqa.hardware.decoding import Spins
-from jspqa.hardware.graphs import Graph, Ising
-from jspqa.hardware.remote import answer, plain_failures, token_of
-
-DEFAULT_ANNEALING_TIME = 20.0  # In microseconds, as in the paper.
-# Typical of an Advantage system, in microseconds, for devices without a timing model.
-_PROGRAMMING_TIME = 15_000.0
-_READOUT_TIME = 150.0
-
-
-def annealing_time_of(parameters: Mapping[str, Any], properties: Mapping[str, Any]) -> float:
-    """The microseconds that one anneal takes with these solver parameters."""
-    if parameters.get("anneal_schedule"):
-        return float(parameters["anneal_schedule"][-1][0])
-    default = properties.get("default_annealing_time", DEFAULT_ANNEALING_TIME)
-    return float(parameters.get("annealing_time") or default)
-
-
-def nominal_access_time(reads: int, annealing_time: float) -> float:
-    """The microseconds that a typical QPU would charge for a request."""
-    return _PROGRAMMING_TIME + reads * (annealing_time + _READOUT_TIME)
+from jspqa.hardware.graphs import Graph
+from jspqa.hardware.lattice import Lattice
+from jspqa.hardware.prices import annealing_time_of
+from jspqa.hardware.stack import behind
 
 
 def check_annealing_time(value: object, properties: Mapping[str, Any]) -> float:
@@ -47,23 +30,33 @@ class Device:
     """A structured sampler, possibly under composites."""
 
     def __init__(self, sampler: Any) -> None:
-        layers = [sampler]
-        while isinstance(layers[-1], dimod.Composite) and layers[-1].children:
-            layers.append(layers[-1].children[0])
-        structured = next((s for s in layers if isinstance(s, dimod.Structured)), None)
+        self.stack = stack = behind(sampler)
+        structured = stack.structured
         if structured is None:
             raise InputError(
                 "the device must be a structured dimod sampler, such as DWaveSampler() or "
                 f"SimulatedDevice(), not {type(sampler).__name__}"
             )
-        self.sampler, self._innermost = sampler, layers[-1]
+        self.sampler = sampler
         self.graph = Graph.from_lists(structured.nodelist, structured.edgelist)
-        self.properties = {k: v for layer in reversed(layers) for k, v in layer.properties.items()}
-        self._solver = getattr(self._innermost, "solver", None)
-        is_qpu = self.properties.get("category") == "qpu"
-        self.simulated = not (is_qpu and hasattr(self._innermost, "client"))
+        self.properties = {k: v for s in reversed(stack.layers) for k, v in s.properties.items()}
+        self._solver = getattr(stack.innermost, "solver", None)
+        self.simulated = not stack.is_paid
         name = getattr(self._solver, "name", None) or self.properties.get("chip_id")
-        self.name = str(name or type(self._innermost).__name__)
+        self.name = str(name or type(stack.innermost).__name__)
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether Ocean has since failed over to another solver."""
+        return getattr(self.stack.innermost, "solver", None) is not self._solver
+
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        is_own_graph = self.stack.structured is self.stack.innermost
+        return Lattice.of(self.graph, self.properties) if is_own_graph else None
+
+    def plain_failures(self) -> AbstractContextManager[None]:
+        return remote.plain_failures(self.name, self.stack.token)
 
     @property
     def capacity(self) -> int:
@@ -82,41 +75,27 @@ class Device:
         total = max(total, 3 * ramp)
         return [[0.0, 1.0], [ramp, turn], [total - ramp, turn], [total, 1.0]]
 
-    def estimate(self, qubits: int, reads: int, parameters: Mapping[str, Any]) -> float:
+    def estimate(self, qubits: int, anneals: int, parameters: Mapping[str, Any]) -> float:
         """The seconds of QPU access time that a request should cost."""
-        if self._solver is not None and "problem_timing_data" in self.properties:
-            with plain_failures(self.name, token_of(self._innermost)):
-                estimate = self._solver.estimate_qpu_access_time
-                return float(estimate(qubits, num_reads=reads, **parameters)) / 1e6
-        return nominal_access_time(reads, annealing_time_of(parameters, self.properties)) / 1e6
+        return prices.estimate(self.stack.innermost, qubits, {**parameters, "num_reads": anneals})
 
-    def most_reads(
+    def most_anneals(
         self, wanted: int, qubits: int, parameters: Mapping[str, Any], seconds: float
     ) -> int:
-        """How many of the wanted reads fit in one request that costs at most `seconds`."""
+        """How many of the wanted anneals fit in one request that costs at most `seconds`."""
         wanted = min(wanted, self.properties.get("num_reads_range", (1, 10_000))[1])
         longest = self.properties.get("problem_run_duration_range", (0, math.inf))[1] / 1e6
+        if self.estimate(qubits, wanted, parameters) <= min(seconds, longest):
+            return wanted
         return bisect_right(
             range(1, wanted + 1),
             min(seconds, longest),
-            key=lambda reads: self.estimate(qubits, reads, parameters),
+            key=lambda anneals: self.estimate(qubits, anneals, parameters),
         )
 
-    def run(
-        self, model: Ising, reads: int, parameters: Mapping[str, Any], deadline: Deadline, seed: int
-    ) -> tuple[Spins, float | None] | None:
-        """One request: a row for each read and the seconds billed, or None if time ran out."""
-        wishes: dict[str, Any] = {"num_reads": reads, "auto_scale": False, "seed": seed}
-        wishes["label"] = "jspqa"
+    def keywords(self, anneals: int, deadline: Deadline, seed: int) -> dict[str, Any]:
+        """What every request says, as far as the device takes it."""
+        wishes = {"num_reads": anneals, "auto_scale": False, "seed": seed, "label": "jspqa"}
         if self.simulated and math.isfinite(deadline.left):
             wishes["time_limit"] = max(deadline.left, 1e-3)
-        offered = {name: value for name, value in wishes.items() if self.accepts(name)}
-        with plain_failures(self.name, token_of(self._innermost)):
-            pending = self.sampler.sample(model.to_bqm(), **{**offered, **parameters})
-            if (sampleset := answer(pending, deadline)) is None:
-                return None
-            record = sampleset.record
-            columns = [sampleset.variables.index(qubit) for qubit in model.graph.labels]
-            spins = np.where(record.sample[:, columns] > 0, 1, -1).astype(np.int8)
-            billed = sampleset.info.get("timing", {}).get("qpu_access_time")
-        return np.repeat(spins, record.num_occurrences, axis=0), billed and float(billed) / 1e6
+        return {name: value for name, value in wishes.items() if self.accepts(name)}

@@ -9,6 +9,7 @@ import minorminer
 import numpy as np
 
 from jspqa import _checks
+from jspqa._arrays import Ints
 from jspqa.errors import EmbeddingError
 from jspqa.hardware.chains import Chains, Embedding
 from jspqa.hardware.clock import Deadline
@@ -75,12 +76,36 @@ def find_chains(
             room *= 2
         else:
             found.append(shorten(chains, improving if found else deadline.share(0.3), rng))
+    if deadline.left:
+        found += _cliques(problem, device, min((c.cost[0] for c in found), default=None))
     if not found:
         reason = (
             f"{failures} tries failed" if deadline.left else f"{deadline.seconds:.3g} s ran out"
         )
         raise _failure(problem, device, reason)
     return min(found, key=lambda chains: chains.cost)
+
+
+def _cliques(problem: Graph, device: Device, longest: int | None) -> list[Chains]:
+    """Ocean's embedding of a complete graph, trimmed, if it may beat a `longest` chain."""
+    length = device.lattice and device.lattice.clique_chain(len(problem))
+    if not (device.lattice and length) or (
+        longest is not None and longest < max(length, _SHORT + 1)
+    ):
+        return []
+    clique = device.lattice.clique(len(problem))
+    return [Chains(problem, device.graph, clique).trimmed()] if clique else []
+
+
+def embed_within(
+    problem: Graph, target: Graph, qubits: Ints, deadline: Deadline, rng: np.random.Generator
+) -> Chains | None:
+    """One attempt, on some connected qubits."""
+    if not problem.num_edges:
+        return Chains(problem, target, [[qubit] for qubit in qubits[: len(problem)].tolist()])
+    options = {"chainlength_patience": 2, "max_no_improvement": 5}
+    found = _minorminer(problem, target, _couplers(target, qubits), deadline, rng, **options)
+    return found and found.trimmed()
 
 
 def shorten(chains: Chains, deadline: Deadline, rng: np.random.Generator) -> Chains:
@@ -120,8 +145,12 @@ def _region(target: Graph, size: int) -> list[tuple[int, int]]:
 
     minorminer's time grows with the graph it is given, however small the problem is.
     """
+    return _couplers(target, target.outwards[:size])
+
+
+def _couplers(target: Graph, qubits: Ints) -> list[tuple[int, int]]:
     inside = np.zeros(len(target), dtype=bool)
-    inside[target.outwards[:size]] = True
+    inside[qubits] = True
     kept = inside[target.rows] & inside[target.cols]
     return list(zip(target.rows[kept].tolist(), target.cols[kept].tolist(), strict=True))
 

@@ -60,11 +60,15 @@ class Graph:
         """The index of the edge between each pair of nodes, or -1."""
         if not self.num_edges:
             return np.full(len(first), -1)
-        keys = self.rows * len(self) + self.cols
+        keys, order = self._keys
         wanted = np.minimum(first, second) * len(self) + np.maximum(first, second)
-        order = np.argsort(keys)
         found = order[np.searchsorted(keys, wanted, sorter=order) % len(keys)]
         return np.where(keys[found] == wanted, found, -1)
+
+    @cached_property
+    def _keys(self) -> tuple[Ints, Ints]:
+        keys = self.rows * len(self) + self.cols
+        return keys, np.argsort(keys)
 
     def _distances(self, source: int) -> Floats:
         steps: Floats = csgraph.dijkstra(self.adjacency, indices=source)
@@ -121,6 +125,12 @@ class Ising:
         return dimod.BinaryQuadraticModel.from_numpy_vectors(
             self.fields, quadratic, self.offset, dimod.SPIN, variable_order=self.graph.labels
         )
+
+    def without_zeros(self) -> Ising:
+        """The same model, without the edges that couple nothing."""
+        kept = self.couplings != 0
+        graph = Graph(self.graph.labels, self.graph.rows[kept], self.graph.cols[kept])
+        return Ising(graph, self.fields, self.couplings[kept], self.offset)
 
     def gauged(self, signs: Ints) -> Ising:
         """The model that gives `signs * state` the energy that this one gives `state`."""

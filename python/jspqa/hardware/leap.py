@@ -9,8 +9,10 @@ from dwave.system import DWaveSampler, LeapHybridSampler
 
 from jspqa import _checks
 from jspqa.errors import SamplerError
-from jspqa.hardware.clock import Budget, Deadline
-from jspqa.hardware.remote import answer, plain_failures, token_of
+from jspqa.hardware.clock import Budget, deadline_within
+from jspqa.hardware.meter import metered
+from jspqa.hardware.remote import plain_failures, with_reads
+from jspqa.hardware.stack import behind
 
 _QUEUE_SECONDS = 60.0  # How long past its run time a hybrid answer is waited for.
 
@@ -45,7 +47,7 @@ class HybridSampler(dimod.ComposedSampler):
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {"time_limit": []}
+        return {name: [] for name in ("time_limit", "label", *self._child.parameters)}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -55,9 +57,9 @@ class HybridSampler(dimod.ComposedSampler):
         """The least run time, in seconds, that the solver accepts for a model."""
         return float(self._child.min_time_limit(bqm))
 
-    def sample(self, bqm: Any, *, time_limit: float | None = None, **unknown: Any) -> Any:
+    def sample(self, bqm: Any, *, time_limit: float | None = None, **others: Any) -> Any:
         """Run the solver for `time_limit` seconds, or for the least that it accepts."""
-        for name in unknown:
+        for name in others:
             _checks.choice("an option of the hybrid sampler", name, self.parameters)
         _checks.of_type("bqm", bqm, dimod.BinaryQuadraticModel)
         report = {"device": self._name, "simulated": False, "hybrid": True}
@@ -65,19 +67,20 @@ class HybridSampler(dimod.ComposedSampler):
         if not bqm.num_variables:
             return dimod.SampleSet.from_samples_bqm([{}], bqm, info={"hardware": report})
         seconds = max(self.min_time_limit(bqm), _checks.number("time_limit", time_limit or 0))
-        deadline = Deadline(seconds + _QUEUE_SECONDS)
+        deadline = deadline_within(seconds + _QUEUE_SECONDS)
         numbered, labels = bqm.relabel_variables_as_integers(inplace=False)
-        reserved = self._budget.reserve(seconds)
-        with plain_failures(self._name, token_of(self._child)):
-            reply = answer(self._child.sample(numbered, seconds, label="jspqa"), deadline)
-        if reply is None:
-            raise SamplerError(f"{self._name} did not answer in {deadline.seconds:.3g} s")
-        charged = reply.info.get("charge_time", seconds * 1e6) / 1e6
-        self._budget.settle(seconds, reserved, charged)
-        report["charged_seconds"] = charged
+        stack, keywords = behind(self._child), {"time_limit": seconds, "label": "jspqa", **others}
+        reply, meter = metered(stack, self._name, numbered, keywords, self._budget, deadline)
+        report["charged_seconds"] = meter.seconds
         report["qpu_seconds"] = reply.info.get("qpu_access_time", 0) / 1e6
+        report["problems"] = [problem.facts for problem in meter.problems]
         states = (reply.record.sample, [labels.get(index, index) for index in reply.variables])
-        return dimod.SampleSet.from_samples_bqm(states, bqm, info={"hardware": report})
+        sampleset = dimod.SampleSet.from_samples_bqm(
+            states, bqm, info={**reply.info, "hardware": report}
+        )
+        if meter.interrupted:
+            raise with_reads(KeyboardInterrupt(), sampleset)
+        return sampleset
 
     def __repr__(self) -> str:
         return f"HybridSampler({self._name!r})"

@@ -15,6 +15,7 @@ from jspqa.hardware.clock import Deadline
 from jspqa.hardware.device import Device
 from jspqa.hardware.embedding import find_chains, shorten
 from jspqa.hardware.graphs import Graph
+from jspqa.hardware.tiling import Tiling
 
 FORMAT = "jspqa-embedding"
 VERSION = 1
@@ -29,6 +30,21 @@ class Portfolio:
         self._tries = tries
         self._store = None if folder is None else Store(folder)
         self._recent: deque[Chains] = deque(maxlen=_REMEMBERED)
+        self._tilings: deque[tuple[object, Tiling]] = deque(maxlen=_REMEMBERED)
+
+    def tiling(self, chains: Chains) -> Tiling:
+        """The copies of an embedding, which are remembered with it."""
+        key = (
+            tuple(chains.problem.labels),
+            chains.problem.rows.tobytes(),
+            chains.problem.cols.tobytes(),
+            chains.qubits.tobytes(),
+            chains.lengths.tobytes(),
+        )
+        tiling = next((known for its, known in self._tilings.copy() if its == key), None)
+        if tiling is None:
+            self._tilings.append((key, tiling := Tiling(chains, self._device)))
+        return tiling
 
     def get(
         self, problem: Graph, deadline: Deadline, rng: np.random.Generator

@@ -1,15 +1,21 @@
-"""Calling a sampler that may be remote: waiting for it, and saying plainly why it failed."""
+"""Calling a sampler that may be remote: cancelling, and saying plainly why it failed."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from jspqa.errors import JspqaError, SamplerError
 from jspqa.hardware.clock import Deadline
 
+Error = TypeVar("Error", bound=BaseException)
+
 # An answer is paid for once it is computed, so it is worth a short wait past the time limit.
 GRACE_SECONDS = 1.0
+# The longest wait for a cancellation to be confirmed.
+CANCEL_SECONDS = 5.0
+# The failures of a problem that never ran, and is not billed.
+REFUSALS = ("SolverFailureError", "SolverOfflineError", "SolverAuthenticationError")
 
 _REFUSED = "Leap refused the API token; check it with `dwave ping`"
 _UNREACHABLE = "could not reach Leap; check the network and the endpoint"
@@ -35,9 +41,9 @@ def plain_failures(device: str, token: str | None) -> Iterator[None]:
     except JspqaError:
         raise
     except Exception as error:
-        kinds = {kind.__name__ for e in (error, error.__cause__) for kind in type(e).__mro__}
-        cause = next((_CAUSES[kind] for kind in _CAUSES if kind in kinds), "{device} failed")
-        detail = str(error.__cause__ or error) if "FailoverCondition" in kinds else str(error)
+        cause = next((_CAUSES[k] for k in _CAUSES if is_of_kind(error, k)), "{device} failed")
+        is_failover = is_of_kind(error, "FailoverCondition")
+        detail = str(error.__cause__ or error) if is_failover else str(error)
         for part in (token or "").split():
             detail = detail.replace(part, "***")
         failure = SamplerError(f"{cause.format(device=device)} ({detail or type(error).__name__})")
@@ -51,20 +57,34 @@ def token_of(sampler: Any) -> str | None:
     return getattr(config, "token", None)
 
 
-def answer(sampleset: Any, deadline: Deadline) -> Any | None:
-    """The sample set, resolved; or None if it is not ready in time.
+def with_reads(error: Error, sampleset: Any) -> Error:
+    """The error, with the reads that were paid for as its `sampleset`."""
+    vars(error)["sampleset"] = sampleset
+    return error
 
-    A problem that is given up, here or by Ctrl-C, is cancelled so that it is not paid for.
+
+def is_of_kind(error: BaseException, *names: str) -> bool:
+    """Whether an error, or the one that caused it, has a class of one of these names."""
+    return any(kind.__name__ in names for e in (error, error.__cause__) for kind in type(e).__mro__)
+
+
+def cancel(samplesets: Sequence[Any]) -> None:
+    """Cancel the problems that are not done, and wait until Leap has said what became of them.
+
+    Ocean sends a cancellation from a thread that dies with the process. And a problem that ran
+    before it came has been billed, so its reads are worth having.
     """
-    try:
-        while not sampleset.done():
-            if deadline.elapsed > deadline.seconds + GRACE_SECONDS:
-                return None
-            time.sleep(0.005)
-    finally:
-        # dimod has no public way to cancel.
-        cancel = getattr(getattr(sampleset, "_future", None), "cancel", None)
-        if cancel and not sampleset.done():
-            cancel()
-    sampleset.resolve()
+    waiting = [sampleset for sampleset in samplesets if not sampleset.done()]
+    futures = [future for future in map(_future_of, waiting) if hasattr(future, "cancel")]
+    for future in futures:
+        future.cancel()
+    deadline = Deadline(CANCEL_SECONDS)
+    while deadline.left and not all(future.done() for future in futures):
+        time.sleep(0.005)
+
+
+def _future_of(sampleset: Any) -> Any:
+    """dimod has no public way to the future behind a sample set."""
+    while hasattr(sampleset, "_future"):
+        sampleset = sampleset._future
     return sampleset

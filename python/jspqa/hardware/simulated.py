@@ -11,14 +11,10 @@ import numpy as np
 from jspqa import _checks
 from jspqa._arrays import Floats
 from jspqa.errors import InputError, SamplerError
-from jspqa.hardware.device import (
-    DEFAULT_ANNEALING_TIME,
-    annealing_time_of,
-    check_annealing_time,
-    nominal_access_time,
-)
+from jspqa.hardware.device import check_annealing_time
 from jspqa.hardware.graphs import Graph, Ising
 from jspqa.hardware.names import TOPOLOGIES
+from jspqa.hardware.prices import DEFAULT_ANNEALING_TIME, annealing_time_of, nominal_access_time
 from jspqa.hardware.ranges import largest_factor, loads
 from jspqa.samplers import SimulatedAnnealingSampler
 
@@ -146,7 +142,9 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
         if annealing_time is not None:
             check_annealing_time(annealing_time, _LIMITS)
         microseconds = annealing_time_of({"annealing_time": annealing_time}, _LIMITS)
-        times, fractions = _points(anneal_schedule or [[0, 0], [microseconds, 1]])
+        times, fractions = _points(
+            [[0, 0], [microseconds, 1]] if anneal_schedule is None else anneal_schedule
+        )
         if (fractions[0] == 1) != (initial_state is not None) or not reinitialize_state:
             raise InputError(
                 "a reverse anneal needs an initial_state, an anneal_schedule that starts at 1, "
@@ -179,10 +177,8 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
             time_limit=time_limit,
             **start,
         )
-        info = {
-            "simulated": True,
-            "timing": {"qpu_access_time": nominal_access_time(len(sampleset), float(times[-1]))},
-        }
+        charge = nominal_access_time(len(model.graph), len(sampleset), float(times[-1]))
+        info = {"simulated": True, "timing": {"qpu_access_time": charge}}
         states = sampleset.change_vartype(bqm.vartype).record.sample
         return dimod.SampleSet.from_samples_bqm(
             (states, sampleset.variables), bqm, info=info, sort_labels=False
@@ -207,7 +203,10 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
         usage = loads(model, properties, any_gauge=False)
         for name, value in (
             ("num_reads_range", reads),
-            ("problem_run_duration_range", nominal_access_time(reads, microseconds)),
+            (
+                "problem_run_duration_range",
+                nominal_access_time(len(model.graph), reads, microseconds),
+            ),
         ):
             usage[name] = value / properties[name][1]
         for name, load in usage.items():

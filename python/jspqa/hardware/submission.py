@@ -1,187 +1,189 @@
-"""One embedded model's requests to a device, and the account of them."""
+"""One embedded model's requests to a device.
 
+Requests go out in rounds, one for each batch, so that they wait in the queue together. Whatever
+ends a call, those in flight are first gathered or cancelled, and every read that came is kept.
+"""
+
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import cycle
+from dataclasses import dataclass, replace
 from typing import Any
 
-import dimod
 import numpy as np
 
-from jspqa._arrays import Floats, Ints
-from jspqa.errors import BudgetError, SamplerError
-from jspqa.hardware.chains import Chains
+from jspqa._arrays import Ints
+from jspqa.errors import BudgetError, InputError, JspqaError
+from jspqa.hardware.batches import Batch
 from jspqa.hardware.clock import Budget, Deadline
-from jspqa.hardware.decoding import Spins, descend, majority_vote
-from jspqa.hardware.device import Device, annealing_time_of
-from jspqa.hardware.graphs import Ising
-from jspqa.hardware.hamiltonian import embedded_hamiltonian
+from jspqa.hardware.device import Device
+from jspqa.hardware.meter import Meter, NotSentError, UnansweredError
+from jspqa.hardware.prices import annealing_time_of
+from jspqa.hardware.programme import Programme
 from jspqa.hardware.settings import Settings
+from jspqa.hardware.tally import Tally
 
 # These cost about as much as programming a QPU does, so a smaller request saves little.
-_FIRST_READS = 100
+_FIRST_ANNEALS = 100
+# A round has no more requests than this, so that a failure or a valid read is soon heeded.
+_MOST_IN_FLIGHT = 20
+# A dry run prices no more requests than this.
+_MOST_PRICED = 10_000
 
 
 @dataclass(kw_only=True)
 class Submission:
-    """Reads of one model, taken request by request, with the gauges in turn."""
-
-    bqm: Any
-    logical: Ising
-    chains: Chains
     device: Device
+    programme: Programme
+    tally: Tally
     settings: Settings
     parameters: Mapping[str, Any]
     initial: Ints | None
-    valid_below: float | None
+    budget: Budget
+    deadline: Deadline
     rng: np.random.Generator
+    is_dry: bool
 
     def __post_init__(self) -> None:
-        self._hamiltonian = embedded_hamiltonian(
-            self.logical,
-            self.chains,
-            self.device.properties,
-            self.rng,
-            j_f=self.settings.j_f,
-            couplers=self.settings.couplers,
-            any_gauge=self.settings.gauges > 0,
-        )
-        shape = (max(self.settings.gauges, 1), len(self.chains.qubits))
-        self._signs = self.rng.choice([-1, 1] if self.settings.gauges else [1], size=shape)
-        self._states: list[Spins] = []
-        self._columns: dict[str, list[Any]] = {
-            name: [] for name in ("energy", "voted_energy", "gauge", "chain_break_fraction")
-        }
-        self._breaks = np.zeros(len(self.logical.graph))
-        self._requests = 0
-        self._qpu_seconds = 0.0
-        self._solved = False
-        self._stopped = "reads"
+        self.meter = Meter(self.device.stack, self.budget, self.deadline, is_dry=self.is_dry)
+        self.failure: JspqaError | None = None
+        self._flying: list[tuple[Batch, Any, Any]] = []
+        self._anneals = self._asked = 0
+        self._stopped = "dry run" if self.is_dry else "reads"
 
-    def collect(self, reads: int, budget: Budget, deadline: Deadline, *, stop_early: bool) -> None:
+    def collect(self, owed: list[Batch], *, stop_early: bool) -> None:
         """Take the reads, or as many as the budget and the deadline allow.
 
         To stop early, requests start small and grow, so that an easy model costs little.
         """
-        if not len(self.logical.graph):  # There is one state, and no need for a device.
-            self._keep(np.empty((1, 0), dtype=np.int8), 0, np.zeros(1))
-            return
-        gauges = len(self._signs)
-        owed = [reads // gauges + (gauge < reads % gauges) for gauge in range(gauges)]
-        largest = _FIRST_READS if stop_early else reads
-        for gauge in cycle(range(gauges)):
-            if stop_early and self._solved:
-                self._stopped = "valid"
-            elif any(owed) and not deadline.left:
-                self._stopped = "time limit"
-            if self._stopped != "reads" or not any(owed):
-                return
-            if not owed[gauge]:
-                continue
+        largest = _FIRST_ANNEALS if stop_early else 2**62
+        is_probe = any(batch.anneals > largest for batch in owed)
+        with self.meter:
             try:
-                owed[gauge] -= self._request(gauge, min(owed[gauge], largest), budget, deadline)
-            except SamplerError as error:
-                # Reads that were paid for are returned; the next call meets the same obstacle.
-                out_of_budget = isinstance(error, BudgetError)
-                may_be_useful = out_of_budget or self._solved or self.valid_below is None
-                if not (self._states and may_be_useful):
-                    raise
-                self._stopped = "budget" if out_of_budget else f"failure: {error}"
-            largest = min(2 * largest, reads)
+                while owed and not self._is_over(stop_early):
+                    size = 1 if is_probe else _MOST_IN_FLIGHT
+                    for batch in owed[:size]:
+                        if self._is_over(stop_early) or not self._submit(batch, largest):
+                            break
+                        self._gather(only_ready=True)
+                    self._gather()
+                    owed = [batch for batch in (*owed[size:], *owed[:size]) if batch.anneals]
+                    is_probe, largest = False, min(2 * largest, 2**62)
+            except KeyboardInterrupt:
+                self.meter.interrupted = True
+                self.meter.give_up()
+                self._gather()
+        if self.meter.interrupted:
+            self._stopped = "interrupted"
+        elif self._stopped == "reads" and stop_early and self.tally.is_solved:
+            self._stopped = "valid"
 
-    def _request(self, gauge: int, wanted: int, budget: Budget, deadline: Deadline) -> int:
-        """Submit one request, and return how many reads it asked for."""
-        signs, qubits = self._signs[gauge], self.chains.graph.labels
-        parameters = dict(self.parameters)
-        if self.initial is not None:
-            state = self.initial[self.chains.owner] * signs
-            parameters["initial_state"] = dict(zip(qubits, state.tolist(), strict=True))
-        reads = max(self.device.most_reads(wanted, len(qubits), parameters, budget.affordable), 1)
-        estimate = self.device.estimate(len(qubits), reads, parameters)
-        reserved = budget.reserve(estimate)
-        self._requests += 1
-        model = self._hamiltonian.model.gauged(signs)
-        reply = self.device.run(model, reads, parameters, deadline, int(self.rng.integers(2**31)))
-        if reply is None or (len(reply[0]) < reads and not deadline.left):
+    def _is_over(self, stop_early: bool) -> bool:
+        if self.is_dry:
+            return self.failure is not None or len(self.meter.problems) >= _MOST_PRICED
+        is_done = self.meter.interrupted or (stop_early and self.tally.is_solved)
+        if self._stopped == "reads" and not is_done and not self.deadline.left:
             self._stopped = "time limit"
-        if reply is not None:
-            spins, billed = reply
-            budget.settle(estimate, reserved, billed or estimate)
-            self._qpu_seconds += billed or estimate
-            votes, broken = majority_vote(spins * signs.astype(np.int8), self.chains, self.rng)
-            self._breaks += broken.sum(axis=0)
-            self._keep(votes, gauge, broken.mean(axis=1))
-        return reads
+        return is_done or self._stopped != "reads"
 
-    def _keep(self, votes: Spins, gauge: int, broken: Floats) -> None:
-        states, energies = voted = self._evaluate(votes)
-        if self.settings.descent and votes.size:
-            states, energies = self._evaluate(descend(votes, self.logical))
-        self._states.append(states)
-        self._columns["energy"].append(energies)
-        self._columns["voted_energy"].append(voted[1])
-        self._columns["gauge"].append(np.full(len(states), gauge))
-        self._columns["chain_break_fraction"].append(broken)
-        self._solved |= bool(self._successes(energies))
+    def _submit(self, batch: Batch, largest: int) -> bool:
+        """Send as much of a batch as one request can hold. False if the round must end first."""
+        parameters = self.programme.parameters(batch, self.initial)
+        qubits, wanted = self.programme.qubits(batch), min(batch.anneals, largest)
+        seconds = np.inf if self.is_dry else self.budget.affordable
+        anneals = self.device.most_anneals(wanted, qubits, parameters, seconds)
+        if self._flying and anneals < self.device.most_anneals(wanted, qubits, parameters, np.inf):
+            return False  # The bills of those in flight will free their margins.
+        request, model = replace(batch, anneals=max(anneals, 1)), self.programme.model(batch)
+        seed = int(self.rng.integers(2**31))
+        keywords = self.device.keywords(request.anneals, self.deadline, seed) | parameters
+        try:
+            with self.device.plain_failures():
+                pending = self.meter.sample(model.to_bqm(), **keywords)
+            self._flying.append((request, model.graph.labels, pending))
+        except NotSentError:
+            pass
+        except JspqaError as error:
+            if not (isinstance(error, BudgetError) and self._flying):
+                self._fail(error)
+            return False
+        batch.anneals -= request.anneals
+        self._asked += request.anneals * request.copies
+        return True
 
-    def _evaluate(self, spins: Spins) -> tuple[Spins, Floats]:
-        """States in the model's own variable type, and their energies."""
-        states = spins if self.bqm.vartype is dimod.SPIN else (spins > 0).astype(np.int8)
-        if not states.size:
-            return states, np.full(len(states), float(self.bqm.offset))
-        return states, self.bqm.energies((states, self.logical.graph.labels), dtype=np.float64)
+    def _gather(self, *, only_ready: bool = False) -> None:
+        while self._flying and (not only_ready or self._flying[0][2].done()):
+            request, qubits, pending = self._flying[0]
+            try:
+                with self.device.plain_failures():
+                    record, variables = pending.record, pending.variables
+                    spins = record.sample[:, [variables.index(qubit) for qubit in qubits]] > 0
+            except JspqaError as error:
+                del self._flying[0]
+                self._fail(error)
+                continue
+            reads = np.repeat(2 * spins.astype(np.int8) - 1, record.num_occurrences, axis=0)
+            del self._flying[0]
+            self._anneals += len(reads)
+            for gauge, chains, part in self.programme.split(request, reads):
+                self.tally.add(gauge, chains, part, self.rng)
+            if len(reads) < request.anneals and not self.deadline.left:
+                self._stopped = "time limit"
 
-    def _successes(self, energies: Floats) -> int | None:
-        return None if self.valid_below is None else int((energies < self.valid_below).sum())
+    def _fail(self, error: JspqaError) -> None:
+        if isinstance(error, InputError) and not self.tally.reads and not self._flying:
+            raise error
+        if isinstance(error, UnansweredError):
+            self._stopped = "time limit" if self.failure is None else self._stopped
+        elif self.failure is None:
+            self.failure = error
+            self._stopped = "budget" if isinstance(error, BudgetError) else f"failure: {error}"
 
     def sampleset(self, **more: object) -> Any:
         """The reads so far, with the report, and `more` of it, in `info["hardware"]`."""
-        labels = self.logical.graph.labels
-        states = np.concatenate(self._states or [np.empty((0, len(labels)), dtype=np.int8)])
-        columns = {name: np.concatenate(parts or [[]]) for name, parts in self._columns.items()}
+        facts = [problem.facts for problem in self.meter.problems if problem.facts]
+        timing: Counter[str] = Counter()
+        for times in (fact.get("timing", {}) for fact in facts):
+            # Those for each sample are not sums.
+            timing.update({k: v for k, v in times.items() if "per_" not in k or k not in timing})
+        embeddings = [copy.to_labels() for copy in self.programme.copies]
         info = {
-            "hardware": {**self._report(columns), **more},
-            "embedding_context": {"embedding": self.chains.to_labels()},
+            "hardware": {**self._report(), "problems": facts, **more},
+            "embedding_context": {"embedding": embeddings[0], "embeddings": embeddings},
+            **(facts[-1] if facts else {}),
+            **({"timing": dict(timing)} if timing else {}),
         }
-        return dimod.SampleSet.from_samples(
-            (states, labels), self.bqm.vartype, info=info, sort_labels=False, **columns
-        )
+        return self.tally.sampleset(info)
 
-    def _report(self, columns: Mapping[str, Floats]) -> dict[str, object]:
-        voted, lengths = columns["voted_energy"], self.chains.lengths
-        reads = len(voted)
-        breaks = self._breaks / max(reads, 1)
-        by_gauge = [voted[columns["gauge"] == gauge] for gauge in range(len(self._signs))]
-        descended = self._successes(columns["energy"]) if self.settings.descent else None
+    def _report(self) -> dict[str, object]:
+        copies, problems = self.programme.copies, self.meter.problems
+        first, lengths = copies[0], copies[0].lengths
+        microseconds = annealing_time_of(self.parameters, self.device.properties)
+        seconds = {
+            "one copy": self.tally.reads * microseconds / 1e6,
+            "all copies": self._anneals * microseconds / 1e6,
+            "billed": self.meter.seconds,
+        }
         return {
             "device": self.device.name,
             "simulated": self.device.simulated,
             "variables": len(lengths),
-            "couplers": self.logical.graph.num_edges,
-            "qubits": len(self.chains.qubits),
-            "longest_chain": self.chains.cost[0],
-            "mean_chain": len(self.chains.qubits) / max(len(lengths), 1),
+            "couplers": first.problem.num_edges,
+            "qubits": len(first.qubits),
+            "longest_chain": max(copy.cost[0] for copy in copies),
+            "mean_chain": len(first.qubits) / max(len(lengths), 1),
             "chain_lengths": {str(k): n for k, n in enumerate(np.bincount(lengths).tolist()) if n},
+            "copies": len(copies),
+            "total_qubits": sum(len(copy.qubits) for copy in copies),
             "j_f": float(self.settings.j_f),
-            "scale": self._hamiltonian.scale,
-            "shift": self._hamiltonian.shift,
-            "annealing_time": annealing_time_of(self.parameters, self.device.properties),
+            "scale": self.programme.scale,
+            "shift": self.programme.shift,
+            "annealing_time": microseconds,
             "reverse": self.initial is not None,
-            "requests": self._requests,
-            "qpu_seconds": self._qpu_seconds,
+            "chain_break_method": self.settings.chain_break_method,
+            "requests": len(problems),
+            "reads_asked": self._asked,
+            "anneals": sum(p.anneals for p in problems) if self.is_dry else self._anneals,
+            "qpu_seconds": self.meter.seconds,
             "stopped": self._stopped,
-            **self._tally(voted),
-            "successes_after_descent": descended,
-            "gauges": [self._tally(energies) for energies in by_gauge],
-            "chain_break_fraction": float(breaks.sum()) / max(len(lengths), 1),
-            "chain_breaks": {
-                str(label): fraction
-                for label, fraction in zip(self.logical.graph.labels, breaks.tolist(), strict=True)
-                if fraction
-            },
+            **self.tally.report(seconds),
         }
-
-    def _tally(self, energies: Floats) -> dict[str, object]:
-        successes = self._successes(energies)
-        rate = successes / len(energies) if successes is not None and len(energies) else None
-        return {"reads": len(energies), "successes": successes, "success_rate": rate}

@@ -1,39 +1,51 @@
 """What each kind of sampler needs to be told. Importing this loads dimod."""
 
+import inspect
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import dimod
 import numpy as np
 
 from jspqa import _checks
-from jspqa.errors import EmbeddingError, InputError, SamplerError
+from jspqa.errors import InputError, ModelTooLargeError, SamplerError
+from jspqa.hardware.clock import Deadline, ending_by
+from jspqa.hardware.meter import UnansweredError
+from jspqa.hardware.relay import relayed
+from jspqa.hardware.stack import Stack, behind
 from jspqa.search.options import Options
 
 MAX_DOUBLINGS = 5
 # With unit penalties, schedules form in this range. An annealer's own choice is mostly too hot.
 BETA_RANGE = (4.0, 10.0)
 SWEEPS = 50
+_OWN_SCHEDULES = {"beta_schedule", "Hp_field", "Hd_field", "schedule"}
 
 
 class Adapter:
-    """Any dimod sampler. It is given only the keywords that its `parameters` list."""
+    """Any dimod sampler. It is given only keywords that it knows, and metered if it is paid."""
 
     capacity = 1000  # Variables. Past this, single-bit samplers do better on pieces.
     piece_share = 1.0  # Of the capacity.
     first_reads = 16
-    is_metered = False
+    # Whether it keeps to a time limit by itself, or its time does not go by its reads.
+    keeps_time = False
     is_simulated = False
     reverses = False
 
     def __init__(self, sampler: Any, options: Options) -> None:
-        self.sampler = sampler
+        self.sampler, self.stack = sampler, behind(sampler)
         self.options = options
         self.overrides = dict(options.sampling.sampler_options or {})
         given = options.sampling.sampler
         self.name = given if isinstance(given, str) else type(sampler).__name__
+        self.is_metered = self.stack.is_paid
+        self.is_dry = _checks.of_type("dry_run", self.overrides.pop("dry_run", False), bool)
+        if self.is_dry and not (self.is_metered or self.stack.hardware):
+            raise InputError(f"a dry run is for a QPU, a simulated device or Leap, not {self.name}")
 
     def reads(self, retries: int) -> int:
         """R* where the prior has a success rate; doubled for each retry."""
@@ -57,15 +69,13 @@ class Adapter:
         """A resolved sample set over all of the model's variables."""
         offered: dict[str, Any] = {"num_reads": reads, "seed": seed}
         offered |= {"valid_below": valid_below, "initial_state": initial_state}
-        if self.options.model.penalty != "graded" and not self.options.model.discrimination:
-            offered |= {
-                "beta_range": BETA_RANGE,
-                "num_sweeps": SWEEPS << min(retries, MAX_DOUBLINGS),
-            }
-        offered |= self._keywords(bqm, seconds, retries)
-        known = getattr(self.sampler, "parameters", None) or ()
+        offered |= self._temperatures(retries) | self._keywords(bqm, seconds, retries)
+        known = _known_keywords(self.stack)
         keywords = {k: value for k, value in offered.items() if k in known and value is not None}
-        sampleset = self._call(bqm, keywords | self.overrides)
+        with ending_by(deadline := Deadline(seconds)):
+            return self.checked(bqm, self._call(bqm, keywords | self.overrides, deadline))
+
+    def checked(self, bqm: Any, sampleset: Any) -> Any:
         if not isinstance(sampleset, dimod.SampleSet):
             raise SamplerError(f"it returned {type(sampleset).__name__}, not a SampleSet")
         sampleset.resolve()
@@ -77,7 +87,19 @@ class Adapter:
             raise SamplerError(f"its samples hold values that are not {sampleset.vartype.name}")
         return sampleset
 
-    def _call(self, bqm: Any, keywords: Mapping[str, Any]) -> Any:
+    def _temperatures(self, retries: int) -> dict[str, Any]:
+        """Nothing, where the user has a schedule of their own or the penalties are not 1."""
+        model, given = self.options.model, self.overrides
+        is_custom = given.get("beta_schedule_type") == "custom" or _OWN_SCHEDULES & given.keys()
+        if is_custom or model.penalty == "graded" or model.discrimination:
+            return {}
+        sweeps, each = SWEEPS << min(retries, MAX_DOUBLINGS), given.get("num_sweeps_per_beta")
+        rest = -sweeps % each if isinstance(each, int | np.integer) and each > 0 else 0
+        return {"beta_range": BETA_RANGE, "num_sweeps": sweeps + rest}
+
+    def _call(self, bqm: Any, keywords: Mapping[str, Any], deadline: Deadline) -> Any:
+        if self.is_metered or self.stack.hardware:
+            return relayed(self.stack, self.name, bqm, keywords, deadline, is_dry=self.is_dry)
         return self.sampler.sample(bqm, **keywords)
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
@@ -111,25 +133,52 @@ class Hybrid(Adapter):
     """Leap's hybrid solver, which is paid by the second and runs for the least that it accepts."""
 
     capacity = 10_000
-    is_metered = True
+
+    def __init__(self, sampler: Any, options: Options) -> None:
+        super().__init__(sampler, options)
+        self._hybrid: Any = self.stack.hybrid
+        self._bought = 0.0
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
-        return {"time_limit": self.sampler.min_time_limit(bqm)}
+        """Its runs together never outlast the time limit."""
+        asked = self.overrides.get("time_limit")
+        asked = 0 if asked is None else _checks.number("time_limit", asked)
+        needed, limit = max(self._hybrid.min_time_limit(bqm), asked), self.options.limits.time_limit
+        left = math.inf if seconds is None or limit is None else min(seconds, limit - self._bought)
+        if needed > left:
+            least = max(self._hybrid.min_time_limit(dimod.BQM({0: 1}, {}, 0, "BINARY")), asked)
+            cause = f"needs {needed:.3g} s for a model of {bqm.num_variables:,} variables"
+            message = f"{self.name} {cause}, and the time limit leaves {max(left, 0):.3g} s"
+            raise (UnansweredError if least > left else ModelTooLargeError)(message)
+        self._bought += needed
+        return {"time_limit": needed}
+
+    def _call(self, bqm: Any, keywords: Mapping[str, Any], deadline: Deadline) -> Any:
+        if self.is_dry:
+            seconds = max(keywords.get("time_limit", 0), self._hybrid.min_time_limit(bqm))
+            report = {
+                "simulated": False,
+                "requests": 1,
+                "reads_asked": 1,
+                "charged_seconds": seconds,
+            }
+            return dimod.SampleSet.from_samples_bqm([], bqm, info={"hardware": report})
+        return super()._call(bqm, keywords, deadline)
 
 
 class Hardware(Adapter):
     """A HardwareSampler, over a QPU or a simulated device."""
 
     first_reads = 200
+    keeps_time = True
     # A piece at full capacity takes several times as long to embed, and is seldom solved.
     piece_share = 0.6
 
     def __init__(self, sampler: Any, options: Options) -> None:
         super().__init__(sampler, options)
-        self.capacity = sampler.capacity
-        self.is_simulated = sampler.simulated
-        self.is_metered = not sampler.simulated
-        self.name = "simulated device" if sampler.simulated else "QPU"
+        own: Any = self.stack.hardware
+        self.capacity, self.is_simulated = own.capacity, own.simulated
+        self.name = "simulated device" if own.simulated else "QPU"
         self.reverses = _checks.of_type("reverse", self.overrides.pop("reverse", False), bool)
         if "initial_state" in self.overrides:
             raise InputError(
@@ -137,7 +186,7 @@ class Hardware(Adapter):
                 "start, and sampler_options={'reverse': True}"
             )
         prior = options.guidance.prior
-        self._j_f = prior.j_f if prior and sampler.properties.get("j_f") is None else None
+        self._j_f = prior.j_f if prior and own.properties.get("j_f") is None else None
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
         return {
@@ -162,49 +211,74 @@ class Embedder(Adapter):
         from jspqa.hardware.device import Device
 
         super().__init__(sampler, options)
+        # With a name, Ocean fails only after the reads have been paid for.
+        if isinstance(self.overrides.get("chain_break_method"), str):
+            raise InputError(
+                f"{self.name} takes chain_break_method as a function from "
+                "dwave.embedding.chain_breaks, not as a name"
+            )
         device = Device(sampler)
-        self.capacity = device.capacity
+        most = getattr(self.stack.embedder, "largest_clique_size", device.capacity)
+        self.capacity = min(device.capacity, most)
         self.is_simulated = device.simulated
-        self.is_metered = not device.simulated
-
-    def _call(self, bqm: Any, keywords: Mapping[str, Any]) -> Any:
-        try:
-            return self.sampler.sample(bqm, **keywords)
-        except ValueError as error:
-            if "no embedding found" in str(error):  # Ocean has no class for it.
-                raise EmbeddingError(f"{self.name} found no embedding") from error
-            raise
 
 
 def adapt(options: Options) -> Adapter:
-    """The adapter for `options.sampling.sampler`: a sampler, or the name of one."""
+    """The adapter for `options.sampling.sampler`: a sampler, or the name of one.
+
+    One that was named is opened here, and must be closed with `adapter.stack.close()`.
+    """
     from jspqa.samplers import SimulatedAnnealingSampler
 
-    sampler = options.sampling.sampler
+    sampler = given = options.sampling.sampler
     if isinstance(sampler, str):
         sampler = SimulatedAnnealingSampler() if sampler == "generic" else _named_device(sampler)
     if isinstance(sampler, type):
         raise InputError(f"sampler must be an object, not a class: pass {sampler.__name__}()")
     if not callable(getattr(sampler, "sample", None)):
         raise InputError(f"sampler must be a dimod sampler or a name, not {type(sampler).__name__}")
-    if isinstance(sampler, SimulatedAnnealingSampler):
-        return Annealer(sampler, options)
-    if isinstance(sampler, dimod.ExactSolver):
-        return Enumerator(sampler, options)
-    # Told apart by their attributes, since importing their classes takes seconds.
-    if getattr(sampler, "edgelist", None) is not None:
-        from jspqa.hardware import HardwareSampler
+    stack = behind(sampler)
+    try:
+        if stack.hardware is not None:
+            return Hardware(sampler, options)
+        if isinstance(stack.embedder, dimod.Structured):
+            raise InputError(
+                f"{type(stack.embedder).__name__} keeps the embedding of its first model, and each "
+                "query has another: pass its child, or an EmbeddingComposite of that"
+            )
+        if stack.structured is not None:
+            from jspqa.hardware import HardwareSampler
 
-        sampler = HardwareSampler(sampler)
-    if all(hasattr(sampler, name) for name in ("simulated", "capacity", "qpu_seconds")):
-        return Hardware(sampler, options)
-    if hasattr(sampler, "find_embedding") and isinstance(sampler, dimod.Composite):
-        return Embedder(sampler, options)
-    if hasattr(sampler, "min_time_limit") and hasattr(sampler, "solver"):
-        from jspqa.hardware.leap import HybridSampler
+            return (
+                Embedder(sampler, options)
+                if stack.embedder
+                else Hardware(HardwareSampler(sampler), options)
+            )
+        if stack.hybrid is sampler and hasattr(sampler, "solver"):
+            from jspqa.hardware.leap import HybridSampler
 
-        sampler = HybridSampler(sampler)
-    return (Hybrid if hasattr(sampler, "min_time_limit") else Adapter)(sampler, options)
+            sampler = HybridSampler(sampler)
+        if stack.hybrid is not None:
+            return Hybrid(sampler, options)
+        if isinstance(stack.innermost, SimulatedAnnealingSampler):
+            return Annealer(sampler, options)
+        return (Enumerator if isinstance(stack.innermost, dimod.ExactSolver) else Adapter)(
+            sampler, options
+        )
+    except BaseException:
+        if isinstance(given, str):
+            stack.close()
+        raise
+
+
+def _known_keywords(stack: Stack) -> set[str]:
+    """Its `parameters`. OpenJij's lack two keywords that its `sample` has."""
+    known = set(getattr(stack.layers[0], "parameters", None) or ())
+    with suppress(TypeError, ValueError):
+        own = inspect.signature(stack.innermost.sample).parameters
+        passes_on = set(getattr(stack.innermost, "parameters", None) or ()) <= known
+        known.update(name for name in ("num_reads", "seed") if name in own and passes_on)
+    return known
 
 
 def _named_device(name: str) -> Any:

@@ -69,7 +69,7 @@ class Decomposition:
     def _resize(self, answer: Answer, *, has_moved: bool) -> None:
         """Keep pieces about as large as the sampler can mostly find another order for."""
         fullness = answer.details["variables"] / self.budget
-        if answer.outcome == Outcome.EMPTY:
+        if answer.outcome in (Outcome.EMPTY, Outcome.PLANNED):
             self.size *= 0.9
         elif fullness > 0.9 and not has_moved:
             # Spread over too many operations, the budget offers little but the present schedule.
@@ -112,14 +112,14 @@ class Decomposition:
 
         qubo = from_candidates(piece.shop, timespan, candidates, penalty=self.oracle.penalty)
         reads = self.oracle.sample(qubo, 0, piece.layout.heads[piece.free])
-        if not reads.fits:
+        if reads.otherwise is Outcome.TOO_LARGE:
             self.budget = max(2, qubo.num_variables * 3 // 4)
             return Answer(Outcome.TOO_LARGE, name, reads.details)
         valid = list({starts.tobytes(): starts for starts in reads.valid}.values())
         if valid:
-            self._move(piece, [run.random.choice(valid)] if shake else valid, name)
+            self._move(piece, [run.random.choice(valid)] if shake else valid, reads.component)
         details = {**reads.details, "valid_schedules": len(valid)}
-        return Answer(Outcome.FOUND if valid else Outcome.EMPTY, name, details)
+        return Answer(Outcome.FOUND if valid else reads.otherwise, reads.component, details)
 
     def _move(self, piece: Piece, answers: list[Ints], component: str) -> None:
         """Step to the shortest schedule among the answers that is not the present one."""

@@ -22,6 +22,9 @@ class Outcome(StrEnum):
     EMPTY = "empty"  # No valid schedule, which proves nothing.
     REFUTED = "refuted"  # A proof that there is none.
     TOO_LARGE = "too large"  # The model does not fit the sampler.
+    FAILED = "failed"  # The sampler failed.
+    UNANSWERED = "unanswered"  # The time limit or Ctrl-C came first.
+    PLANNED = "planned"  # A dry run priced it, and goes on as if it were empty.
 
 
 @dataclass(frozen=True)

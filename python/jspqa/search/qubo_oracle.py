@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from jspqa._arrays import Ints
-from jspqa.errors import EmbeddingError, InputError, JspqaError, ModelTooLargeError
+from jspqa._text import counted, listed
+from jspqa.errors import EmbeddingError, InputError, JspqaError, ModelTooLargeError, SamplerError
 from jspqa.model.instance import native, routes
 from jspqa.model.windows import flat_windows
 from jspqa.qubo import Qubo
@@ -21,14 +23,20 @@ from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
 
 SHAVING_SHARE = 0.1
+# How Ocean's samplers, which have no class of error for it, say that a model is too large.
+_REFUSAL = re.compile(r"treewidth|no embedding found|cannot embed|too (large|big|many var)", re.I)
+# A sampler that refuses so few variables would refuse any model.
+SMALLEST_REFUSED = 4
+_LONGEST_MESSAGE = 500
 
 
 @dataclass(frozen=True)
 class Reads:
-    """The start times in each valid read, and whether the model fitted the sampler."""
+    """Who gets the credit, and the start times in each valid read, or else what came of it."""
 
+    component: str
     valid: Sequence[Ints] = ()
-    fits: bool = True
+    otherwise: Outcome = Outcome.EMPTY
     details: dict[str, Any] = field(default_factory=dict)
 
 
@@ -44,8 +52,14 @@ class QuboOracle(Oracle):
         self.capacity = options.model.max_variables or self.sampler.capacity
         self.penalty = options.model.penalty or DEFAULT_PENALTY
         self._calls = 0
+        self._has_refused = False
+        self._plans: list[Mapping[str, Any]] = []
         self._seconds_per_read = 0.0
-        if options.guidance.stopping is None and self.sampler.is_metered:
+        if isinstance(options.sampling.sampler, str):
+            run.on_exit(self.sampler.stack.close)
+        if self.sampler.is_dry:
+            run.on_exit(lambda: run.note(dry_run_note(self._plans)))
+        if self.sampler.is_dry or (options.guidance.stopping is None and self.sampler.is_metered):
             run.trusts_sampler = True
         if self.sampler.is_simulated:
             run.note("the device is simulated: these results say nothing about a real QPU")
@@ -81,18 +95,13 @@ class QuboOracle(Oracle):
         reads = self.sample(qubo, retries, run.starts)
         details = reads.details
         if not reads.valid:
-            outcome = Outcome.EMPTY if reads.fits else Outcome.TOO_LARGE
-            return Answer(outcome, self.sampler.name, details)
+            return Answer(reads.otherwise, self.sampler.name, details)
         makespans = routes(run.instance).makespans(np.array(reads.valid))
         details["sampled_makespan"] = makespan = int(makespans.min())
-        run.offer(
-            self.sampler.name, native(run.instance).left_shift(reads.valid[makespans.argmin()])
-        )
+        run.offer(reads.component, native(run.instance).left_shift(reads.valid[makespans.argmin()]))
         # A read that closing its gaps shortens was no ground state, so it is no bet on optimality.
         is_bet = run.makespan == makespan > timespan - options.model.discrimination
-        return Answer(
-            Outcome.DISCRIMINATED if is_bet else Outcome.FOUND, self.sampler.name, details
-        )
+        return Answer(Outcome.DISCRIMINATED if is_bet else Outcome.FOUND, reads.component, details)
 
     def sample(self, qubo: Qubo, retries: int, present: Ints | None) -> Reads:
         """One call of the sampler. A failure ends the run, but loses nothing.
@@ -103,12 +112,13 @@ class QuboOracle(Oracle):
         details: dict[str, Any] = {"variables": qubo.num_variables, "couplers": qubo.num_couplers}
         bqm, reads, seconds = qubo.to_bqm(), sampler.reads(retries), run.time_left()
         if seconds == 0:
-            return Reads(details=details)
-        if seconds is not None and self._seconds_per_read:  # Not every sampler can be stopped.
+            return Reads(sampler.name, otherwise=Outcome.UNANSWERED, details=details)
+        # Not every sampler can be stopped. But a paid one's time is mostly that of its queue.
+        if seconds and self._seconds_per_read and not (sampler.is_metered or sampler.keeps_time):
             reads = max(1, min(reads, math.floor(seconds / self._seconds_per_read)))
         variables = qubo._variables
         state = variables.nearest(present) if sampler.reverses and present is not None else None
-        began = time.monotonic()
+        began, otherwise = time.monotonic(), Outcome.EMPTY
         self._calls += 1
         try:
             sampleset = sampler.sample(
@@ -120,14 +130,12 @@ class QuboOracle(Oracle):
                 valid_below=qubo.valid_below,
                 initial_state=state,
             )
-        except EmbeddingError as error:
-            return Reads(fits=False, details={**details, "message": str(error)})
-        except Exception as error:
-            if isinstance(error, InputError) and self._calls == 1:
-                raise
-            cause = "" if isinstance(error, JspqaError) else f"{type(error).__name__}: "
-            run.fail(sampler.name, f"{sampler.name} failed: {cause}{error}")
-            return Reads(details=details)
+        except (Exception, KeyboardInterrupt) as error:
+            otherwise = self._outcome_of(error, details)
+            try:
+                sampleset = sampler.checked(bqm, getattr(error, "sampleset", None))
+            except SamplerError:
+                return Reads(sampler.name, otherwise=otherwise, details=details)
         elapsed = time.monotonic() - began
         counts = sampleset.record.num_occurrences
         rows, starts = variables.valid_starts(variables.bits_of_sampleset(sampleset))
@@ -137,4 +145,72 @@ class QuboOracle(Oracle):
         self._seconds_per_read = elapsed / max(details["reads"], reads)
         if isinstance(report := sampleset.info.get("hardware"), Mapping):
             details.update(report)
-        return Reads(list(starts), details=details)
+        if sampler.is_dry:
+            self._plans.append(details)
+            otherwise = Outcome.PLANNED
+        elif otherwise is Outcome.EMPTY and not (details["reads"] or details.get("problems")):
+            is_late = run.time_left() == 0 or details.get("stopped") == "time limit"
+            otherwise = Outcome.UNANSWERED if is_late else otherwise
+        component, own = self._credited(sampleset, rows, qubo.valid_below, details)
+        return Reads(component, list(starts[own]), otherwise, details)
+
+    def _credited(
+        self, sampleset: Any, rows: Ints, valid_below: float, details: Mapping[str, Any]
+    ) -> tuple[str, Ints | slice]:
+        """The valid reads that are the sampler's own; without any, all and their helpers."""
+        helpers = [h for h in ("repair", "descent") if details.get(f"successes_after_{h}")]
+        if not helpers or "voted_energy" not in sampleset.record.dtype.names:
+            return self.sampler.name, slice(None)
+        if len(own := np.flatnonzero(sampleset.record.voted_energy[rows] < valid_below)):
+            return self.sampler.name, own
+        return " + ".join([self.sampler.name, *helpers]), slice(None)
+
+    def _outcome_of(self, error: BaseException, details: dict[str, Any]) -> Outcome:
+        """A model that is too large only limits the search. Anything else ends it."""
+        from jspqa.hardware.meter import UnansweredError
+
+        run, name = self.run, self.sampler.name
+        if isinstance(error, KeyboardInterrupt):
+            run.interrupted = True
+            return Outcome.UNANSWERED
+        if isinstance(error, InputError) and self._calls == 1:
+            raise error
+        cause = "" if isinstance(error, JspqaError) else f"{type(error).__name__}: "
+        # Some samplers go on to print the whole model.
+        details["message"] = message = f"{cause}{error}".partition("\n")[0][:_LONGEST_MESSAGE]
+        if isinstance(error, UnansweredError):
+            run.stopped = True
+            run.note(f"the search ended early: {message}")
+            return Outcome.UNANSWERED
+        if isinstance(error, EmbeddingError):
+            return Outcome.TOO_LARGE
+        is_refusal = isinstance(error, ModelTooLargeError | MemoryError) or _REFUSAL.search(message)
+        if is_refusal and details["variables"] > SMALLEST_REFUSED:
+            if not self._has_refused:
+                run.note(f"{name} refused a model, and was given smaller ones: {message}")
+            self._has_refused = True
+            return Outcome.TOO_LARGE
+        run.fail(name, f"{name} failed: {message}")
+        return Outcome.FAILED
+
+
+def dry_run_note(plans: Sequence[Mapping[str, Any]]) -> str:
+    def total(key: str) -> Any:
+        return sum(plan.get(key, 0) for plan in plans)
+
+    if not plans:
+        return "dry run: nothing would be submitted"
+    parts = [counted(total("requests"), "request"), counted(total("reads_asked"), "read")]
+    if qubits := max(plan.get("total_qubits", 0) for plan in plans):
+        parts.append(f"up to {qubits:,} qubits")
+    seconds, what = total("charged_seconds"), "the hybrid solver's time"
+    if not seconds:
+        seconds, what = total("qpu_seconds"), "QPU time"
+    note = (
+        f"dry run, with nothing submitted: if no read succeeded, {listed(parts)} would take "
+        f"{seconds:.3g} s of {what}"
+    )
+    affordable = plans[-1].get("affordable_seconds", math.inf)
+    return note + (
+        f", of which the budget covers {affordable:.3g} s" if affordable < seconds else ""
+    )

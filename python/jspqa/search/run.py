@@ -2,7 +2,8 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
 from typing import Any
 
 from jspqa import _native
@@ -37,13 +38,19 @@ class Run:
         self._last_bound = 0
         self._history: list[Event] = []
         self._notes: list[str] = []
+        self._at_exit = ExitStack()
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
         self.interrupted |= isinstance(error, KeyboardInterrupt)
+        self._at_exit.close()
         return isinstance(error, KeyboardInterrupt)
+
+    def on_exit(self, action: Callable[[], object]) -> None:
+        """Have something done when the search ends, however it does."""
+        self._at_exit.callback(action)
 
     @property
     def starts(self) -> Ints | None:

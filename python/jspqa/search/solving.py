@@ -75,6 +75,7 @@ def solve(
             "zephyr", "qpu" or "hybrid".
         sampler_options: Keywords for the sampler's `sample`. For a QPU or a simulated device,
             `{"reverse": True}` anneals in reverse from the schedule in hand, at first `start`.
+            `{"dry_run": True}` submits nothing, and a note says what would be asked for.
         pruning: How each timespan is shaved: "none", "simple", "icp" or "probe".
         penalty: "flat" or "graded" machine conflicts in the QUBO.
         upper_bound: The first schedule: "dispatch", "applegate-cook" or "total-work".
@@ -203,7 +204,8 @@ def _search_timespans(run: Run, oracle: Oracle) -> None:
             probed = run.upper_bound
             classical.try_to_close_gap(run)
         if run.trusts_sampler:
-            if not run.is_over:
+            is_dry = isinstance(oracle, QuboOracle) and oracle.sampler.is_dry
+            if not (run.is_over or is_dry):
                 run.note("stopped by the paper's rule, which does not prove the schedule optimal")
             break
 

@@ -8,6 +8,8 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +72,30 @@ class Outcome:
         return self.interrupted or self.stopped_by is not None
 
 
+class UnfinishedError(Exception):
+    """A task ended part of the way, with `rows` that were paid for. Its cause is what ended it."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        super().__init__(rows)
+        self.rows = rows
+
+
+class Resumable(partial[list[Row]]):
+    """A task that takes the rows of its earlier, unfinished runs as `earlier`."""
+
+
+def _parts(journal: Journal, key: str) -> list[list[Row]]:
+    """What unfinished runs of a task have left. The journal has each under a key of its own."""
+    found = (journal.finished.get(f"{key} part {number}") for number in count(1))
+    return [rows or [] for rows in takewhile(lambda rows: rows is not None, found)]
+
+
+def _rows(journal: Journal, key: str) -> list[Row]:
+    if key in journal.finished:
+        return journal.finished[key]
+    return [row | {"state": "partial"} for rows in _parts(journal, key) for row in rows]
+
+
 def run_tasks(
     runner: Runner, name: str, settings: Mapping[str, Any], tasks: Mapping[str, Task]
 ) -> Outcome:
@@ -86,7 +112,7 @@ def run_tasks(
         except (BrokenExecutor, CancelledError) as error:
             run.outcome.stopped_by = f"the executor was lost ({_describe(error)})"
     outcome = run.outcome
-    outcome.rows = [row for key in tasks for row in journal.finished.get(key, ())]
+    outcome.rows = [row for key in tasks for row in _rows(journal, key)]
     outcome.failures = {key: outcome.failures[key] for key in tasks if key in outcome.failures}
     outcome.missing = sum(key not in journal.finished for key in tasks)
     return outcome
@@ -106,7 +132,13 @@ class _Run:
     def __init__(
         self, tasks: Mapping[str, Task], journal: Journal, progress: Progress | None
     ) -> None:
-        self.tasks, self.journal, self.progress = tasks, journal, progress
+        self.journal, self.progress = journal, progress
+        self.tasks = {
+            key: partial(task, earlier=[row for rows in _parts(journal, key) for row in rows])
+            if isinstance(task, Resumable)
+            else task
+            for key, task in tasks.items()
+        }
         self.waiting = deque(key for key in tasks if key not in journal.finished)
         self.done = len(tasks) - len(self.waiting)
         self.outcome = Outcome()
@@ -175,7 +207,7 @@ class _Run:
 
     def _settle(self, key: str, result: Task) -> None:
         try:
-            rows = result()
+            rows = self._keeping_parts(key, result)
         except (BudgetError, BrokenExecutor, CancelledError):
             raise
         except Exception as error:
@@ -183,6 +215,13 @@ class _Run:
         else:
             self.journal.add(key, rows)
             self._advance(1)
+
+    def _keeping_parts(self, key: str, result: Task) -> list[Row]:
+        try:
+            return result()
+        except UnfinishedError as unfinished:
+            self.journal.add(f"{key} part {len(_parts(self.journal, key)) + 1}", unfinished.rows)
+            raise unfinished.__cause__ or unfinished from None
 
     def _fail(self, key: str, cause: str) -> None:
         self.outcome.failures[key] = cause

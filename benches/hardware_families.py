@@ -8,12 +8,16 @@ schedule came from the device or from shaving, which can fix every start time.
 With --sweep, each instance's QUBO at its optimum is instead sampled at several chain couplings.
 The simulated device's default J_F comes from that table.
 
+With --copies, the QUBOs of the 3×3 to 5×5 families at their optima get 1,000 reads with the default
+copies, and with one. Each has a fresh sampler, so its embedding is found anew.
+
 The device is a classical simulation: nothing here says how a QPU would do.
 """
 
 import argparse
 import statistics
 from itertools import product
+from typing import Any
 
 import jspqa
 from benches.common import header, row
@@ -67,13 +71,48 @@ def sweep_families(count: int) -> None:
         row(j_f, f"{sum(map(bool, rates))} of {len(rates)}", f"{statistics.median(rates):.1%}")
 
 
+def compare_copies(count: int) -> None:
+    device = jspqa.SimulatedDevice("pegasus")
+    titles = ["family", "models", "qubits a copy", "copies", "valid reads a billed second"]
+    header([*titles, "with one copy", "ratio", "embedding, s", "with one copy"])
+    everything = []
+    for family in (family for family in FAMILIES if family.jobs <= 5):
+        qubos = (jspqa.build_qubo(s, cp_sat_optimum(s)) for s in family.instances(count))
+        pairs = [[_report(device, q, n) for n in (None, 1)] for q in qubos if q.num_variables]
+        everything += pairs
+        _compare(family.name, pairs)
+    _compare("all", everything)
+
+
+def _report(device: jspqa.SimulatedDevice, qubo: jspqa.Qubo, copies: int | None) -> Any:
+    sampler = jspqa.HardwareSampler(device, copies=copies)
+    options: dict[str, Any] = {"valid_below": qubo.valid_below, "stop_early": False, "seed": 0}
+    return sampler.sample(qubo.to_bqm(), num_reads=1000, **options).info["hardware"]
+
+
+def _compare(name: str, pairs: list[list[Any]]) -> None:
+    """Valid reads and billed seconds are summed over the models; the rest are medians."""
+    if pairs:
+        many, one = sides = list(zip(*pairs, strict=True))
+        rates = [sum(r["successes"] for r in s) / sum(r["qpu_seconds"] for r in s) for s in sides]
+        sizes = (statistics.median_high(r[key] for r in many) for key in ("qubits", "copies"))
+        seconds = (
+            f"{statistics.median(r['embedding_seconds'] for r in s):.2f}" for s in (many, one)
+        )
+        ratio = f"{rates[0] / rates[1]:.1f}"
+        row(name, len(pairs), *sizes, *(f"{rate:,.0f}" for rate in rates), ratio, *seconds)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=10, help="instances of each family")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds for each solve")
     parser.add_argument("--sweep", action="store_true", help="compare chain couplings")
+    parser.add_argument("--copies", action="store_true", help="compare many copies with one")
     arguments = parser.parse_args()
-    if arguments.sweep:
+    if arguments.copies:
+        compare_copies(arguments.count)
+    elif arguments.sweep:
         sweep_families(arguments.count)
     else:
         solve_families(arguments.count, arguments.time_limit)

@@ -87,6 +87,15 @@ def breaks(released, present):
 
 
 def _parameter_breaks(old, new):
+    # A keyword may come to be given by position too, unless it would take a value from `*args`.
+    if all(kind != "VAR_POSITIONAL" for _, kind, _ in old):
+        keywords = {name for name, kind, _ in old if kind == "KEYWORD_ONLY"}
+        new = [
+            [name, "KEYWORD_ONLY", default]
+            if name in keywords and kind == "POSITIONAL_OR_KEYWORD"
+            else [name, kind, default]
+            for name, kind, default in new
+        ]
     for position, parameter in enumerate(old):
         kept = new[position : position + 1] if parameter[1] in POSITIONAL else new
         if parameter not in kept:

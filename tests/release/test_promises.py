@@ -12,7 +12,7 @@ from click.testing import CliRunner
 import jspqa
 from jspqa.cli import main
 from tests.release import record
-from tests.release.surface import breaks, describe
+from tests.release.surface import _entries, breaks, describe
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 
@@ -48,6 +48,23 @@ def test_names_signatures_and_flags_are_kept(release):
 def test_a_break_would_be_noticed(path, change, words):
     surface = describe()
     assert words in breaks(surface, surface | {path: change(surface[path])})[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "kept"),
+    [
+        (lambda a, *, b=1, c=2: 0, lambda a, c=2, b=1: 0, True),
+        (lambda a, *, b: 0, lambda a, b: 0, True),
+        (lambda a, b=1: 0, lambda a, *, b=1: 0, False),
+        (lambda a, *, b=1: 0, lambda a, b=2: 0, False),
+        (lambda a, *, b=1: 0, lambda a, b: 0, False),
+        (lambda a, *, b=1: 0, lambda a, b=1, /: 0, False),
+        (lambda a=0, *, b=1: 0, lambda b=1, a=0: 0, False),
+        (lambda a, *rest, b=1: 0, lambda a, b=1, *rest: 0, False),
+    ],
+)
+def test_a_keyword_may_gain_a_position_only_if_every_old_call_means_the_same(old, new, kept):
+    assert (breaks(_entries("f", old), _entries("f", new)) == []) == kept
 
 
 @pytest.mark.parametrize("extension", ["json", "txt", "csv"])

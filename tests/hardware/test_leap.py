@@ -20,8 +20,9 @@ from tests.truth import cp_sat_optimum
 MODEL = random_model(0, 8)
 
 
-def reads_asked(leap):
-    return [params["num_reads"] for _, params in leap.problems]
+def reads_asked(leap, first=0):
+    """Most first: Ocean sends from several threads, so requests arrive in any order."""
+    return sorted((params["num_reads"] for _, params in leap.problems[first:]), reverse=True)
 
 
 def test_the_guard_refuses_a_server_that_it_was_not_told_of(guard):
@@ -76,7 +77,7 @@ def test_requests_are_split_by_the_read_and_duration_limits(qpu):
     assert len(sampler.sample(MODEL, num_reads=100)) == 100
     assert reads_asked(leap) == [40, 40, 20]
     assert len(sampler.sample(MODEL, num_reads=50, annealing_time=2000)) == 50
-    assert reads_asked(leap)[3:] == [21, 21, 8]
+    assert reads_asked(leap, 3) == [21, 21, 8]
 
 
 def test_the_first_valid_read_ends_the_call(qpu):

@@ -32,7 +32,11 @@ def lab(qpu):
 def test_the_report_has_each_problems_id_and_timing(lab):
     leap, sampler = lab
     sampleset = sampler.sample(MODEL, num_reads=10, copies=1)
-    assert [problem["problem_id"] for problem in report(sampleset)["problems"]] == [*leap.paid]
+    problems = report(sampleset)["problems"]
+    assert len(problems) == 5
+    assert {p["problem_id"]: p["timing"]["qpu_access_time"] for p in problems} == pytest.approx(
+        {name: microseconds for name, (_, microseconds) in leap.paid.items()}
+    )
     assert sampleset.info["timing"]["qpu_access_time"] == pytest.approx(leap.billed)
 
 

@@ -1,6 +1,5 @@
 """The options that choose a sampler and set up its device."""
 
-import functools
 from typing import Any
 
 import click
@@ -80,20 +79,16 @@ def take_sampler(options: dict[str, Any]) -> dict[str, Any]:
 
     sampler = name
     if name in (*_DEVICES, "hybrid"):
+        from jspqa.hardware.stack import behind
+
         device = given(size=chosen["device_size"], noise=chosen["noise"], solver=chosen["solver"])
         if name in TOPOLOGIES:
             device["seed"] = options["seed"]
         settings = {key: chosen[key] for key in (*_SETTINGS, "qpu_budget")}
         settings = given(**settings, store=chosen["embedding_store"])
         sampler = jspqa.hardware.named_sampler(name, device=device, **settings)
-        click.get_current_context().call_on_close(functools.partial(_close, sampler))
+        click.get_current_context().call_on_close(behind(sampler).close)
     # J_F is said for each query too, where it outranks that of a prior.
     keywords = given(num_reads=chosen["reads"], num_sweeps=chosen["sweeps"], j_f=chosen["j_f"])
     keywords |= given(dry_run=chosen["dry_run"])
     return given(sampler=sampler, sampler_options=keywords or None)
-
-
-def _close(sampler: Any) -> None:
-    from jspqa.hardware.stack import behind
-
-    behind(sampler).close()

@@ -21,9 +21,14 @@ class Batch:
     anneals: int
 
 
+def gauge_rows(copies: int, gauges: int) -> int:
+    """Enough rows to give each of the gauges its copy."""
+    return max(-(-gauges // copies), 1)
+
+
 def batches(reads: int, copies: int, gauges: int) -> list[Batch]:
-    """Exactly `reads` reads. There are enough rows to give each of the gauges its copy."""
-    rows = max(-(-gauges // copies), 1)
+    """Exactly `reads` reads."""
+    rows = gauge_rows(copies, gauges)
     anneals, rest = divmod(reads, copies)
     found = [Batch(row, copies, anneals // rows + (row < anneals % rows)) for row in range(rows)]
     return [

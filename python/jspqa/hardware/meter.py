@@ -25,7 +25,7 @@ from jspqa.hardware import prices, remote
 from jspqa.hardware.clock import Budget, Deadline
 from jspqa.hardware.stack import Stack
 
-_POLL_SECONDS = 0.005
+_CANCELLED = "there was no answer in time, so the problem was cancelled"
 
 
 class UnansweredError(SamplerError):
@@ -144,15 +144,15 @@ class Meter:
                 if self.interrupted or self._deadline.overdue > remote.GRACE_SECONDS:
                     self.give_up()
                 else:
-                    time.sleep(_POLL_SECONDS)
+                    time.sleep(remote.POLL_SECONDS)
         except KeyboardInterrupt:
             self.interrupted = True
             self.give_up()
         if not problem.sampleset.done():
-            raise UnansweredError("there was no answer in time, so the problem was cancelled")
+            raise UnansweredError(_CANCELLED)
         if error := self._settle(problem):
             if self._has_given_up and remote.is_of_kind(error, "CanceledFutureError"):
-                raise UnansweredError("there was no answer in time, so the problem was cancelled")
+                raise UnansweredError(_CANCELLED)
             raise error
         return problem.sampleset
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from jspqa._arrays import Ints
 from jspqa.errors import InputError
-from jspqa.hardware.batches import Batch
+from jspqa.hardware.batches import Batch, gauge_rows
 from jspqa.hardware.chains import Chains
 from jspqa.hardware.decoding import Spins
 from jspqa.hardware.device import Device
@@ -40,7 +40,7 @@ class Programme:
         self.shift = parts[0].shift * (self.scale / parts[0].scale)
         self._models = [part.model.scaled(self.scale / part.scale) for part in parts]
         self._ends = np.cumsum([len(copy.qubits) for copy in copies]).tolist()
-        rows = max(-(-settings.gauges // len(copies)), 1)
+        rows = gauge_rows(len(copies), settings.gauges)
         self.num_gauges = rows * len(copies) if settings.gauges else 1
         self._signs = rng.choice([-1, 1] if settings.gauges else [1], size=(rows, self._ends[-1]))
 

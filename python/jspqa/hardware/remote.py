@@ -14,6 +14,7 @@ Error = TypeVar("Error", bound=BaseException)
 GRACE_SECONDS = 1.0
 # The longest wait for a cancellation to be confirmed.
 CANCEL_SECONDS = 5.0
+POLL_SECONDS = 0.005
 # The failures of a problem that never ran, and is not billed.
 REFUSALS = ("SolverFailureError", "SolverOfflineError", "SolverAuthenticationError")
 
@@ -80,7 +81,7 @@ def cancel(samplesets: Sequence[Any]) -> None:
         future.cancel()
     deadline = Deadline(CANCEL_SECONDS)
     while deadline.left and not all(future.done() for future in futures):
-        time.sleep(0.005)
+        time.sleep(POLL_SECONDS)
 
 
 def _future_of(sampleset: Any) -> Any:

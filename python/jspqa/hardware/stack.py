@@ -27,6 +27,11 @@ class Stack:
         return any(_is_remote(layer) or _has_least_time(layer) for layer in self.layers)
 
     @property
+    def has_bill(self) -> bool:
+        """Whether its calls have a price, be it only that of a simulated device."""
+        return self.is_paid or self.hardware is not None
+
+    @property
     def token(self) -> str | None:
         return next(filter(None, map(token_of, self.layers)), None)
 

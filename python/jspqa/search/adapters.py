@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import dimod
@@ -15,7 +16,7 @@ from jspqa.errors import InputError, ModelTooLargeError, SamplerError
 from jspqa.hardware.clock import Deadline, ending_by
 from jspqa.hardware.meter import UnansweredError
 from jspqa.hardware.relay import relayed
-from jspqa.hardware.stack import Stack, behind
+from jspqa.hardware.stack import behind
 from jspqa.search.options import Options
 
 MAX_DOUBLINGS = 5
@@ -44,7 +45,7 @@ class Adapter:
         self.name = given if isinstance(given, str) else type(sampler).__name__
         self.is_metered = self.stack.is_paid
         self.is_dry = _checks.of_type("dry_run", self.overrides.pop("dry_run", False), bool)
-        if self.is_dry and not (self.is_metered or self.stack.hardware):
+        if self.is_dry and not self.stack.has_bill:
             raise InputError(f"a dry run is for a QPU, a simulated device or Leap, not {self.name}")
 
     def reads(self, retries: int) -> int:
@@ -70,10 +71,21 @@ class Adapter:
         offered: dict[str, Any] = {"num_reads": reads, "seed": seed}
         offered |= {"valid_below": valid_below, "initial_state": initial_state}
         offered |= self._temperatures(retries) | self._keywords(bqm, seconds, retries)
-        known = _known_keywords(self.stack)
+        known = self._known_keywords
         keywords = {k: value for k, value in offered.items() if k in known and value is not None}
         with ending_by(deadline := Deadline(seconds)):
             return self.checked(bqm, self._call(bqm, keywords | self.overrides, deadline))
+
+    @cached_property
+    def _known_keywords(self) -> set[str]:
+        """Its `parameters`. OpenJij's lack two keywords that its `sample` has."""
+        known = set(getattr(self.sampler, "parameters", None) or ())
+        innermost = self.stack.innermost
+        with suppress(TypeError, ValueError):
+            own = inspect.signature(innermost.sample).parameters
+            passes_on = set(getattr(innermost, "parameters", None) or ()) <= known
+            known.update(name for name in ("num_reads", "seed") if name in own and passes_on)
+        return known
 
     def checked(self, bqm: Any, sampleset: Any) -> Any:
         if not isinstance(sampleset, dimod.SampleSet):
@@ -98,7 +110,7 @@ class Adapter:
         return {"beta_range": BETA_RANGE, "num_sweeps": sweeps + rest}
 
     def _call(self, bqm: Any, keywords: Mapping[str, Any], deadline: Deadline) -> Any:
-        if self.is_metered or self.stack.hardware:
+        if self.stack.has_bill:
             return relayed(self.stack, self.name, bqm, keywords, deadline, is_dry=self.is_dry)
         return self.sampler.sample(bqm, **keywords)
 
@@ -269,16 +281,6 @@ def adapt(options: Options) -> Adapter:
         if isinstance(given, str):
             stack.close()
         raise
-
-
-def _known_keywords(stack: Stack) -> set[str]:
-    """Its `parameters`. OpenJij's lack two keywords that its `sample` has."""
-    known = set(getattr(stack.layers[0], "parameters", None) or ())
-    with suppress(TypeError, ValueError):
-        own = inspect.signature(stack.innermost.sample).parameters
-        passes_on = set(getattr(stack.innermost, "parameters", None) or ()) <= known
-        known.update(name for name in ("num_reads", "seed") if name in own and passes_on)
-    return known
 
 
 def _named_device(name: str) -> Any:

@@ -281,7 +281,7 @@ def _sample_plainly(sampler: Any, qubo: Qubo, keywords: Mapping[str, Any]) -> It
     if isinstance(stack.innermost, dimod.ExactSolver) and qubo.num_variables > MOST_ENUMERATED:
         raise ModelTooLargeError(f"{qubo.num_variables} variables are too many to enumerate")
     call = partial(sampler.sample, bqm, **keywords)
-    if stack.is_paid or stack.hardware:
+    if stack.has_bill:
         call = partial(relayed, stack, type(sampler).__name__, bqm, keywords, Deadline(None))
     began = time.perf_counter()
     sampleset, failure = _attempt(call)

@@ -42,10 +42,9 @@ pub fn grid(records: &[Record]) -> Result<Grid> {
 fn read(named: Vec<(&str, Vec<Record>)>, others: Vec<String>, hints: &Hints) -> Result<Reading> {
     let mut tables = Tables { others, ..Tables::default() };
     for (name, records) in named {
-        tables.grids.push(grid(&records)?);
-        tables.grids.last_mut().into_iter().for_each(|grid| {
-            grid.file = Some(name.to_string()).filter(|name| !name.is_empty());
-        });
+        let mut grid = grid(&records)?;
+        grid.file = Some(name.to_string()).filter(|name| !name.is_empty());
+        tables.grids.push(grid);
     }
     Ok(book::read(&tables, Format::Json, hints)?.swap_remove(0))
 }
@@ -111,15 +110,16 @@ pub fn read_frame(root: &Json, hints: &Hints) -> Option<Result<Reading>> {
             data.items().all(is_whole).then(|| data.items().map(row).collect())?
         }
         _ => {
-            let length = root.items().next()?.items().count();
+            let first = root.items().next()?;
+            let length = first.items().count();
             let is_column =
                 |c: &Json| c.items().count() == length && c.items().all(Json::is_scalar);
             let mut rows = root.items().all(is_column).then(|| vec![Vec::new(); length])?;
-            let labels = |column: &'_ Json| {
-                column.members().iter().map(|m| m.0.to_string()).collect::<Vec<_>>()
-            };
             for (key, column) in root.members() {
-                (labels(column) == labels(root.items().next()?)).then_some(())?;
+                let labels = column.members().iter().map(|m| &m.0);
+                if labels.ne(first.members().iter().map(|m| &m.0)) {
+                    return None;
+                }
                 rows.iter_mut()
                     .zip(column.items())
                     .for_each(|(row, v)| row.push((key.as_ref(), v.to_string())));

@@ -7,13 +7,29 @@ from typing import Any
 from benches.common import gap, header, row
 from benches.job_annealer import anneal
 
-INSTANCES = ("la03", "ft10", "orb01", "ta01")
-INGREDIENTS = ("whole-jobs", "graded-penalty", "adaptive-weights", "left-shift", "warm-start")
+INSTANCES = ("ft10", "orb01", "ta01", "ta21")
+PARTS = (
+    "whole-jobs",
+    "graded-penalty",
+    "adaptive-weights",
+    "left-shift",
+    "warm-start",
+    "selection",
+)
+
+
+def without(*parts: str) -> dict[str, Any]:
+    return {"sampler_options": {"without": list(parts)}}
+
+
 VARIANTS: dict[str, dict[str, Any]] = {
     "dispatching alone": {"work_limit": 0},
-    **{f"pruning {level}": {"pruning": level} for level in ("none", "simple", "icp", "probe")},
-    **{f"icp, without {part}": {"sampler_options": {"without": [part]}} for part in INGREDIENTS},
-    "icp, without all five": {"sampler_options": {"without": list(INGREDIENTS)}},
+    "the job annealer": {},
+    **{f"pruning {level}": {"pruning": level} for level in ("none", "probe")},
+    **{f"without {part}": without(part) for part in PARTS},
+    "without all six": without(*PARTS),
+    "control: the same moves at zero temperature": without("temperature"),
+    "control: random orders, the same repair": without("energy", "selection"),
 }
 
 

@@ -3,10 +3,11 @@
 import csv
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import jspqa
+from jspqa import _native
 
 TEN_BY_TEN = [
     *("ft10", "la16", "la18", "la19", "abz5"),
@@ -35,6 +36,13 @@ def known_bounds() -> dict[str, tuple[int, int]]:
 def gap(name: str, makespan: float) -> float:
     """Percent above the best known makespan."""
     return 100 * (makespan / known_bounds()[name][1] - 1)
+
+
+def each_instruction_set() -> Iterator[str]:
+    """Keeps the extension to each set in turn, from the portable one to the widest."""
+    for count, name in enumerate(_native.instruction_sets(1), 1):
+        _native.instruction_sets(count)
+        yield name
 
 
 def row(*cells: object) -> None:

@@ -5,18 +5,23 @@ dimod interface, and gets at most 500 variables at a time. The control is the sa
 sampler that returns random bits, so it shows what shaving and the choice of pieces do alone. The
 last row goes through the simulated Pegasus device, and says nothing about a real QPU.
 
+With --book, an order book goes through dwave-samplers instead, under weighted tardiness.
+
 A run ends at the time limit, or when it reaches the published optimum.
 """
 
 import argparse
 from collections import Counter
+from statistics import median
 from typing import Any, ClassVar
 
 import dimod
 import numpy as np
 
 import jspqa
-from benches.common import gap, header, known_bounds, load, row
+from benches.common import data_folder, gap, header, known_bounds, load, row
+from benches.general import table_of
+from benches.general_annealing import dispatched
 
 INSTANCES = ("ft06", "la01", "la02", "la03", "la04", "la05", "ft10")
 MAX_VARIABLES = 500
@@ -62,13 +67,39 @@ def measure(name: str, title: str, seconds: float, seed: int, **options: Any) ->
     )
 
 
+def measure_book(name: str, seconds: float, seed: int) -> None:
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    folder = data_folder() / "general"
+    shop = jspqa.read(folder / f"{name}.json")
+    reference = int(table_of(folder / "works.csv")[name]["plain_annealer_tardiness"])
+    titles = ["dispatching", "tardiness", "reference", "share of the way", "pieces", "solved"]
+    header(["sampler", "encoding", *titles, "median variables"])
+    for title, sampler, encoding in (
+        ("dwave-samplers", SimulatedAnnealingSampler(), "one-hot"),
+        ("dwave-samplers", SimulatedAnnealingSampler(), "domain-wall"),
+        ("random bits", RandomBits(), "one-hot"),
+    ):
+        options = {"max_variables": MAX_VARIABLES, "time_limit": seconds, "seed": seed}
+        result = jspqa.solve(shop, sampler=sampler, encoding=encoding, threads=1, **options)
+        first, pieces = dispatched(result), [e for e in result.history if e.kind == "piece"]
+        share = f"{(first - result.cost) / (first - reference):.0%}"
+        counts = len(pieces), sum(event.outcome == "found" for event in pieces)
+        size = median(event.details["variables"] for event in pieces)
+        row(title, encoding, first, result.cost, reference, share, *counts, f"{size:.0f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="*", default=INSTANCES)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--book", metavar="NAME", help="such as works_15_1")
     arguments = parser.parse_args()
     limits = arguments.seconds, arguments.seed
+    if arguments.book:
+        measure_book(arguments.book, *limits)
+        return
 
     titles = ["instance", "sampler", "dispatch", "makespan", "gap", "found at (s)"]
     header([*titles, "pieces: sampler / shaving", "improvements: sampler / shaving"])

@@ -32,7 +32,7 @@ from minorminer import find_embedding
 from scipy.stats import mannwhitneyu
 
 import jspqa
-from benches.common import header, load, row
+from benches.common import each_instruction_set, header, load, row
 
 READS = 64
 
@@ -139,8 +139,22 @@ def describe(case: Case) -> tuple[str, int, str]:
     return case.name, case.bqm.num_variables, "{:.3g} to {:.3g}".format(*case.beta_range)
 
 
+def compare_instructions(chosen: Sequence[Case]) -> None:
+    titles = ["instructions", "jspqa, M updates/s", "dwave-samplers", "ratio"]
+    header(["64 reads", "variables", "β", *titles])
+    for case in chosen:
+        updates = READS * case.sweeps * case.bqm.num_variables
+        for name in each_instruction_set():
+            (own, _), (peer, _) = timed([partial(f, case, READS) for f in (ours, ocean)], rounds=3)
+            rates = (f"{updates / seconds / 1e6:,.0f}" for seconds in (own, peer))
+            row(*describe(case), name, *rates, f"{peer / own:.1f}")
+
+
 def main() -> None:
     chosen = list(cases())
+    if "--instructions" in sys.argv:
+        compare_instructions([chosen[0], chosen[1], chosen[4], chosen[6]])
+        return
     rates = ["jspqa, M updates/s", "dwave-samplers", "OpenJij", "× dwave-samplers", "× OpenJij"]
     for title, reads, more in (("64 reads", READS, ["mean energies", "p"]), ("one read", 1, [])):
         header([title, "variables", "β", *rates, *more])

@@ -1,17 +1,28 @@
 """`method="anneal"` on 2 threads from the dispatching schedule: the median of three seeds.
 
 A run ends at the time limit, or once it holds the published optimum, which it cannot improve.
-"first-hit" times one valid schedule of ft06 at T=55 beside dwave-samplers on the paper's QUBO.
+"reach" is one run on each of ten larger shops. "instructions" gives each of this processor's sets
+of vector instructions the same seed and sweeps, on one thread.
 """
 
 import argparse
-import time
-from statistics import mean, median
+from statistics import mean
 from typing import Any
 
 import jspqa
-from benches.common import TEN_BY_TEN, gap, header, known_bounds, load, row
+from benches.anytime import INSTANCES
+from benches.common import (
+    TEN_BY_TEN,
+    data_folder,
+    each_instruction_set,
+    gap,
+    header,
+    known_bounds,
+    load,
+    row,
+)
 
+SWEEPS = 20_000
 SETS = {
     "small": (["ft06", *(f"la{number:02}" for number in range(1, 16))], 30),
     "10x10": (TEN_BY_TEN, 30),
@@ -51,30 +62,39 @@ def measure_set(names: list[str], seconds: float) -> None:
     row("mean", "", "", "", f"{mean(gaps):.2f}%", "")
 
 
-def measure_first_hit() -> None:
-    from dwave.samplers import SimulatedAnnealingSampler
+def measure_reach(seconds: float) -> None:
+    header(["instance", "best known", "dispatch", f"makespan in {seconds:g} s", "gap"])
+    gaps = []
+    for name in INSTANCES[:10]:
+        makespan, dispatch = anneal(name, time_limit=seconds)[0], anneal(name, work_limit=0)[0]
+        gaps.append(gap(name, makespan))
+        row(name, known_bounds()[name][1], dispatch, makespan, f"{gaps[-1]:.2f}%")
+    row("mean", "", "", "", f"{mean(gaps):.2f}%")
 
-    shop = load("ft06")
-    bqm = jspqa.build_qubo(shop, 55, "simple").to_bqm()
-    began = time.perf_counter()
-    reads = SimulatedAnnealingSampler().sample(bqm, num_reads=1000, seed=0)
-    peer = time.perf_counter() - began
-    runs = [
-        jspqa.decide(shop, 55, "anneal", pruning="simple", seed=s, threads=1) for s in range(21)
-    ]
-    assert all(result.makespan == 55 for result in runs)
-    own = median(result.seconds for result in runs)
-    header(["dwave-samplers, 1,000 reads (s)", "its valid reads", "job annealer (s)", "ratio"])
-    row(f"{peer:.1f}", int((reads.record.energy == 0).sum()), f"{own:.4f}", f"{peer / own:,.0f}")
+
+def measure_instructions() -> None:
+    shops = {name: load(name) for name in ("ft10", "ta21")}
+    shops["mk10"] = jspqa.read(data_folder() / "flexible" / "mk10.fjs")
+    header(["instance", "instructions", "makespan", "same schedule", "sweeps a second"])
+    for name, shop in shops.items():
+        options, schedules = {"time_limit": None, "threads": 1, "work_limit": SWEEPS}, []
+        for instructions in each_instruction_set():
+            result = jspqa.solve(shop, "anneal", **options)
+            schedules.append(result.schedule)
+            rate = sum(event.details.get("sweeps", 0) for event in result.history) / result.seconds
+            same = "yes" if result.schedule == schedules[0] else "no"
+            row(name, instructions, result.makespan, same, f"{rate:,.0f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("set", choices=[*SETS, "first-hit"])
+    parser.add_argument("set", choices=[*SETS, "reach", "instructions"])
     parser.add_argument("--seconds", type=float)
     arguments = parser.parse_args()
-    if arguments.set == "first-hit":
-        measure_first_hit()
+    if arguments.set == "instructions":
+        measure_instructions()
+    elif arguments.set == "reach":
+        measure_reach(arguments.seconds or 20)
     else:
         names, seconds = SETS[arguments.set]
         measure_set(names, arguments.seconds or seconds)

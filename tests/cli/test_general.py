@@ -120,7 +120,6 @@ def test_convert_keeps_every_rule_or_refuses(run, refusal):
     assert jspqa.read("copy.json") == jspqa.read("orders.json")
     for line in (
         "convert orders.json a.csv",
-        "qubo orders.json",
         "solve orders.json --method brucker",
     ):
         assert re.search("cannot (take|hold) a choice of machines.* can$", refusal(line).strip())

@@ -205,15 +205,8 @@ RULES = {
 def test_what_cannot_take_a_rule_refuses_it_by_name_and_says_what_can(rule, tmp_path):
     shop = Instance(**RULES[rule])
     for attempt, able in (
-        *(
-            (lambda m=m: jspqa.solve(shop, m), "auto")
-            for m in ("anneal", "brucker", "martin-shmoys")
-        ),
-        (lambda: jspqa.solve(shop, sampler="generic"), "auto"),
+        *((lambda m=m: jspqa.solve(shop, m), "auto") for m in ("brucker", "martin-shmoys")),
         (lambda: jspqa.solve(shop, upper_bound="total-work"), "dispatch"),
-        (lambda: jspqa.build_qubo(shop, 9), "auto"),
-        (lambda: jspqa.qubo.qubo_size(shop, 9), "auto"),
-        (lambda: jspqa.shave(shop, 9), "auto"),
         (lambda: jspqa.write(shop, tmp_path / "shop.txt"), "JSON"),
         (lambda: jspqa.write(shop, tmp_path / "shop.csv"), "JSON"),
     ):
@@ -222,7 +215,7 @@ def test_what_cannot_take_a_rule_refuses_it_by_name_and_says_what_can(rule, tmp_
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("method", ["anneal", "brucker", "martin-shmoys"])
+@pytest.mark.parametrize("method", ["brucker", "martin-shmoys"])
 def test_the_classic_methods_take_the_makespan_of_a_shop_that_only_has_due_dates(method):
     shop = Instance([Job([(0, 2), (1, 2)], due=1, weight=3)] * 2)
     assert jspqa.solve(shop, method, objective="makespan").cost == 6

@@ -77,7 +77,7 @@ def breaks(released, present):
         if (new := present.get(path)) is None:
             found.append(f"{path} is gone")
             continue
-        if old.get("shape") != new.get("shape"):
+        if not _is_given_alike(old.get("shape"), new.get("shape")):
             found.append(f"{path} is given differently, or has another default")
         lost = [value for value in old.get("values", ()) if value not in new.get("values", ())]
         found += [f"{path} has lost {value!r}" for value in lost]
@@ -103,3 +103,8 @@ def _parameter_breaks(old, new):
     for name, kind, default in new:
         if [name, kind, default] not in old and default == "required" and "VAR_" not in kind:
             yield f"{name} is newly required"
+
+
+def _is_given_alike(old, new):
+    """A flag may come to be repeatable, if every old command line means the same."""
+    return old == new or (old is not None and new == [*old[:2], True, *old[3:]])

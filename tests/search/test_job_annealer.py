@@ -1,10 +1,14 @@
 import pytest
 
 import jspqa
+from jspqa import _native
+from jspqa.model.instance import native
+from jspqa.model.windows import flat_windows
 from jspqa.study import Family
 
 SHOP = Family(6, 6, min_duration=1, max_duration=20).instance(3)
 LARGER = Family(8, 8, min_duration=1, max_duration=50).instance(0)
+OWN, REPAIRED = "job annealer", "job annealer + repair"
 REPEATABLE = {"time_limit": None, "threads": 1, "work_limit": 20_000}
 
 
@@ -13,11 +17,21 @@ def test_the_optimum_is_reached_in_any_unit(factor, extra):
     shop = jspqa.Instance([[(m, p * factor + extra) for m, p in job] for job in SHOP.jobs])
     optimum = jspqa.solve(shop).makespan
     result = jspqa.decide(shop, optimum, "anneal", **REPEATABLE)
-    assert (result.makespan, result.found_by) == (optimum, "job annealer")
+    assert result.makespan == optimum and result.found_by in (OWN, REPAIRED)
 
 
 @pytest.mark.parametrize(
-    "ingredient", ["whole-jobs", "graded-penalty", "adaptive-weights", "left-shift", "warm-start"]
+    "ingredient",
+    [
+        "whole-jobs",
+        "graded-penalty",
+        "adaptive-weights",
+        "left-shift",
+        "warm-start",
+        "selection",
+        "temperature",
+        "energy",
+    ],
 )
 def test_leaving_out_an_ingredient_changes_the_run(ingredient):
     def run(without):
@@ -26,6 +40,30 @@ def test_leaving_out_an_ingredient_changes_the_run(ingredient):
         return [(e.makespan, e.details) for e in result.history], result.schedule.starts
 
     assert run([ingredient]) != run([])
+
+
+def test_a_repaired_sample_is_not_credited_to_the_annealer_alone():
+    """On one machine, a timespan below the total work leaves every sample a conflict."""
+    shop = jspqa.Instance([[(0, 2)], [(0, 3)], [(0, 4)]])
+    ledger = _native.Ledger(native(shop), "makespan")
+    limits = {"goal": None, "time_limit": None, "is_timed": False, "sweeps": 50, "threads": 1}
+    windows = flat_windows(shop, 8, "simple")
+    _native.anneal_jobs(ledger, windows, seed=0, without=[], poll=bool, **limits)
+    assert [entry[1] for entry in ledger.history(0)] == [REPAIRED]
+
+    unrepaired = {"sampler_options": {"without": ["left-shift"]}, "upper_bound": "total-work"}
+    result = jspqa.solve(LARGER, "anneal", **unrepaired, **REPEATABLE | {"work_limit": 2000})
+    assert result.found_by == OWN and REPAIRED not in {e.component for e in result.history}
+
+
+def test_random_orders_with_the_same_repair_do_worse():
+    def makespan(*without):
+        options = {"sampler_options": {"without": list(without)}, **REPEATABLE}
+        return jspqa.solve(
+            Family(12, 10, max_duration=99).instance(0), "anneal", **options
+        ).makespan
+
+    assert makespan() < makespan("energy", "selection")
 
 
 def test_an_unknown_ingredient_is_named():
@@ -41,5 +79,4 @@ def test_applegate_and_cook_give_a_shorter_start_than_dispatching():
         LARGER, "anneal", upper_bound="applegate-cook", progress=stop_at_first_query
     )
     found = {e.component: e.makespan for e in result.history if e.kind == "schedule"}
-    found.pop("job annealer", None)
-    assert min(found.values()) < found["dispatch"]
+    assert min(found[name] for name in found.keys() - {OWN, REPAIRED}) < found["dispatch"]

@@ -47,18 +47,19 @@ def test_annealing_reaches_the_optimum_and_claims_only_what_is_proved(shop, prun
     assert result.lower_bound <= optimum == result.makespan
     assert (result.status == "optimal") == (result.lower_bound == optimum)
     finders = {event.component for event in events(result, "schedule")}
-    assert finders <= {"total-work", "shaving", "job annealer"}
+    assert finders <= {"total-work", "shaving", "job annealer", "job annealer + repair"}
 
 
 def test_annealing_solves_ft06(data):
     shop = jspqa.read(data / "instances" / "ft06.txt")
     result = jspqa.solve(shop, "anneal", work_limit=10**6, **UNTIMED)
-    assert (result.status, result.makespan, result.found_by) == ("optimal", 55, "job annealer")
+    assert (result.status, result.makespan) == ("optimal", 55)
+    assert result.found_by.startswith("job annealer")
     assert jspqa.decide(shop, 54, "anneal", pruning="probe", **UNTIMED).status == "infeasible"
     assert jspqa.decide(shop, 54, "anneal", pruning="simple", work_limit=50).status == "unknown"
     for timespan in (55, 10**15):
         answer = jspqa.decide(shop, timespan, "anneal", work_limit=10**6, **UNTIMED)
-        assert (answer.status, answer.found_by) == ("feasible", "job annealer")
+        assert answer.status == "feasible" and answer.found_by.startswith("job annealer")
 
 
 @pytest.mark.parametrize("method", METHODS)

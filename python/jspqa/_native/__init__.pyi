@@ -9,5 +9,6 @@ from .shop import *  # noqa: F403
 from .slack import without_slack as without_slack
 from .solvers import *  # noqa: F403
 from .spin import *  # noqa: F403
+from .spots import *  # noqa: F403
 
 __version__: str

@@ -1,21 +1,25 @@
+from collections.abc import Callable
+
 from jspqa._arrays import Ints
 
 from .ledger import Ledger
 
 def anneal_jobs(
     ledger: Ledger,
-    earliest: Ints,
-    latest: Ints,
+    windows: tuple[Ints, Ints] | None,
     *,
+    goal: int | None,
     time_limit: float | None,
+    is_timed: bool,
     sweeps: int | None,
     seed: int,
     threads: int,
     without: list[str],
+    poll: Callable[[], bool],
 ) -> tuple[int, bool]:
-    """Anneal start times inside the windows until they form a valid schedule.
+    """Anneal from the ledger's best schedule, and offer it any better one.
 
-    It begins from the ledger's best schedule, and offers it any shorter one, even outside the
-    windows. `without` switches ingredients off, for ablation. Returns the sweeps that were made,
-    and whether Ctrl-C ended them.
+    `windows` of starts are for the makespan of a classic shop. A schedule within `goal` ends it.
+    It cools over its sweeps or, if `is_timed`, its time limit. `without` switches ingredients off,
+    for ablation. Returns the sweeps that were made, and whether Ctrl-C ended them.
     """

@@ -36,3 +36,13 @@ def optimise(
     "martin-shmoys" needs one. `poll` is called now and then, and returns True to stop. Returns the
     work that was done, whether Ctrl-C ended it, and the jobs in conflict if there is no schedule.
     """
+
+def open_general(
+    ledger: Ledger, timespan: int | None, dispatches: bool, time_limit: float | None
+) -> bool:
+    """Give the ledger a general shop's opening bounds and, if asked, the priority rules' schedules.
+    Returns whether Ctrl-C ended it."""
+
+def instruction_sets(allowed: int) -> list[str]:
+    """This processor's vector instructions, from the portable ones to the widest. All later work
+    keeps to the first `allowed`."""

@@ -11,13 +11,15 @@ from jspqa.cli.inputs import (
     TIME,
     Source,
     dispatch_makespan,
+    given,
     objective_option,
-    reads_instance,
+    reads_instance_for_model,
     refuse,
     ticks,
 )
 from jspqa.cli.outputs import json_option, print_json
 from jspqa.cli.terminal import say, table
+from jspqa.errors import ModelTooLargeError
 from jspqa.formats.objects import stored_cost
 from jspqa.formats.report import time_members
 from jspqa.model import Instance
@@ -35,9 +37,13 @@ from jspqa.model.windows import PRUNINGS, flat_windows
 from jspqa.qubo import qubo_size
 from jspqa.search import solve
 
+_CLASSIC_BOUNDS = (
+    "lower bound      {lower_bound} (by shaving)\nupper bound      {upper_bound} (by dispatching)"
+)
+
 
 @click.command(short_help="Show an instance's size, its bounds and the size of its QUBO.")
-@reads_instance
+@reads_instance_for_model
 @objective_option
 @click.option("--timespan", type=TIME, help="The timespan of the QUBO.  [default: the upper bound]")
 @click.option(
@@ -52,12 +58,13 @@ from jspqa.search import solve
 def info(
     source: Source,
     objective: str | None,
+    encoding: str | None,
     timespan: Decimal | None,
     time_limit: float,
     as_json: bool,
 ) -> None:
     """Show the size and the rules of the instance in FILE, and quick bounds on its cost. For the
-    makespan of a classic shop, also the size of its QUBO at each level of pruning.
+    makespan of a classic shop, or with --timespan, also the size of its QUBO by level of pruning.
 
     \b
     Examples:
@@ -84,28 +91,32 @@ def info(
         **time_members(shop),
         **{name: shop.user_time(value) for name, value in times.items()},
     }
+    model = given(encoding=encoding)
     if objective == MAKESPAN and not constraints(shop) and not has_due_dates(shop):
-        facts |= _classic_facts(shop, timespan, time_limit)
+        facts |= _classic_bounds(shop, time_limit)
+        horizon = dispatch_makespan(shop) if timespan is None else ticks(shop, timespan)
     else:
-        refuse({"timespan": timespan}, "is for the QUBO, which takes a classic shop's makespan")
-        facts |= _general_facts(shop, objective, time_limit)
+        facts |= _general_bounds(shop, objective, time_limit)
+        model["objective"] = objective
+        if timespan is None:
+            refuse({"encoding": encoding}, "needs --timespan for a general shop")
+        horizon = None if timespan is None else ticks(shop, timespan)
+    facts["timespan"] = None if horizon is None else shop.user_time(horizon)
+    facts["qubo"] = None if horizon is None else _qubo_sizes(shop, horizon, time_limit, model)
     if as_json:
         print_json(facts)
     else:
         say(_describe(shop, facts))
 
 
-def _classic_facts(shop: Instance, timespan: Decimal | None, time_limit: float) -> dict[str, Any]:
+def _classic_bounds(shop: Instance, time_limit: float) -> dict[str, Any]:
     upper = dispatch_makespan(shop)
     simple = max(shop.job_bound, shop.machine_bound)
     shaved = max(simple, _native.shaving_bound(native(shop), "icp", upper, time_limit))
-    horizon = upper if timespan is None else ticks(shop, timespan)
-    times = {"lower_bound": shaved, "upper_bound": upper, "timespan": horizon}
-    facts = {name: shop.user_time(value) for name, value in times.items()}
-    return facts | {"qubo": _qubo_sizes(shop, horizon, time_limit)}
+    return {"lower_bound": shop.user_time(shaved), "upper_bound": shop.user_time(upper)}
 
 
-def _general_facts(shop: Instance, objective: str, time_limit: float) -> dict[str, Any]:
+def _general_bounds(shop: Instance, objective: str, time_limit: float) -> dict[str, Any]:
     """With no work allowed, `solve` gives just its opening bounds and dispatching."""
     result = solve(shop, objective=objective, work_limit=0, time_limit=time_limit)
     return {
@@ -114,12 +125,12 @@ def _general_facts(shop: Instance, objective: str, time_limit: float) -> dict[st
         "lower_bound": stored_cost(shop, objective, result.lower_bound),
         "upper_bound": stored_cost(shop, objective, result.cost),
         "notes": list(result.notes),
-        "timespan": None,
-        "qubo": None,
     }
 
 
-def _qubo_sizes(shop: Instance, timespan: int, time_limit: float) -> dict[str, dict[str, Any]]:
+def _qubo_sizes(
+    shop: Instance, timespan: int, time_limit: float, model: dict[str, Any]
+) -> dict[str, dict[str, Any]]:
     """The size at each level of pruning, up to the first that takes too long."""
     sizes = {}
     for pruning in PRUNINGS:
@@ -127,7 +138,10 @@ def _qubo_sizes(shop: Instance, timespan: int, time_limit: float) -> dict[str, d
         flat_windows(shop, timespan, pruning, time_limit)  # A trial, since counting has no limit.
         if time.monotonic() >= deadline:
             break
-        size = qubo_size(shop, timespan, pruning)
+        try:
+            size = qubo_size(shop, timespan, pruning, **model)
+        except ModelTooLargeError:
+            continue
         variables, couplers = size or (0, 0)
         sizes[pruning] = {"refuted": size is None, "variables": variables, "couplers": couplers}
     return sizes
@@ -148,7 +162,8 @@ def _describe(shop: Instance, facts: dict[str, Any]) -> str:
         size += f"times in         {shop.unit}\n"
     if shop.begin is not None:
         size += f"begins           {clock(shop).instant(0)}\n"
-    return size + (_describe_general(facts) if facts["qubo"] is None else _describe_classic(facts))
+    bounds = _describe_general(facts) if "rules" in facts else _CLASSIC_BOUNDS.format_map(facts)
+    return size + bounds + ("" if facts["qubo"] is None else _describe_qubo(facts))
 
 
 def _rounded(value: object) -> object:
@@ -172,7 +187,7 @@ def _describe_general(facts: dict[str, Any]) -> str:
     return "\n".join(f"{name:17}{text}" for name, text in lines)
 
 
-def _describe_classic(facts: dict[str, Any]) -> str:
+def _describe_qubo(facts: dict[str, Any]) -> str:
     rows = []
     for pruning in PRUNINGS:
         size = facts["qubo"].get(pruning)
@@ -182,8 +197,5 @@ def _describe_classic(facts: dict[str, Any]) -> str:
             rows.append([pruning, "", "", "proves that no schedule is this short"])
         else:
             rows.append([pruning, f"{size['variables']:,}", f"{size['couplers']:,}", ""])
-    return (
-        "lower bound      {lower_bound} (by shaving)\n"
-        "upper bound      {upper_bound} (by dispatching)\n\n"
-        "QUBO at timespan {timespan}:\n"
-    ).format_map(facts) + table(["pruning", "variables", "couplers", ""], rows, left=(0, 3))
+    sizes = table(["pruning", "variables", "couplers", ""], rows, left=(0, 3))
+    return f"\n\nQUBO at timespan {facts['timespan']}:\n{sizes}"

@@ -16,11 +16,12 @@ from jspqa.formats import FORMATS
 from jspqa.formats.hints import Hints
 from jspqa.formats.reading import read_with_report
 from jspqa.model import Instance
-from jspqa.model.costs import OBJECTIVES
-from jspqa.model.instance import native, rules, shortest_durations
+from jspqa.model.costs import MAKESPAN, OBJECTIVES, checked_objective
+from jspqa.model.instance import constraints, native, rules, shortest_durations
 from jspqa.model.schedule import from_arrays
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
-from jspqa.qubo.weights import PENALTIES
+from jspqa.qubo.weights import ENCODINGS, PENALTIES
+from jspqa.search import solve
 
 Command = Callable[..., None]
 
@@ -77,15 +78,19 @@ def stack(*decorators: Callable[[Command], Command]) -> Callable[[Command], Comm
     return lambda command: functools.reduce(lambda f, wrap: wrap(f), reversed(decorators), command)
 
 
-def reads_instance(command: Command) -> Command:
-    """Give a command the argument FILE and the reading options, as one parameter `source`."""
+def reads_instance(command: Command, *, builds_model: bool = False) -> Command:
+    """Give a command the argument FILE and the reading options, as one parameter `source`.
+
+    One flag names both a file's code page and a model's `encoding`. No name could be either.
+    """
+    models = f" Or the QUBO's: {' or '.join(ENCODINGS)}; give it twice for both." * builds_model
 
     @functools.wraps(command)
     def with_source(
         file: str,
         format: str | None,
         name: str | None,
-        encoding: str | None,
+        encoding: tuple[str, ...],
         drop_zero_durations: bool,
         begin: str | None,
         column: tuple[str, ...],
@@ -94,7 +99,13 @@ def reads_instance(command: Command) -> Command:
         **rest: Any,
     ) -> None:
         hints = Hints(begin, _columns(column), date_order, unit)
-        command(source=Source(file, format, name, encoding, drop_zero_durations, hints), **rest)
+        last = {value in ENCODINGS: value for value in encoding}
+        if builds_model:
+            rest["encoding"] = last.get(True)
+        elif True in last:
+            raise InputError(f"--encoding {last[True]} is for a command that builds a QUBO")
+        source = Source(file, format, name, last.get(False), drop_zero_durations, hints)
+        command(source=source, **rest)
 
     return stack(
         click.argument("file", type=click.Path(readable=False, allow_dash=True)),
@@ -105,7 +116,12 @@ def reads_instance(command: Command) -> Command:
             help=f"Read FILE as one of: {', '.join(FORMATS)}.  [default: found from the content]",
         ),
         click.option("--name", metavar="NAME", help="The instance to take from a file of several."),
-        click.option("--encoding", metavar="NAME", help="The code page of FILE, such as cp1251."),
+        click.option(
+            "--encoding",
+            multiple=True,
+            metavar="NAME",
+            help=f"The code page of FILE, such as cp1251.{models}",
+        ),
         click.option(
             "--drop-zero-durations",
             is_flag=True,
@@ -156,6 +172,8 @@ objective_option = click.option(
     "jobs.  [default: tardiness with due dates, else makespan]",
 )
 
+reads_instance_for_model = functools.partial(reads_instance, builds_model=True)
+
 model_options = stack(
     click.option(
         "--pruning",
@@ -199,9 +217,14 @@ def ticks(shop: Instance, time: Decimal) -> int:
     return _checks.timespan(int(time * shop.time_scale))
 
 
-def dispatch_makespan(shop: Instance) -> int:
+def dispatch_makespan(shop: Instance, objective: str | None = None) -> int:
     """The makespan that priority rules reach: a timespan that is known to hold a schedule."""
-    return from_arrays(shop, _native.dispatch(native(shop))).makespan
+    if not constraints(shop) and checked_objective(shop, objective) == MAKESPAN:
+        return from_arrays(shop, _native.dispatch(native(shop))).makespan
+    makespan = solve(shop, objective=objective, work_limit=0, time_limit=None).makespan
+    if makespan is None:
+        raise InputError("dispatching finds no schedule to take a timespan from; give --timespan")
+    return makespan
 
 
 def given(**options: Any) -> dict[str, Any]:

@@ -15,7 +15,8 @@ from jspqa.cli.inputs import (
     dispatch_makespan,
     given,
     model_options,
-    reads_instance,
+    objective_option,
+    reads_instance_for_model,
     refuse,
     ticks,
 )
@@ -24,7 +25,6 @@ from jspqa.cli.sampler_options import device_size_option
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark, say
 from jspqa.hardware.names import TOPOLOGIES
-from jspqa.model.instance import require_classic
 from jspqa.qubo import Qubo, build_qubo
 from jspqa.qubo.files import check_path
 from jspqa.qubo.weights import DEFAULT_FORMULATION, FORMULATIONS
@@ -43,13 +43,14 @@ from jspqa.qubo.weights import DEFAULT_FORMULATION, FORMULATIONS
 @click.option(
     "--timespan", type=TIME, help="When all must end.  [default: the makespan of dispatching]"
 )
+@objective_option
 @model_options
 @click.option(
     "--formulation",
     type=click.Choice(FORMULATIONS),
     help=f"Charge steps out of order, or pay for those in order.  [default: {DEFAULT_FORMULATION}]",
 )
-@click.option("--start-once", type=float, help="The weight of starting exactly once (beta).")
+@click.option("--start-once", type=float, help="The weight of starting exactly once (beta, kappa).")
 @click.option("--overlap", type=float, help="The weight of a machine conflict (alpha).")
 @click.option("--precedence", type=float, help="The weight of the order in a job (eta).")
 @click.option("--resolution", type=float, help="The least energy between makespans (epsilon).")
@@ -60,8 +61,8 @@ from jspqa.qubo.weights import DEFAULT_FORMULATION, FORMULATIONS
     "files",
     type=PATH,
     multiple=True,
-    help="Save the model and its variable map as .bqm (dimod), .coo (text) or .npz (NumPy). "
-    "May be repeated.",
+    help="Save the model and its variable map as .bqm (dimod), .coo (text) or .npz (NumPy), or "
+    "the constrained model as .lp. May be repeated.",
 )
 @click.option("--plot", type=PATH, help="Draw the couplers by term.")
 @click.option("--plot-windows", type=PATH, help="Draw the start times before and after pruning.")
@@ -69,7 +70,7 @@ from jspqa.qubo.weights import DEFAULT_FORMULATION, FORMULATIONS
 @click.option("--embed", type=click.Choice(TOPOLOGIES), help="Embed it on a simulated device.")
 @device_size_option
 @click.option("--plot-embedding", type=PATH, help="Draw the chains of qubits.")
-@reads_instance
+@reads_instance_for_model
 def qubo(
     source: Source,
     timespan: Decimal | None,
@@ -82,7 +83,9 @@ def qubo(
     plot_embedding: str | None,
     **options: Any,
 ) -> None:
-    """Build the QUBO whose lowest states are the schedules of FILE that end by a timespan.
+    """Build the QUBO whose lowest states are the cheapest schedules of FILE within a timespan.
+
+    For a classic shop without --objective, all schedules within it are lowest.
 
     Give the saved model to any solver, and its answer to `jspqa decode`. The exit status is 1 if
     pruning proves that no schedule is that short.
@@ -91,6 +94,7 @@ def qubo(
     Examples:
       jspqa qubo ft06.txt --timespan 55 --output ft06.coo
       jspqa qubo ft06.txt --timespan 55 --plot terms.png --plot-windows windows.png
+      jspqa qubo orders.json --encoding domain-wall --output orders.lp
       jspqa qubo small.txt --embed pegasus --plot-embedding chains.png
     """
     for path in files:
@@ -99,8 +103,8 @@ def qubo(
     if embed is None:
         refuse({"plot_embedding": plot_embedding, "device_size": device_size}, "needs --embed")
     shop = source.read()
-    require_classic(shop, "the QUBO", due_dates=False)
-    horizon = dispatch_makespan(shop) if timespan is None else ticks(shop, timespan)
+    objective = options["objective"]
+    horizon = dispatch_makespan(shop, objective) if timespan is None else ticks(shop, timespan)
     model = build_qubo(shop, horizon, **given(**options))
 
     pruning = given(pruning=options["pruning"])
@@ -132,6 +136,7 @@ def qubo(
 def _facts(model: Qubo) -> dict[str, Any]:
     return {
         "timespan": model.instance.user_time(model.timespan),
+        **given(objective=model.objective),
         "refuted": model.refuted,
         "variables": model.num_variables,
         "couplers": model.num_couplers,

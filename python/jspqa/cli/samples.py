@@ -19,12 +19,18 @@ Note = Callable[[str], None]
 # A spreadsheet's failed cell, such as #N/A or #DIV/0!, is no comment.
 _COMMENT = re.compile(r"#(?!(N/A|NV|[A-Z/0]+[!?])([\s,;\"]|$)).*|^sep=.$", re.MULTILINE)
 _CELL = re.compile(r'"([^"]*)"|(\w*\([\d, ]*\)|\w*\[[\d, ]*\]|Unnamed: \d+|[^\s,;"]+)')
-_VARIABLE = re.compile(r"[^\W\d]*[ ([]?\d+([\s,_]+\d+[\s,_]+\d+)?[])]?")
+_VARIABLE = re.compile(r"[^\W\d]*[ ([]?\d+(([\s,_]+\d+){2,3})?[])]?")
+# A variable of our LP files with its value, as HiGHS, Gurobi, CBC and SCIP list them.
+_SOLVED = re.compile(r"^\s*(?:\d+\s+)?(x(?:_\d+){3,4})[ \t]+(-?\d[\d.eE+-]*)", re.MULTILINE)
 _OTHER_COLUMN = re.compile(r"energy|num_oc|chain_|unnamed|index|sample$|is_feasible", re.IGNORECASE)
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:\w+\(([^()]*)\)|(True|False)_)")
 _INNERMOST = re.compile(r"\[[^][{}]*\]|\{[^][{}]*\}")
 _BETWEEN_ARRAYS = re.compile(r"[][\s,()]|array|dtype=[\w.]+|shape=\([\d, ]*\)")
 _TRUTHS = {"true": "1", "false": "0"}
+
+
+class Sparse(dict[str, float]):
+    """Values by an LP file's names. Some solvers leave out those that are 0."""
 
 
 def read_samples(path: str, note: Note) -> list[Any]:
@@ -47,6 +53,8 @@ def read_samples(path: str, note: Note) -> list[Any]:
         text = _COMMENT.sub("", "\n".join(text.splitlines()))
         if text.lstrip().startswith(("[", "{", "array(")):
             return _from_print(text)
+        if solved := _SOLVED.findall(text):  # Duals and a basis may follow, under the same names.
+            return [Sparse({name: float(value) for name, value in reversed(solved)})]
         return _from_table(text, note)
     except (ValueError, TypeError, LookupError, EOFError, RecursionError) as error:
         raise FormatError(f"cannot read samples from {path}: {error}") from error
@@ -58,6 +66,8 @@ def _from_json(content: Any) -> list[Any]:
 
         sampleset = dimod.SampleSet.from_serializable(content)
         return [dict(sample) for sample in sampleset.samples(sorted_by=None)]
+    if isinstance(content, dict) and content and all(re.fullmatch("[01 ]{2,}", k) for k in content):
+        return list(content)  # Qiskit's counts.
     several = isinstance(content, list) and content and isinstance(content[0], list | dict)
     return [
         dict(zip(_variables(list(sample)), sample.values(), strict=True))
@@ -72,7 +82,7 @@ def _variables(keys: list[str]) -> list[Variable]:
     found: list[Variable] = []
     for key in keys:
         numbers = tuple(map(int, re.findall(r"\d+", key)))
-        if len(numbers) not in (1, 3):
+        if len(numbers) not in (1, 3, 4):
             raise ValueError(f"{key!r:.40} is neither an index nor a (job, step, start)")
         found.append(numbers[0] if len(numbers) == 1 else numbers)
     if len(set(found)) < len(found):

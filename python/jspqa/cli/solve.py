@@ -16,7 +16,7 @@ from jspqa.cli.inputs import (
     given,
     model_options,
     objective_option,
-    reads_instance,
+    reads_instance_for_model,
     refuse,
     ticks,
 )
@@ -90,7 +90,7 @@ _OF_REPLANNING = ("time_limit", "seed", "threads", "work_limit")
 @click.option("--timespan", type=TIME, help="Only ask for a schedule that ends by this time.")
 @gives_schedule()
 @click.option("--plot-search", type=PATH, help="Draw the bounds over time, and the queries.")
-@reads_instance
+@reads_instance_for_model
 @model_options
 @click.option(
     "--upper-bound",

@@ -23,6 +23,7 @@ from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
 from jspqa.cli.inputs import stack
 from jspqa.cli.terminal import remark, say, table
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
+from jspqa.qubo.weights import DEFAULT_ENCODING, ENCODINGS
 from jspqa.study.embedding_study import DEVICES
 from jspqa.study.journal import Row
 from jspqa.study.prior_study import measure_prior
@@ -53,12 +54,17 @@ def _sampling(sampler: str | None) -> Callable[[Any], Any]:
         option("--gauges", int, None, "N", "Random gauges that share the reads.  [default: 5]"),
         option("--annealing-time", float, None, "MICROSECONDS", "The length of one anneal."),
         option("--qpu-budget", float, None, "SECONDS", "Stop once this QPU time is spent."),
-        _pruning,
+        _model,
     )
 
 
-_pruning = option(
-    "--pruning", click.Choice(PRUNINGS), DEFAULT_PRUNING, "|".join(PRUNINGS), "The shaving."
+_model = stack(
+    option(
+        "--pruning", click.Choice(PRUNINGS), DEFAULT_PRUNING, "|".join(PRUNINGS), "The shaving."
+    ),
+    option(
+        "--encoding", click.Choice(ENCODINGS), DEFAULT_ENCODING, "|".join(ENCODINGS), "The bits."
+    ),
 )
 _solve_limit = option("--time-limit", float, 10.0, "SECONDS", "For solving each instance.")
 _j_f_values = option(
@@ -93,7 +99,7 @@ def makespans(**options: Any) -> None:
 @study.command()
 @many_families("3..6", "1", "1..1,0..2")
 @option("--devices", listed(str), ",".join(DEVICES), "LIST", "Topologies and sizes.")
-@_pruning
+@_model
 @option("--time-limit", float, 120.0, "SECONDS", "For finding each embedding.")
 @option("--tries", int, 3, "N", "Fresh starts of the heuristic for each embedding.")
 @_running(10)
@@ -170,8 +176,8 @@ def _runner(options: dict[str, Any]) -> Iterator[studies.Runner]:
     """Gather `options` into a Sampling, left among them, and a Runner with a progress bar."""
     places = {name: options.pop(name) for name in ("folder", "workers", "scheduler")}
     if "sampler" in options:
-        names = ("sampler", "reads", "gauges", "annealing_time", "qpu_budget", "pruning")
-        sampling = {name: options.pop(name) for name in names}
+        names = ("sampler", "reads", "gauges", "annealing_time", "qpu_budget")
+        sampling = {name: options.pop(name) for name in (*names, "pruning", "encoding")}
         options["sampler"] = sampling["sampler"] and studies.Sampling(**sampling)
     with progress.Progress(
         progress.BarColumn(),

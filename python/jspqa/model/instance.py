@@ -385,10 +385,9 @@ def is_plain(instance: Instance) -> bool:
     return not rules(instance)
 
 
-def require_classic(instance: Instance, who: str, *, due_dates: bool = True) -> None:
+def require_classic(instance: Instance, who: str) -> None:
     """Raise InputError if the shop has rules that `who` cannot take, and name them."""
-    unheeded = ["due dates"] if has_due_dates(instance) and not due_dates else []
-    if lacking := constraints(instance) + unheeded:
+    if lacking := constraints(instance):
         raise InputError(f"{who} cannot take {listed(lacking)}; solve with method 'auto' can")
 
 

@@ -179,6 +179,12 @@ def from_arrays(instance: Instance, starts: Ints, machines: Ints | None = None) 
     return schedule
 
 
+def score(instance: Instance, objective: str, starts: Ints, machines: Ints) -> tuple[int, int]:
+    """A schedule's cost in the extension's units, and its makespan. The lower pair is better."""
+    completions = native(instance).check(starts, machines)[2]
+    return native(instance).cost(objective, completions), int(completions.max())
+
+
 def timetable(schedule: Schedule) -> Timetable:
     return schedule._timetable
 

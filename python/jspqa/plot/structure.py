@@ -68,7 +68,7 @@ def _count_by_cell(qubo: Qubo, cells: int) -> np.ndarray:
 
 def _name_jobs(axes: Axes, qubo: Qubo) -> None:
     jobs, firsts, sizes = np.unique(
-        [job for job, _, _ in qubo.labels], return_index=True, return_counts=True
+        [label[0] for label in qubo.labels], return_index=True, return_counts=True
     )
     axes.set_xlabel("variable, by job, step and start time")
     axes.tick_params(labelsize=9)
@@ -77,7 +77,8 @@ def _name_jobs(axes: Axes, qubo: Qubo) -> None:
     for first in firsts[1:]:
         axes.axhline(first, color=figures.MUTED, linewidth=0.6)
         axes.axvline(first, color=figures.MUTED, linewidth=0.6)
-    names = labels([qubo.instance.job_names[job] for job in jobs])
+    known = (*qubo.instance.job_names, "makespan")
+    names = labels([known[job] for job in jobs])
     axes.set_yticks(firsts + sizes / 2, names, **LITERAL)
     axes.tick_params(axis="y", length=0)
     axes.set_ylabel("job")

@@ -1,51 +1,23 @@
-"""Assembling the coefficients of a QUBO from the start times that each operation is offered."""
+"""Assembling the question about a classic shop's timespan, from each operation's start times."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jspqa import _checks, _native
 from jspqa._arrays import Floats, Ints
-from jspqa.errors import InputError, ModelTooLargeError
+from jspqa.errors import InputError
 from jspqa.model import Instance
-from jspqa.model.instance import native, numbering, routes
-from jspqa.qubo.variables import Variables, job_and_step
+from jspqa.model.instance import native, routes
+from jspqa.qubo import general
+from jspqa.qubo.parts import MAX_COUPLERS, Parts, discrimination_fields, refuted, too_large
+from jspqa.qubo.variables import Spots, Variables, job_and_step
 from jspqa.qubo.weights import Weights, choose_weights
 
-if TYPE_CHECKING:
-    import dimod
-
-MAX_COUPLERS = 50_000_000
 BYTES_PER_COUPLER = 16
-
-Coo = tuple[Floats, tuple[NDArray[np.int32], NDArray[np.int32], Floats], float]
-
-
-class Parts(NamedTuple):
-    """What a `Qubo` is made of, and what its file holds."""
-
-    variables: Variables
-    timespan: int
-    weights: Weights
-    coo: Coo
-
-    @property
-    def valid_below(self) -> float:
-        instance, weights = self.variables.instance, self.weights
-        links = instance.num_operations - len(numbering(instance).last_operations)
-        floor = -weights.precedence * links if weights.reward else 0.0
-        return floor + (weights.spread + weights.gap) / 2
-
-    def to_bqm(self) -> dimod.BinaryQuadraticModel:
-        import dimod
-
-        return dimod.BinaryQuadraticModel.from_numpy_vectors(
-            *self.coo, dimod.BINARY, variable_order=self.variables.labels
-        )
 
 
 def from_windows(
@@ -66,6 +38,10 @@ def from_windows(
     if (earliest > latest).any():
         return refuted(instance, timespan, weights)
     runs = np.arange(instance.num_operations + 1), earliest, latest
+    if not weights.is_papers:
+        _check_runs(instance, timespan, *runs)
+        spots = general.all_spots(instance, timespan, earliest, latest)
+        return general.from_spots(instance, timespan, spots, max_couplers=max_couplers, **options)
     return from_runs(instance, timespan, runs, eliminate, weights, max_couplers)
 
 
@@ -90,14 +66,11 @@ def from_candidates(
         return refuted(instance, timespan, weights)
     times = np.concatenate(candidates).astype(np.int64, copy=False)
     runs = np.cumsum([0, *counts]), times, times
+    if not weights.is_papers:
+        _check_runs(instance, timespan, *runs)
+        spots = Spots.classic(instance, runs[0], times)
+        return general.from_spots(instance, timespan, spots, max_couplers=max_couplers, **options)
     return from_runs(instance, timespan, runs, eliminate, weights, max_couplers)
-
-
-def refuted(instance: Instance, timespan: int, weights: Weights) -> Parts:
-    offsets = np.zeros(instance.num_operations + 1, np.int64)
-    variables = Variables(instance, offsets, offsets[:0], eliminate=True)
-    linear, rows, columns, values = _allocate(0, 0)
-    return Parts(variables, timespan, weights, (linear, (rows, columns, values), weights.gap))
 
 
 def from_runs(
@@ -112,12 +85,16 @@ def from_runs(
     timespan = _checks.timespan(timespan)
     _check_runs(instance, timespan, *runs)
     size = _native.count_qubo(native(instance), *runs, weights.reward, eliminate)
+    gigabytes = size[1] * BYTES_PER_COUPLER / 1e9
+    words = f"{size[0]:,} variables and {size[1]:,} couplers ({gigabytes:,.2f} GB)"
     if size[1] > _checks.integer("max_couplers", max_couplers):
-        raise _too_large(timespan, *size, f"past max_couplers={max_couplers:,}", "raise that limit")
+        raise too_large(
+            timespan, f"{words}, past max_couplers={max_couplers:,}", "raise that limit"
+        )
     try:
         linear, rows, columns, values = out = _allocate(*size)
     except (MemoryError, ValueError):
-        raise _too_large(timespan, *size, "more than memory holds", "free some memory") from None
+        raise too_large(timespan, f"{words}, more than memory holds", "free some memory") from None
 
     run_offsets, first, last = runs
     bounds = np.concatenate([[0], np.cumsum(last - first + 1)])
@@ -127,12 +104,13 @@ def from_runs(
     offset = _native.assemble_qubo(
         native(instance), offsets, times, weights.reward, eliminate, costs, out
     )
-    variables = Variables(instance, offsets, times, eliminate=eliminate)
+    variables = Variables(instance, Spots.classic(instance, offsets, times), eliminate=eliminate)
+    fields = None
     if weights.fields:
-        linear += _fields(instance, timespan, weights, variables.operations, variables.times)
-        fixed = variables.fixed_operations, variables.fixed_times
-        offset += float(_fields(instance, timespan, weights, *fixed).sum())
-    return Parts(variables, timespan, weights, (linear, (rows, columns, values), offset))
+        fields = discrimination_fields(instance, timespan, weights, variables.spots)
+        linear += fields[variables.bit_spots]
+        offset += float(fields[variables.fixed].sum())
+    return Parts(variables, timespan, weights, (linear, (rows, columns, values), offset), fields)
 
 
 def _check_runs(instance: Instance, timespan: int, offsets: Ints, first: Ints, last: Ints) -> None:
@@ -149,23 +127,3 @@ def _check_runs(instance: Instance, timespan: int, offsets: Ints, first: Ints, l
 def _allocate(variables: int, couplers: int) -> tuple[Floats, Any, Any, Floats]:
     rows, columns = np.empty(couplers, np.int32), np.empty(couplers, np.int32)
     return np.empty(variables), rows, columns, np.empty(couplers)
-
-
-def _too_large(
-    timespan: int, variables: int, couplers: int, problem: str, remedy: str
-) -> ModelTooLargeError:
-    return ModelTooLargeError(
-        f"the QUBO at timespan {timespan} has {variables:,} variables and {couplers:,} couplers "
-        f"({couplers * BYTES_PER_COUPLER / 1e9:,.2f} GB), {problem}. Shorten the timespan, prune "
-        f"harder or {remedy}; or use solve(), which anneals without storing the model and gives "
-        "any other sampler small pieces of it"
-    )
-
-
-def _fields(
-    instance: Instance, timespan: int, weights: Weights, operations: Ints, starts: Ints
-) -> Floats:
-    """The discrimination field on each of some (operation, start) pairs."""
-    level = starts + routes(instance).durations[operations] - (timespan - len(weights.fields))
-    level[~np.isin(operations, numbering(instance).last_operations)] = 0
-    return np.array([0.0, *weights.fields])[np.maximum(level, 0)]

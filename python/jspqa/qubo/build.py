@@ -9,21 +9,23 @@ import numpy as np
 
 from jspqa import _checks, _native
 from jspqa._arrays import Ints
+from jspqa.errors import InputError
 from jspqa.model import Instance
-from jspqa.model.instance import native, require_classic
-from jspqa.model.windows import DEFAULT_PRUNING, flat_windows
-from jspqa.qubo import assembly
-from jspqa.qubo.assembly import MAX_COUPLERS
+from jspqa.model.costs import checked_objective
+from jspqa.model.instance import constraints, has_due_dates, native
+from jspqa.model.windows import DEFAULT_PRUNING, mode_windows
+from jspqa.qubo import assembly, general
 from jspqa.qubo.model import Qubo
+from jspqa.qubo.parts import MAX_COUPLERS, refuted
 from jspqa.qubo.weights import (
     DEFAULT_DISCRIMINATION,
+    DEFAULT_ENCODING,
     DEFAULT_FORMULATION,
     DEFAULT_PENALTY,
-    FORMULATIONS,
     choose_weights,
 )
 
-_ELIMINATING = ("icp", "probe")
+ELIMINATING = ("icp", "probe")
 
 
 def build_qubo(
@@ -31,6 +33,8 @@ def build_qubo(
     timespan: int,
     pruning: str = DEFAULT_PRUNING,
     *,
+    objective: str | None = None,
+    encoding: str = DEFAULT_ENCODING,
     formulation: str = DEFAULT_FORMULATION,
     penalty: str = DEFAULT_PENALTY,
     start_once: float | None = None,
@@ -40,44 +44,55 @@ def build_qubo(
     resolution: float | None = None,
     max_couplers: int = MAX_COUPLERS,
 ) -> Qubo:
-    """Return H_T, whose lowest states are the schedules that end by `timespan`.
+    """Return the model whose lowest states are the cheapest schedules complete by `timespan`.
+
+    For a classic shop without an `objective` it is the paper's H_T, in which all are lowest.
 
     Args:
         pruning: "none", "simple", "icp" or "probe", as in `shave`. The last two also eliminate
             operations that have one start left. Where it refutes the timespan, the model has
             `refuted` set, no variables and a positive offset.
+        objective: "makespan", "tardiness", "late-jobs" or "flow-time". A general shop has the
+            default of `solve`.
+        encoding: "one-hot" has a bit for "starts at t", and "domain-wall" for "started by t".
         formulation: "penalty" charges steps of a job that are out of order; "reward" pays for
             those in order.
         penalty: "flat" charges every overlap on a machine the same; "graded" charges by depth.
-        start_once: β, the weight of each operation starting exactly once.
+        start_once: β, the weight of each operation starting exactly once; or κ, of a broken wall.
         overlap: α, the weight of two operations on one machine at one time.
         precedence: η, the weight of the order within a job. With "flat" all three default to 1,
-            except that "reward" needs `start_once` to be at least 3 times `precedence`.
+            except that "reward" needs `start_once` to be at least 3 times `precedence`. Under an
+            objective they default to the least that is proved to be enough.
         discrimination: K. Valid schedules with the K largest makespans get energies that rise
             with the makespan.
         resolution: ε, the least difference between those energies. By default the largest power
             of two that fits.
         max_couplers: A larger model raises ModelTooLargeError before anything is allocated.
     """
-    _require_classic(instance)
-    weights = choose_weights(
-        instance,
-        formulation=formulation,
-        penalty=penalty,
-        start_once=start_once,
-        overlap=overlap,
-        precedence=precedence,
-        discrimination=discrimination,
-        resolution=resolution,
-    )
+    objective = _objective(instance, objective)
+    options: dict[str, Any] = {
+        "objective": objective,
+        "encoding": encoding,
+        "formulation": formulation,
+        "penalty": penalty,
+        "start_once": start_once,
+        "overlap": overlap,
+        "precedence": precedence,
+        "discrimination": discrimination,
+        "resolution": resolution,
+    }
+    weights = choose_weights(instance, **options)
     timespan = _checks.timespan(timespan)
-    max_couplers = _checks.integer("max_couplers", max_couplers)
-    windows = flat_windows(instance, timespan, pruning)
+    options["max_couplers"] = _checks.integer("max_couplers", max_couplers)
+    windows = mode_windows(instance, timespan, pruning)
     if windows is None:
-        return Qubo(*assembly.refuted(instance, timespan, weights))
-    runs = (np.arange(instance.num_operations + 1), *windows)
-    eliminate = pruning in _ELIMINATING
-    return Qubo(*assembly.from_runs(instance, timespan, runs, eliminate, weights, max_couplers))
+        return Qubo(*refuted(instance, timespan, weights))
+    options["eliminate"] = pruning in ELIMINATING
+    if objective is None:
+        return from_windows(instance, timespan, *windows[1:], **options)
+    spots = general.all_spots(instance, timespan, *windows[1:])
+    known = _native.dispatched_cost(native(instance), objective, timespan)
+    return Qubo(*general.from_spots(instance, timespan, spots, known=known, **options))
 
 
 def qubo_size(
@@ -85,20 +100,40 @@ def qubo_size(
     timespan: int,
     pruning: str = DEFAULT_PRUNING,
     *,
+    objective: str | None = None,
+    encoding: str = DEFAULT_ENCODING,
     formulation: str = DEFAULT_FORMULATION,
 ) -> tuple[int, int] | None:
-    """The (variables, couplers) of `build_qubo`, without building; None where it is refuted."""
-    _require_classic(instance)
-    reward = _checks.choice("formulation", formulation, FORMULATIONS) == "reward"
-    windows = flat_windows(instance, timespan, pruning)
+    """The (variables, couplers) of `build_qubo`, without building; None where it is refuted.
+
+    Only the paper's model is counted at any size. Another raises ModelTooLargeError past 20 million
+    variables.
+    """
+    objective, eliminate = _objective(instance, objective), pruning in ELIMINATING
+    weights = choose_weights(
+        instance, objective=objective, encoding=encoding, formulation=formulation
+    )
+    windows = mode_windows(instance, timespan, pruning)
     if windows is None:
         return None
-    offsets = np.arange(instance.num_operations + 1)
-    return _native.count_qubo(native(instance), offsets, *windows, reward, pruning in _ELIMINATING)
+    if weights.is_papers:
+        offsets = np.arange(instance.num_operations + 1)
+        return _native.count_qubo(
+            native(instance), offsets, *windows[1:], weights.reward, eliminate
+        )
+    spots = general.all_spots(instance, timespan, *windows[1:])
+    variables, _ = general.lay_out(instance, spots, objective, encoding, eliminate)
+    return len(variables), general.count_couplers(variables, 2**63) or 0
 
 
-def _require_classic(instance: Instance) -> None:
-    require_classic(_checks.of_type("instance", instance, Instance), "the QUBO", due_dates=False)
+def _objective(instance: Instance, objective: str | None) -> str | None:
+    """None for the paper's question. Refuses a shop whose model would not be exact."""
+    _checks.of_type("instance", instance, Instance)
+    if objective is None and not constraints(instance) and not has_due_dates(instance):
+        return None
+    if inexact := general.detours(instance):
+        raise InputError(f"the QUBO cannot take {inexact}; solve can")
+    return checked_objective(instance, objective)
 
 
 def from_windows(

@@ -8,6 +8,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -19,15 +20,29 @@ from jspqa.errors import FormatError, InputError
 from jspqa.formats.objects import classic_members
 from jspqa.model import Instance, document
 from jspqa.model.clock import exact_ratio
-from jspqa.model.instance import from_document
-from jspqa.qubo.assembly import Parts, from_candidates
+from jspqa.model.costs import MAKESPAN, checked_objective
+from jspqa.model.instance import (
+    from_document,
+    has_choices,
+    numbering,
+    quickest_machines,
+    to_document,
+)
+from jspqa.qubo import exports, general
+from jspqa.qubo.assembly import from_candidates
+from jspqa.qubo.parts import Parts, refuted
+from jspqa.qubo.variables import Spots
+from jspqa.qubo.weights import choose_weights
 
 FORMAT = "jspqa-qubo"
-VERSION = 1
+# The paper's model of a classic shop, and any other.
+PAPERS_VERSION, VERSION = 1, 2
 
 _COO_MARK = b"# map="
 # A .bqm file is dimod's own, followed by the map, the map's length in 8 bytes, and this.
 _BQM_MARK = b"JSPQAMAP"
+# Some readers of LP files take no long lines, so there the map is cut into many comments.
+_LP_MARK, _LP_WIDTH = b"\\ map=", 200
 _LINES_AT_ONCE = 1 << 16
 
 
@@ -46,17 +61,20 @@ def save(qubo: Parts, path: PathLike) -> None:
 
 
 def _map(qubo: Parts) -> bytes:
-    instance = qubo.variables.instance
+    variables, instance = qubo.variables, qubo.variables.instance
+    is_papers = qubo.weights.is_papers
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": PAPERS_VERSION if is_papers else VERSION,
         "timespan": qubo.timespan,
         "offset": qubo.coo[2],
         "valid_below": qubo.valid_below,
         "options": qubo.weights.options(),
-        "instance": classic_members(instance, int),
-        "variables": qubo.variables.labels,
-        "fixed": qubo.variables.fixed_labels,
+        "instance": classic_members(instance, int) if is_papers else to_document(instance),
+        "variables": variables.labels,
+        "fixed": variables.label(
+            np.setdiff1d(np.arange(len(variables.spots.starts)), variables.bit_spots)
+        ),
     }
     return json.dumps(content, separators=(",", ":")).encode()
 
@@ -70,7 +88,9 @@ def _write_npz(qubo: Parts, file: BinaryIO) -> None:
         columns=columns,
         values=values,
         offset=offset,
-        labels=np.array(qubo.variables.labels, np.int64).reshape(-1, 3),
+        labels=np.array(qubo.variables.labels, np.int64).reshape(
+            -1, 3 + has_choices(qubo.variables.instance)
+        ),
         map=np.frombuffer(_map(qubo), np.uint8),
     )
 
@@ -99,9 +119,19 @@ def _write_coo(qubo: Parts, file: BinaryIO) -> None:
             file.write(b"".join(np.column_stack(cells).ravel().tolist()))
 
 
+def _write_lp(qubo: Parts, file: BinaryIO) -> None:
+    import dimod
+
+    model, text = exports.constrained(qubo, qubo.variables.names), _map(qubo)
+    for first in range(0, len(text), _LP_WIDTH):
+        file.write(_LP_MARK + text[first : first + _LP_WIDTH].replace(b" ", rb"\u0020") + b"\n")
+    file.write(dimod.lp.dumps(model).encode() + b"\n")
+
+
 _WRITERS: dict[str, Callable[[Parts, BinaryIO], None]] = {
     ".bqm": _write_bqm,
     ".coo": _write_coo,
+    ".lp": _write_lp,
     ".npz": _write_npz,
 }
 
@@ -119,10 +149,10 @@ def load(path: PathLike, max_couplers: int) -> Parts:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise FormatError(f"{path} is not a whole QUBO file saved by jspqa: it has no variable map")
-    if content.get("version") != VERSION:
+    if content.get("version") not in (PAPERS_VERSION, VERSION):
         raise FormatError(
             f"{path} has version {content.get('version')!r} of the QUBO format, and this jspqa "
-            f"reads version {VERSION}: upgrade jspqa"
+            f"reads up to version {VERSION}: upgrade jspqa"
         )
     try:
         return _rebuild(content, max_couplers)
@@ -132,7 +162,7 @@ def load(path: PathLike, max_couplers: int) -> Parts:
 
 
 def _find_map(file: BinaryIO) -> bytes:
-    """The JSON map of a file of any of the three kinds; empty if there is none."""
+    """The JSON map of a file of any kind; empty if there is none."""
     opening = file.read(8)
     file.seek(0)
     if opening.startswith(b"PK"):
@@ -145,6 +175,9 @@ def _find_map(file: BinaryIO) -> bytes:
             return b""
         file.seek(end - length)
         return file.read(length)
+    if opening.startswith(_LP_MARK):
+        lines = takewhile(lambda line: line.startswith(_LP_MARK), file)
+        return b"".join(line.removeprefix(_LP_MARK).rstrip() for line in lines)
     while file.read(1) == b"#":
         if (line := b"#" + file.readline()).startswith(_COO_MARK):
             return line.removeprefix(_COO_MARK)
@@ -152,21 +185,44 @@ def _find_map(file: BinaryIO) -> bytes:
 
 
 def _rebuild(content: dict[str, Any], max_couplers: int) -> Parts:
-    instance = _instance(content["instance"])
-    starts: list[list[list[int]]] = [[[] for _ in job] for job in instance.jobs]
-    for job, step, start in (*content["variables"], *content["fixed"]):
-        starts[job][step].append(_checks.integer("a start", start))
-    qubo = from_candidates(
-        instance,
-        _checks.timespan(content["timespan"]),
-        [np.array(times, np.int64) for job in starts for times in job],
-        eliminate=bool(content["fixed"]),
-        max_couplers=max_couplers,
-        **content["options"],
-    )
+    stored, options = content["instance"], content["options"]
+    is_papers = content["version"] == PAPERS_VERSION
+    instance = _instance(stored) if is_papers else from_document(stored, stored.get("name"))
+    timespan, spots = _checks.timespan(content["timespan"]), _spots(instance, content)
+    if options.get("objective") is not None:
+        checked_objective(instance, options["objective"])
+    sizes = {"eliminate": bool(content["fixed"]), "max_couplers": max_couplers}
+    if not np.diff(spots.offsets).all():
+        qubo = refuted(instance, timespan, choose_weights(instance, **options))
+    elif options.get("objective") is None:
+        candidates = np.split(spots.starts, spots.offsets[1:-1])
+        qubo = from_candidates(instance, timespan, candidates, **sizes, **options)
+    else:
+        qubo = general.from_spots(instance, timespan, spots, **sizes, **options)
     if list(map(list, qubo.variables.labels)) != content["variables"]:
         raise ValueError("its variables are out of order, or some are missing")
     return qubo
+
+
+def _spots(instance: Instance, content: dict[str, Any]) -> Spots:
+    """Those with a variable, and those without, which come last in their operations."""
+    numbers = numbering(instance).by_job(list(range(instance.num_operations)))
+    machines, offered = quickest_machines(instance).tolist(), []
+    has_finish = content["options"].get("objective") == MAKESPAN
+    for job, step, *machine, start in (*content["variables"], *content["fixed"]):
+        if not (has_finish and job == instance.num_jobs):
+            operation = numbers[job][step]
+            chosen = (
+                _checks.integer("a machine", machine[0], 0, 2**31)
+                if machine
+                else machines[operation]
+            )
+            offered.append(
+                (operation, chosen, _checks.integer("a start", start, 0, _checks.MAX_TIME))
+            )
+    offered.sort(key=lambda spot: spot[0])
+    operations, *columns = np.array(offered, np.int64).reshape(-1, 3).T.copy()
+    return Spots(np.searchsorted(operations, np.arange(instance.num_operations + 1)), *columns)
 
 
 def _instance(stored: dict[str, Any]) -> Instance:

@@ -8,45 +8,68 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jspqa import _checks
-from jspqa._arrays import Ints
+from jspqa._arrays import Floats, Ints
 from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
 from jspqa.model.breaches import describe_violations
+from jspqa.model.costs import MAKESPAN
 from jspqa.model.details import amount
-from jspqa.model.instance import numbering, routes
-from jspqa.model.schedule import from_arrays, timetable
-from jspqa.qubo import files
-from jspqa.qubo.assembly import MAX_COUPLERS, Coo, Parts
+from jspqa.model.instance import has_choices, numbering
+from jspqa.model.schedule import from_arrays, score, timetable
+from jspqa.qubo import exports, files
+from jspqa.qubo.parts import MAX_COUPLERS, TERMS, Coo, Parts
+from jspqa.qubo.samples import bits_of_reads, bits_of_sample
 from jspqa.qubo.variables import Bits, Label, Variables, job_and_step
 from jspqa.qubo.weights import Weights
 
 if TYPE_CHECKING:
     import dimod
 
-TERMS = ("start_once", "precedence", "overlap")
-
 
 class Qubo:
-    """H_T, the model of an instance at one timespan. Made by `build_qubo` or `Qubo.load`.
+    """The model of an instance at one timespan. Made by `build_qubo` or `Qubo.load`.
 
-    A sample is a mapping from labels (or from variable indices) to 0 and 1, or a sequence of those
-    in the order of `labels`. Spins are read too, with +1 as 1.
+    A sample is a mapping from labels (or from variable indices, or an LP file's names) to 0 and 1,
+    or a sequence of those in the order of `labels`. Spins are read too, with +1 as 1. A string of
+    bits is read in Qiskit's order, with the first variable last.
     """
 
     instance: Instance
     timespan: int
 
-    def __init__(self, variables: Variables, timespan: int, weights: Weights, coo: Coo) -> None:
+    def __init__(
+        self,
+        variables: Variables,
+        timespan: int,
+        weights: Weights,
+        coo: Coo,
+        costs: Floats | None = None,
+        terms: NDArray[np.int8] | None = None,
+    ) -> None:
         self.instance = variables.instance
         self.timespan = timespan
         self._variables = variables
         self._weights = weights
         self._coo = coo
+        self._costs = costs
+        self._terms = terms
 
     @property
     def _parts(self) -> Parts:
-        return Parts(self._variables, self.timespan, self._weights, self._coo)
+        return Parts(
+            self._variables, self.timespan, self._weights, self._coo, self._costs, self._terms
+        )
+
+    @property
+    def objective(self) -> str | None:
+        """What the energy of a valid schedule is; None where the model only asks for one."""
+        return self._weights.objective
+
+    @property
+    def encoding(self) -> str:
+        """How bits stand for starts: "one-hot" or "domain-wall"."""
+        return self._weights.encoding
 
     @property
     def refuted(self) -> bool:
@@ -65,12 +88,14 @@ class Qubo:
 
     @property
     def labels(self) -> tuple[Label, ...]:
-        """The (job, step, start) of each variable, in order."""
+        """The (job, step, start) of each variable, in order; with a choice of machines, its
+        (job, step, machine, start). A job past the last holds the bits of the makespan."""
         return self._variables.labels
 
     @property
     def valid_below(self) -> float:
-        """An energy above that of every valid schedule, and below that of every other state."""
+        """Every state below this energy is a valid schedule. Without an objective every valid one
+        lies below it, and with one the cheapest do."""
         return self._parts.valid_below
 
     def to_coo(self) -> Coo:
@@ -83,14 +108,31 @@ class Qubo:
         return self._coo
 
     def to_bqm(self) -> dimod.BinaryQuadraticModel:
-        """A new dimod model, with variables labelled (job, step, start)."""
+        """A new dimod model, on the variables of `labels`."""
         return self._parts.to_bqm()
+
+    def to_ising(self) -> exports.Ising:
+        """(fields, couplings, offset) by label, with the same energies. Spin +1 is bit 1."""
+        return exports.ising(self._parts)
+
+    def to_pauli(self) -> exports.PauliTerms:
+        """Terms for Qiskit's `SparsePauliOp.from_sparse_list(terms, num_variables)`.
+
+        Variable i is qubit i, and the identity carries the offset.
+        """
+        return exports.pauli(self._parts)
+
+    def to_cqm(self) -> dimod.ConstrainedQuadraticModel:
+        """A dimod model of the same variables, with linear constraints in place of penalties."""
+        return exports.constrained(self._parts, self.labels)
 
     def term_of_couplers(self) -> NDArray[np.int8]:
         """For each coupler of `to_coo`, the index in `TERMS` of the rule that it stands for.
 
         A coupler that charges both for order and for overlap counts as "precedence".
         """
+        if self._terms is not None:
+            return self._terms.copy()
         rows, columns, values = self._coo[1]
         operations = self._variables.operations.astype(np.int32)
         distance = operations[columns] - operations[rows]
@@ -105,22 +147,25 @@ class Qubo:
 
     def decode(self, sample: Any) -> Schedule | None:
         """The schedule that a sample stands for, or None if it breaks a rule."""
-        return self._shortest(self._variables.bits_of_sample(sample))[0]
+        return self._cheapest(bits_of_sample(self._variables, sample))[0]
 
-    def best_schedule(self, sampleset: dimod.SampleSet) -> tuple[Schedule | None, int]:
-        """The shortest valid schedule of a SampleSet, if any, and how many reads were valid.
+    def best_schedule(self, sampleset: Any) -> tuple[Schedule | None, int]:
+        """The cheapest valid schedule of some reads, if any, and how many reads were valid.
 
-        Reads are judged by the checker, not by the energies that the sampler reported.
+        The reads are a dimod SampleSet, or Qiskit's counts by bit string. They are judged by the
+        checker, not by the energies that the sampler reported.
         """
-        schedule, valid_rows = self._shortest(self._variables.bits_of_sampleset(sampleset))
-        return schedule, int(sampleset.record.num_occurrences[valid_rows].sum())
+        bits, counts = bits_of_reads(self._variables, sampleset)
+        schedule, valid_rows = self._cheapest(bits)
+        return schedule, int(counts[valid_rows].sum())
 
-    def _shortest(self, bits: Bits) -> tuple[Schedule | None, Ints]:
-        rows, starts = self._variables.valid_starts(bits)
+    def _cheapest(self, bits: Bits) -> tuple[Schedule | None, Ints]:
+        (rows, starts, machines), shop = self._variables.valid(bits), self.instance
         if not len(rows):
             return None, rows
-        best = routes(self.instance).makespans(starts).argmin()
-        return from_arrays(self.instance, starts[best].copy()), rows
+        objective = self.objective or MAKESPAN
+        best = min(range(len(rows)), key=lambda n: score(shop, objective, starts[n], machines[n]))
+        return from_arrays(shop, starts[best].copy(), machines[best].copy()), rows
 
     def violations(self, sample: Any) -> list[str]:
         """Why a sample is not a schedule; empty if it is one.
@@ -128,7 +173,7 @@ class Qubo:
         Lists the operations that do not start exactly once or, if there are none, the conflicts.
         """
         variables, instance = self._variables, self.instance
-        bits = variables.bits_of_sample(sample)
+        bits = bits_of_sample(variables, sample)
         if self.refuted:
             return [f"no schedule ends by {instance.user_time(self.timespan)}"]
         counts = variables.counts(bits)[0]
@@ -140,28 +185,31 @@ class Qubo:
                 variables.free_operations[wrong], counts[wrong], strict=True
             )
         ]
-        return miscounts or describe_violations(instance, variables.starts(bits)[0])
+        return miscounts or describe_violations(instance, *(at[0] for at in variables.places(bits)))
 
     def encode(self, schedule: Schedule) -> dict[Label, int]:
         """The sample that stands for a schedule. Raises InputError if the model has none."""
         if _checks.of_type("schedule", schedule, Schedule).instance != self.instance:
             raise InputError("the schedule belongs to another instance")
-        variables, starts = self._variables, timetable(schedule).starts
-        bits = variables.times == starts[variables.operations]
-        offered = np.zeros(len(starts), bool)
-        offered[variables.operations[bits]] = True
-        fixed = variables.fixed_operations
-        offered[fixed] = variables.fixed_times == starts[fixed]
-        if not offered.all():
-            operation = int(offered.argmin())
-            raise InputError(
-                f"the model of timespan {self.timespan} does not let "
-                f"{job_and_step(self.instance, operation)} start at {starts[operation]}"
-            )
-        return dict(zip(self.labels, bits.astype(int).tolist(), strict=True))
+        variables, (starts, _, machines, _) = self._variables, timetable(schedule)
+        operation = 0
+        if not self.refuted:
+            spots, offered = variables.nearest_spots(starts, machines), variables.spots
+            is_same = (offered.starts[spots] == starts) & (offered.machines[spots] == machines)
+            if is_same.all():
+                return variables.sample(spots, schedule.makespan)
+            operation = int(is_same.argmin())
+        machine = f" on machine {self.instance.machine_names[machines[operation]]}"
+        raise InputError(
+            f"the model of timespan {self.timespan} does not let "
+            f"{job_and_step(self.instance, operation)} start at {starts[operation]}"
+            + machine
+            * has_choices(self.instance)
+        )
 
     def save(self, path: PathLike) -> None:
-        """Write the model with its variable map: .bqm (dimod), .coo (text) or .npz (NumPy)."""
+        """Write the model with its variable map: .bqm (dimod), .coo (text) or .npz (NumPy); or the
+        constrained model as .lp."""
         files.save(self._parts, path)
 
     @staticmethod

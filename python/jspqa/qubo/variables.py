@@ -1,129 +1,153 @@
-"""The map between the bits of a QUBO and start times."""
+"""The map between the bits of a QUBO and the spots that operations take."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jspqa._arrays import Ints
-from jspqa.errors import InputError
 from jspqa.model import Instance
-from jspqa.model.instance import native, numbering
+from jspqa.model.instance import has_choices, native, numbering, quickest_machines
 
-Label = tuple[int, int, int]
+# (job, step, start), or (job, step, machine, start) in a shop with a choice of machines.
+Label = tuple[int, ...]
 Bits = NDArray[np.bool_]
 
 
-class Variables:
-    """The (operation, start) of each variable, and of each bit that was eliminated as a 1."""
+class Spots(NamedTuple):
+    """The machines and starts on offer: by operation, then by machine, then by time."""
 
-    def __init__(self, instance: Instance, offsets: Ints, times: Ints, *, eliminate: bool) -> None:
-        counts = np.diff(offsets)
-        operations = np.repeat(np.arange(instance.num_operations), counts)
-        free = (counts[operations] > 1) | (not eliminate)
-        self.instance = instance
+    offsets: Ints
+    machines: Ints
+    starts: Ints
+
+    @classmethod
+    def classic(cls, instance: Instance, offsets: Ints, starts: Ints) -> Spots:
+        return cls(offsets, np.repeat(quickest_machines(instance), np.diff(offsets)), starts)
+
+    @property
+    def operations(self) -> Ints:
+        """By spot."""
+        return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
+
+
+class Valid(NamedTuple):
+    """The rows of some bits that are schedules, and [each of those, operation] -> its spot."""
+
+    rows: Ints
+    starts: Ints
+    machines: Ints
+
+
+class Variables:
+    """Which spots have a bit. A lone one may have none, and the last of a wall never has.
+
+    The `levels` are the values that the makespan can take, where it is minimised. They are a wall
+    after all other bits, labelled as one more job. No schedule depends on them.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        spots: Spots,
+        *,
+        eliminate: bool,
+        walls: bool = False,
+        levels: tuple[int, ...] = (),
+    ) -> None:
+        counts, owners = np.diff(spots.offsets), spots.operations
+        self.instance, self.spots, self.levels = instance, spots, levels
+        self.eliminate, self.walls = eliminate or walls, walls
         self.refuted = not counts.all()
-        self.operations: Ints = operations[free]
-        self.times: Ints = times[free]
-        self.fixed_operations: Ints = operations[~free]
-        self.fixed_times: Ints = times[~free]
-        # The operations that have variables, and the first variable of each.
-        self.free_operations, self._first = np.unique(self.operations, return_index=True)
+        is_free = (counts[owners] > 1) | (not self.eliminate)
+        self._free, self.fixed = np.flatnonzero(is_free), np.flatnonzero(~is_free)
+        # The operations that have bits, and the first of each among the free spots.
+        self.free_operations, self._first = np.unique(owners[is_free], return_index=True)
+        self._has_bit = np.ones(len(self._free), bool)
+        if walls:
+            self._has_bit[self._first - 1] = False
+        self.bit_spots: Ints = self._free[self._has_bit]
+        self.operations: Ints = owners[self.bit_spots]
+        self._owners = owners
 
     def __len__(self) -> int:
-        return len(self.times)
+        return len(self.bit_spots) + len(self.levels[:-1])
+
+    @property
+    def layout(self) -> tuple[Spots, tuple[int, ...], bool, bool]:
+        """As the extension takes it."""
+        return self.spots, self.levels, self.walls, self.eliminate
 
     @cached_property
     def labels(self) -> tuple[Label, ...]:
-        return self._label(self.operations, self.times)
+        finish = (self.instance.num_jobs, 0, *[0] * has_choices(self.instance))
+        return (*self.label(self.bit_spots), *((*finish, level) for level in self.levels[:-1]))
 
-    @property
-    def fixed_labels(self) -> tuple[Label, ...]:
-        return self._label(self.fixed_operations, self.fixed_times)
+    @cached_property
+    def names(self) -> list[str]:
+        """The labels as words, for files and solvers that take no tuples."""
+        return ["x_" + "_".join(map(str, label)) for label in self.labels]
 
-    def _label(self, operations: Ints, times: Ints) -> tuple[Label, ...]:
-        offsets = numbering(self.instance).offsets
+    def label(self, spots: Ints) -> list[Label]:
+        offsets, operations = numbering(self.instance).offsets, self._owners[spots]
         jobs = np.searchsorted(offsets, operations, side="right") - 1
-        steps = operations - offsets[jobs]
-        return tuple(zip(jobs.tolist(), steps.tolist(), times.tolist(), strict=True))
+        machines = [self.spots.machines[spots]] if has_choices(self.instance) else []
+        parts = jobs, operations - offsets[jobs], *machines, self.spots.starts[spots]
+        return list(zip(*(part.tolist() for part in parts), strict=True))
 
-    def bits_of_sample(self, sample: Any) -> Bits:
-        """One row of bits, from a mapping by label or by index, or from a sequence."""
-        if hasattr(sample, "record"):
-            raise InputError("expected one sample, not a SampleSet: use best_schedule for those")
-        if isinstance(sample, Mapping):
-            values = list(sample.values())
-            sample = [values[column] for column in self._columns(list(sample))]
-        try:
-            array = np.asarray(sample)
-        except ValueError:
-            array = np.asarray(None)
-        if array.shape != (len(self),):
-            found = f"{array.size} values" if array.ndim == 1 else f"this {type(sample).__name__}"
-            raise InputError(
-                f"a sample must be a mapping or a sequence with one value for each of the "
-                f"{len(self)} variables, not {found}"
-            )
-        return _as_bits(array[np.newaxis])
-
-    def bits_of_sampleset(self, sampleset: Any) -> Bits:
-        """A row of bits for each row of a dimod SampleSet."""
-        if not hasattr(sampleset, "record"):
-            raise InputError(f"expected a dimod SampleSet, not {type(sampleset).__name__}")
-        samples = sampleset.record.sample
-        if len(samples) == 0:
-            return np.zeros((0, len(self)), bool)
-        return _as_bits(samples[:, self._columns(list(sampleset.variables))])
-
-    def _columns(self, keys: list[Any]) -> list[int]:
-        """Where each variable is among `keys`, which are labels or else indices."""
-        position = {key: column for column, key in enumerate(keys)}
-        wanted = range(len(self)) if 0 in position else self.labels
-        try:
-            return [position[key] for key in wanted]
-        except KeyError as error:
-            raise InputError(f"the sample has no value for variable {error.args[0]}") from None
+    def _taken(self, bits: Bits) -> Bits:
+        """[row, free spot] -> whether its bit is set or, in a wall, the first of a run that is."""
+        bits = bits[:, : len(self.bit_spots)]
+        if not self.walls:
+            return bits
+        risen = np.ones((len(bits), len(self._free)), bool)
+        risen[:, self._has_bit] = bits
+        before = np.roll(risen, 1, axis=1)
+        before[:, self._first] = False
+        return risen & ~before
 
     def counts(self, bits: Bits) -> Ints:
         """[row, free operation] -> how many times it starts."""
-        return np.add.reduceat(bits, self._first, axis=1, dtype=np.int64)
+        return np.add.reduceat(self._taken(bits), self._first, axis=1, dtype=np.int64)
 
-    def starts(self, bits: Bits) -> Ints:
-        """[row, operation] -> start, for rows in which each operation starts once."""
-        starts = np.empty((len(bits), self.instance.num_operations), np.int64)
-        starts[:, self.fixed_operations] = self.fixed_times
-        rows, chosen = np.nonzero(bits)
-        starts[rows, self.operations[chosen]] = self.times[chosen]
-        return starts
+    def places(self, bits: Bits) -> tuple[Ints, Ints]:
+        """[row, operation] -> start and machine, for rows in which each operation starts once."""
+        spots = np.tile(self.spots.offsets[:-1], (len(bits), 1))
+        rows, taken = np.nonzero(self._taken(bits))
+        spots[rows, self._owners[self._free[taken]]] = self._free[taken]
+        return self.spots.starts[spots], self.spots.machines[spots]
 
-    def valid_starts(self, bits: Bits) -> tuple[Ints, Ints]:
-        """The rows that are valid schedules, and [each of those, operation] -> start."""
+    def valid(self, bits: Bits) -> Valid:
+        """As the checker judges them."""
         if self.refuted:
-            return np.empty(0, np.int64), np.empty((0, self.instance.num_operations), np.int64)
+            nothing = np.empty((0, self.instance.num_operations), np.int64)
+            return Valid(np.empty(0, np.int64), nothing, nothing)
         rows = np.flatnonzero((self.counts(bits) == 1).all(axis=1))
-        starts = self.starts(bits[rows])
-        valid = np.array([native(self.instance).is_valid(row) for row in starts], bool)
-        return rows[valid], starts[valid]
+        starts, machines = self.places(bits[rows])
+        kept = np.array([*map(native(self.instance).is_valid, starts, machines)], bool)
+        return Valid(rows[kept], starts[kept], machines[kept])
 
-    def nearest(self, starts: Ints) -> dict[Label, int]:
-        """The sample in which each operation starts once, as near to `starts` as it can."""
-        distances = np.abs(self.times - starts[self.operations])
-        bits = np.zeros(len(self), np.int64)
-        bits[np.lexsort((distances, self.operations))[self._first]] = 1
-        return dict(zip(self.labels, bits.tolist(), strict=True))
+    def nearest_spots(self, starts: Ints, machines: Ints | None) -> Ints:
+        """For each operation: its spot nearest to its start, on its machine if that has any."""
+        distances = np.abs(self.spots.starts - starts[self._owners])
+        elsewhere = (
+            self.spots.machines
+            != (quickest_machines(self.instance) if machines is None else machines)[self._owners]
+        )
+        return np.lexsort((distances, elsewhere, self._owners))[self.spots.offsets[:-1]]
+
+    def sample(self, spots: Ints, makespan: int = 0) -> dict[Label, int]:
+        """The bits of one spot for each operation."""
+        own = spots[self.operations]
+        bits = self.bit_spots >= own if self.walls else self.bit_spots == own
+        values = [*bits.tolist(), *(level >= makespan for level in self.levels[:-1])]
+        return dict(zip(self.labels, map(int, values), strict=True))
 
 
 def job_and_step(instance: Instance, operation: int) -> str:
     """An operation in a message, with its step counted from 0 as in a label."""
     job, step = numbering(instance).locate(operation)
     return f"job {instance.job_names[job]} step {step}"
-
-
-def _as_bits(values: NDArray[Any]) -> Bits:
-    if values.dtype.kind not in "biuf" or not ((values == 0) | (np.abs(values) == 1)).all():
-        raise InputError("the values of a sample must be 0 and 1, or -1 and +1")
-    return values > 0

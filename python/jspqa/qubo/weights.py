@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from jspqa import _checks
 from jspqa.errors import InputError
@@ -13,6 +13,9 @@ from jspqa.model.instance import numbering, routes
 
 FORMULATIONS = ("penalty", "reward")
 PENALTIES = ("flat", "graded")
+WALLS = "domain-wall"
+DEFAULT_ENCODING = "one-hot"
+ENCODINGS = (DEFAULT_ENCODING, WALLS)
 DEFAULT_FORMULATION = "penalty"
 DEFAULT_PENALTY = "flat"
 DEFAULT_DISCRIMINATION = 0
@@ -36,6 +39,13 @@ class Weights:
     resolution: float | None = None
     fields: tuple[float, ...] = ()  # On a job that ends at each of the K latest times.
     spread: float = 0.0  # The most that the fields add to a valid schedule.
+    encoding: str = DEFAULT_ENCODING
+    objective: str | None = None  # None only asks for a schedule.
+
+    @property
+    def is_papers(self) -> bool:
+        """Whether, for a classic shop, it is the paper's model."""
+        return self.encoding == DEFAULT_ENCODING and self.objective is None
 
     @property
     def reward(self) -> bool:
@@ -49,7 +59,8 @@ class Weights:
 
     def options(self) -> dict[str, object]:
         """The keywords that give these weights again."""
-        return {
+        newer = {} if self.is_papers else {"encoding": self.encoding, "objective": self.objective}
+        return newer | {
             "formulation": self.formulation,
             "penalty": "flat" if self.graded_step is None else "graded",
             "start_once": self.start_once,
@@ -63,6 +74,9 @@ class Weights:
 def choose_weights(
     instance: Instance,
     *,
+    objective: str | None = None,
+    encoding: str = DEFAULT_ENCODING,
+    unit: float = 1.0,
     formulation: str = DEFAULT_FORMULATION,
     penalty: str = DEFAULT_PENALTY,
     start_once: float | None = None,
@@ -71,12 +85,23 @@ def choose_weights(
     discrimination: int = DEFAULT_DISCRIMINATION,
     resolution: float | None = None,
 ) -> Weights:
-    """Check the options of `build_qubo` and fill in their defaults."""
+    """Check the options of `build_qubo` and fill in their defaults, which begin from `unit`."""
     _checks.of_type("instance", instance, Instance)
     reward = _checks.choice("formulation", formulation, FORMULATIONS) == "reward"
-    step, usual = None, 1.0
-    overlap = _weight("overlap", overlap, 1.0)
-    if _checks.choice("penalty", penalty, PENALTIES) == "graded":
+    is_graded = _checks.choice("penalty", penalty, PENALTIES) == "graded"
+    levels = _checks.integer("discrimination", discrimination, 0, MAX_DISCRIMINATION)
+    has_walls = _checks.choice("encoding", encoding, ENCODINGS) == WALLS
+    for name, is_refused in (
+        ("the reward formulation", reward and (has_walls or objective)),
+        ("the graded penalty", is_graded and (has_walls or objective)),
+        ("discrimination", levels and objective),
+    ):
+        if is_refused:
+            other = f"the objective {objective!r}" if objective else "domain walls"
+            raise InputError(f"{name} is for the paper's model of a classic shop, not for {other}")
+    step, usual = None, unit
+    overlap = _weight("overlap", overlap, unit)
+    if is_graded:
         mean_duration = instance.total_work / instance.num_operations
         step = max(1, round(mean_duration / 2))
         usual = overlap * 2 * step  # What an overlap of half a mean duration costs.
@@ -87,9 +112,10 @@ def choose_weights(
             f"the reward formulation needs start_once ({start_once:g}) to be at least 3 times "
             f"precedence ({precedence:g}), or an invalid state can have the lowest energy"
         )
-    plain = Weights(formulation, start_once, overlap, precedence, step)
+    plain = Weights(
+        formulation, start_once, overlap, precedence, step, encoding=encoding, objective=objective
+    )
 
-    levels = _checks.integer("discrimination", discrimination, 0, MAX_DISCRIMINATION)
     if resolution is not None:
         resolution = _checks.number("resolution", resolution, positive=True)
         if resolution < plain.gap * _FINEST:
@@ -107,9 +133,7 @@ def choose_weights(
     if resolution is None:  # A power of two keeps all energies exact.
         resolution = max(finest, 2.0 ** math.floor(math.log2(plain.gap / (spread + 1))))
     fields = tuple(unit * resolution for unit in units)
-    return Weights(
-        formulation, start_once, overlap, precedence, step, resolution, fields, spread * resolution
-    )
+    return replace(plain, resolution=resolution, fields=fields, spread=spread * resolution)
 
 
 def _weight(name: str, value: float | None, default: float) -> float:

@@ -17,6 +17,7 @@ from jspqa.hardware.clock import Deadline, ending_by
 from jspqa.hardware.meter import UnansweredError
 from jspqa.hardware.relay import relayed
 from jspqa.hardware.stack import behind
+from jspqa.model.costs import MAKESPAN
 from jspqa.search.options import Options
 
 MAX_DOUBLINGS = 5
@@ -205,8 +206,9 @@ class Hardware(Adapter):
             "time_limit": seconds,
             "threads": self.options.limits.threads,
             "j_f": self._j_f,
-            # Where energies tell makespans apart, the first valid read need not be the best.
-            "stop_early": not self.options.model.discrimination,
+            # Where energies tell schedules apart, the first valid read need not be the best.
+            "stop_early": not self.options.model.discrimination
+            and self.options.objective == MAKESPAN,
             # None withholds the logical model's temperatures, which do not suit the embedded one.
             "beta_range": None,
             "num_sweeps": None,

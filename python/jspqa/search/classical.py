@@ -62,6 +62,12 @@ def _explain_conflict(instance: Instance, jobs: list[int]) -> str:
     return f"there is no schedule: jobs {listed(names, most=100)} are in conflict ({reason})"
 
 
+def open_general(run: Run, *, dispatches: bool) -> None:
+    """A general shop's opening bounds and, if asked, the schedules of the priority rules."""
+    run.interrupted |= _native.open_general(run.ledger, run.goal, dispatches, run.time_left())
+    run.catch_up()
+
+
 def prove_simple_bounds(run: Run) -> None:
     run.prove("job bound", run.instance.job_bound)
     run.prove("machine bound", run.instance.machine_bound)

@@ -19,6 +19,12 @@ SHAKES = 6
 MAX_OPERATIONS = 200
 
 
+def piece_budget(run: Run, oracle: QuboOracle) -> int:
+    """The most variables of a piece."""
+    usual = max(2, round(oracle.sampler.piece_share * oracle.capacity))
+    return run.options.model.max_variables or usual
+
+
 class Decomposition:
     """A walk from schedule to schedule, each step of which is one piece's answer.
 
@@ -30,9 +36,7 @@ class Decomposition:
         self.run = run
         self.oracle = oracle
         self.mirror = mirrored(run.instance)
-        self.budget = run.options.model.max_variables or max(
-            2, round(oracle.sampler.piece_share * oracle.capacity)
-        )
+        self.budget = piece_budget(run, oracle)
         self.size = min(self.budget / 16, 40)
         self.layout = self._best_layout()
         self._has_stalled = False
@@ -110,7 +114,7 @@ class Decomposition:
             self._move(piece, [starts], "shaving")
             return Answer(Outcome.FOUND, "shaving", {"variables": 0})
 
-        qubo = from_candidates(piece.shop, timespan, candidates, penalty=self.oracle.penalty)
+        qubo = from_candidates(piece.shop, timespan, candidates, **self.oracle.form)
         reads = self.oracle.sample(qubo, 0, piece.layout.heads[piece.free])
         if reads.otherwise is Outcome.TOO_LARGE:
             self.budget = max(2, qubo.num_variables * 3 // 4)

@@ -41,14 +41,12 @@ class Oracle(ABC):
 
     def __init__(self, run: Run) -> None:
         self.run = run
+        # Whether the first pass is over, and only the last step is being asked again.
+        self.is_repeating = False
 
     @abstractmethod
     def ask(self, timespan: int, retries: int) -> Answer:
         """Look, and offer the run any schedule met. `retries` counts the fruitless passes."""
-
-    def reach(self) -> int:
-        """How far below the best makespan a repeated pass looks."""
-        return 1
 
 
 @dataclass
@@ -117,7 +115,6 @@ class GuidedSearch:
         self.allowed = _checks.MAX_TIME if limit is None else limit
         self.cap = self.allowed
         self.retries = 0
-        self._is_first_pass = True
         self._preface = {"prior": {"mean": self.prior.mean, "sigma": self.prior.sigma}}
 
     @property
@@ -129,16 +126,15 @@ class GuidedSearch:
         run = self.run
         before = run.upper_bound
         bracket = Bracket(run.lower_bound - 1, before, self.cap)
-        if not self._is_first_pass:
-            bracket.low = max(bracket.low, bracket.top - self.oracle.reach())
-        self._is_first_pass = False
+        if self.oracle.is_repeating:
+            bracket.low = max(bracket.low, bracket.top - 1)
         while bracket.is_open and not run.is_over:
             timespan = bracket.next_timespan(self.prior, run.options.model.discrimination)
             outcome = query(run, self.oracle, timespan, self.retries, self._preface)
             bracket.narrow(timespan, outcome, run.upper_bound)
             bracket.low = max(bracket.low, run.lower_bound - 1)
             self._preface = {}
-        self.cap = bracket.cap
+        self.cap, self.oracle.is_repeating = bracket.cap, True
         self.retries += run.upper_bound == before
 
 

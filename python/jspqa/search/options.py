@@ -16,7 +16,7 @@ from jspqa.model import Event, Instance, Result, Schedule
 from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import constraints, has_due_dates
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
-from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, PENALTIES
+from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, DEFAULT_ENCODING, ENCODINGS, PENALTIES
 from jspqa.search.prior import Prior
 
 METHODS = ("auto", "anneal", "brucker", "martin-shmoys")
@@ -69,16 +69,23 @@ class Model:
     penalty: str | None = field(default=None, metadata=_ANNEAL)
     discrimination: int = field(default=DEFAULT_DISCRIMINATION, metadata=_ANNEAL)
     max_variables: int | None = field(default=None, metadata=_ANNEAL)
+    encoding: str = field(default=DEFAULT_ENCODING, metadata=_ANNEAL)
 
     @classmethod
     def checked(
-        cls, pruning: object, penalty: object, discrimination: object, max_variables: object
+        cls,
+        pruning: object,
+        penalty: object,
+        discrimination: object,
+        max_variables: object,
+        encoding: object,
     ) -> "Model":
         return cls(
             _checks.choice("pruning", pruning, PRUNINGS),
             None if penalty is None else _checks.choice("penalty", penalty, PENALTIES),
             _checks.integer("discrimination", discrimination, 0, 1000),
             _optional_integer("max_variables", max_variables, 2),
+            _checks.choice("encoding", encoding, ENCODINGS),
         )
 
 
@@ -186,13 +193,18 @@ class Options:
         if self.objective != MAKESPAN:
             is_dated = self.objective != "flow-time" and has_due_dates(self.instance)
             lacking.append(f"{'due dates under ' * is_dated}the objective {self.objective!r}")
-        if self.method != "auto":
-            who, able = f"method {self.method!r}", "method 'auto'"
-        elif self.guidance.upper_bound != DEFAULT_UPPER_BOUND:
-            who, able = f"the upper bound {self.guidance.upper_bound!r}", repr(DEFAULT_UPPER_BOUND)
-        else:
-            return
-        raise InputError(f"{who} cannot take {listed(lacking)}; {able} can")
+        is_graded = self.model.penalty == "graded" and not self.anneals_jobs
+        start = self.guidance.upper_bound
+        for who, is_set, able in (
+            (f"method {self.method!r}", self.method not in ("auto", "anneal"), "method 'auto'"),
+            (f"the upper bound {start!r}", start != DEFAULT_UPPER_BOUND, repr(DEFAULT_UPPER_BOUND)),
+            ("the graded penalty", is_graded, "the flat one"),
+            ("discrimination", self.model.discrimination, "a search without it"),
+            ("a prior", self.guidance.prior, "a search without one"),
+            ("max_timespan", self.guidance.max_timespan is not None, "decide"),
+        ):
+            if is_set:
+                raise InputError(f"{who} cannot take {listed(lacking)}; {able} can")
 
     def _refuse_unheeded(self) -> None:
         for part in (self.sampling, self.model, self.guidance):
@@ -205,6 +217,7 @@ class Options:
             for name, is_set in (
                 ("discrimination", self.model.discrimination > 0),
                 ("max_variables", self.model.max_variables is not None),
+                ("an encoding", self.model.encoding != DEFAULT_ENCODING),
                 ("the flat penalty", self.model.penalty == "flat"),
             ):
                 if is_set:

@@ -17,8 +17,9 @@ from jspqa.errors import EmbeddingError, InputError, JspqaError, ModelTooLargeEr
 from jspqa.model.instance import native, routes
 from jspqa.model.windows import flat_windows
 from jspqa.qubo import Qubo
-from jspqa.qubo.build import from_windows
-from jspqa.qubo.weights import DEFAULT_PENALTY
+from jspqa.qubo.build import ELIMINATING, from_windows
+from jspqa.qubo.samples import bits_of_reads
+from jspqa.qubo.weights import DEFAULT_PENALTY, WALLS
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
 
@@ -32,12 +33,13 @@ _LONGEST_MESSAGE = 500
 
 @dataclass(frozen=True)
 class Reads:
-    """Who gets the credit, and the start times in each valid read, or else what came of it."""
+    """Who gets the credit, and each valid read's starts and machines, or else what came of it."""
 
     component: str
     valid: Sequence[Ints] = ()
     otherwise: Outcome = Outcome.EMPTY
     details: dict[str, Any] = field(default_factory=dict)
+    machines: Sequence[Ints] = ()
 
 
 class QuboOracle(Oracle):
@@ -50,7 +52,8 @@ class QuboOracle(Oracle):
         options = run.options
         self.sampler = adapt(options)
         self.capacity = options.model.max_variables or self.sampler.capacity
-        self.penalty = options.model.penalty or DEFAULT_PENALTY
+        self.encoding = options.model.encoding
+        self.form = {"penalty": options.model.penalty or DEFAULT_PENALTY, "encoding": self.encoding}
         self._calls = 0
         self._has_refused = False
         self._plans: list[Mapping[str, Any]] = []
@@ -71,9 +74,9 @@ class QuboOracle(Oracle):
         windows = flat_windows(run.instance, timespan, options.model.pruning, seconds)
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving")
-        eliminate = options.model.pruning in ("icp", "probe")
-        widths = windows[1] - windows[0] + 1
-        details: dict[str, Any] = {"variables": int(widths[widths > eliminate].sum(dtype=float))}
+        eliminate, widths = options.model.pruning in ELIMINATING, windows[1] - windows[0] + 1
+        bits = widths - 1 if self.encoding == WALLS else widths[widths > eliminate]
+        details: dict[str, Any] = {"variables": int(bits.sum(dtype=float))}
         if details["variables"] > self.capacity:
             details["max_variables"] = self.capacity
             return Answer(Outcome.TOO_LARGE, self.sampler.name, details)
@@ -86,8 +89,8 @@ class QuboOracle(Oracle):
                 timespan,
                 *windows,
                 eliminate=eliminate,
-                penalty=self.penalty,
                 discrimination=options.model.discrimination,
+                **self.form,
             )
         except ModelTooLargeError as error:
             return Answer(Outcome.TOO_LARGE, self.sampler.name, {**details, "message": str(error)})
@@ -103,21 +106,30 @@ class QuboOracle(Oracle):
         is_bet = run.makespan == makespan > timespan - options.model.discrimination
         return Answer(Outcome.DISCRIMINATED if is_bet else Outcome.FOUND, reads.component, details)
 
-    def sample(self, qubo: Qubo, retries: int, present: Ints | None) -> Reads:
+    def sample(
+        self, qubo: Qubo, retries: int, present: Ints | None, machines: Ints | None = None
+    ) -> Reads:
         """One call of the sampler. A failure ends the run, but loses nothing.
 
-        A reverse anneal starts from the state nearest to the `present` start times.
+        A reverse anneal starts from the state nearest to the `present` starts and `machines`.
         """
         run, sampler = self.run, self.sampler
         details: dict[str, Any] = {"variables": qubo.num_variables, "couplers": qubo.num_couplers}
+        if not qubo.num_variables:
+            _, starts, chosen = qubo._variables.valid(np.empty((1, 0), bool))
+            return Reads("shaving", list(starts), details=details, machines=list(chosen))
         bqm, reads, seconds = qubo.to_bqm(), sampler.reads(retries), run.time_left()
         if seconds == 0:
             return Reads(sampler.name, otherwise=Outcome.UNANSWERED, details=details)
         # Not every sampler can be stopped. But a paid one's time is mostly that of its queue.
         if seconds and self._seconds_per_read and not (sampler.is_metered or sampler.keeps_time):
             reads = max(1, min(reads, math.floor(seconds / self._seconds_per_read)))
-        variables = qubo._variables
-        state = variables.nearest(present) if sampler.reverses and present is not None else None
+        variables, state, valid_below = qubo._variables, None, qubo.valid_below
+        if sampler.reverses and present is not None:
+            state = variables.sample(variables.nearest_spots(present, machines))
+        if qubo.objective is not None:  # Samplers are set for penalties of 1.
+            bqm.scale(1 / qubo._weights.gap)
+            valid_below /= qubo._weights.gap
         began, otherwise = time.monotonic(), Outcome.EMPTY
         self._calls += 1
         try:
@@ -127,7 +139,7 @@ class QuboOracle(Oracle):
                 seconds=seconds,
                 seed=run.draw_seed(),
                 retries=retries,
-                valid_below=qubo.valid_below,
+                valid_below=valid_below,
                 initial_state=state,
             )
         except (Exception, KeyboardInterrupt) as error:
@@ -137,8 +149,8 @@ class QuboOracle(Oracle):
             except SamplerError:
                 return Reads(sampler.name, otherwise=otherwise, details=details)
         elapsed = time.monotonic() - began
-        counts = sampleset.record.num_occurrences
-        rows, starts = variables.valid_starts(variables.bits_of_sampleset(sampleset))
+        bits, counts = bits_of_reads(variables, sampleset)
+        rows, starts, chosen = variables.valid(bits)
         details.update(
             reads=int(counts.sum()), valid_reads=int(counts[rows].sum()), sampler_seconds=elapsed
         )
@@ -151,8 +163,8 @@ class QuboOracle(Oracle):
         elif otherwise is Outcome.EMPTY and not (details["reads"] or details.get("problems")):
             is_late = run.time_left() == 0 or details.get("stopped") == "time limit"
             otherwise = Outcome.UNANSWERED if is_late else otherwise
-        component, own = self._credited(sampleset, rows, qubo.valid_below, details)
-        return Reads(component, list(starts[own]), otherwise, details)
+        component, own = self._credited(sampleset, rows, valid_below, details)
+        return Reads(component, list(starts[own]), otherwise, details, list(chosen[own]))
 
     def _credited(
         self, sampleset: Any, rows: Ints, valid_below: float, details: Mapping[str, Any]

@@ -64,6 +64,17 @@ class Run:
         return None if score is None else score[1]
 
     @property
+    def cost(self) -> int | None:
+        """In the ledger's units."""
+        score = self.ledger.score()
+        return None if score is None else score[0]
+
+    @property
+    def finder(self) -> str:
+        """The component that found the best schedule, of which there must be one."""
+        return next(e.component for e in reversed(self._history) if e.kind == "schedule")
+
+    @property
     def lower_bound(self) -> int:
         """In the ledger's units. Where there is no schedule at all, the last bound before that
         was proved, or else one past the goal."""
@@ -162,6 +173,10 @@ class Run:
         if remark not in self._notes:
             self._notes.append(remark)
 
+    def note_papers_rule(self, *, is_dry: bool) -> None:
+        if not (self.is_over or is_dry or self.goal is not None):
+            self.note("stopped by the paper's rule, which does not prove the schedule optimal")
+
     def record(
         self,
         kind: str,
@@ -176,9 +191,10 @@ class Run:
             seconds=self.seconds,
             kind=kind,
             component=component,
-            outcome=outcome,
+            outcome=str(outcome),
             makespan=self.makespan,
-            lower_bound=self.lower_bound,
+            cost=None if self.cost is None else self._cost(self.cost),
+            lower_bound=self._cost(self.lower_bound),
             timespan=timespan,
             details=details or {},
         )

@@ -10,9 +10,10 @@ from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.model.instance import has_due_dates
 from jspqa.model.schedule import timetable
 from jspqa.model.windows import DEFAULT_PRUNING
-from jspqa.qubo.weights import DEFAULT_DISCRIMINATION
+from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, DEFAULT_ENCODING
 from jspqa.search import classical
 from jspqa.search.decomposition import Decomposition
+from jspqa.search.general import anneal_general
 from jspqa.search.guided import GuidedSearch, Oracle, Outcome, query
 from jspqa.search.job_annealer import JobAnnealer
 from jspqa.search.options import (
@@ -54,6 +55,7 @@ def solve(
     max_timespan: int | None = None,
     max_variables: int | None = None,
     stopping: str | None = None,
+    encoding: str = DEFAULT_ENCODING,
 ) -> Result:
     """Find the cheapest schedule, or the best one and a lower bound within the limits.
 
@@ -61,7 +63,7 @@ def solve(
 
     Args:
         method: "auto" (the default), "anneal" (the default with a sampler), "brucker" or
-            "martin-shmoys". Only "auto" takes more than the makespan of a classic shop.
+            "martin-shmoys". The last two take only the makespan of a classic shop.
         objective: "makespan", "tardiness", "late-jobs" or "flow-time". The default is "tardiness"
             for a shop with due dates, and otherwise "makespan".
         time_limit: Seconds, or None for no limit.
@@ -85,6 +87,7 @@ def solve(
         max_variables: The largest QUBO for the sampler. Past it, the shop is improved in pieces.
         stopping: "proof" goes on until a proof or a limit. "paper" trusts the sampler and ends
             when the search closes; it is the default for samplers whose time is paid for.
+        encoding: "one-hot" or "domain-wall", for a sampler that is given the QUBO.
     """
     options = Options(
         instance=_checks.of_type("instance", instance, Instance),
@@ -93,7 +96,7 @@ def solve(
         start=checked_start(start),
         progress=progress,
         limits=Limits.checked(time_limit, work_limit, seed, threads),
-        model=Model.checked(pruning, penalty, discrimination, max_variables),
+        model=Model.checked(pruning, penalty, discrimination, max_variables, encoding),
         sampling=Sampling.checked(sampler, sampler_options),
         guidance=Guidance.checked(prior, stopping, upper_bound, max_timespan),
     )
@@ -104,6 +107,8 @@ def solve(
             if options.is_classic and (upper_bound != "dispatch" or run.is_over):
                 classical.find_first_schedule(run)
             _run_native(run)
+        elif not options.is_classic:
+            anneal_general(run, oracle)
         else:
             classical.find_first_schedule(run)
             classical.prove_shaving_bound(run)
@@ -131,6 +136,7 @@ def decide(
     discrimination: int = DEFAULT_DISCRIMINATION,
     max_variables: int | None = None,
     stopping: str | None = None,
+    encoding: str = DEFAULT_ENCODING,
 ) -> Result:
     """Look for a schedule that is complete by `timespan`. The options are those of `solve`.
 
@@ -146,7 +152,7 @@ def decide(
         start=checked_start(start),
         progress=progress,
         limits=Limits.checked(time_limit, work_limit, seed, threads),
-        model=Model.checked(pruning, penalty, discrimination, max_variables),
+        model=Model.checked(pruning, penalty, discrimination, max_variables, encoding),
         sampling=Sampling.checked(sampler, sampler_options),
         guidance=Guidance.checked(prior, stopping),
     )
@@ -155,6 +161,8 @@ def decide(
         _open(run)
         if oracle is None:
             _run_native(run)
+        elif not options.is_classic:
+            anneal_general(run, oracle)
         else:
             # Every shop fits in its total work, so a longer timespan only makes the model larger.
             _ask_until_answered(run, oracle, min(int(timespan), instance.total_work))
@@ -204,9 +212,7 @@ def _search_timespans(run: Run, oracle: Oracle) -> None:
             probed = run.upper_bound
             classical.try_to_close_gap(run)
         if run.trusts_sampler:
-            is_dry = isinstance(oracle, QuboOracle) and oracle.sampler.is_dry
-            if not (run.is_over or is_dry):
-                run.note("stopped by the paper's rule, which does not prove the schedule optimal")
+            run.note_papers_rule(is_dry=isinstance(oracle, QuboOracle) and oracle.sampler.is_dry)
             break
 
 
@@ -223,7 +229,7 @@ def _ask_until_answered(run: Run, oracle: Oracle, timespan: int) -> None:
     while not run.is_over:
         if pieces is None:
             outcome = query(run, oracle, timespan, retries)
-            retries += 1
+            retries, oracle.is_repeating = retries + 1, True
             if outcome == Outcome.TOO_LARGE and isinstance(oracle, QuboOracle):
                 classical.find_first_schedule(run)
                 pieces = Decomposition(run, oracle)

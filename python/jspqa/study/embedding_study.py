@@ -11,6 +11,7 @@ from jspqa.errors import EmbeddingError, InputError
 from jspqa.hardware.names import TOPOLOGIES
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo import build_qubo
+from jspqa.qubo.weights import DEFAULT_ENCODING
 from jspqa.samplers.statistics import success_interval
 from jspqa.study.journal import Row
 from jspqa.study.members import (
@@ -24,6 +25,7 @@ from jspqa.study.members import (
 )
 from jspqa.study.report import Report, conclude, grouped, pick
 from jspqa.study.runner import Runner, run_tasks
+from jspqa.study.sampling import encoding_setting
 
 DEVICES = ("chimera:8", "pegasus:16", "zephyr:12")
 
@@ -33,6 +35,7 @@ def embeddings(
     *,
     devices: Iterable[str] = DEVICES,
     pruning: str = DEFAULT_PRUNING,
+    encoding: str = DEFAULT_ENCODING,
     time_limit: float = 120,
     tries: int = 3,
     instances: int = 10,
@@ -51,6 +54,7 @@ def embeddings(
         "pruning": _checks.choice("pruning", pruning, PRUNINGS),
         "time_limit": _checks.number("time_limit", time_limit, positive=True),
         "tries": _checks.integer("tries", tries, 1),
+        **encoding_setting(encoding),
     }
     attempt = partial(_embed, search)
     tasks = {f"{m.key}@{name}": partial(attempt, m, name) for m in members for name in names}
@@ -76,7 +80,8 @@ def _device(name: str) -> Any:
 
 def _embed(search: Row, member: Member, device: str) -> list[Row]:
     instance = member.instance()
-    qubo = build_qubo(instance, optimum(instance), search["pruning"])
+    encoding = search.get("encoding", DEFAULT_ENCODING)
+    qubo = build_qubo(instance, optimum(instance), search["pruning"], encoding=encoding)
     options = pick(search, "time_limit", "tries") | {"seed": member.seed_for(device)}
     try:
         chains = hardware.embed(qubo.to_bqm(), _device(device), **options)

@@ -14,12 +14,19 @@ from jspqa.errors import BudgetError, EmbeddingError, InputError, ModelTooLargeE
 from jspqa.hardware.names import SAMPLER_NAMES, TOPOLOGIES
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo import Qubo, build_qubo
+from jspqa.qubo.weights import DEFAULT_ENCODING, ENCODINGS
 from jspqa.study.journal import Row
 from jspqa.study.members import Member, listed, optimum
 from jspqa.study.runner import Outcome, Resumable, Runner, UnfinishedError, run_tasks
 
 SAMPLERS = ("generic", *SAMPLER_NAMES)
 MOST_ENUMERATED = 20
+
+
+def encoding_setting(encoding: str) -> dict[str, str]:
+    """For a journal's settings. Those of the first release have none, and mean the default."""
+    is_usual = _checks.choice("encoding", encoding, ENCODINGS) == DEFAULT_ENCODING
+    return {} if is_usual else {"encoding": encoding}
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,7 @@ class Sampling:
         qpu_budget: Seconds of QPU time for this run of the study, for a device given by name.
         pruning: How each QUBO is shaved.
         options: Further keywords for the sampler's `sample`.
+        encoding: "one-hot" or "domain-wall".
     """
 
     sampler: Any
@@ -45,6 +53,7 @@ class Sampling:
     qpu_budget: float | None = None
     pruning: str = DEFAULT_PRUNING
     options: Mapping[str, Any] = field(default_factory=dict)
+    encoding: str = DEFAULT_ENCODING
 
     def __post_init__(self) -> None:
         if isinstance(self.sampler, str):
@@ -52,6 +61,7 @@ class Sampling:
         elif isinstance(self.sampler, type) or not callable(getattr(self.sampler, "sample", None)):
             raise InputError(f"sampler must be a dimod sampler or a name, not {self.sampler!r:.60}")
         _checks.choice("pruning", self.pruning, PRUNINGS)
+        encoding_setting(self.encoding)
         if not isinstance(self.options, Mapping):
             raise InputError(f"options must be a dict, not {type(self.options).__name__}")
         if "dry_run" in self.options:
@@ -93,6 +103,7 @@ class Bench:
             "j_f": list(j_f_values),
             **{n: getattr(sampling, n) for n in ("reads", "gauges", "annealing_time", "pruning")},
             "options": {key: repr(value) for key, value in sampling.options.items()},
+            **encoding_setting(sampling.encoding),
         }
         identity = {"sampler": self.label, "simulated": self.simulated}
         trial = partial(_trial, sampling, identity, j_f_values, measure)
@@ -186,7 +197,7 @@ def _trial(
     earlier: Sequence[Row] = (),
 ) -> list[Row]:
     instance = member.instance()
-    qubo = build_qubo(instance, optimum(instance), sampling.pruning)
+    qubo = build_qubo(instance, optimum(instance), sampling.pruning, encoding=sampling.encoding)
     sampler = _build(sampling.sampler)
     blank = member.columns() | identity
     blank |= {"timespan": qubo.timespan, "variables": qubo.num_variables, "state": "sampled"}

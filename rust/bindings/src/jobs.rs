@@ -1,20 +1,26 @@
 //! The job annealer.
 
-use jspqa_core::anneal::job::{self, Ingredient, Settings};
+use jspqa_core::anneal::{Ingredient, Settings, general, job};
+use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
+use jspqa_core::general::Plant;
+use jspqa_core::model::Time;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, aim};
 use crate::shop::IntsIn;
 use crate::supervise::supervise;
 
-const INGREDIENTS: [(&str, Ingredient); 5] = [
+const INGREDIENTS: [(&str, Ingredient); 8] = [
     ("whole-jobs", Ingredient::WholeJobs),
     ("graded-penalty", Ingredient::GradedPenalty),
     ("adaptive-weights", Ingredient::AdaptiveWeights),
     ("left-shift", Ingredient::LeftShift),
     ("warm-start", Ingredient::WarmStart),
+    ("selection", Ingredient::Selection),
+    ("temperature", Ingredient::Temperature),
+    ("energy", Ingredient::Energy),
 ];
 
 fn parse_ingredient(name: &str) -> PyResult<Ingredient> {
@@ -26,27 +32,34 @@ fn parse_ingredient(name: &str) -> PyResult<Ingredient> {
 }
 
 #[pyfunction]
-#[pyo3(signature = (ledger, earliest, latest, *, time_limit, sweeps, seed, threads, without))]
+#[pyo3(signature = (ledger, windows, *, goal, time_limit, is_timed, sweeps, seed, threads, without, poll))]
 #[allow(clippy::too_many_arguments)]
 fn anneal_jobs(
     py: Python<'_>,
     ledger: &Ledger,
-    earliest: IntsIn<'_>,
-    latest: IntsIn<'_>,
+    windows: Option<(IntsIn<'_>, IntsIn<'_>)>,
+    goal: Option<Time>,
     time_limit: Option<f64>,
+    is_timed: bool,
     sweeps: Option<u64>,
     seed: u64,
     threads: usize,
     without: Vec<String>,
+    poll: Bound<'_, PyAny>,
 ) -> PyResult<(u64, bool)> {
-    let shop = ledger.shop.get();
-    let windows = shop.windows(&earliest, &latest)?;
+    let (shop, poll) = (ledger.shop.get(), || poll.call0()?.is_truthy());
     let without = without.iter().map(|name| parse_ingredient(name)).collect::<PyResult<_>>()?;
-    let settings = Settings { sweeps, seed, threads, without };
-    let stop = Stop::after(time_limit);
-    let shop = shop.classic()?;
-    let work = || job::anneal(shop, windows, &settings, &ledger.entries, &stop);
-    supervise(py, &stop, || Ok(false), work)
+    let settings = Settings { sweeps, seed, threads, without, is_timed };
+    let (stop, goal) = (Stop::after(time_limit), Goal { within: goal, work_limit: None });
+    if let Some((earliest, latest)) = windows {
+        let windows = shop.windows(&earliest, &latest)?;
+        let board = Board::new(shop.classic()?, &stop, goal, &ledger.entries);
+        return supervise(py, &stop, poll, || job::anneal(&board, windows, &settings));
+    }
+    let plant = py.detach(|| Plant::new(&shop.0));
+    let aim = aim(&plant, ledger.objective)?;
+    let board = Board::new(&aim, &stop, goal, &ledger.entries);
+    supervise(py, &stop, poll, || general::anneal(&board, &settings))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

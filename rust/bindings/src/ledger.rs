@@ -1,5 +1,6 @@
 //! The owner of a search's best schedule and bound, for Python's part of the search.
 
+use jspqa_core::general::{Aim, Plant};
 use jspqa_core::ledger::{self, Improvement};
 use jspqa_core::model::{Cost, MAX_COST, Objective, Time, check};
 use numpy::PyArray1;
@@ -28,6 +29,10 @@ pub fn too_costly(objective: Objective) -> PyErr {
          time or fewer decimals",
         objective.name()
     ))
+}
+
+pub fn aim<'a>(plant: &'a Plant<'a>, objective: Objective) -> PyResult<Aim<'a>> {
+    Aim::new(plant, objective).ok_or_else(|| too_costly(objective))
 }
 
 #[pymethods]

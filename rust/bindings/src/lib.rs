@@ -12,6 +12,7 @@ mod shop;
 mod slack;
 mod solvers;
 mod spin;
+mod spots;
 mod supervise;
 
 #[pymodule]
@@ -25,5 +26,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     shop::register(module)?;
     slack::register(module)?;
     solvers::register(module)?;
-    spin::register(module)
+    spin::register(module)?;
+    spots::register(module)
 }

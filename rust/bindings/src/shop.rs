@@ -173,8 +173,10 @@ impl Shop {
         Ok((breaches, verdict.ends.into_pyarray(py), verdict.completions.into_pyarray(py)))
     }
 
-    fn is_valid(&self, starts: IntsIn<'_>) -> PyResult<bool> {
-        Ok(model::check(&self.0, &self.times(&starts)?, &[]).violations.is_empty())
+    #[pyo3(signature = (starts, machines=None))]
+    fn is_valid(&self, starts: IntsIn<'_>, machines: Option<IntsIn<'_>>) -> PyResult<bool> {
+        let schedule = self.schedule(&starts, machines)?;
+        Ok(model::check(&self.0, &schedule.starts, &schedule.machines).violations.is_empty())
     }
 
     fn cost(&self, objective: &str, completions: IntsIn<'_>) -> PyResult<i128> {

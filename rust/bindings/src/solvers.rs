@@ -2,23 +2,24 @@
 
 use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
-use jspqa_core::general::{self, Aim, Plant, Team};
+use jspqa_core::general::{self, Plant, Team};
 use jspqa_core::heuristic;
 use jspqa_core::model::{Objective, Time};
 use jspqa_core::optimise::Method;
 use jspqa_core::propagate::{self, Pruning};
+use jspqa_core::vector::Instructions;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
-use crate::ledger::{Ledger, too_costly};
+use crate::ledger::{Ledger, aim};
 use crate::shop::{IntsIn, IntsOut, Shop};
 use crate::supervise::{interruptible, supervise};
 
 /// Up to this many operations, ICP ends sooner than a thread starts.
 const QUICK_OPERATIONS: usize = 2000;
 
-fn parse_pruning(name: &str) -> PyResult<Pruning> {
+pub fn parse_pruning(name: &str) -> PyResult<Pruning> {
     match name {
         "none" => Ok(Pruning::None),
         "simple" => Ok(Pruning::Simple),
@@ -98,14 +99,36 @@ fn optimise(
         return Ok((board.work(), interrupted, Vec::new()));
     }
     let plant = py.detach(|| Plant::new(&shop.0));
-    let aim = Aim::new(&plant, ledger.objective).ok_or_else(|| too_costly(ledger.objective))?;
+    let aim = aim(&plant, ledger.objective)?;
     let board = Board::new(&aim, &stop, goal, &ledger.entries);
     let work = || general::optimise(&board, Team { seed, threads });
     let (conflict, interrupted) = supervise(py, &stop, poll, work)?;
     Ok((board.work(), interrupted, conflict))
 }
 
+#[pyfunction]
+fn open_general(
+    py: Python<'_>,
+    ledger: &Ledger,
+    timespan: Option<Time>,
+    dispatches: bool,
+    time_limit: Option<f64>,
+) -> PyResult<bool> {
+    let (plant, stop) = (py.detach(|| Plant::new(&ledger.shop.get().0)), Stop::after(time_limit));
+    let (aim, goal) = (aim(&plant, ledger.objective)?, Goal { within: timespan, work_limit: None });
+    let board = Board::new(&aim, &stop, goal, &ledger.entries);
+    Ok(supervise(py, &stop, || Ok(false), || general::open(&board, dispatches))?.1)
+}
+
+#[pyfunction]
+fn instruction_sets(allowed: usize) -> Vec<String> {
+    Instructions::allow(allowed);
+    Instructions::available().into_iter().map(Instructions::name).collect()
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(open_general, module)?)?;
+    module.add_function(wrap_pyfunction!(instruction_sets, module)?)?;
     module.add_function(wrap_pyfunction!(tighten, module)?)?;
     module.add_function(wrap_pyfunction!(shaving_bound, module)?)?;
     module.add_function(wrap_pyfunction!(optimise, module)?)?;

@@ -63,6 +63,12 @@ impl Ledger {
         self.entries.lock().unwrap().best.clone()
     }
 
+    /// The best schedule with its cost.
+    pub fn scored(&self) -> Option<(Cost, Arc<Schedule>)> {
+        let entries = self.entries.lock().unwrap();
+        entries.best.clone().map(|best| (self.upper(), best))
+    }
+
     /// The cost and the makespan of the best schedule.
     pub fn score(&self) -> Option<(Cost, Time)> {
         self.score_of(&self.entries.lock().unwrap())

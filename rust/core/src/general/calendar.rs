@@ -101,6 +101,24 @@ impl Calendar {
         self.run_past(first, ready, duration)
     }
 
+    /// The same for rising times, which is quicker, with the working clock at each start.
+    #[inline(always)]
+    pub fn runs(&self, ready: &[Time], duration: Time) -> impl Iterator<Item = [Time; 3]> {
+        let mut at = ready.first().map_or(0, |&time| self.at(time));
+        ready.iter().map(move |&time| {
+            while self.stretches[at].end <= time {
+                at += 1;
+            }
+            let stretch = self.stretches[at];
+            let start = time.max(stretch.begin);
+            if start + duration <= stretch.end {
+                return [start, start + duration, stretch.worked + start - stretch.begin];
+            }
+            let (start, end) = self.run_past(at, time, duration);
+            [start, end, self.worked(start)]
+        })
+    }
+
     /// The same for an operation that reaches past the `first` stretch that is open to it.
     fn run_past(&self, first: usize, ready: Time, duration: Time) -> (Time, Time) {
         if !self.unbroken {
@@ -161,6 +179,17 @@ mod tests {
         assert_eq!(calendar(false).run(5, 0), (9, 9));
         assert_eq!(calendar(true).run(3, 3), (12, 15));
         assert_eq!(calendar(true).after_work(3, 3), 10);
+    }
+
+    #[test]
+    fn runs_for_rising_times_are_those_of_each() {
+        let times: Vec<_> = (0..24).collect();
+        for (calendar, duration) in (0..10).map(|case| (calendar(case % 2 == 0), case / 2)) {
+            for (&time, [start, end, worked]) in times.iter().zip(calendar.runs(&times, duration)) {
+                assert_eq!((start, end), calendar.run(time, duration));
+                assert_eq!(worked, calendar.worked(start));
+            }
+        }
     }
 
     #[test]

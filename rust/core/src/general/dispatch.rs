@@ -9,7 +9,8 @@ use std::collections::BinaryHeap;
 
 use super::aim::Aim;
 use super::calendar::NEVER;
-use super::plant::{Before, Mode, Plant};
+use super::line::{Line, Slot};
+use super::plant::{Mode, Plant};
 use super::priorities;
 use super::timing::Timetable;
 use crate::control::Stop;
@@ -38,14 +39,6 @@ pub fn dispatch<'a>(
     rules.map_while(|(index, rule)| {
         Booking::new(aim.plant, pins).fill(&rule, || index > 0 && stop.is_due())
     })
-}
-
-#[derive(Clone, Copy)]
-struct Slot {
-    op: usize,
-    mode: Mode,
-    start: Time,
-    end: Time,
 }
 
 /// The operations that have been placed so far.
@@ -108,34 +101,22 @@ impl<'a> Booking<'a> {
     fn best_slot(&self, op: usize, ready: Time, thrift: f64) -> (usize, Slot) {
         let slots = self.plant.modes_of(op).iter().map(|&mode| self.earliest_slot(op, mode, ready));
         let score = |&(position, Slot { mode, start, end, .. }): &(usize, Slot)| {
-            let table = self.plant.station(mode).changeovers.as_ref();
-            let class = self.before(mode, position).class;
-            let used = mode.duration + table.map_or(0, |table| table.direct(class, mode.class));
+            let class = self.line(mode).before(position).class;
+            let used = mode.duration + self.plant.station(mode).changeover(class, mode.class);
             (self.plant.excess(op, mode, (start, end)), end + (thrift * used as f64) as Time)
         };
         slots.min_by_key(score).expect("every operation has a mode")
     }
 
-    fn before(&self, mode: Mode, position: usize) -> Before {
-        let previous = self.lines[mode.machine as usize][..position].last();
-        previous.map_or(Before::NOTHING, |slot| self.plant.before(slot.op, slot.mode, slot.end))
+    fn line(&self, mode: Mode) -> Line<'_> {
+        Line(self.plant, &self.lines[mode.machine as usize])
     }
 
     fn earliest_slot(&self, op: usize, mode: Mode, ready: Time) -> (usize, Slot) {
-        let (plant, line) = (self.plant, &self.lines[mode.machine as usize]);
-        let slot_at = |position: usize| {
-            let (start, end) = plant.place(op, mode, ready, self.before(mode, position));
-            (position, Slot { op, mode, start, end })
-        };
-        let first = line.partition_point(|slot| slot.start < ready + mode.duration);
-        let near = first..line.len().min(first + MAX_GAPS);
-        let far = near.end.max(line.len().saturating_sub(MAX_GAPS))..line.len();
-        let is_wide = |&at: &usize| at == 0 || line[at].start - line[at - 1].end >= mode.duration;
-        let leaves_room = |&(position, slot): &(usize, Slot)| {
-            let (next, before) = (line[position], plant.before(op, mode, slot.end));
-            plant.machine_ready(next.op, next.mode, before) <= next.start
-        };
-        let gap = near.chain(far).filter(is_wide).map(slot_at).find(leaves_room);
-        gap.unwrap_or_else(|| slot_at(line.len()))
+        let line = self.line(mode);
+        let (first, count) = (line.first_open(mode, ready), line.1.len());
+        let near = first..count.min(first + MAX_GAPS);
+        let far = near.end.max(count.saturating_sub(MAX_GAPS))..count;
+        line.fit(op, mode, ready, near.chain(far))
     }
 }

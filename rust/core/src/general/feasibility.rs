@@ -46,8 +46,7 @@ pub fn hard_jobs(plant: &Plant) -> Vec<usize> {
 
 /// The core of some of the hard jobs, in [`Problem::job_order`].
 fn core_jobs(plant: &Plant, hard: &[usize]) -> Vec<usize> {
-    let is_detour =
-        |&mode: &Mode| plant.station(mode).changeovers.as_ref().is_some_and(|c| c.has_detours);
+    let is_detour = |&mode: &Mode| plant.station(mode).has_detours();
     let has_detour = |job| plant.of_job(job).any(|op| plant.modes_of(op).iter().any(is_detour));
     let mut is_kept: Vec<_> = (0..plant.num_jobs()).map(has_detour).collect();
     hard.iter().for_each(|&job| is_kept[job] = true);

@@ -1,4 +1,5 @@
-//! "auto" for the general shop: choices of machines, dates, time off, changeovers and any objective.
+//! The general shop, with choices of machines, dates, time off, changeovers and any objective: its
+//! timing, its shaving, and "auto".
 
 mod aim;
 mod bounds;
@@ -6,20 +7,24 @@ mod calendar;
 mod changeovers;
 mod dispatch;
 mod feasibility;
+mod line;
 mod local;
 mod plant;
 mod portfolio;
 mod priorities;
 mod proof;
 pub mod replan;
+mod shaving;
 mod slack;
 #[cfg(test)]
 mod tests;
 mod timing;
 
 pub use aim::Aim;
-pub use plant::{Place, Plant};
+pub use line::{Line, Slot};
+pub use plant::{Before, Mode, Place, Plant};
 pub use portfolio::Team;
+pub use shaving::shave;
 pub use slack::without_slack;
 pub use timing::Timetable;
 
@@ -27,8 +32,9 @@ use self::bounds::Alone;
 use self::dispatch::dispatch;
 use self::feasibility::{Answer, ask, conflict, hard_jobs};
 use crate::board::{Board, Goal};
+use crate::control::Stop;
 use crate::ledger::Ledger;
-use crate::model::Cost;
+use crate::model::{Cost, Time};
 
 /// The effort for ending sooner once the cost is proved optimal: about a second on each thread.
 const SHORTENING: f64 = 2.5e7;
@@ -43,20 +49,7 @@ pub fn optimise(board: &Board<Aim>, team: Team) -> Vec<usize> {
         board.prove("job bound", Cost::MAX);
         return conflict(board, with_hard_leaders(plant, job), team);
     }
-    board.prove("job bound", alone.job_bound(aim));
-    if let Some(start) = board.best() {
-        board.offer("left shift", Timetable::of(plant, &start).left_shifted(plant).schedule(plant));
-    }
-    if !board.is_settled() {
-        for (index, timetable) in dispatch(aim, &[], board.stop).enumerate() {
-            if timetable.excess(plant) == 0 {
-                board.offer("dispatch", timetable.schedule(plant));
-            }
-            if index == 0 {
-                board.prove("capacity bound", alone.capacity_bound(aim, board.stop));
-            }
-        }
-    }
+    open_from(board, &alone, true);
     if board.best().is_none() && !board.is_over() {
         match ask(board, &hard_jobs(plant), team, f64::INFINITY) {
             Answer::Found(pins, component) => {
@@ -80,6 +73,42 @@ pub fn optimise(board: &Board<Aim>, team: Team) -> Vec<usize> {
         end_sooner(board, &alone, team);
     }
     Vec::new()
+}
+
+/// Proves the opening bounds, and with `dispatches` offers the schedules of the priority rules.
+pub fn open(board: &Board<Aim>, dispatches: bool) {
+    let alone = Alone::new(board.shop.plant);
+    match alone.hopeless {
+        Some(_) => board.prove("job bound", Cost::MAX),
+        None => open_from(board, &alone, dispatches),
+    }
+}
+
+fn open_from(board: &Board<Aim>, alone: &Alone, dispatches: bool) {
+    let (aim, plant) = (board.shop, board.shop.plant);
+    board.prove("job bound", alone.job_bound(aim));
+    if let Some(start) = board.best() {
+        board.offer("left shift", Timetable::of(plant, &start).left_shifted(plant).schedule(plant));
+    }
+    if board.is_settled() {
+        return;
+    }
+    let mut timetables = dispatches.then(|| dispatch(aim, &[], board.stop)).into_iter().flatten();
+    let offer = |timetable: Timetable| {
+        if timetable.excess(plant) == 0 {
+            board.offer("dispatch", timetable.schedule(plant));
+        }
+    };
+    timetables.by_ref().take(1).for_each(offer);
+    board.prove("capacity bound", alone.capacity_bound(aim, board.stop));
+    timetables.for_each(offer);
+}
+
+/// The least cost among the priority rules' schedules that are complete by `timespan`.
+pub fn dispatched_cost(aim: &Aim, timespan: Time, stop: &Stop) -> Option<Cost> {
+    let plant = aim.plant;
+    let valid = dispatch(aim, &[], stop).filter(|timetable| timetable.excess(plant) == 0);
+    valid.filter(|table| table.makespan(plant) <= timespan).map(|table| aim.cost_of(&table)).min()
 }
 
 /// A job that cannot be on time even alone may owe that to the fixed start of one that it waits for.

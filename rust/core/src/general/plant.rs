@@ -121,10 +121,7 @@ impl<'a> Plant<'a> {
     pub fn with_homes(mut self, places: &[Option<Place>]) -> Self {
         let is_open = |op: usize, place: &Place| {
             let mode = self.mode_on(op, place.machine);
-            mode.filter(|_| place.start >= self.steps[op].earliest).is_some_and(|mode| {
-                let run = self.station(mode).calendar.run(place.start, mode.duration);
-                run.0 == place.start && self.excess(op, mode, run) == 0
-            })
+            mode.and_then(|mode| self.run_at(op, mode, place.start)).is_some()
         };
         let homes = places.iter().enumerate().map(|(op, place)| place.filter(|p| is_open(op, p)));
         self.homes = homes.collect();
@@ -251,6 +248,13 @@ impl<'a> Plant<'a> {
         self.station(mode).calendar.run(ready, mode.duration)
     }
 
+    /// The start and end of an operation, if its own dates and its machine let it start just then.
+    pub fn run_at(&self, op: usize, mode: Mode, start: Time) -> Option<(Time, Time)> {
+        let calendar = &self.station(mode).calendar;
+        let run = calendar.run(start.max(self.steps[op].earliest), mode.duration);
+        (run.0 == start && self.excess(op, mode, run) == 0).then_some(run)
+    }
+
     /// By how much an operation is too late for its fixed start, its deadline and its machine.
     #[inline]
     pub fn excess(&self, op: usize, mode: Mode, (start, end): (Time, Time)) -> Time {
@@ -295,6 +299,17 @@ impl Station {
             table
         });
         Self { calendar: Calendar::new(rules), changeovers, candidates }
+    }
+
+    /// The working time between neighbours of two classes.
+    #[inline]
+    pub fn changeover(&self, from: Class, to: Class) -> Time {
+        self.changeovers.as_ref().map_or(0, |table| table.direct(from, to))
+    }
+
+    /// Whether an operation between two others can shorten the time from one to the other.
+    pub fn has_detours(&self) -> bool {
+        self.changeovers.as_ref().is_some_and(|table| table.has_detours)
     }
 
     /// The least working time between operations of two classes, whatever runs between them.

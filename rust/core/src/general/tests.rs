@@ -11,6 +11,7 @@ use crate::model::testing::random_shop;
 use crate::model::{
     JobRules, MachineRules, Objective, OperationRules, Problem, Rules, Schedule, Time, check,
 };
+use crate::propagate::Pruning;
 use crate::{Random, random_stream};
 
 const FAMILIES: [Option<&str>; 4] = [None, Some("a"), Some("b"), Some("c")];
@@ -223,5 +224,49 @@ fn larger_shops_and_finer_ticks_give_the_same_answer_by_both_ways() {
 fn operations_of_no_length_are_settled_beside_long_changeovers() {
     for seed in [3159, 3763, 7653, 8411, 9011, 11315, 14107, 14643, 15547, 19207] {
         assert_both_ways_agree(seed, 1 << 30);
+    }
+}
+
+#[test]
+fn the_job_annealer_reaches_the_optimum_at_any_scale() {
+    use crate::anneal::{Settings, general::anneal};
+
+    for seed in 0..400 {
+        let scale = [1, 1000, 1 << 32][seed as usize % 3];
+        let Some(problem) = random_problem(seed, 3, 2, scale) else { continue };
+        let (plant, stop) = (Plant::new(&problem), Stop::never());
+        let aim = Aim::new(&plant, Objective::ALL[seed as usize % 4]).unwrap();
+        let (exact, annealed) = (Ledger::default(), Ledger::default());
+        optimise(&Board::new(&aim, &stop, Goal::default(), &exact), Team { seed, threads: 1 });
+        if exact.best().is_some() {
+            annealed.prove("the exact solver", exact.upper());
+            let settings =
+                Settings { sweeps: Some(100_000), seed, threads: 1, ..Settings::default() };
+            anneal(&Board::new(&aim, &stop, Goal::default(), &annealed), &settings);
+            assert_eq!(annealed.upper(), exact.upper(), "seed {seed}");
+            let best = annealed.best().unwrap();
+            assert_eq!(check(&problem, &best.starts, &best.machines).violations, []);
+        }
+    }
+}
+
+#[test]
+fn shaving_keeps_the_best_schedule_within_its_own_cost_and_makespan() {
+    for seed in 0..1500 {
+        let Some(problem) = random_problem(seed, 4, 2, 1) else { continue };
+        let (plant, stop, ledger) = (Plant::new(&problem), Stop::never(), Ledger::default());
+        let aim = Aim::new(&plant, Objective::ALL[seed as usize % 4]).unwrap();
+        optimise(&Board::new(&aim, &stop, Goal::default(), &ledger), Team { seed, threads: 1 });
+        let Some((cost, best)) = ledger.scored() else { continue };
+        for pruning in [Pruning::None, Pruning::Simple, Pruning::Icp, Pruning::Probe] {
+            let windows = shave(&aim, best.makespan, Some(cost), pruning, &stop).unwrap();
+            for op in 0..plant.num_operations() {
+                let mut modes = plant.mode_numbers(op);
+                let mode =
+                    modes.find(|&mode| plant.modes[mode].machine == best.machines[op]).unwrap();
+                let window = windows.earliest[mode]..=windows.latest[mode];
+                assert!(window.contains(&best.starts[op]), "seed {seed}");
+            }
+        }
     }
 }

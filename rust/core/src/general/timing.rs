@@ -113,8 +113,7 @@ impl Timetable {
         let changeover = |(op, previous): (usize, Option<usize>)| {
             let (station, start) = (plant.station(self.modes[op]), self.runs[op].0);
             let from = previous.map_or(Before::NOTHING.class, |other| self.modes[other].class);
-            let table = station.changeovers.as_ref();
-            let time = table.map_or(0, |table| table.direct(from, self.modes[op].class));
+            let time = station.changeover(from, self.modes[op].class);
             (time, station.calendar.resumes(station.calendar.worked(start) - time))
         };
         self.machine_predecessors(plant).into_iter().enumerate().map(changeover).collect()

@@ -84,10 +84,16 @@ impl Charge {
         self.weight * self.units(completion)
     }
 
+    /// The cost of any completion. It is exact up to 2^53.
+    #[inline]
+    pub fn approximately(self, completion: Time) -> f64 {
+        self.weight as f64 * self.units(completion) as f64
+    }
+
     /// The latest completion that costs at most `allowed`, which is not negative; `None` for any.
     #[inline]
     pub fn latest(self, allowed: Cost) -> Option<Time> {
         let units = allowed.checked_div(self.weight)?;
-        (!self.is_flat || units == 0).then_some(self.from + units)
+        (!self.is_flat || units == 0).then_some(self.from.saturating_add(units))
     }
 }

@@ -15,7 +15,7 @@ mod windows;
 
 pub use bounds::{preemptive_bound, shaving_bound};
 pub use engine::{Engine, Halt, Mark, Outcome, Rules};
-pub use probe::probe;
+pub use probe::{probe, probe_by};
 pub use shave::{Pruning, tighten};
 pub use theta::ThetaTree;
 pub use windows::{Bound, Windows};

@@ -4,10 +4,24 @@ use crate::model::Time;
 /// Tries both ends of each window, and cuts off the starts that propagation then refutes, until
 /// no end moves or `rounds` passes are done. The engine must be at a fixpoint.
 pub fn probe(engine: &mut Engine, rounds: usize) -> Outcome {
-    let ends = 2 * engine.shop.num_operations();
+    probe_by(engine, engine.shop.num_operations(), rounds, |engine, _| engine.propagate())
+}
+
+/// The same for the first `windows`. `settle` propagates the changes after the number it is given.
+pub fn probe_by(
+    engine: &mut Engine,
+    windows: usize,
+    rounds: usize,
+    mut settle: impl FnMut(&mut Engine, usize) -> Outcome,
+) -> Outcome {
+    let mut impose = |engine: &mut Engine, bound| {
+        let seen = engine.num_changes();
+        engine.impose(bound).and_then(|()| settle(engine, seen))
+    };
+    let ends = 2 * windows;
     let mut unmoved = 0;
     for end in (0..ends).cycle().take(ends.saturating_mul(rounds)) {
-        unmoved = if cut(engine, end)? { 0 } else { unmoved + 1 };
+        unmoved = if cut(engine, end, &mut impose)? { 0 } else { unmoved + 1 };
         if unmoved == ends {
             break;
         }
@@ -16,15 +30,18 @@ pub fn probe(engine: &mut Engine, rounds: usize) -> Outcome {
 }
 
 /// Moves one end inwards in growing steps while they are refuted, then in shrinking ones.
-fn cut(engine: &mut Engine, end: usize) -> Result<bool, Halt> {
+fn cut(
+    engine: &mut Engine,
+    end: usize,
+    impose: &mut impl FnMut(&mut Engine, Bound) -> Outcome,
+) -> Result<bool, Halt> {
     let before = engine.value(end);
     let (mut step, mut growing): (Time, bool) = (1, true);
     while step > 0 {
         let beyond = Bound { end, value: engine.value(end) + step };
         let short_of = engine.opposite(beyond);
-        if !engine.holds(short_of) && refutes(engine, short_of)? {
-            engine.impose(beyond)?;
-            engine.propagate()?;
+        if !engine.holds(short_of) && refutes(engine, short_of, impose)? {
+            impose(engine, beyond)?;
             step = if growing { step * 2 } else { step / 2 };
         } else {
             (step, growing) = (step / 2, false);
@@ -33,9 +50,13 @@ fn cut(engine: &mut Engine, end: usize) -> Result<bool, Halt> {
     Ok(engine.value(end) > before)
 }
 
-fn refutes(engine: &mut Engine, bound: Bound) -> Result<bool, Halt> {
+fn refutes(
+    engine: &mut Engine,
+    bound: Bound,
+    impose: &mut impl FnMut(&mut Engine, Bound) -> Outcome,
+) -> Result<bool, Halt> {
     let mark = engine.mark();
-    let outcome = engine.impose(bound).and_then(|()| engine.propagate());
+    let outcome = impose(engine, bound);
     engine.undo(mark);
     match outcome {
         Err(Halt::Stopped) => Err(Halt::Stopped),

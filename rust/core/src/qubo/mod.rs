@@ -1,6 +1,9 @@
 //! The time-indexed QUBO: one bit for each operation and each time at which it may start.
+//!
+//! This is the paper's model of a classic shop. [`general`] has every other.
 
 mod assemble;
+pub mod general;
 mod offer;
 mod size;
 

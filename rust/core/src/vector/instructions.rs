@@ -3,10 +3,14 @@
 //! A kernel is plain loops over fixed-size arrays, or is written on [`super::Ints`], and is compiled
 //! once for each set. None uses fused or reordered arithmetic, so every set gives the same bits.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use super::Kernel;
 use super::ints::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::x86::{Avx2, Avx512};
+
+static ALLOWED: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 /// A set of instructions that this processor has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,9 +42,19 @@ impl Instructions {
         sets.into_iter().flatten().map(Self).collect()
     }
 
-    /// The widest usable set.
+    /// The widest usable set, within any limit that was set.
     pub fn widest() -> Self {
-        Self::available().pop().unwrap_or(Self(Set::Portable))
+        let allowed = Self::available().into_iter().take(ALLOWED.load(Relaxed));
+        allowed.last().unwrap_or(Self(Set::Portable))
+    }
+
+    /// Keeps all later work in this process to the first `count` available sets, for comparisons.
+    pub fn allow(count: usize) {
+        ALLOWED.store(count, Relaxed);
+    }
+
+    pub fn name(self) -> String {
+        format!("{:?}", self.0)
     }
 
     /// Runs `kernel` compiled for this set. It and all that it calls must be `#[inline(always)]`.

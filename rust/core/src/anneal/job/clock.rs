@@ -15,7 +15,9 @@ const MAX_TICKS: Time = 1 << 23;
 /// If the timespan has too many of those, it is a multiple. All times are rounded down, which turns
 /// every valid schedule into one without a conflict.
 pub struct Clock {
-    tick: Time,
+    pub tick: Time,
+    /// Whether no duration was rounded.
+    pub is_exact: bool,
     pub durations: Vec<Ticks>,
     pub earliest: Vec<Ticks>,
     pub latest: Vec<Ticks>,
@@ -28,11 +30,16 @@ impl Clock {
         let tick = unit * (1 + timespan / unit / MAX_TICKS);
         let ticks = |times: &[Time]| times.iter().map(|time| (time / tick) as Ticks).collect();
         let (earliest, latest) = (ticks(&windows.earliest), ticks(&windows.latest));
-        Self { tick, durations: ticks(shop.durations()), earliest, latest }
+        Self { tick, is_exact: tick == unit, durations: ticks(shop.durations()), earliest, latest }
     }
 
     pub fn nearest(&self, time: f64) -> Ticks {
         (time / self.tick as f64).round() as Ticks
+    }
+
+    /// By how much the latest starts can all be brought forward.
+    pub fn least_width(&self) -> Ticks {
+        self.latest.iter().zip(&self.earliest).map(|(to, from)| to - from).min().unwrap_or(0)
     }
 
     /// At least one tick.

@@ -12,9 +12,10 @@ use rand::Rng;
 use super::clock::Ticks;
 use super::state::State;
 use crate::Random;
+use crate::anneal::recipe::Penalty;
 use crate::vector::{Floats, Row, WIDTH};
 
-const ROWS: usize = 4;
+const ROWS: usize = 2;
 pub const CHOICES: i32 = (ROWS * WIDTH) as i32;
 
 /// A number for each choice, dealt out to the rows in turn. Prefix sums then mostly add whole rows.
@@ -26,14 +27,6 @@ const TINY: f32 = 1.0 / HUGE;
 const RANGE: f32 = 58.0;
 /// The energy of a choice past an offer's last start.
 const BARRED: f32 = f32::MAX;
-
-/// A conflict costs `weight * slope * (step + depth)` in bits of probability, for the cheaper of
-/// the two orders that would resolve it.
-#[derive(Debug, Clone, Copy)]
-pub struct Penalty {
-    pub step: f32,
-    pub slope: f32,
-}
 
 /// The starts on offer to one operation: `count` of them, from `first` on.
 #[derive(Clone, Copy, Default)]
@@ -47,17 +40,25 @@ pub struct Offer {
     lead: i32,
 }
 
+impl Offer {
+    fn at(&mut self, choice: i32) -> &mut f32 {
+        &mut self.table[choice as usize % ROWS].0[choice as usize / ROWS]
+    }
+}
+
 /// The rows of an offer's mass, each between what holds before its first start and after its last.
 #[repr(align(64))]
 struct Reach(Table<[[f32; WIDTH]; 3]>);
 
-/// Redraws the consecutive operations `ops` of one job, on starts `stride` apart.
+/// Redraws the consecutive operations `ops` of one job, on starts `stride` apart. If it
+/// `is_frozen`, they take the starts of least energy.
 #[inline(always)]
 pub fn redraw<V: Floats>(
     state: &mut State,
     ops: Range<usize>,
     stride: Ticks,
     penalty: Penalty,
+    is_frozen: bool,
     offers: &mut [Offer],
     random: &mut Random,
 ) {
@@ -82,6 +83,9 @@ pub fn redraw<V: Floats>(
         offer.least_energy = least.least();
     }
 
+    if is_frozen {
+        return descend(state, ops, stride, offers, random);
+    }
     let mut reach = Reach([[[0.0; WIDTH], [1.0; WIDTH], [1.0; WIDTH]]; ROWS]);
     for offer in offers.iter_mut() {
         accumulate::<V>(offer, &mut reach);
@@ -97,6 +101,35 @@ pub fn redraw<V: Floats>(
             passed += (V::bits(drawn.below(V::load(&mass.0))) | 1 << WIDTH).trailing_zeros();
         }
         let choice = passed.min(limit as u32) as i32;
+        state.set_start(op, offer.first + choice * stride);
+        last = choice - offer.lead;
+    }
+}
+
+/// The draw at zero temperature: least sums in place of masses, with ties broken at random.
+fn descend(
+    state: &mut State,
+    ops: Range<usize>,
+    stride: Ticks,
+    offers: &mut [Offer],
+    random: &mut Random,
+) {
+    let mut reach = [0.0; CHOICES as usize];
+    for offer in offers.iter_mut() {
+        let (before, mut least, salt) = (reach, BARRED, random.random::<u32>() | 1);
+        for (choice, reached) in (0..CHOICES).zip(&mut reach) {
+            let earlier = usize::try_from((choice - offer.lead).min(CHOICES - 1));
+            let noise = (salt.wrapping_mul(choice as u32 + 1) as f32) * 1e-13;
+            let energy = offer.at(choice);
+            *energy = BARRED.min(*energy + noise + earlier.map_or(BARRED, |at| before[at]));
+            least = least.min(*energy);
+            *reached = least;
+        }
+    }
+    let mut last = CHOICES;
+    for (op, offer) in ops.zip(offers.iter_mut()).rev() {
+        let open = 0..=last.min(offer.count - 1);
+        let choice = open.min_by_key(|&choice| offer.at(choice).to_bits()).unwrap_or(0);
         state.set_start(op, offer.first + choice * stride);
         last = choice - offer.lead;
     }

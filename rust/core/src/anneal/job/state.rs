@@ -7,20 +7,12 @@
 use std::ops::Range;
 
 use super::clock::{Clock, Ticks};
+use crate::anneal::recipe::{Gain, SPILL};
 use crate::model::Instance;
 use crate::vector::{Floats, Row, WIDTH};
 
 /// Beyond this many rows of weights, some pairs of operations share theirs.
 const MAX_WEIGHT_ROWS: usize = 1 << 16;
-/// The share of a conflict's gain that also goes to the opposite order.
-const SPILL: f32 = 0.45;
-
-/// A sweep in conflict adds `step + slope * depth` to a weight.
-#[derive(Clone, Copy, Default)]
-pub struct Gain {
-    pub step: f32,
-    pub slope: f32,
-}
 
 /// Some operations of one machine. Spare slots meet nothing.
 #[derive(Clone)]
@@ -62,6 +54,8 @@ pub struct State<'a> {
     /// What each weight has gained above 1, divided by `fade`. So all decay in one step.
     gains: Vec<[Row; 2]>,
     fade: f32,
+    /// By how much the timespan is shorter than the clock's.
+    cut: Ticks,
 }
 
 impl<'a> State<'a> {
@@ -81,12 +75,18 @@ impl<'a> State<'a> {
         }
         let gains = vec![[Row::default(); 2]; row.next_power_of_two().min(MAX_WEIGHT_ROWS)];
         let starts = vec![0; places.len()];
-        let mut state = Self { shop, clock, starts, places, blocks, gains, fade: 1.0 };
-        for op in 0..wanted.len() {
-            let (earliest, latest) = state.window(op, &(op..wanted.len()));
-            state.set_start(op, wanted[op].clamp(earliest, latest));
-        }
+        let mut state = Self { shop, clock, starts, places, blocks, gains, fade: 1.0, cut: 0 };
+        state.fit(wanted, 0);
         state
+    }
+
+    /// The same in a timespan that is shorter by `cut`. The weights stay.
+    pub fn fit(&mut self, wanted: &[Ticks], cut: Ticks) {
+        self.cut = cut;
+        for op in 0..wanted.len() {
+            let (earliest, latest) = self.window(op, &(op..wanted.len()));
+            self.set_start(op, wanted[op].clamp(earliest, latest));
+        }
     }
 
     #[inline(always)]
@@ -107,7 +107,7 @@ impl<'a> State<'a> {
     #[inline(always)]
     pub fn window(&self, op: usize, moving: &Range<usize>) -> (Ticks, Ticks) {
         let Clock { durations, earliest, latest, .. } = self.clock;
-        let (mut earliest, mut latest) = (earliest[op], latest[op]);
+        let (mut earliest, mut latest) = (earliest[op], latest[op] - self.cut);
         if op == moving.start
             && let Some(before) = self.shop.previous(op)
         {

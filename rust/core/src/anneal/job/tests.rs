@@ -1,17 +1,25 @@
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::heat_bath::Penalty;
-use super::state::Gain;
 use super::*;
-use crate::model::testing::violations;
-use crate::model::testing::{brute_force_optimum, random_shop};
+use crate::anneal::recipe::{Gain, Penalty};
+use crate::board::Goal;
+use crate::control::Stop;
+use crate::ledger::Ledger;
+use crate::model::Instance;
+use crate::model::testing::{brute_force_optimum, random_shop, violations};
 use crate::vector::Row;
 
-fn attempt(shop: &Instance, timespan: Time, settings: &Settings) -> Option<Arc<Schedule>> {
-    let ledger = Ledger::default();
-    anneal(shop, Windows::unpruned(shop, timespan), settings, &ledger, &Stop::never());
-    let found = ledger.best();
-    found.inspect(|schedule| assert_eq!(violations(shop, &schedule.starts), []))
+fn attempt(
+    instructions: Instructions,
+    shop: &Instance,
+    timespan: Time,
+    settings: &Settings,
+) -> Arc<Schedule> {
+    let (ledger, stop) = (Ledger::default(), Stop::never());
+    let board = Board::new(shop, &stop, Goal { within: Some(timespan), work_limit: None }, &ledger);
+    anneal_with(instructions, &board, Windows::unpruned(shop, timespan), settings);
+    ledger.best().inspect(|schedule| assert_eq!(violations(shop, &schedule.starts), [])).unwrap()
 }
 
 #[test]
@@ -21,8 +29,8 @@ fn reaches_the_optimum_of_small_shops_at_any_scale() {
         let optimum = brute_force_optimum(&shop);
         let threads = 1 + seed as usize % 3;
         let settings = Settings { sweeps: Some(100_000), seed, threads, ..Settings::default() };
-        let found = attempt(&shop, optimum, &settings).map(|schedule| schedule.makespan);
-        assert_eq!(found, Some(optimum), "seed {seed}");
+        let found = attempt(Instructions::widest(), &shop, optimum, &settings);
+        assert_eq!(found.makespan, optimum, "seed {seed}");
     }
 }
 
@@ -42,10 +50,7 @@ fn a_seed_and_a_number_of_sweeps_reproduce_a_run_on_every_instruction_set() {
     let shop = crowded_shop();
     let run = |instructions, seed| {
         let settings = Settings { sweeps: Some(60), seed, threads: 1, ..Settings::default() };
-        let windows = Windows::unpruned(&shop, shop.machine_bound() - 1);
-        let ledger = Ledger::default();
-        anneal_with(instructions, &shop, windows, &settings, &ledger, &Stop::never());
-        ledger.best().unwrap()
+        attempt(instructions, &shop, shop.machine_bound() - 1, &settings)
     };
     let expected = run(Instructions::widest(), 1);
     for instructions in Instructions::available() {
@@ -65,7 +70,15 @@ fn assert_draws_follow(
     let (ops, mut random) = (state.shop.of_job(0), random_stream(0, 0));
     let mut seen = HashMap::new();
     for _ in 0..DRAWS {
-        redraw::<Row>(state, ops.clone(), stride, penalty, &mut [Offer::default(); 3], &mut random);
+        redraw::<Row>(
+            state,
+            ops.clone(),
+            stride,
+            penalty,
+            false,
+            &mut [Offer::default(); 3],
+            &mut random,
+        );
         *seen.entry(state.starts()[ops.clone()].to_vec()).or_insert(0.0) += 1.0;
     }
     let total: f64 = bits.values().map(|bits| (-bits).exp2()).sum();
@@ -106,6 +119,22 @@ fn a_draw_follows_the_boltzmann_distribution_of_the_job() {
 }
 
 #[test]
+fn a_frozen_draw_takes_the_chain_of_least_energy() {
+    let shop = Instance::new([vec![(0, 3), (1, 3)], vec![(1, 1), (0, 4), (1, 2)]], 2).unwrap();
+    let (clock, penalty) = (clock_for(&shop, 8), Penalty { step: 0.5, slope: 500.0 });
+    let (mut state, mut random) =
+        (State::new(&shop, &clock, &[0, 3, 0, 1, 5]), random_stream(0, 0));
+    let cost = |own, rival| cost(penalty, [1.0; 2], own, rival);
+    let energy = |a, b| cost((a, 3), (1, 5)) + cost((b, 3), (5, 7));
+    let all = (0..=2).flat_map(|a| (a + 3..=5).map(move |b| energy(a, b)));
+    let least = all.fold(f64::INFINITY, f64::min);
+    for _ in 0..50 {
+        redraw::<Row>(&mut state, 0..2, 1, penalty, true, &mut [Offer::default(); 2], &mut random);
+        assert_eq!(energy(state.starts()[0], state.starts()[1]), least);
+    }
+}
+
+#[test]
 fn a_draw_over_every_lane_weighs_the_order_that_was_blamed_the_more() {
     let shop = Instance::new([vec![(0, 31), (1, 7)], vec![(0, 60)]], 2).unwrap();
     let (clock, penalty) = (clock_for(&shop, 229), Penalty { step: 9.0, slope: 0.01 });
@@ -113,12 +142,12 @@ fn a_draw_over_every_lane_weighs_the_order_that_was_blamed_the_more() {
     assert_eq!(state.blame::<Row>(0..2, Gain { step: 1.0, slope: 0.3 }), 10.0);
     state.relax(0.5);
     let mut bits = HashMap::new();
-    for a in (0..=189).step_by(3) {
-        for b in (a + 32..=221).step_by(3) {
-            bits.insert(vec![a, b], cost(penalty, [3.0, 1.9], (a, 31), (81, 141)));
+    for a in (0..=186).step_by(6) {
+        for b in (a + 35..=221).step_by(6) {
+            bits.insert(vec![a, b], cost(penalty, [3.0, 2.0], (a, 31), (81, 141)));
         }
     }
-    assert_draws_follow(&mut state, 3, penalty, bits);
+    assert_draws_follow(&mut state, 6, penalty, bits);
 }
 
 #[test]
@@ -134,6 +163,7 @@ fn draws_keep_windows_and_precedences_when_the_probabilities_underflow() {
             ops.clone(),
             stride,
             penalty,
+            round % 4 == 0,
             &mut [Offer::default(); 6],
             &mut random,
         );

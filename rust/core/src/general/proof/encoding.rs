@@ -23,10 +23,17 @@ pub struct Encoding<'a> {
     /// By mode: its window, if its operation has a choice.
     switches: Vec<Option<usize>>,
     first_switch: usize,
+    /// When all jobs must be complete.
+    horizon: Time,
 }
 
 impl<'a> Encoding<'a> {
+    /// Some best schedule is complete by the shop's horizon.
     pub fn new(aim: &'a Aim<'a>) -> Self {
+        Self::until(aim, aim.plant.problem.horizon())
+    }
+
+    pub fn until(aim: &'a Aim<'a>, horizon: Time) -> Self {
         let (plant, routes) = (aim.plant, aim.plant.problem.routes());
         let count = plant.num_operations();
         let mut owners: Vec<_> = plant.last_operations().collect();
@@ -73,12 +80,13 @@ impl<'a> Encoding<'a> {
             completions,
             switches,
             first_switch,
+            horizon,
         }
     }
 
-    /// The windows before any propagation. Some best schedule is complete by the horizon.
+    /// The windows before any propagation.
     pub fn windows(&self) -> Windows {
-        let (plant, horizon) = (self.aim.plant, self.aim.plant.problem.horizon());
+        let (plant, horizon) = (self.aim.plant, self.horizon);
         let range = |window: usize| match self.owner(window) {
             _ if window >= self.first_switch => (0, 1),
             (op, true) => (0, horizon.min(plant.steps[op].end_by + plant.steps[op].lag)),

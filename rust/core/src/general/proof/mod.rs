@@ -19,7 +19,7 @@ use crate::control::Stop;
 use crate::exact::{Leaf, Theory};
 use crate::general::aim::Minimised;
 use crate::model::{Cost, Time};
-use crate::propagate::{Engine, Halt, Outcome, Rules};
+use crate::propagate::{Engine, Halt, Outcome, Rules, probe_by};
 
 /// The runs of the machines' filter at one node, per machine. More would mean that windows
 /// are closing in tiny steps. The leaves do not rely on the filter, so it can be left unfinished.
@@ -77,6 +77,35 @@ impl<'a> General<'a> {
             is_count_due: false,
             filter: MachineFilter::default(),
             runs_left: 0,
+        }
+    }
+
+    /// The root's windows at a fixpoint, or as far as they got before `stop`. With `probes`, both
+    /// ends of each operation's window are tried too.
+    pub fn shaved(
+        mut self,
+        budget: Cost,
+        probes: bool,
+        stop: &'a Stop,
+    ) -> Result<Engine<'a>, Halt> {
+        let mut engine = self.root(budget, stop)?;
+        let operations = self.encoding.aim.plant.num_operations();
+        let mut settle = |engine: &mut Engine, mut seen: usize| loop {
+            self.begin_node();
+            engine.propagate()?;
+            let by_engine = engine.num_changes();
+            self.propagate(engine, seen)?;
+            seen = engine.num_changes();
+            if seen == by_engine {
+                return Ok(());
+            }
+        };
+        let rounds = if probes { usize::MAX } else { 0 };
+        match settle(&mut engine, 0)
+            .and_then(|()| probe_by(&mut engine, operations, rounds, settle))
+        {
+            Err(Halt::Refuted) => Err(Halt::Refuted),
+            Ok(()) | Err(Halt::Stopped) => Ok(engine),
         }
     }
 

@@ -5,42 +5,54 @@ use super::state::State;
 use crate::model::{Instance, Schedule, Time};
 
 /// Orders the operations by their midpoints, which separates each conflict the shorter way, and
-/// shifts them left. It makes no choices of its own.
-pub struct Decoder {
+/// shifts each left into the first gap that holds it. It is one pass, and compares no schedules.
+pub struct Repair {
     /// Twice each midpoint, with its operation. Kept sorted, since a sweep changes little.
     order: Vec<(Ticks, usize)>,
+    starts: Vec<Time>,
     job_free: Vec<Time>,
-    machine_free: Vec<Time>,
+    /// By machine: the starts and ends so far, in order.
+    lines: Vec<Vec<(Time, Time)>>,
 }
 
-impl Decoder {
+impl Repair {
     pub fn new(shop: &Instance) -> Self {
         Self {
             order: (0..shop.num_operations()).map(|op| (0, op)).collect(),
+            starts: vec![0; shop.num_operations()],
             job_free: vec![0; shop.num_jobs()],
-            machine_free: vec![0; shop.num_machines()],
+            lines: vec![Vec::new(); shop.num_machines()],
         }
     }
 
-    /// The schedule that `state` implies on the shop's own clock, if it is shorter than `than`.
-    pub fn shorter(&mut self, state: &State, than: Time) -> Option<Schedule> {
+    /// The schedule that `state` implies on the shop's own clock, if it is shorter than `than`. With
+    /// none `overtaken`, every machine keeps its order.
+    pub fn shorter(&mut self, state: &State, overtaken: usize, than: Time) -> Option<Schedule> {
         let shop = state.shop;
         for (middle, op) in &mut self.order {
             *middle = 2 * state.starts()[*op] + state.clock.durations[*op];
         }
         self.sort();
         self.job_free.fill(0);
-        self.machine_free.fill(0);
+        self.lines.iter_mut().for_each(Vec::clear);
         for &(_, op) in &self.order {
-            let job = &mut self.job_free[shop.job(op)];
-            let machine = &mut self.machine_free[shop.machine(op)];
-            *job = (*job).max(*machine) + shop.duration(op);
-            *machine = *job;
-            if *job >= than {
+            let (ready, line) =
+                (&mut self.job_free[shop.job(op)], &mut self.lines[shop.machine(op)]);
+            let length = shop.duration(op);
+            let later =
+                line.iter().rev().take(overtaken).take_while(|run| run.0 >= *ready + length);
+            let mut gap = line.len() - later.count();
+            let mut start = line[..gap].last().map_or(*ready, |run| run.1.max(*ready));
+            while gap < line.len() && start + length > line[gap].0 {
+                (start, gap) = (line[gap].1, gap + 1);
+            }
+            line.insert(gap, (start, start + length));
+            (self.starts[op], *ready) = (start, start + length);
+            if *ready >= than {
                 return None;
             }
         }
-        Some(Schedule::from_order(shop, self.order.iter().map(|&(_, op)| op)))
+        Some(Schedule::new(shop, self.starts.clone()))
     }
 
     /// By insertion, for as long as that is the quicker way.

@@ -1,0 +1,122 @@
+"""`method="anneal"` on a general shop, or under a sum: shave for a cheaper schedule, then anneal.
+
+There is no search over timespans. Under a sum the cost is in the energy, and under the makespan
+each round asks for one tick less than the best.
+"""
+
+from jspqa import _native
+from jspqa._arrays import Ints
+from jspqa.model.costs import MAKESPAN
+from jspqa.model.instance import native
+from jspqa.qubo import Qubo, general
+from jspqa.qubo.build import ELIMINATING
+from jspqa.qubo.variables import Spots
+from jspqa.search import classical
+from jspqa.search.general_pieces import Pieces
+from jspqa.search.guided import Answer, Oracle, Outcome
+from jspqa.search.job_annealer import JobAnnealer
+from jspqa.search.qubo_oracle import QuboOracle
+from jspqa.search.run import Run
+
+SHAVING_SHARE = 0.02
+_NO_SCHEDULE = 2**63 - 1
+
+
+def anneal_general(run: Run, oracle: Oracle) -> None:
+    """As for a classic shop, `decide` dispatches only where it must decompose."""
+    classical.open_general(run, dispatches=run.goal is None)
+    rounds = _Rounds(run, oracle)
+    while not run.is_over:
+        has_improved = rounds.make_one()
+        if run.trusts_sampler and not has_improved:
+            run.note_papers_rule(is_dry=isinstance(oracle, QuboOracle) and oracle.sampler.is_dry)
+            break
+    if run.ledger.lower_bound() is None:  # "auto" then only narrows down the jobs in conflict.
+        classical.optimise(run, "auto", run.goal, run.time_left())
+
+
+class _Rounds:
+    def __init__(self, run: Run, oracle: Oracle) -> None:
+        self.run, self.oracle = run, oracle
+        self.shop, self.is_sum = native(run.instance), run.options.objective != MAKESPAN
+        self.retries = 0
+        self.pieces: Pieces | None = None
+        self._shaved: dict[int | None, tuple[Ints, Ints, Ints] | None] = {}
+        # The fewest spots that the sampler has refused.
+        self._refused = 2**63
+        if isinstance(oracle, QuboOracle) and (inexact := general.detours(run.instance)):
+            run.note(f"the sampler's models may leave out some schedules, because of {inexact}")
+
+    @property
+    def budget(self) -> int | None:
+        """The highest cost that is of interest."""
+        cost = self.run.cost
+        return self.run.goal if cost is None or self.run.goal is not None else cost - 1
+
+    @property
+    def timespan(self) -> int | None:
+        return None if self.is_sum else self.budget
+
+    def make_one(self) -> bool:
+        """Returns whether the cost fell."""
+        run, oracle, before, timespan = self.run, self.oracle, self.run.cost, self.timespan
+        windows = self._shave()
+        if windows is None:
+            run.prove("shaving", _NO_SCHEDULE if self.budget is None else self.budget + 1)
+            answer = Answer(Outcome.REFUTED, "shaving")
+        elif isinstance(oracle, QuboOracle):
+            answer = self._sample(oracle, windows)
+        else:
+            assert isinstance(oracle, JobAnnealer)
+            component, sweeps = oracle.anneal(None, run.goal)
+            is_found = run.cost != before and (run.goal is None or run.is_settled)
+            answer = Answer(
+                Outcome.FOUND if is_found else Outcome.EMPTY, component, {"sweeps": sweeps}
+            )
+            oracle.is_repeating = True
+        run.record(
+            "query", answer.component, answer.outcome, timespan=timespan, details=answer.details
+        )
+        if answer.outcome == Outcome.TOO_LARGE and isinstance(oracle, QuboOracle):
+            self.pieces = self.pieces or Pieces(run, oracle)
+            self.pieces.descend()
+        self.retries += run.cost == before
+        return run.cost != before
+
+    def _shave(self) -> tuple[Ints, Ints, Ints] | None:
+        if (budget := self.budget) not in self._shaved:
+            options, seconds = self.run.options, self.run.time_left(SHAVING_SHARE)
+            windows = _native.shave_modes(
+                self.shop, options.objective, self.timespan, budget, options.model.pruning, seconds
+            )
+            self._shaved = {budget: windows}
+        return self._shaved[budget]
+
+    def _sample(self, oracle: QuboOracle, windows: tuple[Ints, Ints, Ints]) -> Answer:
+        run, options = self.run, self.run.options
+        run.work += 1
+        too_large = Answer(
+            Outcome.TOO_LARGE, oracle.sampler.name, {"max_variables": oracle.capacity}
+        )
+        most = min(oracle.capacity + run.instance.num_operations, self._refused - 1)
+        if (listed := _native.list_spots(self.shop, *windows[1:], most)) is None:
+            return too_large
+        parts = general.from_spots(
+            run.instance,
+            self.timespan or 0,
+            Spots(*listed),
+            eliminate=options.model.pruning in ELIMINATING,
+            objective=options.objective if self.is_sum else None,
+            encoding=oracle.encoding,
+            known=self.budget,
+        )
+        if len(parts.variables) > oracle.capacity:
+            return too_large
+        reads = oracle.sample(Qubo(*parts), self.retries, *(run.ledger.best() or (None, None)))
+        if reads.otherwise is Outcome.TOO_LARGE:
+            self._refused = len(listed[2])
+        before = run.cost
+        for starts, machines in zip(reads.valid, reads.machines, strict=True):
+            run.offer(reads.component, self.shop.left_shift(starts, machines), machines)
+        outcome = reads.otherwise if run.cost == before else Outcome.FOUND
+        return Answer(outcome, reads.component, reads.details)

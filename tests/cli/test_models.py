@@ -100,7 +100,7 @@ def test_the_pictures_of_a_model(run, shop):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("-o model.lp", ".coo"),
+        ("-o model.mps", ".coo"),
         ("--plot-embedding chains.png", "needs --embed"),
         ("--max-couplers 3", "--max-couplers"),
         ("--overlap -1", "--overlap must"),

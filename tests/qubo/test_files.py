@@ -60,7 +60,7 @@ def test_numpy_reads_the_npz_file(tmp_path, qubo):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version":1', '"version":2', "version 2"),
+        ('"version":1', '"version":3', "version 3"),
         ('"timespan":6,', "", "'timespan' is missing"),
         ('"timespan":6', '"timespan":2', "damaged"),
         ('"jobs":[[[0,', '"jobs":[[[7,', "damaged"),

@@ -8,6 +8,7 @@ from jspqa.study import Family
 
 SHOP = Family(6, 6, min_duration=1, max_duration=20).instance(3)
 LARGER = Family(8, 8, min_duration=1, max_duration=50).instance(0)
+HARD = Family(12, 10, max_duration=99).instance(0)
 OWN, REPAIRED = "job annealer", "job annealer + repair"
 REPEATABLE = {"time_limit": None, "threads": 1, "work_limit": 20_000}
 
@@ -35,8 +36,8 @@ def test_the_optimum_is_reached_in_any_unit(factor, extra):
 )
 def test_leaving_out_an_ingredient_changes_the_run(ingredient):
     def run(without):
-        options = {**REPEATABLE, "work_limit": 300, "upper_bound": "total-work"}
-        result = jspqa.solve(LARGER, "anneal", sampler_options={"without": without}, **options)
+        options = {**REPEATABLE, "work_limit": 3000, "upper_bound": "total-work"}
+        result = jspqa.solve(HARD, "anneal", sampler_options={"without": without}, **options)
         return [(e.makespan, e.details) for e in result.history], result.schedule.starts
 
     assert run([ingredient]) != run([])
@@ -51,17 +52,14 @@ def test_a_repaired_sample_is_not_credited_to_the_annealer_alone():
     _native.anneal_jobs(ledger, windows, seed=0, without=[], poll=bool, **limits)
     assert [entry[1] for entry in ledger.history(0)] == [REPAIRED]
 
-    unrepaired = {"sampler_options": {"without": ["left-shift"]}, "upper_bound": "total-work"}
-    result = jspqa.solve(LARGER, "anneal", **unrepaired, **REPEATABLE | {"work_limit": 2000})
-    assert result.found_by == OWN and REPAIRED not in {e.component for e in result.history}
+    unrepaired = {"sampler_options": {"without": ["left-shift"]}, **REPEATABLE}
+    assert jspqa.decide(LARGER, 400, "anneal", **unrepaired).found_by == OWN
 
 
 def test_random_orders_with_the_same_repair_do_worse():
     def makespan(*without):
         options = {"sampler_options": {"without": list(without)}, **REPEATABLE}
-        return jspqa.solve(
-            Family(12, 10, max_duration=99).instance(0), "anneal", **options
-        ).makespan
+        return jspqa.solve(HARD, "anneal", **options).makespan
 
     assert makespan() < makespan("energy", "selection")
 

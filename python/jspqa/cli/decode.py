@@ -29,8 +29,8 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     SAMPLES holds 0 and 1 (or -1 and +1) in the order of the model's variables: text with a sample
     a line, a table with the variables as titles, printed arrays, a NumPy .npy, or JSON (lists,
     objects by variable, a dimod SampleSet, or Qiskit's counts). An LP solver's solution file is
-    read too, and - is standard input. If none is valid, the faults of the nearest are listed and the
-    exit status is 1.
+    read too, and - is standard input. If none is valid, the faults of the nearest are listed and
+    the exit status is 1.
 
     \b
     Examples:

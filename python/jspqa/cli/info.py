@@ -92,6 +92,7 @@ def info(
         **{name: shop.user_time(value) for name, value in times.items()},
     }
     model = given(encoding=encoding)
+    horizon: int | None
     if objective == MAKESPAN and not constraints(shop) and not has_due_dates(shop):
         facts |= _classic_bounds(shop, time_limit)
         horizon = dispatch_makespan(shop) if timespan is None else ticks(shop, timespan)

@@ -191,7 +191,7 @@ def _rebuild(content: dict[str, Any], max_couplers: int) -> Parts:
     timespan, spots = _checks.timespan(content["timespan"]), _spots(instance, content)
     if options.get("objective") is not None:
         checked_objective(instance, options["objective"])
-    sizes = {"eliminate": bool(content["fixed"]), "max_couplers": max_couplers}
+    sizes: dict[str, Any] = {"eliminate": bool(content["fixed"]), "max_couplers": max_couplers}
     if not np.diff(spots.offsets).all():
         qubo = refuted(instance, timespan, choose_weights(instance, **options))
     elif options.get("objective") is None:

@@ -64,7 +64,7 @@ def _bits_of_string(variables: Variables, text: str) -> Bits:
             f"a bit string must have a 0 or a 1 for each of the {len(variables)} variables, "
             f"which {text!r:.40} has not"
         )
-    return np.frombuffer(digits[::-1].encode(), np.uint8) == ord("1")
+    return np.array([digit == "1" for digit in reversed(digits)], bool)
 
 
 def _columns(variables: Variables, keys: list[Any]) -> list[int]:

@@ -71,7 +71,11 @@ class Pieces:
 
     def _cut(self, present: Step) -> None:
         run, objective = self.run, self.run.options.objective
-        self.size = min(max(self.size, 2), run.instance.num_operations, MAX_OPERATIONS)
+        self.size = min(
+            max(self.size, min(self.budget / 40, 12), 2),
+            run.instance.num_operations,
+            MAX_OPERATIONS,
+        )
         spots, costs, known, count = _native.cut_piece(
             self.shop, objective, *present[1:], round(self.size), self.budget, run.draw_seed()
         )
@@ -88,7 +92,8 @@ class Pieces:
         if reads.otherwise is Outcome.TOO_LARGE:
             self.budget = max(2, len(parts.variables) * 3 // 4)
         # This keeps pieces as large as the sampler can mostly solve.
-        self.size *= 1.03 if distinct else 0.9
+        is_slight = len(parts.variables) < self.budget / 8
+        self.size *= 0.9 if not distinct else 1.25 if is_slight else 1.03
         details = {"operations": operations, **reads.details, "valid_schedules": len(distinct)}
         outcome = Outcome.FOUND if distinct else reads.otherwise
         run.record("piece", reads.component, outcome, details=details)

@@ -53,7 +53,10 @@ class QuboOracle(Oracle):
         self.sampler = adapt(options)
         self.capacity = options.model.max_variables or self.sampler.capacity
         self.encoding = options.model.encoding
-        self.form = {"penalty": options.model.penalty or DEFAULT_PENALTY, "encoding": self.encoding}
+        self.form: dict[str, Any] = {
+            "penalty": options.model.penalty or DEFAULT_PENALTY,
+            "encoding": self.encoding,
+        }
         self._calls = 0
         self._has_refused = False
         self._plans: list[Mapping[str, Any]] = []

@@ -38,9 +38,9 @@ def valid_reads(qubo: jspqa.Qubo, device: jspqa.SimulatedDevice, chains: dict) -
 
 
 def compare(device: jspqa.SimulatedDevice, count: int, seconds: float) -> None:
-    """Sums over the shops that shaving leaves something of, and that embed in both encodings."""
-    titles = ["variables", "couplers", "qubits", "ratio", "longest chain", "valid reads", "solved"]
-    header(["shops", "encoding", "embedded", *titles])
+    """Sums over the shops that embed in both encodings. A shop is solved by one valid read."""
+    titles = ["variables", "couplers", "qubits", "ratio", "longest chain", "valid reads"]
+    header(["shops", "encoding", "embedded", *titles, "solved of all"])
     for size in (4, 5):
         runs = {
             name: [(qubo, embedded(qubo, device, seconds)) for qubo in models(size, count, name)]
@@ -51,7 +51,8 @@ def compare(device: jspqa.SimulatedDevice, count: int, seconds: float) -> None:
         for name, own in runs.items():
             pairs = [own[n] for n in both]
             used = sum(qubits(chains) for _, chains in pairs)
-            valid = [valid_reads(qubo, device, chains) for qubo, chains in pairs]
+            every = [valid_reads(qubo, device, chains) if chains else 0 for qubo, chains in own]
+            valid = [every[n] for n in both]
             row(
                 *(f"{size}×{size}", name, f"{sum(c is not None for _, c in own)} of {count}"),
                 sum(qubo.num_variables for qubo, _ in pairs),
@@ -60,7 +61,7 @@ def compare(device: jspqa.SimulatedDevice, count: int, seconds: float) -> None:
                 max(len(chain) for _, chains in pairs for chain in chains.values()),
                 *(
                     f"{sum(valid)} of {READS * len(pairs)}",
-                    f"{sum(map(bool, valid))} of {len(pairs)}",
+                    f"{sum(map(bool, every))} of {count}",
                 ),
             )
 

@@ -1,7 +1,7 @@
 """Domain walls beside one-hot on the simulated Zephyr Z12, which says nothing about a real QPU.
 
 Each QUBO is that of a square shop with durations 1..5, shaved by ICP at its optimum.
-"largest" grows the shop until no embedding is found in the time given.
+"largest" goes on to shops for which no embedding is found in the time given.
 """
 
 import argparse
@@ -69,7 +69,7 @@ def compare(device: jspqa.SimulatedDevice, count: int, seconds: float) -> None:
 def largest(device: jspqa.SimulatedDevice, count: int, seconds: float) -> None:
     header(["encoding", "shops", "median variables", "embedded", "most variables", "its qubits"])
     for name in ENCODINGS:
-        for size in range(5, 20):
+        for size in (5, 6, 7):
             qubos = models(size, count, name)
             tried = [(qubo.num_variables, embedded(qubo, device, seconds)) for qubo in qubos]
             fits = [(variables, qubits(chains)) for variables, chains in tried if chains]
@@ -77,8 +77,6 @@ def largest(device: jspqa.SimulatedDevice, count: int, seconds: float) -> None:
             row(
                 name, f"{size}×{size}", typical, f"{len(fits)} of {count}", *max(fits, default="––")
             )
-            if not fits:
-                break
 
 
 if __name__ == "__main__":

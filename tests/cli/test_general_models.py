@@ -47,8 +47,8 @@ def test_samples_come_by_label_or_as_qiskits_counts(run, refusal):
     sample = jspqa.Qubo.load("m.coo").encode(BEST.schedule)
     by_label = {str(label): bit for label, bit in sample.items()}
     counts = {"".join(map(str, sample.values()))[::-1]: 9, "0" * len(sample): 1}
-    for content in (by_label, counts):
-        answer = json.loads(run("decode m.coo - --json", stdin=json.dumps(content)).stdout)
+    for text in (*map(json.dumps, (by_label, counts, list(counts))), str(counts)):
+        answer = json.loads(run("decode m.coo - --json", stdin=text).stdout)
         assert answer["starts"] == BEST.schedule.starts
     assert "no variable x_9_9_9_9" in refusal("decode m.coo -", stdin="x_9_9_9_9 1")
 
@@ -67,6 +67,7 @@ def test_one_flag_names_a_code_page_and_the_models_encoding(run, refusal):
     assert (model.encoding, model.instance.machine_names) == ("domain-wall", ("Пила",))
     assert "Дверь" in run(f"solve {both} --sampler generic").stdout
     assert "Дверь" in run("solve ru.csv --encoding ascii --encoding cp1251").stdout
+    assert "did you mean domain-wall" in refusal("qubo shop.json --encoding domainwall")
     assert "builds a QUBO" in refusal(f"convert {both} out.json")
 
 
@@ -81,3 +82,9 @@ def test_a_study_takes_the_encoding_and_keeps_its_journals_apart(run, refusal):
     sampled = "study repetitions --sizes 3 --thetas 1 --durations 1..4 --sampler generic --reads 9"
     run(f"{sampled} --instances 1 --workers 1 --encoding domain-wall")
     assert "encoding=" in refusal(f"{sampled} --instances 1 --workers 1")
+
+
+def test_a_count_that_would_take_long_is_left_out(run):
+    jspqa.write(Instance([Job([(0, 5), (1, 5)], release=1)] * 40), "wide.json")
+    shown = run("info wide.json --timespan 60000 --time-limit 0.05").stdout
+    assert shown.count("not counted within --time-limit") == 4

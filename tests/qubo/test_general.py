@@ -168,7 +168,9 @@ def test_a_bit_of_a_wall_says_that_its_operation_has_started():
     sample = qubo.encode(jspqa.Schedule(shop, [[1, 4], [0]]))
     assert sample == {(j, s, t): int(t >= [[1, 4], [0]][j][s]) for j, s, t in qubo.labels}
     assert (qubo.encoding, qubo.objective, qubo.num_variables) == ("domain-wall", None, 8)
-    assert qubo.violations(sample | {(1, 0, 1): 0}) == ["job 1 step 0 starts 2 times"]
+    assert qubo.violations(sample | {(1, 0, 1): 0}) == [
+        "job 1 step 0 starts 2 times, since its wall has a break"
+    ]
     assert set(qubo.term_of_couplers()) == set(range(len(TERMS)))
 
 

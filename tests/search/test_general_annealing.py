@@ -212,3 +212,18 @@ def test_a_classic_shop_is_solved_in_domain_walls_whole_and_in_pieces(most):
     result = jspqa.solve(shop, sampler=spy, work_limit=150, **options, **UNTIMED)
     assert result.makespan == jspqa.solve(shop).makespan
     assert all(walls) and 0 < max(spy.sizes) <= most
+
+
+@pytest.mark.parametrize(
+    ("scale", "weight", "options"), [(1, 1, {"max_variables": 10**6}), (3600, 333.333333, {})]
+)
+def test_a_model_that_build_qubo_would_refuse_does_not_end_a_search(scale, weight, options):
+    steps = [[(0, (500 + n) * scale), (1, (700 - n) * scale)] for n in range(4)]
+    shop = Instance([Job(job, due=900, weight=weight) for job in steps])
+    result = jspqa.solve(shop, sampler="generic", work_limit=3, **options, **UNTIMED)
+    assert result.schedule is not None and events(result, "piece")
+
+
+def test_a_dry_run_that_had_no_time_says_so():
+    result = jspqa.solve(BOOK, sampler="zephyr", sampler_options={"dry_run": True}, time_limit=0)
+    assert "the time limit came before the first query" in result.notes[-1]

@@ -32,7 +32,9 @@ def dispatched_cost(shop: Shop, objective: str, timespan: int) -> int | None:
     """The least cost of the priority rules' schedules that are complete by the timespan."""
 
 def machines_with_detours(shop: Shop) -> list[int]: ...
-def count_couplers(shop: Shop, layout: _Layout, limit: int) -> int | None: ...
+def count_couplers(
+    shop: Shop, layout: _Layout, limit: int, time_limit: float | None
+) -> int | None: ...
 def assemble_spots(
     shop: Shop, layout: _Layout, costs: Floats, penalties: tuple[float, float, float], couplers: int
 ) -> tuple[Floats, tuple[NDArray[np.int32], NDArray[np.int32], Floats], float, NDArray[np.int8]]:

@@ -34,7 +34,7 @@ from jspqa.model.instance import (
     shortest_durations,
 )
 from jspqa.model.windows import PRUNINGS, flat_windows
-from jspqa.qubo import qubo_size
+from jspqa.qubo.build import count
 from jspqa.search import solve
 
 _CLASSIC_BOUNDS = (
@@ -52,7 +52,7 @@ _CLASSIC_BOUNDS = (
     default=2,
     show_default=True,
     metavar="SECONDS",
-    help="The most time for each step of shaving.",
+    help="The most time for each step of shaving, and for each count.",
 )
 @json_option
 def info(
@@ -140,7 +140,7 @@ def _qubo_sizes(
         if time.monotonic() >= deadline:
             break
         try:
-            size = qubo_size(shop, timespan, pruning, **model)
+            size = count(shop, timespan, pruning, seconds=time_limit, **model)
         except ModelTooLargeError:
             continue
         variables, couplers = size or (0, 0)
@@ -193,7 +193,15 @@ def _describe_qubo(facts: dict[str, Any]) -> str:
     for pruning in PRUNINGS:
         size = facts["qubo"].get(pruning)
         if size is None:
-            rows.append([pruning, "", "", "not counted within --time-limit"])
+            rows.append(
+                [
+                    pruning,
+                    "",
+                    "",
+                    "not counted within --time-limit"
+                    + " or 20 million variables" * ("rules" in facts),
+                ]
+            )
         elif size["refuted"]:
             rows.append([pruning, "", "", "proves that no schedule is this short"])
         else:

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
 from typing import Any
 
 import click
@@ -100,6 +101,8 @@ def reads_instance(command: Command, *, builds_model: bool = False) -> Command:
     ) -> None:
         hints = Hints(begin, _columns(column), date_order, unit)
         last = {value in ENCODINGS: value for value in encoding}
+        if near := get_close_matches(last.get(False, ""), ENCODINGS, cutoff=0.7):
+            raise InputError(f"--encoding {last[False]} is not known; did you mean {near[0]}?")
         if builds_model:
             rest["encoding"] = last.get(True)
         elif True in last:

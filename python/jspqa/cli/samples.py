@@ -66,8 +66,8 @@ def _from_json(content: Any) -> list[Any]:
 
         sampleset = dimod.SampleSet.from_serializable(content)
         return [dict(sample) for sample in sampleset.samples(sorted_by=None)]
-    if isinstance(content, dict) and content and all(re.fullmatch("[01 ]{2,}", k) for k in content):
-        return list(content)  # Qiskit's counts.
+    if isinstance(content, dict | list) and content and all(map(_is_qiskits, content)):
+        return list(content)
     several = isinstance(content, list) and content and isinstance(content[0], list | dict)
     return [
         dict(zip(_variables(list(sample)), sample.values(), strict=True))
@@ -75,6 +75,11 @@ def _from_json(content: Any) -> list[Any]:
         else sample
         for sample in (content if several else [content])
     ]
+
+
+def _is_qiskits(item: object) -> bool:
+    """A key of its counts, or one of its bit strings."""
+    return isinstance(item, str) and bool(re.fullmatch("[01 ]{2,}", item))
 
 
 def _variables(keys: list[str]) -> list[Variable]:
@@ -107,6 +112,8 @@ def _from_print(text: str) -> list[Any]:
         cells = _cells(printed[1:-1].replace("'", '"').replace(":", " "))
         if printed.startswith("["):
             samples.append(_values(cells, f"sample {number}"))
+        elif cells and all(map(_is_qiskits, cells[::2])):
+            samples += cells[::2]
         elif len(cells) % 2 == 0:
             values = _values(cells[1::2], f"sample {number}")
             samples.append(dict(zip(_variables(cells[::2]), values, strict=True)))

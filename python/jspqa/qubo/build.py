@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from jspqa.model.instance import constraints, has_due_dates, native
 from jspqa.model.windows import DEFAULT_PRUNING, mode_windows
 from jspqa.qubo import assembly, general
 from jspqa.qubo.model import Qubo
-from jspqa.qubo.parts import MAX_COUPLERS, refuted
+from jspqa.qubo.parts import MAX_COUPLERS, refuted, too_large
 from jspqa.qubo.weights import (
     DEFAULT_DISCRIMINATION,
     DEFAULT_ENCODING,
@@ -26,6 +27,8 @@ from jspqa.qubo.weights import (
 )
 
 ELIMINATING = ("icp", "probe")
+# No more than these are listed for a count that has a time limit.
+_SPOTS_A_SECOND = 2_000_000
 
 
 def build_qubo(
@@ -109,6 +112,19 @@ def qubo_size(
     Only the paper's model is counted at any size. Another raises ModelTooLargeError past 20 million
     variables.
     """
+    return count(instance, timespan, pruning, objective, encoding, formulation)
+
+
+def count(
+    instance: Instance,
+    timespan: int,
+    pruning: str,
+    objective: str | None = None,
+    encoding: str = DEFAULT_ENCODING,
+    formulation: str = DEFAULT_FORMULATION,
+    seconds: float | None = None,
+) -> tuple[int, int] | None:
+    """`qubo_size`, which raises ModelTooLargeError where counting takes more than `seconds`."""
     objective, eliminate = _objective(instance, objective), pruning in ELIMINATING
     weights = choose_weights(
         instance, objective=objective, encoding=encoding, formulation=formulation
@@ -121,9 +137,12 @@ def qubo_size(
         return _native.count_qubo(
             native(instance), offsets, *windows[1:], weights.reward, eliminate
         )
-    spots = general.all_spots(instance, timespan, *windows[1:])
+    most = min(general.MAX_SPOTS, math.inf if seconds is None else _SPOTS_A_SECOND * seconds)
+    spots = general.all_spots(instance, timespan, *windows[1:], round(most))
     variables, _ = general.lay_out(instance, spots, objective, encoding, eliminate)
-    return len(variables), general.count_couplers(variables, 2**63) or 0
+    if (couplers := general.count_couplers(variables, 2**63, seconds)) is None:
+        raise too_large(timespan, "too many couplers to count in time", "allow more time")
+    return len(variables), couplers
 
 
 def _objective(instance: Instance, objective: str | None) -> str | None:

@@ -23,11 +23,13 @@ MAX_SPOTS = 20_000_000
 _DEAREST = 2.0**40
 
 
-def all_spots(instance: Instance, timespan: int, earliest: Ints, latest: Ints) -> Spots:
+def all_spots(
+    instance: Instance, timespan: int, earliest: Ints, latest: Ints, most: int = MAX_SPOTS
+) -> Spots:
     """Every start in working time, inside the windows of each machine of each operation."""
-    spots = _native.list_spots(native(instance), earliest, latest, MAX_SPOTS)
+    spots = _native.list_spots(native(instance), earliest, latest, most)
     if spots is None:
-        raise too_large(timespan, f"over {MAX_SPOTS:,} variables", "use a coarser unit of time")
+        raise too_large(timespan, f"over {most:,} variables", "use a coarser unit of time")
     return Spots(*spots)
 
 
@@ -60,10 +62,10 @@ def lay_out(
     ), costs
 
 
-def count_couplers(variables: Variables, limit: int) -> int | None:
-    """None past the limit."""
+def count_couplers(variables: Variables, limit: int, seconds: float | None = None) -> int | None:
+    """None past the limit, or after the seconds."""
     count: int | None = _checked(
-        variables.instance, _native.count_couplers, variables.layout, min(limit, 2**63)
+        variables.instance, _native.count_couplers, variables.layout, min(limit, 2**63), seconds
     )
     return count
 
@@ -79,10 +81,12 @@ def from_spots(
     known: float | None = None,
     costs: Floats | None = None,
     max_couplers: int = MAX_COUPLERS,
+    is_exact: bool = True,
     **options: Any,
 ) -> Parts:
     """The model in which each operation takes one of its spots. `options` are those of
-    `build_qubo`, and `costs` stand in for the objective's own.
+    `build_qubo`, and `costs` stand in for the objective's own. A model that only guides a search
+    need not be exact.
 
     An invalid state costs at least the least cost and one penalty. So the default penalty is just
     enough to lift that above the `known` cost of some schedule, or else above the dearest.
@@ -92,7 +96,7 @@ def from_spots(
     )
     costs = own if costs is None else costs
     least, most = cost_range(variables, costs)
-    if objective is not None and most > _DEAREST:
+    if objective is not None and is_exact and most > _DEAREST:
         raise InputError(
             f"the {title(objective)} can pass 2^40 within timespan {timespan}, which a QUBO's "
             "floats cannot hold exactly; use smaller weights or a coarser unit of time"

@@ -181,6 +181,7 @@ class Qubo:
         miscounts = [
             f"{job_and_step(instance, int(operation))} "
             + (f"starts {count} times" if count else "never starts")
+            + ", since its wall has a break" * variables.walls
             for operation, count in zip(
                 variables.free_operations[wrong], counts[wrong], strict=True
             )

@@ -80,6 +80,6 @@ def discrimination_fields(
 def too_large(timespan: int, size: str, remedy: str) -> ModelTooLargeError:
     return ModelTooLargeError(
         f"the QUBO at timespan {timespan} has {size}. Shorten the timespan, prune "
-        f"harder or {remedy}; or use solve(), which anneals without storing the model and gives "
-        "any other sampler small pieces of it"
+        f"harder or {remedy}. Domain walls have fewer couplers; and solve() anneals without "
+        "storing the model, or gives any other sampler small pieces of it"
     )

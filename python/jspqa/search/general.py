@@ -6,6 +6,7 @@ each round asks for one tick less than the best.
 
 from jspqa import _native
 from jspqa._arrays import Ints
+from jspqa.errors import ModelTooLargeError
 from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import native
 from jspqa.qubo import Qubo, general
@@ -101,15 +102,20 @@ class _Rounds:
         most = min(oracle.capacity + run.instance.num_operations, self._refused - 1)
         if (listed := _native.list_spots(self.shop, *windows[1:], most)) is None:
             return too_large
-        parts = general.from_spots(
-            run.instance,
-            self.timespan or 0,
-            Spots(*listed),
-            eliminate=options.model.pruning in ELIMINATING,
-            objective=options.objective if self.is_sum else None,
-            encoding=oracle.encoding,
-            known=self.budget,
-        )
+        try:
+            parts = general.from_spots(
+                run.instance,
+                self.timespan or 0,
+                Spots(*listed),
+                eliminate=options.model.pruning in ELIMINATING,
+                objective=options.objective if self.is_sum else None,
+                encoding=oracle.encoding,
+                known=self.budget,
+                is_exact=False,
+            )
+        except ModelTooLargeError:
+            self._refused = len(listed[2])
+            return too_large
         if len(parts.variables) > oracle.capacity:
             return too_large
         reads = oracle.sample(Qubo(*parts), self.retries, *(run.ledger.best() or (None, None)))

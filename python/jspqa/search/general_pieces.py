@@ -1,5 +1,6 @@
 """Improving a general shop's schedule piece by piece, with a sampler that is too small for it."""
 
+from itertools import islice
 from typing import Any, NamedTuple
 
 from jspqa import _native
@@ -16,6 +17,10 @@ from jspqa.search.run import Run
 
 # A step may raise the cost by this share of it, on average, divided by the number of jobs.
 TOLERANCE = 0.1
+# Each answer is timed as a whole schedule. A piece times no more operations than these in all.
+TIMED = 30_000
+# No piece of so few can pass the limit on couplers.
+MAX_VARIABLES = 10_000
 # The most sweeps and reads that a shop without a schedule is asked with, as doublings.
 MAX_RETRIES = 5
 
@@ -34,7 +39,7 @@ class Pieces:
     def __init__(self, run: Run, oracle: QuboOracle) -> None:
         self.run, self.oracle = run, oracle
         self.shop = native(run.instance)
-        self.budget = piece_budget(run, oracle)
+        self.budget = min(piece_budget(run, oracle), MAX_VARIABLES)
         self.size = min(self.budget / 24, 40)
         self.present: Step | None = None
         if run.cost is None:
@@ -83,11 +88,17 @@ class Pieces:
 
     def _ask(self, spots: Spots, operations: int, retries: int, **costs: Any) -> None:
         run, oracle, present = self.run, self.oracle, self.present
-        parts = general.from_spots(run.instance, 0, spots, encoding=oracle.encoding, **costs)
+        parts = general.from_spots(
+            run.instance, 0, spots, encoding=oracle.encoding, is_exact=False, **costs
+        )
         reads = oracle.sample(Qubo(*parts), retries, *(present[1:] if present else (None, None)))
         pairs = zip(reads.valid, reads.machines, strict=True)
         distinct = {starts.tobytes() + on.tobytes(): (starts, on) for starts, on in pairs}
-        self._move([self._step(*pair) for pair in distinct.values()], reads.component)
+        steps: list[Step] = []
+        for pair in islice(distinct.values(), max(2, TIMED // run.instance.num_operations)):
+            if not steps or run.time_left() != 0:
+                steps.append(self._step(*pair))
+        self._move(steps, reads.component)
 
         if reads.otherwise is Outcome.TOO_LARGE:
             self.budget = max(2, len(parts.variables) * 3 // 4)

@@ -64,7 +64,7 @@ class QuboOracle(Oracle):
         if isinstance(options.sampling.sampler, str):
             run.on_exit(self.sampler.stack.close)
         if self.sampler.is_dry:
-            run.on_exit(lambda: run.note(dry_run_note(self._plans)))
+            run.on_exit(lambda: run.note(dry_run_note(self._plans, is_late=run.time_left() == 0)))
         if self.sampler.is_dry or (options.guidance.stopping is None and self.sampler.is_metered):
             run.trusts_sampler = True
         if self.sampler.is_simulated:
@@ -209,10 +209,12 @@ class QuboOracle(Oracle):
         return Outcome.FAILED
 
 
-def dry_run_note(plans: Sequence[Mapping[str, Any]]) -> str:
+def dry_run_note(plans: Sequence[Mapping[str, Any]], *, is_late: bool = False) -> str:
     def total(key: str) -> Any:
         return sum(plan.get(key, 0) for plan in plans)
 
+    if not plans and is_late:
+        return "dry run: the time limit came before the first query was priced; allow more time"
     if not plans:
         return "dry run: nothing would be submitted"
     parts = [counted(total("requests"), "request"), counted(total("reads_asked"), "read")]

@@ -41,9 +41,10 @@ fn with_menu<T: Send>(
     py: Python<'_>,
     shop: &Shop,
     (spots, levels, has_walls, eliminate): Layout<'_>,
+    time_limit: Option<f64>,
     work: impl FnOnce(&Menu, &Stop) -> T + Send,
 ) -> PyResult<T> {
-    let (spots, stop) = (spots_in(&spots), Stop::never());
+    let (spots, stop) = (spots_in(&spots), Stop::after(time_limit));
     let outcome = interruptible(py, &stop, || {
         let plant = Plant::new(&shop.0);
         Menu::new(&plant, &spots, &levels, has_walls, eliminate).map(|menu| work(&menu, &stop))
@@ -92,7 +93,7 @@ fn spot_charges<'py>(
     spots: SpotsIn<'py>,
 ) -> PyResult<Array<'py, f64>> {
     let objective = parse_objective(objective)?;
-    let charges = with_menu(py, shop, (spots, Vec::new(), false, false), |menu, _| {
+    let charges = with_menu(py, shop, (spots, Vec::new(), false, false), None, |menu, _| {
         let mut charges = vec![0.0; menu.spots.len()];
         for op in menu.plant.last_operations() {
             let step = &menu.plant.steps[op];
@@ -130,8 +131,9 @@ fn count_couplers(
     shop: &Shop,
     layout: Layout<'_>,
     limit: u64,
+    time_limit: Option<f64>,
 ) -> PyResult<Option<u64>> {
-    with_menu(py, shop, layout, |menu, stop| qubo::count(menu, limit, stop))
+    with_menu(py, shop, layout, time_limit, |menu, stop| qubo::count(menu, limit, stop))
 }
 
 #[pyfunction]
@@ -144,7 +146,7 @@ fn assemble_spots<'py>(
 ) -> PyResult<(Array<'py, f64>, Couplers<'py>, f64, Array<'py, i8>)> {
     let (py, costs) = (costs.py(), costs.as_slice()?);
     let work = |menu: &Menu, stop: &Stop| qubo::assemble(menu, costs, penalties, couplers, stop);
-    let out = with_menu(py, shop, layout, work)?.ok_or_else(|| PyMemoryError::new_err(()))?;
+    let out = with_menu(py, shop, layout, None, work)?.ok_or_else(|| PyMemoryError::new_err(()))?;
     let (rows, columns) = (out.rows.into_pyarray(py), out.columns.into_pyarray(py));
     let couplers = (rows, columns, out.values.into_pyarray(py));
     Ok((out.linear.into_pyarray(py), couplers, out.offset, out.terms.into_pyarray(py)))
@@ -157,7 +159,7 @@ fn clique_rows<'py>(
     layout: Layout<'py>,
     limit: usize,
 ) -> PyResult<Option<[IntsOut<'py>; 5]>> {
-    let found = with_menu(py, shop, layout, |menu, stop| qubo::rows(menu, limit, stop))?;
+    let found = with_menu(py, shop, layout, None, |menu, stop| qubo::rows(menu, limit, stop))?;
     Ok(found.map(|rows| {
         let arrays = [rows.offsets, rows.variables, rows.factors, rows.limits, rows.terms];
         arrays.map(|array| array.into_pyarray(py))
@@ -166,7 +168,6 @@ fn clique_rows<'py>(
 
 #[pyfunction]
 fn cut_piece<'py>(
-    py: Python<'py>,
     shop: &Shop,
     objective: &str,
     starts: IntsIn<'py>,
@@ -175,7 +176,8 @@ fn cut_piece<'py>(
     budget: usize,
     seed: u64,
 ) -> PyResult<(SpotsOut<'py>, Array<'py, f64>, f64, usize)> {
-    let (plant, schedule) = (Plant::new(&shop.0), shop.schedule(&starts, Some(machines))?);
+    let (py, schedule) = (starts.py(), shop.schedule(&starts, Some(machines))?);
+    let plant = Plant::new(&shop.0);
     let (aim, now) = (aim(&plant, parse_objective(objective)?)?, Timetable::of(&plant, &schedule));
     let piece = py.detach(|| qubo::cut(&aim, &now, size, budget, &mut random_stream(seed, 0)));
     Ok((spots_out(py, piece.spots), piece.costs.into_pyarray(py), piece.present, piece.operations))

@@ -44,8 +44,8 @@ impl Instructions {
 
     /// The widest usable set, within any limit that was set.
     pub fn widest() -> Self {
-        let allowed = Self::available().into_iter().take(ALLOWED.load(Relaxed));
-        allowed.last().unwrap_or(Self(Set::Portable))
+        let mut allowed = Self::available().into_iter().take(ALLOWED.load(Relaxed));
+        allowed.next_back().unwrap_or(Self(Set::Portable))
     }
 
     /// Keeps all later work in this process to the first `count` available sets, for comparisons.

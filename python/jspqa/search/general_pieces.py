@@ -15,8 +15,11 @@ from jspqa.search.guided import Outcome
 from jspqa.search.qubo_oracle import QuboOracle
 from jspqa.search.run import Run
 
-# A step may raise the cost by this share of it, on average, divided by the number of jobs.
-TOLERANCE = 0.1
+# A step may raise the cost by a share of it, on average, divided by the number of jobs. That share
+# is small in the first walk. Each later one draws a larger, to leave a deep valley.
+FIRST_TOLERANCE, TOLERANCES = 0.1, (0.4, 6.0)
+# The fruitless pieces that end a later walk, at the least.
+LONG_PATIENCE = 300
 # Each answer is timed as a whole schedule. A piece times no more operations than these in all.
 TIMED = 30_000
 # No piece of so few can pass the limit on couplers.
@@ -42,13 +45,14 @@ class Pieces:
         self.budget = min(piece_budget(run, oracle), MAX_VARIABLES)
         self.size = min(self.budget / 24, 40)
         self.present: Step | None = None
+        self.tolerance, self.patience = FIRST_TOLERANCE, PATIENCE
         if run.cost is None:
             classical.open_general(run, dispatches=True)
 
     def descend(self) -> None:
         """Walk from the best schedule until the cost stops falling."""
         run, fruitless = self.run, 0
-        while fruitless < max(PATIENCE, run.instance.num_operations) and not run.is_over:
+        while fruitless < max(self.patience, run.instance.num_operations) and not run.is_over:
             before = run.cost
             run.work += 1
             if (best := run.ledger.best()) is None:
@@ -58,6 +62,10 @@ class Pieces:
                 self._cut(self.present)
             fruitless = fruitless + 1 if run.cost == before else 0
         self.present = None
+        if not run.trusts_sampler:
+            least, most = TOLERANCES
+            self.tolerance = least * (most / least) ** run.random.random()
+            self.patience = LONG_PATIENCE
 
     def _step(self, starts: Ints, machines: Ints | None) -> Step:
         instance = self.run.instance
@@ -122,6 +130,6 @@ class Pieces:
             return
         best = min(others, key=lambda step: step.score)
         run.offer(component, best.starts, best.machines)
-        leeway = TOLERANCE * run.random.expovariate(1) / run.instance.num_jobs
+        leeway = self.tolerance * run.random.expovariate(1) / run.instance.num_jobs
         if present is None or best.score[0] <= present.score[0] * (1 + leeway):
             self.present = best

@@ -8,6 +8,17 @@ from jspqa.study import Family
 
 # With these, no result depends on the speed of the machine.
 UNTIMED = {"time_limit": None, "threads": 1}
+# What the job annealer can be asked to do without.
+INGREDIENTS = [
+    "whole-jobs",
+    "graded-penalty",
+    "adaptive-weights",
+    "left-shift",
+    "warm-start",
+    "selection",
+    "temperature",
+    "energy",
+]
 
 
 def random_shop(jobs, machines, longest, index=0):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import jspqa
 from jspqa import Instance, Job, Machine, Operation
 from tests.general import truth
-from tests.search.doubles import UNTIMED, Spy, Useless, events, random_shop
+from tests.search.doubles import INGREDIENTS, UNTIMED, Spy, Useless, events, random_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no operation has a family")
 ORDERS = json.loads((Path(__file__).parents[2] / "examples" / "orders.json").read_text())
@@ -156,19 +156,7 @@ def test_a_seed_repeats_a_run(objective):
     assert first.schedule == again.schedule != other.schedule
 
 
-@pytest.mark.parametrize(
-    "ingredient",
-    [
-        "whole-jobs",
-        "graded-penalty",
-        "adaptive-weights",
-        "left-shift",
-        "warm-start",
-        "selection",
-        "temperature",
-        "energy",
-    ],
-)
+@pytest.mark.parametrize("ingredient", INGREDIENTS)
 def test_leaving_out_an_ingredient_changes_the_run(ingredient):
     def run(*without):
         options = {"sampler_options": {"without": list(without)}, "work_limit": 600}

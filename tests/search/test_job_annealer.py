@@ -5,6 +5,7 @@ from jspqa import _native
 from jspqa.model.instance import native
 from jspqa.model.windows import flat_windows
 from jspqa.study import Family
+from tests.search.doubles import INGREDIENTS
 
 SHOP = Family(6, 6, min_duration=1, max_duration=20).instance(3)
 LARGER = Family(8, 8, min_duration=1, max_duration=50).instance(0)
@@ -21,19 +22,7 @@ def test_the_optimum_is_reached_in_any_unit(factor, extra):
     assert result.makespan == optimum and result.found_by in (OWN, REPAIRED)
 
 
-@pytest.mark.parametrize(
-    "ingredient",
-    [
-        "whole-jobs",
-        "graded-penalty",
-        "adaptive-weights",
-        "left-shift",
-        "warm-start",
-        "selection",
-        "temperature",
-        "energy",
-    ],
-)
+@pytest.mark.parametrize("ingredient", INGREDIENTS)
 def test_leaving_out_an_ingredient_changes_the_run(ingredient):
     def run(without):
         options = {**REPEATABLE, "work_limit": 3000, "upper_bound": "total-work"}

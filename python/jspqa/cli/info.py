@@ -94,8 +94,9 @@ def info(
     model = given(encoding=encoding)
     horizon: int | None
     if objective == MAKESPAN and not constraints(shop) and not has_due_dates(shop):
-        facts |= _classic_bounds(shop, time_limit)
-        horizon = dispatch_makespan(shop) if timespan is None else ticks(shop, timespan)
+        upper = dispatch_makespan(shop)
+        facts |= _classic_bounds(shop, upper, time_limit)
+        horizon = upper if timespan is None else ticks(shop, timespan)
     else:
         facts |= _general_bounds(shop, objective, time_limit)
         model["objective"] = objective
@@ -110,8 +111,7 @@ def info(
         say(_describe(shop, facts))
 
 
-def _classic_bounds(shop: Instance, time_limit: float) -> dict[str, Any]:
-    upper = dispatch_makespan(shop)
+def _classic_bounds(shop: Instance, upper: int, time_limit: float) -> dict[str, Any]:
     simple = max(shop.job_bound, shop.machine_bound)
     shaved = max(simple, _native.shaving_bound(native(shop), "icp", upper, time_limit))
     return {"lower_bound": shop.user_time(shaved), "upper_bound": shop.user_time(upper)}
@@ -189,19 +189,12 @@ def _describe_general(facts: dict[str, Any]) -> str:
 
 
 def _describe_qubo(facts: dict[str, Any]) -> str:
+    limits = "--time-limit or 20 million variables" if "rules" in facts else "--time-limit"
     rows = []
     for pruning in PRUNINGS:
         size = facts["qubo"].get(pruning)
         if size is None:
-            rows.append(
-                [
-                    pruning,
-                    "",
-                    "",
-                    "not counted within --time-limit"
-                    + " or 20 million variables" * ("rules" in facts),
-                ]
-            )
+            rows.append([pruning, "", "", f"not counted within {limits}"])
         elif size["refuted"]:
             rows.append([pruning, "", "", "proves that no schedule is this short"])
         else:

@@ -20,7 +20,7 @@ Note = Callable[[str], None]
 _COMMENT = re.compile(r"#(?!(N/A|NV|[A-Z/0]+[!?])([\s,;\"]|$)).*|^sep=.$", re.MULTILINE)
 _CELL = re.compile(r'"([^"]*)"|(\w*\([\d, ]*\)|\w*\[[\d, ]*\]|Unnamed: \d+|[^\s,;"]+)')
 _VARIABLE = re.compile(r"[^\W\d]*[ ([]?\d+(([\s,_]+\d+){2,3})?[])]?")
-# A variable of our LP files with its value, as HiGHS, Gurobi, CBC and SCIP list them.
+# A variable of our LP files with its value, as a solution file lists it, perhaps numbered.
 _SOLVED = re.compile(r"^\s*(?:\d+\s+)?(x(?:_\d+){3,4})[ \t]+(-?\d[\d.eE+-]*)", re.MULTILINE)
 _OTHER_COLUMN = re.compile(r"energy|num_oc|chain_|unnamed|index|sample$|is_feasible", re.IGNORECASE)
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:\w+\(([^()]*)\)|(True|False)_)")

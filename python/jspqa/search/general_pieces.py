@@ -24,8 +24,6 @@ LONG_PATIENCE = 300
 TIMED = 30_000
 # No piece of so few can pass the limit on couplers.
 MAX_VARIABLES = 10_000
-# The most sweeps and reads that a shop without a schedule is asked with, as doublings.
-MAX_RETRIES = 5
 
 
 class Step(NamedTuple):
@@ -56,7 +54,7 @@ class Pieces:
             before = run.cost
             run.work += 1
             if (best := run.ledger.best()) is None:
-                self._look_for_first(min(fruitless // 4, MAX_RETRIES))
+                self._look_for_first(fruitless // 4)
             else:
                 self.present = self.present or self._step(*best)
                 self._cut(self.present)
@@ -96,8 +94,9 @@ class Pieces:
 
     def _ask(self, spots: Spots, operations: int, retries: int, **costs: Any) -> None:
         run, oracle, present = self.run, self.oracle, self.present
+        encoding = run.options.model.encoding
         parts = general.from_spots(
-            run.instance, 0, spots, encoding=oracle.encoding, is_exact=False, **costs
+            run.instance, 0, spots, encoding=encoding, is_exact=False, **costs
         )
         reads = oracle.sample(Qubo(*parts), retries, *(present[1:] if present else (None, None)))
         pairs = zip(reads.valid, reads.machines, strict=True)

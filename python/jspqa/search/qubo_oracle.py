@@ -52,10 +52,9 @@ class QuboOracle(Oracle):
         options = run.options
         self.sampler = adapt(options)
         self.capacity = options.model.max_variables or self.sampler.capacity
-        self.encoding = options.model.encoding
         self.form: dict[str, Any] = {
             "penalty": options.model.penalty or DEFAULT_PENALTY,
-            "encoding": self.encoding,
+            "encoding": options.model.encoding,
         }
         self._calls = 0
         self._has_refused = False
@@ -78,7 +77,7 @@ class QuboOracle(Oracle):
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving")
         eliminate, widths = options.model.pruning in ELIMINATING, windows[1] - windows[0] + 1
-        bits = widths - 1 if self.encoding == WALLS else widths[widths > eliminate]
+        bits = widths - 1 if options.model.encoding == WALLS else widths[widths > eliminate]
         details: dict[str, Any] = {"variables": int(bits.sum(dtype=float))}
         if details["variables"] > self.capacity:
             details["max_variables"] = self.capacity

@@ -26,11 +26,16 @@ def load(name: str) -> jspqa.Instance:
     return jspqa.read(data_folder() / "instances" / f"{name}.txt")
 
 
-def known_bounds() -> dict[str, tuple[int, int]]:
+def table_of(path: Path) -> dict[str, dict[str, str]]:
+    """The lines of a CSV file, by their instance."""
+    with path.open() as file:
+        return {line["instance"]: line for line in csv.DictReader(file)}
+
+
+def known_bounds(folder: str = "") -> dict[str, tuple[int, int]]:
     """The published (lower, upper) bound of each instance."""
-    with (data_folder() / "bounds.csv").open() as file:
-        rows = csv.DictReader(file)
-        return {r["instance"]: (int(r["lower_bound"]), int(r["upper_bound"])) for r in rows}
+    lines = table_of(data_folder() / folder / "bounds.csv").items()
+    return {name: (int(line["lower_bound"]), int(line["upper_bound"])) for name, line in lines}
 
 
 def gap(name: str, makespan: float) -> float:

@@ -19,8 +19,7 @@ import dimod
 import numpy as np
 
 import jspqa
-from benches.common import data_folder, gap, header, known_bounds, load, row
-from benches.general import table_of
+from benches.common import data_folder, gap, header, known_bounds, load, row, table_of
 from benches.general_annealing import dispatched
 
 INSTANCES = ("ft06", "la01", "la02", "la03", "la04", "la05", "ft10")

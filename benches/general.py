@@ -1,112 +1,87 @@
-"""General shops on 2 threads: order books, flexible shops, assemblies, and soundness."""
+"""General shops on 2 threads: order books, and soundness."""
 
 import argparse
-import csv
 import json
+import multiprocessing
+import os
 import re
+import subprocess
 import tempfile
-from collections import defaultdict
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 import jspqa
-from benches.common import data_folder, header, row
+from benches.common import data_folder, header, row, table_of
 from benches.scale import run_command
+from benches.shops import order_book
 from tests.general import truth
 
+SECONDS = 10
+# For each of its two settings, PyJobShop may take this long over its limit to build the model.
+BUILDING = 20
+# Orders, and the size of the plant.
+LARGE_BOOKS = {"long": (10_000, 4), "wide": (10_000, 200)}
+RANDOM_SHOPS = 100_000
 
-def table_of(path: Path) -> dict[str, dict[str, str]]:
-    with path.open() as file:
-        return {line["instance"]: line for line in csv.DictReader(file)}
+
+def py_job_shop_tardiness(path: Path) -> int | None:
+    from benches.py_job_shop import best_attempt  # Not before, or it would count as our memory.
+
+    return best_attempt(jspqa.read(path), "tardiness", SECONDS).cost
+
+
+def peer_cell(path: Path) -> object:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            answer = pool.apply_async(py_job_shop_tardiness, [path])
+            return answer.get(2 * (SECONDS + BUILDING)) or "no plan"
+        except multiprocessing.TimeoutError:
+            return "no answer"
+
+
+def judged_plans(path: Path, answer: dict[str, Any]) -> list[dict[str, Any]]:
+    """The schedules of the history, once the tests' own checker agrees with the last."""
+    _, costs = truth.judge(json.loads(path.read_text()), answer["starts"], answer["machines"])
+    assert costs["tardiness"] == answer["cost"]
+    return [event for event in answer["history"] if event["kind"] == "schedule"]
 
 
 def books() -> None:
-    """The whole command for 10 s, with each plan judged by the tests' own checker."""
-    titles = ["first plan (s)", "dispatching", "tardiness", "reference", "ratio", "lower bound"]
-    header(["shop", "operations", *titles, "memory (MB)"])
+    """The whole command for 10 s."""
+    titles = ["dispatching", "tardiness", "reference", "ratio", "job bound", "lower bound"]
+    header(["shop", "operations", *titles, "memory (MB)", "PyJobShop"])
     folder = data_folder() / "general"
     for name, known in table_of(folder / "works.csv").items():
         path = folder / f"{name}.json"
         with tempfile.TemporaryDirectory() as scratch:
-            answer, _, memory = run_command(path, 10, "--gantt", f"{scratch}/plan.png")
-        _, costs = truth.judge(json.loads(path.read_text()), answer["starts"], answer["machines"])
-        assert costs["tardiness"] == answer["cost"]
-        plans = [event for event in answer["history"] if event["kind"] == "schedule"]
-        dispatched = min(event["cost"] for event in plans if event["component"] == "dispatch")
+            answer, _, memory = run_command(path, SECONDS, "--gantt", f"{scratch}/plan.png")
+        plans = judged_plans(path, answer)
+        dispatched = min(e["cost"] for e in plans if e["component"] == "dispatch")
         reference = int(known["plain_annealer_tardiness"])
-        figures = dispatched, answer["cost"], reference, f"{answer['cost'] / reference:.2f}"
-        first = f"{plans[0]['seconds']:.3f}"
-        row(name, known["operations"], first, *figures, answer["lower_bound"], f"{memory:.0f}")
+        costs = dispatched, answer["cost"], reference, f"{answer['cost'] / reference:.2f}"
+        alone = next(e["lower_bound"] for e in answer["history"] if e["component"] == "job bound")
+        bounds = alone, answer["lower_bound"]
+        row(name, known["operations"], *costs, *bounds, f"{memory:.0f}", peer_cell(path))
 
 
-def flexible() -> None:
-    """Every instance for 2 s, by family."""
-    folder, families = data_folder() / "flexible", defaultdict(list)
-    known = table_of(folder / "bounds.csv")
-    for path in sorted(folder.glob("*.fjs")):
-        result = jspqa.solve(jspqa.read(path), time_limit=2, threads=2)
-        lower, best = (int(known[path.stem][key]) for key in ("lower_bound", "upper_bound"))
-        is_false = result.lower_bound > best or result.makespan < lower
-        family = re.sub(r".*_|(?<=[a-z])\d.*", "", path.stem)
-        families[family].append((100 * (result.makespan / best - 1), result.status, is_false))
-    header(["family", "instances", "mean gap", "worst gap", "proved optimal", "false claims"])
-    everything = [run for runs in families.values() for run in runs]
-    for family, runs in (*sorted(families.items()), ("all", everything)):
-        gaps, statuses, falsehoods = zip(*runs, strict=True)
-        shown = f"{mean(gaps):.2f}%", f"{max(gaps):.2f}%"
-        row(family, len(runs), *shown, statuses.count("optimal"), sum(falsehoods))
+def write_book(path: Path, orders: int, size: int) -> None:
+    jspqa.write(order_book(orders, size), path)
 
 
-def cp_sat_assembly(path: Path, seconds: float) -> tuple[int, int]:
-    """CP-SAT's (lower bound, makespan), from the file itself, with optional intervals."""
-    from ortools.sat.python import cp_model  # Not before, or it would count as a command's memory.
-
-    lines = [line for line in path.read_text().splitlines() if line.strip() and line[0] != "#"]
-    (_, arcs, _), *rows = ([*map(int, line.split())] for line in lines)
-    model, horizon = cp_model.CpModel(), sum(max(pairs[2::2]) for pairs in rows[arcs:])
-    makespan, runs, machines = model.new_int_var(0, horizon, ""), [], defaultdict(list)
-    for _, *pairs in rows[arcs:]:
-        start, end = (model.new_int_var(0, horizon, "") for _ in range(2))
-        uses = [model.new_bool_var("") for _ in pairs[::2]]
-        for machine, length, used in zip(pairs[::2], pairs[1::2], uses, strict=True):
-            machines[machine].append(model.new_optional_interval_var(start, length, end, used, ""))
-        model.add_exactly_one(uses)
-        model.add(end >= start + min(pairs[1::2]))
-        model.add(makespan >= end)
-        runs.append((start, end))
-    for first, second in rows[:arcs]:
-        model.add(runs[second][0] >= runs[first][1])
-    for intervals in machines.values():
-        model.add_no_overlap(intervals)
-    model.minimize(makespan)
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 2, seconds
-    assert solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return round(solver.best_objective_bound), round(solver.objective_value)
-
-
-def assembly() -> None:
-    """Every instance for 3 s, beside CP-SAT for 10 s."""
-    families = defaultdict(list)
-    for path in sorted((data_folder() / "assembly").glob("*.txt")):
-        result = jspqa.solve(jspqa.read(path), time_limit=3, threads=2)
-        lower, peer = cp_sat_assembly(path, 10)
-        is_false = result.lower_bound > peer or result.makespan < lower
-        run = result.makespan / peer, result.status == "optimal", lower == peer, is_false
-        families[path.stem.rstrip("0123456789")].append(run)
-    titles = [
-        "makespan over CP-SAT's",
-        "better",
-        "worse",
-        "proved",
-        "CP-SAT proved",
-        "false claims",
-    ]
-    header(["family", "instances", *titles])
-    for family, runs in families.items():
-        ratios, *counts = zip(*runs, strict=True)
-        sides = sum(ratio < 1 for ratio in ratios), sum(ratio > 1 for ratio in ratios)
-        row(family, len(runs), f"{mean(ratios):.3f}", *sides, *map(sum, counts))
+def large() -> None:
+    """The whole command on books of 10,000 orders, at several limits."""
+    titles = ["tardiness", "lower bound", "overrun (s)", "command (s)", "memory (MB)"]
+    header(["book", "limit (s)", *titles])
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, shape in LARGE_BOOKS.items():
+            # A child's peak memory starts from its parent's, so another process makes the book.
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                pool.apply(write_book, [path := Path(scratch, f"{name}.json"), *shape])
+            for limit in (0, 2, 10, 60):
+                answer, seconds, memory = run_command(path, limit)
+                times = f"{answer['seconds'] - limit:.2f}", f"{seconds:.1f}"
+                row(name, limit, answer["cost"], answer["lower_bound"], *times, f"{memory:.0f}")
 
 
 def tiny() -> None:
@@ -125,8 +100,18 @@ def tiny() -> None:
     row(len(seconds), wrong, f"{mean(seconds):.4f}", f"{max(seconds):.3f}")
 
 
+def soundness() -> None:
+    """The core's own test against brute force, on many more shops. It stops at a false claim."""
+    command = ["cargo", "test", "--quiet", "--package", "jspqa-core", "--lib"]
+    command += ["no_component_claims_more", "--", "--nocapture"]
+    environment = os.environ | {"JSPQA_RANDOM_SHOPS": str(RANDOM_SHOPS)}
+    output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
+    header(["shops", "infeasible", "with identical machines", "price bounds above the job bound"])
+    row(*re.findall(r"counts: (.*)", output.stdout)[0].split())
+
+
 if __name__ == "__main__":
-    sets = {function.__name__: function for function in (books, flexible, assembly, tiny)}
+    sets = {function.__name__: function for function in (books, large, tiny, soundness)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=sets)
     sets[parser.parse_args().set]()

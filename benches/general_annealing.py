@@ -6,8 +6,7 @@ from collections import Counter
 from statistics import mean
 
 import jspqa
-from benches.common import data_folder, header, row
-from benches.general import table_of
+from benches.common import data_folder, header, row, table_of
 from tests.general import truth
 
 SECONDS = 30

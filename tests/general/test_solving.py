@@ -12,6 +12,7 @@ from jspqa import Instance, Job, Machine, Operation
 from tests.general.truth import OBJECTIVES, general_shops, judge_schedule, optima, read
 
 UNTIMED = {"threads": 1, "time_limit": None}
+FINDERS = ("dispatch", "local search", "tabu search", "failure-directed search")
 
 
 def large_shop(jobs=40, **rules):
@@ -46,7 +47,7 @@ def test_auto_agrees_with_brute_force_and_ends_as_soon_as_its_cost_allows(shop, 
         assert (result.cost, result.makespan) == truth[objective]
         assert judge_schedule(shop, result.schedule)[1][objective] == result.cost
         assert result.schedule.left_shifted() == result.schedule
-        assert result.found_by in ("dispatch", "local search", "failure-directed search")
+        assert result.found_by in FINDERS
     least = truth["makespan"][0] if truth else 10**9
     answer = jspqa.decide(instance, least - 1, **UNTIMED)
     assert (answer.status, answer.lower_bound) == ("infeasible", least)

@@ -1,5 +1,6 @@
 //! The points at which failure-directed search splits windows, rated by how soon they fail.
 
+use super::theory::Guide;
 use crate::model::Time;
 use crate::propagate::{Bound, Engine};
 
@@ -36,6 +37,11 @@ impl Branch {
         Self { late: !self.late, ..self }
     }
 
+    /// The side that holds the guide's value, or else the other one, which is less likely to fail.
+    pub fn towards(self, guide: &Guide) -> Self {
+        guide[self.op].map_or(self.other(), |value| Self { late: value > self.time, ..self })
+    }
+
     pub fn bound(self, engine: &Engine) -> Bound {
         let late = Bound::starts_from(self.op, self.time + 1);
         if self.late { late } else { engine.opposite(late) }
@@ -59,10 +65,10 @@ pub struct Choices {
 }
 
 impl Choices {
-    /// Splits each window at steps of about `spacing`.
-    pub fn new(engine: &Engine, spacing: f64) -> Self {
-        let count = engine.shop.num_operations();
-        let splits = (0..count).map(|op| {
+    /// Splits each window at steps of about its `spacing`, up to the first that has none.
+    pub fn new(engine: &Engine, spacing: impl Fn(usize) -> Option<f64>) -> Self {
+        let spacings = (0..engine.shop.num_operations()).map_while(spacing);
+        let splits = spacings.enumerate().map(|(op, spacing)| {
             let (from, width) = (engine.earliest(op), engine.latest(op) - engine.earliest(op));
             let parts = ((width as f64 / spacing.max(1.0)) as Time + 1).clamp(2, 64).min(width + 1);
             let time = |part: Time| from + (width + 1) * part / parts - 1;
@@ -70,7 +76,12 @@ impl Choices {
                 .map(|part| Split { time: time(part), ratings: [FIRST_RATING; 2], visits: [0; 2] })
                 .collect()
         });
-        Self { splits: splits.collect(), cache: vec![STALE; count] }
+        let splits: Vec<_> = splits.collect();
+        Self { cache: vec![STALE; splits.len()], splits }
+    }
+
+    pub fn num_windows(&self) -> usize {
+        self.splits.len()
     }
 
     /// Brings the cache of one operation up to date, and returns its best rating.

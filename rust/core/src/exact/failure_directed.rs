@@ -7,8 +7,9 @@
 use rand::Rng;
 
 use super::choices::{Branch, Choices};
+use super::dives::{self, Dives};
 use super::nogoods::{Exchange, Nogoods};
-use super::theory::{Leaf, Theory};
+use super::theory::{Guide, Leaf, Theory};
 use crate::Random;
 use crate::board::{Board, Costed};
 use crate::model::Cost;
@@ -54,6 +55,9 @@ pub struct FailureDirected<'a, S, T> {
     failures: f64,
     restart_after: f64,
     fresh: bool,
+    dives: Dives,
+    /// Only during a dive.
+    guide: Option<Guide>,
 }
 
 impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
@@ -75,7 +79,7 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
             board,
             exchange,
             fetched: 0,
-            choices: Choices::new(&engine, theory.spacing()),
+            choices: Choices::new(&engine, |window| theory.spacing(window)),
             nogoods: Nogoods::new(engine.shop.num_operations()),
             engine,
             theory,
@@ -85,6 +89,8 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
             failures: 0.0,
             restart_after: FIRST_RESTART,
             fresh: true,
+            dives: Dives::new(),
+            guide: None,
         })
     }
 
@@ -103,7 +109,8 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
             && !self.board.is_settled()
         {
             nodes += 1;
-            let due = self.fresh || self.failures >= self.restart_after;
+            let length = if self.guide.is_some() { dives::LENGTH } else { self.restart_after };
+            let due = self.fresh || self.failures >= length;
             let outdated = self.board.budget() < self.budget;
             outcome = if due || outdated { self.restart() } else { self.descend() };
         }
@@ -114,8 +121,8 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
         self.engine.effort - before
     }
 
-    /// Goes back to the root with what has been refuted, here and on other threads.
-    fn restart(&mut self) -> Outcome {
+    /// Posts what this run has refuted.
+    fn learn(&mut self) {
         let (mut assumed, mut learnt) = (Vec::new(), Vec::new());
         for level in &self.levels {
             if level.second {
@@ -125,13 +132,26 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
             }
         }
         self.exchange.post(self.budget, learnt);
+        if self.failures >= self.restart_after {
+            self.restart_after *= RESTART_GROWTH;
+        }
+    }
+
+    /// Goes back to the root with what has been refuted, here and on other threads. A dive's
+    /// nogoods would be too long to be of use.
+    fn restart(&mut self) -> Outcome {
+        if self.guide.is_none() {
+            self.learn();
+        }
         if let Some(top) = self.levels.first() {
             self.engine.undo(top.mark);
         }
         self.levels.clear();
-        if self.failures >= self.restart_after {
-            self.restart_after *= RESTART_GROWTH;
-        }
+        let wanted = self.board.budget();
+        let is_due = self.dives.are_due(self.guide.is_some(), self.failures, wanted < self.budget);
+        // A search below the board's budget is only there to raise the bound.
+        let best = self.board.best().filter(|_| is_due && wanted <= self.budget);
+        self.guide = best.and_then(|best| self.theory.guide(&best, &mut self.random));
         (self.failures, self.fresh) = (0.0, false);
 
         let seen = self.engine.num_changes();
@@ -162,7 +182,10 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
     /// Makes one decision, and backtracks until the node stands. `Refuted` ends the whole search.
     fn descend(&mut self) -> Outcome {
         let mut level = match self.choose()? {
-            Next::Take(branch) => Level { mark: self.engine.mark(), branch, second: false },
+            Next::Take(branch) => {
+                let branch = self.guide.as_ref().map_or(branch, |guide| branch.towards(guide));
+                Level { mark: self.engine.mark(), branch, second: false }
+            }
             Next::Backtrack => self.backtrack()?,
             Next::Restart => return Ok(()),
         };
@@ -224,9 +247,10 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
     }
 
     fn choose(&mut self) -> Result<Next, Halt> {
-        let windows = self.engine.shop.num_operations();
+        let windows = self.choices.num_windows();
         self.engine.spend(windows / 8 + 1)?;
-        if self.levels.iter().all(|level| level.second)
+        if self.guide.is_none()
+            && self.levels.iter().all(|level| level.second)
             && let Some(branch) = self.try_shortlist()?
         {
             return Ok(Next::Take(branch));

@@ -2,6 +2,7 @@
 
 mod brucker;
 mod choices;
+mod dives;
 mod failure_directed;
 mod martin_shmoys;
 mod nogoods;
@@ -13,6 +14,6 @@ pub use brucker::{brucker, brucker_given};
 pub use failure_directed::FailureDirected;
 pub use martin_shmoys::martin_shmoys;
 pub use nogoods::Exchange;
-pub use theory::{Leaf, Theory};
+pub use theory::{Guide, Leaf, Theory};
 pub use tree::Decision;
 pub use turns::{BRIEF, Shares, take_turns};

@@ -1,5 +1,6 @@
 //! What failure-directed search needs to know about a kind of shop, and the classic kind.
 
+use crate::Random;
 use crate::control::Stop;
 use crate::model::{Cost, Instance, Schedule, Time};
 use crate::propagate::{Engine, Halt, Outcome, Rules};
@@ -16,16 +17,24 @@ pub enum Leaf {
     Dead,
 }
 
+/// By window: its value in a good schedule, if a dive is to keep near that.
+pub type Guide = Vec<Option<Time>>;
+
 /// The rules that a kind of shop adds to the engine's own.
 pub trait Theory<'a> {
     /// The windows that `budget` leaves at the root of the search.
     fn root(&mut self, budget: Cost, stop: &'a Stop) -> Result<Engine<'a>, Halt>;
 
-    /// How far apart the first splits of a window are.
-    fn spacing(&self) -> f64;
+    /// How far apart the first splits of a window are. The windows that are never split come last.
+    fn spacing(&self, window: usize) -> Option<f64>;
 
     /// Lowers the budget, at the root.
     fn tighten(&mut self, engine: &mut Engine, budget: Cost) -> Outcome;
+
+    /// What a [dive](super::dives) is to follow. `None` where local search finds schedules sooner.
+    fn guide(&self, _best: &Schedule, _random: &mut Random) -> Option<Guide> {
+        None
+    }
 
     /// Comes before the first `propagate` of each node.
     fn begin_node(&mut self) {}
@@ -42,8 +51,8 @@ impl<'a> Theory<'a> for &'a Instance {
         Engine::within(self, timespan, Rules::Full, stop).ok_or(Halt::Refuted)
     }
 
-    fn spacing(&self) -> f64 {
-        self.total_work() as f64 / self.num_operations() as f64
+    fn spacing(&self, _: usize) -> Option<f64> {
+        Some(self.total_work() as f64 / self.num_operations() as f64)
     }
 
     fn tighten(&mut self, engine: &mut Engine, timespan: Time) -> Outcome {

@@ -64,6 +64,13 @@ impl<'a> Aim<'a> {
         self.minimised == Minimised::Sum
     }
 
+    /// Whether it minimises an objective, with no cap on another and no old plan.
+    pub fn is_uncapped(&self) -> bool {
+        let is_free = || self.charges.iter().all(|charge| charge.weight == 0);
+        !self.plant.has_homes()
+            && (self.is_sum() || (self.minimised == Minimised::Makespan && is_free()))
+    }
+
     /// The least makespan among the schedules whose sum, or whose moves, are at most `cost`.
     pub fn soonest_end_at(&self, cost: Cost) -> Self {
         let (sum_cap, moves_cap) =

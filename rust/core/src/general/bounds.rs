@@ -23,10 +23,10 @@ const MAX_CHOICE_GROUPS: usize = 32;
 
 /// Each operation as early as it could be with the machines to itself.
 pub struct Alone {
-    starts: Vec<Time>,
+    pub starts: Vec<Time>,
     ends: Vec<Time>,
     /// The least time from its end to its job's completion.
-    tails: Vec<Time>,
+    pub tails: Vec<Time>,
     /// A job that breaks a deadline, a fixed start or a machine's closing even so.
     pub hopeless: Option<usize>,
 }
@@ -88,13 +88,8 @@ impl Alone {
     }
 }
 
-/// Single machines, the sets that operations choose from, and the classes that those sets join.
-fn groups(plant: &Plant) -> Vec<Vec<u32>> {
-    let mut loads: BTreeMap<Vec<u32>, Time> = BTreeMap::new();
-    for op in 0..plant.num_operations() {
-        let machines = plant.modes_of(op).iter().map(|mode| mode.machine).collect();
-        *loads.entry(machines).or_default() += plant.problem.routes().duration(op);
-    }
+/// By machine: one machine that stands for all those with which it shares work, directly or not.
+pub fn joined_machines(plant: &Plant) -> Vec<u32> {
     let mut parent: Vec<u32> = (0..plant.stations.len() as u32).collect();
     let root = |parent: &mut [u32], mut machine: u32| {
         while parent[machine as usize] != machine {
@@ -103,13 +98,24 @@ fn groups(plant: &Plant) -> Vec<Vec<u32>> {
         }
         machine
     };
-    for pair in loads.keys().flat_map(|machines| machines.windows(2)) {
-        let (first, second) = (root(&mut parent, pair[0]), root(&mut parent, pair[1]));
+    for pair in (0..plant.num_operations()).flat_map(|op| plant.modes_of(op).windows(2)) {
+        let (first, second) =
+            (root(&mut parent, pair[0].machine), root(&mut parent, pair[1].machine));
         parent[first as usize] = second;
     }
+    (0..parent.len() as u32).map(|machine| root(&mut parent, machine)).collect()
+}
+
+/// Single machines, the sets that operations choose from, and the classes that those sets join.
+fn groups(plant: &Plant) -> Vec<Vec<u32>> {
+    let mut loads: BTreeMap<Vec<u32>, Time> = BTreeMap::new();
+    for op in 0..plant.num_operations() {
+        let machines = plant.modes_of(op).iter().map(|mode| mode.machine).collect();
+        *loads.entry(machines).or_default() += plant.problem.routes().duration(op);
+    }
     let mut joined: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-    for machine in 0..parent.len() as u32 {
-        joined.entry(root(&mut parent, machine)).or_default().push(machine);
+    for (class, machine) in joined_machines(plant).into_iter().zip(0..) {
+        joined.entry(class).or_default().push(machine);
     }
     let mut sets: Vec<_> = loads.into_iter().collect();
     sets.sort_by_key(|(machines, load)| -load / machines.len() as Time);

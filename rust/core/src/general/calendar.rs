@@ -18,13 +18,39 @@ struct Stretch {
     worked: Time,
 }
 
+impl Stretch {
+    #[inline]
+    fn length(&self) -> Time {
+        self.end - self.begin
+    }
+}
+
+fn nearest_longer(stretches: &[Stretch]) -> Vec<[Option<u32>; 2]> {
+    let (mut longer, count) = (vec![[None; 2]; stretches.len()], stretches.len());
+    for side in 0..2 {
+        let mut falling: Vec<usize> = Vec::new();
+        for at in (0..count).map(|at| if side == 0 { at } else { count - 1 - at }) {
+            while falling
+                .pop_if(|other| stretches[*other].length() <= stretches[at].length())
+                .is_some()
+            {}
+            longer[at][side] = falling.last().map(|&other| other as u32);
+            falling.push(at);
+        }
+    }
+    longer
+}
+
 pub struct Calendar {
     /// The last never ends, even if the machine closes: what runs past that is timed, and faulted.
     stretches: Vec<Stretch>,
     /// By time, shifted right by `shift`: the first stretch that ends after the bucket begins.
     index: Vec<u32>,
     shift: u32,
+    /// By stretch, on an unbroken machine: the nearest longer one before it, if any, and after it.
+    longer: Vec<[Option<u32>; 2]>,
     unbroken: bool,
+    is_plain: bool,
     /// When it goes off for good, or [`NEVER`].
     pub closes: Time,
 }
@@ -46,12 +72,15 @@ impl Calendar {
         let shift = (begin as u64 / buckets as u64 + 1).next_power_of_two().ilog2();
         let first = |bucket: Time| stretches.partition_point(|s| s.end <= bucket << shift) as u32;
         let index = (0..=(begin >> shift) + 1).map(first).collect();
-        Self { stretches, index, shift, unbroken: rules.unbroken, closes }
+        let is_plain = begin == 0 && closes == NEVER;
+        let longer = if rules.unbroken { nearest_longer(&stretches) } else { Vec::new() };
+        Self { stretches, index, shift, longer, unbroken: rules.unbroken, is_plain, closes }
     }
 
     /// Whether it is never off.
+    #[inline]
     pub fn is_plain(&self) -> bool {
-        self.stretches[0].begin == 0 && self.stretches.len() == 1 && self.closes == NEVER
+        self.is_plain
     }
 
     /// The first stretch that ends after `time`, which is not negative.
@@ -124,20 +153,30 @@ impl Calendar {
         if !self.unbroken {
             return self.pausing(first, ready, duration);
         }
-        let starts = self.stretches[first..].iter().map(|s| (ready.max(s.begin), s.end));
-        let fitting = starts.into_iter().find(|&(start, end)| start + duration <= end);
-        fitting.map_or((NEVER, NEVER), |(start, _)| (start, start + duration))
+        let start = self.next_with_room(first, 1, duration).map_or(NEVER, |stretch| stretch.begin);
+        (start, start + duration)
+    }
+
+    /// The nearest stretch before (`side` 0) or after (1) the one `at` that holds `duration`. It
+    /// passes only over ever longer ones, so over as many as there are lengths of shifts.
+    fn next_with_room(&self, at: usize, side: usize, duration: Time) -> Option<Stretch> {
+        let mut at = (at + 2 * side).checked_sub(1)?;
+        while self.stretches.get(at)?.length() < duration {
+            at = self.longer[at][side]? as usize;
+        }
+        Some(self.stretches[at])
     }
 
     #[inline]
-    fn pausing(&self, mut at: usize, ready: Time, duration: Time) -> (Time, Time) {
-        let start = ready.max(self.stretches[at].begin);
-        let mut end = start + duration;
-        while end > self.stretches[at].end {
-            end += self.stretches[at + 1].begin - self.stretches[at].end;
-            at += 1;
-        }
-        (start, end)
+    fn pausing(&self, at: usize, ready: Time, duration: Time) -> (Time, Time) {
+        let (first, start) = (self.stretches[at], ready.max(self.stretches[at].begin));
+        let done = first.worked + start - first.begin + duration;
+        let is_short = |stretch: &Stretch| stretch.worked + stretch.length() < done;
+        let near = self.stretches[at..].iter().take(2).find(|stretch| !is_short(stretch));
+        let last = near.unwrap_or_else(|| {
+            &self.stretches[self.stretches.partition_point(is_short).min(self.stretches.len() - 1)]
+        });
+        (start, last.begin + done - last.worked)
     }
 
     /// The latest start, up to `start_by`, that lets an operation of `duration` end by `end_by`.
@@ -151,9 +190,12 @@ impl Calendar {
         if !self.unbroken {
             return Some(start);
         }
-        let earlier = self.stretches[..=self.at(start)].iter().rev();
-        let mut starts = earlier.map(|s| (start.min(s.end - duration.max(1)), s.begin));
-        starts.find(|&(start, begin)| start >= begin).map(|(start, _)| start)
+        let (at, length) = (self.at(start), duration.max(1));
+        let within = start.min(self.stretches[at].end - length);
+        if within >= self.stretches[at].begin {
+            return Some(within);
+        }
+        self.next_with_room(at, 0, length).map(|stretch| stretch.end - length)
     }
 
     /// How far an operation reaches past the time when the machine goes off for good.
@@ -179,6 +221,31 @@ mod tests {
         assert_eq!(calendar(false).run(5, 0), (9, 9));
         assert_eq!(calendar(true).run(3, 3), (12, 15));
         assert_eq!(calendar(true).after_work(3, 3), 10);
+    }
+
+    #[test]
+    fn lookups_in_a_long_ragged_calendar_match_a_walk_through_its_ticks() {
+        use rand::Rng;
+
+        let mut random = crate::random_stream(0, 0);
+        let works: Vec<bool> =
+            (0..600).map(|tick| tick >= 400 || random.random_bool(0.8)).collect();
+        let idle = (0..).zip(&works).filter(|&(_, works)| !works);
+        let off: Vec<_> = idle.map(|(tick, _)| (tick, Some(tick + 1))).collect();
+        for (unbroken, duration) in (0..50).map(|case| (case % 2 == 0, 1 + case / 2)) {
+            let rules = MachineRules { off: off.clone(), unbroken, ..MachineRules::default() };
+            let run_at = |start: Time| {
+                let end = (start..).filter(|&t| works[t as usize]).nth(duration as usize - 1)? + 1;
+                (works[start as usize] && (!unbroken || end == start + duration))
+                    .then_some((start, end))
+            };
+            let calendar = Calendar::new(&rules);
+            for time in 0..450 {
+                assert_eq!(Some(calendar.run(time, duration)), (time..).find_map(run_at));
+                let latest = (0..=time).rev().find_map(run_at).map(|run| run.0);
+                assert_eq!(calendar.latest_start(time, NEVER, duration), latest);
+            }
+        }
     }
 
     #[test]

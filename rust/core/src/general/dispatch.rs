@@ -41,6 +41,11 @@ pub fn dispatch<'a>(
     })
 }
 
+/// The timetable of one rule.
+pub fn dispatch_by(plant: &Plant, rule: &priorities::Rule) -> Timetable {
+    Booking::new(plant, &[]).fill(rule, || false).expect("nothing stops it")
+}
+
 /// The operations that have been placed so far.
 struct Booking<'a> {
     plant: &'a Plant<'a>,

@@ -11,9 +11,11 @@ mod line;
 mod local;
 mod plant;
 mod portfolio;
+mod pricing;
 mod priorities;
 mod proof;
 pub mod replan;
+mod sequenced;
 mod shaving;
 mod slack;
 #[cfg(test)]

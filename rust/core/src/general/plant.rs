@@ -1,5 +1,6 @@
 //! A general shop laid out for the solvers, and the one function that times an operation.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::calendar::{Calendar, NEVER};
@@ -272,6 +273,24 @@ impl<'a> Plant<'a> {
         }
     }
 
+    /// The sets of two or more machines that have the same rules and take the same operations in
+    /// the same times, so that any two could swap all their work. There are none beside an old
+    /// plan.
+    pub fn twins(&self) -> Vec<Vec<u32>> {
+        let mut by_work: BTreeMap<Vec<(u32, Time)>, Vec<Vec<u32>>> = BTreeMap::new();
+        let used = self.stations.iter().zip(0..).filter(|(s, _)| !s.candidates.is_empty());
+        for (station, machine) in used.filter(|_| !self.has_homes()) {
+            let timed = |&(op, mode): &(u32, u32)| (op, self.modes[mode as usize].duration);
+            let sets = by_work.entry(station.candidates.iter().map(timed).collect()).or_default();
+            let rules = |machine: u32| self.problem.machine(machine as usize);
+            match sets.iter_mut().find(|set| rules(set[0]) == rules(machine)) {
+                Some(set) => set.push(machine),
+                None => sets.push(vec![machine]),
+            }
+        }
+        by_work.into_values().flatten().filter(|set| set.len() > 1).collect()
+    }
+
     /// The mean of the operations' shortest durations, and at least 1: the shop's scale of time.
     pub fn typical_duration(&self) -> f64 {
         (self.problem.routes().total_work() as f64 / self.num_operations() as f64).max(1.0)
@@ -299,6 +318,12 @@ impl Station {
             table
         });
         Self { calendar: Calendar::new(rules), changeovers, candidates }
+    }
+
+    /// Whether it is never off, and has no changeovers.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.changeovers.is_none() && self.calendar.is_plain()
     }
 
     /// The working time between neighbours of two classes.

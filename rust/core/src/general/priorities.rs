@@ -55,7 +55,7 @@ fn latest_starts(plant: &Plant) -> Vec<Time> {
 
 /// Most work remaining first. With a higher `blend`, a job's whole length counts too, so that long
 /// jobs keep their lead.
-fn by_work_left(plant: &Plant, blend: f64) -> Vec<Time> {
+pub fn by_work_left(plant: &Plant, blend: f64) -> Vec<Time> {
     let mut left = vec![0; plant.num_operations()];
     for &op in plant.ranked.iter().rev() {
         let rest = plant.successors(op).map(|next| left[next]).max().unwrap_or(0);

@@ -1,6 +1,7 @@
 //! Timing given machine orders, and reading those orders off a schedule.
 
 use super::plant::{Before, Mode, Plant};
+use crate::heuristic::Arrangement;
 use crate::model::{Cost, Schedule, Time};
 
 /// A mode, a start and an end for each operation.
@@ -22,6 +23,23 @@ impl Timetable {
         Self { runs: modes.iter().zip(&schedule.starts).map(run).collect(), modes }
     }
 
+    /// Starts everything as early as an arrangement allows.
+    pub fn arranged(plant: &Plant, Arrangement { order, machines }: &Arrangement) -> Self {
+        let mode = |(op, &machine)| plant.mode_on(op, machine).expect("it can run there");
+        Self::untimed(machines.iter().enumerate().map(mode).collect()).timed_in(plant, order)
+    }
+
+    pub fn untimed(modes: Vec<Mode>) -> Self {
+        Self { runs: vec![(0, 0); modes.len()], modes }
+    }
+
+    pub fn arrangement(&self, plant: &Plant) -> Arrangement {
+        Arrangement {
+            order: self.order(plant).into_iter().map(|op| op as u32).collect(),
+            machines: self.modes.iter().map(|mode| mode.machine).collect(),
+        }
+    }
+
     /// The operations in the order that they run, which respects every job and machine.
     pub fn order(&self, plant: &Plant) -> Vec<usize> {
         let mut order = plant.ranked.clone();
@@ -31,9 +49,16 @@ impl Timetable {
 
     /// Keeps the machines and their orders, and starts everything as early as those allow. No
     /// operation leaves or passes its home.
-    pub fn left_shifted(mut self, plant: &Plant) -> Self {
+    pub fn left_shifted(self, plant: &Plant) -> Self {
+        let order = self.arrangement(plant).order;
+        self.timed_in(plant, &order)
+    }
+
+    /// The same for the machine orders of `order`, which has each operation after those that it
+    /// waits for.
+    pub fn timed_in(mut self, plant: &Plant, order: &[u32]) -> Self {
         let mut last = vec![Before::NOTHING; plant.stations.len()];
-        for op in self.order(plant) {
+        for op in order.iter().map(|&op| op as usize) {
             let (mode, ready) = (self.modes[op], plant.ready(op, |other| self.runs[other].1));
             let ready = ready.max(plant.hold(op, mode, self.runs[op].0));
             let last = &mut last[mode.machine as usize];

@@ -1,6 +1,7 @@
 //! The N7 neighbourhood, with Balas and Vazacopoulos's estimate of each move in constant time.
 
-use super::sequence::{BACKWARD, FORWARD, Move, Sequence};
+use super::network::{BACKWARD, FORWARD};
+use super::sequence::{Move, Sequence};
 use crate::model::Time;
 
 /// Consecutive operations on a machine, summed up by the longest paths through them.
@@ -52,7 +53,10 @@ fn estimate(sequence: &Sequence, Move { op, past, side }: Move, passed: Run) -> 
 pub fn for_each_move(sequence: &Sequence, path: &[usize], mut visit: impl FnMut(Move, Time)) {
     let mut from = 0;
     for to in 1..=path.len() {
-        if to < path.len() && sequence.nodes[path[to - 1]].machine[FORWARD] as usize == path[to] {
+        let (node, next) = (path[to - 1], path.get(to).copied());
+        if next == Some(sequence.nodes[node].machine[FORWARD] as usize)
+            && sequence.is_operation(node)
+        {
             continue;
         }
         let block = &path[from..to];

@@ -2,13 +2,9 @@
 
 use rand::Rng;
 
+use super::network::{Arrangement, BACKWARD, Choice, FORWARD, Network, Node};
 use crate::Random;
-use crate::model::{Instance, Schedule, Time};
-
-/// Forward time. On this side `reach` is an operation's earliest end.
-pub const FORWARD: usize = 0;
-/// Mirrored time. On this side `reach` is an operation's duration plus its tail.
-pub const BACKWARD: usize = 1;
+use crate::model::Time;
 
 /// Takes `op` off its place and puts it just beyond `past`, which lies later on `side`.
 #[derive(Debug, Clone, Copy)]
@@ -18,52 +14,57 @@ pub struct Move {
     pub side: usize,
 }
 
-/// An operation. Its links point to what comes earlier on each side, or to a last, empty node.
+/// Puts `op` on the machine of `choice`, behind the first `position` operations there.
 #[derive(Debug, Clone, Copy)]
-pub struct Node {
-    pub job: [u32; 2],
-    pub machine: [u32; 2],
-    pub length: Time,
+pub struct Transfer {
+    pub op: usize,
+    pub choice: Choice,
+    pub position: usize,
 }
 
-pub struct Sequence {
+pub struct Sequence<'a> {
+    pub network: &'a Network,
     pub nodes: Vec<Node>,
-    /// By side: the longest path from that side's start of time to the end of each operation.
+    /// By side: the longest path from that side's start of time to the end of each node.
     pub reach: [Vec<Time>; 2],
     pub makespan: Time,
-    /// A topological order, and each operation's place in it.
-    pub order: Vec<u32>,
+    /// By operation.
+    pub machines: Vec<u32>,
+    /// By machine: its operations in order. Only a flexible shop needs them.
+    lines: Vec<Vec<u32>>,
+    /// A topological order, and each node's place in it.
+    order: Vec<u32>,
     place: Vec<u32>,
-    last_ops: Vec<u32>,
     dragged: Vec<bool>,
     held: Vec<u32>,
 }
 
-impl Sequence {
-    /// `order` lists every operation once, each after its job predecessor.
-    pub fn new(shop: &Instance, order: &[u32]) -> Self {
-        let count = shop.num_operations();
-        let none = count as u32;
-        let link = |op: Option<usize>| op.map_or(none, |op| op as u32);
-        let mut nodes = vec![Node { job: [none; 2], machine: [none; 2], length: 0 }; count + 1];
-        let mut place = vec![0; count + 1];
-        let mut last = vec![none; shop.num_machines()];
-        for (index, &op) in order.iter().enumerate() {
-            let before = std::mem::replace(&mut last[shop.machine(op as usize)], op);
+impl<'a> Sequence<'a> {
+    pub fn new(network: &'a Network, Arrangement { order, machines }: &Arrangement) -> Self {
+        let mut nodes = network.nodes.clone();
+        let count = nodes.len() - 1;
+        let mut lines = vec![Vec::new(); network.num_machines];
+        for &op in order {
+            let machine = machines[op as usize];
+            let line = &mut lines[machine as usize];
+            let before = line.last().copied().unwrap_or(count as u32);
+            line.push(op);
             nodes[before as usize].machine[BACKWARD] = op;
-            let op = op as usize;
-            let job = [link(shop.previous(op)), link(shop.next(op))];
-            nodes[op] = Node { job, machine: [before, none], length: shop.duration(op) };
-            place[op] = index as u32;
+            nodes[op as usize].machine[FORWARD] = before;
+            nodes[op as usize].length = network.choice_on(op as usize, machine).length;
         }
-        let last_ops = (0..shop.num_jobs()).filter_map(|job| shop.of_job(job).last());
+        let order: Vec<_> = order.iter().flat_map(|&op| network.with_junctions(op)).collect();
+        let mut place = vec![0; count + 1];
+        order.iter().zip(0..).for_each(|(&node, index)| place[node as usize] = index);
         let mut sequence = Self {
+            network,
             nodes,
             reach: [vec![0; count + 1], vec![0; count + 1]],
             makespan: 0,
-            order: order.to_vec(),
+            machines: machines.clone(),
+            lines: if network.is_flexible() { lines } else { Vec::new() },
+            order,
             place,
-            last_ops: last_ops.map(|op| op as u32).collect(),
             dragged: vec![false; count + 1],
             held: Vec::new(),
         };
@@ -71,9 +72,25 @@ impl Sequence {
         sequence
     }
 
-    pub fn from_schedule(shop: &Instance, schedule: &Schedule) -> Self {
-        let order: Vec<u32> = schedule.order(shop).into_iter().map(|op| op as u32).collect();
-        Self::new(shop, &order)
+    /// Overwrites an arrangement of the same shop with this one.
+    pub fn save(&self, Arrangement { order, machines }: &mut Arrangement) {
+        order.clone_from(&self.order);
+        if order.len() > machines.len() {
+            order.retain(|&node| self.is_operation(node as usize));
+        }
+        if self.network.is_flexible() {
+            machines.clone_from(&self.machines);
+        }
+    }
+
+    #[inline]
+    pub fn is_operation(&self, node: usize) -> bool {
+        node < self.machines.len()
+    }
+
+    #[inline]
+    pub fn line(&self, machine: u32) -> &[u32] {
+        &self.lines[machine as usize]
     }
 
     /// The number of the empty node.
@@ -94,35 +111,95 @@ impl Sequence {
         };
         self.order[first..].iter().for_each(|&op| relax(ends, op, FORWARD));
         self.order[..=last].iter().rev().for_each(|&op| relax(tails, op, BACKWARD));
-        self.makespan = self.last_ops.iter().map(|&op| ends[op as usize]).max().unwrap_or(0);
+        self.makespan = self.network.sinks.iter().map(|&op| ends[op as usize]).max().unwrap_or(0);
     }
 
-    /// Whether a move is sure to leave no cycle: no path leads from the job's next operation to
-    /// `past`. Such a path would show in the order, the heads and the tails alike.
+    /// Whether a path may lead from one node to another that is later on `side`. It would show in
+    /// the order, the heads and the tails alike.
+    #[inline]
+    fn may_lead(&self, from: usize, to: usize, side: usize) -> bool {
+        let (near, far) = (&self.reach[side], &self.reach[1 - side]);
+        from != self.none()
+            && (from == to
+                || ((self.place[from] < self.place[to]) == (side == FORWARD)
+                    && far[from] - self.nodes[from].length >= far[to]
+                    && near[from] <= near[to] - self.nodes[to].length))
+    }
+
+    /// Whether a move is sure to leave no cycle: no path leads from the job's next node to `past`.
     #[inline]
     pub fn allows(&self, Move { op, past, side }: Move) -> bool {
-        let next = self.nodes[op].job[1 - side] as usize;
-        let (near, far) = (&self.reach[side], &self.reach[1 - side]);
-        let later = (self.place[next] > self.place[past]) == (side == FORWARD);
-        next == self.none()
-            || (next != past
-                && (later
-                    || far[next] - self.nodes[next].length < far[past]
-                    || near[next] > near[past] - self.nodes[past].length))
+        !self.may_lead(self.nodes[op].job[1 - side] as usize, past, side)
+    }
+
+    /// What a transferred operation would follow on each side.
+    #[inline]
+    fn neighbours(&self, Transfer { choice, position, .. }: Transfer) -> [usize; 2] {
+        let line = self.line(choice.machine);
+        [position.wrapping_sub(1), position]
+            .map(|at| line.get(at).map_or(self.none(), |&op| op as _))
+    }
+
+    /// Whether a transfer is sure to leave no cycle.
+    #[inline]
+    pub fn allows_transfer(&self, transfer: Transfer) -> bool {
+        (self.neighbours(transfer).into_iter().enumerate()).all(|(side, past)| {
+            past == self.none() || self.allows(Move { op: transfer.op, past, side })
+        })
     }
 
     /// Makes a move that [`Self::allows`].
-    pub fn apply(&mut self, Move { op, past, side }: Move) {
-        let (earlier, later) = (side, 1 - side);
-        let links = self.nodes[op].machine;
-        self.nodes[links[earlier] as usize].machine[later] = links[later];
-        self.nodes[links[later] as usize].machine[earlier] = links[earlier];
-        let beyond = std::mem::replace(&mut self.nodes[past].machine[later], op as u32);
-        self.nodes[beyond as usize].machine[earlier] = op as u32;
-        self.nodes[op].machine[earlier] = past as u32;
-        self.nodes[op].machine[later] = beyond;
+    pub fn apply(&mut self, change @ Move { op, past, side }: Move) {
+        if !self.lines.is_empty() {
+            let (from, to) = (self.position(op), self.position(past));
+            let line = &mut self.lines[self.machines[op] as usize];
+            if from < to { line[from..=to].rotate_left(1) } else { line[to..=from].rotate_right(1) }
+        }
+        let mut neighbours = [past; 2];
+        neighbours[1 - side] = self.nodes[past].machine[1 - side] as usize;
+        self.relink(op, neighbours);
+        self.drag(change);
+    }
 
-        // Between the two places, whatever depends on `op` goes with it, and the rest closes up.
+    /// Makes a transfer that [`Self::allows_transfer`].
+    pub fn transfer(&mut self, transfer @ Transfer { op, choice, position }: Transfer) {
+        let (neighbours, from) = (self.neighbours(transfer), self.position(op));
+        self.lines[self.machines[op] as usize].remove(from);
+        self.lines[choice.machine as usize].insert(position, op as u32);
+        (self.machines[op], self.nodes[op].length) = (choice.machine, choice.length);
+        self.relink(op, neighbours);
+        let is_out_of_order = |&(side, past): &(usize, usize)| {
+            past != self.none() && (self.place[op] < self.place[past]) == (side == FORWARD)
+        };
+        let (side, past) =
+            neighbours.into_iter().enumerate().find(is_out_of_order).unwrap_or((FORWARD, op));
+        self.drag(Move { op, past, side });
+    }
+
+    /// How many operations come before `op` on its machine.
+    #[inline]
+    fn position(&self, op: usize) -> usize {
+        let is_earlier = |&other: &u32| self.place[other as usize] < self.place[op];
+        self.line(self.machines[op]).partition_point(is_earlier)
+    }
+
+    /// Closes the gap that `op` leaves, and gives it new neighbours.
+    #[inline]
+    fn relink(&mut self, op: usize, neighbours: [usize; 2]) {
+        let links = self.nodes[op].machine;
+        for side in [FORWARD, BACKWARD] {
+            self.nodes[links[side] as usize].machine[1 - side] = links[1 - side];
+        }
+        for side in [FORWARD, BACKWARD] {
+            self.nodes[neighbours[side]].machine[1 - side] = op as u32;
+            self.nodes[op].machine[side] = neighbours[side] as u32;
+        }
+    }
+
+    /// Mends the order and the times once `op` stands beyond `past`. Between their two places,
+    /// whatever depends on `op` goes with it, and the rest closes up.
+    #[inline]
+    fn drag(&mut self, Move { op, past, side }: Move) {
         let (from, to) = (self.place[op] as usize, self.place[past] as usize);
         let at = |step: usize| if side == FORWARD { from + step } else { from - step };
         let mut filled = 0;
@@ -131,8 +208,8 @@ impl Sequence {
             let other = self.order[at(step)];
             let node = &self.nodes[other as usize];
             if step == 0
-                || self.dragged[node.job[earlier] as usize]
-                || self.dragged[node.machine[earlier] as usize]
+                || self.dragged[node.job[side] as usize]
+                || self.dragged[node.machine[side] as usize]
             {
                 self.dragged[other as usize] = true;
                 self.held.push(other);
@@ -142,7 +219,7 @@ impl Sequence {
                 filled += 1;
             }
         }
-        debug_assert!(!self.dragged[past]);
+        debug_assert!(past == op || !self.dragged[past]);
         for (step, &other) in (filled..).zip(&self.held) {
             self.dragged[other as usize] = false;
             self.order[at(step)] = other;
@@ -155,7 +232,8 @@ impl Sequence {
     pub fn critical_path(&self, path: &mut Vec<usize>, random: &mut Random) {
         let ends = &self.reach[FORWARD];
         let (mut op, mut ties) = (0, 0);
-        for &last in self.last_ops.iter().filter(|&&last| ends[last as usize] == self.makespan) {
+        for &last in self.network.sinks.iter().filter(|&&last| ends[last as usize] == self.makespan)
+        {
             ties += 1;
             if ties == 1 || random.random_range(0..ties) == 0 {
                 op = last as usize;

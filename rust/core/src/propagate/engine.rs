@@ -82,6 +82,7 @@ pub struct Engine<'a> {
     /// The length at which the trail is next squeezed.
     next_squeeze: usize,
     queue: VecDeque<u32>,
+    /// By machine. One with nothing to order counts as queued for good, and so never runs.
     queued: Vec<bool>,
     updates: Vec<Bound>,
     tree: ThetaTree,
@@ -139,7 +140,7 @@ impl<'a> Engine<'a> {
             followed: 0,
             marked: Cell::new(0),
             next_squeeze: usize::MAX,
-            queue: (0..shop.num_machines() as u32).collect(),
+            queue: (0..).zip(counts).filter(|&(_, count)| count > 1).map(|(at, _)| at).collect(),
             queued: vec![true; shop.num_machines()],
             updates: Vec::new(),
             tree: ThetaTree::default(),
@@ -416,13 +417,13 @@ impl<'a> Engine<'a> {
         let ops = self.shop.on_machine(machine);
         self.updates.clear();
         let Some(lanes) = &self.machines[machine] else {
-            let fits = ops.len() < 2 || self.filter_by_tree(ops);
+            let fits = self.filter_by_tree(ops);
             return if fits { self.spend(32 * ops.len()) } else { Err(Halt::Refuted) };
         };
         let raised = &mut self.raised;
         let changed = match self.rules {
-            Rules::Paper => self.instructions.dispatch(Filter::<false> { lanes, raised }),
-            Rules::Full => self.instructions.dispatch(Filter::<true> { lanes, raised }),
+            Rules::Paper => self.instructions.dispatch(Filter::<false, false> { lanes, raised }),
+            Rules::Full => self.instructions.dispatch(Filter::<true, false> { lanes, raised }),
         };
         for (side, mut mask) in changed.ok_or(Halt::Refuted)?.into_iter().enumerate() {
             while mask != 0 {

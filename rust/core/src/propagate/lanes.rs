@@ -21,6 +21,8 @@ pub struct Lanes {
     /// `followers[side][a]` has bit `b` set where `b` is known to follow `a` on that side.
     pub followers: [[u64; MAX_LANES]; 2],
     count: usize,
+    /// The lanes from here on hold optional tasks.
+    sure: usize,
 }
 
 impl Lanes {
@@ -31,11 +33,25 @@ impl Lanes {
             lengths: [0; MAX_LANES],
             followers: [[0; MAX_LANES]; 2],
             count: lengths.len(),
+            sure: lengths.len(),
         };
         for (lane, length) in lanes.lengths.iter_mut().zip(lengths) {
             *lane = length as i32;
         }
         lanes
+    }
+
+    #[inline]
+    pub fn set(&mut self, lane: usize, heads: [i32; 2], length: i32) {
+        (self.heads[0][lane], self.heads[1][lane], self.lengths[lane]) =
+            (heads[0], heads[1], length);
+    }
+
+    /// Uses the first `count` lanes, of which those from `sure` on are optional.
+    #[inline]
+    pub fn resize(&mut self, sure: usize, count: usize) {
+        (count..self.count).for_each(|lane| self.set(lane, [-FAR; 2], 0));
+        (self.sure, self.count) = (sure, count);
     }
 }
 
@@ -53,13 +69,13 @@ impl Default for Raised {
 /// machine is overloaded.
 ///
 /// Always applies ascendant sets. Without `FULL` it adds immediate selections; with it, detectable
-/// precedences and not-first/not-last.
-pub struct Filter<'a, const FULL: bool> {
+/// precedences and not-first/not-last. Only with `OPTIONAL` may some lanes be optional.
+pub struct Filter<'a, const FULL: bool, const OPTIONAL: bool> {
     pub lanes: &'a Lanes,
     pub raised: &'a mut Raised,
 }
 
-impl<const FULL: bool> Kernel for Filter<'_, FULL> {
+impl<const FULL: bool, const OPTIONAL: bool> Kernel for Filter<'_, FULL, OPTIONAL> {
     type Output = Option<[u64; 2]>;
 
     #[inline(always)]
@@ -79,9 +95,21 @@ impl<const FULL: bool> Kernel for Filter<'_, FULL> {
                 );
             }
         }
+        let (sure, mut sure_by_head) = (lanes.sure.min(MAX_LANES), [[0; MAX_LANES]; 2]);
+        if OPTIONAL {
+            for (all, kept) in by_head.iter().zip(&mut sure_by_head) {
+                let mut filled = 0;
+                for &lane in &all[..count] {
+                    kept[filled % MAX_LANES] = lane;
+                    filled += usize::from(usize::from(lane) <= sure);
+                }
+            }
+        }
         for first in firsts.clone() {
             for side in 0..2 {
-                filter_vector::<V, FULL>(lanes, side, first, &by_head[side][..count], raised)?;
+                let all = &by_head[side][..count];
+                let members = if OPTIONAL { &sure_by_head[side][..sure] } else { all };
+                filter_vector::<V, FULL, OPTIONAL>(lanes, side, first, [members, all], raised)?;
             }
         }
         let mut changed = [0; 2];
@@ -115,13 +143,14 @@ fn sort_into<V: Ints>(used: &[i32], heads: &Row, first: usize, order: &mut [u8; 
     }
 }
 
-/// The rules on one side, for the sets of the lanes from `first` on.
+/// The rules on one side, for the sets of the lanes from `first` on. `by_head` lists the sure
+/// lanes, which alone are members of sets, and then all the lanes.
 #[inline(always)]
-fn filter_vector<V: Ints, const FULL: bool>(
+fn filter_vector<V: Ints, const FULL: bool, const OPTIONAL: bool>(
     lanes: &Lanes,
     side: usize,
     first: usize,
-    by_head: &[u8],
+    by_head: [&[u8]; 2],
     raised: &mut [Row; 2],
 ) -> Option<()> {
     let (heads, mirrored) = (&lanes.heads[side], &lanes.heads[1 - side]);
@@ -129,13 +158,14 @@ fn filter_vector<V: Ints, const FULL: bool>(
     let length = V::load(&lanes.lengths[first..]);
     let end = V::load(&heads[first..]).plus(length);
     let deadline = zero.minus(V::load(&mirrored[first..]));
-    let in_order = by_head.iter().map(|&lane| usize::from(lane.wrapping_sub(1)) % MAX_LANES);
+    let [members, all] =
+        by_head.map(|list| list.iter().map(|&lane| usize::from(lane.wrapping_sub(1)) % MAX_LANES));
 
     // Lane k follows three sets, each as its earliest completion: the operations due by k's
     // deadline, those that precede k, and those that must start before k's deadline.
     let (mut due, mut room) = (never, deadline);
     let (mut preceding, mut rivals, mut rival_start) = (never, never, never);
-    for j in in_order.clone() {
+    for j in members {
         let (from, work) = (V::splat(heads[j]), V::splat(lanes.lengths[j]));
         let until = zero.minus(V::splat(mirrored[j]));
         let (latest, is_later) = (until.minus(work), deadline.below(until));
@@ -162,13 +192,18 @@ fn filter_vector<V: Ints, const FULL: bool>(
             (deadline.minus(length).below(rivals), &mut raised[1 - side][first..]);
         V::load(row).max(zero.minus(rival_start).or_else(not_last, never)).store(row);
     }
+    // The set of an optional lane is also that of a sure one, which is due no later.
+    if OPTIONAL && first >= lanes.sure {
+        return Some(());
+    }
 
     // An operation that would overload lane k's set by joining it comes after the whole set.
     let (mut before, mut completions) = (never, [0; 16]);
     due.store(&mut completions);
-    for j in in_order {
+    for j in all {
         let (from, work) = (V::splat(heads[j]), V::splat(lanes.lengths[j]));
-        let is_later = deadline.below(zero.minus(V::splat(mirrored[j])));
+        let until = if OPTIONAL && j >= lanes.sure { FAR + 1 } else { -mirrored[j] };
+        let is_later = deadline.below(V::splat(until));
         let (finish, head) = (before.max(from).plus(work), &mut raised[side][j]);
         let ascends = V::both(is_later, room.below(finish));
         let mut raising = V::bits(V::both(ascends, V::splat(*head).below(due)));
@@ -207,8 +242,8 @@ mod tests {
             let run = |set: Instructions| {
                 let (lanes, mut full, mut paper) = (&lanes, Raised::default(), Raised::default());
                 let changed = [
-                    set.dispatch(Filter::<true> { lanes, raised: &mut full }),
-                    set.dispatch(Filter::<false> { lanes, raised: &mut paper }),
+                    set.dispatch(Filter::<true, false> { lanes, raised: &mut full }),
+                    set.dispatch(Filter::<false, false> { lanes, raised: &mut paper }),
                 ];
                 let rows = [full.0, paper.0].map(|sides| sides.map(|row| row[..count].to_vec()));
                 changed[0].map(|_| (changed, rows))

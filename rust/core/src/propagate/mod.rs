@@ -6,6 +6,7 @@
 mod bounds;
 mod engine;
 mod lanes;
+mod optional;
 mod probe;
 mod shave;
 #[cfg(test)]
@@ -15,7 +16,7 @@ mod windows;
 
 pub use bounds::{preemptive_bound, shaving_bound};
 pub use engine::{Engine, Halt, Mark, Outcome, Rules};
+pub use optional::{OneMachine, Span};
 pub use probe::{probe, probe_by};
 pub use shave::{Pruning, tighten};
-pub use theta::ThetaTree;
 pub use windows::{Bound, Windows};

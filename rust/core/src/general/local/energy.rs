@@ -4,12 +4,12 @@
 
 use super::recipe::Recipe;
 use super::sequencing::{Node, Sequencing};
+use super::tolls::{Toll, Tolls};
 use crate::general::aim::{Aim, Minimised};
 use crate::general::calendar::NEVER;
+use crate::general::plant::Plant;
 use crate::model::{Cost, Time};
 
-/// What a tick of machine time adds to the energy. It favours quick machines where all else is equal.
-const WORK_WEIGHT: f64 = 0.1;
 /// Under the makespan, each tick of a completion past a target adds this, which gives plateaus some
 /// slope. The target lies so many typical durations below the best makespan.
 const PLATEAU_SLOPE: f64 = 0.15;
@@ -26,6 +26,8 @@ const HALF_DISTANCE: f64 = 3.0;
 const PENALTIES: (f64, f64) = (0.5, 1e4);
 const RELIEF: f64 = 0.9;
 const PRESSURE: f64 = 1.2;
+/// The price of a tick of fault in a window.
+const PROHIBITIVE: f64 = 1e9;
 
 /// What the orders come to. The sums follow each operation that moves.
 #[derive(Clone, Copy, Default)]
@@ -49,25 +51,33 @@ pub struct Energy<'a> {
     aim: &'a Aim<'a>,
     /// By operation: whether its times enter the totals.
     is_watched: Vec<bool>,
+    /// By operation: its toll in the open window. Empty for a whole shop.
+    tolls: Vec<Toll>,
     tick: f64,
     weight: f64,
     makespan_weight: f64,
+    work_weight: f64,
     target: Time,
     /// The price of a tick of fault.
     penalty: f64,
 }
 
 impl<'a> Energy<'a> {
-    pub fn new(aim: &'a Aim<'a>, Recipe { makespan_weight, .. }: Recipe) -> Self {
+    pub fn new(aim: &'a Aim<'a>, Recipe { makespan_weight, work_weight, .. }: Recipe) -> Self {
         let plant = aim.plant;
-        let is_watched = |op: usize| {
-            let (step, mut modes) = (&plant.steps[op], plant.modes_of(op).iter());
-            let may_close = modes.any(|&mode| plant.station(mode).calendar.closes < NEVER);
-            step.closes_job || step.start_by < NEVER || may_close || plant.home(op).is_some()
-        };
-        let is_watched = (0..plant.num_operations()).map(is_watched).collect();
+        let is_watched = (0..plant.num_operations()).map(|op| always_counts(plant, op)).collect();
         let (tick, weight) = (plant.typical_duration(), aim.typical_weight());
-        Self { aim, is_watched, tick, weight, makespan_weight, target: 0, penalty: 1.0 }
+        Self {
+            aim,
+            is_watched,
+            tolls: Vec::new(),
+            tick,
+            weight,
+            makespan_weight,
+            work_weight,
+            target: 0,
+            penalty: 1.0,
+        }
     }
 
     /// Moves the target and the price on, and works out the totals afresh. `shortest` is the
@@ -76,17 +86,35 @@ impl<'a> Energy<'a> {
         let mut totals = Totals { is_outdated: true, ..Totals::default() };
         self.settle(&mut totals, state);
         self.target = shortest.min(totals.makespan) - 1 - (TARGET_MARGIN * self.tick) as Time;
-        for (op, node) in state.nodes.iter().enumerate().take(self.is_watched.len()) {
-            totals.work += node.mode.duration;
-            if self.is_watched[op] {
-                self.count(&mut totals, op, node, 1);
-            }
-        }
+        self.count_all(&mut totals, state);
         if self.aim.minimised != Minimised::Nothing {
             let factor = if self.fault(&totals) == 0.0 { RELIEF } else { PRESSURE };
             self.penalty = (self.penalty * factor).clamp(PENALTIES.0, PENALTIES.1);
         }
         totals
+    }
+
+    /// Works out the totals of a new window. In it, no hard rule is broken for any gain.
+    pub fn open_window(&mut self, state: &Sequencing, tolls: &Tolls) -> Totals {
+        self.tolls.resize(self.is_watched.len(), Toll::NONE);
+        for op in state.timed().iter().map(|&op| op as usize) {
+            let toll = tolls.of(state, op);
+            self.is_watched[op] = toll.is_some() || always_counts(state.plant, op);
+            self.tolls[op] = toll.unwrap_or(Toll::NONE);
+        }
+        (self.penalty, self.target) = (PROHIBITIVE, tolls.makespan - self.tick as Time);
+        let mut totals = Totals::default();
+        self.count_all(&mut totals, state);
+        totals
+    }
+
+    fn count_all(&self, totals: &mut Totals, state: &Sequencing) {
+        for op in state.timed().iter().map(|&op| op as usize) {
+            totals.work += state.nodes[op].mode.duration;
+            if self.is_watched[op] {
+                self.count(totals, op, &state.nodes[op], 1);
+            }
+        }
     }
 
     /// Takes in that an operation has changed. Returns whether [`Self::of_jobs`] may have too.
@@ -104,6 +132,10 @@ impl<'a> Energy<'a> {
     fn count(&self, totals: &mut Totals, op: usize, node: &Node, sign: Time) {
         let (plant, step) = (self.aim.plant, &self.aim.plant.steps[op]);
         totals.excess += i128::from(sign * plant.excess(op, node.mode, (node.start, node.end)));
+        if let Some(toll) = self.tolls.get(op) {
+            totals.excess += i128::from(sign * (node.end - toll.end_by).max(0));
+            totals.smooth += sign as f64 * toll.at(node.end);
+        }
         if plant.has_moved(op, node.mode, node.start) {
             totals.moves += sign;
             totals.smooth += sign as f64 * self.smoothed_move(op, node);
@@ -122,7 +154,7 @@ impl<'a> Energy<'a> {
     #[inline]
     pub fn settle(&self, totals: &mut Totals, state: &Sequencing) -> u64 {
         let plant = self.aim.plant;
-        if !std::mem::take(&mut totals.is_outdated) {
+        if !std::mem::take(&mut totals.is_outdated) || !state.is_whole() {
             return 0;
         }
         let completions =
@@ -182,7 +214,8 @@ impl<'a> Energy<'a> {
 
     #[inline]
     pub fn of(&self, totals: &Totals) -> f64 {
-        let rest = self.makespan_weight * totals.makespan as f64 + WORK_WEIGHT * totals.work as f64;
+        let rest =
+            self.makespan_weight * totals.makespan as f64 + self.work_weight * totals.work as f64;
         self.of_jobs(totals) + rest
     }
 
@@ -196,4 +229,11 @@ impl<'a> Energy<'a> {
         };
         (cost, totals.makespan)
     }
+}
+
+/// Whether an operation's times can cost something, or break a rule.
+fn always_counts(plant: &Plant, op: usize) -> bool {
+    let (step, mut modes) = (&plant.steps[op], plant.modes_of(op).iter());
+    let may_close = modes.any(|&mode| plant.station(mode).calendar.closes < NEVER);
+    step.closes_job || step.start_by < NEVER || may_close || plant.home(op).is_some()
 }

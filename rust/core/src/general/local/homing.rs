@@ -56,7 +56,10 @@ fn strays(state: &Sequencing, random: &mut Random) -> Vec<usize> {
         let home = plant.home(ops[random.random_range(0..ops.len())]).expect("it has moved");
         let next = state.first_from(home.machine, home.start);
         op = if random.random() { next } else { state.nodes[next].previous as usize };
-        if state.is_head(op) || !has_moved(&op) || ops.contains(&op) || !random.random_bool(FURTHER)
+        if state.is_fixed(op)
+            || !has_moved(&op)
+            || ops.contains(&op)
+            || !random.random_bool(FURTHER)
         {
             break;
         }

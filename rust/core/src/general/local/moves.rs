@@ -61,7 +61,7 @@ impl Proposer {
     pub fn trace(&mut self, state: &Sequencing, mut op: usize, random: &mut Random) -> u64 {
         let plant = state.plant;
         self.path.clear();
-        while !state.is_head(op) && self.path.len() < MAX_PATH {
+        while !state.is_fixed(op) && self.path.len() < MAX_PATH {
             self.path.push(op);
             let node = &state.nodes[op];
             let previous = node.previous as usize;
@@ -83,7 +83,7 @@ impl Proposer {
         let op = if !self.path.is_empty() && random.random_bool(self.recipe.critical_share) {
             self.path[random.random_range(0..self.path.len())]
         } else {
-            random.random_range(0..state.plant.num_operations())
+            state.free()[random.random_range(0..state.free().len())] as usize
         };
         let (own, modes) = (state.nodes[op].mode, state.plant.modes_of(op));
         let kind: f64 = random.random();
@@ -123,7 +123,7 @@ impl Proposer {
         loop {
             let links = &state.nodes[node];
             let further = if is_earlier { links.previous } else { links.next } as usize;
-            if state.is_head(further) {
+            if state.is_fixed(further) {
                 break;
             }
             node = further;
@@ -148,7 +148,7 @@ impl Proposer {
         let (own, theirs) = (state.nodes[op], state.nodes[other]);
         let are_apart = other != op && own.next as usize != other && own.previous as usize != other;
         let jobs_differ = || state.plant.steps[op].job != state.plant.steps[other].job;
-        if state.is_head(other) || !are_apart || !jobs_differ() {
+        if state.is_fixed(other) || !are_apart || !jobs_differ() {
             return false;
         }
         let Some(other_mode) = state.plant.mode_on(other, own.mode.machine) else { return false };
@@ -181,6 +181,7 @@ impl Proposer {
             let linked = leaders.chain(followers).take(MAX_LINKED_JOBS).flat_map(job_of);
             self.shifted.extend(linked.map(|op| Shifted::new(op, shift)));
         }
+        self.shifted.retain(|shifted| !state.is_fixed(shifted.op));
         self.shifted.sort_by_key(|shifted| plant.steps[shifted.op].rank);
         let is_packed = random.random();
         (0..self.shifted.len()).all(|index| self.put_back(state, index, is_packed, random))
@@ -240,7 +241,7 @@ impl Proposer {
 fn may_lie_between(state: &Sequencing, op: usize, first: usize, second: usize) -> bool {
     let may_lead =
         |from: usize, to: usize| from == to || state.nodes[from].end <= state.nodes[to].start;
-    (state.is_head(first) || !state.plant.successors(op).any(|next| may_lead(next, first)))
-        && (state.is_head(second)
+    (state.is_fixed(first) || !state.plant.successors(op).any(|next| may_lead(next, first)))
+        && (state.is_fixed(second)
             || !state.plant.predecessors(op).any(|other| may_lead(second, other)))
 }

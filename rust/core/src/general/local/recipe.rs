@@ -1,7 +1,7 @@
 //! The tuned numbers of the local search, for each kind of question.
 //!
 //! Times and energies are in typical durations. They were chosen by short runs on generated order
-//! books and on eight public flexible shops, where halving or doubling one costs a per cent or two.
+//! books and on a few public shops, where halving or doubling one costs a per cent or two.
 
 use crate::general::aim::{Aim, Minimised};
 
@@ -18,6 +18,8 @@ pub struct Recipe {
     pub patience: f64,
     /// What a tick of the makespan adds to the energy.
     pub makespan_weight: f64,
+    /// The same for a tick of machine time. It favours quick machines where all else is equal.
+    pub work_weight: f64,
     /// The share of moves that go to an operation of a critical path.
     pub critical_share: f64,
     /// The share of moves that shift a whole job.
@@ -31,9 +33,14 @@ const SUM: Recipe = Recipe {
     longest_round: 100.0,
     patience: 8.0,
     makespan_weight: 0.01,
+    work_weight: 0.1,
     critical_share: 0.3,
     job_share: 0.25,
 };
+
+/// Without time off, small steps along the critical paths pay.
+const PLAIN_SUM: Recipe =
+    Recipe { hot: 0.9, patience: 3.0, critical_share: 0.7, job_share: 0.12, ..SUM };
 
 const MAKESPAN: Recipe = Recipe {
     hot: 0.3,
@@ -41,6 +48,7 @@ const MAKESPAN: Recipe = Recipe {
     longest_round: 1000.0,
     patience: 0.2,
     makespan_weight: 1.0,
+    work_weight: 0.1,
     critical_share: 0.6,
     job_share: 0.08,
 };
@@ -52,13 +60,26 @@ const FEASIBILITY: Recipe = Recipe { hot: 1.0, cold: 0.03, critical_share: 0.5, 
 /// hot. On order books with a rush order or a breakdown, a twentieth of this moves twice as many.
 const MOVES: Recipe = Recipe { hot: 12.0, cold: 1.0, patience: 16.0, makespan_weight: 0.0, ..SUM };
 
+/// In windows each operation gets few moves, so heat is not worked off. It is this much cooler, and
+/// sets this much more store by quick machines.
+const WINDOW_HEAT: f64 = 0.4;
+const WINDOW_THRIFT: f64 = 3.0;
+
 impl Recipe {
     pub fn of(aim: &Aim) -> Self {
+        let is_plain = || aim.plant.stations.iter().all(|station| station.calendar.is_plain());
         match aim.minimised {
+            Minimised::Sum if is_plain() => PLAIN_SUM,
             Minimised::Sum => SUM,
             Minimised::Makespan => MAKESPAN,
             Minimised::Moves => MOVES,
             Minimised::Nothing => FEASIBILITY,
         }
+    }
+
+    /// A window does not know the makespan. Its tolls stand in for it.
+    pub fn for_windows(self) -> Self {
+        let (hot, work_weight) = (WINDOW_HEAT * self.hot, WINDOW_THRIFT * self.work_weight);
+        Self { hot, work_weight, makespan_weight: 0.0, ..self }
     }
 }

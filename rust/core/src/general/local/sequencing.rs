@@ -4,7 +4,12 @@
 //! their old starts, and each that moves marks its successors, so the work ends where the change
 //! dies out. The order is only a guide: an operation that is marked again is timed again. Every
 //! write goes into a journal, from which a change can be taken back.
+//!
+//! The *focus* is the whole shop, or a window of it. Its *free* operations may move. Some later
+//! ones are timed with them, among those all that a free one directly holds up. The rest keep their
+//! times.
 
+use super::marks::Marks;
 use crate::general::plant::{Before, Mode, Plant};
 use crate::general::timing::Timetable;
 use crate::model::Time;
@@ -13,6 +18,8 @@ use crate::model::Time;
 const MAX_RETURNS: usize = 48;
 /// The order is sorted again after one return for this many operations, which costs about the same.
 const OPERATIONS_PER_RETURN: usize = 8;
+
+const UNTIMED: u32 = u32::MAX;
 
 /// An operation, or beyond those the head of one machine's ring of operations.
 #[derive(Clone, Copy)]
@@ -35,14 +42,17 @@ pub struct Relocation {
 pub struct Sequencing<'a> {
     pub plant: &'a Plant<'a>,
     pub nodes: Vec<Node>,
-    /// By machine: its operations in order, as of the last change that was kept.
+    /// By machine: its free operations in order, as of the last change that was kept, and the node
+    /// that comes after them.
     lines: Vec<Vec<u32>>,
-    /// The operations by their starts of some time ago, and each one's place there.
+    exits: Vec<u32>,
+    /// The operations that are timed, by their starts of some time ago. The first `free` are free.
     order: Vec<u32>,
+    free: usize,
+    /// By node: its place in `order`, or [`UNTIMED`].
     place: Vec<u32>,
-    /// A bit for each place whose operation is to be timed, and the first word that may hold one.
-    marked: Vec<u64>,
-    cursor: usize,
+    /// The places whose operations are to be timed.
+    marked: Marks,
     returns: usize,
     /// What nodes held before the present change wrote to them.
     journal: Vec<(u32, Node)>,
@@ -55,59 +65,147 @@ pub struct Sequencing<'a> {
 }
 
 impl<'a> Sequencing<'a> {
-    /// `timetable` is left-shifted.
-    pub fn new(plant: &'a Plant<'a>, timetable: &Timetable) -> Self {
-        let count = plant.num_operations();
+    /// With no orders yet.
+    pub fn empty(plant: &'a Plant<'a>) -> Self {
+        let machines = plant.stations.len();
+        let (nodes, order, journal, holds, old_holds, marked) = Default::default();
+        let (lines, exits) = (vec![Vec::new(); machines], vec![0; machines]);
+        let place = vec![UNTIMED; plant.num_operations() + machines];
+        Self {
+            plant,
+            nodes,
+            lines,
+            exits,
+            order,
+            free: 0,
+            place,
+            marked,
+            returns: 0,
+            journal,
+            holds,
+            old_holds,
+            effort: 0,
+        }
+    }
+
+    /// With every operation free. `timetable` is left-shifted.
+    pub fn whole(plant: &'a Plant<'a>, timetable: &Timetable) -> Self {
+        let order = timetable.arrangement(plant).order;
+        let mut sequencing = Self::empty(plant);
+        sequencing.load(timetable, &order);
+        sequencing.focus(&order, order.len());
+        sequencing
+    }
+
+    /// Takes the modes and times of a timetable, whose machines follow `order`. Nothing is in
+    /// focus.
+    pub fn load(&mut self, timetable: &Timetable, order: &[u32]) {
+        let (plant, count) = (self.plant, order.len());
         let node = |(&mode, &(start, end))| Node { start, end, mode, previous: 0, next: 0 };
         let head = |machine: usize| {
             let mode = Mode { machine: machine as u32, class: Before::NOTHING.class, duration: 1 };
             let own = (count + machine) as u32;
             Node { start: 0, end: Before::NOTHING.end, mode, previous: own, next: own }
         };
-        let nodes = timetable.modes.iter().zip(&timetable.runs).map(node);
-        let hold = |op: usize| plant.hold(op, timetable.modes[op], timetable.runs[op].0);
-        let mut sequencing = Self {
-            plant,
-            nodes: nodes.chain((0..plant.stations.len()).map(head)).collect(),
-            lines: vec![Vec::new(); plant.stations.len()],
-            order: timetable.order(plant).into_iter().map(|op| op as u32).collect(),
-            place: vec![0; count],
-            marked: vec![0; count.div_ceil(64)],
-            cursor: usize::MAX,
-            returns: 0,
-            journal: Vec::new(),
-            holds: if plant.has_homes() { (0..count).map(hold).collect() } else { Vec::new() },
-            old_holds: Vec::new(),
-            effort: 4 * count as u64,
-        };
-        for index in 0..count {
-            let op = sequencing.order[index] as usize;
+        self.nodes.clear();
+        self.nodes.extend(timetable.modes.iter().zip(&timetable.runs).map(node));
+        self.nodes.extend((0..plant.stations.len()).map(head));
+        for op in order.iter().map(|&op| op as usize) {
             let mode = timetable.modes[op];
-            sequencing.place[op] = index as u32;
-            sequencing.lines[mode.machine as usize].push(op as u32);
-            sequencing.link(Relocation { op, mode, before: count + mode.machine as usize });
-            sequencing.journal.clear();
+            self.link(Relocation { op, mode, before: count + mode.machine as usize });
+            self.journal.clear();
         }
-        sequencing
+        if plant.has_homes() {
+            let hold = |op: usize| plant.hold(op, timetable.modes[op], timetable.runs[op].0);
+            self.holds = (0..count).map(hold).collect();
+        }
+        self.exits = self.nodes[count..].iter().map(|head| head.next).collect();
+        self.clear_focus();
+    }
+
+    fn clear_focus(&mut self) {
+        self.order.drain(..).for_each(|op| self.place[op as usize] = UNTIMED);
+        self.lines.iter_mut().for_each(Vec::clear);
+        self.free = 0;
+    }
+
+    /// Puts the operations of `earlier`, which come next in the order, behind the focus for good.
+    pub fn pass(&mut self, earlier: &[u32]) {
+        for node in earlier.iter().map(|&op| &self.nodes[op as usize]) {
+            self.exits[node.mode.machine as usize] = node.next;
+        }
+    }
+
+    /// Moves the focus on to `timed`, which come next in the order, and of which the first `free`
+    /// are free. Brings their times up to date.
+    pub fn focus(&mut self, timed: &[u32], free: usize) {
+        self.clear_focus();
+        self.pass(&timed[..free]);
+        self.free = free;
+        timed.iter().for_each(|&op| self.add_to_focus(op as usize));
+        for &op in &timed[..free] {
+            self.lines[self.nodes[op as usize].mode.machine as usize].push(op);
+            self.plant.successors(op as usize).for_each(|next| self.add_to_focus(next));
+        }
+        (0..self.exits.len()).for_each(|machine| self.add_to_focus(self.exits[machine] as usize));
+        self.marked = Marks::below(self.order.len());
+        (0..self.order.len()).for_each(|place| self.marked.insert(place));
+        while let Some(place) = self.marked.pop_first() {
+            self.retime(self.order[place] as usize, &mut |_, _, _| true);
+            self.journal.clear();
+        }
+    }
+
+    fn add_to_focus(&mut self, node: usize) {
+        if node < self.plant.num_operations() && !self.is_timed(node) {
+            self.place[node] = self.order.len() as u32;
+            self.order.push(node as u32);
+        }
+    }
+
+    /// The free operations in the order that they run.
+    pub fn write_order(&mut self, order: &mut [u32]) {
+        self.sort();
+        order.copy_from_slice(self.free());
     }
 
     pub fn timetable(&self) -> Timetable {
-        let nodes = self.nodes[..self.order.len()].iter();
+        let nodes = self.nodes[..self.plant.num_operations()].iter();
         let (modes, runs) = nodes.map(|node| (node.mode, (node.start, node.end))).unzip();
         Timetable { modes, runs }
     }
 
     #[inline]
-    pub fn is_head(&self, node: usize) -> bool {
-        node >= self.order.len()
+    pub fn free(&self) -> &[u32] {
+        &self.order[..self.free]
     }
 
-    /// The first operation of a machine that starts at `time` or later, or else its head.
+    pub fn timed(&self) -> &[u32] {
+        &self.order
+    }
+
+    #[inline]
+    pub fn is_whole(&self) -> bool {
+        self.free == self.plant.num_operations()
+    }
+
+    #[inline]
+    pub fn is_timed(&self, node: usize) -> bool {
+        self.place[node] != UNTIMED
+    }
+
+    /// Whether a node is a machine's head, or an operation that is not free.
+    #[inline]
+    pub fn is_fixed(&self, node: usize) -> bool {
+        self.place[node] as usize >= self.free
+    }
+
+    /// The first free operation of a machine that starts at `time` or later, or else its exit.
     #[inline]
     pub fn first_from(&self, machine: u32, time: Time) -> usize {
         let line = &self.lines[machine as usize];
         let position = line.partition_point(|&op| self.nodes[op as usize].start < time);
-        line.get(position).map_or(self.order.len() + machine as usize, |&op| op as usize)
+        *line.get(position).unwrap_or(&self.exits[machine as usize]) as usize
     }
 
     /// What a machine has done last once `node` has ended.
@@ -153,13 +251,13 @@ impl<'a> Sequencing<'a> {
         let (allowed, horizon) =
             (self.returns + MAX_RETURNS + change.len(), self.plant.problem.horizon());
         let mut last = 0;
-        while let Some(place) = self.take_marked() {
+        while let Some(place) = self.marked.pop_first() {
             self.returns += usize::from(place < last);
             last = place + 1;
             let op = self.order[place] as usize;
             let is_promising = self.retime(op, &mut watch);
             if !is_promising || self.returns > allowed || self.nodes[op].end > horizon {
-                self.marked.fill(0);
+                self.marked.clear();
                 return false;
             }
         }
@@ -189,7 +287,7 @@ impl<'a> Sequencing<'a> {
         }
         self.journal.clear();
         self.old_holds.clear();
-        if self.returns * OPERATIONS_PER_RETURN > self.order.len() {
+        if self.returns * OPERATIONS_PER_RETURN > self.free {
             self.sort();
         }
     }
@@ -197,10 +295,13 @@ impl<'a> Sequencing<'a> {
     fn sort(&mut self) {
         let (nodes, steps) = (&self.nodes, &self.plant.steps);
         let key = |op: usize| (nodes[op].start, nodes[op].end, steps[op].rank);
-        self.order.sort_by_key(|&op| key(op as usize));
-        self.order.iter().zip(0..).for_each(|(&op, place)| self.place[op as usize] = place);
+        self.order[..self.free].sort_by_key(|&op| key(op as usize));
+        self.order[..self.free]
+            .iter()
+            .zip(0..)
+            .for_each(|(&op, place)| self.place[op as usize] = place);
         self.returns = 0;
-        self.effort += self.order.len() as u64;
+        self.effort += self.free as u64;
     }
 
     #[inline]
@@ -219,21 +320,9 @@ impl<'a> Sequencing<'a> {
 
     #[inline]
     fn mark(&mut self, node: usize) {
-        if let Some(&place) = self.place.get(node) {
-            self.marked[place as usize / 64] |= 1 << (place % 64);
-            self.cursor = self.cursor.min(place as usize / 64);
+        if self.is_timed(node) {
+            self.marked.insert(self.place[node] as usize);
         }
-    }
-
-    #[inline]
-    fn take_marked(&mut self) -> Option<usize> {
-        while *self.marked.get(self.cursor)? == 0 {
-            self.cursor += 1;
-        }
-        let word = &mut self.marked[self.cursor];
-        let bit = word.trailing_zeros() as usize;
-        *word &= *word - 1;
-        Some(64 * self.cursor + bit)
     }
 
     #[inline(always)]

@@ -25,8 +25,8 @@ pub struct Instants {
 }
 
 impl Instants {
-    /// `add_window` makes a window that belongs to an operation.
-    pub fn new(plant: &Plant, mut add_window: impl FnMut(usize) -> usize) -> Self {
+    /// `add_window` makes a window that belongs to an operation on a machine.
+    pub fn new(plant: &Plant, mut add_window: impl FnMut(usize, u32) -> usize) -> Self {
         let mut places = vec![None; plant.modes.len()];
         let pairs_on = |station: &Station| {
             let all = station.candidates.iter().map(|&(op, mode)| (op as usize, mode as usize));
@@ -42,7 +42,7 @@ impl Instants {
                 pairs.extend(instants[..place].iter().map(|&(lower, lower_mode)| Pair {
                     ops: [lower, op],
                     modes: [lower_mode, mode],
-                    window: add_window(op),
+                    window: add_window(op, plant.modes[mode].machine),
                 }));
             }
             pairs

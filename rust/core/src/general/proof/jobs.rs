@@ -3,12 +3,13 @@
 use super::encoding::{Encoding, start_by};
 use crate::general::calendar::NEVER;
 use crate::general::changeovers::OPENING;
+use crate::general::plant::{Mode, Station};
 use crate::model::{Cost, Time};
 use crate::propagate::{Bound, Engine, Halt, Outcome};
 
-/// Rules out the modes that no longer fit an operation's window, narrows the window to the rest,
-/// and pushes what waits for the operation. Once its mode is chosen, its earliest start is one that
-/// the machine's calendar allows.
+/// Narrows the slots of an operation's modes to its window, and its window to the slots that are
+/// left, and pushes what waits for it. Once its mode is chosen, its earliest start is one that the
+/// machine's calendar allows.
 pub fn narrow(encoding: &Encoding, engine: &mut Engine, op: usize) -> Outcome {
     let (plant, modes) = (encoding.aim.plant, encoding.aim.plant.mode_numbers(op));
     engine.spend(modes.len())?;
@@ -21,15 +22,16 @@ pub fn narrow(encoding: &Encoding, engine: &mut Engine, op: usize) -> Outcome {
         if !encoding.is_possible(engine, number) {
             continue;
         }
-        let (mode, station) = (plant.modes[number], plant.station(plant.modes[number]));
-        let set_up = station.calendar.after_work(0, station.least_changeover(OPENING, mode.class));
-        let (start, end) = station.calendar.run(from.max(set_up), mode.duration);
-        match station.calendar.latest_start(until, end_by, mode.duration) {
-            Some(last) if start <= last && chosen.is_none_or(|chosen| chosen == number) => {
-                (earliest, soonest_end) = (earliest.min(start), soonest_end.min(end));
-                (latest, left, survivor) = (latest.max(last), left + 1, number);
-            }
-            _ => encoding.rule_out(engine, number)?,
+        let (mode, slot) = (plant.modes[number], encoding.slot(engine, number));
+        let fit = Fit::of(plant.station(mode), mode, slot, from, until, end_by);
+        let Some(fit) = fit.filter(|_| chosen.is_none_or(|chosen| chosen == number)) else {
+            encoding.rule_out(engine, number)?;
+            continue;
+        };
+        (earliest, soonest_end) = (earliest.min(fit.start), soonest_end.min(fit.end));
+        (latest, left, survivor) = (latest.max(fit.last), left + 1, number);
+        if fit.slot != slot {
+            encoding.confine(engine, number, fit.slot)?;
         }
     }
     match left {
@@ -41,6 +43,46 @@ pub fn narrow(encoding: &Encoding, engine: &mut Engine, op: usize) -> Outcome {
     start_by(engine, op, latest)?;
     let done = soonest_end + plant.steps[op].lag;
     encoding.waiting_for(op).try_for_each(|window| engine.impose(Bound::starts_from(window, done)))
+}
+
+/// The first start and end of a mode and its last start, and its slot for those.
+struct Fit {
+    start: Time,
+    end: Time,
+    last: Time,
+    slot: (Time, Time),
+}
+
+impl Fit {
+    #[inline(always)]
+    fn of(
+        station: &Station,
+        mode: Mode,
+        slot: (Time, Time),
+        from: Time,
+        until: Time,
+        end_by: Time,
+    ) -> Option<Self> {
+        let (calendar, length) = (&station.calendar, mode.duration);
+        let first = slot.0.max(station.least_changeover(OPENING, mode.class));
+        if calendar.is_plain() {
+            let (start, last) = (from.max(first), until.min(slot.1).min(end_by - length));
+            return (start <= last).then_some(Self {
+                start,
+                end: start + length,
+                last,
+                slot: (start, last),
+            });
+        }
+        let (start, end) = calendar.run(from.max(calendar.resumes(first)), length);
+        let last = calendar.latest_start(until.min(calendar.resumes(slot.1)), end_by, length)?;
+        (start <= last).then(|| Self {
+            start,
+            end,
+            last,
+            slot: (calendar.worked(start), calendar.worked(last)),
+        })
+    }
 }
 
 pub fn limit_makespan(encoding: &Encoding, engine: &mut Engine, makespan: Time) -> Outcome {

@@ -98,11 +98,15 @@ def assembly(workers: Sequence[int]) -> None:
         result, peer = solve(shop, 3), best_attempt(shop, "makespan", 30, workers)
         sides = peer.cost is None or result.makespan < peer.cost, is_behind(result, peer)
         is_wrong = is_false(result, peer.lower_bound, peer.cost)
-        claims = result.status == "optimal", peer.proved, is_wrong
-        groups[family(path.stem)].append((*sides, *claims))
-    header(["family", "instances", "better", "worse", "proved", "PyJobShop proved", "false claims"])
+        run = result.status == "optimal", peer.proved, *sides, is_wrong
+        groups[family(path.stem)].append(run)
+    titles = [
+        "proved",
+        *(["PyJobShop proved", "better", "worse", "false claims"] if workers else []),
+    ]
+    header(["family", "instances", *titles])
     for name, runs in groups.items():
-        row(name, len(runs), *map(sum, zip(*runs, strict=True)))
+        row(name, len(runs), *[*map(sum, zip(*runs, strict=True))][: len(titles)])
 
 
 if __name__ == "__main__":

@@ -6,7 +6,10 @@ import multiprocessing
 import os
 import re
 import subprocess
+import sys
 import tempfile
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -38,6 +41,8 @@ def peer_cell(path: Path) -> object:
             return answer.get(2 * (SECONDS + BUILDING)) or "no plan"
         except multiprocessing.TimeoutError:
             return "no answer"
+        except MemoryError:
+            return "out of memory"
 
 
 def judged_plans(path: Path, answer: dict[str, Any]) -> list[dict[str, Any]]:
@@ -60,8 +65,8 @@ def books() -> None:
         dispatched = min(e["cost"] for e in plans if e["component"] == "dispatch")
         reference = int(known["plain_annealer_tardiness"])
         costs = dispatched, answer["cost"], reference, f"{answer['cost'] / reference:.2f}"
-        alone = next(e["lower_bound"] for e in answer["history"] if e["component"] == "job bound")
-        bounds = alone, answer["lower_bound"]
+        alone = (e["lower_bound"] for e in answer["history"] if e["component"] == "job bound")
+        bounds = next(alone, 0), answer["lower_bound"]
         row(name, known["operations"], *costs, *bounds, f"{memory:.0f}", peer_cell(path))
 
 
@@ -69,19 +74,33 @@ def write_book(path: Path, orders: int, size: int) -> None:
     jspqa.write(order_book(orders, size), path)
 
 
-def large() -> None:
-    """The whole command on books of 10,000 orders, at several limits."""
-    titles = ["tardiness", "lower bound", "overrun (s)", "command (s)", "memory (MB)"]
-    header(["book", "limit (s)", *titles])
+def large_books() -> Iterator[tuple[str, Path]]:
     with tempfile.TemporaryDirectory() as scratch:
         for name, shape in LARGE_BOOKS.items():
             # A child's peak memory starts from its parent's, so another process makes the book.
             with multiprocessing.get_context("spawn").Pool(1) as pool:
                 pool.apply(write_book, [path := Path(scratch, f"{name}.json"), *shape])
-            for limit in (0, 2, 10, 60):
-                answer, seconds, memory = run_command(path, limit)
-                times = f"{answer['seconds'] - limit:.2f}", f"{seconds:.1f}"
-                row(name, limit, answer["cost"], answer["lower_bound"], *times, f"{memory:.0f}")
+            yield name, path
+
+
+def large() -> None:
+    """The whole command on books of 10,000 orders, at several limits."""
+    header(["book", "limit (s)", "tardiness", "lower bound", "overrun (s)", "memory (MB)"])
+    for name, path in large_books():
+        for limit in (0, 2, 10, 60):
+            answer, _, memory = run_command(path, limit)
+            overrun = f"{answer['seconds'] - limit:.2f}"
+            row(name, limit, answer["cost"], answer["lower_bound"], overrun, f"{memory:.0f}")
+
+
+def first_plan() -> None:
+    """How long the whole command takes to deliver a first plan of those books."""
+    header(["book", "--output plan.csv (s)", "--json (s)"])
+    for name, path in large_books():
+        command = [sys.executable, "-m", "jspqa", "solve", path, "--time-limit", "0"]
+        began = time.perf_counter()
+        subprocess.run([*command, "-o", path.with_suffix(".csv")], capture_output=True, check=True)
+        row(name, f"{time.perf_counter() - began:.1f}", f"{run_command(path, 0)[1]:.1f}")
 
 
 def tiny() -> None:
@@ -111,7 +130,7 @@ def soundness() -> None:
 
 
 if __name__ == "__main__":
-    sets = {function.__name__: function for function in (books, large, tiny, soundness)}
+    sets = {function.__name__: function for function in (books, large, first_plan, tiny, soundness)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=sets)
     sets[parser.parse_args().set]()

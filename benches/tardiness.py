@@ -15,7 +15,8 @@ def main() -> None:
     add_workers_option(parser)
     workers = parser.parse_args().workers
     titles = [f"cost in {SHORT} s", f"cost in {LONG} s", "found at (s)", "proved at (s)"]
-    header(["instance", *titles, f"PyJobShop in {LONG} s", "proved at (s)"])
+    titles += [f"PyJobShop in {LONG} s", "proved at (s)"] if workers else []
+    header(["instance", *titles])
     for name in TEN_BY_TEN:
         shop = with_due_dates(name)
         result = jspqa.solve(shop, time_limit=LONG, threads=2)
@@ -26,7 +27,8 @@ def main() -> None:
         found = next(e.seconds for e in result.history if e.cost == result.cost)
         proved = next((e.seconds for e in result.history if e.lower_bound == result.cost), None)
         ours = early, result.cost, f"{found:.1f}", "no" if proved is None else f"{proved:.1f}"
-        row(name, *ours, peer.cost, f"{peer.seconds:.1f}" if peer.proved else "no")
+        theirs = peer.cost, f"{peer.seconds:.1f}" if peer.proved else "no"
+        row(name, *ours, *(theirs if workers else ()))
 
 
 if __name__ == "__main__":

@@ -132,6 +132,8 @@ class _Writer:
         return entries
 
     def _machine_key(self, value: Any, place: str) -> int | str:
+        if type(value) is str and value in self.machines:
+            return value
         is_number = isinstance(value, int | float | np.integer | np.floating)
         is_number = is_number and not isinstance(value, bool | np.timedelta64)
         if not isinstance(value, str) and not (

@@ -42,6 +42,8 @@ class Times:
         self._first: dict[bool, str] = {}
 
     def __call__(self, value: Any, what: str, place: str) -> Number:
+        if type(value) is int and False in self._first and -_HUGE <= value <= _HUGE:
+            return value  # A large book has a million of these.
         if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] == "generic":
             value = value.item()  # Without a unit, it is a plain number.
         seconds = _seconds(value, what, place)

@@ -1,5 +1,7 @@
 //! Each component on its own, since "auto" settles a tiny shop before most of them have a turn.
 
+use rayon::prelude::*;
+
 use super::shops::varied_problem;
 use super::truth::{brute_force, scores};
 use super::{proof_alone, settled};
@@ -42,31 +44,36 @@ fn tabu_alone(problem: &Problem, optimum: Cost) -> Option<(Cost, Cost)> {
     Some((first.makespan, board.upper()))
 }
 
-/// benches/general_soundness.py runs this on more shops, and reads what it prints.
+/// Sets "auto" on one thread and two, the proof alone and the price bounds against brute force.
+/// Returns whether the shop is infeasible, whether it has twins, and how many price bounds rose.
+fn check_claims(seed: u64, problem: &Problem) -> [usize; 3] {
+    let (truth, objective) = (brute_force(problem), seed as usize / 4 % 4);
+    let expected = truth.map(|scores| scores[objective]);
+    for threads in [1, 2] {
+        let auto = |board: &Board<Aim>| _ = optimise(board, Team { seed, threads });
+        assert_eq!(settled(problem, objective, auto), expected, "seed {seed}");
+    }
+    let proved = settled(problem, objective, proof_alone);
+    assert_eq!(proved.map(|score| score.0), expected.map(|score| score.0), "seed {seed}");
+    let mut priced = 0;
+    for (sum, (optimum, _)) in truth.into_iter().flatten().enumerate().skip(1) {
+        let (bound, alone) = price_bound(problem, sum);
+        assert!(bound <= optimum, "seed {seed}");
+        priced += usize::from(bound > alone);
+    }
+    [truth.is_none().into(), (!Plant::new(problem).twins().is_empty()).into(), priced]
+}
+
+/// `python -m benches.general soundness` runs this on more shops, and reads what it prints.
 #[test]
 fn no_component_claims_more_than_brute_force_finds() {
     let wanted = std::env::var("JSPQA_RANDOM_SHOPS").map_or(600, |count| count.parse().unwrap());
-    let shops = (0..).filter_map(|seed| Some((seed, varied_problem(seed, 3, 3)?)));
-    let (mut infeasible, mut with_twins, mut priced) = (0, 0, 0);
-    for (seed, problem) in shops.take(wanted) {
-        let (truth, objective) = (brute_force(&problem), seed as usize / 4 % 4);
-        let expected = truth.map(|scores| scores[objective]);
-        for threads in [1, 2] {
-            let auto = |board: &Board<Aim>| _ = optimise(board, Team { seed, threads });
-            assert_eq!(settled(&problem, objective, auto), expected, "seed {seed}");
-        }
-        let (proved, optimum) = (settled(&problem, objective, proof_alone), expected.map(|s| s.0));
-        assert_eq!(proved.map(|score| score.0), optimum, "seed {seed}");
-        for (sum, (optimum, _)) in truth.into_iter().flatten().enumerate().skip(1) {
-            let (bound, alone) = price_bound(&problem, sum);
-            assert!(bound <= optimum, "seed {seed}");
-            priced += usize::from(bound > alone);
-        }
-        infeasible += usize::from(truth.is_none());
-        with_twins += usize::from(!Plant::new(&problem).twins().is_empty());
-    }
-    println!("counts: {wanted} {infeasible} {with_twins} {priced}");
-    assert!([infeasible, with_twins, priced].iter().all(|&count| 25 * count > wanted));
+    let shop = |seed: u64| varied_problem(seed, 3, 3);
+    let seeds: Vec<_> = (0..).filter(|&seed| shop(seed).is_some()).take(wanted).collect();
+    let counts = seeds.into_par_iter().map(|seed| check_claims(seed, &shop(seed).unwrap()));
+    let counts = counts.reduce(|| [0; 3], |a, b| std::array::from_fn(|at| a[at] + b[at]));
+    println!("counts: {wanted} {} {} {}", counts[0], counts[1], counts[2]);
+    assert!(counts.iter().all(|&count| 25 * count > wanted));
 }
 
 #[test]

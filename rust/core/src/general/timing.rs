@@ -35,7 +35,7 @@ impl Timetable {
 
     pub fn arrangement(&self, plant: &Plant) -> Arrangement {
         Arrangement {
-            order: self.order(plant).into_iter().map(|op| op as u32).collect(),
+            order: self.compact_order(plant),
             machines: self.modes.iter().map(|mode| mode.machine).collect(),
         }
     }
@@ -47,10 +47,15 @@ impl Timetable {
         order
     }
 
+    /// The same in half the memory, as the local searches keep it.
+    pub fn compact_order(&self, plant: &Plant) -> Vec<u32> {
+        self.order(plant).into_iter().map(|op| op as u32).collect()
+    }
+
     /// Keeps the machines and their orders, and starts everything as early as those allow. No
     /// operation leaves or passes its home.
     pub fn left_shifted(self, plant: &Plant) -> Self {
-        let order = self.arrangement(plant).order;
+        let order = self.compact_order(plant);
         self.timed_in(plant, &order)
     }
 

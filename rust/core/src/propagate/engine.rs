@@ -2,7 +2,7 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 
 use super::lanes::{FAR, Filter, Lanes, MAX_LANES, Raised};
-use super::theta::ThetaTree;
+use super::optional::{ByTree, Span};
 use super::{Bound, Windows};
 use crate::control::Stop;
 use crate::model::{Instance, Time};
@@ -85,8 +85,8 @@ pub struct Engine<'a> {
     /// By machine. One with nothing to order counts as queued for good, and so never runs.
     queued: Vec<bool>,
     updates: Vec<Bound>,
-    tree: ThetaTree,
-    columns: [Vec<Time>; 4],
+    by_tree: ByTree,
+    spans: Vec<Span>,
     next_poll: u64,
     /// Operations filtered so far: a measure of time that does not depend on the clock.
     pub effort: u64,
@@ -143,8 +143,8 @@ impl<'a> Engine<'a> {
             queue: (0..).zip(counts).filter(|&(_, count)| count > 1).map(|(at, _)| at).collect(),
             queued: vec![true; shop.num_machines()],
             updates: Vec::new(),
-            tree: ThetaTree::default(),
-            columns: Default::default(),
+            by_tree: ByTree::default(),
+            spans: Vec::new(),
             next_poll: 0,
             effort: 0,
             shrinkage: 1.0,
@@ -437,19 +437,19 @@ impl<'a> Engine<'a> {
     }
 
     fn filter_by_tree(&mut self, ops: &[usize]) -> bool {
-        self.columns.iter_mut().for_each(Vec::clear);
-        let [forward, backward, lengths, raised] = &mut self.columns;
-        forward.extend(ops.iter().map(|&op| self.ends[2 * op].value));
-        backward.extend(ops.iter().map(|&op| self.ends[2 * op + 1].value));
-        lengths.extend(ops.iter().map(|&op| self.ends[2 * op].length));
-        for (side, heads, mirrored) in [(0, &*forward, &*backward), (1, &*backward, &*forward)] {
-            raised.clone_from(heads);
-            if !self.tree.filter(heads, mirrored, lengths, raised) {
-                return false;
-            }
-            let risen = (0..ops.len()).filter(|&lane| raised[lane] > heads[lane]);
-            self.updates
-                .extend(risen.map(|lane| Bound { end: 2 * ops[lane] + side, value: raised[lane] }));
+        self.spans.clear();
+        for &op in ops {
+            let (earliest, latest) = (self.earliest(op), self.latest(op));
+            self.spans.push(Span { length: self.ends[2 * op].length, earliest, latest });
+        }
+        if !self.by_tree.filter(&mut self.spans, ops.len()) {
+            return false;
+        }
+        for side in 0..2 {
+            let bound =
+                |(op, span): (&usize, &Span)| Bound { end: 2 * op + side, value: span.head(side) };
+            let bounds = ops.iter().zip(&self.spans).map(bound);
+            self.updates.extend(bounds.filter(|bound| bound.value > self.ends[bound.end].value));
         }
         true
     }

@@ -21,7 +21,7 @@ pub struct Span {
 
 impl Span {
     #[inline]
-    fn head(&self, side: usize) -> Time {
+    pub(super) fn head(&self, side: usize) -> Time {
         if side == 0 { self.earliest } else { -self.latest - self.length }
     }
 
@@ -42,9 +42,7 @@ pub struct OneMachine {
     instructions: Instructions,
     lanes: Box<Lanes>,
     raised: Raised,
-    tree: ThetaTree,
-    columns: [Vec<Time>; 4],
-    excluded: Vec<usize>,
+    by_tree: ByTree,
 }
 
 impl OneMachine {
@@ -55,9 +53,7 @@ impl OneMachine {
             instructions: Instructions::widest(),
             lanes: Lanes::new(std::iter::empty()).into(),
             raised: Raised::default(),
-            tree: ThetaTree::default(),
-            columns: Default::default(),
-            excluded: Vec::new(),
+            by_tree: ByTree::default(),
         }
     }
 
@@ -66,7 +62,7 @@ impl OneMachine {
     /// machine.
     pub fn filter(&mut self, spans: &mut [Span], sure: usize) -> Option<usize> {
         if !self.fits || (sure + LEAST_SPARE_LANES).min(spans.len()) > MAX_LANES {
-            return self.filter_by_tree(spans, sure).then_some(32 * spans.len());
+            return self.by_tree.filter(spans, sure).then_some(32 * spans.len());
         }
         let (present, optional) = spans.split_at_mut(sure);
         present.iter().enumerate().for_each(|(lane, span)| self.load(lane, span));
@@ -92,8 +88,20 @@ impl OneMachine {
     fn load(&mut self, lane: usize, span: &Span) {
         self.lanes.set(lane, [span.head(0) as i32, span.head(1) as i32], span.length as i32);
     }
+}
 
-    fn filter_by_tree(&mut self, spans: &mut [Span], sure: usize) -> bool {
+/// The same rules for a machine of any size and times of any range, without detectable precedences
+/// and not-first/not-last. It keeps its scratch space between calls.
+#[derive(Default)]
+pub(super) struct ByTree {
+    tree: ThetaTree,
+    columns: [Vec<Time>; 4],
+    excluded: Vec<usize>,
+}
+
+impl ByTree {
+    /// Returns false if the sure tasks overload the machine.
+    pub fn filter(&mut self, spans: &mut [Span], sure: usize) -> bool {
         self.columns.iter_mut().for_each(Vec::clear);
         let [forward, backward, lengths, raised] = &mut self.columns;
         forward.extend(spans.iter().map(|span| span.head(0)));

@@ -33,7 +33,7 @@ impl Books {
             return None;
         }
         let team = (count / LEAST_SHARE.max(LEAST_DEPTH * plant.stations.len())).clamp(1, threads);
-        let (order, cost) = (start.arrangement(plant).order, aim.cost_of(start));
+        let (order, cost) = (start.compact_order(plant), aim.cost_of(start));
         let book = |first: usize| {
             let (timetable, order) = (start.clone(), order.clone());
             let plan = Plan { timetable, order, cost, version: 0, claims: Vec::new(), cursor: 0 };

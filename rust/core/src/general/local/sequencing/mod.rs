@@ -88,7 +88,7 @@ impl<'a> Sequencing<'a> {
 
     /// With every operation free. `timetable` is left-shifted.
     pub fn whole(plant: &'a Plant<'a>, timetable: &Timetable) -> Self {
-        let order = timetable.arrangement(plant).order;
+        let order = timetable.compact_order(plant);
         let mut sequencing = Self::empty(plant);
         sequencing.load(timetable, &order);
         sequencing.focus(&order, order.len());

@@ -30,7 +30,7 @@ def optimise(
     threads: int,
     poll: Callable[[], bool],
 ) -> tuple[int, bool, list[int]]:
-    """Let "auto", "brucker", "martin-shmoys", "tabu" or "applegate-cook" work on a ledger.
+    """Let "auto", "brucker", "martin-shmoys" or "applegate-cook" work on a ledger.
 
     With a timespan, stops at the first schedule within it or once the lower bound passes it;
     "martin-shmoys" needs one. `poll` is called now and then, and returns True to stop. Returns the

@@ -85,7 +85,6 @@ fn optimise(
         "auto" => Method::Auto,
         "brucker" => Method::Brucker,
         "martin-shmoys" => Method::MartinShmoys,
-        "tabu" => Method::Tabu,
         "applegate-cook" => Method::ApplegateCook,
         _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
     };

@@ -91,6 +91,12 @@ impl<'a, S: Costed> Board<'a, S> {
         self.goal.work_limit.map_or(u64::MAX, |limit| limit.saturating_sub(self.work()))
     }
 
+    /// In steps or else in seconds, if there is a limit. A run with a work limit must not depend on
+    /// the clock.
+    pub fn left_of_limit(&self) -> Option<f64> {
+        self.goal.work_limit.map(|_| self.work_left() as f64).or_else(|| self.stop.remaining())
+    }
+
     pub fn spend(&self, steps: u64) {
         self.work.fetch_add(steps, Relaxed);
     }

@@ -2,18 +2,31 @@
 
 use crate::board::Board;
 use crate::control::on_threads;
-use crate::exact::{BRIEF, Exchange, Shares, brucker, martin_shmoys, take_turns};
-use crate::heuristic::{Elite, Tabu, applegate_cook, dispatch};
+use crate::exact::{BRIEF, Exchange, Shares, brucker, martin_shmoys, pack, take_turns};
+use crate::heuristic::{Elite, LargeSearch, Tabu, applegate_cook, dispatch};
 use crate::propagate::preemptive_bound;
 use crate::random_stream;
 
+/// From this many operations, annealing soft paths finds shorter schedules than tabu search.
+const LARGE: usize = 1500;
+/// The fewest operations for which a further thread on one schedule pays for its borders.
+const LEAST_STRETCH: usize = 2000;
+/// Beyond this, tabu search makes too few moves a second to be worth its memory.
+const MAX_FOR_TABU: usize = 200_000;
+/// Beyond this, one node of a proof would hold up a whole crew, for no higher bound.
+const MAX_FOR_CLIMBING: usize = 20_000;
+
+/// Where the bounds were closer than this share after a second or two, a proof took minutes at most.
+const NEAR_GAP: f64 = 0.04;
+/// What the proof has after the head start, for each unit of the local search.
+const PROVING: f64 = 4.0;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
-    /// Tabu search and failure-directed search, taking turns on every thread.
+    /// Local search and failure-directed search, taking turns on every thread.
     Auto,
     Brucker,
     MartinShmoys,
-    Tabu,
     ApplegateCook,
 }
 
@@ -31,29 +44,48 @@ pub fn optimise(board: &Board, method: Method, seed: u64, threads: usize) {
         Method::Brucker => brucker(board, threads),
         Method::MartinShmoys => martin_shmoys(board, threads),
         Method::ApplegateCook => applegate_cook(board, &mut random_stream(seed, 0)),
-        Method::Auto | Method::Tabu => {
-            let (elite, exchange) = (Elite::new(board, threads), Exchange::default());
-            let start = board.best().expect("dispatching has posted a schedule");
-            on_threads(threads, |thread| {
-                let stream = |part: u64| random_stream(seed, 2 * thread as u64 + part);
-                let mut tabu = Tabu::new(board, &elite, &start, stream(0));
-                if method == Method::Auto {
-                    let (theory, improve) = (|| board.shop, || tabu.run_batch());
-                    take_turns(board, &exchange, theory, improve, shares(board, thread), stream(1));
-                }
-                while !board.is_over() {
-                    tabu.run_batch();
-                }
-            });
-        }
+        Method::Auto if board.shop.num_operations() >= LARGE => search_large(board, seed, threads),
+        Method::Auto => search(board, seed, threads),
     }
 }
 
+fn search(board: &Board, seed: u64, threads: usize) {
+    let (elite, exchange) = (Elite::new(board, threads), Exchange::default());
+    let start = board.best().expect("dispatching has posted a schedule");
+    on_threads(threads, |thread| {
+        let stream = |part: u64| random_stream(seed, 2 * thread as u64 + part);
+        let mut tabu = Tabu::new(board, &elite, &start, stream(0));
+        let (theory, improve) = (|| board.shop, || tabu.run_batch());
+        take_turns(board, &exchange, theory, improve, shares(board, thread), stream(1));
+    });
+}
+
+/// The threads work in crews, each on one schedule.
+fn search_large(board: &Board, seed: u64, threads: usize) {
+    pack(board);
+    if board.is_over() {
+        return;
+    }
+    let size = board.shop.num_operations();
+    let crews = threads.div_ceil((size / LEAST_STRETCH).max(1));
+    let (elite, exchange) =
+        ((size <= MAX_FOR_TABU).then(|| Elite::new(board, 1)), Exchange::default());
+    let start = board.best().expect("dispatching has posted a schedule");
+    on_threads(crews, |crew| {
+        let stream = |part: u64| random_stream(seed, 2 * crew as u64 + part);
+        let members = (threads + crew) / crews;
+        let mut search = LargeSearch::new(board, elite.as_ref(), &start, members, stream(0));
+        let (theory, improve) = (|| board.shop, || search.run_batch());
+        take_turns(board, &exchange, theory, improve, shares(board, crew), stream(1));
+    });
+}
+
 /// A proof only pays once the schedule is close to optimal, and the time that this takes grows
-/// steeply with the size. So the tabu search has the threads at first, and the proof takes over.
+/// steeply with the size. So the local search has the threads at first, and the proof takes over.
 fn shares(board: &Board, thread: usize) -> Shares {
     let head_start = BRIEF * (board.shop.num_operations() as f64 / 100.0).powi(7);
-    Shares { head_start, proving: 4.0, climbs: thread == 0, limit: f64::INFINITY }
+    let climbs = thread == 0 && board.shop.num_operations() <= MAX_FOR_CLIMBING;
+    Shares { head_start, near_gap: NEAR_GAP, proving: PROVING, climbs, limit: f64::INFINITY }
 }
 
 #[cfg(test)]
@@ -117,11 +149,41 @@ mod tests {
     }
 
     #[test]
-    fn heuristics_keep_to_their_work_limit_and_prove_nothing_false() {
+    fn the_search_of_large_shops_is_exact_on_small_ones() {
+        for seed in 0..300 {
+            let shop = random_shop(seed, 7, 7, if seed % 5 == 0 { 1 << 36 } else { 9 });
+            let expected = bounds(&shop, Goal::default(), |board| brucker(board, 1));
+            let found = bounds(&shop, Goal::default(), |board| {
+                board.offer("dispatch", dispatch(&shop));
+                search_large(board, seed, 1 + seed as usize % 3);
+            });
+            assert_eq!(found, expected, "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn packing_settles_a_timespan_rightly_or_gives_up() {
+        let mut settled = [0; 2];
+        for seed in 0..1500 {
+            let shop = random_shop(seed, 5, 4, 7);
+            let (optimum, _) = bounds(&shop, Goal::default(), |board| brucker(board, 1));
+            for timespan in [(optimum - 1).max(0), optimum] {
+                let (lower, upper) =
+                    bounds(&shop, Goal { within: Some(timespan), work_limit: None }, pack);
+                assert!(lower <= optimum, "seed {seed}");
+                settled[0] += usize::from(lower > timespan);
+                settled[1] += usize::from(upper <= timespan);
+            }
+        }
+        assert!(settled.iter().all(|&count| count > 20), "{settled:?}");
+    }
+
+    #[test]
+    fn methods_keep_to_their_work_limit_and_prove_nothing_false() {
         for seed in 0..150 {
             let shop = random_shop(seed, 8, 8, 5);
             let (optimum, _) = bounds(&shop, Goal::default(), |b| optimise(b, Method::Auto, 0, 1));
-            for method in [Method::Tabu, Method::ApplegateCook] {
+            for method in [Method::Auto, Method::ApplegateCook] {
                 let goal = Goal { within: None, work_limit: Some(5000) };
                 let (lower, upper) = bounds(&shop, goal, |board| {
                     optimise(board, method, seed, 1);

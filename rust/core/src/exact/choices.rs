@@ -1,13 +1,25 @@
 //! The points at which failure-directed search splits windows, rated by how soon they fail.
 
+use std::hint::select_unpredictable;
+
 use super::theory::Guide;
 use crate::model::Time;
 use crate::propagate::{Bound, Engine};
 
 /// A new split's rating is better than most earn, so that each gets tried.
-const FIRST_RATING: f32 = 0.35;
+const FIRST_RATING: f32 = 0.23;
 /// A rating is the mean of about this many latest visits.
-const MEMORY: u16 = 50;
+const MEMORY: u16 = 40;
+/// A narrow window is nearly decided, and so fails sooner: its rating falls by up to this much.
+const NARROWNESS: f32 = 0.17;
+/// When both sides of a split fail at once, its ratings are multiplied by this.
+const DEAD_END: f32 = 0.965;
+/// Its operation is also favoured by this much, since the same conflict is likely to close the
+/// neighbouring nodes. Each later dead end leaves the share [`FADING`] of the favour.
+const FAVOUR: f32 = 0.05;
+const FADING: f32 = 0.8;
+/// The first splits of a window lie this many spacings apart.
+const FIRST_STEP: f64 = 1.1;
 
 /// Whether an operation starts by `time`, or later.
 #[derive(Clone, Copy)]
@@ -19,6 +31,10 @@ struct Split {
 }
 
 impl Split {
+    fn at(time: Time) -> Self {
+        Self { time, ratings: [FIRST_RATING; 2], visits: [0; 2] }
+    }
+
     fn rating(&self) -> f32 {
         self.ratings[0] + self.ratings[1]
     }
@@ -51,33 +67,77 @@ impl Branch {
 /// The best open split of an operation, and the range of windows for which that stays so.
 #[derive(Clone, Copy)]
 struct Cached {
-    window: (Time, Time),
-    index: usize,
+    /// A window has to cover the first range, and to lie within the second.
+    narrowest: (Time, Time),
+    widest: (Time, Time),
+    index: u32,
     rating: f32,
 }
 
-const STALE: Cached = Cached { window: (-1, -1), index: 0, rating: f32::MAX };
+const ANY: (Time, Time) = (Time::MIN, Time::MAX);
+const NOTHING: (Time, Time) = (Time::MAX, Time::MIN);
+const STALE: Cached = Cached { narrowest: NOTHING, widest: NOTHING, index: 0, rating: f32::MAX };
+
+impl Cached {
+    #[inline(never)]
+    fn of(splits: &[Split], (earliest, latest): (Time, Time)) -> Self {
+        let (mut index, mut rating) = (0, f32::MAX);
+        for (number, split) in (0..).zip(splits) {
+            let is_better =
+                (earliest <= split.time) & (split.time < latest) & (split.rating() < rating);
+            (index, rating) =
+                select_unpredictable(is_better, (number, split.rating()), (index, rating));
+        }
+        let mut widest = ANY;
+        for split in splits {
+            let is_rival = split.rating() <= rating;
+            widest.0 =
+                select_unpredictable(is_rival & (split.time < earliest), split.time + 1, widest.0);
+            let limit =
+                select_unpredictable(is_rival & (latest <= split.time), split.time, Time::MAX);
+            widest.1 = widest.1.min(limit);
+        }
+        let best = splits.get(index as usize).filter(|_| rating < f32::MAX);
+        let narrowest = best.map_or(NOTHING, |split| (split.time, split.time + 1));
+        Self { narrowest, widest, index, rating }
+    }
+
+    #[inline(always)]
+    fn holds_for(&self, (earliest, latest): (Time, Time)) -> bool {
+        let Self { narrowest, widest, .. } = self;
+        (widest.0 <= earliest)
+            & (earliest <= narrowest.0)
+            & (narrowest.1 <= latest)
+            & (latest <= widest.1)
+    }
+}
 
 pub struct Choices {
     /// By operation, in order of time.
     splits: Vec<Vec<Split>>,
     cache: Vec<Cached>,
+    spacings: Vec<f32>,
+    favours: Vec<f32>,
 }
 
 impl Choices {
     /// Splits each window at steps of about its `spacing`, up to the first that has none.
     pub fn new(engine: &Engine, spacing: impl Fn(usize) -> Option<f64>) -> Self {
-        let spacings = (0..engine.shop.num_operations()).map_while(spacing);
-        let splits = spacings.enumerate().map(|(op, spacing)| {
+        let spacings: Vec<_> = (0..engine.shop.num_operations()).map_while(spacing).collect();
+        let splits = spacings.iter().enumerate().map(|(op, spacing)| {
             let (from, width) = (engine.earliest(op), engine.latest(op) - engine.earliest(op));
-            let parts = ((width as f64 / spacing.max(1.0)) as Time + 1).clamp(2, 64).min(width + 1);
+            let parts = ((width as f64 / (FIRST_STEP * spacing).max(1.0)) as Time + 1)
+                .clamp(2, 64)
+                .min(width + 1);
             let time = |part: Time| from + (width + 1) * part / parts - 1;
-            (1..parts)
-                .map(|part| Split { time: time(part), ratings: [FIRST_RATING; 2], visits: [0; 2] })
-                .collect()
+            (1..parts).map(|part| Split::at(time(part))).collect()
         });
-        let splits: Vec<_> = splits.collect();
-        Self { cache: vec![STALE; splits.len()], splits }
+        Self {
+            splits: splits.collect(),
+            cache: vec![STALE; spacings.len()],
+            favours: vec![0.0; spacings.len()],
+            spacings: spacings.into_iter().map(|spacing| spacing.max(1.0) as f32).collect(),
+        }
     }
 
     pub fn num_windows(&self) -> usize {
@@ -85,27 +145,21 @@ impl Choices {
     }
 
     /// Brings the cache of one operation up to date, and returns its best rating.
-    #[inline]
+    #[inline(always)]
     fn refresh(&mut self, engine: &Engine, op: usize) -> f32 {
         let window = (engine.earliest(op), engine.latest(op));
-        let cached = &mut self.cache[op];
-        if cached.window != window {
-            *cached = Cached { window, ..STALE };
-            for (index, split) in self.splits[op].iter().enumerate() {
-                let open = (window.0 <= split.time) & (split.time < window.1);
-                let rating = if open { split.rating() } else { f32::MAX };
-                if rating < cached.rating {
-                    (cached.index, cached.rating) = (index, rating);
-                }
-            }
+        let (cached, spacing) = (&mut self.cache[op], self.spacings[op]);
+        if !cached.holds_for(window) {
+            *cached = Cached::of(&self.splits[op], window);
         }
-        cached.rating
+        let narrowness = spacing / (spacing + (window.1 - window.0 + 1) as f32);
+        cached.rating - NARROWNESS * narrowness - self.favours[op]
     }
 
     /// The branch likelier to fail of one operation's best open split.
     pub fn best_of(&mut self, engine: &Engine, op: usize) -> Option<Branch> {
         (self.refresh(engine, op) < f32::MAX).then(|| {
-            let split = self.splits[op][self.cache[op].index];
+            let split = self.splits[op][self.cache[op].index as usize];
             Branch { op, time: split.time, late: split.ratings[1] < split.ratings[0] }
         })
     }
@@ -133,18 +187,68 @@ impl Choices {
     /// Adds a split to a window that holds none, and returns its early branch.
     pub fn add(&mut self, op: usize, time: Time) -> Branch {
         let index = self.splits[op].partition_point(|split| split.time < time);
-        self.splits[op].insert(index, Split { time, ratings: [FIRST_RATING; 2], visits: [0; 2] });
+        self.splits[op].insert(index, Split::at(time));
         self.cache[op] = STALE;
         Branch { op, time, late: false }
     }
 
     /// Moves a branch's rating towards what it has just earned.
     pub fn rate(&mut self, branch: Branch, earned: f32) {
-        let splits = &mut self.splits[branch.op];
-        let index = splits.partition_point(|split| split.time < branch.time);
-        let (split, side) = (&mut splits[index], usize::from(branch.late));
+        let (split, side) = (self.split_to_change(branch), usize::from(branch.late));
         split.visits[side] = (split.visits[side] + 1).min(MEMORY);
         split.ratings[side] += (earned - split.ratings[side]) / f32::from(split.visits[side] + 1);
+    }
+
+    /// Takes note that both sides of a split have failed at once.
+    pub fn reward_dead_end(&mut self, branch: Branch) {
+        self.split_to_change(branch).ratings.iter_mut().for_each(|rating| *rating *= DEAD_END);
+        // Floats too close to 0 are slow.
+        let fade = |favour: f32| if favour > 1e-6 { FADING * favour } else { 0.0 };
+        self.favours.iter_mut().for_each(|favour| *favour = fade(*favour));
+        self.favours[branch.op] += FAVOUR;
+    }
+
+    fn split_to_change(&mut self, branch: Branch) -> &mut Split {
         self.cache[branch.op] = STALE;
+        let splits = &mut self.splits[branch.op];
+        let index = splits.partition_point(|split| split.time < branch.time);
+        &mut splits[index]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+    use crate::random_stream;
+
+    #[test]
+    fn a_cached_split_is_the_best_of_every_window_that_it_holds_for() {
+        let windows =
+            || (0..14).flat_map(|earliest| (earliest..14).map(move |latest| (earliest, latest)));
+        let mut reused = 0;
+        for seed in 0..40 {
+            let mut random = random_stream(seed, 0);
+            let rated = |step: Time| Split {
+                ratings: [random.random_range(0..4) as f32, 0.0],
+                ..Split::at(2 * step)
+            };
+            let splits: Vec<_> = (1..6).map(rated).collect();
+            for cached in windows().map(|window| Cached::of(&splits, window)) {
+                for (earliest, latest) in windows().filter(|&window| cached.holds_for(window)) {
+                    let open =
+                        splits.iter().filter(|split| (earliest..latest).contains(&split.time));
+                    let best = open.map(Split::rating).fold(f32::MAX, f32::min);
+                    assert_eq!(cached.rating, best, "seed {seed}");
+                    assert!(
+                        best == f32::MAX
+                            || (earliest..latest).contains(&splits[cached.index as usize].time)
+                    );
+                    reused += 1;
+                }
+            }
+        }
+        assert!(reused > 5 * 40 * windows().count());
     }
 }

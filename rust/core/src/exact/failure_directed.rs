@@ -21,9 +21,17 @@ const FIRST_RESTART: f64 = 100.0;
 const RESTART_GROWTH: f64 = 1.15;
 /// The share of decisions made on a random operation, which keeps all ratings alive and sends the
 /// threads different ways.
-const EXPLORATION: f64 = 0.02;
+const EXPLORATION: f64 = 0.014;
 /// The top decision weighs most, so this many splits are tried for it.
-const SHORTLIST: usize = 8;
+const SHORTLIST: usize = 4;
+/// What a branch earns if it leaves next to nothing of the windows, where a failure earns 0 and a
+/// branch that narrows nothing earns 1.
+const SURVIVAL: f32 = 0.49;
+/// Deep in the tree nearly everything fails, and near the root nothing does. So this share of what
+/// is usual at a depth is taken off what a branch earns there.
+const BY_DEPTH: f32 = 0.6;
+/// What is usual is the mean of about this many latest branches.
+const DEPTH_MEMORY: f32 = 100.0;
 
 /// A decision on the way down. A `second` one was made after its opposite had been refuted.
 struct Level {
@@ -51,6 +59,8 @@ pub struct FailureDirected<'a, S, T> {
     choices: Choices,
     nogoods: Nogoods,
     levels: Vec<Level>,
+    /// By depth: how much more than a half its branches usually earn.
+    usual: Vec<f32>,
     random: Random,
     failures: f64,
     restart_after: f64,
@@ -85,6 +95,7 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
             theory,
             budget,
             levels: Vec::new(),
+            usual: Vec::new(),
             random,
             failures: 0.0,
             restart_after: FIRST_RESTART,
@@ -189,12 +200,18 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
             Next::Backtrack => self.backtrack()?,
             Next::Restart => return Ok(()),
         };
+        let mut opposite_failed = false;
         loop {
-            let earned = self.attempt(level.branch)?;
+            let (branch, second) = (level.branch, level.second);
+            let earned = self.attempt(branch)?;
             self.levels.push(level);
             if earned > 0.0 {
                 return Ok(());
             }
+            if opposite_failed {
+                self.choices.reward_dead_end(branch);
+            }
+            opposite_failed = !second;
             level = self.backtrack()?;
         }
     }
@@ -218,11 +235,14 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
         self.engine.shrinkage = 1.0;
         let outcome = self.engine.impose(bound).and_then(|()| self.propagate(seen));
         let earned = match outcome {
-            Ok(()) => 0.4 + 0.6 * self.engine.shrinkage.sqrt().sqrt().sqrt(),
+            Ok(()) => SURVIVAL + (1.0 - SURVIVAL) * self.engine.shrinkage.sqrt().sqrt().sqrt(),
             Err(Halt::Refuted) => 0.0,
             Err(Halt::Stopped) => return Err(Halt::Stopped),
         };
-        self.choices.rate(branch, earned);
+        let depth = self.levels.len();
+        self.usual.resize(self.usual.len().max(depth + 1), 0.0);
+        self.usual[depth] += (earned - 0.5 - self.usual[depth]) / DEPTH_MEMORY;
+        self.choices.rate(branch, earned - BY_DEPTH * self.usual[depth]);
         Ok(earned)
     }
 

@@ -1,5 +1,7 @@
 //! What failure-directed search needs to know about a kind of shop, and the classic kind.
 
+use rand::Rng;
+
 use crate::Random;
 use crate::control::Stop;
 use crate::model::{Cost, Instance, Schedule, Time};
@@ -32,9 +34,7 @@ pub trait Theory<'a> {
     fn tighten(&mut self, engine: &mut Engine, budget: Cost) -> Outcome;
 
     /// What a [dive](super::dives) is to follow. `None` where local search finds schedules sooner.
-    fn guide(&self, _best: &Schedule, _random: &mut Random) -> Option<Guide> {
-        None
-    }
+    fn guide(&self, best: &Schedule, random: &mut Random) -> Option<Guide>;
 
     /// Comes before the first `propagate` of each node.
     fn begin_node(&mut self) {}
@@ -44,6 +44,9 @@ pub trait Theory<'a> {
 
     fn leaf(&mut self, engine: &Engine) -> Leaf;
 }
+
+/// The share of a classic shop's jobs that a dive keeps near the best schedule.
+const GUIDED_JOBS: std::ops::Range<f64> = 0.5..1.0;
 
 /// The engine knows every rule of a classic shop.
 impl<'a> Theory<'a> for &'a Instance {
@@ -57,6 +60,13 @@ impl<'a> Theory<'a> for &'a Instance {
 
     fn tighten(&mut self, engine: &mut Engine, timespan: Time) -> Outcome {
         engine.impose_timespan(timespan)
+    }
+
+    fn guide(&self, best: &Schedule, random: &mut Random) -> Option<Guide> {
+        let share = random.random_range(GUIDED_JOBS);
+        let is_guided: Vec<_> = (0..self.num_jobs()).map(|_| random.random_bool(share)).collect();
+        let start = |op: usize| is_guided[self.job(op)].then_some(best.starts[op]);
+        Some((0..self.num_operations()).map(start).collect())
     }
 
     #[inline]

@@ -12,18 +12,35 @@ use crate::model::Cost;
 pub const BRIEF: f64 = 1e5;
 /// Raising the bound from below seldom closes a shop, so it gets one part in this many.
 const OTHER_PER_CLIMBING: f64 = 16.0;
+/// However near the bounds are, this share of a head start stays: a large shop has no proof.
+const LEAST_HEAD_START: f64 = 0.004;
 
 /// How one thread divides its effort.
 #[derive(Clone, Copy)]
 pub struct Shares {
     /// What the local search has before the proof begins.
     pub head_start: f64,
+    /// A gap between the bounds below this share of the cost shows that a proof is near, and
+    /// shortens the head start by the cube of their ratio.
+    pub near_gap: f64,
     /// What the proof has from then on, for each unit of the local search.
     pub proving: f64,
     /// Whether this thread also raises the lower bound.
     pub climbs: bool,
     /// The effort after which the thread gives up.
     pub limit: f64,
+}
+
+impl Shares {
+    fn head_start_now(&self, board: &Board<impl Costed>) -> f64 {
+        let gap = 1.0 - board.lower() as f64 / board.upper() as f64;
+        self.head_start
+            * if gap < self.near_gap {
+                (gap / self.near_gap).powi(3).max(LEAST_HEAD_START)
+            } else {
+                1.0
+            }
+    }
 }
 
 /// Takes turns until the board's search is over. `improve` runs a batch of the local search, and
@@ -43,7 +60,7 @@ pub fn take_turns<'a, S: Costed, T: Theory<'a>>(
     while !board.is_over() && searched + proved + climbed < shares.limit {
         if shares.climbs && climbed * OTHER_PER_CLIMBING < searched + proved - BRIEF {
             climbed += climber.run_batch(board, refute) as f64;
-        } else if proved < shares.proving * (searched - shares.head_start) {
+        } else if proved < shares.proving * (searched - shares.head_start_now(board)) {
             if prover.is_none() {
                 prover = refute(board.budget());
             }

@@ -115,7 +115,7 @@ fn shares(aim: &Aim, thread: usize, limit: f64) -> Shares {
     let even = match aim.minimised {
         Minimised::Nothing => {
             let proving = (EVEN_FOR_FEASIBILITY / size).clamp(1.0 / MAX_PROVING, 1.0);
-            return Shares { head_start: 0.0, proving, climbs: false, limit };
+            return Shares { head_start: 0.0, near_gap: 0.0, proving, climbs: false, limit };
         }
         Minimised::Sum => EVEN_FOR_SUMS,
         Minimised::Moves => EVEN_FOR_MOVES,
@@ -124,6 +124,7 @@ fn shares(aim: &Aim, thread: usize, limit: f64) -> Shares {
     };
     Shares {
         head_start: HEAD_START * BRIEF * (size / even).powi(3),
+        near_gap: 0.0,
         proving: (even / size).powi(3).min(MAX_PROVING),
         climbs: thread == 0 && aim.plant.modes.len() <= MAX_CLIMBED_MODES,
         limit,

@@ -1,10 +1,12 @@
 //! The classic shop as tabu search sees it.
 
-use rand::Rng;
+use rand::{Rng, SeedableRng};
 
 use super::dispatch::dispatch_by;
 use super::network::{Arrangement, Choice, Network, Outline, Sequenced};
+use super::soft_paths;
 use crate::Random;
+use crate::board::Board;
 use crate::model::{Instance, Schedule};
 
 impl Sequenced for Instance {
@@ -31,5 +33,14 @@ impl Sequenced for Instance {
 
     fn schedule(&self, arrangement: &Arrangement) -> Schedule {
         Schedule::from_order(self, arrangement.order.iter().map(|&op| op as usize))
+    }
+
+    fn annealed(
+        board: &Board,
+        start: &Schedule,
+        rounds: u64,
+        random: &mut Random,
+    ) -> Option<Schedule> {
+        Some(soft_paths::cool(board, start, rounds, Random::from_rng(random)))
     }
 }

@@ -1,19 +1,16 @@
-//! Where tabu walks start: between two members of a pool, by path relinking.
+//! Where tabu walks start: between two members of a pool.
 //!
 //! The pool converges over an epoch. Then a longer epoch begins with an empty pool.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rand::Rng;
-
-use super::network::{Arrangement, BACKWARD, FORWARD, Network, Sequenced};
+use super::network::{Arrangement, Network, Sequenced};
+use super::offspring::{blend, relink};
 use super::pool::{Member, Pool};
-use super::sequence::{Move, Sequence};
-use super::transfers::best_transfer;
+use super::sequence::Sequence;
 use crate::Random;
 use crate::board::Board;
-use crate::control::Stop;
 use crate::model::Time;
 
 /// Roughly how many operations a thread's moves update in a second, to size the pool by.
@@ -28,9 +25,16 @@ struct Division {
     capacity: f64,
 }
 
-const CLASSIC: Division = Division { patience: 6.0, least: 20.0, capacity: 0.4 };
+const CLASSIC: Division = Division { patience: 1.2, least: 4.0, capacity: 0.29 };
 /// With a choice of machines a walk levels off far sooner, and many short ones did better.
 const FLEXIBLE: Division = Division { patience: 0.7, least: 1.5, capacity: 0.25 };
+
+/// A first member is annealed for this many rounds for each move of patience.
+const ROUNDS_PER_PATIENCE: u64 = 4;
+/// A round of annealing takes about as long as this many moves.
+const MOVES_PER_ROUND: u64 = 5;
+/// A blend of two members that are closer than this would mostly be one of them.
+const LEAST_FOR_BLEND: u64 = 30;
 
 #[derive(Default)]
 struct Epoch {
@@ -105,67 +109,32 @@ impl Elite {
         }
     }
 
-    /// Where the next walk begins: at a better schedule that another component found, at a random
-    /// one while the pool fills, and otherwise on the way from one member to another.
-    pub(super) fn next_start(
+    /// Where the next walk begins: at a better schedule that another component found, at a new one
+    /// while the pool fills, and otherwise between two members. Also returns the moves that it cost.
+    pub(super) fn next_start<S: Sequenced>(
         &self,
-        board: &Board<impl Sequenced>,
+        board: &Board<S>,
         random: &mut Random,
-    ) -> Sequence<'_> {
-        let shop = board.shop;
+    ) -> (Sequence<'_>, u64) {
+        let (shop, network) = (board.shop, &self.network);
         let mut epoch = self.epoch.lock().unwrap();
         if let Some(best) = board.best().filter(|best| best.makespan < epoch.record) {
             epoch.record = best.makespan;
-            return Sequence::new(&self.network, &shop.arrangement(&best));
+            return (Sequence::new(network, &shop.arrangement(&best)), 0);
         }
         let parents = epoch.pool.parents(random);
         drop(epoch);
-        match parents {
-            Some([from, to]) => relink(&self.network, &from, &to, board.stop, random),
-            None => {
-                Sequence::new(&self.network, &shop.arrangement(&shop.dispatch_at_random(random)))
-            }
-        }
-    }
-}
-
-/// Swaps neighbours that `to` has in the other order, and sends operations to the machines that it
-/// has for them, until about half way there. Between two members that are nearly the same, a few
-/// random swaps make up the difference.
-fn relink<'a>(
-    network: &'a Network,
-    from: &Member,
-    to: &Member,
-    stop: &Stop,
-    random: &mut Random,
-) -> Sequence<'a> {
-    const LEAST_STEPS: u64 = 10;
-    let mut sequence = Sequence::new(network, &from.arrangement);
-    let (size, goal) = (network.num_operations(), &to.arrangement.machines);
-    let towards = (from.distance(to) as f64 * random.random_range(0.2..0.4)) as u64;
-    let (mut steps, mut misses) = (0, 0);
-    while steps < towards.max(LEAST_STEPS) && misses < 4 * size {
-        let op = random.random_range(0..size);
-        let past = sequence.nodes[op].machine[BACKWARD] as usize;
-        let swap = Move { op, past, side: FORWARD };
-        let is_closer = || goal[past] == goal[op] && to.ranks[past] < to.ranks[op];
-        misses += 1;
-        if sequence.machines[op] != goal[op] {
-            let choice = network.choice_on(op, goal[op]);
-            let Some((transfer, _)) = best_transfer(&sequence, op, choice) else { continue };
-            sequence.transfer(transfer);
-        } else if past != sequence.none()
-            && (steps >= towards || is_closer())
-            && sequence.allows(swap)
-        {
-            sequence.apply(swap);
+        let Some([from, to]) = &parents else {
+            let rounds = ROUNDS_PER_PATIENCE * self.patience();
+            let dispatched = shop.dispatch_at_random(random);
+            let annealed = S::annealed(board, &dispatched, rounds, random);
+            let (start, rounds) = annealed.map_or((dispatched, 0), |start| (start, rounds));
+            return (Sequence::new(network, &shop.arrangement(&start)), MOVES_PER_ROUND * rounds);
+        };
+        if network.is_flexible() || from.distance(to) < LEAST_FOR_BLEND {
+            (relink(network, [from, to], board.stop, random), 0)
         } else {
-            continue;
-        }
-        (steps, misses) = (steps + 1, 0);
-        if steps % 16 == 0 && stop.is_due() {
-            break;
+            (blend(network, [from, to], random), 0)
         }
     }
-    sequence
 }

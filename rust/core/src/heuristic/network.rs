@@ -6,7 +6,7 @@
 //! So longest paths cost the same in an assembly as in a classic shop.
 
 use crate::Random;
-use crate::board::Costed;
+use crate::board::{Board, Costed};
 use crate::model::{Schedule, Time};
 
 /// Forward time. On this side a node's reach is its earliest end.
@@ -15,7 +15,7 @@ pub const FORWARD: usize = 0;
 pub const BACKWARD: usize = 1;
 
 /// A shop in which the best schedule is the one with the shortest longest path.
-pub trait Sequenced: Costed {
+pub trait Sequenced: Costed + Sized {
     fn network(&self) -> Network;
 
     /// A fair schedule that differs from call to call.
@@ -24,6 +24,16 @@ pub trait Sequenced: Costed {
     fn arrangement(&self, schedule: &Schedule) -> Arrangement;
 
     fn schedule(&self, arrangement: &Arrangement) -> Schedule;
+
+    /// `start` after a cooling of [soft paths](super::soft_paths), if this kind of shop has them.
+    fn annealed(
+        _board: &Board<Self>,
+        _start: &Schedule,
+        _rounds: u64,
+        _random: &mut Random,
+    ) -> Option<Schedule> {
+        None
+    }
 }
 
 /// A machine for each operation, and an order of all the operations that the machines follow.

@@ -147,6 +147,28 @@ impl<'a, S: Sequenced> Tabu<'a, S> {
     /// Makes about a millisecond of moves, posts the best schedule, and returns the effort spent,
     /// in the units of [`crate::propagate::Engine::effort`].
     pub fn run_batch(&mut self) -> u64 {
+        let first = self.moves;
+        let is_stuck = !self.walk();
+        let is_tired = self.moves - self.improved > self.elite.patience();
+        if (is_stuck || is_tired) && !self.board.is_over() {
+            self.start_next_walk();
+        }
+        self.effort_since(first)
+    }
+
+    /// The same without the pool: the walk goes on, however long it has found nothing.
+    pub fn run_batch_alone(&mut self) -> u64 {
+        let first = self.moves;
+        self.walk();
+        self.effort_since(first)
+    }
+
+    fn effort_since(&self, first: u64) -> u64 {
+        (self.moves - first) * self.elite.network.effort_of_move() / 4
+    }
+
+    /// False if it finds no move at all.
+    fn walk(&mut self) -> bool {
         let effort = self.elite.network.effort_of_move();
         let batch = (100_000 / effort).max(32).min(self.board.work_left());
         let (first, enough) = (self.moves, self.board.enough());
@@ -158,21 +180,19 @@ impl<'a, S: Sequenced> Tabu<'a, S> {
         if self.best < self.board.upper() {
             self.board.offer(COMPONENT, self.board.shop.schedule(&self.best_arrangement));
         }
-        let tired = self.moves - self.improved > self.elite.patience();
-        if (stuck || tired) && !self.board.is_over() {
-            self.start_next_walk();
-        }
-        (self.moves - first) * effort / 4
+        !stuck
     }
 
     fn start_next_walk(&mut self) {
         let moves = self.moves - self.began;
         self.elite.admit(self.board, &self.best_arrangement, self.best, moves);
-        self.sequence = self.elite.next_start(self.board, &mut self.random);
+        let cost;
+        (self.sequence, cost) = self.elite.next_start(self.board, &mut self.random);
+        (self.began, self.moves) = (self.moves, self.moves + cost);
         self.sequence.save(&mut self.best_arrangement);
         self.best = self.sequence.makespan;
         self.thrift = self.random.random_range(0.0..MAX_THRIFT);
-        (self.began, self.improved) = (self.moves, self.moves);
+        self.improved = self.moves;
     }
 
     /// Makes the best change that is not tabu, or else a random one; false if there is none at all.

@@ -17,7 +17,7 @@ type Row = [i32; MAX_LANES];
 #[repr(C, align(64))]
 pub struct Lanes {
     pub heads: [Row; 2],
-    lengths: Row,
+    pub(super) lengths: Row,
     /// `followers[side][a]` has bit `b` set where `b` is known to follow `a` on that side.
     pub followers: [[u64; MAX_LANES]; 2],
     count: usize,
@@ -53,6 +53,31 @@ impl Lanes {
         (count..self.count).for_each(|lane| self.set(lane, [-FAR; 2], 0));
         (self.sure, self.count) = (sure, count);
     }
+
+    #[inline(always)]
+    pub(super) fn count(&self) -> usize {
+        self.count.min(MAX_LANES)
+    }
+
+    /// The first lane of each vector in use.
+    #[inline(always)]
+    pub(super) fn firsts<V: Ints>(&self) -> impl Iterator<Item = usize> + Clone + use<V> {
+        (0..self.count().div_ceil(V::WIDTH)).map(|vector| vector * V::WIDTH)
+    }
+
+    /// By side, a bit for each lane whose head has risen.
+    #[inline(always)]
+    pub(super) fn risen<V: Ints>(&self, Raised(raised): &Raised) -> [u64; 2] {
+        let mut risen = [0; 2];
+        for first in self.firsts::<V>() {
+            for side in 0..2 {
+                let rose =
+                    V::load(&self.heads[side][first..]).below(V::load(&raised[side][first..]));
+                risen[side] |= (V::bits(rose) << first) & (u64::MAX >> (64 - self.count()));
+            }
+        }
+        risen
+    }
 }
 
 /// Each side's new heads.
@@ -81,8 +106,7 @@ impl<const FULL: bool, const OPTIONAL: bool> Kernel for Filter<'_, FULL, OPTIONA
     #[inline(always)]
     fn run<V: Ints>(self) -> Self::Output {
         let (lanes, raised) = (self.lanes, &mut self.raised.0);
-        let count = lanes.count.min(MAX_LANES);
-        let firsts = (0..count.div_ceil(V::WIDTH)).map(|vector| vector * V::WIDTH);
+        let (count, firsts) = (lanes.count(), lanes.firsts::<V>());
         let mut by_head = [[0; MAX_LANES]; 2];
         for first in firsts.clone() {
             for side in 0..2 {
@@ -112,15 +136,7 @@ impl<const FULL: bool, const OPTIONAL: bool> Kernel for Filter<'_, FULL, OPTIONA
                 filter_vector::<V, FULL, OPTIONAL>(lanes, side, first, [members, all], raised)?;
             }
         }
-        let mut changed = [0; 2];
-        for first in firsts {
-            for side in 0..2 {
-                let rose =
-                    V::load(&lanes.heads[side][first..]).below(V::load(&raised[side][first..]));
-                changed[side] |= (V::bits(rose) << first) & (u64::MAX >> (64 - count));
-            }
-        }
-        Some(changed)
+        Some(lanes.risen::<V>(self.raised))
     }
 }
 

@@ -7,6 +7,7 @@ mod bounds;
 mod engine;
 mod lanes;
 mod optional;
+mod paired;
 mod probe;
 mod shave;
 #[cfg(test)]

@@ -1,16 +1,14 @@
-//! Vectors of 32-bit integers, for kernels that the compiler does not vectorise well by itself.
+//! Vectors of integers, for kernels that the compiler does not vectorise well by itself.
 
 use std::array::from_fn;
 
 use super::{Floats, Row};
 
-/// `WIDTH` lanes. Arithmetic wraps.
-pub trait Ints: Copy {
+/// `WIDTH` lanes of 32 bits. Arithmetic wraps.
+pub trait Vector: Copy {
     const WIDTH: usize;
-    /// One truth value for each lane.
+    /// One truth value for each number.
     type Mask: Copy;
-    /// The floats of the same instructions.
-    type Floats: Floats;
 
     fn splat(value: i32) -> Self;
     /// Reads the first `WIDTH` values.
@@ -23,10 +21,33 @@ pub trait Ints: Copy {
     /// Takes `self` where the mask holds, and `other` elsewhere.
     fn or_else(self, mask: Self::Mask, other: Self) -> Self;
     fn both(first: Self::Mask, second: Self::Mask) -> Self::Mask;
+    fn bits(mask: Self::Mask) -> u64;
+}
+
+/// One number in each lane.
+pub trait Ints: Vector {
+    /// The floats and the pairs of the same instructions.
+    type Floats: Floats;
+    type Pairs: Pairs;
+
     fn either(first: Self::Mask, second: Self::Mask) -> Self::Mask;
     /// The mask of the lowest `WIDTH` bits.
     fn mask(bits: u64) -> Self::Mask;
-    fn bits(mask: Self::Mask) -> u64;
+    /// Puts `self` into the low half of each lane, and `high` into the other.
+    fn pair_with(self, high: Self) -> Self::Pairs;
+    fn halves(pairs: Self::Pairs) -> [Self; 2];
+}
+
+/// Two numbers of 16 bits in each lane, the low one first.
+pub trait Pairs: Vector {
+    /// How many of [`Vector::bits`] each number has.
+    const BITS: usize;
+
+    fn equals(self, other: Self) -> Self::Mask;
+    /// Adds 1 where the mask holds.
+    fn counting(self, mask: Self::Mask) -> Self;
+    /// Is 0 where the mask holds.
+    fn unless(self, mask: Self::Mask) -> Self;
 }
 
 /// Work that is written once for every kind of vector. `run` must be `#[inline(always)]`.
@@ -46,10 +67,9 @@ impl Portable {
     }
 }
 
-impl Ints for Portable {
+impl Vector for Portable {
     const WIDTH: usize = 4;
     type Mask = Self;
-    type Floats = Row;
 
     #[inline(always)]
     fn splat(value: i32) -> Self {
@@ -88,6 +108,16 @@ impl Ints for Portable {
         first.zip(second, |a, b| a & b)
     }
     #[inline(always)]
+    fn bits(mask: Self) -> u64 {
+        (0..4).fold(0, |bits, lane| bits | (mask.0[lane] & (1 << lane))) as u64
+    }
+}
+
+impl Ints for Portable {
+    type Floats = Row;
+    type Pairs = PortablePairs;
+
+    #[inline(always)]
     fn either(first: Self, second: Self) -> Self {
         first.zip(second, |a, b| a | b)
     }
@@ -96,7 +126,86 @@ impl Ints for Portable {
         Self(from_fn(|lane| -i32::from(bits as i32 & (1 << lane) != 0)))
     }
     #[inline(always)]
+    fn pair_with(self, high: Self) -> PortablePairs {
+        PortablePairs::load(&self.zip(high, |low, high| (low & 0xFFFF) | (high << 16)).0)
+    }
+    #[inline(always)]
+    fn halves(pairs: PortablePairs) -> [Self; 2] {
+        from_fn(|half| Self(from_fn(|lane| pairs.0[2 * lane + half].into())))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct PortablePairs([i16; 8]);
+
+impl PortablePairs {
+    #[inline(always)]
+    fn zip(self, other: Self, combine: impl Fn(i16, i16) -> i16) -> Self {
+        Self(from_fn(|half| combine(self.0[half], other.0[half])))
+    }
+}
+
+impl Vector for PortablePairs {
+    const WIDTH: usize = 4;
+    type Mask = Self;
+
+    #[inline(always)]
+    fn splat(value: i32) -> Self {
+        Self::load(&[value; 4])
+    }
+    #[inline(always)]
+    fn load(values: &[i32]) -> Self {
+        Self(from_fn(|half| (values[half / 2] >> (half % 2 * 16)) as i16))
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [i32]) {
+        for (value, pair) in values[..4].iter_mut().zip(self.0.chunks(2)) {
+            *value = i32::from(pair[0] as u16) | (i32::from(pair[1]) << 16);
+        }
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.zip(other, i16::wrapping_add)
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        self.zip(other, i16::wrapping_sub)
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.zip(other, i16::max)
+    }
+    #[inline(always)]
+    fn below(self, other: Self) -> Self {
+        self.zip(other, |a, b| -i16::from(a < b))
+    }
+    #[inline(always)]
+    fn or_else(self, mask: Self, other: Self) -> Self {
+        Self::both(self, mask).zip(other.unless(mask), |a, b| a | b)
+    }
+    #[inline(always)]
+    fn both(first: Self, second: Self) -> Self {
+        first.zip(second, |a, b| a & b)
+    }
+    #[inline(always)]
     fn bits(mask: Self) -> u64 {
-        (0..4).fold(0, |bits, lane| bits | (mask.0[lane] & (1 << lane))) as u64
+        (0..8).fold(0, |bits, half| bits | (mask.0[half] & (1 << half))) as u64
+    }
+}
+
+impl Pairs for PortablePairs {
+    const BITS: usize = 1;
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> Self {
+        self.zip(other, |a, b| -i16::from(a == b))
+    }
+    #[inline(always)]
+    fn counting(self, mask: Self) -> Self {
+        self.minus(mask)
+    }
+    #[inline(always)]
+    fn unless(self, mask: Self) -> Self {
+        self.zip(mask, |a, b| a & !b)
     }
 }

@@ -8,4 +8,4 @@ mod x86;
 
 pub(crate) use floats::{Floats, Row, WIDTH};
 pub use instructions::Instructions;
-pub(crate) use ints::{Ints, Kernel};
+pub(crate) use ints::{Ints, Kernel, Pairs, Vector};

@@ -1,4 +1,4 @@
-//! [`Ints`] and [`Floats`] in AVX2 and AVX-512 registers.
+//! [`Ints`], [`Pairs`] and [`Floats`] in AVX2 and AVX-512 registers.
 //!
 //! SAFETY: outside this module only `Instructions::dispatch` names these types, for a set that the
 //! processor has. Loads and stores go through a slice of the vector's length.
@@ -7,7 +7,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Floats, Ints, Row};
+use super::{Floats, Ints, Pairs, Row, Vector};
 
 /// Defines each method as its intrinsics, inlined.
 macro_rules! intrinsics {
@@ -19,10 +19,9 @@ macro_rules! intrinsics {
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256i);
 
-impl Ints for Avx2 {
+impl Vector for Avx2 {
     const WIDTH: usize = 8;
     type Mask = __m256i;
-    type Floats = Avx2Floats;
 
     intrinsics! {
         fn splat(value: i32) -> Self { Self(_mm256_set1_epi32(value)) }
@@ -38,22 +37,71 @@ impl Ints for Avx2 {
             Self(_mm256_blendv_epi8(other.0, self.0, mask))
         }
         fn both(first: __m256i, second: __m256i) -> __m256i { _mm256_and_si256(first, second) }
+        fn bits(mask: __m256i) -> u64 { _mm256_movemask_ps(_mm256_castsi256_ps(mask)) as u64 }
+    }
+}
+
+impl Ints for Avx2 {
+    type Floats = Avx2Floats;
+    type Pairs = Avx2Pairs;
+
+    intrinsics! {
         fn either(first: __m256i, second: __m256i) -> __m256i { _mm256_or_si256(first, second) }
         fn mask(bits: u64) -> __m256i {
             let own = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
             _mm256_cmpeq_epi32(_mm256_and_si256(_mm256_set1_epi32(bits as i32), own), own)
         }
-        fn bits(mask: __m256i) -> u64 { _mm256_movemask_ps(_mm256_castsi256_ps(mask)) as u64 }
+        fn pair_with(self, high: Self) -> Avx2Pairs {
+            Avx2Pairs(_mm256_blend_epi16::<0xAA>(self.0, _mm256_slli_epi32::<16>(high.0)))
+        }
+        fn halves(pairs: Avx2Pairs) -> [Self; 2] {
+            let low = _mm256_slli_epi32::<16>(pairs.0);
+            [Self(_mm256_srai_epi32::<16>(low)), Self(_mm256_srai_epi32::<16>(pairs.0))]
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx2Pairs(__m256i);
+
+impl Vector for Avx2Pairs {
+    const WIDTH: usize = 8;
+    type Mask = __m256i;
+
+    intrinsics! {
+        fn splat(value: i32) -> Self { Self(_mm256_set1_epi32(value)) }
+        fn load(values: &[i32]) -> Self { Self(_mm256_loadu_si256(values[..8].as_ptr().cast())) }
+        fn store(self, values: &mut [i32]) {
+            _mm256_storeu_si256(values[..8].as_mut_ptr().cast(), self.0)
+        }
+        fn plus(self, other: Self) -> Self { Self(_mm256_add_epi16(self.0, other.0)) }
+        fn minus(self, other: Self) -> Self { Self(_mm256_sub_epi16(self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm256_max_epi16(self.0, other.0)) }
+        fn below(self, other: Self) -> __m256i { _mm256_cmpgt_epi16(other.0, self.0) }
+        fn or_else(self, mask: __m256i, other: Self) -> Self {
+            Self(_mm256_blendv_epi8(other.0, self.0, mask))
+        }
+        fn both(first: __m256i, second: __m256i) -> __m256i { _mm256_and_si256(first, second) }
+        fn bits(mask: __m256i) -> u64 { (_mm256_movemask_epi8(mask) & 0x5555_5555) as u64 }
+    }
+}
+
+impl Pairs for Avx2Pairs {
+    const BITS: usize = 2;
+
+    intrinsics! {
+        fn equals(self, other: Self) -> __m256i { _mm256_cmpeq_epi16(self.0, other.0) }
+        fn counting(self, mask: __m256i) -> Self { Self(_mm256_sub_epi16(self.0, mask)) }
+        fn unless(self, mask: __m256i) -> Self { Self(_mm256_andnot_si256(mask, self.0)) }
     }
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx512(__m512i);
 
-impl Ints for Avx512 {
+impl Vector for Avx512 {
     const WIDTH: usize = 16;
     type Mask = __mmask16;
-    type Floats = Avx512Floats;
 
     intrinsics! {
         fn splat(value: i32) -> Self { Self(_mm512_set1_epi32(value)) }
@@ -67,9 +115,60 @@ impl Ints for Avx512 {
             Self(_mm512_mask_blend_epi32(mask, other.0, self.0))
         }
         fn both(first: u16, second: u16) -> u16 { _kand_mask16(first, second) }
+        fn bits(mask: u16) -> u64 { _cvtmask16_u32(mask).into() }
+    }
+}
+
+impl Ints for Avx512 {
+    type Floats = Avx512Floats;
+    type Pairs = Avx512Pairs;
+
+    intrinsics! {
         fn either(first: u16, second: u16) -> u16 { _kor_mask16(first, second) }
         fn mask(bits: u64) -> u16 { _cvtu32_mask16(bits as u32) }
-        fn bits(mask: u16) -> u64 { _cvtmask16_u32(mask).into() }
+        fn pair_with(self, high: Self) -> Avx512Pairs {
+            let high = _mm512_slli_epi32::<16>(high.0);
+            Avx512Pairs(_mm512_mask_blend_epi16(0xAAAA_AAAA, self.0, high))
+        }
+        fn halves(pairs: Avx512Pairs) -> [Self; 2] {
+            let low = _mm512_slli_epi32::<16>(pairs.0);
+            [Self(_mm512_srai_epi32::<16>(low)), Self(_mm512_srai_epi32::<16>(pairs.0))]
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Avx512Pairs(__m512i);
+
+impl Vector for Avx512Pairs {
+    const WIDTH: usize = 16;
+    type Mask = __mmask32;
+
+    intrinsics! {
+        fn splat(value: i32) -> Self { Self(_mm512_set1_epi32(value)) }
+        fn load(values: &[i32]) -> Self { Self(_mm512_loadu_epi32(values[..16].as_ptr())) }
+        fn store(self, values: &mut [i32]) { _mm512_storeu_epi32(values[..16].as_mut_ptr(), self.0) }
+        fn plus(self, other: Self) -> Self { Self(_mm512_add_epi16(self.0, other.0)) }
+        fn minus(self, other: Self) -> Self { Self(_mm512_sub_epi16(self.0, other.0)) }
+        fn max(self, other: Self) -> Self { Self(_mm512_max_epi16(self.0, other.0)) }
+        fn below(self, other: Self) -> u32 { _mm512_cmplt_epi16_mask(self.0, other.0) }
+        fn or_else(self, mask: u32, other: Self) -> Self {
+            Self(_mm512_mask_blend_epi16(mask, other.0, self.0))
+        }
+        fn both(first: u32, second: u32) -> u32 { _kand_mask32(first, second) }
+        fn bits(mask: u32) -> u64 { _cvtmask32_u32(mask).into() }
+    }
+}
+
+impl Pairs for Avx512Pairs {
+    const BITS: usize = 1;
+
+    intrinsics! {
+        fn equals(self, other: Self) -> u32 { _mm512_cmpeq_epi16_mask(self.0, other.0) }
+        fn counting(self, mask: u32) -> Self {
+            Self(_mm512_mask_add_epi16(self.0, mask, self.0, _mm512_set1_epi16(1)))
+        }
+        fn unless(self, mask: u32) -> Self { Self(_mm512_maskz_mov_epi16(!mask, self.0)) }
     }
 }
 

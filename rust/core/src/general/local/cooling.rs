@@ -30,7 +30,7 @@ pub struct Cooling<'a> {
 
 impl<'a> Cooling<'a> {
     pub fn new(board: &'a Board<'a, Aim<'a>>, recipe: Recipe, allowance: f64) -> Self {
-        let (length, hot, left) = (FIRST_ROUND, recipe.hot, left_of_limit(board));
+        let (length, hot, left) = (FIRST_ROUND, recipe.hot, board.left_of_limit());
         Self { board, recipe, allowance, began: 0, length, hot, left }
     }
 
@@ -53,7 +53,7 @@ impl<'a> Cooling<'a> {
     pub fn begin_round(&mut self, effort: u64, heat: f64) {
         self.length = self.recipe.longest_round.min(2.0 * self.length);
         (self.began, self.hot, self.left) =
-            (effort, heat * self.recipe.hot, left_of_limit(self.board));
+            (effort, heat * self.recipe.hot, self.board.left_of_limit());
     }
 
     /// How much of the round is over, by effort or by the limit.
@@ -61,13 +61,8 @@ impl<'a> Cooling<'a> {
         let size = self.board.shop.plant.num_operations() as f64;
         let planned = self.length * size * size.min(MAX_RIVALS);
         let planned = planned.min(self.allowance - self.began as f64).max(LEAST_EFFORT);
-        let limit = self.left.zip(left_of_limit(self.board));
+        let limit = self.left.zip(self.board.left_of_limit());
         let by_limit = limit.map_or(0.0, |(all, left)| 1.0 - left / all);
         ((effort - self.began) as f64 / planned).max(by_limit)
     }
-}
-
-/// In steps or else in seconds. A run with a work limit must not depend on the clock.
-fn left_of_limit(board: &Board<Aim>) -> Option<f64> {
-    board.goal.work_limit.map(|_| board.work_left() as f64).or_else(|| board.stop.remaining())
 }

@@ -1,8 +1,14 @@
+//! The windows under propagation, and the trail by which changes to them are undone.
+
+mod arcs;
+mod filter;
+
 use std::cell::Cell;
 use std::collections::VecDeque;
 
-use super::lanes::{FAR, Filter, Lanes, MAX_LANES, Raised};
+use super::lanes::{FAR, Lanes, MAX_LANES, Raised};
 use super::optional::{ByTree, Span};
+use super::paired::{NEAR, Paired};
 use super::{Bound, Windows};
 use crate::control::Stop;
 use crate::model::{Instance, Time};
@@ -71,6 +77,8 @@ pub struct Engine<'a> {
     machines: Vec<Option<Box<Lanes>>>,
     instructions: Instructions,
     raised: Raised,
+    /// Only where all times fit 16 bits.
+    paired: Option<Box<Paired>>,
     /// By end: the ends that a decided arc pushes.
     pushed: Vec<Vec<u32>>,
     arcs: Vec<(usize, usize)>,
@@ -104,7 +112,9 @@ impl<'a> Engine<'a> {
     ) -> Option<Self> {
         let windows = windows.clone().with_precedences(shop)?;
         let extreme = windows.earliest.iter().chain(&windows.latest).map(|time| time.abs()).max();
-        let fits = extreme.unwrap_or(0) + 2 * shop.machine_bound() < Time::from(FAR);
+        let reach = extreme.unwrap_or(0) + 2 * shop.machine_bound();
+        let fits = reach < Time::from(FAR);
+        let is_paired = rules == Rules::Full && reach < Time::from(NEAR);
         let mut ends = Vec::with_capacity(2 * shop.num_operations());
         let mut counts = vec![0; shop.num_machines()];
         let mut machines: Vec<_> = (0..shop.num_machines())
@@ -135,6 +145,7 @@ impl<'a> Engine<'a> {
             machines,
             instructions: Instructions::widest(),
             raised: Raised::default(),
+            paired: is_paired.then(Box::default),
             arcs: Vec::new(),
             trail: Vec::new(),
             followed: 0,
@@ -195,16 +206,6 @@ impl<'a> Engine<'a> {
     #[inline]
     pub fn opposite(&self, bound: Bound) -> Bound {
         Bound { end: bound.end ^ 1, value: 1 - bound.value - self.ends[bound.end].length }
-    }
-
-    /// The operations that decided arcs put after `op`.
-    pub fn successors(&self, op: usize) -> impl Iterator<Item = usize> {
-        self.pushed[2 * op].iter().map(|&end| end as usize / 2)
-    }
-
-    /// The number of decided arcs into `op`.
-    pub fn num_predecessors(&self, op: usize) -> usize {
-        self.pushed[2 * op + 1].len()
     }
 
     /// The number of changes made, and not undone.
@@ -275,14 +276,6 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn toggle_follower(&mut self, first: usize, second: usize) {
-        let (first, second) = (self.ends[2 * first], self.ends[2 * second]);
-        if let Some(lanes) = &mut self.machines[first.machine as usize] {
-            lanes.followers[0][first.lane as usize] ^= 1 << second.lane;
-            lanes.followers[1][second.lane as usize] ^= 1 << first.lane;
-        }
-    }
-
     #[inline]
     fn enqueue(&mut self, machine: u32) {
         if !std::mem::replace(&mut self.queued[machine as usize], true) {
@@ -322,35 +315,20 @@ impl<'a> Engine<'a> {
         last_ops.try_for_each(|op| self.impose(Bound::ends_by(op, timespan)))
     }
 
-    /// Decides that `first` runs before `second` on their machine.
-    pub fn impose_arc(&mut self, first: usize, second: usize) -> Outcome {
-        if self.successors(first).any(|op| op == second) {
-            return Ok(());
-        }
-        self.arcs.push((first, second));
-        self.toggle_follower(first, second);
-        self.enqueue(self.ends[2 * first].machine);
-        let pairs = [(2 * first, 2 * second), (2 * second + 1, 2 * first + 1)];
-        for (from, to) in pairs {
-            self.pushed[from].push(to as u32);
-        }
-        pairs.into_iter().try_for_each(|(from, to)| self.push(from, to))?;
-        self.tidy_trail()
-    }
-
-    #[inline]
-    fn push(&mut self, from: usize, to: usize) -> Outcome {
-        self.impose(Bound { end: to, value: self.ends[from].value + self.ends[from].length })
-    }
-
     /// Runs all rules to a fixpoint.
     pub fn propagate(&mut self) -> Outcome {
-        loop {
+        self.propagate_for(u64::MAX).map(|_| ())
+    }
+
+    /// The same, with a pause after about `effort`. Returns whether the fixpoint is reached.
+    pub fn propagate_for(&mut self, effort: u64) -> Result<bool, Halt> {
+        let pause = self.effort.saturating_add(effort);
+        while self.effort < pause {
             if !self.arcs.is_empty() {
                 self.follow_arcs()?;
             }
             self.followed = self.trail.len();
-            let Some(machine) = self.queue.pop_front() else { return Ok(()) };
+            let Some(machine) = self.queue.pop_front() else { return Ok(true) };
             self.queued[machine as usize] = false;
             self.filter(machine as usize)?;
             for index in 0..self.updates.len() {
@@ -358,42 +336,7 @@ impl<'a> Engine<'a> {
                 self.tidy_trail()?;
             }
         }
-    }
-
-    fn follow_arcs(&mut self) -> Outcome {
-        let (mut steps, suspicious) = (0, 4 * self.ends.len());
-        while self.followed < self.trail.len() {
-            let from = self.trail[self.followed].0 as usize;
-            self.followed += 1;
-            steps += 1;
-            for index in 0..self.pushed[from].len() {
-                self.push(from, self.pushed[from][index] as usize)?;
-                self.tidy_trail()?;
-            }
-            // A cycle of short operations would take an age to empty a long window.
-            if steps == suspicious && self.has_cycle() {
-                return Err(Halt::Refuted);
-            }
-            self.spend(1)?;
-        }
-        Ok(())
-    }
-
-    fn has_cycle(&self) -> bool {
-        let (shop, count) = (self.shop, self.shop.num_operations());
-        let in_job = |op| usize::from(shop.previous(op).is_some());
-        let mut waits: Vec<_> =
-            (0..count).map(|op| self.num_predecessors(op) + in_job(op)).collect();
-        let mut ready: Vec<_> = (0..count).filter(|&op| waits[op] == 0).collect();
-        while let Some(op) = ready.pop() {
-            for next in self.successors(op).chain(shop.next(op)) {
-                waits[next] -= 1;
-                if waits[next] == 0 {
-                    ready.push(next);
-                }
-            }
-        }
-        waits.iter().any(|&left| left > 0)
+        Ok(false)
     }
 
     /// Looks at the clock.
@@ -410,47 +353,5 @@ impl<'a> Engine<'a> {
             self.next_poll = self.effort + POLL_EFFORT;
         }
         Ok(())
-    }
-
-    /// Fills `updates` with what the rules find on one machine.
-    fn filter(&mut self, machine: usize) -> Outcome {
-        let ops = self.shop.on_machine(machine);
-        self.updates.clear();
-        let Some(lanes) = &self.machines[machine] else {
-            let fits = self.filter_by_tree(ops);
-            return if fits { self.spend(32 * ops.len()) } else { Err(Halt::Refuted) };
-        };
-        let raised = &mut self.raised;
-        let changed = match self.rules {
-            Rules::Paper => self.instructions.dispatch(Filter::<false, false> { lanes, raised }),
-            Rules::Full => self.instructions.dispatch(Filter::<true, false> { lanes, raised }),
-        };
-        for (side, mut mask) in changed.ok_or(Halt::Refuted)?.into_iter().enumerate() {
-            while mask != 0 {
-                let lane = mask.trailing_zeros() as usize;
-                mask &= mask - 1;
-                let value = raised.0[side][lane].into();
-                self.updates.push(Bound { end: 2 * ops[lane] + side, value });
-            }
-        }
-        self.spend(ops.len() * ops.len().div_ceil(16))
-    }
-
-    fn filter_by_tree(&mut self, ops: &[usize]) -> bool {
-        self.spans.clear();
-        for &op in ops {
-            let (earliest, latest) = (self.earliest(op), self.latest(op));
-            self.spans.push(Span { length: self.ends[2 * op].length, earliest, latest });
-        }
-        if !self.by_tree.filter(&mut self.spans, ops.len()) {
-            return false;
-        }
-        for side in 0..2 {
-            let bound =
-                |(op, span): (&usize, &Span)| Bound { end: 2 * op + side, value: span.head(side) };
-            let bounds = ops.iter().zip(&self.spans).map(bound);
-            self.updates.extend(bounds.filter(|bound| bound.value > self.ends[bound.end].value));
-        }
-        true
     }
 }

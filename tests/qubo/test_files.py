@@ -1,11 +1,14 @@
 """Saved models: read back by jspqa, and by dimod and NumPy alone."""
 
+import sys
+
 import dimod
 import numpy as np
 import pytest
 from dimod.serialization import coo
 
 import jspqa
+from tests.memory import added_megabytes
 
 SHOP = jspqa.Instance(
     {"vartype=SPIN\n0 0 1": [("é", 0.2), ("b", 0.2)], "two": [("b", 0.1), ("b", 0)]}, name="shop"
@@ -37,6 +40,24 @@ def test_dimod_reads_the_bqm_file(tmp_path, qubo):
     qubo.save(tmp_path / "model.bqm")
     with (tmp_path / "model.bqm").open("rb") as file:
         assert dimod.BinaryQuadraticModel.from_file(file) == qubo.to_bqm()
+
+
+@pytest.mark.parametrize("entries", [1, 7, 1 << 21])
+@pytest.mark.parametrize("options", [{}, {"encoding": "domain-wall"}, {"objective": "makespan"}])
+@pytest.mark.parametrize("timespan", [1, 7])
+def test_a_bqm_file_has_the_bytes_of_dimods_own(tmp_path, monkeypatch, entries, options, timespan):
+    monkeypatch.setattr("jspqa.qubo.bqm_file._ENTRIES_AT_ONCE", entries)
+    qubo = jspqa.build_qubo(SHOP, timespan, "simple", **options)
+    qubo.save(tmp_path / "model.bqm")
+    with qubo.to_bqm().to_file() as own:
+        assert (tmp_path / "model.bqm").read_bytes().startswith(own.read() + b'{"format"')
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the memory from /proc")
+def test_a_large_bqm_file_is_written_within_its_bound(tmp_path):
+    setup = "qubo = jspqa.build_qubo(jspqa.Instance([[(0, 1)]] * 2), 3000, 'simple')"
+    setup += "\nimport dimod; assert qubo.num_couplers > 8e6"
+    assert added_megabytes(setup, f"qubo.save({str(tmp_path / 'model.bqm')!r})") < 200
 
 
 def test_dimod_reads_the_coo_file(tmp_path, qubo):

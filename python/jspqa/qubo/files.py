@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import shutil
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -28,7 +27,7 @@ from jspqa.model.instance import (
     quickest_machines,
     to_document,
 )
-from jspqa.qubo import exports, general
+from jspqa.qubo import bqm_file, exports, general
 from jspqa.qubo.assembly import from_candidates
 from jspqa.qubo.parts import Parts, refuted
 from jspqa.qubo.variables import Spots
@@ -96,8 +95,7 @@ def _write_npz(qubo: Parts, file: BinaryIO) -> None:
 
 
 def _write_bqm(qubo: Parts, file: BinaryIO) -> None:
-    with qubo.to_bqm().to_file() as model:
-        shutil.copyfileobj(model, file)
+    bqm_file.write(qubo, file)
     text = _map(qubo)
     file.write(text + len(text).to_bytes(8, "little") + _BQM_MARK)
 

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -58,29 +59,69 @@ def test_a_closed_pipe_is_quiet_and_loses_no_file(stderr_too):
     assert jspqa.load_result("plan.json").status == "optimal"
 
 
-@posix_only
-@pytest.mark.parametrize("method", ["auto", "anneal"])
-def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best(hard, method):
+def solve_on_a_terminal(shop, options, **more):
+    """The process, once it shows a schedule, and the other end of its terminal."""
     screen, terminal = os.openpty()
-    options = f"--method {method} --time-limit 100 --threads 1 -o plan.json".split()
-    with subprocess.Popen(
-        [*JSPQA, "solve", hard, *options],
-        stdout=subprocess.PIPE,
-        stderr=terminal,
+    process = subprocess.Popen(
+        [*JSPQA, "solve", shop, *f"{options} --threads 1 -o plan.json".split()],
+        **{"stdout": terminal, "stderr": terminal} | more,
         env={**os.environ, "TERM": "xterm"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        os.close(terminal)
-        shown = b""
-        while not any(b"makespan %d" % digit in shown for digit in range(10)):
-            more = os.read(screen, 4096)
-            assert more
-            shown += more
-        process.send_signal(signal.SIGINT)
-        printed = process.communicate()[0].decode()
+    )
+    os.close(terminal)
+    shown = b""
+    while not any(b"makespan %d" % digit in shown for digit in range(10)):
+        piece = os.read(screen, 4096)
+        assert piece
+        shown += piece
+    return process, screen
+
+
+def with_handler(name, handler):
+    return lambda: signal.signal(getattr(signal, name), handler)
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("method", "name"),
+    [("auto", "SIGINT"), ("anneal", "SIGINT"), ("auto", "SIGTERM"), ("anneal", "SIGHUP")],
+)
+def test_a_terminal_shows_progress_and_a_signal_keeps_the_best(hard, method, name):
+    options, usual = f"--method {method} --time-limit 100", with_handler(name, signal.SIG_DFL)
+    process, screen = solve_on_a_terminal(hard, options, stdout=subprocess.PIPE, preexec_fn=usual)
+    process.send_signal(getattr(signal, name))
+    printed = process.communicate()[0].decode()
     os.close(screen)
     saved = jspqa.load_result("plan.json")
     assert process.returncode == 130
     assert saved.interrupted
     assert "(interrupted)" in printed
     assert f"makespan     {saved.makespan}" in printed
+
+
+@posix_only
+def test_a_closed_terminal_and_a_hail_of_signals_cost_no_file(hard):
+    options, usual = "--time-limit 100 --gantt plan.svg", with_handler("SIGHUP", signal.SIG_DFL)
+    process, screen = solve_on_a_terminal(hard, options, preexec_fn=usual)
+    os.close(screen)
+    while process.poll() is None:
+        process.send_signal(signal.SIGHUP)
+        process.send_signal(signal.SIGTERM)
+        time.sleep(0.005)
+    assert jspqa.load_result("plan.json").interrupted
+    assert Path("plan.svg").exists()
+
+
+@posix_only
+def test_under_nohup_the_search_outlives_its_terminal(hard):
+    ignored = with_handler("SIGHUP", signal.SIG_IGN)
+    process, screen = solve_on_a_terminal(hard, "--time-limit 2", preexec_fn=ignored)
+    os.close(screen)
+    process.send_signal(signal.SIGHUP)
+    process.wait()
+    assert not jspqa.load_result("plan.json").interrupted
+
+
+def test_a_command_leaves_the_handlers_as_they_were(run, hard):
+    before = signal.getsignal(signal.SIGTERM)
+    run(f"info {hard}")
+    assert signal.getsignal(signal.SIGTERM) is before

@@ -113,7 +113,8 @@ def test_a_failover_is_followed(serve):
     assert len(set(names)) == 2
 
 
-def test_the_command_sends_its_cancellation_before_it_exits(serve, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_the_command_sends_its_cancellation_before_it_exits(serve, tmp_path, number):
     leap = serve()
     leap.polls = 10**9
     url = "http://{}:{}/".format(*leap.address)
@@ -130,7 +131,7 @@ def test_the_command_sends_its_cancellation_before_it_exits(serve, tmp_path):
     ) as command:
         while not leap.polled and command.poll() is None:
             time.sleep(0.02)
-        command.send_signal(signal.SIGINT)
+        command.send_signal(number)
     assert (command.returncode, leap.queued) == (130, [])
     assert leap.cancelled
 

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from jspqa import __version__
+from jspqa._signals import terminations_as_interrupts
 from jspqa.cli.terminal import remark
 from jspqa.errors import JspqaError
 
@@ -36,7 +37,7 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):  # A name may be outside the code page.
                 stream.reconfigure(errors="backslashreplace")
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), terminations_as_interrupts():
                 warnings.showwarning = lambda message, *_, **__: remark(f"Warning: {message}")
                 return super().invoke(ctx)
         except BrokenPipeError:

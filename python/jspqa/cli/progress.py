@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from jspqa._text import printable
+from jspqa.cli.terminal import progress_console
 from jspqa.model import Event, Instance
 from jspqa.model.costs import title, user_cost
 
@@ -28,7 +29,7 @@ def live_progress(
     if not sys.stderr.isatty():
         yield None
         return
-    from rich.console import Console, Group
+    from rich.console import Group
     from rich.live import Live
     from rich.text import Text
 
@@ -45,6 +46,6 @@ def live_progress(
         lines = ((describe(shop, objective, latest), "bold"), (clock, "dim"))
         return Group(*(Text(*line, no_wrap=True, overflow="ellipsis") for line in lines))
 
-    console = Console(stderr=True)
+    console = progress_console()
     with Live(console=console, get_renderable=render, transient=True, redirect_stdout=False):
         yield listen

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 from rich import progress
-from rich.console import Console
 
 from jspqa import study as studies
 from jspqa._files import check_writable
@@ -21,7 +20,7 @@ from jspqa.cli.family_options import (
 )
 from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
 from jspqa.cli.inputs import stack
-from jspqa.cli.terminal import remark, say, table
+from jspqa.cli.terminal import progress_console, remark, say, table
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import DEFAULT_ENCODING, ENCODINGS
 from jspqa.study.embedding_study import DEVICES
@@ -184,7 +183,7 @@ def _runner(options: dict[str, Any]) -> Iterator[studies.Runner]:
         progress.MofNCompleteColumn(),
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
-        console=Console(stderr=True),
+        console=progress_console(),
         disable=not sys.stderr.isatty(),
         transient=True,
     ) as bar:

@@ -6,7 +6,6 @@ charges each problem to the budget before it is sent, and hands up an answer tha
 deadline. Whatever is given up, by the deadline, a failure or Ctrl-C, is cancelled.
 """
 
-import signal
 import threading
 import time
 from collections import Counter
@@ -20,6 +19,7 @@ from typing import Any
 import dimod
 from dimod.exceptions import BinaryQuadraticModelStructureError
 
+from jspqa import _signals
 from jspqa.errors import SamplerError
 from jspqa.hardware import prices, remote
 from jspqa.hardware.clock import Budget, Deadline
@@ -64,7 +64,8 @@ class Meter:
         self.problems: list[Problem] = []
         self.interrupted = False
         self._stack, self._budget, self._deadline, self._is_dry = stack, budget, deadline, is_dry
-        self._has_given_up = self._holds_interrupts = False
+        self._has_given_up = False
+        self._release_interrupts: _signals.Undo | None = None
 
     def __enter__(self) -> "Meter":
         return self
@@ -73,8 +74,8 @@ class Meter:
         try:
             self.give_up()
         finally:
-            if self._holds_interrupts:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
+            if self._release_interrupts:
+                self._release_interrupts()
 
     @property
     def seconds(self) -> float:
@@ -92,15 +93,11 @@ class Meter:
     def _hold_interrupts(self) -> None:
         """Once something is paid for, a first Ctrl-C cannot strike between two steps of ours."""
 
-        def hold(*_: object) -> None:
+        def take_note() -> None:
             self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
 
-        is_usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        is_main = threading.current_thread() is threading.main_thread()
-        if self._stack.is_paid and is_usual and is_main and not self.interrupted:
-            signal.signal(signal.SIGINT, hold)
-            self._holds_interrupts = True
+        if self._stack.is_paid and not (self._release_interrupts or self.interrupted):
+            self._release_interrupts = _signals.hold_interrupt(take_note)
 
     def give_up(self) -> None:
         """Cancel what has not been answered. What is answered all the same can still be had."""

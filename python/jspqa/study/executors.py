@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from jspqa import _signals
 from jspqa.errors import InputError
 
 CONNECT_SECONDS = 15
@@ -29,14 +30,15 @@ def local_processes(workers: int) -> Iterator[Executor]:
 
 
 def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and exit if it is killed."""
+    """Leave Ctrl-C and its like to the parent, and exit if it is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in _signals.ALL:
+        signal.signal(number, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
 

@@ -7,8 +7,8 @@ use crate::heuristic::{Elite, LargeSearch, Tabu, applegate_cook, dispatch};
 use crate::propagate::preemptive_bound;
 use crate::random_stream;
 
-/// From this many operations, annealing soft paths finds shorter schedules than tabu search.
-const LARGE: usize = 1500;
+/// From this many operations, one long cooling finds shorter schedules than a pool of short ones.
+const LARGE: usize = 2500;
 /// The fewest operations for which a further thread on one schedule pays for its borders.
 const LEAST_STRETCH: usize = 2000;
 /// Beyond this, tabu search makes too few moves a second to be worth its memory.
@@ -19,7 +19,7 @@ const MAX_FOR_CLIMBING: usize = 20_000;
 /// Where the bounds were closer than this share after a second or two, a proof took minutes at most.
 const NEAR_GAP: f64 = 0.04;
 /// What the proof has after the head start, for each unit of the local search.
-const PROVING: f64 = 4.0;
+const PROVING: f64 = 8.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {

@@ -29,8 +29,10 @@ const CLASSIC: Division = Division { patience: 1.2, least: 4.0, capacity: 0.29 }
 /// With a choice of machines a walk levels off far sooner, and many short ones did better.
 const FLEXIBLE: Division = Division { patience: 0.7, least: 1.5, capacity: 0.25 };
 
-/// A first member is annealed for this many rounds for each move of patience.
-const ROUNDS_PER_PATIENCE: u64 = 4;
+/// A first member is annealed for this many rounds for each move of patience, but for no more than
+/// a share of the epoch: a cooling that the limit cuts short is worth nothing.
+const ROUNDS_PER_PATIENCE: f64 = 4.0;
+const MAX_COOLING_SHARE: f64 = 0.25;
 /// A round of annealing takes about as long as this many moves.
 const MOVES_PER_ROUND: u64 = 5;
 /// A blend of two members that are closer than this would mostly be one of them.
@@ -41,6 +43,8 @@ struct Epoch {
     pool: Pool,
     moves: u64,
     planned_moves: u64,
+    /// Those of the cooling that makes a first member.
+    rounds: u64,
     /// The seconds that were left at the start, if the clock may end the epoch.
     seconds: Option<f64>,
     /// The best makespan that has come through the pool, in any epoch.
@@ -82,7 +86,9 @@ impl Elite {
         let patience = (division.patience * expected.sqrt()).max(division.least * size);
         self.patience.store(patience as u64, Ordering::Relaxed);
         let capacity = (division.capacity * (expected / patience).sqrt()).clamp(1.0, 30.0) as usize;
-        Epoch { pool: Pool::new(capacity), planned_moves, seconds, record, moves: 0 }
+        let affordable = MAX_COOLING_SHARE * expected / MOVES_PER_ROUND as f64;
+        let rounds = (ROUNDS_PER_PATIENCE * patience).min(affordable) as u64;
+        Epoch { pool: Pool::new(capacity), planned_moves, rounds, seconds, record, moves: 0 }
     }
 
     /// Takes in the best schedule of a walk of `moves` moves.
@@ -122,10 +128,9 @@ impl Elite {
             epoch.record = best.makespan;
             return (Sequence::new(network, &shop.arrangement(&best)), 0);
         }
-        let parents = epoch.pool.parents(random);
+        let (parents, rounds) = (epoch.pool.parents(random), epoch.rounds);
         drop(epoch);
         let Some([from, to]) = &parents else {
-            let rounds = ROUNDS_PER_PATIENCE * self.patience();
             let dispatched = shop.dispatch_at_random(random);
             let annealed = S::annealed(board, &dispatched, rounds, random);
             let (start, rounds) = annealed.map_or((dispatched, 0), |start| (start, rounds));

@@ -1,4 +1,7 @@
-"""The makespan after 10 s on 2 threads, on instances too hard to close, beside CP-SAT."""
+"""The makespan after 10 s on 2 threads, on instances too hard to close, beside CP-SAT.
+
+"auto" is the median of three seeds, and CP-SAT one run.
+"""
 
 from statistics import mean
 
@@ -17,7 +20,8 @@ def main() -> None:
     header(["instance", "best known", "auto", "gap", "lower bound", "CP-SAT", "gap"])
     own_gaps, peer_gaps = [], []
     for name in INSTANCES:
-        result = jspqa.solve(load(name), time_limit=SECONDS, threads=2)
+        runs = [jspqa.solve(load(name), time_limit=SECONDS, seed=s, threads=2) for s in range(3)]
+        result = sorted(runs, key=lambda run: run.makespan or 0)[1]
         peer = cp_sat.best_makespan(load(name), SECONDS)
         assert result.makespan is not None
         own_gaps.append(gap(name, result.makespan))

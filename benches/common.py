@@ -22,8 +22,14 @@ def data_folder() -> Path:
     return Path(folder)
 
 
+def path_of(name: str) -> Path:
+    """The file of a classic instance. The largest are zipped."""
+    plain = data_folder() / "instances" / f"{name}.txt"
+    return plain if plain.exists() else data_folder() / "large" / f"{name}.zip"
+
+
 def load(name: str) -> jspqa.Instance:
-    return jspqa.read(data_folder() / "instances" / f"{name}.txt")
+    return jspqa.read(path_of(name))
 
 
 def table_of(path: Path) -> dict[str, dict[str, str]]:
@@ -36,6 +42,11 @@ def known_bounds(folder: str = "") -> dict[str, tuple[int, int]]:
     """The published (lower, upper) bound of each instance."""
     lines = table_of(data_folder() / folder / "bounds.csv").items()
     return {name: (int(line["lower_bound"]), int(line["upper_bound"])) for name, line in lines}
+
+
+def published(name: str, column: str) -> str:
+    """A figure of `records.csv`, or nothing where it has none."""
+    return table_of(data_folder() / "records.csv").get(name, {}).get(column, "")
 
 
 def gap(name: str, makespan: float) -> float:

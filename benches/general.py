@@ -15,8 +15,8 @@ from statistics import mean
 from typing import Any
 
 import jspqa
+from benches.command import run_command
 from benches.common import data_folder, header, row, table_of
-from benches.scale import run_command
 from benches.shops import order_book
 from tests.general import truth
 

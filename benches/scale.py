@@ -1,54 +1,54 @@
 """Very large instances on 2 threads: the result, the time and the peak memory of the whole command.
 
-`overrun` is how far `solve` passed its time limit. CP-SAT gets the same limit.
+A run of under two minutes is the median of three seeds, with the worst overrun and memory of the
+three. `overrun` is how far `solve` passed its time limit. Every schedule is checked, and one that
+beats the published best is kept.
 """
 
-import json
-import os
-import subprocess
-import sys
-import time
-from pathlib import Path
-from typing import Any
+from benches.best import keep_if_best
+from benches.command import run_command
+from benches.common import header, known_bounds, load, path_of, published, row
 
-from benches.common import data_folder, gap, header, load, row
+RUNS = [
+    ("bel00", 60),
+    ("tai_100_100_1", 60),
+    ("tai_100_1000_1", 60),
+    ("tai_1000_100_1", 60),
+    ("dct-long-100-10000-1", 60),
+    ("dct-long-100-100000-1", 60),
+    ("dct-long-100-100000-2", 60),
+    ("dct-long-1000-100000-1", 60),
+    ("dct-short-100-10000-1", 60),
+    ("dct-short-1000-100000-1", 60),
+    ("tai_1000_1000_1", 2),
+    ("tai_1000_1000_1", 120),
+]
+# By the way that they are made.
+DCT_OPTIMUM = 600_000
 
-LIMITS = {
-    "bel00": 10,
-    "tai_100_100_1": 10,
-    "dct-long-100-10000-1": 10,
-    "dct-short-100-10000-1": 10,
-    "tai_1000_100_1": 1,
-    "dct-long-1000-100000-1": 1,
-}
 
-
-def run_command(path: Path, limit: float, *more: str) -> tuple[dict[str, Any], float, float]:
-    """The result, the seconds and the megabytes of `jspqa solve`."""
-    options = ["--json", "--threads", "2", "--time-limit", str(limit), *more]
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "jspqa", "solve", str(path), *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        usage = os.wait4(process.pid, 0)[2]
-    return json.loads(output), time.perf_counter() - began, usage.ru_maxrss / 1024
+def best_known(name: str) -> int:
+    if name.startswith("dct"):
+        return DCT_OPTIMUM
+    return int(published(name, "upper_bound") or known_bounds()[name][1])
 
 
 def main() -> None:
-    # A child's peak memory starts from its parent's, so CP-SAT is loaded afterwards.
-    folder = data_folder() / "instances"
-    runs = {name: run_command(folder / f"{name}.txt", limit) for name, limit in LIMITS.items()}
-    from benches import cp_sat
-
     titles = ["instance", "operations", "limit (s)", "status", "makespan", "gap", "overrun (s)"]
-    header([*titles, "command (s)", "memory (MB)", "CP-SAT"])
-    for name, (result, seconds, megabytes) in runs.items():
-        shop, limit, makespan = load(name), LIMITS[name], result["makespan"]
+    header([*titles, "command (s)", "memory (MB)", "OptalCP, published"])
+    for name, limit in RUNS:
+        shop, seeds = load(name), range(3 if limit < 120 else 1)
+        runs = [run_command(path_of(name), limit, "--seed", str(seed)) for seed in seeds]
+        runs.sort(key=lambda run: (run[0]["makespan"], run[1]))
+        for result, _, _ in runs:
+            keep_if_best(name, shop.jobs, result["starts"])
+        result, seconds, _ = runs[len(runs) // 2]
+        overrun = max(0, *(run[0]["seconds"] - limit for run in runs))
         row(
-            *(name, f"{shop.num_operations:,}", limit, result["status"], makespan),
-            *(f"{gap(name, makespan):.2f}%", f"{max(result['seconds'] - limit, 0):.2f}"),
-            *(f"{seconds:.2f}", f"{megabytes:.0f}", cp_sat.best_makespan(shop, limit) or "none"),
+            *(name, f"{shop.num_operations:,}", limit, result["status"], result["makespan"]),
+            *(f"{result['makespan'] / best_known(name) - 1:.2%}", f"{overrun:.2f}"),
+            *(f"{seconds:.1f}", f"{max(run[2] for run in runs):.0f}"),
+            published(name, "optalcp2026_ub"),
         )
 
 

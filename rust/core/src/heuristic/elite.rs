@@ -33,6 +33,8 @@ const FLEXIBLE: Division = Division { patience: 0.7, least: 1.5, capacity: 0.25 
 /// a share of the epoch: a cooling that the limit cuts short is worth nothing.
 const ROUNDS_PER_PATIENCE: f64 = 4.0;
 const MAX_COOLING_SHARE: f64 = 0.25;
+/// A smaller shop is mostly closed in the time of a few coolings.
+const LEAST_FOR_COOLING: f64 = 150.0;
 /// A round of annealing takes about as long as this many moves.
 const MOVES_PER_ROUND: u64 = 5;
 /// A blend of two members that are closer than this would mostly be one of them.
@@ -88,6 +90,7 @@ impl Elite {
         let capacity = (division.capacity * (expected / patience).sqrt()).clamp(1.0, 30.0) as usize;
         let affordable = MAX_COOLING_SHARE * expected / MOVES_PER_ROUND as f64;
         let rounds = (ROUNDS_PER_PATIENCE * patience).min(affordable) as u64;
+        let rounds = if size < LEAST_FOR_COOLING { 0 } else { rounds };
         Epoch { pool: Pool::new(capacity), planned_moves, rounds, seconds, record, moves: 0 }
     }
 

@@ -2,8 +2,8 @@
 
 use crate::board::Board;
 use crate::control::on_threads;
-use crate::exact::{BRIEF, Exchange, Shares, brucker, martin_shmoys, pack, take_turns};
-use crate::heuristic::{Elite, LargeSearch, Tabu, applegate_cook, dispatch};
+use crate::exact::{BRIEF, Exchange, Shares, brucker, martin_shmoys, take_turns};
+use crate::heuristic::{Elite, LargeSearch, Tabu, applegate_cook, dispatch, pack};
 use crate::propagate::preemptive_bound;
 use crate::random_stream;
 

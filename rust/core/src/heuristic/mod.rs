@@ -1,4 +1,4 @@
-//! Ways to find good schedules, without proof.
+//! Ways to find good schedules, which may end without a proof.
 
 mod applegate_cook;
 mod classic;
@@ -9,6 +9,7 @@ mod moves;
 mod network;
 mod offspring;
 mod one_machine;
+mod packing;
 mod pool;
 mod sequence;
 mod soft_paths;
@@ -16,8 +17,9 @@ mod tabu;
 mod transfers;
 
 pub use applegate_cook::applegate_cook;
-pub use dispatch::{dispatch, dispatch_by};
+pub use dispatch::dispatch;
 pub use elite::Elite;
 pub use large::LargeSearch;
 pub use network::{Arrangement, Choice, Network, Outline, Sequenced};
+pub use packing::pack;
 pub use tabu::Tabu;

@@ -5,8 +5,8 @@
 //! other. Failure-directed search, which jumps about and restarts, seldom gets through thousands of
 //! them; taking them in order of time does. In any other shop this gives up after a few passes.
 
+use super::dispatch::dispatch_by;
 use crate::board::Board;
-use crate::heuristic::dispatch_by;
 use crate::model::{Schedule, Time};
 use crate::propagate::{Engine, Halt, Mark, Outcome, Rules};
 

@@ -19,7 +19,7 @@ const MAX_FOR_CLIMBING: usize = 20_000;
 /// Where the bounds were closer than this share after a second or two, a proof took minutes at most.
 const NEAR_GAP: f64 = 0.04;
 /// What the proof has after the head start, for each unit of the local search.
-const PROVING: f64 = 8.0;
+const PROVING: f64 = 6.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {

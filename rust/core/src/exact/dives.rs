@@ -10,19 +10,19 @@
 pub const LENGTH: f64 = 300.0;
 /// A proof that takes fewer failures than this is not interrupted.
 const GRACE: f64 = 2000.0;
-/// After this many failures of the proof without a better schedule, dives have half their share.
-const PATIENCE: f64 = 50_000.0;
 
 pub struct Dives {
     /// The failures that dives may still have.
     credit: f64,
     /// Those of the proof since the budget last fell.
     stale: f64,
+    /// After this many of those, dives have half their share.
+    patience: f64,
 }
 
 impl Dives {
-    pub fn new() -> Self {
-        Self { credit: -GRACE, stale: 0.0 }
+    pub fn new(patience: f64) -> Self {
+        Self { credit: -GRACE, stale: 0.0, patience }
     }
 
     /// Takes in a run or a dive that has ended, and returns whether a dive is due.
@@ -30,7 +30,7 @@ impl Dives {
         if was_dive {
             self.credit -= failures;
         } else {
-            self.credit += failures * PATIENCE / (PATIENCE + self.stale);
+            self.credit += failures * self.patience / (self.patience + self.stale);
             self.stale += failures;
         }
         if has_improved {

@@ -100,7 +100,7 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
             failures: 0.0,
             restart_after: FIRST_RESTART,
             fresh: true,
-            dives: Dives::new(),
+            dives: Dives::new(T::DIVE_PATIENCE),
             guide: None,
         })
     }
@@ -159,6 +159,10 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
         }
         self.levels.clear();
         let wanted = self.board.budget();
+        if wanted < self.budget {
+            // A lower budget makes another tree, whose best top splits are still to be found.
+            self.restart_after = FIRST_RESTART;
+        }
         let is_due = self.dives.are_due(self.guide.is_some(), self.failures, wanted < self.budget);
         // A search below the board's budget is only there to raise the bound.
         let best = self.board.best().filter(|_| is_due && wanted <= self.budget);

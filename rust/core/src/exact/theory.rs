@@ -24,6 +24,9 @@ pub type Guide = Vec<Option<Time>>;
 
 /// The rules that a kind of shop adds to the engine's own.
 pub trait Theory<'a> {
+    /// The failures of the proof without a better schedule, after which dives have half their share.
+    const DIVE_PATIENCE: f64;
+
     /// The windows that `budget` leaves at the root of the search.
     fn root(&mut self, budget: Cost, stop: &'a Stop) -> Result<Engine<'a>, Halt>;
 
@@ -50,6 +53,8 @@ const GUIDED_JOBS: std::ops::Range<f64> = 0.5..1.0;
 
 /// The engine knows every rule of a classic shop.
 impl<'a> Theory<'a> for &'a Instance {
+    const DIVE_PATIENCE: f64 = 15_000.0;
+
     fn root(&mut self, timespan: Time, stop: &'a Stop) -> Result<Engine<'a>, Halt> {
         Engine::within(self, timespan, Rules::Full, stop).ok_or(Halt::Refuted)
     }

@@ -14,6 +14,8 @@ pub const BRIEF: f64 = 1e5;
 const OTHER_PER_CLIMBING: f64 = 16.0;
 /// However near the bounds are, this share of a head start stays: a large shop has no proof.
 const LEAST_HEAD_START: f64 = 0.004;
+/// While a proof is near, it has this many times its usual share.
+const NEAR_BOOST: f64 = 4.0;
 
 /// How one thread divides its effort.
 #[derive(Clone, Copy)]
@@ -32,14 +34,14 @@ pub struct Shares {
 }
 
 impl Shares {
-    fn head_start_now(&self, board: &Board<impl Costed>) -> f64 {
-        let gap = 1.0 - board.lower() as f64 / board.upper() as f64;
-        self.head_start
-            * if gap < self.near_gap {
-                (gap / self.near_gap).powi(3).max(LEAST_HEAD_START)
-            } else {
-                1.0
-            }
+    /// The head start at the present gap, and the factor on the proof's share.
+    fn now(&self, board: &Board<impl Costed>) -> (f64, f64) {
+        let gap = (1.0 - board.lower() as f64 / board.upper() as f64).max(0.0);
+        if gap < self.near_gap {
+            (self.head_start * (gap / self.near_gap).powi(3).max(LEAST_HEAD_START), NEAR_BOOST)
+        } else {
+            (self.head_start, 1.0)
+        }
     }
 }
 
@@ -57,14 +59,18 @@ pub fn take_turns<'a, S: Costed, T: Theory<'a>>(
     let mut prover = None;
     let mut climber = Climber { search: None, step: 1, effort: 0, patience: 1 << 18 };
     let (mut searched, mut proved, mut climbed) = (0.0, 0.0, 0.0);
+    // The part of `proved` that counts against the proof's share.
+    let mut charged = 0.0;
     while !board.is_over() && searched + proved + climbed < shares.limit {
+        let (head_start, boost) = shares.now(board);
         if shares.climbs && climbed * OTHER_PER_CLIMBING < searched + proved - BRIEF {
             climbed += climber.run_batch(board, refute) as f64;
-        } else if proved < shares.proving * (searched - shares.head_start_now(board)) {
+        } else if charged < shares.proving * (searched - head_start) {
             if prover.is_none() {
                 prover = refute(board.budget());
             }
-            proved += prover.as_mut().map_or(0, FailureDirected::run_batch) as f64;
+            let effort = prover.as_mut().map_or(0, FailureDirected::run_batch) as f64;
+            (proved, charged) = (proved + effort, charged + effort / boost);
         } else {
             searched += improve() as f64;
         }

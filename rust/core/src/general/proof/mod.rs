@@ -215,6 +215,8 @@ impl<'a> General<'a> {
 }
 
 impl<'a> Theory<'a> for General<'a> {
+    const DIVE_PATIENCE: f64 = 50_000.0;
+
     fn root(&mut self, budget: Cost, stop: &'a Stop) -> Result<Engine<'a>, Halt> {
         let encoding = self.encoding;
         let engine = Engine::new(&encoding.relaxation, &encoding.windows(), Rules::Full, stop);

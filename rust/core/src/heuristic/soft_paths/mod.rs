@@ -32,10 +32,14 @@ pub const COMPONENT: &str = "soft-path annealing";
 /// operation stays at a border.
 const JITTER: f64 = 0.04;
 
-/// Anneals `start` from the full heat down, on one thread, and posts the result.
+/// Anneals `start` from the full heat down, on one thread, and posts the result. Without rounds
+/// it posts nothing, since the schedule is not its own.
 pub fn cool(board: &Board, start: &Schedule, rounds: u64, random: Random) -> Schedule {
     /// The rounds between two looks at the board.
     const BATCH: u64 = 4;
+    if rounds == 0 {
+        return start.clone();
+    }
     let mut paths = SoftPaths::new(board.shop, start, 1, random);
     for step in (0..rounds.div_ceil(BATCH)).rev().take_while(|_| !board.is_over()) {
         let batch = BATCH.min(board.work_left());
@@ -123,7 +127,9 @@ mod tests {
     use rand::seq::SliceRandom;
 
     use super::*;
+    use crate::board::Goal;
     use crate::heuristic::dispatch;
+    use crate::ledger::Ledger;
     use crate::model::testing::{random_shop, violations};
     use crate::random_stream;
 
@@ -141,6 +147,16 @@ mod tests {
                 assert!(ops.into_iter().eq(0..shop.num_operations() as u32), "seed {seed}");
                 assert_eq!(violations(&shop, &paths.schedule().starts), [], "seed {seed}");
             }
+        }
+    }
+
+    #[test]
+    fn only_a_cooling_with_rounds_is_credited() {
+        let (shop, stop, ledger) = (random_shop(0, 12, 12, 9), Stop::never(), Ledger::default());
+        let board = Board::new(&shop, &stop, Goal::default(), &ledger);
+        for (rounds, is_posted) in [(0, false), (4, true)] {
+            cool(&board, &dispatch(&shop), rounds, random_stream(0, 0));
+            assert_eq!(board.best().is_some(), is_posted);
         }
     }
 

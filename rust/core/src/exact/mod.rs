@@ -14,6 +14,6 @@ pub use brucker::{brucker, brucker_given};
 pub use failure_directed::FailureDirected;
 pub use martin_shmoys::martin_shmoys;
 pub use nogoods::Exchange;
-pub use theory::{Guide, Leaf, Theory};
+pub use theory::{Guide, Leaf, Theory, guided_jobs};
 pub use tree::Decision;
 pub use turns::{BRIEF, Shares, take_turns};

@@ -1,5 +1,7 @@
 //! What failure-directed search needs to know about a kind of shop, and the classic kind.
 
+use std::ops::Range;
+
 use rand::Rng;
 
 use crate::Random;
@@ -21,6 +23,12 @@ pub enum Leaf {
 
 /// By window: its value in a good schedule, if a dive is to keep near that.
 pub type Guide = Vec<Option<Time>>;
+
+/// By job: whether a dive keeps it near the best schedule. Their share is drawn from `shares`.
+pub fn guided_jobs(jobs: usize, shares: Range<f64>, random: &mut Random) -> Vec<bool> {
+    let share = random.random_range(shares);
+    (0..jobs).map(|_| random.random_bool(share)).collect()
+}
 
 /// The rules that a kind of shop adds to the engine's own.
 pub trait Theory<'a> {
@@ -49,7 +57,7 @@ pub trait Theory<'a> {
 }
 
 /// The share of a classic shop's jobs that a dive keeps near the best schedule.
-const GUIDED_JOBS: std::ops::Range<f64> = 0.5..1.0;
+const GUIDED_JOBS: Range<f64> = 0.5..1.0;
 
 /// The engine knows every rule of a classic shop.
 impl<'a> Theory<'a> for &'a Instance {
@@ -68,8 +76,7 @@ impl<'a> Theory<'a> for &'a Instance {
     }
 
     fn guide(&self, best: &Schedule, random: &mut Random) -> Option<Guide> {
-        let share = random.random_range(GUIDED_JOBS);
-        let is_guided: Vec<_> = (0..self.num_jobs()).map(|_| random.random_bool(share)).collect();
+        let is_guided = guided_jobs(self.num_jobs(), GUIDED_JOBS, random);
         let start = |op: usize| is_guided[self.job(op)].then_some(best.starts[op]);
         Some((0..self.num_operations()).map(start).collect())
     }

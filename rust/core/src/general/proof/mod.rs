@@ -17,14 +17,12 @@ mod twins;
 
 pub use encoding::Encoding;
 
-use rand::Rng;
-
 use self::encoding::{Owner, Role};
 use self::loads::Loads;
 use self::machines::MachineFilter;
 use crate::Random;
 use crate::control::Stop;
-use crate::exact::{Guide, Leaf, Theory};
+use crate::exact::{Guide, Leaf, Theory, guided_jobs};
 use crate::general::aim::Minimised;
 use crate::general::timing::Timetable;
 use crate::model::{Cost, Schedule, Time};
@@ -248,9 +246,7 @@ impl<'a> Theory<'a> for General<'a> {
     fn guide(&self, best: &Schedule, random: &mut Random) -> Option<Guide> {
         let (aim, plant) = (self.encoding.aim, self.encoding.aim.plant);
         (!aim.is_longest_path()).then(|| {
-            let share = random.random_range(GUIDED_JOBS);
-            let is_guided: Vec<_> =
-                (0..plant.num_jobs()).map(|_| random.random_bool(share)).collect();
+            let is_guided = guided_jobs(plant.num_jobs(), GUIDED_JOBS, random);
             self.encoding.values(&Timetable::of(plant, best), &is_guided)
         })
     }

@@ -10,6 +10,8 @@ from contextvars import ContextVar
 from jspqa import _checks
 from jspqa.errors import BudgetError
 
+# An estimate is charged this many times over. More wastes the end of a budget, and less may pass it.
+_MARGIN = 1.1
 _SPENDING = threading.Lock()  # One for all budgets, which can then be pickled.
 
 
@@ -68,7 +70,7 @@ class Budget:
     def __init__(self, seconds: float | None) -> None:
         self.seconds = math.inf if seconds is None else _checks.number("qpu_budget", seconds)
         self.spent = 0.0
-        self._margin = 1.1
+        self._margin = _MARGIN
 
     @property
     def affordable(self) -> float:
@@ -93,4 +95,4 @@ class Budget:
         with _SPENDING:
             self.spent += billed - reserved
             if billed > estimate * self._margin:
-                self._margin = 1.1 * billed / estimate
+                self._margin = _MARGIN * billed / estimate

@@ -1,4 +1,14 @@
-"""Finding embeddings with minorminer."""
+"""Finding embeddings with minorminer.
+
+A device couples each qubit to only a few others. So a variable becomes a *chain* of qubits, which
+touches the chain of each variable that it is coupled to. minorminer is quicker, and its chains are
+shorter, on a region that is not much too large. So it gets the middle of the device first, and twice
+the room after each failure.
+
+Invariant: chains are connected and disjoint, and each coupling of the model has a coupler.
+
+Sources: Choi (2008); Cai, Macready and Roy (2014).
+"""
 
 import pickle
 import subprocess
@@ -20,6 +30,8 @@ DEFAULT_TRIES = 3
 DEFAULT_SECONDS = 120.0  # The paper's cutoff.
 # Once an embedding is in hand, a better one is looked for only within this share of the limit.
 _IMPROVING_SHARE = 0.3
+# The share of the time left that may go to shortening chains. The rest is for sampling them.
+SHORTENING_SHARE = 0.3
 _LONGEST_WAIT = 1e6
 # minorminer heeds its time limit and Ctrl-C only between passes over all the chains. From this
 # product of the two graphs' edges a pass takes about a second, and it can take minutes.
@@ -75,7 +87,8 @@ def find_chains(
             failures += 1
             room *= 2
         else:
-            found.append(shorten(chains, improving if found else deadline.share(0.3), rng))
+            shortening = improving if found else deadline.share(SHORTENING_SHARE)
+            found.append(shorten(chains, shortening, rng))
     if deadline.left:
         found += _cliques(problem, device, min((c.cost[0] for c in found), default=None))
     if not found:

@@ -1,4 +1,13 @@
-"""The paper's embedded Hamiltonian."""
+"""The paper's embedded Hamiltonian.
+
+Each field is spread along its chain, and the qubits of a chain are coupled with the strength J_F, so
+that they tend to agree. A weak J_F lets chains break. A strong one leaves the model itself little of
+the device's range.
+
+Invariant: while no chain is broken, the device's states are in the same order as the model's.
+
+Sources: Choi (2008); Venturelli, Marchand and Rojo (2015).
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

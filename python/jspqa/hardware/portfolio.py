@@ -13,7 +13,7 @@ from jspqa.errors import FormatError, InputError
 from jspqa.hardware.chains import Chains
 from jspqa.hardware.clock import Deadline
 from jspqa.hardware.device import Device
-from jspqa.hardware.embedding import find_chains, shorten
+from jspqa.hardware.embedding import SHORTENING_SHARE, find_chains, shorten
 from jspqa.hardware.graphs import Graph
 from jspqa.hardware.tiling import Tiling
 
@@ -58,7 +58,7 @@ class Portfolio:
         if self._store and (chains := self._store.load(problem, target)):
             source = "stored"
         elif chains := _inherit(problem, recent):
-            chains, source = shorten(chains, deadline.share(0.3), rng), "reused"
+            chains, source = shorten(chains, deadline.share(SHORTENING_SHARE), rng), "reused"
         else:
             chains, source = find_chains(problem, self._device, deadline, self._tries, rng), "found"
         self._recent.append(chains)

@@ -20,7 +20,10 @@ from jspqa.hardware.stack import behind
 from jspqa.model.costs import MAKESPAN
 from jspqa.search.options import Options
 
+# Each fruitless pass doubles a sampler's effort, up to this often.
 MAX_DOUBLINGS = 5
+# A sampler with a time limit may well use all of it, so at first it gets this many seconds.
+FIRST_SLICE = 0.1
 # With unit penalties, schedules form in this range. An annealer's own choice is mostly too hot.
 BETA_RANGE = (4.0, 10.0)
 SWEEPS = 50
@@ -116,8 +119,7 @@ class Adapter:
         return self.sampler.sample(bqm, **keywords)
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
-        # A sampler with a time limit may well use all of it, so it gets a slice.
-        limit = 0.1 * (1 << min(retries, MAX_DOUBLINGS))
+        limit = FIRST_SLICE * (1 << min(retries, MAX_DOUBLINGS))
         if seconds is None:
             return {"time_limit": limit}
         deadline = time.monotonic() + seconds

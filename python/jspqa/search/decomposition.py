@@ -1,4 +1,13 @@
-"""Improving a schedule piece by piece, with a sampler that is too small for the whole shop."""
+"""Improving a schedule piece by piece, with a sampler that is too small for the whole shop.
+
+This is large neighbourhood search with a sampler as its solver. A *piece* frees the operations of
+one slice of time, and offers each a few starts, so its QUBO is small whatever the durations.
+
+Invariant: every valid read of a piece splices into a valid schedule. Invalid reads are dropped, so
+no improvement is credited to a sampler that did not find it.
+
+Source: Shaw (1998) for the kind of search. The pieces are this project's own.
+"""
 
 import numpy as np
 
@@ -16,13 +25,29 @@ PATIENCE = 20
 SLACK = 0.1
 SHAKE_SLACK = 2.5
 SHAKES = 6
-MAX_OPERATIONS = 200
+# The chance that a shake begins at the best schedule, and not where the last descent ended.
+HOMING = 0.5
+# The operations of a piece: at most these, and at least these. More leave each too few starts.
+MAX_OPERATIONS, MIN_OPERATIONS = 200, 4
+# The first and the smallest size: (variables of the budget for each operation, most operations).
+FIRST_SIZE, LEAST_SIZE = (16, 40), (32, 16)
+# The shares of the budget above which a piece is full, and below which it is slight.
+FULL, SLIGHT = 0.9, 0.25
+# What the size is multiplied by after each kind of piece. It shrinks quickly and grows slowly, so it
+# settles where the sampler solves most pieces.
+AFTER_UNSOLVED, AFTER_FULL, AFTER_SLIGHT, AFTER_SOLVED = 0.9, 0.92, 1.1, 1.015
 
 
 def piece_budget(run: Run, oracle: QuboOracle) -> int:
     """The most variables of a piece."""
     usual = max(2, round(oracle.sampler.piece_share * oracle.capacity))
     return run.options.model.max_variables or usual
+
+
+def piece_size(budget: int, rule: tuple[int, int]) -> float:
+    """The operations that a rule such as FIRST_SIZE gives a budget."""
+    variables_each, most = rule
+    return min(budget / variables_each, most)
 
 
 class Decomposition:
@@ -37,7 +62,7 @@ class Decomposition:
         self.oracle = oracle
         self.mirror = mirrored(run.instance)
         self.budget = piece_budget(run, oracle)
-        self.size = min(self.budget / 16, 40)
+        self.size = piece_size(self.budget, FIRST_SIZE)
         self.layout = self._best_layout()
         self._has_stalled = False
 
@@ -45,7 +70,7 @@ class Decomposition:
         """Walk until the makespan stops falling. Each later call first shakes the schedule."""
         run = self.run
         if self._has_stalled:
-            if run.random.random() < 0.5:
+            if run.random.random() < HOMING:
                 self.layout = self._best_layout()
             for _ in range(SHAKES):
                 if not run.is_over:
@@ -67,19 +92,19 @@ class Decomposition:
 
     def _cut(self) -> Piece:
         most = min(self.run.instance.num_operations, MAX_OPERATIONS)
-        self.size = min(max(self.size, min(self.budget / 32, 16), 4), most)
+        self.size = min(max(self.size, piece_size(self.budget, LEAST_SIZE), MIN_OPERATIONS), most)
         return self.layout.cut(round(self.size), self.run.random)
 
     def _resize(self, answer: Answer, *, has_moved: bool) -> None:
         """Keep pieces about as large as the sampler can mostly find another order for."""
         fullness = answer.details["variables"] / self.budget
         if answer.outcome in (Outcome.EMPTY, Outcome.PLANNED):
-            self.size *= 0.9
-        elif fullness > 0.9 and not has_moved:
+            self.size *= AFTER_UNSOLVED
+        elif fullness > FULL and not has_moved:
             # Spread over too many operations, the budget offers little but the present schedule.
-            self.size *= 0.92
+            self.size *= AFTER_FULL
         else:
-            self.size *= 1.1 if fullness < 0.25 else 1.015
+            self.size *= AFTER_SLIGHT if fullness < SLIGHT else AFTER_SOLVED
 
     def _loosened(self, slack: float) -> int:
         """A timespan that is on average `slack` mean durations above the present makespan."""

@@ -1,4 +1,10 @@
-"""Improving a general shop's schedule piece by piece, with a sampler that is too small for it."""
+"""Improving a general shop's schedule piece by piece, with a sampler that is too small for it.
+
+As in `decomposition`, but the operations outside a piece are held at fixed times, and the cost is in
+the energy. So a piece is asked for its cheapest answer, and not for one within a timespan.
+
+Invariant: every step is a valid read with its gaps closed. Invalid reads are dropped.
+"""
 
 from itertools import islice
 from typing import Any, NamedTuple
@@ -10,7 +16,7 @@ from jspqa.model.schedule import score
 from jspqa.qubo import Qubo, general
 from jspqa.qubo.variables import Spots
 from jspqa.search import classical
-from jspqa.search.decomposition import MAX_OPERATIONS, PATIENCE, piece_budget
+from jspqa.search.decomposition import MAX_OPERATIONS, PATIENCE, piece_budget, piece_size
 from jspqa.search.guided import Outcome
 from jspqa.search.qubo_oracle import QuboOracle
 from jspqa.search.run import Run
@@ -24,6 +30,12 @@ LONG_PATIENCE = 300
 TIMED = 30_000
 # No piece of so few can pass the limit on couplers.
 MAX_VARIABLES = 10_000
+# As for a classic shop, but a choice of machines takes more variables for each operation.
+FIRST_SIZE, LEAST_SIZE, MIN_OPERATIONS = (24, 40), (40, 12), 2
+SLIGHT = 0.125
+AFTER_UNSOLVED, AFTER_SLIGHT, AFTER_SOLVED = 0.9, 1.25, 1.03
+# Until there is a first schedule, the sampler is asked to try harder after each so many pieces.
+PIECES_PER_RETRY = 4
 
 
 class Step(NamedTuple):
@@ -41,7 +53,7 @@ class Pieces:
         self.run, self.oracle = run, oracle
         self.shop = native(run.instance)
         self.budget = min(piece_budget(run, oracle), MAX_VARIABLES)
-        self.size = min(self.budget / 24, 40)
+        self.size = piece_size(self.budget, FIRST_SIZE)
         self.present: Step | None = None
         self.tolerance, self.patience = FIRST_TOLERANCE, PATIENCE
         if run.cost is None:
@@ -54,7 +66,7 @@ class Pieces:
             before = run.cost
             run.work += 1
             if (best := run.ledger.best()) is None:
-                self._look_for_first(fruitless // 4)
+                self._look_for_first(fruitless // PIECES_PER_RETRY)
             else:
                 self.present = self.present or self._step(*best)
                 self._cut(self.present)
@@ -83,7 +95,7 @@ class Pieces:
     def _cut(self, present: Step) -> None:
         run, objective = self.run, self.run.options.objective
         self.size = min(
-            max(self.size, min(self.budget / 40, 12), 2),
+            max(self.size, piece_size(self.budget, LEAST_SIZE), MIN_OPERATIONS),
             run.instance.num_operations,
             MAX_OPERATIONS,
         )
@@ -110,8 +122,8 @@ class Pieces:
         if reads.otherwise is Outcome.TOO_LARGE:
             self.budget = max(2, len(parts.variables) * 3 // 4)
         # This keeps pieces as large as the sampler can mostly solve.
-        is_slight = len(parts.variables) < self.budget / 8
-        self.size *= 0.9 if not distinct else 1.25 if is_slight else 1.03
+        is_slight = len(parts.variables) < SLIGHT * self.budget
+        self.size *= AFTER_UNSOLVED if not distinct else AFTER_SLIGHT if is_slight else AFTER_SOLVED
         details = {"operations": operations, **reads.details, "valid_schedules": len(distinct)}
         outcome = Outcome.FOUND if distinct else reads.otherwise
         run.record("piece", reads.component, outcome, details=details)

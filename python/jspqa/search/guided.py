@@ -1,4 +1,12 @@
-"""The paper's binary search over timespans, which halves probability instead of length."""
+"""The paper's binary search over timespans, which halves probability instead of length.
+
+Each query asks an oracle for a schedule within one timespan. A prior says where the optimum is
+likely to be, and the timespan is chosen so that "too short" and "too long" are equally likely.
+
+Invariant: every query shrinks the bracket, but only a refutation raises the run's lower bound.
+
+Source: Venturelli, Marchand and Rojo (2015).
+"""
 
 import math
 from abc import ABC, abstractmethod

@@ -20,6 +20,10 @@ const MAX_FOR_CLIMBING: usize = 20_000;
 const NEAR_GAP: f64 = 0.04;
 /// What the proof has after the head start, for each unit of the local search.
 const PROVING: f64 = 6.0;
+/// The head start is [`BRIEF`] at this many operations, and grows with this power of the size. That
+/// makes it under a second at 15×15, where proofs take seconds, and half a minute at 20×20.
+const BRIEF_SIZE: f64 = 100.0;
+const HEAD_START_POWER: i32 = 7;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -83,7 +87,8 @@ fn search_large(board: &Board, seed: u64, threads: usize) {
 /// A proof only pays once the schedule is close to optimal, and the time that this takes grows
 /// steeply with the size. So the local search has the threads at first, and the proof takes over.
 fn shares(board: &Board, thread: usize) -> Shares {
-    let head_start = BRIEF * (board.shop.num_operations() as f64 / 100.0).powi(7);
+    let head_start =
+        BRIEF * (board.shop.num_operations() as f64 / BRIEF_SIZE).powi(HEAD_START_POWER);
     let climbs = thread == 0 && board.shop.num_operations() <= MAX_FOR_CLIMBING;
     Shares { head_start, near_gap: NEAR_GAP, proving: PROVING, climbs, limit: f64::INFINITY }
 }

@@ -1,8 +1,16 @@
-//! Brucker, Jurisch and Sievers's branch-and-bound on the disjunctive graph.
+//! Branch-and-bound on the blocks of a critical path.
 //!
-//! Each node builds a schedule that obeys its arcs. Any shorter one moves an operation to the
-//! front or the back of a block of its critical path, and those moves are the children. Immediate
-//! selections come from the engine, whose overload test is Jackson's preemptive bound.
+//! Each node builds a schedule that obeys its arcs. A *block* is a stretch of that schedule's
+//! critical path on one machine. Reordering the inside of a block leaves the path as long as it
+//! was. So any shorter schedule moves an operation to the front or the back of a block, and those
+//! moves are the children. Immediate selections come from the engine, whose overload test is
+//! Jackson's preemptive bound.
+//!
+//! Invariant: the children of a node share no schedule, and between them hold a best one of those
+//! that are shorter than its own.
+//!
+//! Source: Brucker, Jurisch and Sievers (1994), with the dispatching of Giffler and Thompson
+//! (1960). The restarts and the probing are additions.
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -10,7 +18,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::tree::{Branching, Decision, search};
 use crate::board::Board;
 use crate::model::{Schedule, Time};
-use crate::propagate::{Engine, Halt, Outcome, probe};
+use crate::propagate::{Engine, Halt, Outcome, effort, probe};
 
 /// The bytes that the open nodes of all threads may hold. Only a shop of many thousands of
 /// operations comes near it, and no such search would end.
@@ -21,6 +29,12 @@ const LEAST_MEMORY: usize = 32 << 20;
 const CHANGE_BYTES: usize = 16;
 /// And at most for each operation on its path: its place there, its moves, and its arcs.
 const PATH_BYTES: usize = 160;
+/// The nodes before a search that has improved starts again. Each later one gets half as many more.
+const FIRST_NODES: u64 = 2000;
+/// Probing shrinks the tree most near its root, and costs as much at any depth. Each restart probes
+/// this many levels deeper, up to the most.
+const PROBED_PER_RESTART: usize = 2;
+const MAX_PROBED: usize = 8;
 
 /// Searches all schedules for the shortest. Ends early, with no proof, if it runs out of memory.
 ///
@@ -31,7 +45,7 @@ pub fn brucker(board: &Board, threads: usize) {
 }
 
 fn search_with_restarts(board: &Board, threads: usize, bytes_each: usize) {
-    let (mut nodes, mut probed_depth) = (2000_u64, 0);
+    let (mut nodes, mut probed_depth) = (FIRST_NODES, 0);
     while !board.is_over() {
         let (limit, upper) = (board.work().saturating_add(nodes), board.upper());
         let room = Room::new(bytes_each);
@@ -41,7 +55,7 @@ fn search_with_restarts(board: &Board, threads: usize, bytes_each: usize) {
             return;
         }
         nodes = nodes.saturating_add(nodes / 2);
-        probed_depth = (probed_depth + 2).min(8);
+        probed_depth = (probed_depth + PROBED_PER_RESTART).min(MAX_PROBED);
     }
 }
 
@@ -186,7 +200,7 @@ impl Dispatcher {
         }
         let mut last = (0, NONE);
         for _ in 0..count {
-            engine.spend(1 + self.ready.len() / 16)?;
+            engine.spend(1 + self.ready.len() / effort::SCAN_STEPS)?;
             let ready = self.ready.iter().copied().enumerate();
             // With nothing ready, the arcs form a cycle.
             let (mut index, (first, from)) = (ready.clone())
@@ -279,7 +293,7 @@ impl Node {
             let front = self.sides[..index].last().filter(|other| other.from == side.from);
             let (holder, held) = (self.holder(side), front.map(|&front| self.holder(front)));
             for &op in block.iter().filter(|&&op| op != holder && Some(op) != held) {
-                engine.spend(block.len() / 16)?;
+                engine.spend(block.len() / effort::SCAN_STEPS)?;
                 let slack = room_at_end(engine, block, op, side.front);
                 if slack >= 0 {
                     moves.push(Move { slack, side: index, op });

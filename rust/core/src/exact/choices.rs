@@ -1,4 +1,15 @@
 //! The points at which failure-directed search splits windows, rated by how soon they fail.
+//!
+//! A *split* asks whether an operation starts by some time, or later. Each of its two branches has
+//! a rating: the running mean of what it has earned, which is 0 for a failure. The search takes the
+//! open split with the lowest sum, and its lower branch first. Each operation's best split is
+//! cached with the range of windows for which it stays so, since this choice is made at every node.
+//!
+//! Invariant: a split is offered only while both branches narrow the window. Ratings steer the
+//! search, and never bear on what it proves.
+//!
+//! Sources: Vilím, Laborie and Shaw (2015); Heinz, Vilím and Hanzálek (2025). The numbers here and
+//! in `failure_directed` were tuned on the hard proofs of docs/benchmarks.md.
 
 use std::hint::select_unpredictable;
 
@@ -20,6 +31,8 @@ const FAVOUR: f32 = 0.05;
 const FADING: f32 = 0.8;
 /// The first splits of a window lie this many spacings apart.
 const FIRST_STEP: f64 = 1.1;
+/// They cut it into at most this many parts, since each is scanned when the cache misses.
+const MAX_PARTS: Time = 64;
 
 /// Whether an operation starts by `time`, or later.
 #[derive(Clone, Copy)]
@@ -127,7 +140,7 @@ impl Choices {
         let splits = spacings.iter().enumerate().map(|(op, spacing)| {
             let (from, width) = (engine.earliest(op), engine.latest(op) - engine.earliest(op));
             let parts = ((width as f64 / (FIRST_STEP * spacing).max(1.0)) as Time + 1)
-                .clamp(2, 64)
+                .clamp(2, MAX_PARTS)
                 .min(width + 1);
             let time = |part: Time| from + (width + 1) * part / parts - 1;
             (1..parts).map(|part| Split::at(time(part))).collect()

@@ -5,6 +5,8 @@
 //! same splits, but sides with the best schedule for some of the jobs, and takes the roomier branch
 //! for the rest. Dives get as many failures as the proof at first, and ever fewer while they find
 //! nothing.
+//!
+//! Invariant: a dive only reorders the two branches of a split, so it is as sound as the proof.
 
 /// The failures of one dive.
 pub const LENGTH: f64 = 300.0;

@@ -1,8 +1,17 @@
-//! Failure-directed search, after Vilím, Laborie and Shaw (2015).
+//! Failure-directed search: the proof of "auto".
 //!
-//! It expects no schedule within a budget, and aims at the smallest tree that shows it: it
-//! splits the windows that have failed soonest so far. Restarts bring the best splits to the top,
-//! and nogoods keep it out of the parts that it has finished.
+//! Most searches head for a schedule. This one expects none within its budget, and aims at the
+//! smallest tree that shows it. So it splits the windows that have failed soonest so far, and takes
+//! the branch that is likelier to fail first. What it learns early is poor, so it restarts ever
+//! more seldom, which brings the best splits to the top. Nogoods keep it out of the parts that it
+//! has finished.
+//!
+//! Invariant: `levels` is the path from the root. A level is `second` only once its other branch
+//! has been refuted under the levels above it. So a failure with no first branch left to turn
+//! refutes the budget.
+//!
+//! Sources: Vilím, Laborie and Shaw (2015); Heinz, Vilím and Hanzálek (2025) for the random
+//! decisions and the shortlist at the top.
 
 use rand::Rng;
 
@@ -32,6 +41,10 @@ const SURVIVAL: f32 = 0.49;
 const BY_DEPTH: f32 = 0.6;
 /// What is usual is the mean of about this many latest branches.
 const DEPTH_MEMORY: f32 = 100.0;
+/// The effort of a batch. Shorter ones hear of a better schedule sooner, and take turns more often.
+const BATCH: u64 = 25_000;
+/// Choosing a split costs a unit of effort for this many windows.
+const WINDOWS_PER_EFFORT: usize = 8;
 
 /// A decision on the way down. A `second` one was made after its opposite had been refuted.
 struct Level {
@@ -111,11 +124,10 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
 
     /// Searches for about a millisecond, posts what it finds or proves, and returns its effort.
     pub fn run_batch(&mut self) -> u64 {
-        const EFFORT: u64 = 25_000;
         let (before, mut nodes, allowed) = (self.engine.effort, 0, self.board.work_left());
         let mut outcome = Ok(());
         while outcome.is_ok()
-            && self.engine.effort - before < EFFORT
+            && self.engine.effort - before < BATCH
             && nodes < allowed
             && !self.board.is_settled()
         {
@@ -238,6 +250,7 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
         let seen = self.engine.num_changes();
         self.engine.shrinkage = 1.0;
         let outcome = self.engine.impose(bound).and_then(|()| self.propagate(seen));
+        // A product over many windows is tiny, and its eighth root spreads it out below 1.
         let earned = match outcome {
             Ok(()) => SURVIVAL + (1.0 - SURVIVAL) * self.engine.shrinkage.sqrt().sqrt().sqrt(),
             Err(Halt::Refuted) => 0.0,
@@ -272,7 +285,7 @@ impl<'a, S: Costed, T: Theory<'a>> FailureDirected<'a, S, T> {
 
     fn choose(&mut self) -> Result<Next, Halt> {
         let windows = self.choices.num_windows();
-        self.engine.spend(windows / 8 + 1)?;
+        self.engine.spend(windows / WINDOWS_PER_EFFORT + 1)?;
         if self.guide.is_none()
             && self.levels.iter().all(|level| level.second)
             && let Some(branch) = self.try_shortlist()?

@@ -1,4 +1,13 @@
-//! Martin and Shmoys's time-oriented search: start the next operation now, or delay it.
+//! Time-oriented branch-and-bound: start the next operation now, or delay it.
+//!
+//! Each node probes to a fixpoint, and takes the open operation that can start first. One child
+//! starts it then. The other delays it until some operation in its way can end, since a shorter
+//! wait gains nothing.
+//!
+//! Invariant: the children keep every *active* schedule of their node: one in which nothing can
+//! start sooner without delaying something else. Some best schedule is active.
+//!
+//! Source: Martin and Shmoys (1996).
 
 use super::tree::{Branching, Decision, search};
 use crate::board::Board;

@@ -1,4 +1,14 @@
-//! What a search remembers when it restarts: sets of bounds that cannot all hold.
+//! What a search remembers when it restarts: *nogoods*, which are sets of bounds that cannot all
+//! hold.
+//!
+//! Each refuted branch on the path gives one: that branch, with the first branches above it. Once
+//! all bounds of a nogood but one hold, the opposite of the last is imposed. A nogood *watches* two
+//! bounds that do not hold, and is looked at only when one of them comes to.
+//!
+//! Invariant: at a fixpoint, neither watched bound holds, unless the other can no longer hold.
+//! Undoing only widens windows, so it keeps that true at no cost.
+//!
+//! Source: Lecoutre, Saïs, Tabary and Vidal (2007).
 
 use std::sync::Mutex;
 

@@ -1,4 +1,10 @@
 //! What failure-directed search needs to know about a kind of shop, and the classic kind.
+//!
+//! The search itself knows only windows. A *theory* says what they stand for: it adds its rules to
+//! the engine's, and tests whether the earliest starts are a schedule. The general shop's is in
+//! `general::proof`.
+//!
+//! Invariant: a theory's conclusions keep some schedule within the budget, if the windows hold any.
 
 use std::ops::Range;
 

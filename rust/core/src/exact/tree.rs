@@ -1,4 +1,11 @@
 //! Depth-first search on several threads, for any way of branching.
+//!
+//! Each thread has an engine and a stack of open nodes. When another has nothing to do, it hands
+//! over its shallowest open node as the list of decisions that lead there. The other replays them
+//! on its own engine.
+//!
+//! Invariant: `unfinished` counts the subtrees that are not yet searched to the end. The proof is
+//! posted only if it reaches 0.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex};

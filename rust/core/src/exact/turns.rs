@@ -1,5 +1,12 @@
 //! Sharing a thread between a local search, the proof that its best schedule is optimal, and proofs
 //! of lower bounds.
+//!
+//! Each works in batches of about a millisecond, and the next batch goes to whichever is behind its
+//! share. The local search has a head start, since a proof under a poor budget is wasted. The
+//! *climber* refutes budgets just above the lower bound, so that a run which ends without a proof
+//! still has a small gap.
+//!
+//! Invariant: turns go by [effort](crate::propagate::effort), never by the clock.
 
 use super::failure_directed::FailureDirected;
 use super::nogoods::Exchange;
@@ -16,6 +23,13 @@ const OTHER_PER_CLIMBING: f64 = 16.0;
 const LEAST_HEAD_START: f64 = 0.004;
 /// While a proof is near, it has this many times its usual share.
 const NEAR_BOOST: f64 = 4.0;
+/// The effort after which the climber first gives a step up, and tries one half as long.
+const FIRST_PATIENCE: u64 = 1 << 18;
+/// A refutation is quick if it takes less than the patience over this. Then the next step is twice
+/// as long. The patience also stays this many times what any refutation took.
+const QUICK: u64 = 4;
+/// The effort of setting a search up, for each operation.
+const SET_UP: u64 = 32;
 
 /// How one thread divides its effort.
 #[derive(Clone, Copy)]
@@ -57,7 +71,7 @@ pub fn take_turns<'a, S: Costed, T: Theory<'a>>(
 ) {
     let refute = |budget| FailureDirected::new(board, exchange, theory(), budget, random.clone());
     let mut prover = None;
-    let mut climber = Climber { search: None, step: 1, effort: 0, patience: 1 << 18 };
+    let mut climber = Climber { search: None, step: 1, effort: 0, patience: FIRST_PATIENCE };
     let (mut searched, mut proved, mut climbed) = (0.0, 0.0, 0.0);
     // The part of `proved` that counts against the proof's share.
     let mut charged = 0.0;
@@ -97,7 +111,7 @@ impl<'a, S: Costed, T: Theory<'a>> Climber<'a, S, T> {
             self.step = self.step.min((board.budget() - lower) / 2).max(1);
             self.search = refute(lower + self.step - 1);
             self.effort = 0;
-            effort += 32 * board.shop.num_operations() as u64;
+            effort += SET_UP * board.shop.num_operations() as u64;
         }
         let Some(search) = &mut self.search else {
             self.step *= 2;
@@ -106,8 +120,8 @@ impl<'a, S: Costed, T: Theory<'a>> Climber<'a, S, T> {
         effort += search.run_batch();
         self.effort += effort;
         if board.lower() > search.budget() {
-            self.step *= if self.effort < self.patience / 4 { 2 } else { 1 };
-            self.patience = self.patience.max(4 * self.effort);
+            self.step *= if self.effort < self.patience / QUICK { 2 } else { 1 };
+            self.patience = self.patience.max(QUICK * self.effort);
             self.search = None;
         } else if self.effort > self.patience && self.step > 1 {
             self.step /= 2;

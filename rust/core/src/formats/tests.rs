@@ -105,7 +105,7 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
     let mut accepted = 0;
     let texts = [&SAMPLES[..], &GENERAL_SAMPLES, &[EVERY_RULE; 4], &LOOSE_SAMPLES].concat();
     let samples: Vec<_> = texts.into_iter().map(Vec::from).chain([numpy_sample()]).collect();
-    for round in 0..200 * samples.len() {
+    for round in 0..2000 * samples.len() {
         let mut bytes = samples[round % samples.len()].clone();
         for _ in 0..random.random_range(1..4) {
             let start = random.random_range(0..=bytes.len());
@@ -126,7 +126,7 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
             accepted += 1;
         }
     }
-    assert!(accepted > 50, "too few mutants reach the end of a reader");
+    assert!(accepted > 2000, "too few mutants reach the end of a reader");
 }
 
 #[test]

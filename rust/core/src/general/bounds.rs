@@ -7,6 +7,8 @@
 //! overdue at t. The least weight of such jobs is a fractional knapsack. It bounds the weight of the
 //! late jobs, and its integral over t bounds the weighted tardiness. Flow time is tardiness with the
 //! release as the due date, and a makespan leaves nothing overdue.
+//!
+//! Invariant: both only leave rules out, so no schedule costs less.
 
 use std::collections::BTreeMap;
 

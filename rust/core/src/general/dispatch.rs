@@ -3,6 +3,10 @@
 //!
 //! Operations with a fixed start have their places kept for them. Nothing else makes a rule meet a
 //! deadline, so a timetable may still be too late somewhere.
+//!
+//! Invariant: what is placed keeps every other rule, and is never moved again.
+//!
+//! Source: Kolisch (1996).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,5 +1,9 @@
 //! The general shop, with choices of machines, dates, time off, changeovers and any objective: its
 //! timing, its shaving, and "auto".
+//!
+//! `plant` lays a shop out, with its `calendar`s and `changeovers`, and `aim` says what is
+//! minimised. [`optimise`] then reads top to bottom: opening `bounds`, `dispatch`, `feasibility` if
+//! that misses a deadline, and the `portfolio` of `local` search, `proof` and `pricing`.
 
 mod aim;
 mod bounds;

@@ -1,9 +1,20 @@
 //! The priority rules of dispatching, for each objective.
+//!
+//! For the makespan, the most work remaining goes first. For a sum, whole jobs go by a blend of
+//! their due date, which suits a shop with room, and of their weight for their work, which suits
+//! one that is overloaded. No blend wins everywhere, so several are tried.
+//!
+//! Source: Smith (1956) for the weight for the work.
 
 use super::aim::Aim;
 use super::calendar::NEVER;
 use super::plant::Plant;
 use crate::model::Time;
+
+/// The blends and the [`Rule::thrift`]s to try. A large book has time for only the first few.
+const BLENDS_FOR_SUMS: &[f64] = &[0.7, 0.9, 0.4, 1.0, 0.15, 0.0];
+const BLENDS_FOR_MAKESPAN: &[f64] = &[0.0, 0.5, 1.0];
+const THRIFTS: [f64; 3] = [2.0, 6.0, 0.0];
 
 /// An order for the operations, and a way to choose among machines.
 pub struct Rule {
@@ -21,9 +32,8 @@ pub fn rules<'a>(aim: &'a Aim) -> impl Iterator<Item = Rule> + 'a {
     let is_hard = latest.iter().any(|&time| time < NEVER / 2);
     let is_flexible = plant.modes.len() > plant.num_operations();
     let prices = prices(plant);
-    let blends: &[f64] =
-        if aim.is_sum() { &[0.7, 0.9, 0.4, 1.0, 0.15, 0.0] } else { &[0.0, 0.5, 1.0] };
-    let thrifts = [2.0, 6.0, 0.0].into_iter().take(if is_flexible { 3 } else { 1 });
+    let blends = if aim.is_sum() { BLENDS_FOR_SUMS } else { BLENDS_FOR_MAKESPAN };
+    let thrifts = THRIFTS.into_iter().take(if is_flexible { THRIFTS.len() } else { 1 });
     let settings = thrifts.flat_map(move |thrift| blends.iter().map(move |&blend| (thrift, blend)));
     let settings = settings.flat_map(move |setting| {
         [true, false].into_iter().take(1 + usize::from(is_hard)).map(move |first| (setting, first))

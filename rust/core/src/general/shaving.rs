@@ -1,4 +1,9 @@
 //! Narrowing the start times that a timespan leaves each mode of a general shop.
+//!
+//! These are the levels of [`Pruning`] for any shop. The first two follow each job along its
+//! machines' calendars. The others run the root of the proof, without its search.
+//!
+//! Invariant: no start of a valid schedule within the timespan and the budget is lost.
 
 use super::aim::{Aim, Minimised};
 use super::changeovers::OPENING;

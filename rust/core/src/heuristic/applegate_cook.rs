@@ -1,4 +1,13 @@
 //! Applegate and Cook's upper bound: the shifting bottleneck procedure, then shuffles.
+//!
+//! *Shifting bottleneck* orders one machine at a time. It solves each open machine alone, with the
+//! heads and tails that the ordered ones give it, and fixes the one that takes longest. A *shuffle*
+//! keeps the orders of a few machines, and searches the others exactly for a while.
+//!
+//! Invariant: the fixed orders never form a cycle, and what a shuffle proves stays on a board of
+//! its own.
+//!
+//! Sources: Adams, Balas and Zawack (1988); Applegate and Cook (1991).
 
 use rand::seq::SliceRandom;
 
@@ -11,6 +20,8 @@ use crate::model::{Instance, Schedule, Time};
 
 /// The nodes that the exact solver may spend on one shuffle.
 const SHUFFLE_NODES: u64 = 2000;
+/// The most times that the ordered machines are solved again after each new one.
+const ROUNDS: usize = 3;
 
 /// Posts a schedule by shifting bottleneck, then improves the best schedule by shuffles until a
 /// whole round of them gains nothing.
@@ -131,7 +142,6 @@ impl Partial<'_> {
 /// Sequences the machine with the worst one-machine bound, then the earlier ones again, and so on.
 /// `None` if the search is stopped first.
 fn shifting_bottleneck(board: &Board) -> Option<Schedule> {
-    const ROUNDS: usize = 3;
     let shop = board.shop;
     let running = || (!board.is_over()).then(|| board.spend(1));
     let mut partial = Partial { shop, orders: vec![Vec::new(); shop.num_machines()] };

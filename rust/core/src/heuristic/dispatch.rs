@@ -1,4 +1,10 @@
 //! Priority dispatching: a free machine starts the most urgent operation that waits for it.
+//!
+//! It plays the shop forward in time, from one end of an operation to the next.
+//!
+//! Invariant: no machine is idle while an operation waits for it, so the schedule is *non-delay*.
+//!
+//! Source: Giffler and Thompson (1960).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,6 +19,8 @@ const PLACEMENTS: usize = 150_000;
 pub fn dispatch(shop: &Instance) -> Schedule {
     let tails = shop.tails();
     let steps_left = |op: usize| (shop.of_job(shop.job(op)).end - op) as Time;
+    // The most work after it, without and with its own; the most steps left; two blends of a long
+    // tail with a short duration; and the shortest duration.
     let rules: [&dyn Fn(usize) -> Time; 6] = [
         &|op| tails[op],
         &|op| tails[op] + shop.duration(op),

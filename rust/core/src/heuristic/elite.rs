@@ -1,6 +1,13 @@
 //! Where tabu walks start: between two members of a pool.
 //!
-//! The pool converges over an epoch. Then a longer epoch begins with an empty pool.
+//! One walk soon stays in one valley. Good schedules have much in common, so a schedule between two
+//! of them is a better start than a random one. The pool converges over an *epoch*. Then a longer
+//! epoch begins with an empty pool.
+//!
+//! Invariant: under a work limit, nothing here looks at the clock.
+//!
+//! Sources: Peng, Lü and Cheng (2015); Constantino and Segura (2022). The numbers were tuned on the
+//! shops of "Schedules in ten seconds" and "Flexible shops" in docs/benchmarks.md.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -39,6 +46,15 @@ const LEAST_FOR_COOLING: f64 = 150.0;
 const MOVES_PER_ROUND: u64 = 5;
 /// A blend of two members that are closer than this would mostly be one of them.
 const LEAST_FOR_BLEND: u64 = 30;
+/// The first epoch has this many moves at this many operations, and grows with this power of the
+/// size, as the time to converge does. A shorter one gives a good schedule early, and a worse one.
+const FIRST_EPOCH: f64 = 1e5;
+const EPOCH_SIZE: f64 = 100.0;
+const EPOCH_POWER: i32 = 4;
+/// An epoch of fewer moves would hardly hold a walk.
+const LEAST_EPOCH: u64 = 10_000;
+/// Admitting a member compares all pairs, so the pool holds no more than this.
+const MAX_MEMBERS: f64 = 30.0;
 
 #[derive(Default)]
 struct Epoch {
@@ -66,7 +82,7 @@ impl Elite {
         let network = board.shop.network();
         let elite = Self { network, epoch: Mutex::default(), patience: 0.into(), threads };
         let size = board.shop.num_operations() as f64;
-        let moves = 1e5 * (size / 100.0).powi(4);
+        let moves = FIRST_EPOCH * (size / EPOCH_SIZE).powi(EPOCH_POWER);
         *elite.epoch.lock().unwrap() = elite.plan(board, moves as u64, Time::MAX);
         elite
     }
@@ -82,12 +98,13 @@ impl Elite {
         // A run with a work limit must not depend on the clock.
         let seconds = board.stop.remaining().filter(|_| board.goal.work_limit.is_none());
         let rate = self.threads as f64 * UPDATES_PER_SECOND / self.network.effort_of_move() as f64;
-        let planned_moves = moves.max(10_000).min(board.work_left()).max(1);
+        let planned_moves = moves.max(LEAST_EPOCH).min(board.work_left()).max(1);
         let expected = seconds.map_or(f64::MAX, |left| left * rate).min(planned_moves as f64);
         let division = if self.network.is_flexible() { FLEXIBLE } else { CLASSIC };
         let patience = (division.patience * expected.sqrt()).max(division.least * size);
         self.patience.store(patience as u64, Ordering::Relaxed);
-        let capacity = (division.capacity * (expected / patience).sqrt()).clamp(1.0, 30.0) as usize;
+        let capacity =
+            (division.capacity * (expected / patience).sqrt()).clamp(1.0, MAX_MEMBERS) as usize;
         let affordable = MAX_COOLING_SHARE * expected / MOVES_PER_ROUND as f64;
         let rounds = (ROUNDS_PER_PATIENCE * patience).min(affordable) as u64;
         let rounds = if size < LEAST_FOR_COOLING { 0 } else { rounds };

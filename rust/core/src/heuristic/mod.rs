@@ -1,4 +1,9 @@
 //! Ways to find good schedules, which may end without a proof.
+//!
+//! `dispatch` makes the first schedule. `tabu` improves it by `moves` and `transfers` on a
+//! `sequence`, and `elite` starts each walk from the `offspring` of a `pool`. A shop too large for
+//! that goes to `packing`, and then to the `soft_paths` of `large`. `applegate_cook` is the paper's
+//! upper bound.
 
 mod applegate_cook;
 mod classic;

@@ -1,4 +1,15 @@
-//! The N7 neighbourhood, with Balas and Vazacopoulos's estimate of each move in constant time.
+//! The moves of tabu search on one machine, each with an estimate of its makespan in constant time.
+//!
+//! Only a new first or last operation can shorten a *block*: a stretch of the critical path on one
+//! machine. So a move takes an operation from inside a block to one of its ends, or from an end to
+//! the inside. The literature calls this neighbourhood N7. The estimate is the longest path through
+//! the operations that move, with the heads and tails of all others as they are.
+//!
+//! Invariant: a `Run` sums up its operations exactly, so joining two gives what a scan of both
+//! would.
+//!
+//! Sources: Zhang, Li, Guan and Rao (2007) for the moves; Balas and Vazacopoulos (1998) for the
+//! estimate.
 
 use super::network::{BACKWARD, FORWARD};
 use super::sequence::{Move, Sequence};

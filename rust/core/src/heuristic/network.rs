@@ -147,8 +147,11 @@ impl Network {
 
     /// The number of nodes that could be timed in the time of one move.
     pub fn effort_of_move(&self) -> u64 {
+        /// What any move costs, and what transfers add for the root of the number of alternatives.
+        const FIXED: f64 = 100.0;
+        const TRANSFERS: f64 = 20.0;
         let alternatives = (self.choices.len() - self.num_operations()) as f64;
-        (self.nodes.len() as f64 + 100.0 + 20.0 * alternatives.sqrt()) as u64
+        (self.nodes.len() as f64 + FIXED + TRANSFERS * alternatives.sqrt()) as u64
     }
 
     #[inline]

@@ -1,4 +1,13 @@
 //! Two ways to a schedule that lies between two members of the pool.
+//!
+//! *Path relinking* walks from one towards the other by swaps and transfers. A *blend* gets there
+//! in one sort, but needs both to use the same machines.
+//!
+//! Invariant: the result has no cycle, and so is a schedule.
+//!
+//! Source: Peng, Lü and Cheng (2015) for path relinking. The blend is this project's own.
+
+use std::ops::Range;
 
 use rand::Rng;
 
@@ -9,6 +18,17 @@ use super::transfers::best_transfer;
 use crate::Random;
 use crate::control::Stop;
 
+/// How far a blend, and a walk, goes from the first member towards the second. Too near, and tabu
+/// search falls back into the first; further, and it has more to mend.
+const BLENDED: Range<f64> = 0.3..0.5;
+const RELINKED: Range<f64> = 0.2..0.4;
+/// A walk takes at least this many steps, so that it leaves two members that are nearly the same.
+const LEAST_STEPS: u64 = 10;
+/// It ends early after this many draws for each operation without a step.
+const MISSES: usize = 4;
+/// The steps between two looks at the clock.
+const POLL_STEPS: u64 = 16;
+
 /// Orders the operations by a weighted mean of their times in two members that use the same
 /// machines. That keeps every order on which they agree, and where they differ it sides with the one
 /// in which the two operations lie further apart.
@@ -18,7 +38,7 @@ pub fn blend<'a>(
     random: &mut Random,
 ) -> Sequence<'a> {
     let parents = [from, to].map(|member| Sequence::new(network, &member.arrangement));
-    let share = random.random_range(0.3..0.5);
+    let share = random.random_range(BLENDED);
     let end = |parent: usize, op: u32| parents[parent].reach[FORWARD][op as usize] as f64;
     let time = |op: u32| (1.0 - share) * end(0, op) + share * end(1, op);
     let mut arrangement = from.arrangement.clone();
@@ -28,7 +48,7 @@ pub fn blend<'a>(
 }
 
 /// Swaps neighbours that `to` has in the other order, and sends operations to the machines that it
-/// has for them, until about half way there. Between two members that are nearly the same, a few
+/// has for them, until part of the way there. Between two members that are nearly the same, a few
 /// random swaps make up the difference.
 pub fn relink<'a>(
     network: &'a Network,
@@ -36,12 +56,11 @@ pub fn relink<'a>(
     stop: &Stop,
     random: &mut Random,
 ) -> Sequence<'a> {
-    const LEAST_STEPS: u64 = 10;
     let mut sequence = Sequence::new(network, &from.arrangement);
     let (size, goal) = (network.num_operations(), &to.arrangement.machines);
-    let towards = (from.distance(to) as f64 * random.random_range(0.2..0.4)) as u64;
+    let towards = (from.distance(to) as f64 * random.random_range(RELINKED)) as u64;
     let (mut steps, mut misses) = (0, 0);
-    while steps < towards.max(LEAST_STEPS) && misses < 4 * size {
+    while steps < towards.max(LEAST_STEPS) && misses < MISSES * size {
         let op = random.random_range(0..size);
         let past = sequence.nodes[op].machine[BACKWARD] as usize;
         let swap = Move { op, past, side: FORWARD };
@@ -60,7 +79,7 @@ pub fn relink<'a>(
             continue;
         }
         (steps, misses) = (steps + 1, 0);
-        if steps % 16 == 0 && stop.is_due() {
+        if steps % POLL_STEPS == 0 && stop.is_due() {
             break;
         }
     }

@@ -1,4 +1,12 @@
-//! Carlier's branch-and-bound for one machine with heads and tails.
+//! Branch-and-bound for one machine with heads and tails.
+//!
+//! Schrage's rule runs the ready task with the longest tail. That is optimal unless some task with
+//! a short tail holds up a set of more urgent ones. Then it must go before all of them or after,
+//! and each child raises its tail or its head to say so.
+//!
+//! Invariant: the two children between them keep a best order of their node.
+//!
+//! Source: Carlier (1982).
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

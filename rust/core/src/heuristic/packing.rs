@@ -4,15 +4,20 @@
 //! start, from both ends of time inwards. What stays open are small knots that hardly touch each
 //! other. Failure-directed search, which jumps about and restarts, seldom gets through thousands of
 //! them; taking them in order of time does. In any other shop this gives up after a few passes.
+//!
+//! Invariant: both orders of a clashing pair are tried, so running out of them refutes the
+//! timespan. Giving up proves nothing.
+//!
+//! The method is this project's own.
 
 use super::dispatch::dispatch_by;
 use crate::board::Board;
 use crate::model::{Schedule, Time};
-use crate::propagate::{Engine, Halt, Mark, Outcome, Rules};
+use crate::propagate::{Engine, Halt, Mark, Outcome, Rules, effort};
 
 const COMPONENT: &str = "packing search";
 /// The effort of filtering every machine once, for each operation.
-const PASS: u64 = 32;
+const PASS: u64 = effort::OF_TREE as u64;
 /// After the first few passes, propagation goes on only while it fixes this share of the starts in
 /// each. Tight shops of 100,000 operations had ten times as much.
 const FIXED_PER_PASS: f64 = 0.001;
@@ -107,7 +112,7 @@ impl Knots {
         for _ in 0..self.by_time.len() {
             let op = self.by_time[*place];
             let rivals = &self.by_machine[shop.machine(op)];
-            engine.spend(1 + rivals.len() / 16)?;
+            engine.spend(1 + rivals.len() / effort::SCAN_STEPS)?;
             let end = |op: usize| engine.earliest(op) + shop.duration(op);
             let clashes = |&&other: &&usize| {
                 other != op && engine.earliest(other) < end(op) && engine.earliest(op) < end(other)

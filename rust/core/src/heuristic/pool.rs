@@ -2,6 +2,8 @@
 //!
 //! The distance shrinks to nothing as the pool's time runs out, so it explores first and converges
 //! last (Constantino and Segura, 2022).
+//!
+//! Invariant: the best member is never dropped.
 
 use rand::Rng;
 

@@ -1,4 +1,12 @@
 //! Machine orders with their heads and tails, kept up to date as operations move.
+//!
+//! Heads and tails are longest paths, which take one pass each in a topological order. A move
+//! disturbs that order only between its two places. So it is mended there, heads are timed from the
+//! first place on, and tails from the second back.
+//!
+//! Invariant: the graph has no cycle, `order` is a topological order of it, and `reach` is exact.
+//!
+//! Source: the test against cycles sharpens those of Balas and Vazacopoulos (1998).
 
 use rand::Rng;
 

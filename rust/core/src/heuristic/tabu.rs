@@ -1,4 +1,14 @@
-//! Tabu search over machine orders and choices. Each walk starts where the elite pool sends it.
+//! Tabu search over machine orders and choices.
+//!
+//! Each step makes the change on a critical path with the best estimate, even if that is worse than
+//! the present. So that the next step does not simply undo it, restoring an order that it reversed
+//! is *tabu* for a few steps. A walk ends when it has long found nothing, and the next starts where
+//! the elite pool sends it.
+//!
+//! Invariant: only changes that cannot close a cycle are made, so every state is a schedule.
+//! Estimates only choose; the makespan is timed exactly.
+//!
+//! Sources: Zhang, Li, Guan and Rao (2007); Mastrolilli and Gambardella (2000) for transfers.
 
 use std::ops::RangeInclusive;
 
@@ -28,6 +38,13 @@ const MAX_THRIFT: f64 = 1.2;
 const MAX_GAIN: Time = 2;
 /// Beyond this many pairs of operations, some share an entry of the tabu table.
 const MAX_TABLE: usize = 1 << 22;
+/// A batch times about this many nodes, and has at least this many moves.
+const BATCH_NODES: u64 = 100_000;
+const LEAST_BATCH: u64 = 32;
+/// Where a move times more nodes than this, the clock is looked at after each.
+const SLOW_MOVE: u64 = 20_000;
+/// Timing this many nodes is a unit of effort.
+const NODES_PER_EFFORT: u64 = 4;
 
 /// Until which move each ordered pair of operations may not be restored, and each operation may not
 /// be transferred again.
@@ -164,17 +181,17 @@ impl<'a, S: Sequenced> Tabu<'a, S> {
     }
 
     fn effort_since(&self, first: u64) -> u64 {
-        (self.moves - first) * self.elite.network.effort_of_move() / 4
+        (self.moves - first) * self.elite.network.effort_of_move() / NODES_PER_EFFORT
     }
 
     /// False if it finds no move at all.
     fn walk(&mut self) -> bool {
         let effort = self.elite.network.effort_of_move();
-        let batch = (100_000 / effort).max(32).min(self.board.work_left());
+        let batch = (BATCH_NODES / effort).max(LEAST_BATCH).min(self.board.work_left());
         let (first, enough) = (self.moves, self.board.enough());
         let mut stuck = false;
         while self.moves - first < batch && self.best > enough && !stuck {
-            stuck = !self.step() || (effort > 20_000 && self.board.stop.is_due());
+            stuck = !self.step() || (effort > SLOW_MOVE && self.board.stop.is_due());
         }
         self.board.spend(self.moves - first);
         if self.best < self.board.upper() {

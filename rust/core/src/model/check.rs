@@ -1,4 +1,10 @@
 //! The schedule checker. It reads the rules as they were given, and shares no logic with a solver.
+//!
+//! It works out each operation's end from its machine's time off, then walks along each job, and
+//! along each machine in order of time.
+//!
+//! Invariant: the list of violations is empty exactly if the schedule keeps every rule of
+//! docs/shops.md.
 
 use super::Time;
 use super::problem::Problem;
@@ -172,26 +178,4 @@ fn working_time(machine: &MachineRules, begin: Time, end: Time) -> Time {
     let off: Time =
         inside.map(|&(from, until)| until.unwrap_or(end).min(end) - from.max(begin)).sum();
     end.saturating_sub(begin).saturating_sub(off).max(0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::model::Instance;
-    use crate::model::testing::violations;
-
-    #[test]
-    fn a_zero_length_operation_may_touch_but_not_lie_inside() {
-        let shop = Instance::new([[(0, 2)], [(0, 0)]], 1).unwrap();
-        assert_eq!(violations(&shop, &[0, 0]), []);
-        assert_eq!(violations(&shop, &[0, 2]), []);
-        assert_eq!(violations(&shop, &[0, 1]), [Violation::Overlap(0, 1)]);
-    }
-
-    #[test]
-    fn extreme_starts_do_not_wrap() {
-        let shop = Instance::new([[(0, 2), (1, 1)]], 2).unwrap();
-        assert_eq!(violations(&shop, &[Time::MAX, 0]), [Violation::Precedence(0, 1)]);
-        assert_eq!(violations(&shop, &[Time::MIN, 0]), [Violation::Negative(0)]);
-    }
 }

@@ -1,3 +1,6 @@
+//! The classic job shop. Operations are numbered job by job, and each has one machine and a
+//! duration.
+
 use std::ops::Range;
 
 use super::Time;

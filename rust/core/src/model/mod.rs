@@ -10,6 +10,8 @@ mod rules;
 mod schedule;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use check::{Verdict, Violation, check};
 pub use cost::{Charge, MAX_COST, Objective};

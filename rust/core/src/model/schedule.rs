@@ -1,3 +1,5 @@
+//! A start for each operation, and the orders that those imply.
+
 use super::{Instance, Time};
 
 /// A start time and a machine for each operation, and the latest completion that they give.

@@ -1,4 +1,12 @@
 //! Lower bounds on the makespan.
+//!
+//! The *preemptive bound* keeps one machine, and lets its operations be interrupted. Running the
+//! ready operation with the longest tail at every moment is then optimal: Jackson's preemptive
+//! schedule. The *shaving bound* bisects for the shortest timespan that propagation cannot refute.
+//!
+//! Invariant: no schedule is shorter than a bound, even one that was stopped early.
+//!
+//! Sources: Carlier (1982); Venturelli, Marchand and Rojo (2015).
 
 use std::collections::BinaryHeap;
 

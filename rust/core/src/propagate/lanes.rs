@@ -1,6 +1,17 @@
-//! The one-machine rules for a small machine, with one vector lane for each operation.
+//! The [one-machine rules](super) for a small machine, with one vector lane for each operation.
+//!
+//! The earliest completion of a set comes from one pass over its members in order of their heads:
+//! `end = max(end, head) + length`. Each lane keeps such sums for the sets that matter to its own
+//! operation, and a mask says which lanes a member counts for. So one pass serves all lanes. Edge
+//! finding takes a second, which tries each operation as an extra member of every lane's set.
 //!
 //! The work is quadratic but has few branches, which beats the tree of `theta` up to 64 operations.
+//!
+//! Invariant: all rules read the heads as they were at the call, and write only to `Raised`. So the
+//! result depends on neither the order of the lanes nor the width of the vectors.
+//!
+//! Source: the rules are those of Vilím, Barták and Čepek (2005). Their layout in lanes is this
+//! project's own.
 
 use crate::model::Time;
 use crate::vector::{Ints, Kernel};
@@ -93,7 +104,7 @@ impl Default for Raised {
 /// Fills `raised`, and gives the lanes that rose as a bit mask for each side, or `None` if the
 /// machine is overloaded.
 ///
-/// Always applies ascendant sets. Without `FULL` it adds immediate selections; with it, detectable
+/// Always applies edge finding. Without `FULL` it adds immediate selections; with it, detectable
 /// precedences and not-first/not-last. Only with `OPTIONAL` may some lanes be optional.
 pub struct Filter<'a, const FULL: bool, const OPTIONAL: bool> {
     pub lanes: &'a Lanes,
@@ -213,7 +224,7 @@ fn filter_vector<V: Ints, const FULL: bool, const OPTIONAL: bool>(
         return Some(());
     }
 
-    // An operation that would overload lane k's set by joining it comes after the whole set.
+    // Edge finding: an operation that would overload lane k's set by joining it comes after the set.
     let (mut before, mut completions) = (never, [0; 16]);
     due.store(&mut completions);
     for j in all {

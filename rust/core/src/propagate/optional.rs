@@ -2,7 +2,11 @@
 //!
 //! The sure tasks narrow each other as usual. They also narrow each optional task as if it were the
 //! only one to join them, and an optional task narrows nothing (Vilím, Barták and Čepek, 2005).
+//!
+//! Invariant: a sure task keeps every start that it has in some schedule. An optional one keeps
+//! every start that it has in some schedule which puts it on this machine.
 
+use super::effort;
 use super::lanes::{FAR, Filter, Lanes, MAX_LANES, Raised};
 use super::theta::ThetaTree;
 use crate::model::Time;
@@ -62,7 +66,7 @@ impl OneMachine {
     /// machine.
     pub fn filter(&mut self, spans: &mut [Span], sure: usize) -> Option<usize> {
         if !self.fits || (sure + LEAST_SPARE_LANES).min(spans.len()) > MAX_LANES {
-            return self.by_tree.filter(spans, sure).then_some(32 * spans.len());
+            return self.by_tree.filter(spans, sure).then_some(effort::OF_TREE * spans.len());
         }
         let (present, optional) = spans.split_at_mut(sure);
         present.iter().enumerate().for_each(|(lane, span)| self.load(lane, span));
@@ -81,7 +85,7 @@ impl OneMachine {
                 }
             }
         }
-        Some(spans.len() * sure.div_ceil(16))
+        Some(effort::of_lanes(spans.len(), sure))
     }
 
     #[inline]
@@ -90,8 +94,8 @@ impl OneMachine {
     }
 }
 
-/// The same rules for a machine of any size and times of any range, without detectable precedences
-/// and not-first/not-last. It keeps its scratch space between calls.
+/// The paper's rules for a machine of any size and times of any range. An optional task is only ruled
+/// out, where it would overload the machine. It keeps its scratch space between calls.
 #[derive(Default)]
 pub(super) struct ByTree {
     tree: ThetaTree,

@@ -2,6 +2,9 @@
 //!
 //! Each lane holds a pair: an operation in forward time, and the same in mirrored time. So one pass
 //! does the work of two. It takes no decided arcs and no optional tasks.
+//!
+//! Invariant: it finds exactly what `lanes` finds. A test holds the two equal on every instruction
+//! set.
 
 use super::lanes::{Lanes, MAX_LANES, Raised};
 use crate::vector::{Ints, Kernel, Pairs, Vector};

@@ -1,3 +1,15 @@
+//! Probing: narrowing a window by trying its ends.
+//!
+//! Suppose that an operation starts within a few ticks of its earliest start, and propagate. If
+//! that ends in a contradiction, those starts can go. This finds what no single machine shows, for
+//! the price of one propagation a try. The literature calls it *shaving*, which the paper uses for
+//! all narrowing of windows.
+//!
+//! Invariant: each try is undone, and only the opposite of a refuted one is imposed. So no schedule
+//! is lost.
+//!
+//! Sources: Carlier and Pinson (1994); Martin and Shmoys (1996).
+
 use super::{Bound, Engine, Halt, Outcome};
 use crate::model::Time;
 

@@ -1,3 +1,8 @@
+//! The levels of pruning that a QUBO is built with. Each keeps at most the starts of the one
+//! before.
+//!
+//! Source: Venturelli, Marchand and Rojo (2015), who have all but probing.
+
 use super::{Engine, Halt, Rules, Windows, probe};
 use crate::control::Stop;
 use crate::model::Instance;
@@ -9,7 +14,7 @@ pub enum Pruning {
     None,
     /// Leave room for the rest of each job.
     Simple,
-    /// Also immediate selections and ascendant sets, to a fixpoint.
+    /// Also immediate selections and edge finding, to a fixpoint: iterated Carlier and Pinson.
     Icp,
     /// Also try the ends of each window, and cut what `Icp` refutes.
     Probe,

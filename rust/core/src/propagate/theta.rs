@@ -1,6 +1,16 @@
-//! Immediate selections and ascendant sets on one machine of any size, in O(n log n).
+//! Edge finding and immediate selections on one machine of any size, in O(n log n).
 //!
-//! Ascendant sets use Vilím's Θ-Λ tree, which makes the same updates as Carlier and Pinson.
+//! The operations are the leaves of a balanced tree, in order of their heads. A leaf is *white* if
+//! it is in the set under test (Θ), and *grey* if it might be added (Λ). All begin white, and turn
+//! grey in order of falling deadline. If the white set cannot be done by its deadline, the machine
+//! is overloaded. If it cannot with one grey operation more, that one must come after the whole
+//! set: its head rises, and it leaves the tree.
+//!
+//! Invariant: each node sums up the leaves below it, so the root has the white set's earliest
+//! completion, and the latest that one grey leaf can make it.
+//!
+//! Source: the Θ-Λ tree of Vilím, Barták and Čepek (2005). It makes the same updates as the
+//! ascendant sets of Carlier and Pinson (1994).
 
 use crate::model::Time;
 

@@ -1,3 +1,5 @@
+//! Windows of start times, and claims about one of their ends.
+
 use crate::model::{Instance, Time};
 
 /// The earliest and latest start of each operation, both included.

@@ -1,6 +1,14 @@
 //! The time-indexed QUBO: one bit for each operation and each time at which it may start.
 //!
 //! This is the paper's model of a classic shop. [`general`] has every other.
+//!
+//! Three penalties make its energy: for an operation that does not start exactly once, for two that
+//! overlap on a machine, and for a step that starts before the one before it has ended.
+//!
+//! Invariant: the lowest energy is reached by exactly the valid schedules, if the starts on offer
+//! hold any.
+//!
+//! Source: Venturelli, Marchand and Rojo (2015).
 
 mod assemble;
 pub mod general;

@@ -1,4 +1,9 @@
 //! Counting variables and couplers in O(n log n), however wide the windows are.
+//!
+//! A window is a run of consecutive starts, so the pairs of two windows that clash have a closed
+//! form. Sums of those are counted in one sweep over the runs' ends.
+//!
+//! Invariant: the count is exactly what `assemble` writes.
 
 use std::num::Wrapping;
 

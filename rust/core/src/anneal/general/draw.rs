@@ -4,6 +4,8 @@
 //! machines. Each offer's energy gets Gumbel noise, and the chain of least energy is found by dynamic
 //! programming (perturb-and-MAP: Papandreou and Yuille, 2011). For one operation that is a draw from
 //! the Boltzmann distribution. For a chain it is near one, and no energy is too large for it.
+//!
+//! Invariant: a draw keeps the chain in order, and each start in working time.
 
 use std::array::from_fn;
 use std::ops::Range;

@@ -3,6 +3,9 @@
 //! As for a classic shop, a sweep redraws each job, and the breaches that remain then weigh more.
 //! Here a draw chooses machines too, and a job's own charge is part of its energy. Deadlines, fixed
 //! starts, links between jobs and the timespan can be breached, like a machine.
+//!
+//! Invariant: only valid schedules are posted, and no bound is. The sources are those of [the
+//! classic form](super::job).
 
 mod draw;
 mod repair;
@@ -55,6 +58,11 @@ const DEEPEST: f32 = 3.0;
 const LATENESS: f64 = 2.0;
 /// The most operations of a job that are redrawn together, and between two looks at the clock.
 const POLL: usize = 1024;
+/// The heat that stands for zero temperature: a trace of noise, which still breaks ties.
+const FROZEN: f32 = 1e-4;
+/// Filling gaps mostly helps a repair. But a changeover or a fixed start may need a gap left open,
+/// so one sweep in this many fills none.
+const SWEEPS_PER_PLAIN_REPAIR: usize = 4;
 
 /// Anneals until the board's question is settled or a limit is reached. Returns the sweeps made.
 pub fn anneal(board: &Board<Aim>, settings: &Settings) -> u64 {
@@ -154,8 +162,7 @@ impl Run<'_> {
         let mut waver = |doublings: f32| random.random_range(-doublings..doublings).exp2();
         let usual = mix.bits * at(PRESSURE, progress) / self.unit_of_cost() as f32;
         let cost = usual * waver(WAVERING[0]);
-        // At zero temperature a trace of noise still breaks ties.
-        let heat = if self.settings.uses(Ingredient::Temperature) { 1.0 } else { 1e-4 };
+        let heat = if self.settings.uses(Ingredient::Temperature) { 1.0 } else { FROZEN };
         let own = |_| Prices { penalty: mix.penalty, cost: cost * waver(WAVERING[1]), heat };
         self.chains.iter().map(own).collect()
     }
@@ -188,8 +195,8 @@ impl Run<'_> {
     fn harvest(&self, state: &State, repair: &mut Repair, walk: &mut Walk, sweep: usize) {
         let (board, plant) = (self.board, state.plant);
         let repairs = self.settings.uses(Ingredient::LeftShift);
-        // Filling gaps mostly helps. But a changeover or a fixed start may need a gap left open.
-        let overtaken = if repairs && !sweep.is_multiple_of(4) { OVERTAKEN } else { 0 };
+        let fills_gaps = repairs && !sweep.is_multiple_of(SWEEPS_PER_PLAIN_REPAIR);
+        let overtaken = if fills_gaps { OVERTAKEN } else { 0 };
         if !repair.run(state, overtaken) || !(repairs || repair.was_valid(plant, &state.table)) {
             return;
         }

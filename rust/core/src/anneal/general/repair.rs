@@ -1,4 +1,9 @@
 //! Reading a timetable without conflicts off a state.
+//!
+//! As for a classic shop, the starts are read as an order, and the operations are placed one by
+//! one.
+//!
+//! Invariant: the result keeps every rule but perhaps a hard date, and `run` says if it does not.
 
 use super::state::State;
 use crate::general::{Before, Line, Plant, Slot, Timetable};

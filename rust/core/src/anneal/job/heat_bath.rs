@@ -3,6 +3,8 @@
 //! The job is then a chain, so its Boltzmann distribution can be sampled exactly: a forward pass of
 //! prefix sums, and a backward draw. Each operation is offered [`CHOICES`] evenly spaced starts that
 //! include its present one, so a draw costs the same whatever the width of the windows.
+//!
+//! Invariant: a draw keeps the job in order, and each operation in its window.
 
 use std::hint::black_box;
 use std::ops::Range;

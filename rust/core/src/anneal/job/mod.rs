@@ -5,6 +5,11 @@
 //! cost energy. A sweep redraws each job by a heat bath, and then makes the conflicts that remain
 //! weigh more, which drives the state out of local minima. The timespan stays a little below the best
 //! makespan, so most schedules are repaired samples.
+//!
+//! Invariant: only valid schedules are posted, and no bound is.
+//!
+//! Sources: the states are those of Venturelli, Marchand and Rojo (2015), and the weights follow
+//! the breakout method of Morris (1993). The rest is this project's own.
 
 mod clock;
 mod heat_bath;
@@ -37,6 +42,10 @@ const LONGEST_CHAIN: usize = 128;
 /// The finest and the coarsest spacing of the starts on offer, in mean durations. Fine ones fit an
 /// operation into a gap, and coarse ones carry a job far.
 const STRIDES: [f32; 2] = [0.08, 0.42];
+/// The spacings that a draw picks from, in even ratios between those two.
+const SPACINGS: usize = 16;
+/// Beyond this many operations a sweep is long, and the clock is looked at within it.
+const SLOW_SWEEP: usize = 2000;
 
 /// Chosen by an evolution strategy and a factorial trial, on shops of 20×15 to 50×10. A smaller shop
 /// can afford more conflicts for each operation: a hotter state, and quicker weights.
@@ -166,12 +175,12 @@ impl Run<'_> {
         &self,
         state: &mut State,
         chains: &[Range<usize>],
-        strides: &[Ticks; 16],
+        strides: &[Ticks; SPACINGS],
         mix: &Mix,
         offers: &mut [Offer],
         random: &mut Random,
     ) -> f32 {
-        let is_large = state.starts().len() > 2000;
+        let is_large = state.starts().len() > SLOW_SWEEP;
         let is_late = || is_large && self.board.stop.is_due();
         let is_frozen = !self.settings.uses(Ingredient::Temperature);
         for ops in chains.iter().take_while(|_| !is_late()) {
@@ -188,12 +197,13 @@ impl Run<'_> {
     }
 
     /// None is coarser than the widest window needs. Random orders take just that one.
-    fn strides(&self) -> [Ticks; 16] {
+    fn strides(&self) -> [Ticks; SPACINGS] {
         let widths = self.clock.latest.iter().zip(&self.clock.earliest).map(|(to, from)| to - from);
         let spanning = widths.max().unwrap_or(0) as f32 / (CHOICES - 1) as f32;
         let is_random = !self.settings.uses(Ingredient::Energy);
         std::array::from_fn(|index| {
-            let stride = self.clock.mean_duration() * at(STRIDES, index as f32 / 15.0);
+            let stride =
+                self.clock.mean_duration() * at(STRIDES, index as f32 / (SPACINGS - 1) as f32);
             if is_random { spanning } else { stride.min(spanning) }.round().max(1.0) as Ticks
         })
     }

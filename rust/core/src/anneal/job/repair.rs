@@ -1,8 +1,16 @@
 //! Reading a valid schedule off start times that may collide.
+//!
+//! The starts are read as an order of the operations, which are then placed one by one: the serial
+//! scheme of Kolisch (1996).
+//!
+//! Invariant: the order respects every job, so the result is valid whatever the conflicts.
 
 use super::clock::Ticks;
 use super::state::State;
 use crate::model::{Instance, Schedule, Time};
+
+/// Past this many shifts for each operation, a sort from scratch is quicker than insertion.
+const MAX_SHIFTS: usize = 16;
 
 /// Orders the operations by their midpoints, which separates each conflict the shorter way, and
 /// shifts each left into the first gap that holds it. It is one pass, and compares no schedules.
@@ -67,7 +75,7 @@ impl Repair {
             }
             order[place] = entry;
             shifts += index - place;
-            if shifts > 16 * order.len() {
+            if shifts > MAX_SHIFTS * order.len() {
                 return order.sort_unstable();
             }
         }

@@ -66,7 +66,7 @@ fn assert_draws_follow(
     penalty: Penalty,
     bits: HashMap<Vec<Ticks>, f64>,
 ) {
-    const DRAWS: usize = 100_000;
+    const DRAWS: usize = 200_000;
     let (ops, mut random) = (state.shop.of_job(0), random_stream(0, 0));
     let mut seen = HashMap::new();
     for _ in 0..DRAWS {

@@ -66,15 +66,18 @@ impl<T: Level> Graph<T> {
         const ROW_TEST: f64 = 70.0;
         const SPARSE_ROW_TEST: f64 = 20.0;
         const FLIP: f64 = 70.0;
+        const COUPLER_UPDATE: f64 = 3.0;
+        const ROW_FLIP: f64 = 30.0;
         let row_update = 2.0 * size_of::<T>() as f64;
         let flip = match &self.tiles {
             Some(tiles) => FLIP + row_update * tiles.lists.mean_length(),
-            None => FLIP + 3.0 * self.couplers.mean_length(),
+            None => FLIP + COUPLER_UPDATE * self.couplers.mean_length(),
         };
         let test = if heat.sparse.is_some() { SPARSE_ROW_TEST } else { ROW_TEST };
         let apart = (reads * self.len().div_ceil(LANES)) as f64 * test + seen.flips as f64 * flip;
         let updates = self.changes.as_ref().unwrap_or(&self.couplers).mean_length();
-        apart < self.len() as f64 * ROW_TEST + seen.touched as f64 * (30.0 + updates * row_update)
+        apart
+            < self.len() as f64 * ROW_TEST + seen.touched as f64 * (ROW_FLIP + updates * row_update)
     }
 }
 
@@ -155,6 +158,7 @@ fn changes<T: Level>(couplers: &Lists<T>) -> Option<Lists<T>> {
         }
         changes.push(end, zero - level);
         changes.end_list();
+        // Differences pay for their running sum only if they save a fifth of the updates.
         if changes.indices.len() * 5 > couplers.indices.len() * 4 {
             return None;
         }

@@ -5,6 +5,11 @@
 //! variable's neighbours serves them all. Once flips are rare, [`single`] gives each lane a
 //! variable of one read, and pays only for the flips that happen. Both are the same Markov chain.
 //! The change-over depends on counts, never on clocks, so a seed fixes the samples.
+//!
+//! Invariant: at a fixed temperature the chain has the Boltzmann distribution, by either way and in
+//! every arithmetic.
+//!
+//! Source: Kirkpatrick, Gelatt and Vecchi (1983). The two layouts in lanes are this project's own.
 
 mod batch;
 mod call;

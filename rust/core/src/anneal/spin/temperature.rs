@@ -104,6 +104,7 @@ impl<'a> Cooling<'a> {
 /// The coefficients alone are a poor guide to penalty models, in which few bits are ever set
 /// together: bounds from their sums start far too hot.
 pub(super) fn default_range<T: Level>(graph: &Graph<T>, instructions: Instructions) -> (f64, f64) {
+    /// Enough quenches, and long enough ones, to see typical costs. They take 32 sweeps in all.
     const MINIMA: usize = 4;
     const DESCENT_SWEEPS: usize = 8;
     let mut random = random_stream(0, 0);

@@ -100,10 +100,10 @@ fn a_fixed_temperature_gives_the_boltzmann_distribution_on_every_path() {
                 [(false, false, false), (true, true, false), (true, false, true)]
             {
                 let model = problem.model(spins);
-                let fixed = settings(LANES, 30, Some((BETA, BETA)));
+                let fixed = settings(LANES, 60, Some((BETA, BETA)));
                 let fixed = Settings { instructions, gibbs, random_order, ..fixed };
                 // Full batches run side by side, and lone reads by themselves.
-                for (calls, reads) in [(1, 1024), (512, 1)] {
+                for (calls, reads) in [(1, 8192), (4096, 1)] {
                     let mut found = Vec::new();
                     for seed in 0..calls {
                         let samples = sample(&model, Settings { seed, reads, ..fixed });
@@ -128,7 +128,7 @@ fn sparse_thresholds_give_the_boltzmann_distribution_on_every_path() {
     };
     let model = problem.model(false);
     for instructions in Instructions::available() {
-        let fixed = Settings { instructions, ..settings(40_000, 12, Some((BETA, BETA))) };
+        let fixed = Settings { instructions, ..settings(100_000, 12, Some((BETA, BETA))) };
         assert_boltzmann(&model, BETA, &sample(&model, fixed).reads);
     }
 }

@@ -1,6 +1,15 @@
 //! Local search for any shop: simulated annealing over the machines' orders and the choice of
 //! machines. Each thread anneals a small shop whole, and they share a large one out by windows of
 //! time.
+//!
+//! A `walk` proposes one of the `moves`, has `sequencing` time it, and takes it if its `energy`
+//! passes the Metropolis rule at the present `cooling`.
+//!
+//! Invariant: every state is a set of machine orders without a cycle, so only a hard date can make
+//! it invalid. Only valid schedules are posted.
+//!
+//! Source: van Laarhoven, Aarts and Lenstra (1992), with the moves of Dauzère-Pérès and Paulli
+//! (1997).
 
 mod books;
 mod cooling;

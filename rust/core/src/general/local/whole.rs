@@ -21,6 +21,9 @@ use crate::model::{Cost, Time};
 const MAX_REHEAT: f64 = 6.0;
 /// A better schedule is posted once the effort has grown by this share since the last was.
 const POSTING_SHARE: f64 = 0.05;
+/// The least effort of a batch for each operation, so that a large shop gets enough moves to pay for
+/// the renewal that opens it.
+const BATCH_PER_OPERATION: u64 = 4;
 
 /// One thread's search, which can be paused between batches of moves.
 pub struct WholeSearch<'a> {
@@ -62,9 +65,8 @@ impl<'a> WholeSearch<'a> {
             (walk.effort, walk.moves, self.cooling.temperature(walk.effort));
         self.record = self.record.min(self.board.ledger.score().unwrap_or(self.record));
         walk.totals = walk.energy.renew(&walk.state, self.record.1);
-        // A large shop gets enough moves to pay for the renewal.
         let size = walk.state.nodes.len() as u64;
-        let until = before + BATCH.max(4 * size);
+        let until = before + BATCH.max(BATCH_PER_OPERATION * size);
         while walk.effort < until && walk.moves - first < allowed && self.record.0 > enough {
             if walk.step(temperature)
                 && walk.energy.score(&walk.totals) < self.record

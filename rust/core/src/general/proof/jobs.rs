@@ -1,4 +1,11 @@
 //! Propagation along the jobs: modes, time off, lags, precedences and the cost.
+//!
+//! A *mode* is one machine that an operation may take. The operation's window is the hull of its
+//! modes' slots, and a mode with no room in that window is ruled out. Under a sum, a job may cost
+//! what is left of the budget when all others are as early as they can be, which gives it a
+//! deadline.
+//!
+//! Invariant: no start of a schedule within the budget is lost.
 
 use super::encoding::{Encoding, start_by};
 use crate::general::calendar::NEVER;

@@ -4,6 +4,12 @@
 //! only if that is plain and has no optional work. Completions, choices of machines and the starts
 //! on each are further windows of that engine, so its trail, the splits and the nogoods serve them
 //! unchanged. The theory adds the rest.
+//!
+//! Invariant: every rule keeps some schedule within the budget, and `leaf` settles whatever the
+//! rules leave open. So the search is both sound and complete.
+//!
+//! Sources: Vilím, Laborie and Shaw (2015) for the search; Vilím, Barták and Čepek (2005) for
+//! optional operations.
 
 mod encoding;
 mod homes;

@@ -1,6 +1,7 @@
 //! Random general shops against brute force.
 
 mod components;
+mod examples;
 mod shops;
 mod truth;
 

@@ -1,7 +1,16 @@
-//! Decided orders of two operations on a machine.
+//! Decided orders of two operations on a machine: the *arcs* of the disjunctive graph.
+//!
+//! An arc pushes heads forward and deadlines back, as a job does. The trail doubles as the list of
+//! the changes that are still to be passed along arcs.
+//!
+//! Invariant: at a fixpoint, the second operation of each arc starts no sooner than the first can
+//! end.
 
 use super::{Engine, Halt, Outcome};
 use crate::propagate::Bound;
+
+/// Once the ends have changed this often each in one call, a search for a cycle costs little more.
+const CHANGES_BEFORE_CYCLE_TEST: usize = 4;
 
 impl Engine<'_> {
     /// The operations that decided arcs put after `op`.
@@ -44,7 +53,7 @@ impl Engine<'_> {
     }
 
     pub(super) fn follow_arcs(&mut self) -> Outcome {
-        let (mut steps, suspicious) = (0, 4 * self.ends.len());
+        let (mut steps, suspicious) = (0, CHANGES_BEFORE_CYCLE_TEST * self.ends.len());
         while self.followed < self.trail.len() {
             let from = self.trail[self.followed].0 as usize;
             self.followed += 1;

@@ -1,10 +1,10 @@
 //! Which form of the one-machine rules a machine gets.
 
 use super::{Engine, Halt, Outcome, Rules};
-use crate::propagate::Bound;
 use crate::propagate::lanes::Filter;
 use crate::propagate::optional::Span;
 use crate::propagate::paired::PairedFilter;
+use crate::propagate::{Bound, effort};
 
 impl Engine<'_> {
     /// Fills `updates` with what the rules find on one machine.
@@ -13,7 +13,7 @@ impl Engine<'_> {
         self.updates.clear();
         let Some(lanes) = &self.machines[machine] else {
             let fits = self.filter_by_tree(ops);
-            return if fits { self.spend(32 * ops.len()) } else { Err(Halt::Refuted) };
+            return if fits { self.spend(effort::OF_TREE * ops.len()) } else { Err(Halt::Refuted) };
         };
         let raised = &mut self.raised;
         let changed = match (self.rules, &mut self.paired) {
@@ -33,7 +33,7 @@ impl Engine<'_> {
                 self.updates.push(Bound { end: 2 * ops[lane] + side, value });
             }
         }
-        self.spend(ops.len() * ops.len().div_ceil(16))
+        self.spend(effort::of_lanes(ops.len(), ops.len()))
     }
 
     fn filter_by_tree(&mut self, ops: &[usize]) -> bool {

@@ -1,4 +1,16 @@
 //! The windows under propagation, and the trail by which changes to them are undone.
+//!
+//! Each window has two *ends*, stored so that narrowing only ever raises a number. Raising one
+//! pushes the rest of its job at once, and puts its machine in a queue. Propagation filters the
+//! queued machines until none is left, which is the *fixpoint*. Every change first writes the old
+//! value to the *trail*, so a search goes back to a [`Mark`] by reading that backwards.
+//!
+//! Invariant: unless a call has returned [`Halt::Refuted`], no window is empty, each job is in
+//! order, and every machine with a change since it was last filtered is in the queue. After a
+//! refutation, only [`Engine::undo`] makes the windows meaningful again.
+//!
+//! Source: with [`Rules::Paper`], this is the iterated Carlier and Pinson procedure (ICP) of
+//! Venturelli, Marchand and Rojo (2015).
 
 mod arcs;
 mod filter;
@@ -22,11 +34,13 @@ const POLL_EFFORT: u64 = 4096;
 const CHANGES_PER_SQUEEZE: usize = 8;
 /// A trail that has grown by less than this, a megabyte, is not worth squeezing.
 const LEAST_SQUEEZE: usize = 1 << 16;
+/// `shrinkage` falls no further, since floats too close to 0 are slow.
+const LEAST_SHRINKAGE: f32 = 1e-12;
 
 /// Which one-machine rules run.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rules {
-    /// Immediate selections and ascendant sets: the paper's ICP.
+    /// Immediate selections and edge finding: the paper's ICP.
     Paper,
     /// Also detectable precedences and not-first/not-last, on machines that fit vector lanes.
     Full,
@@ -96,7 +110,7 @@ pub struct Engine<'a> {
     by_tree: ByTree,
     spans: Vec<Span>,
     next_poll: u64,
-    /// Operations filtered so far: a measure of time that does not depend on the clock.
+    /// The [effort](super::effort) so far.
     pub effort: u64,
     /// Multiplied by the share of each window that a change leaves.
     pub shrinkage: f32,
@@ -295,7 +309,7 @@ impl<'a> Engine<'a> {
             }
             self.shrinkage = (self.shrinkage
                 * ((limit - value + 1) as f32 / (limit - old.value + 1) as f32))
-                .max(1e-12);
+                .max(LEAST_SHRINKAGE);
             self.trail.push((end as u32, old.value));
             self.ends[end].value = value;
             self.ends[end].copy_to(&mut self.machines, end % 2);

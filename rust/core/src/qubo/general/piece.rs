@@ -19,6 +19,9 @@ const WHOLE_JOBS: f64 = 0.6;
 const SLACK: f64 = 0.5;
 /// In mean durations: an operation with less slack than this is charged under the makespan.
 const CRITICAL: f64 = 1.0;
+/// In mean durations: added to the distance of each job from the first of a piece, before a random
+/// factor. More gives far jobs a better chance to join it.
+const BLUR: f64 = 8.0;
 
 pub struct Piece {
     pub spots: Spots,
@@ -110,7 +113,7 @@ fn some_jobs(plant: &Plant, now: &Timetable, size: usize, random: &mut Random) -
     let mut jobs: Vec<_> = (0..plant.num_jobs()).collect();
     jobs.shuffle(random);
     for distance in distances.iter_mut().filter(|distance| **distance > 0.0) {
-        *distance = (*distance + 8.0 * plant.typical_duration()) * (1.0 - random.random::<f64>());
+        *distance = (*distance + BLUR * plant.typical_duration()) * (1.0 - random.random::<f64>());
     }
     jobs.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
     jobs.into_iter().flat_map(|job| plant.of_job(job).rev()).take(size).collect()

@@ -1,3 +1,6 @@
+mod definitions;
+mod examples;
+
 use super::*;
 use crate::control::Stop;
 use crate::heuristic::dispatch;

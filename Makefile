@@ -5,13 +5,31 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 # Linking through zig against glibc 2.17 lets a Linux wheel run on older distributions.
 PORTABLE := $(if $(filter Linux,$(shell uname -s)),--zig --compatibility manylinux2014)
+SOURCES := $(shell find python rust -type f ! -name '*.pyc')
 export PATH := $(abspath $(BIN)):$(PATH)
 export PYO3_PYTHON := $(abspath $(BIN))/python
 
-.PHONY: demo test test-rust test-python test-lowest lint wheel install check-wheel bench-setup
+.PHONY: demo site test test-rust test-python test-lowest lint wheel install check-wheel check-stubs \
+	bench-setup
 
-demo: install
-	$(BIN)/jspqa solve examples/workshop.csv --method anneal --time-limit 5
+# The demo has a venv of its own, with only what a user installs.
+demo: .venv-demo/.installed
+	@mkdir -p demo
+	.venv-demo/bin/jspqa solve examples/book.xlsx --from 2027-01-04 --no-table \
+		-o demo/plan.xlsx --gantt demo/plan.html
+	@echo
+	@echo "The plan is $(abspath demo/plan.xlsx)"
+	@echo "The chart is $(abspath demo/plan.html) (open it in a browser)"
+	@echo "To go on with the jspqa command: . .venv-demo/bin/activate"
+
+.venv-demo/.installed: pyproject.toml Cargo.toml Cargo.lock $(SOURCES)
+	@echo "Installing jspqa into .venv-demo. The first time, its Rust core takes a few minutes."
+	$(PYTHON) -m venv .venv-demo
+	env -u PYO3_PYTHON .venv-demo/bin/python -m pip install --quiet --disable-pip-version-check .
+	@touch $@
+
+site: $(VENV)/.dependencies
+	$(BIN)/mkdocs build
 
 test: test-rust test-python
 
@@ -43,6 +61,9 @@ install: wheel $(VENV)/.dependencies
 
 check-wheel: wheel
 	PYTHON=$(PYTHON) .ci/check-wheel dist/*.whl
+
+check-stubs: install
+	$(BIN)/stubtest jspqa._native --mypy-config-file pyproject.toml --allowlist .ci/stub-only.txt
 
 bench-setup: install
 	$(INSTALL) "$$(ls dist/*.whl)[bench]"

@@ -1,4 +1,3 @@
-# NOT YET RUN. Only the Linux x86-64 wheel has been built and tested, by `make wheel`.
 # A tag builds the wheels and the sdist, and keeps them as artifacts. Nothing is published.
 name: release
 

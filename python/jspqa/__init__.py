@@ -1,4 +1,4 @@
-"""Job-shop scheduling by annealing."""
+"""Job-shop scheduling: plans from order books, exact solvers, and QUBOs for annealers."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -103,7 +103,7 @@ def test_columns_without_room_are_named(monkeypatch, capsys):
     monkeypatch.setenv("COLUMNS", "80")
     table = operations_table(plan(), "job", "tardiness")
     assert [*cells(table)[0]] == ["job", "machine", "step", "operation", "start", "end", "duration"]
-    assert "No room here for changeover, paused and Tool" in capsys.readouterr().err
+    assert "room: changeover, paused and Tool" in " ".join(capsys.readouterr().err.split())
 
 
 def test_a_tables_names_and_dialect_reach_every_output(run):

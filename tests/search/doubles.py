@@ -19,6 +19,8 @@ INGREDIENTS = [
     "temperature",
     "energy",
 ]
+# The job annealer's own noise: random orders, with the same repair.
+RANDOM_ORDERS = {"without": ["energy", "selection"]}
 
 
 def random_shop(jobs, machines, longest, index=0):
@@ -64,6 +66,17 @@ class Useless:
         self.calls.append(keywords)
         zeros = np.zeros((1, bqm.num_variables), dtype=np.int8), list(bqm.variables)
         return dimod.SampleSet.from_samples(zeros, dimod.BINARY, energy=0)
+
+
+class Noise:
+    """Returns random bits, as many reads as `Spy`. What it passes, no sampler has earned."""
+
+    def __init__(self):
+        self.random = np.random.default_rng(0)
+
+    def sample(self, bqm):
+        bits = self.random.integers(2, size=(16, bqm.num_variables), dtype=np.int8)
+        return dimod.SampleSet.from_samples_bqm((bits, bqm.variables), bqm)
 
 
 class Spy:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import jspqa
 from jspqa.model.instance import numbering, routes
 from jspqa.search.pieces import Layout, mirrored
-from tests.search.doubles import UNTIMED, Spy, Useless, events, random_shop
+from tests.search.doubles import UNTIMED, Noise, Spy, Useless, events, random_shop
 from tests.truth import all_schedules, cp_sat_optimum, is_valid, shops
 
 SHOP = random_shop(6, 6, 30)
@@ -51,11 +51,11 @@ def test_candidates_keep_to_the_budget_and_hold_the_present_schedule(shop, size,
 @pytest.mark.parametrize("scale", [1, 3600])
 def test_small_pieces_solve_a_shop_whatever_its_time_unit(scale):
     shop = jspqa.Instance([[(m, length * scale) for m, length in job] for job in SHOP.jobs])
-    sampler = Spy()
-    result = jspqa.solve(shop, sampler=sampler, upper_bound="total-work", work_limit=250, **OPTIONS)
+    sampler, options = Spy(), OPTIONS | {"upper_bound": "total-work", "work_limit": 250}
+    result, control = (jspqa.solve(shop, sampler=own, **options) for own in (sampler, Noise()))
     assert max(sampler.sizes) <= 120
     assert result.lower_bound <= scale * cp_sat_optimum(SHOP) <= result.makespan
-    assert result.makespan <= 1.08 * scale * cp_sat_optimum(SHOP)
+    assert result.makespan <= 1.08 * scale * cp_sat_optimum(SHOP) < control.makespan
     settled = {(event.component, event.outcome) for event in events(result, "piece")}
     assert {("Spy", "found"), ("shaving", "refuted")} <= settled
 
@@ -75,7 +75,8 @@ def test_pieces_shrink_until_they_embed():
     result = jspqa.solve(SHOP, sampler=Spy(embed), work_limit=80, **OPTIONS)
     outcomes = [event.outcome for event in events(result, "piece")]
     assert 0 < outcomes.count("too large") <= 4
-    assert "found" in outcomes
+    solved = [event for event in events(result, "piece") if event.outcome == "found"]
+    assert 25 < max(event.details["variables"] for event in solved) <= 50
 
 
 def test_pieces_shrink_when_a_small_budget_leaves_them_only_the_present_order():
@@ -97,6 +98,8 @@ def test_decide_decomposes_too():
     result = jspqa.decide(SHOP, timespan, sampler=Spy(), work_limit=250, **OPTIONS)
     assert result.status == "feasible"
     assert events(result, "piece")
+    control = jspqa.decide(SHOP, timespan, sampler=Noise(), work_limit=250, **OPTIONS)
+    assert control.status == "unknown"
 
 
 def test_a_seed_repeats_a_decomposition():

@@ -12,7 +12,16 @@ from hypothesis import strategies as st
 import jspqa
 from jspqa import Instance, Job, Machine, Operation
 from tests.general import truth
-from tests.search.doubles import INGREDIENTS, UNTIMED, Spy, Useless, events, random_shop
+from tests.search.doubles import (
+    INGREDIENTS,
+    RANDOM_ORDERS,
+    UNTIMED,
+    Noise,
+    Spy,
+    Useless,
+    events,
+    random_shop,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no operation has a family")
 ORDERS = json.loads((Path(__file__).parents[2] / "examples" / "orders.json").read_text())
@@ -100,12 +109,25 @@ def crowded(objective):
     return {"instance": shop, "objective": objective, **UNTIMED}
 
 
+@pytest.mark.parametrize("objective", ["makespan", "tardiness", "flow-time"])
+def test_the_job_annealer_goes_most_of_the_way_to_autos_cost_and_random_orders_do_not(objective):
+    """The tiny shops above test its rules. Random orders solve those too."""
+    auto = jspqa.solve(work_limit=50_000, **crowded(objective))
+    own, control = (
+        jspqa.solve(method="anneal", work_limit=3000, sampler_options=options, **crowded(objective))
+        for options in ({}, RANDOM_ORDERS)
+    )
+    assert own.cost < (auto.cost + dispatched(auto)) / 2 < control.cost
+
+
 @pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("objective", ["tardiness", "makespan"])
 def test_pieces_improve_a_shop_by_the_samplers_reads_alone(objective, encoding):
     options = crowded(objective) | {"max_variables": 150, "work_limit": 150, "encoding": encoding}
     result = jspqa.solve(sampler=Spy(), **options)
-    assert (result.found_by, result.cost < dispatched(result)) == ("Spy", True)
+    control = jspqa.solve(sampler=Noise(), **options)
+    assert result.found_by == "Spy"
+    assert result.cost < 0.98 * dispatched(result) < control.cost
     assert max(event.details["variables"] for event in events(result, "piece")) <= 150
     assert events(result, "piece")[-1].cost == result.cost
     assert jspqa.solve(sampler=Useless(), **options).found_by == "dispatch"
@@ -113,7 +135,10 @@ def test_pieces_improve_a_shop_by_the_samplers_reads_alone(objective, encoding):
 
 def test_pieces_go_through_a_simulated_device():
     result = jspqa.solve(sampler="zephyr", max_variables=40, work_limit=15, **crowded("tardiness"))
-    assert any(event.details.get("valid_reads") for event in events(result, "piece"))
+    solved = [
+        event.details for event in events(result, "piece") if event.details.get("valid_reads")
+    ]
+    assert max(details["variables"] for details in solved) > 30  # Too many to hit by chance.
 
 
 def test_a_sampler_that_lists_every_state_is_given_small_pieces():

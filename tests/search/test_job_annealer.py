@@ -5,7 +5,7 @@ from jspqa import _native
 from jspqa.model.instance import native
 from jspqa.model.windows import flat_windows
 from jspqa.study import Family
-from tests.search.doubles import INGREDIENTS
+from tests.search.doubles import INGREDIENTS, RANDOM_ORDERS
 
 SHOP = Family(6, 6, min_duration=1, max_duration=20).instance(3)
 LARGER = Family(8, 8, min_duration=1, max_duration=50).instance(0)
@@ -15,11 +15,13 @@ REPEATABLE = {"time_limit": None, "threads": 1, "work_limit": 20_000}
 
 
 @pytest.mark.parametrize(("factor", "extra"), [(1, 0), (3600, 0), (3600, 7)])
-def test_the_optimum_is_reached_in_any_unit(factor, extra):
-    shop = jspqa.Instance([[(m, p * factor + extra) for m, p in job] for job in SHOP.jobs])
+def test_the_optimum_is_reached_in_any_unit_and_not_by_random_orders(factor, extra):
+    shop = jspqa.Instance([[(m, p * factor + extra) for m, p in job] for job in LARGER.jobs])
     optimum = jspqa.solve(shop).makespan
     result = jspqa.decide(shop, optimum, "anneal", **REPEATABLE)
     assert result.makespan == optimum and result.found_by in (OWN, REPAIRED)
+    control = jspqa.decide(shop, optimum, "anneal", sampler_options=RANDOM_ORDERS, **REPEATABLE)
+    assert control.status == "unknown"
 
 
 @pytest.mark.parametrize("ingredient", INGREDIENTS)
@@ -43,14 +45,6 @@ def test_a_repaired_sample_is_not_credited_to_the_annealer_alone():
 
     unrepaired = {"sampler_options": {"without": ["left-shift"]}, **REPEATABLE}
     assert jspqa.decide(LARGER, 400, "anneal", **unrepaired).found_by == OWN
-
-
-def test_random_orders_with_the_same_repair_do_worse():
-    def makespan(*without):
-        options = {"sampler_options": {"without": list(without)}, **REPEATABLE}
-        return jspqa.solve(HARD, "anneal", **options).makespan
-
-    assert makespan() < makespan("energy", "selection")
 
 
 def test_an_unknown_ingredient_is_named():

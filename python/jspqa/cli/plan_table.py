@@ -99,7 +99,8 @@ def _table(columns: Sequence[Column]) -> str:
     width = terminal_width()
     text, left_out = fitted_table(columns, width)
     if left_out:
-        remark(wrapped(f"No room here for {listed(left_out)}; see --output plan.xlsx.", width))
+        note = f"Columns left out for lack of room: {listed(left_out)}. A saved plan has them all."
+        remark(wrapped(note, width))
     return text
 
 

@@ -47,18 +47,25 @@ def read(
     date_order: str | None = None,
     unit: str | None = None,
 ) -> Instance:
-    """Read an instance from a file, a folder of tables, "-" (standard input), a file object, a
-    DataFrame or a dict of DataFrames.
+    """Read an instance.
 
-    The format (one of `FORMATS`) and the encoding are found from the content unless given. `name`
-    picks one instance of a collection, by its name or its position from 1. `drop_zero_durations`
-    is for data where 0 means "skips the machine".
+    Warns with FormatWarning where in doubt, and of what was not used. The logger "jspqa" is told
+    at level INFO how tables were understood.
 
-    `begin` is the date of time 0. `columns` maps roles to titles, as in {"due": "Promise"}.
-    `date_order` is "dmy" or "mdy". `unit` is that of the shop, and of numbers that have none.
+    Args:
+        source: A file, a folder of tables, "-" (standard input), a file object, a DataFrame or a
+            dict of DataFrames.
+        format: One of `FORMATS`. By default it is found from the content.
+        name: One instance of a collection, by its name or its position from 1.
+        drop_zero_durations: For data where 0 means "skips the machine".
+        encoding: A code page, such as "cp1251". By default it is found from the content.
+        begin: The date of time 0.
+        columns: Roles -> titles, as in {"due": "Promise"}.
+        date_order: "dmy" or "mdy".
+        unit: That of the shop, and of numbers that have none.
 
-    Raises FormatError, naming the line or cell. Warns with FormatWarning where in doubt, and of
-    what was not used. The logger "jspqa" is told at level INFO how tables were understood.
+    Raises:
+        FormatError: The content cannot be read. The message names the line or cell.
     """
     with _python_words():
         reading = read_with_report(

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from jspqa import _checks
 from jspqa.errors import BudgetError
 
-# An estimate is charged this many times over. More wastes the end of a budget, and less may pass it.
+# An estimate is charged times this. More wastes the end of a budget, and less may overrun it.
 _MARGIN = 1.1
 _SPENDING = threading.Lock()  # One for all budgets, which can then be pickled.
 

@@ -2,8 +2,8 @@
 
 A device couples each qubit to only a few others. So a variable becomes a *chain* of qubits, which
 touches the chain of each variable that it is coupled to. minorminer is quicker, and its chains are
-shorter, on a region that is not much too large. So it gets the middle of the device first, and twice
-the room after each failure.
+shorter, on a region that is not much too large. So it gets the middle of the device first, and
+twice the room after each failure.
 
 Invariant: chains are connected and disjoint, and each coupling of the model has a coupler.
 

@@ -1,8 +1,8 @@
 """The paper's embedded Hamiltonian.
 
-Each field is spread along its chain, and the qubits of a chain are coupled with the strength J_F, so
-that they tend to agree. A weak J_F lets chains break. A strong one leaves the model itself little of
-the device's range.
+Each field is spread along its chain, and the qubits of a chain are coupled with the strength J_F,
+so that they tend to agree. A weak J_F lets chains break. A strong one leaves the model itself
+little of the device's range.
 
 Invariant: while no chain is broken, the device's states are in the same order as the model's.
 

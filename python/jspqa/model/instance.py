@@ -117,7 +117,7 @@ class Instance:
 
     @property
     def jobs(self) -> list[list[tuple[int, int]]]:
-        """[job][step] -> (machine index, duration), on the quickest machine where there is a
+        """`[job][step]` -> (machine index, duration), on the quickest machine where there is a
         choice. `job` gives every rule."""
         return self._jobs.get()
 

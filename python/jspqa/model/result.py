@@ -33,12 +33,19 @@ class Status(StrEnum):
 class Event:
     """One step of a search.
 
-    `kind` is "schedule" or "bound" for an improvement, "query" for a question about `timespan`,
-    "piece" for one part of a decomposition, or "failure". `component` names who did it, and
-    `outcome` what came back. `cost` and `makespan` are those of the best schedule afterwards, and
-    `lower_bound` is the best bound on the cost.
-    `details` holds plain JSON values, such as a device's report. Times are ticks, but the `repr`
-    of an event in a result's history shows them in the user's unit.
+    Times are ticks, but the `repr` of an event in a result's history shows the user's unit.
+
+    Attributes:
+        seconds: The time since the search began.
+        kind: "schedule" or "bound" for an improvement, "query" for a question about a timespan,
+            "piece" for one part of a decomposition, or "failure".
+        component: Who did it.
+        outcome: What came back.
+        makespan: That of the best schedule afterwards.
+        lower_bound: The best bound on the cost afterwards.
+        timespan: The one that was asked about.
+        details: Plain JSON values, such as a device's report.
+        cost: That of the best schedule afterwards.
     """
 
     seconds: float
@@ -85,9 +92,18 @@ def in_users_units(event: Event, instance: Instance, objective: str) -> Event:
 class Result:
     """The best schedule found, what is proved about it, and how the search went.
 
-    `status`, `lower_bound` and `gap` speak of the cost under `objective`. `interrupted` says that
-    Ctrl-C ended the search. `notes` are remarks for the user, such as the jobs whose deadlines are
-    in conflict, a sampler's failure or that a device was simulated.
+    Attributes:
+        instance: The shop that was solved.
+        status: What is known about the cost.
+        schedule: The best one found, or None.
+        lower_bound: It is proved that no schedule costs less.
+        method: The method that ran.
+        seconds: How long it took.
+        history: Each improvement and query, in order.
+        interrupted: Whether Ctrl-C ended the search.
+        notes: Remarks for the user, such as the jobs whose deadlines are in conflict, a sampler's
+            failure or that a device was simulated.
+        objective: What the cost is.
     """
 
     instance: Instance

@@ -41,9 +41,9 @@ class Timetable(NamedTuple):
 
 
 class Schedule:
-    """A valid schedule of an instance. `starts` is [job][step] -> start time, in ticks.
+    """A valid schedule of an instance. `starts` is `[job][step]` -> start time, in ticks.
 
-    `machines` is [job][step] -> a machine's index or name, and is needed where operations have a
+    `machines` is `[job][step]` -> a machine's index or name, and is needed where operations have a
     choice. Raises InputError if a rule is broken, so a Schedule is always a valid one.
     """
 
@@ -80,17 +80,17 @@ class Schedule:
 
     @property
     def starts(self) -> list[list[int]]:
-        """[job][step] -> start time."""
+        """`[job][step]` -> start time."""
         return self._starts.get()
 
     @property
     def ends(self) -> list[list[int]]:
-        """[job][step] -> end time, which includes any break that the operation pauses for."""
+        """`[job][step]` -> end time, which includes any break that the operation pauses for."""
         return self._ends.get()
 
     @property
     def machines(self) -> list[list[int]]:
-        """[job][step] -> the machine that it runs on, as an index into `machine_names`."""
+        """`[job][step]` -> the machine that it runs on, as an index into `machine_names`."""
         return self._machines.get()
 
     @property

@@ -14,12 +14,13 @@ DEFAULT_PRUNING = "icp"
 def shave(
     instance: Instance, timespan: int, pruning: str = DEFAULT_PRUNING
 ) -> list[list[tuple[int, int]]] | None:
-    """Return [job][step] -> (earliest, latest) start, or None where `timespan` is refuted.
+    """Return `[job][step]` -> (earliest, latest) start, or None where `timespan` is refuted.
 
     "none" only makes each operation keep its own dates and end in time. "simple" leaves room for
-    the rest of its job. "icp" adds immediate selections and ascendant sets, to a fixpoint. "probe"
-    also tries the ends of each window, and cuts what "icp" then refutes. No level removes a start
-    that a valid schedule uses. With a choice of machines, a window spans them all.
+    the rest of its job. "icp" (iterated Carlier and Pinson) adds immediate selections and edge
+    finding, to a fixpoint. "probe" also tries the ends of each window, and cuts what "icp" then
+    refutes. No level removes a start that a valid schedule uses. With a choice of machines, a
+    window spans them all.
     """
     windows = flat_windows(instance, timespan, pruning)
     if windows is None:

@@ -33,8 +33,8 @@ MAX_OPERATIONS, MIN_OPERATIONS = 200, 4
 FIRST_SIZE, LEAST_SIZE = (16, 40), (32, 16)
 # The shares of the budget above which a piece is full, and below which it is slight.
 FULL, SLIGHT = 0.9, 0.25
-# What the size is multiplied by after each kind of piece. It shrinks quickly and grows slowly, so it
-# settles where the sampler solves most pieces.
+# What the size is multiplied by after each kind of piece. It shrinks quickly and grows slowly, so
+# it settles where the sampler solves most pieces.
 AFTER_UNSOLVED, AFTER_FULL, AFTER_SLIGHT, AFTER_SOLVED = 0.9, 0.92, 1.1, 1.015
 
 

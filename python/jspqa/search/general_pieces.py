@@ -1,7 +1,7 @@
 """Improving a general shop's schedule piece by piece, with a sampler that is too small for it.
 
-As in `decomposition`, but the operations outside a piece are held at fixed times, and the cost is in
-the energy. So a piece is asked for its cheapest answer, and not for one within a timespan.
+As in `decomposition`, but the operations outside a piece are held at fixed times, and the cost is
+in the energy. So a piece is asked for its cheapest answer, and not for one within a timespan.
 
 Invariant: every step is a valid read with its gaps closed. Invalid reads are dropped.
 """

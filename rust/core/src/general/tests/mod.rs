@@ -13,7 +13,7 @@ use crate::board::Costed;
 use crate::control::Stop;
 use crate::exact::{Exchange, FailureDirected};
 use crate::model::{Objective, Problem, Time, check};
-use crate::propagate::Pruning;
+use crate::propagate::{Pruning, Windows};
 use crate::random_stream;
 
 /// The score that `run` proves optimal, or `None` if it proves that there is no schedule.
@@ -123,4 +123,27 @@ fn shaving_keeps_the_best_schedule_within_its_own_cost_and_makespan() {
             }
         }
     }
+}
+
+/// The search is complete without any of its rules, so only a count shows one that has grown weaker.
+/// The figures are what the rules leave today. Lower them when a rule is made stronger.
+#[test]
+fn shaving_leaves_no_more_than_a_known_number_of_starts() {
+    let (stop, mut left) = (Stop::never(), [0; 2]);
+    for seed in 0..1200 {
+        let Some(problem) = shops::varied_problem(seed, 6, 2) else { continue };
+        let (plant, ledger) = (Plant::new(&problem), Ledger::default());
+        let aim = Aim::new(&plant, Objective::ALL[seed as usize / 4 % 2]).unwrap();
+        open(&Board::new(&aim, &stop, Goal::default(), &ledger), true);
+        let (cost, timespan) = ledger.score().unwrap_or((aim.ceiling(), problem.horizon()));
+        for (count, pruning) in left.iter_mut().zip([Pruning::Icp, Pruning::Probe]) {
+            for shorter in 0..3 {
+                let shaved = shave(&aim, (timespan - shorter).max(0), Some(cost), pruning, &stop);
+                let Some(Windows { earliest, latest }) = shaved else { break };
+                *count +=
+                    earliest.iter().zip(&latest).map(|(from, to)| to - from + 1).sum::<Time>();
+            }
+        }
+    }
+    assert!(left[0] <= 75083 && left[1] <= 71096, "{left:?}");
 }

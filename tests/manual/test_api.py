@@ -9,14 +9,11 @@ from pathlib import Path
 
 import jspqa
 
-PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
 
 
-def test_the_reference_lists_exactly_the_public_names():
-    listed = {
-        package: sorted(re.findall(r"^\| \[?`(\w+)", text, re.MULTILINE))
-        for package, text in re.findall(r"^## `([\w.]+)`\n(.*?)(?=^## |\Z)", PAGE, re.M | re.S)
-    }
+def public_names():
+    """Package -> the names that it adds to the root's."""
     public = {"jspqa": sorted(jspqa.__all__)}
     for module in pkgutil.iter_modules(jspqa.__path__, "jspqa."):
         if module.ispkg and not module.name.startswith("jspqa._"):
@@ -24,7 +21,15 @@ def test_the_reference_lists_exactly_the_public_names():
             if own := set(package.__all__) - set(jspqa.__all__):
                 public[module.name] = sorted(own)
             assert all(hasattr(package, name) for name in package.__all__)
-    assert listed == public
+    return public
+
+
+def test_the_reference_lists_exactly_the_public_names():
+    listed = {
+        package: sorted(re.findall(r"^\| \[?`(\w+)", text, re.MULTILINE))
+        for package, text in re.findall(r"^## `([\w.]+)`\n(.*?)(?=^## |\Z)", PAGE, re.M | re.S)
+    }
+    assert listed == public_names()
     assert all(hasattr(jspqa, name) for name in jspqa.__all__)
 
 

@@ -1,0 +1,350 @@
+"""Types of the extension module, in a section for each file of rust/bindings.
+
+They are one file, since stubtest does not check what a package of stubs passes on from its parts.
+"""
+
+from collections.abc import Callable
+from typing import Self, TypedDict, final, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jspqa._arrays import Floats, Ints
+from jspqa.samplers.annealing_options import Options
+
+__version__: str
+
+# --- shop.rs
+
+# The rule, the operation, another operation, and two times whose meaning depends on the rule.
+Breach = tuple[str, int, int | None, int, int]
+
+def objective_names() -> list[str]: ...
+
+@final
+class Shop:
+    """Any shop, without its names. Operations are numbered job by job, and times are ticks."""
+
+    def __new__(
+        cls, job_offsets: list[int], machines: Ints, durations: Ints, num_machines: int
+    ) -> Self:
+        """A classic shop."""
+
+    def routes(self) -> tuple[Ints, Ints, Ints]:
+        """Each job's first operation, and each operation's quickest machine and duration there."""
+
+    def num_machines(self) -> int: ...
+    def total_work(self) -> int: ...
+    def job_bound(self) -> int: ...
+    def machine_bound(self) -> int: ...
+    def unit_weight(self) -> int:
+        """The power of ten that weights, and so costs, are scaled by."""
+
+    def default_objective(self) -> str: ...
+    def rules(self) -> list[tuple[str, bool]]:
+        """Each kind of rule in use, and whether it bears on which schedules are valid."""
+
+    def job(self, job: int) -> tuple[int, int | None, int | None, int, list[int]]:
+        """(release, due, deadline, weight, after)."""
+
+    def operation(self, op: int) -> tuple[list[tuple[int, int]], int, str | None, int | None]:
+        """(machines and durations, lag, family, start)."""
+
+    def machine(
+        self, machine: int
+    ) -> tuple[list[tuple[int, int | None]], bool, list[tuple[str | None, str, int]]]:
+        """(off, pauses, changeovers)."""
+
+    def check(self, starts: Ints, machines: Ints | None) -> tuple[list[Breach], Ints, Ints]:
+        """The checker's verdict: (breaches, each operation's end, each job's completion)."""
+
+    def is_valid(self, starts: Ints, machines: Ints | None = None) -> bool: ...
+    def cost(self, objective: str, completions: Ints) -> int: ...
+    def durations(self, machines: Ints) -> Ints: ...
+    def left_shift(self, starts: Ints, machines: Ints | None = None) -> Ints: ...
+    def critical_path(self, starts: Ints, machines: Ints) -> Ints: ...
+    def changeovers(self, starts: Ints, machines: Ints) -> tuple[Ints, Ints]:
+        """The changeover before each operation of a valid schedule, and its latest beginning."""
+
+# --- ledger.rs
+
+# The cost and the makespan of the best schedule.
+_Score = tuple[int, int] | None
+
+@final
+class Ledger:
+    """The one owner of a search's best schedule and lower bound."""
+
+    def __new__(cls, shop: Shop, objective: str) -> Self: ...
+    def seconds(self) -> float: ...
+    def lower_bound(self) -> int | None:
+        """None once it is proved that there is no schedule."""
+
+    def score(self) -> _Score: ...
+    def best(self) -> tuple[Ints, Ints | None] | None:
+        """The starts and, unless the shop is a classic one, the machines."""
+
+    def offer(self, component: str, starts: Ints, machines: Ints | None) -> None: ...
+    def prove(self, component: str, bound: int) -> None: ...
+    def history(self, seen: int) -> list[tuple[float, str, bool, _Score, int | None]]:
+        """After the first `seen`: (seconds, component, is a schedule, score, lower bound)."""
+
+# --- formats.rs
+
+# The name, job names, machine names, time scale, operation names and labels (JSON) of an instance.
+_Labels = tuple[str | None, list[str] | None, list[str] | None, int, list[str | None], str | None]
+# An instance, with its format, the doubts about it, and lines on how it was understood.
+Found = tuple[Shop, _Labels, str, list[str], list[str]]
+# A job's name, and the place and the cells of each of its rows. Cells go by "start", and by those
+# of "step", "step no", "operation", "machine", "end", "duration", "start date", "end date", "due"
+# and "offset" that the table has.
+JobRows = tuple[str, list[tuple[str, dict[str, str]]]]
+
+@type_check_only
+class PlanTable(TypedDict):
+    jobs: list[JobRows]
+    # The text of "Plan begins", and the unit in the title of the durations.
+    begins: str | None
+    unit: str | None
+    comma_locale: bool
+
+@final
+class Hints:
+    """`columns` are pairs of a role and a title. Dates are seconds since 1970."""
+
+    def __new__(
+        cls,
+        columns: list[tuple[str, str]],
+        date_order: str | None,
+        unit: str | None,
+        begin: int | None,
+        today: int,
+    ) -> Self: ...
+    def unit(self) -> str | None: ...
+
+def format_names() -> list[str]: ...
+def max_file_bytes() -> int: ...
+def is_table_file(name: str) -> bool: ...
+def read_instances(
+    data: bytes | list[tuple[str, bytes]], format: str | None, encoding: str | None, hints: Hints
+) -> list[Found]: ...
+def read_document(text: str) -> Found:
+    """The instance in our own JSON. Raises InputError."""
+
+def read_schedule(data: bytes) -> tuple[str, Found | str | None] | PlanTable:
+    """A table's rows, or JSON text. Our own JSON comes with its instance, or why it has none."""
+
+def read_dates(cells: list[tuple[str, str]], order: str | None) -> list[int | None]:
+    """Seconds since 1970 for each (text, place), or None for what is no date. `order` is "dmy" or
+    "mdy". Raises FormatError where it is needed and no date shows it."""
+
+def read_numbers(
+    cells: list[tuple[str, str]], what: str, comma_locale: bool
+) -> list[tuple[int, int]]:
+    """A numerator and a denominator for each (text, place). Raises FormatError for what is no
+    number, and where a mark may group thousands."""
+
+# --- solvers.rs
+
+def tighten(
+    shop: Shop, earliest: Ints, latest: Ints, pruning: str, time_limit: float | None = None
+) -> tuple[Ints, Ints] | None:
+    """Narrow windows of start times; None where they hold no schedule.
+
+    At the time limit, returns what has been narrowed so far. Ctrl-C raises.
+    """
+
+def shaving_bound(shop: Shop, pruning: str, upper: int, time_limit: float | None = None) -> int:
+    """A lower bound: one more than the largest timespan below `upper` seen to be refuted."""
+
+def dispatch(shop: Shop) -> Ints:
+    """The starts of the best schedule of a few priority rules. Deterministic, and quick."""
+
+def optimise(
+    ledger: Ledger,
+    method: str,
+    *,
+    timespan: int | None,
+    time_limit: float | None,
+    work_limit: int | None,
+    seed: int,
+    threads: int,
+    poll: Callable[[], bool],
+) -> tuple[int, bool, list[int]]:
+    """Let "auto", "brucker", "martin-shmoys" or "applegate-cook" work on a ledger.
+
+    With a timespan, stops at the first schedule within it or once the lower bound passes it;
+    "martin-shmoys" needs one. `poll` is called now and then, and returns True to stop. Returns the
+    work that was done, whether Ctrl-C ended it, and the jobs in conflict if there is no schedule.
+    """
+
+def open_general(
+    ledger: Ledger, timespan: int | None, dispatches: bool, time_limit: float | None
+) -> bool:
+    """Give the ledger a general shop's opening bounds and, if asked, the priority rules' schedules.
+    Returns whether Ctrl-C ended it."""
+
+def instruction_sets(allowed: int) -> list[str]:
+    """This processor's vector instructions, from the portable ones to the widest. All later work
+    keeps to the first `allowed`."""
+
+# --- jobs.rs
+
+def anneal_jobs(
+    ledger: Ledger,
+    windows: tuple[Ints, Ints] | None,
+    *,
+    goal: int | None,
+    time_limit: float | None,
+    is_timed: bool,
+    sweeps: int | None,
+    seed: int,
+    threads: int,
+    without: list[str],
+    poll: Callable[[], bool],
+) -> tuple[int, bool]:
+    """Anneal from the ledger's best schedule, and offer it any better one.
+
+    `windows` of starts are for the makespan of a classic shop. A schedule within `goal` ends it.
+    It cools over its sweeps or, if `is_timed`, its time limit. `without` switches ingredients off,
+    for ablation. Returns the sweeps that were made, and whether Ctrl-C ended them.
+    """
+
+# --- spin.rs
+
+@final
+class SpinSamples:
+    bits: NDArray[np.bool_]  # One read after another.
+    energies: Floats  # Without the model's offset.
+    beta_range: tuple[float, float]
+    arithmetic: str
+    complete: bool  # False if the reads were stopped before the end of their schedule.
+    interrupted: bool  # By Ctrl-C.
+
+def anneal_spins(
+    linear: Floats,
+    couplers: tuple[NDArray[np.int32], NDArray[np.int32], Floats],
+    spins: bool,
+    options: Options,
+    time_limit: float | None,
+    interrupt_function: Callable[[], object] | None,
+) -> SpinSamples: ...
+
+# --- qubo.rs
+
+def count_qubo(
+    shop: Shop, offsets: Ints, first: Ints, last: Ints, reward: bool, eliminate: bool
+) -> tuple[int, int]:
+    """(variables, couplers). `offsets` divides runs of start times among the operations."""
+
+def assemble_qubo(
+    shop: Shop,
+    offsets: Ints,
+    times: Ints,
+    reward: bool,
+    eliminate: bool,
+    weights: tuple[float, float, float, int | None],
+    out: tuple[Floats, NDArray[np.int32], NDArray[np.int32], Floats],
+) -> float:
+    """Fill (linear, rows, columns, values), of the counted size, and return the offset.
+
+    `weights` is (start once, overlap, precedence, the step of a graded penalty).
+    """
+
+def few_starts(
+    shop: Shop, earliest: Ints, latest: Ints, present: Ints, budget: int, seed: int
+) -> list[Ints]:
+    """Rising start times for each operation, which make at most `budget` variables."""
+
+# --- spots.rs
+
+# Each operation's first spot, and each spot's machine and start. Where an operation's are wrong,
+# a ValueError holds its number.
+_Spots = tuple[Ints, Ints, Ints]
+# The spots, the makespan's levels, whether the bits are walls, and whether a lone spot has none.
+_Layout = tuple[_Spots, tuple[int, ...], bool, bool]
+
+def shave_modes(
+    shop: Shop,
+    objective: str,
+    timespan: int | None,
+    budget: int | None,
+    pruning: str,
+    time_limit: float | None,
+) -> tuple[Ints, Ints, Ints] | None:
+    """Each operation's first mode, and each mode's earliest and latest start, in schedules that
+    are complete by the timespan (or the horizon), with a sum within the budget. Else None."""
+
+def list_spots(shop: Shop, earliest: Ints, latest: Ints, limit: int) -> _Spots | None:
+    """Every start that the windows of the modes allow; None past the limit."""
+
+def spot_charges(shop: Shop, objective: str, spots: _Spots) -> Floats:
+    """What its job costs, for each spot of a job's last operation; else 0."""
+
+def dispatched_cost(shop: Shop, objective: str, timespan: int) -> int | None:
+    """The least cost of the priority rules' schedules that are complete by the timespan."""
+
+def machines_with_detours(shop: Shop) -> list[int]: ...
+def count_couplers(
+    shop: Shop, layout: _Layout, limit: int, time_limit: float | None
+) -> int | None: ...
+def assemble_spots(
+    shop: Shop, layout: _Layout, costs: Floats, penalties: tuple[float, float, float], couplers: int
+) -> tuple[Floats, tuple[NDArray[np.int32], NDArray[np.int32], Floats], float, NDArray[np.int8]]:
+    """(linear, (rows, columns, values), offset, each coupler's term)."""
+
+def clique_rows(shop: Shop, layout: _Layout, limit: int) -> list[Ints] | None:
+    """The rules as sparse rows of "at most": offsets, variables, factors, limits and terms."""
+
+def cut_piece(
+    shop: Shop, objective: str, starts: Ints, machines: Ints, size: int, budget: int, seed: int
+) -> tuple[_Spots, Floats, float, int]:
+    """Spots that free some operations of a schedule, their costs, the schedule's own cost by those,
+    and the number of free operations."""
+
+def sparse_spots(shop: Shop, timespan: int | None, budget: int, seed: int) -> _Spots | None:
+    """A few spots for every operation; None if one was left without."""
+
+# --- replan.rs
+
+# A start and a machine for each operation. A machine of -1 says that it has no place.
+_Places = tuple[Ints, Ints]
+
+def refined(shop: Shop, factor: int) -> Shop:
+    """The same shop in ticks that are `factor` times finer."""
+
+def with_starts(shop: Shop, starts: list[tuple[int, int | None]]) -> Shop:
+    """The same shop, in which these operations have other fixed starts, or none."""
+
+def cut_off_past(
+    shop: Shop, old: _Places, running: list[int], holds: dict[int, int], now: int
+) -> tuple[_Places, Ints, tuple[Shop, list[int], list[int]] | int | None]:
+    """The places and the ends of the operations that have begun by `now`, and what is left.
+
+    That is a shop with the numbers that its jobs and its operations have in the whole; or a job
+    that can no longer be in time; or None if everything has begun. `holds` are the earliest
+    starts of some first operations.
+    """
+
+def mend(shop: Shop, objective: str, old: _Places) -> _Places | None:
+    """A valid schedule close to an old plan, if one pass finds any. Deterministic, and quick."""
+
+def settle(
+    shop: Shop,
+    objective: str,
+    old: _Places,
+    start: _Places,
+    *,
+    cost: int,
+    time_limit: float | None,
+    work_limit: int | None,
+    seed: int,
+    threads: int,
+) -> tuple[_Places, bool, bool]:
+    """Among the schedules that cost at most `cost`, as `start` does, the one that moves the fewest
+    operations from `old`; whether that is proved; and whether Ctrl-C ended the search."""
+
+# --- slack.rs
+
+def without_slack(shop: Shop, starts: Ints, machines: Ints) -> Ints:
+    """The operations of a valid schedule that cannot start later without delaying its makespan."""

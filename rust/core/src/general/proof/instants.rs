@@ -91,3 +91,40 @@ impl Instants {
         waits.iter().any(|&left| left > 0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::control::Stop;
+    use crate::formats::read;
+    use crate::general::proof::Encoding;
+    use crate::general::{Aim, Plant};
+    use crate::propagate::{Bound, Engine, Rules};
+
+    /// Of the eight ways to order each pair of three, two go round in a circle.
+    #[test]
+    fn the_pairs_of_three_operations_say_what_may_come_first_and_whether_they_are_an_order() {
+        let job = r#"{"operations": [{"machines": {"booth": 0}, "family": "red"}]}"#;
+        let shop = format!(
+            r#"{{"jobs": [{job}, {job}, {job}],
+                "machines": [{{"name": "booth", "changeovers": [["red", "red", 5]]}}]}}"#
+        );
+        let problem = read(shop.as_bytes(), None, None).unwrap().remove(0).shop;
+        let (plant, stop) = (Plant::new(&problem), Stop::never());
+        let aim = Aim::any_schedule(&plant);
+        let encoding @ Encoding { instants, .. } = &Encoding::new(&aim);
+        for turned in 0..8 {
+            let engine = Engine::new(&encoding.relaxation, &encoding.windows(), Rules::Full, &stop);
+            let mut engine = engine.unwrap();
+            for (index, pair) in instants.pairs[0].iter().enumerate() {
+                assert!(!instants.has_cycle(&plant, &engine, |_| true));
+                let (is_turned, [low, high]) = (turned >> index & 1 == 1, pair.modes);
+                let bound = Bound::starts_from(pair.window, 1);
+                engine.impose(if is_turned { bound } else { engine.opposite(bound) }).unwrap();
+                let allows = |first, second| instants.allows(&engine, 0, first, second);
+                assert_eq!((allows(low, high), allows(high, low)), (!is_turned, is_turned));
+            }
+            assert_eq!(instants.has_cycle(&plant, &engine, |_| true), [2, 5].contains(&turned));
+            assert!(!instants.has_cycle(&plant, &engine, |mode| mode > 0));
+        }
+    }
+}

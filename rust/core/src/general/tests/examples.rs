@@ -76,6 +76,9 @@ fn loads_refute_more_work_than_all_machines_have_room_for() {
         {"operations": [{"machines": {"saw": 5, "mill": 5}}]}]}"#;
     assert_eq!(starts(shop, 7, None), None);
     assert!(starts(shop, 10, None).is_some());
+    // Prices times such lengths must not overflow.
+    let long = shop.replace('5', "5e13").replace('6', "6e13");
+    assert!(starts(&long, 100_000_000_000_000, None).is_some());
 }
 
 /// The first job is 2 late at best, which costs 6 of the budget of 10. That leaves the second 2

@@ -2,6 +2,7 @@
 
 mod components;
 mod examples;
+mod moves;
 mod shops;
 mod truth;
 
@@ -11,7 +12,7 @@ use super::proof::{Encoding, General};
 use super::*;
 use crate::board::Costed;
 use crate::control::Stop;
-use crate::exact::{Exchange, FailureDirected};
+use crate::exact::{Exchange, FailureDirected, Theory};
 use crate::model::{Objective, Problem, Time, check};
 use crate::propagate::{Pruning, Windows};
 use crate::random_stream;
@@ -125,6 +126,28 @@ fn shaving_keeps_the_best_schedule_within_its_own_cost_and_makespan() {
     }
 }
 
+#[test]
+fn a_dive_is_guided_by_values_that_the_proof_accepts() {
+    let mut guided = 0;
+    for seed in 0..300 {
+        let Some(problem) = random_problem(seed, 4, 2, 1) else { continue };
+        let (plant, stop, ledger) = (Plant::new(&problem), Stop::never(), Ledger::default());
+        let aim = Aim::new(&plant, Objective::Tardiness).unwrap();
+        open(&Board::new(&aim, &stop, Goal::default(), &ledger), true);
+        let Some((cost, best)) = ledger.scored() else { continue };
+        let encoding = Encoding::until(&aim, problem.horizon());
+        let mut theory = General::new(&encoding);
+        let engine = theory.root(cost, &stop).unwrap();
+        let guide = theory.guide(&best, &mut random_stream(seed, 0)).unwrap();
+        for (window, value) in guide.into_iter().enumerate() {
+            let Some(value) = value else { continue };
+            assert!((engine.earliest(window)..=engine.latest(window)).contains(&value));
+            guided += 1;
+        }
+    }
+    assert!(guided > 500, "{guided}");
+}
+
 /// The search is complete without any of its rules, so only a count shows one that has grown weaker.
 /// The figures are what the rules leave today. Lower them when a rule is made stronger.
 #[test]
@@ -146,4 +169,18 @@ fn shaving_leaves_no_more_than_a_known_number_of_starts() {
         }
     }
     assert!(left[0] <= 75083 && left[1] <= 71096, "{left:?}");
+}
+
+/// The same for the rules that only a search wakes. A tenth more than today is allowed.
+#[test]
+fn the_proof_alone_takes_no_more_than_a_known_number_of_nodes() {
+    let nodes = std::cell::Cell::new(0);
+    for seed in 0..300 {
+        let Some(problem) = shops::varied_problem(seed, 7, 3) else { continue };
+        settled(&problem, seed as usize / 4 % 2, |board| {
+            proof_alone(board);
+            nodes.set(nodes.get() + board.work());
+        });
+    }
+    assert!(nodes.get() <= 12_800, "{nodes:?}");
 }

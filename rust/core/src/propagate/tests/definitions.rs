@@ -196,7 +196,7 @@ fn the_engine_reaches_the_fixpoint_of_the_definitions_with_and_without_arcs() {
 #[test]
 fn probing_leaves_exactly_the_ends_that_survive_being_tried() {
     let mut gains = 0;
-    for (raw, tasks, _) in cases(400) {
+    for (raw, tasks, _) in cases(2500) {
         let shop = lengthened(&raw, 1);
         let expected = probed(&shop, tasks.clone());
         gains += usize::from(expected != fixpoint(&shop, tasks.clone(), &[], Rules::Paper));

@@ -1,4 +1,5 @@
 mod definitions;
+mod engine;
 mod examples;
 
 use super::*;

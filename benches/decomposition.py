@@ -3,7 +3,7 @@
 Each instance starts from the dispatching schedule. The generic annealer is hidden behind a bare
 dimod interface, and gets at most 500 variables at a time. The control is the same run with a
 sampler that returns random bits, so it shows what shaving and the choice of pieces do alone. The
-last row goes through the simulated Pegasus device, and says nothing about a real QPU.
+last row goes through the simulated Pegasus device.
 
 With --book, an order book goes through dwave-samplers instead, under weighted tardiness.
 

@@ -1,4 +1,4 @@
-"""Domain walls beside one-hot on the simulated Zephyr Z12, which says nothing about a real QPU.
+"""Domain walls beside one-hot on the simulated Zephyr Z12.
 
 Each QUBO is that of a square shop with durations 1..5, shaved by ICP at its optimum.
 "largest" goes on to shops for which no embedding is found in the time given.

@@ -55,7 +55,7 @@ def proofs() -> None:
 
 
 def schedules() -> None:
-    """Shops too large for a proof, each for 10 s."""
+    """Larger shops, each for 10 s."""
     header(["shop", "objective", "auto", "lower bound", "peer", "its cost", "above ours"])
     shapes = (20, 20), (30, 20), (50, 20)
     shops = [(f"classic {n}×{m}", classic(n, m, 0)) for n, m in shapes]

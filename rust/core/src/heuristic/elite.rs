@@ -4,7 +4,7 @@
 //! of them is a better start than a random one. The pool converges over an *epoch*. Then a longer
 //! epoch begins with an empty pool.
 //!
-//! Invariant: under a work limit, nothing here looks at the clock.
+//! Invariant: under a work limit, the clock steers nothing here.
 //!
 //! Sources: Peng, Lü and Cheng (2015); Constantino and Segura (2022). The numbers were tuned on the
 //! shops of "Schedules in ten seconds" and "Flexible shops" in docs/benchmarks.md.

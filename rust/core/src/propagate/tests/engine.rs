@@ -75,3 +75,19 @@ fn probing_crosses_a_long_stretch_in_few_tries() {
     };
     assert_eq!((probe_by(&mut engine, 1, 1, settle), engine.earliest(0)), (Ok(()), FIRST));
 }
+
+/// The first window loses its first starts only once the second has lost its own.
+#[test]
+fn probing_goes_round_until_no_end_moves() {
+    let (shop, stop) = (Instance::new([[(0, 1)], [(1, 1)]], 2).unwrap(), Stop::never());
+    let earliest_after = |rounds| {
+        let mut engine = Engine::within(&shop, 10, Rules::Full, &stop).unwrap();
+        let settle = |engine: &mut Engine, _| {
+            let is_too_early = engine.earliest(1) == 2 && engine.latest(0) < 3;
+            if is_too_early || engine.latest(1) < 2 { Err(Halt::Refuted) } else { Ok(()) }
+        };
+        probe_by(&mut engine, 2, rounds, settle).unwrap();
+        engine.earliest_starts()
+    };
+    assert_eq!([1, 9].map(earliest_after), [[0, 2], [3, 2]]);
+}

@@ -22,10 +22,12 @@ demo: .venv-demo/.installed
 	@echo "The chart is $(abspath demo/plan.html) (open it in a browser)"
 	@echo "To go on with the jspqa command: . .venv-demo/bin/activate"
 
+# The core compiles in parts, so on all cores. A release is one part, which optimises a little better.
 .venv-demo/.installed: pyproject.toml Cargo.toml Cargo.lock $(SOURCES)
-	@echo "Installing jspqa into .venv-demo. The first time, its Rust core takes a few minutes."
+	@echo "Installing jspqa into .venv-demo. The first time, compiling its Rust core takes a minute or two."
 	$(PYTHON) -m venv .venv-demo
-	env -u PYO3_PYTHON .venv-demo/bin/python -m pip install --quiet --disable-pip-version-check .
+	env -u PYO3_PYTHON CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
+		.venv-demo/bin/python -m pip install --quiet --no-compile --disable-pip-version-check .
 	@touch $@
 
 site: $(VENV)/.dependencies

@@ -82,9 +82,8 @@ def refresh(page):
         for name in re.findall(r"images/([\w-]+\.png)", text):
             if Path(folder, name).exists():
                 picture = Image.open(Path(folder, name)).convert("RGB")
-                picture = picture.quantize(
-                    method=Image.Quantize.MAXCOVERAGE
-                )  # A third of the bytes.
+                # 256 colours take a third of the bytes.
+                picture = picture.quantize(method=Image.Quantize.MAXCOVERAGE)
                 picture.save(ROOT / "docs" / "images" / name, optimize=True)
     page.write_text(text, encoding="utf-8")
 

@@ -103,7 +103,8 @@ def test_columns_without_room_are_named(monkeypatch, capsys):
     monkeypatch.setenv("COLUMNS", "80")
     table = operations_table(plan(), "job", "tardiness")
     assert [*cells(table)[0]] == ["job", "machine", "step", "operation", "start", "end", "duration"]
-    assert "room: changeover, paused and Tool" in " ".join(capsys.readouterr().err.split())
+    note = " ".join(capsys.readouterr().err.split())
+    assert "Columns left out for lack of room: changeover, paused and Tool" in note
 
 
 def test_a_tables_names_and_dialect_reach_every_output(run):

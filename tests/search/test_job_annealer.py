@@ -47,6 +47,13 @@ def test_a_repaired_sample_is_not_credited_to_the_annealer_alone():
     assert jspqa.decide(LARGER, 400, "anneal", **unrepaired).found_by == OWN
 
 
+def test_random_orders_with_the_same_repair_do_worse():
+    def makespan(options):
+        return jspqa.solve(HARD, "anneal", sampler_options=options, **REPEATABLE).makespan
+
+    assert makespan({}) < makespan(RANDOM_ORDERS)
+
+
 def test_an_unknown_ingredient_is_named():
     with pytest.raises(jspqa.InputError, match='ingredient "salt"'):
         jspqa.decide(SHOP, 500, "anneal", sampler_options={"without": ["salt"]})

@@ -103,6 +103,33 @@ def test_prices_see_a_bottleneck_that_a_late_rush_meets():
     assert 0.6 * optimum < bounds["price bound"] <= optimum <= result.cost
 
 
+def price_bound(shop):
+    result = jspqa.solve(shop, work_limit=400_000, **UNTIMED)
+    bounds = {event.component: event.lower_bound for event in result.history}
+    return bounds.get("price bound", 0), result.cost
+
+
+def test_prices_see_a_crowded_machine_in_a_centre_with_room():
+    """One job that can go anywhere makes the ten machines one centre."""
+    anywhere = jspqa.Operation({f"m{m}": 1 for m in range(10)})
+    rush = [jspqa.Job([("m0", 10)], release=500, due=500) for _ in range(150)]
+    early = [jspqa.Job([step], due=9) for step in (anywhere, ("m0", 1))]
+    bound, cost = price_bound(jspqa.Instance([*early, *rush]))
+    optimum = sum(10 * (n + 1) for n in range(150))
+    assert 0.6 * optimum < bound <= optimum <= cost
+
+
+def test_prices_charge_a_queue_to_the_jobs_that_wait_for_it():
+    """The parts cost nothing themselves, and each assembly has a machine of its own."""
+    parts = {f"part {n}": jspqa.Job([("press", 10)]) for n in range(150)}
+    wholes = {
+        f"whole {n}": jspqa.Job([(f"bench {n}", 5)], due=5, after=[f"part {n}"]) for n in range(150)
+    }
+    bound, cost = price_bound(jspqa.Instance(parts | wholes))
+    optimum = sum(10 * (n + 1) for n in range(150))
+    assert 0.4 * optimum < bound <= optimum <= cost
+
+
 def long_book(orders=1010):
     """Large enough for windows, and with every rule that does not make it hard."""
     draw = random.Random(0)

@@ -26,7 +26,7 @@ const MAX_CHOICE_GROUPS: usize = 32;
 /// Each operation as early as it could be with the machines to itself.
 pub struct Alone {
     pub starts: Vec<Time>,
-    ends: Vec<Time>,
+    pub ends: Vec<Time>,
     /// The least time from its end to its job's completion.
     pub tails: Vec<Time>,
     /// A job that breaks a deadline, a fixed start or a machine's closing even so.

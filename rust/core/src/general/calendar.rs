@@ -83,6 +83,12 @@ impl Calendar {
         self.is_plain
     }
 
+    /// Whether an operation must lie within one stretch of working time.
+    #[inline]
+    pub fn is_unbroken(&self) -> bool {
+        self.unbroken
+    }
+
     /// The first stretch that ends after `time`, which is not negative.
     #[inline]
     fn at(&self, time: Time) -> usize {
@@ -103,6 +109,18 @@ impl Calendar {
     pub fn worked(&self, time: Time) -> Time {
         let stretch = self.stretches[self.at(time.max(0))];
         stretch.worked + (time - stretch.begin).max(0)
+    }
+
+    /// The working clock at a time that is not negative, whether it runs then, and for how many
+    /// ticks that stays so.
+    #[inline]
+    pub fn phase(&self, time: Time) -> (Time, bool, Time) {
+        let Stretch { begin, end, worked } = self.stretches[self.at(time)];
+        if time < begin {
+            (worked, false, begin - time)
+        } else {
+            (worked + time - begin, true, end - time)
+        }
     }
 
     /// The time at which the working clock goes on from `worked`.

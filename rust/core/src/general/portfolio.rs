@@ -27,8 +27,10 @@ const EVEN_FOR_FEASIBILITY: f64 = 60.0;
 const HEAD_START: f64 = 60.0;
 /// The most that the proof has for each unit of the local search.
 const MAX_PROVING: f64 = 3.0;
-/// What the price bound has for each unit of the last thread's local search, until it is done.
+/// What the price bound has for each unit of the last thread's local search until it is done, and
+/// while it is not promising.
 const PRICING: f64 = 0.3;
+const DOUBTFUL_PRICING: f64 = 0.06;
 /// Beyond this many modes, one node of a proof takes too long to raise the lower bound.
 const MAX_CLIMBED_MODES: usize = 20_000;
 
@@ -94,16 +96,17 @@ fn with_pricing<'a>(
     mut improve: impl FnMut() -> u64,
     begin: Option<impl Fn() -> Pricing<'a>>,
 ) -> impl FnMut() -> u64 {
-    let (mut pricing, mut credit) = (None, -BRIEF);
+    let (mut pricing, mut credit) = (None, -BRIEF / PRICING);
     move || {
         let due =
             begin.as_ref().filter(|_| credit > 0.0).map(|begin| pricing.get_or_insert_with(begin));
         if let Some(pricing) = due.filter(|pricing| !pricing.is_done()) {
-            credit -= pricing.run_batch() as f64;
+            let share = if pricing.is_promising() { PRICING } else { DOUBTFUL_PRICING };
+            credit -= pricing.run_batch() as f64 / share;
             return 0;
         }
         let effort = improve();
-        credit += PRICING * effort as f64;
+        credit += effort as f64;
         effort
     }
 }

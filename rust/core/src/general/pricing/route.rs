@@ -1,186 +1,213 @@
-//! The least that one job can pay, for its time on the machines and for its completion.
+//! The least that one tree of jobs can pay, for its time on the machines and for its completions,
+//! by dynamic programming over the [stages](super::stage) of its operations.
 //!
-//! After each step there is a list of *labels*: times from which the job can go on, each later and
-//! cheaper than the one before. A label stands for a short range of starts, with the earliest end
-//! and the lowest price of any of them. So no real route is cheaper than the best label.
+//! Only routes that are cheaper than the former one are sought, which bounds how late they can be.
+//!
+//! Invariant: the result is held to the former route's price, so any figure for that would be sound.
 
-use super::tariff::{Pool, Tariffs};
-use crate::general::aim::Aim;
-use crate::general::bounds::Alone;
+use std::ops::Range;
+
+use super::stage::{Stage, Terms, lower};
+use super::tariff::Tariff;
+use super::trees::{Node, Trees, Way};
+use crate::general::calendar::NEVER;
 use crate::general::plant::Plant;
-use crate::model::Time;
+use crate::model::{Cost, Time};
 
-/// The most labels that a step keeps, and that all the steps of a job do.
-const MAX_LABELS: usize = 1024;
-const MAX_JOB_LABELS: usize = 1 << 18;
+/// The effort of a stage besides its periods, and that of timing an operation, in periods.
+const STAGE_EFFORT: u64 = 40;
 
-/// A step on a pool, from a start on its working clock.
-#[derive(Clone, Copy, Default)]
-struct Booking {
-    pool: usize,
-    start: Time,
-    length: Time,
-}
-
+/// An operation on a pool, from a start on its working clock.
 #[derive(Clone, Copy)]
-struct Label {
-    time: Time,
-    paid: f64,
-    /// The label that it goes on from, and how.
-    parent: usize,
-    booking: Booking,
+pub struct Booking {
+    pub way: Way,
+    pub start: Time,
 }
 
-pub struct Router {
-    /// By operation: its earliest start, and the least time from when it lets its job go on until
-    /// the job's completion.
-    starts: Vec<Time>,
-    rests: Vec<Time>,
-    /// By operation: where the latest pass put it.
-    bookings: Vec<Booking>,
-    is_routed: Vec<bool>,
-    /// Those of all steps so far.
-    labels: Vec<Label>,
-    fresh: Vec<Label>,
-    options: Vec<(usize, Time)>,
-    /// The starts that have been tried.
+/// What routing a tree works out for each node.
+#[derive(Clone)]
+struct Visit {
+    /// When all that it waits for are done, on the former route.
+    ready: Time,
+    /// A later end would break a hard date, or cost too much.
+    end_by: Time,
+    stages: Range<usize>,
+    /// The last of the nodes that it waits for, and the one before it among those of its `next`.
+    feeder: Option<usize>,
+    sibling: Option<usize>,
+}
+
+pub struct Router<'a> {
+    plant: &'a Plant<'a>,
+    pub trees: Trees,
+    /// By node of the tree.
+    visits: Vec<Visit>,
+    stages: Vec<Stage>,
+    /// The values of all the stages.
+    least: Vec<f64>,
+    /// By period of a centre: the least that one node before the present one pays, and that all do.
+    arrivals: Vec<f64>,
+    awaited: Vec<f64>,
+    /// About the periods that have been gone through.
     pub effort: u64,
 }
 
-impl Router {
-    pub fn new(plant: &Plant, alone: &Alone) -> Self {
-        let rests = alone.tails.iter().zip(&plant.steps).map(|(tail, step)| tail - step.lag);
-        let (labels, fresh, options) = Default::default();
-        let (bookings, is_routed) =
-            (vec![Booking::default(); plant.num_operations()], vec![false; plant.num_jobs()]);
-        Self {
-            starts: alone.starts.clone(),
-            rests: rests.collect(),
-            bookings,
-            is_routed,
-            labels,
-            fresh,
-            options,
-            effort: 0,
+impl<'a> Router<'a> {
+    pub fn new(plant: &'a Plant<'a>, trees: Trees) -> Self {
+        let (visits, stages, least, arrivals, awaited) = Default::default();
+        Self { plant, trees, visits, stages, least, arrivals, awaited, effort: 0 }
+    }
+
+    /// What the cheapest route of a tree pays.
+    pub fn least(&mut self, terms: Terms, tree: usize, former: &[Booking]) -> f64 {
+        self.search(terms, tree, former).0
+    }
+
+    /// Replaces the `bookings` of a tree by its cheapest route.
+    pub fn reroute(&mut self, terms: Terms, tree: usize, bookings: &mut [Booking]) {
+        let Some(last) = self.search(terms, tree, bookings).1 else { return };
+        for (place, node) in self.trees.nodes(tree).iter().enumerate().rev() {
+            bookings[place] = node.next.map_or(last, |next| {
+                let Booking { way, start } = bookings[next];
+                let start = terms.latest(way.pool, terms.tariffs[way.pool].period(start));
+                let end_by = start - self.plant.steps[node.op].lag;
+                self.cheapest(terms.tariffs, place, end_by).expect("the route came from here").1
+            });
         }
     }
 
-    /// Books the cheapest route of a job, and returns what it pays.
-    pub fn route(&mut self, aim: &Aim, tariffs: &mut Tariffs, job: usize) -> f64 {
-        self.effort += 1;
-        let (plant, charge) = (aim.plant, aim.charges[job]);
-        let ops = plant.of_job(job);
-        if ops.is_empty() || charge.weight == 0 {
-            return 0.0;
+    /// What the cheapest route pays, and its last booking unless it is the former one.
+    fn search(&mut self, terms: Terms, tree: usize, former: &[Booking]) -> (f64, Option<Booking>) {
+        let ceiling = self.former_price(terms.tariffs, tree, former);
+        if !self.limit_ends(tree, ceiling) {
+            return (ceiling, None);
         }
-        let ceiling = self.former_price(aim, tariffs, job);
-        let first = Label { time: 0, paid: 0.0, parent: 0, booking: Booking::default() };
-        self.labels.clear();
-        self.labels.push(first);
-        let (mut from, most) = (0, (MAX_JOB_LABELS / ops.len()).clamp(1, MAX_LABELS));
-        for op in ops.clone() {
-            let rest = self.rests[op];
-            let room = |time: Time| ceiling - charge.approximately(time + rest);
-            self.list_options(plant, tariffs, op);
-            for index in 0..self.options.len() {
-                let (pool, length) = self.options[index];
-                let booking = Booking { pool, start: 0, length };
-                self.extend(from, &tariffs.pools[pool], booking, op, plant.steps[op].lag, room);
+        self.stages.clear();
+        self.least.clear();
+        for place in 0..former.len() {
+            let (first, mut centre) = (self.stages.len(), None);
+            for index in 0..self.trees.ways(&self.trees.nodes(tree)[place]).len() {
+                let way = self.trees.ways(&self.trees.nodes(tree)[place])[index];
+                let tariff = &terms.tariffs[way.pool];
+                if centre.replace(tariff.pool.centre) != Some(tariff.pool.centre) {
+                    self.gather_arrivals(terms, tree, place, way.pool);
+                }
+                self.add_stage(terms, tree, place, way);
             }
-            from = self.labels.len();
-            self.keep_the_undominated(most);
+            self.visits[place].stages = first..self.stages.len();
         }
-        let total = |label: &Label| label.paid + charge.approximately(label.time);
-        let best = self.labels[from..].iter().min_by(|a, b| total(a).total_cmp(&total(b)));
-        let paid = best.map_or(ceiling, total).min(ceiling);
-        self.is_routed[job] = true;
-        let route = std::iter::successors(best, |label| Some(&self.labels[label.parent]));
-        ops.clone().rev().zip(route).for_each(|(op, label)| self.bookings[op] = label.booking);
-        for &Booking { pool, start, length } in &self.bookings[ops] {
-            tariffs.pools[pool].book(start, length);
+        let best = self.cheapest(terms.tariffs, former.len() - 1, NEVER);
+        best.filter(|best| best.0 < ceiling).map_or((ceiling, None), |best| (best.0, Some(best.1)))
+    }
+
+    /// What the former route would pay now, with each operation put off until it can really start.
+    /// Also sets up the visits.
+    pub fn former_price(&mut self, tariffs: &[Tariff], tree: usize, former: &[Booking]) -> f64 {
+        let blank = Visit { ready: 0, end_by: NEVER, stages: 0..0, feeder: None, sibling: None };
+        self.visits.clear();
+        self.visits.resize(former.len(), blank);
+        self.effort += STAGE_EFFORT * former.len() as u64;
+        let mut paid = 0.0;
+        for (place, node) in self.trees.nodes(tree).iter().enumerate() {
+            let Booking { way, start } = former[place];
+            let (tariff, step) = (&tariffs[way.pool], &self.plant.steps[node.op]);
+            let ready = tariff.begins[tariff.period(start)].max(self.visits[place].ready);
+            let (start, end) = tariff.pool.calendar.run(ready.max(node.soonest.0), way.length);
+            paid += tariff.price(tariff.worked(start), way.length);
+            paid += node.charge_at(end.max(node.soonest.1) + step.lag);
+            if start > step.start_by || end > step.end_by {
+                paid = f64::INFINITY;
+            }
+            if let Some(next) = node.next {
+                self.visits[next].ready = self.visits[next].ready.max(end + step.lag);
+                self.visits[place].sibling = self.visits[next].feeder.replace(place);
+            }
         }
         paid
     }
 
-    /// About what the job's former route would pay now. Dearer labels are dropped, and the result
-    /// is held to it, so any figure would be sound.
-    fn former_price(&self, aim: &Aim, tariffs: &Tariffs, job: usize) -> f64 {
-        let ops = aim.plant.of_job(job);
-        let Some(former) = self.bookings.get(ops.clone()).filter(|_| self.is_routed[job]) else {
-            return f64::INFINITY;
-        };
-        let (mut ready, mut paid) = (0, 0.0);
-        for (op, &Booking { pool, start, length }) in ops.zip(former) {
-            let (pool, calendar) = (&tariffs.pools[pool], tariffs.pools[pool].calendar);
-            let (start, end) = calendar.run(calendar.resumes(start).max(ready), length);
-            paid += pool.price(calendar.worked(start), length);
-            ready = end + aim.plant.steps[op].lag;
+    /// Finds the latest ends at which the charges stay below `ceiling`; false if there are none.
+    fn limit_ends(&mut self, tree: usize, ceiling: f64) -> bool {
+        let (nodes, steps) = (self.trees.nodes(tree), &self.plant.steps);
+        let alone = |node: &Node| node.charge_at(node.soonest.1 + steps[node.op].lag);
+        let room = ceiling - nodes.iter().map(alone).sum::<f64>();
+        if room <= 0.0 {
+            return false;
         }
-        paid + aim.charges[job].approximately(ready)
+        for (place, node) in nodes.iter().enumerate().rev() {
+            let allowed = (alone(node) + room).ceil() as Cost - 1;
+            let charged = node.charge.and_then(|charge| charge.latest(allowed));
+            let awaited = node.next.map(|next| {
+                let (op, end_by) = (nodes[next].op, self.visits[next].end_by);
+                steps[op].start_by.min(end_by - self.plant.problem.routes().duration(op))
+            });
+            let done_by = charged.into_iter().chain(awaited).fold(NEVER, Time::min);
+            self.visits[place].end_by = steps[node.op].end_by.min(done_by - steps[node.op].lag);
+        }
+        true
     }
 
-    /// The pools that can run an operation, each with its shortest duration there.
-    fn list_options(&mut self, plant: &Plant, tariffs: &Tariffs, op: usize) {
-        let modes = plant.modes_of(op).iter();
-        self.options.clear();
-        self.options
-            .extend(modes.map(|mode| (tariffs.pool_of[mode.machine as usize], mode.duration)));
-        self.options.sort_unstable();
-        self.options.dedup_by_key(|option| option.0);
+    /// The periods in which a node can start, if it takes `length`.
+    fn periods(&self, tariff: &Tariff, tree: usize, place: usize, length: Time) -> Range<usize> {
+        let node = &self.trees.nodes(tree)[place];
+        let earliest = tariff.worked(node.soonest.0);
+        let latest = tariff.worked(self.visits[place].end_by) - length;
+        let latest = latest.min(tariff.worked(self.plant.steps[node.op].start_by));
+        if latest < earliest { 0..0 } else { tariff.period(earliest)..tariff.period(latest) + 1 }
     }
 
-    /// Goes on from the labels of the last step, which begin at `from`, on one pool. `room` is what
-    /// may have been paid by the time that the job can go on.
-    #[inline]
-    fn extend(
-        &mut self,
-        from: usize,
-        pool: &Pool,
-        booking: Booking,
-        op: usize,
-        lag: Time,
-        room: impl Fn(Time) -> f64,
-    ) {
-        let (calendar, length) = (pool.calendar, booking.length);
-        let Some(first) = self.labels.get(from) else { return };
-        let least = self.labels[self.labels.len() - 1].paid;
-        let (mut parent, mut time, mut record) =
-            (from, first.time.max(self.starts[op]), f64::INFINITY);
-        loop {
-            self.effort += 1;
-            let (start, end) = calendar.run(time, length);
-            let room = room(end + lag);
-            if room < least || record <= least {
-                return;
+    /// Works out `awaited` for a node, on any pool of the same centre as `pool`.
+    fn gather_arrivals(&mut self, terms: Terms, tree: usize, place: usize, pool: usize) {
+        let periods = self.periods(&terms.tariffs[pool], tree, place, 0);
+        self.awaited.clear();
+        self.awaited.resize(periods.len(), 0.0);
+        let visits = &self.visits;
+        for feeder in std::iter::successors(visits[place].feeder, |&other| visits[other].sibling) {
+            let lag = self.plant.steps[self.trees.nodes(tree)[feeder].op].lag;
+            self.arrivals.clear();
+            self.arrivals.resize(periods.len(), f64::INFINITY);
+            for stage in &self.stages[visits[feeder].stages.clone()] {
+                let first = (pool, periods.start);
+                self.effort += stage.pass_on(&self.least, lag, terms, first, &mut self.arrivals);
             }
-            while self.labels.get(parent + 1).is_some_and(|next| next.time <= start) {
-                parent += 1;
-            }
-            // The range of starts ends with its period, or where a cheaper label begins.
-            let worked = calendar.worked(start);
-            let cheaper = self.labels.get(parent + 1).map(|next| calendar.worked(next.time));
-            let until = pool.next_period(worked).into_iter().chain(cheaper).min();
-            let (price, cheapest) = pool.cheapest(worked, until, length);
-            let paid = self.labels[parent].paid + price;
-            if paid < record && paid <= room {
-                record = paid;
-                let booking = Booking { start: cheapest, ..booking };
-                self.fresh.push(Label { time: end + lag, paid, parent, booking });
-            }
-            let Some(until) = until else { return };
-            time = calendar.after_work(start, until - worked);
+            self.awaited.iter_mut().zip(&self.arrivals).for_each(|(sum, paid)| *sum += paid);
         }
     }
 
-    /// Moves the fresh labels over, but for those that an earlier one beats. Of more than `most`,
-    /// runs are merged into one that is as early and as cheap as any of them.
-    fn keep_the_undominated(&mut self, most: usize) {
-        if self.options.len() > 1 {
-            self.fresh.sort_by_key(|label| label.time);
-            self.fresh.dedup_by(|later, earlier| later.paid >= earlier.paid);
+    fn add_stage(&mut self, terms: Terms, tree: usize, place: usize, way: Way) {
+        let (node, tariff) = (&self.trees.nodes(tree)[place], &terms.tariffs[way.pool]);
+        let (periods, from) = (self.periods(tariff, tree, place, way.length), self.least.len());
+        if periods.is_empty() {
+            return;
         }
-        let merged = self.fresh.chunks(self.fresh.len().div_ceil(most).max(1));
-        self.labels.extend(merged.map(|run| Label { time: run[0].time, ..run[run.len() - 1] }));
-        self.fresh.clear();
+        self.effort += STAGE_EFFORT + periods.len() as u64;
+        self.least.resize(from + periods.len(), f64::INFINITY);
+        self.stages.push(Stage { way, first: periods.start, values: from..self.least.len() });
+        let (values, calendar) = (&mut self.least[from..], tariff.pool.calendar);
+        terms.quote(way, periods.start, values);
+        values.iter_mut().zip(&self.awaited).for_each(|(value, paid)| *value += paid);
+        if node.charge.is_some() || calendar.is_unbroken() {
+            self.effort += periods.len() as u64;
+            let lag = self.plant.steps[node.op].lag;
+            let runs = calendar.runs(&tariff.begins[periods.clone()], way.length);
+            for ((value, period), [_, end, worked]) in values.iter_mut().zip(periods).zip(runs) {
+                let (fits, done) = (tariff.period(worked) == period, end.max(node.soonest.1) + lag);
+                *value += if fits { node.charge_at(done) } else { f64::INFINITY };
+            }
+        }
+        let mut least = f64::INFINITY;
+        for value in values {
+            lower(&mut least, *value);
+            *value = least;
+        }
+    }
+
+    /// The least that a node and all before it pay if it ends by `end_by`, and its booking.
+    fn cheapest(&self, tariffs: &[Tariff], place: usize, end_by: Time) -> Option<(f64, Booking)> {
+        let offers = self.stages[self.visits[place].stages.clone()].iter().filter_map(|stage| {
+            let (paid, start) = stage.cheapest(&self.least, tariffs, end_by)?;
+            Some((paid, Booking { way: stage.way, start }))
+        });
+        offers.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::shops::varied_problem;
+use super::shops::{random_problem, varied_problem};
 use super::truth::{brute_force, scores};
 use super::{proof_alone, settled};
 use crate::board::{Board, Goal};
@@ -12,15 +12,16 @@ use crate::general::pricing::Pricing;
 use crate::general::{Aim, Plant, Team, open, optimise};
 use crate::heuristic::{Elite, Tabu};
 use crate::ledger::Ledger;
-use crate::model::{Cost, Objective, Problem};
+use crate::model::{Cost, Objective, Problem, Time};
 use crate::random_stream;
 
-/// The best price bound, and the job bound that it starts from.
-fn price_bound(problem: &Problem, objective: usize) -> (Cost, Cost) {
+/// The best price bound, and the job bound that it starts from. Times are `scale` times a tiny shop's.
+fn price_bound(problem: &Problem, objective: usize, scale: Time) -> (Cost, Cost) {
     let (plant, stop, ledger) = (Plant::new(problem), Stop::never(), Ledger::default());
     let aim = Aim::new(&plant, Objective::ALL[objective]).unwrap();
     let board = Board::new(&aim, &stop, Goal::default(), &ledger);
-    let mut pricing = Pricing::new(&board, problem.horizon().min(30), random_stream(0, 0));
+    let until = problem.horizon().min(30 * scale);
+    let mut pricing = Pricing::new(&board, until, random_stream(0, 0));
     while !pricing.is_done() {
         pricing.run_batch();
     }
@@ -57,7 +58,7 @@ fn check_claims(seed: u64, problem: &Problem) -> [usize; 3] {
     assert_eq!(proved.map(|score| score.0), expected.map(|score| score.0), "seed {seed}");
     let mut priced = 0;
     for (sum, (optimum, _)) in truth.into_iter().flatten().enumerate().skip(1) {
-        let (bound, alone) = price_bound(problem, sum);
+        let (bound, alone) = price_bound(problem, sum, 1);
         assert!(bound <= optimum, "seed {seed}");
         priced += usize::from(bound > alone);
     }
@@ -74,6 +75,21 @@ fn no_component_claims_more_than_brute_force_finds() {
     let counts = counts.reduce(|| [0; 3], |a, b| std::array::from_fn(|at| a[at] + b[at]));
     println!("counts: {wanted} {} {} {}", counts[0], counts[1], counts[2]);
     assert!(counts.iter().all(|&count| 25 * count > wanted));
+}
+
+/// In a tiny shop a period is one tick. With longer times it is many, and routes are rounded.
+#[test]
+fn the_price_bound_holds_at_any_scale() {
+    let mut priced = 0;
+    for seed in 0..300 {
+        let (scale, sum) = ([37, 1000, 1 << 30][seed as usize % 3], 1 + seed as usize / 3 % 3);
+        let Some(problem) = random_problem(seed, 5, 2, scale) else { continue };
+        let Some((optimum, _)) = settled(&problem, sum, proof_alone) else { continue };
+        let (bound, alone) = price_bound(&problem, sum, scale);
+        assert!(bound <= optimum, "seed {seed}");
+        priced += usize::from(bound > alone);
+    }
+    assert!(priced > 15, "{priced}");
 }
 
 #[test]

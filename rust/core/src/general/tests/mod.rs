@@ -3,7 +3,7 @@
 mod components;
 mod examples;
 mod moves;
-mod shops;
+pub mod shops;
 mod truth;
 
 use self::shops::random_problem;

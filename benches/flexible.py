@@ -5,10 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from statistics import geometric_mean, mean
+from typing import TypeVar
 
 import jspqa
 from benches.common import data_folder, header, known_bounds, row
 from benches.py_job_shop import Attempt, add_workers_option, best_attempt
+
+Run = TypeVar("Run")
 
 HARD = (
     *("mk06", "mk10", "mk13", "mk15", "dpp07a", "dpp12a", "dpp16a", "dpp18a"),
@@ -40,6 +43,11 @@ def percent(makespan: int | None, best: int) -> str:
     return "no plan" if makespan is None else f"{100 * (makespan / best - 1):.2f}%"
 
 
+def with_total(groups: dict[str, list[Run]]) -> list[tuple[str, list[Run]]]:
+    """The families by name, and then all their runs together."""
+    return [*sorted(groups.items()), ("all", [run for runs in groups.values() for run in runs])]
+
+
 def hard(workers: Sequence[int]) -> None:
     """Twelve hard shops for 10 s."""
     header(["instance", "best known", "makespan", "gap", "lower bound", "PyJobShop", "gap"])
@@ -65,29 +73,33 @@ def families(workers: Sequence[int]) -> None:
     titles = ["mean gap", "worst gap", "proved optimal", "false claims"]
     titles += ["PyJobShop proved", "behind PyJobShop"] if workers else []
     header(["family", "instances", *titles])
-    everything = [run for runs in groups.values() for run in runs]
-    for name, runs in (*sorted(groups.items()), ("all", everything)):
+    for name, runs in with_total(groups):
         gaps, *counts = zip(*runs, strict=True)
         cells = [f"{mean(gaps):.2f}%", f"{max(gaps):.2f}%", *map(sum, counts)]
         row(name, len(runs), *cells[: len(titles)])
 
 
 def proofs(workers: Sequence[int]) -> None:
-    """The shops that PyJobShop proves within 30 s. Those that are open in the literature are not
-    tried. A shop that we do not prove counts as 30 s."""
+    """The shops that PyJobShop proves within 30 s, one by one and then by family. Those that are
+    open in the literature are not tried. A shop that we do not prove counts as 30 s."""
     header(["instance", "PyJobShop (s)", "auto (s)", "ratio"])
-    ratios, proved = [], 0
+    groups = defaultdict(list)
     for name, (lower, best) in known_bounds("flexible").items():
         shop = load(name)
         if lower < best or not (peer := best_attempt(shop, "makespan", 30, workers)).proved:
             continue
         result = solve(shop, 30)
         assert not is_false(result, lower, best)
-        ratios.append(peer.seconds / result.seconds)
-        proved += result.status == "optimal"
-        ours = f"{result.seconds:.3g}" if result.status == "optimal" else "over 30"
-        row(name, f"{peer.seconds:.3g}", ours, f"{ratios[-1]:.1f}")
-    row("proved, and geometric mean", len(ratios), proved, f"{geometric_mean(ratios):.1f}")
+        is_proved, ratio = result.status == "optimal", peer.seconds / result.seconds
+        groups[family(name)].append((is_proved, ratio))
+        ours = f"{result.seconds:.3g}" if is_proved else "over 30"
+        row(name, f"{peer.seconds:.3g}", ours, f"{ratio:.1f}")
+    titles = ["ratio, geometric mean", "least ratio", "slower than PyJobShop"]
+    header(["family", "PyJobShop proved", "of those, we proved", *titles])
+    for name, runs in with_total(groups):
+        proved, ratios = zip(*runs, strict=True)
+        speed = f"{geometric_mean(ratios):.1f}", f"{min(ratios):.2f}"
+        row(name, len(runs), sum(proved), *speed, sum(ratio < 1 for ratio in ratios))
 
 
 def assembly(workers: Sequence[int]) -> None:

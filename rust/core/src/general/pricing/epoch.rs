@@ -1,8 +1,8 @@
 //! The numbers of each epoch of the price bound.
 //!
 //! The first epochs price whole centres, in long periods and large steps, and so find the shape of
-//! the prices cheaply. The later ones price single machines. All numbers come from an evolution
-//! strategy on order books of 50 to 1,000 orders and a 10×10 shop. Its optimum was flat.
+//! the prices cheaply. The later ones price single machines. The periods, paces and passes are near
+//! what an evolution strategy found on order books of 50 to 1,000 orders and a 10×10 shop.
 
 /// The epochs that price centres, and those that price machines.
 const OF_CENTRES: i32 = 6;

@@ -23,6 +23,12 @@ impl Stretch {
     fn length(&self) -> Time {
         self.end - self.begin
     }
+
+    /// The working clock at a time within it, or in the break before it.
+    #[inline]
+    fn clock(&self, time: Time) -> Time {
+        self.worked + (time - self.begin).max(0)
+    }
 }
 
 fn nearest_longer(stretches: &[Stretch]) -> Vec<[Option<u32>; 2]> {
@@ -107,20 +113,16 @@ impl Calendar {
     /// The working clock at a time of the wall clock.
     #[inline]
     pub fn worked(&self, time: Time) -> Time {
-        let stretch = self.stretches[self.at(time.max(0))];
-        stretch.worked + (time - stretch.begin).max(0)
+        self.stretches[self.at(time.max(0))].clock(time)
     }
 
     /// The working clock at a time that is not negative, whether it runs then, and for how many
     /// ticks that stays so.
     #[inline]
     pub fn phase(&self, time: Time) -> (Time, bool, Time) {
-        let Stretch { begin, end, worked } = self.stretches[self.at(time)];
-        if time < begin {
-            (worked, false, begin - time)
-        } else {
-            (worked + time - begin, true, end - time)
-        }
+        let stretch = self.stretches[self.at(time)];
+        let runs = time >= stretch.begin;
+        (stretch.clock(time), runs, if runs { stretch.end } else { stretch.begin } - time)
     }
 
     /// The time at which the working clock goes on from `worked`.

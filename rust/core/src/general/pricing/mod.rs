@@ -45,9 +45,10 @@ const COMPONENT: &str = "price bound";
 /// take as long as a unit of [`crate::propagate::Engine::effort`].
 const BATCH: u64 = 400_000;
 const PERIODS_PER_EFFORT: u64 = 10;
-/// The effort of a step of the prices, for each period. Routes have at least twice that in between,
-/// and this share of a pass.
+/// The effort of a step of the prices, for each period. In between, routes have at least so many
+/// times that, and this share of a pass.
 const STEP_EFFORT: u64 = 4;
+const ROUTING_PER_STEP: u64 = 2;
 const LEAST_SHARE: f64 = 0.01;
 /// The most periods of all pools together, which bounds the memory and the time of a step, and the
 /// most that one route goes through.
@@ -61,7 +62,11 @@ const ROUNDING: f64 = 1e-10;
 const SPREAD: f64 = 4.0;
 /// Under late jobs, a job pays its weight for about this many typical durations of waiting.
 const FLAT_SPAN: f64 = 30.0;
-/// It gives up if so many more gains like the last would not raise the board's bound by this share.
+/// Prices are promising once they give this share of the board's bound.
+const PROMISING: f64 = 0.5;
+/// After so many epochs of machines, it gives up if so many more gains like the last would not raise
+/// the board's bound by this share.
+const TRIAL_EPOCHS: i32 = 2;
 const HOPE: f64 = 12.0;
 const LEAST_GAIN: f64 = 0.003;
 
@@ -138,7 +143,7 @@ impl<'a> Pricing<'a> {
 
     /// False while its prices do far worse than what is known. Such a shop mostly has room to spare.
     pub fn is_promising(&self) -> bool {
-        self.last_bound.is_none_or(|bound| 2.0 * bound >= self.board.lower() as f64)
+        self.last_bound.is_none_or(|bound| bound >= PROMISING * self.board.lower() as f64)
     }
 
     /// Routes jobs for about a millisecond, and returns the effort spent, in the units of
@@ -181,7 +186,8 @@ impl<'a> Pricing<'a> {
                 effort += STEP_EFFORT * tariff.free() as u64;
             }
             self.router.effort += effort;
-            (self.stepped, self.next_step) = (self.routed, self.router.effort + 2 * effort);
+            self.stepped = self.routed;
+            self.next_step = self.router.effort + ROUTING_PER_STEP * effort;
         }
     }
 
@@ -225,7 +231,7 @@ impl<'a> Pricing<'a> {
         self.board.prove(COMPONENT, bound.ceil() as Cost);
         let gain =
             self.last_bound.replace(bound).map_or(f64::INFINITY, |last| (bound - last).abs());
-        let is_early = self.epoch.of_machines().is_none_or(|past| past < 2);
+        let is_early = self.epoch.of_machines().is_none_or(|past| past < TRIAL_EPOCHS);
         is_early || bound + HOPE * gain > (1.0 + LEAST_GAIN) * self.board.lower() as f64
     }
 
@@ -237,11 +243,12 @@ impl<'a> Pricing<'a> {
     }
 
     fn begin_epoch(&mut self) {
-        if self.epoch.of_machines() == Some(0) {
-            self.divide_centres();
-        }
         let (aim, tick) = (self.board.shop, self.board.shop.plant.typical_duration());
-        self.tariffs = self.in_periods_of(((self.epoch.period() * tick) as u64).max(1).ilog2());
+        let shift = ((self.epoch.period() * tick) as u64).max(1).ilog2();
+        self.tariffs = match self.epoch.of_machines() {
+            Some(0) => self.divide_centres(shift),
+            _ => self.in_periods_of(shift),
+        };
         let span = if aim.charges[0].is_flat { FLAT_SPAN * tick } else { 1.0 };
         let (pace, unit) = (self.epoch.pace(), aim.typical_weight() / span);
         let stride = Stride { pace, unit, spread: SPREAD * tick };
@@ -250,8 +257,9 @@ impl<'a> Pricing<'a> {
         self.pass = Pass::Trading(self.epoch.passes() - 1);
     }
 
-    /// Gives each machine its centre's prices, and each booking the quickest machine of its centre.
-    fn divide_centres(&mut self) {
+    /// Gives each booking the quickest machine of its centre. Returns the centres' prices for their
+    /// machines, as [`Self::in_periods_of`] does.
+    fn divide_centres(&mut self, shift: u32) -> Vec<Tariff<'a>> {
         let pools = Pools::machines(self.board.shop.plant);
         let trees = Trees::new(self.board.shop, &self.alone, &pools.numbers);
         for (node, Booking { way, .. }) in trees.all_nodes().iter().zip(&mut self.bookings) {
@@ -260,9 +268,9 @@ impl<'a> Pricing<'a> {
             *way = quickest(ways, &mut self.random);
         }
         self.router.trees = trees;
-        let shift = self.tariffs[0].shift.max(self.least_shift(&pools.list));
+        let shift = shift.max(self.least_shift(&pools.list));
         let tariff = |&pool: &Pool<'a>| self.tariffs[pool.centre].recast(pool, shift, self.until);
-        self.tariffs = pools.list.iter().map(tariff).collect();
+        pools.list.iter().map(tariff).collect()
     }
 
     /// The present prices, in periods of two to the power of `shift` if those are not too many.

@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
-use super::stage::{Stage, Terms, lower};
-use super::tariff::Tariff;
+use super::stage::{Stage, Terms};
+use super::tariff::{Tariff, lower};
 use super::trees::{Node, Trees, Way};
 use crate::general::calendar::NEVER;
 use crate::general::plant::Plant;
@@ -70,8 +70,8 @@ impl<'a> Router<'a> {
             bookings[place] = node.next.map_or(last, |next| {
                 let Booking { way, start } = bookings[next];
                 let start = terms.latest(way.pool, terms.tariffs[way.pool].period(start));
-                let end_by = start - self.plant.steps[node.op].lag;
-                self.cheapest(terms.tariffs, place, end_by).expect("the route came from here").1
+                let booked = self.cheapest(terms.tariffs, place, start - node.lag);
+                booked.expect("the route came from here").1
             });
         }
     }
@@ -114,12 +114,12 @@ impl<'a> Router<'a> {
             let ready = tariff.begins[tariff.period(start)].max(self.visits[place].ready);
             let (start, end) = tariff.pool.calendar.run(ready.max(node.soonest.0), way.length);
             paid += tariff.price(tariff.worked(start), way.length);
-            paid += node.charge_at(end.max(node.soonest.1) + step.lag);
+            paid += node.charge_at(end);
             if start > step.start_by || end > step.end_by {
                 paid = f64::INFINITY;
             }
             if let Some(next) = node.next {
-                self.visits[next].ready = self.visits[next].ready.max(end + step.lag);
+                self.visits[next].ready = self.visits[next].ready.max(end + node.lag);
                 self.visits[place].sibling = self.visits[next].feeder.replace(place);
             }
         }
@@ -129,7 +129,7 @@ impl<'a> Router<'a> {
     /// Finds the latest ends at which the charges stay below `ceiling`; false if there are none.
     fn limit_ends(&mut self, tree: usize, ceiling: f64) -> bool {
         let (nodes, steps) = (self.trees.nodes(tree), &self.plant.steps);
-        let alone = |node: &Node| node.charge_at(node.soonest.1 + steps[node.op].lag);
+        let alone = |node: &Node| node.charge_at(node.soonest.1);
         let room = ceiling - nodes.iter().map(alone).sum::<f64>();
         if room <= 0.0 {
             return false;
@@ -142,7 +142,7 @@ impl<'a> Router<'a> {
                 steps[op].start_by.min(end_by - self.plant.problem.routes().duration(op))
             });
             let done_by = charged.into_iter().chain(awaited).fold(NEVER, Time::min);
-            self.visits[place].end_by = steps[node.op].end_by.min(done_by - steps[node.op].lag);
+            self.visits[place].end_by = steps[node.op].end_by.min(done_by - node.lag);
         }
         true
     }
@@ -163,7 +163,7 @@ impl<'a> Router<'a> {
         self.awaited.resize(periods.len(), 0.0);
         let visits = &self.visits;
         for feeder in std::iter::successors(visits[place].feeder, |&other| visits[other].sibling) {
-            let lag = self.plant.steps[self.trees.nodes(tree)[feeder].op].lag;
+            let lag = self.trees.nodes(tree)[feeder].lag;
             self.arrivals.clear();
             self.arrivals.resize(periods.len(), f64::INFINITY);
             for stage in &self.stages[visits[feeder].stages.clone()] {
@@ -188,11 +188,10 @@ impl<'a> Router<'a> {
         values.iter_mut().zip(&self.awaited).for_each(|(value, paid)| *value += paid);
         if node.charge.is_some() || calendar.is_unbroken() {
             self.effort += periods.len() as u64;
-            let lag = self.plant.steps[node.op].lag;
             let runs = calendar.runs(&tariff.begins[periods.clone()], way.length);
             for ((value, period), [_, end, worked]) in values.iter_mut().zip(periods).zip(runs) {
-                let (fits, done) = (tariff.period(worked) == period, end.max(node.soonest.1) + lag);
-                *value += if fits { node.charge_at(done) } else { f64::INFINITY };
+                let fits = tariff.period(worked) == period;
+                *value += if fits { node.charge_at(end) } else { f64::INFINITY };
             }
         }
         let mut least = f64::INFINITY;

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::tariff::Tariff;
+use super::tariff::{Tariff, lower};
 use super::trees::Way;
 use crate::general::calendar::NEVER;
 use crate::model::Time;
@@ -52,7 +52,7 @@ impl Terms<'_> {
         let last = (1 << tariff.shift) - 1;
         let corners = [0, -length & last, last];
         for &offset in if self.rounding == Rounding::Down { &corners[..] } else { &corners[..1] } {
-            tariff.quote(values, first, offset, length, lower);
+            tariff.quote(values, first, offset, length);
         }
     }
 }
@@ -116,10 +116,4 @@ impl Stage {
         arrivals.iter_mut().for_each(|arrival| lower(arrival, values[values.len() - 1]));
         effort
     }
-}
-
-/// `f64::min` takes care of NaN, which keeps a loop from being vectorised.
-#[inline(always)]
-pub fn lower(value: &mut f64, limit: f64) {
-    *value = if *value < limit { *value } else { limit };
 }

@@ -87,17 +87,9 @@ impl<'a> Tariff<'a> {
         self.up_to(start + length) - self.up_to(start)
     }
 
-    /// For each period from `first` on, `visit`s a value with the price of a start `offset` ticks
-    /// into that period.
+    /// Lowers `values`, by period from `first` on, to the price of a start `offset` ticks into it.
     #[inline]
-    pub fn quote(
-        &self,
-        values: &mut [f64],
-        first: usize,
-        offset: Time,
-        length: Time,
-        visit: impl Fn(&mut f64, f64),
-    ) {
+    pub fn quote(&self, values: &mut [f64], first: usize, offset: Time, length: Time) {
         let up_to = |period: usize, ticks: Time| {
             let entries = self.before[period..].iter().zip(&self.prices[period..]);
             entries.map(move |(before, price)| before + price * ticks as f64)
@@ -106,10 +98,16 @@ impl<'a> Tariff<'a> {
         let ends = up_to(last, (offset + length) & ((1 << self.shift) - 1));
         let (within, beyond) = values.split_at_mut(values.len().min(self.free() - last));
         for ((value, start), end) in within.iter_mut().zip(up_to(first, offset)).zip(ends) {
-            visit(value, end - start);
+            lower(value, end - start);
         }
         for (value, start) in beyond.iter_mut().zip(up_to(first + within.len(), offset)) {
-            visit(value, self.before[self.free()] - start);
+            lower(value, self.before[self.free()] - start);
         }
     }
+}
+
+/// `f64::min` takes care of NaN, which keeps a loop from being vectorised.
+#[inline(always)]
+pub fn lower(value: &mut f64, limit: f64) {
+    *value = if *value < limit { *value } else { limit };
 }

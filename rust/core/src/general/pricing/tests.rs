@@ -35,7 +35,7 @@ fn by_every_tick(
             let ticks = (0..length).map(|tick| (calendar.worked(start) + tick) >> tariff.shift);
             let paid = ticks.filter_map(|period| tariff.prices().get(period as usize)).sum::<f64>()
                 + feeders.iter().map(|feeder| feeder[start as usize]).sum::<f64>()
-                + node.charge_at(end.max(node.soonest.1) + step.lag);
+                + node.charge_at(end);
             least[(end + step.lag) as usize..].iter_mut().for_each(|best| *best = best.min(paid));
         }
     }

@@ -24,16 +24,17 @@ pub struct Node {
     pub next: Option<usize>,
     /// Its earliest start and end, with the machines to itself.
     pub soonest: (Time, Time),
+    pub lag: Time,
     /// That of its job, if it is the job's last.
     pub charge: Option<Charge>,
     ways: Range<usize>,
 }
 
 impl Node {
-    /// What it is charged if it lets its job go on at `done`.
+    /// What it is charged for an `end`. One that is rounded down counts as no sooner than it can be.
     #[inline]
-    pub fn charge_at(&self, done: Time) -> f64 {
-        self.charge.map_or(0.0, |charge| charge.approximately(done))
+    pub fn charge_at(&self, end: Time) -> f64 {
+        self.charge.map_or(0.0, |charge| charge.approximately(end.max(self.soonest.1) + self.lag))
     }
 }
 
@@ -88,6 +89,7 @@ impl Trees {
                     op,
                     next: next.map(|next| places[next]),
                     soonest: (alone.starts[op], alone.ends[op]),
+                    lag: plant.steps[op].lag,
                     charge: closes.then_some(aim.charges[job]),
                     ways,
                 });

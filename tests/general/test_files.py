@@ -11,6 +11,8 @@ import jspqa
 from jspqa import Instance, Job, Operation
 from jspqa.formats import FormatWarning
 from jspqa.formats.objects import result_to_dict
+from jspqa.model.document import document
+from jspqa.model.instance import to_document
 from tests.general.truth import OBJECTIVES, general_shops, read
 
 STEP = {"machine": "saw", "duration": 2}
@@ -47,6 +49,26 @@ def test_what_is_written_is_the_json_of_a_general_shop(book, planned, tmp_path):
     for machines in (stored["machines"], book["machines"]):
         machines[-1]["changeovers"].sort()
     assert stored == heading | book
+
+
+def assert_is_stored_as_its_parts_say(shop):
+    jobs = {name: shop.job(name) for name in shop.job_names}
+    machines = {name: shop.machine(name) for name in shop.machine_names}
+    expected = document(jobs, machines, name=shop.name, time_scale=shop.time_scale)
+    assert json.dumps(to_document(shop)) == json.dumps(expected)
+
+
+@given(general_shops())
+def test_a_shop_is_stored_as_its_jobs_and_machines_would_be(shop):
+    assert_is_stored_as_its_parts_say(read(shop))
+
+
+@pytest.mark.parametrize("time", [Decimal("0.25"), 1 / 3, Decimal("123456789.000001")])
+def test_fractions_names_and_closings_are_stored_in_the_same_way(time):
+    step = Operation({"saw": time, "mill": 0}, name="cut", family="oak", lag=time, start=0)
+    jobs = {"a": Job([step], due=0, weight=Decimal("0.5")), "b": Job([("mill", 1)], release=time)}
+    saw = jspqa.Machine(off=[(time, 2 * time), (4 * time, None)], changeovers={(None, "oak"): time})
+    assert_is_stored_as_its_parts_say(Instance(jobs, machines={"saw": saw}))
 
 
 def test_only_what_the_first_release_reads_rightly_is_version_1():

@@ -40,8 +40,13 @@ def document(jobs: Jobs, machines: Mapping[Any, Machine] | None, **heading: Any)
     for name, count in Counter(map(str, writer.machines)).items():
         if count > 1:
             raise InputError(f"two machines are both written {name!r}")
-    versioned = {"format": FORMAT, "version": GENERAL_VERSION}
-    return versioned | heading | {"jobs": entries, "machines": described}
+    return versioned(entries, described, **heading)
+
+
+def versioned(jobs: list[Document], machines: list[Document], **heading: Any) -> Document:
+    """The whole object, around entries that are already in its form."""
+    stamp = {"format": FORMAT, "version": GENERAL_VERSION}
+    return stamp | heading | {"jobs": jobs, "machines": machines}
 
 
 class _Writer:

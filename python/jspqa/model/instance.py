@@ -21,10 +21,11 @@ from jspqa._arrays import Ints
 from jspqa._text import listed, ordinal
 from jspqa.errors import FormatWarning, InputError
 from jspqa.model.clock import Clock, exact_ratio
-from jspqa.model.document import Document, Jobs, document, pair_matrices
+from jspqa.model.document import Document, Jobs, document, pair_matrices, versioned
 from jspqa.model.labels import Labels, stored_names
 from jspqa.model.numbering import Lists, Numbering
 from jspqa.model.parts import Job, Machine, Operation
+from jspqa.model.stored_shop import StoredShop
 
 # Text that is not Unicode, as from a file name, crosses the extension as private-use characters.
 _HIDE_SURROGATES = {code: code + 0x10F000 - 0xD800 for code in range(0xD800, 0xE000)}
@@ -223,16 +224,16 @@ class Instance:
         jobs = {name: _without_zeros(name, self._job(n)) for n, name in enumerate(self.job_names)}
         times = (self._shop.operation(op)[0] for op in range(self.num_operations))
         left = [op for op, choices in enumerate(times) if any(time for _, time in choices)]
-        return with_labels(
-            from_document(self._document(jobs), self.name), self._labels.of_operations(left)
-        )
+        described = {name: self._machine(index) for index, name in enumerate(self.machine_names)}
+        content = document(jobs, described, name=self.name, time_scale=self.time_scale)
+        return with_labels(from_document(content, self.name), self._labels.of_operations(left))
 
-    def _document(self, jobs: Mapping[str, Job] | None = None) -> Document:
-        """With other `jobs`, it has no labels."""
-        stored = {} if jobs else self._labels.to_json()
-        jobs = jobs or {name: self._job(job) for job, name in enumerate(self.job_names)}
-        machines = {name: self._machine(index) for index, name in enumerate(self.machine_names)}
-        content = document(jobs, machines, name=self.name, time_scale=self.time_scale)
+    def _document(self) -> Document:
+        names = self.job_names, self.machine_names, self._operation_names
+        shop, stored = StoredShop(self._shop, *names, self.time_scale), self._labels.to_json()
+        jobs = [shop.job(job, self._numbering.of_job(job)) for job in range(self.num_jobs)]
+        machines = list(map(shop.machine, range(self.num_machines)))
+        content = versioned(jobs, machines, name=self.name, time_scale=self.time_scale)
         return content | ({"labels": stored} if stored else {})
 
     def _names(self) -> tuple[str | None, tuple[str, ...], tuple[str, ...], int]:

@@ -118,7 +118,7 @@ impl<'a> Pricing<'a> {
             alone,
             until,
             random,
-            router: Router::new(plant, trees),
+            router: Router::new(plant, trees, board.stop),
             bookings,
             tariffs: pools.list.iter().map(|&pool| Tariff::free_of_charge(pool)).collect(),
             markets: Vec::new(),

@@ -7,9 +7,11 @@
 
 use std::ops::Range;
 
+use super::BATCH;
 use super::stage::{Stage, Terms};
 use super::tariff::{Tariff, lower};
 use super::trees::{Node, Trees, Way};
+use crate::control::Stop;
 use crate::general::calendar::NEVER;
 use crate::general::plant::Plant;
 use crate::model::{Cost, Time};
@@ -39,6 +41,7 @@ struct Visit {
 
 pub struct Router<'a> {
     plant: &'a Plant<'a>,
+    stop: &'a Stop,
     pub trees: Trees,
     /// By node of the tree.
     visits: Vec<Visit>,
@@ -53,9 +56,9 @@ pub struct Router<'a> {
 }
 
 impl<'a> Router<'a> {
-    pub fn new(plant: &'a Plant<'a>, trees: Trees) -> Self {
+    pub fn new(plant: &'a Plant<'a>, trees: Trees, stop: &'a Stop) -> Self {
         let (visits, stages, least, arrivals, awaited) = Default::default();
-        Self { plant, trees, visits, stages, least, arrivals, awaited, effort: 0 }
+        Self { plant, stop, trees, visits, stages, least, arrivals, awaited, effort: 0 }
     }
 
     /// What the cheapest route of a tree pays.
@@ -76,7 +79,9 @@ impl<'a> Router<'a> {
         }
     }
 
-    /// What the cheapest route pays, and its last booking unless it is the former one.
+    /// What the cheapest route pays, and its last booking unless it is the former one. Many choices
+    /// with calendars of their own can make that take a second, so it heeds `stop`. A route that
+    /// is given up counts as free, which keeps a bound true.
     fn search(&mut self, terms: Terms, tree: usize, former: &[Booking]) -> (f64, Option<Booking>) {
         let ceiling = self.former_price(terms.tariffs, tree, former);
         if !self.limit_ends(tree, ceiling) {
@@ -84,7 +89,11 @@ impl<'a> Router<'a> {
         }
         self.stages.clear();
         self.least.clear();
+        let overdue = self.effort + BATCH;
         for place in 0..former.len() {
+            if self.effort > overdue && self.stop.is_due() {
+                return (0.0, None);
+            }
             let (first, mut centre) = (self.stages.len(), None);
             for index in 0..self.trees.ways(&self.trees.nodes(tree)[place]).len() {
                 let way = self.trees.ways(&self.trees.nodes(tree)[place])[index];

@@ -3,9 +3,10 @@
 use rand::Rng;
 
 use super::*;
+use crate::control::Stop;
 use crate::general::plant::Plant;
 use crate::general::tests::shops::random_problem;
-use crate::model::Objective;
+use crate::model::{Instance, Objective, Problem, Rules};
 use crate::random_stream;
 
 /// Only working time before this has a price, and every best route ends before the second.
@@ -45,6 +46,7 @@ fn by_every_tick(
 #[test]
 fn a_route_is_never_dearer_than_a_real_one_and_is_exact_in_single_ticks() {
     let (mut exact, mut joined, mut rounded) = (0, 0, 0);
+    let stop = Stop::never();
     for seed in 0..1500 {
         let Some(problem) = random_problem(seed, 4, 3, 1) else { continue };
         let (plant, random) = (Plant::new(&problem), &mut random_stream(seed, 2));
@@ -59,7 +61,7 @@ fn a_route_is_never_dearer_than_a_real_one_and_is_exact_in_single_ticks() {
         };
         let tariffs: Vec<_> = pools.list.iter().map(priced).collect();
         let trees = Trees::new(&aim, &Alone::new(&plant), &pools.numbers);
-        let mut router = Router::new(&plant, trees);
+        let mut router = Router::new(&plant, trees, &stop);
         for tree in 0..router.trees.spans.len() {
             let (trees, nodes) = (&router.trees, router.trees.nodes(tree));
             let real = by_every_tick(&plant, trees, &tariffs, tree, nodes.len() - 1).pop().unwrap();
@@ -87,4 +89,25 @@ fn a_route_is_never_dearer_than_a_real_one_and_is_exact_in_single_ticks() {
         }
     }
     assert!(exact > 200 && joined > 10 && rounded > 200, "{exact}, {joined} and {rounded}");
+}
+
+#[test]
+fn a_long_route_is_given_up_at_a_stop_and_counts_as_free() {
+    const STEPS: Time = 2000;
+    let routes = Instance::new([vec![(0, 1); STEPS as usize]], 1).unwrap();
+    let problem = Problem::new(routes, Rules::default(), 1).unwrap();
+    let (plant, stop) = (Plant::new(&problem), Stop::never());
+    let (aim, pools) = (Aim::new(&plant, Objective::FlowTime).unwrap(), Pools::centres(&plant));
+    let tariffs = [Tariff::free_of_charge(pools.list[0]).recast(pools.list[0], 0, 4 * STEPS)];
+    let late = |step| Booking { way: Way { pool: 0, length: 1 }, start: 2 * STEPS + step };
+    let former: Vec<_> = (0..STEPS).map(late).collect();
+    let route = || {
+        let trees = Trees::new(&aim, &Alone::new(&plant), &pools.numbers);
+        let mut router = Router::new(&plant, trees, &stop);
+        let paid = router.least(Terms { tariffs: &tariffs, rounding: Rounding::Down }, 0, &former);
+        (paid, router.effort)
+    };
+    assert!(matches!(route(), (paid, effort) if paid == STEPS as f64 && effort > 10 * BATCH));
+    stop.request();
+    assert!(matches!(route(), (paid, effort) if paid == 0.0 && effort < 2 * BATCH));
 }

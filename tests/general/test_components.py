@@ -82,6 +82,20 @@ def test_tabu_search_takes_the_makespan_of_a_flexible_shop():
     assert judge_schedule(shop, result.schedule)[1]["makespan"] == result.cost
 
 
+def test_machines_are_kept_busy_where_their_work_sets_the_makespan():
+    """Twenty jobs on fifteen machines, half of which can take any one step."""
+    draw = random.Random(0)
+
+    def step():
+        return {"machines": dict.fromkeys(draw.sample("abcdefghijklmno", 7), draw.randint(11, 40))}
+
+    jobs = [{"name": f"j{n}", "operations": [step() for _ in range(15)]} for n in range(20)]
+    shop = {"jobs": jobs, "machines": []}
+    result = jspqa.solve(build(shop), work_limit=40_000, **UNTIMED)
+    assert judge_schedule(shop, result.schedule)[1]["makespan"] == result.cost
+    assert result.cost < 1.015 * result.instance.total_work / 15
+
+
 def test_a_proof_sees_that_slow_machines_must_share_the_load():
     """On their quickest machine the jobs would take 60 / 2. But then it has them all."""
     shop = jspqa.Instance([[jspqa.Operation({"quick": 1, "slow": 2 + n % 2})] for n in range(60)])
@@ -131,7 +145,7 @@ def test_prices_charge_a_queue_to_the_jobs_that_wait_for_it():
 
 
 def long_book(orders=1010):
-    """Large enough for windows, and with every rule that does not make it hard."""
+    """Large enough for rebuilding and windows, and with every rule that does not make it hard."""
     draw = random.Random(0)
 
     def step():
@@ -164,7 +178,7 @@ def dispatched_and_final(objective, **limits):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_windows_improve_a_long_book(objective):
+def test_a_long_book_is_improved(objective):
     dispatched, result = dispatched_and_final(objective, work_limit=220_000)
     assert result.cost < {"makespan": 1, "flow-time": 0.95}.get(objective, 0.9) * dispatched
 
@@ -175,7 +189,7 @@ def test_threads_share_a_long_book(threads):
     assert result.cost < 0.9 * dispatched
 
 
-def test_windows_keep_to_deadlines_and_fixed_starts_beyond_them():
+def test_a_long_book_keeps_to_deadlines_and_fixed_starts():
     plan = jspqa.solve(build(BOOK), work_limit=0, **UNTIMED).schedule
     jobs = [dict(job) for job in BOOK["jobs"]]
     for number in range(0, len(jobs), 5):
@@ -190,8 +204,8 @@ def test_windows_keep_to_deadlines_and_fixed_starts_beyond_them():
     assert result.cost < 0.9 * plan.cost("tardiness")
 
 
-def test_a_work_limit_repeats_a_run_in_windows():
+def test_a_work_limit_repeats_a_run_on_a_long_book():
     def plan(seed):
-        return jspqa.solve(build(BOOK), work_limit=40_000, seed=seed, **UNTIMED).schedule.starts
+        return jspqa.solve(build(BOOK), work_limit=200_000, seed=seed, **UNTIMED).schedule.starts
 
     assert plan(1) == plan(1) != plan(2)

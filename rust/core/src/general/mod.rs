@@ -3,7 +3,8 @@
 //!
 //! `plant` lays a shop out, with its `calendar`s and `changeovers`, and `aim` says what is
 //! minimised. [`optimise`] then reads top to bottom: opening `bounds`, `dispatch`, `feasibility` if
-//! that misses a deadline, and the `portfolio` of `local` search, `proof` and `pricing`.
+//! that misses a deadline, and the `portfolio` of `local` search and `proof`. One thread also has
+//! `sidelines`: `pricing` for a bound, and schedules with `no_delay`.
 
 mod aim;
 mod bounds;
@@ -13,6 +14,7 @@ mod dispatch;
 mod feasibility;
 mod line;
 mod local;
+mod no_delay;
 mod plant;
 mod portfolio;
 mod pricing;
@@ -21,6 +23,7 @@ mod proof;
 pub mod replan;
 mod sequenced;
 mod shaving;
+mod sidelines;
 mod slack;
 #[cfg(test)]
 mod tests;

@@ -1,19 +1,20 @@
-//! Local search, failure-directed search and the price bound on one board, taking turns on every
-//! thread.
+//! Local search and failure-directed search on one board, taking turns on every thread. Under a
+//! sum, a large shop is first rebuilt for as long as that promises more.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::aim::{Aim, Minimised};
-use super::local::{Books, WholeSearch, WindowSearch};
-use super::pricing::Pricing;
+use super::local::{Books, Outset, Rebuilding, WholeSearch, WindowSearch};
+use super::no_delay::NoDelay;
 use super::proof::{Encoding, General};
+use super::sidelines::{Pricer, with_tries};
 use super::timing::Timetable;
 use crate::board::Board;
 use crate::control::on_threads;
 use crate::exact::{BRIEF, Exchange, Shares, take_turns};
 use crate::heuristic::{Elite, Tabu};
 use crate::model::Schedule;
-use crate::random_stream;
+use crate::{Random, random_stream};
 
 /// The operations of a shop in which the proof has as much of a thread as the local search: about
 /// twice the size up to which proofs take seconds.
@@ -27,12 +28,21 @@ const EVEN_FOR_FEASIBILITY: f64 = 60.0;
 const HEAD_START: f64 = 60.0;
 /// The most that the proof has for each unit of the local search.
 const MAX_PROVING: f64 = 3.0;
-/// What the price bound has for each unit of the last thread's local search until it is done, and
-/// while it is not promising.
-const PRICING: f64 = 0.3;
-const DOUBTFUL_PRICING: f64 = 0.06;
 /// Beyond this many modes, one node of a proof takes too long to raise the lower bound.
 const MAX_CLIMBED_MODES: usize = 20_000;
+/// From this many operations rebuilding is tried. It and annealing each have this effort on a
+/// thread, about a tenth of a second, or in a vast shop enough to pay for setting out.
+const LEAST_REBUILT: usize = 500;
+const TRIAL: f64 = 40.0 * BRIEF;
+const TRIAL_PER_OPERATION: f64 = 40.0;
+/// Its lead is its gain over that of annealing. It has this share of the limit for each unit of its
+/// lead above the least, and leaves some for annealing, which can push operations aside. On
+/// generated shops it was mostly below 1.5 where annealing alone did best.
+const LEAST_LEAD: f64 = 0.8;
+const SHARE_PER_LEAD: f64 = 0.4;
+const MAX_REBUILDING: f64 = 0.85;
+/// Each of its threads repeats the changes of all the others, so more would add little.
+const MAX_REBUILDERS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Team {
@@ -51,63 +61,111 @@ impl Team {
     /// Works on the board's question from `start`, which is left-shifted and need not be valid.
     /// Each thread gives up after an effort of `limit`.
     pub fn search(self, board: &Board<Aim>, start: &Timetable, limit: f64) {
+        let (aim, plant) = (board.shop, board.shop.plant);
+        let pricer = Pricer::new(board, start.makespan(plant), self.stream(self.threads - 1, 1));
+        let portfolio = Portfolio { team: self, board, pricer: pricer.into() };
+        let is_large = plant.num_operations() >= LEAST_REBUILT && limit == f64::INFINITY;
+        if !(is_large && aim.is_sum() && aim.is_uncapped() && start.excess(plant) == 0) {
+            return portfolio.improve_and_prove(start, limit, 1.0);
+        }
+        let share = portfolio.rebuild(start);
+        if let Some(best) = board.best().filter(|_| !board.is_over()) {
+            // With little of the limit left, annealing must not melt what has been built.
+            let heat = (1.0 - share).sqrt();
+            portfolio.improve_and_prove(
+                &Timetable::of(plant, &best).left_shifted(plant),
+                limit,
+                heat,
+            );
+        }
+    }
+
+    /// Each thread has two `part`s.
+    fn stream(self, thread: usize, part: u64) -> Random {
+        random_stream(self.seed, 2 * thread as u64 + part)
+    }
+}
+
+struct Portfolio<'a> {
+    team: Team,
+    board: &'a Board<'a, Aim<'a>>,
+    /// The last thread has it.
+    pricer: Mutex<Pricer<'a>>,
+}
+
+impl Portfolio<'_> {
+    /// Tries annealing and rebuilding from the same `start`, and gives rebuilding a share of the
+    /// limit by how it did. It is far the quicker where machines have gaps, and the slower where
+    /// they are full. Returns that share.
+    fn rebuild(&self, start: &Timetable) -> f64 {
+        let (Self { team, board, .. }, first) = (self, self.board.shop.cost_of(start));
+        let trial = TRIAL.max(TRIAL_PER_OPERATION * start.runs.len() as f64);
+        self.improve_and_prove(start, trial, 1.0);
+        if board.is_over() {
+            return 0.0;
+        }
+        let annealed = first - board.upper();
+        let threads = team.threads.min(MAX_REBUILDERS);
+        let streams = (0..threads).map(|thread| team.stream(team.threads + thread, 0));
+        let turns =
+            |thread, batch: &mut dyn FnMut() -> u64| _ = self.turn(thread + 1 == threads, batch);
+        let mut rebuilding = Rebuilding::new(board, streams, &turns);
+        let rebuilt = first - rebuilding.begin(start, trial);
+        let lead = rebuilt as f64 / annealed.max(1) as f64;
+        let share = (SHARE_PER_LEAD * (lead - LEAST_LEAD)).clamp(0.0, MAX_REBUILDING);
+        if share > 0.0 {
+            rebuilding.go_on(share);
+        }
+        share
+    }
+
+    /// An annealer begins at a `heat`, as in [`Outset`].
+    fn improve_and_prove(&self, start: &Timetable, limit: f64, heat: f64) {
+        let (Self { team, board, .. }, aim) = (self, self.board.shop);
         if board.is_over() {
             return;
         }
-        let (aim, encoding, exchange) = (board.shop, OnceLock::new(), Exchange::default());
+        let (encoding, exchange) = (OnceLock::new(), Exchange::default());
         let improver = match board.best().filter(|_| aim.is_longest_path()) {
-            Some(first) => Improver::Tabu(Elite::new(board, self.threads).into(), first),
-            None => Books::new(aim, start, self.threads).map_or(Improver::Whole, Improver::Windows),
+            Some(first) => Improver::Tabu(Elite::new(board, team.threads).into(), first),
+            None => Books::new(aim, start, team.threads).map_or(Improver::Whole, Improver::Windows),
         };
-        on_threads(self.threads, |thread| {
-            let stream = |part: u64| random_stream(self.seed, 2 * thread as u64 + part);
-            let shares = shares(aim, thread, limit);
-            let allowance = limit / (1.0 + shares.proving);
+        on_threads(team.threads, |thread| {
+            let stream = |part: u64| team.stream(thread, part);
+            let (shares, is_last) = (shares(aim, thread, limit), thread + 1 == team.threads);
+            let outset = Outset { allowance: limit / (1.0 + shares.proving), heat };
             let theory = || General::new(encoding.get_or_init(|| Encoding::new(aim)));
-            let is_pricing = aim.is_sum() && thread + 1 == self.threads;
-            let pricing = || Pricing::new(board, start.makespan(aim.plant), stream(1));
             let run = |improve: &mut dyn FnMut() -> u64| {
-                let improve = with_pricing(improve, is_pricing.then_some(pricing));
+                let improve = || self.turn(is_last, improve);
                 take_turns(board, &exchange, theory, improve, shares, stream(1));
             };
             match &improver {
                 Improver::Tabu(elite, first) => {
                     let mut search = Tabu::new(board, elite, first, stream(0));
-                    run(&mut || search.run_batch());
+                    let tries = is_last.then(|| NoDelay::new(board, stream(1))).flatten();
+                    run(&mut with_tries(|| search.run_batch(), tries));
                 }
                 Improver::Windows(books) => {
-                    let mut search =
-                        WindowSearch::new(board, books.of(thread), allowance, stream(0));
+                    let mut search = WindowSearch::new(board, books.of(thread), outset, stream(0));
                     run(&mut || search.run_batch());
                     search.post();
                 }
                 Improver::Whole => {
-                    let mut search = WholeSearch::new(board, start, allowance, stream(0));
+                    let mut search = WholeSearch::new(board, start, outset, stream(0));
                     run(&mut || search.run_batch());
                     search.post();
                 }
             }
         });
     }
-}
 
-/// Gives some of the turns of `improve` to the price bound, if there is a way to `begin` one.
-fn with_pricing<'a>(
-    mut improve: impl FnMut() -> u64,
-    begin: Option<impl Fn() -> Pricing<'a>>,
-) -> impl FnMut() -> u64 {
-    let (mut pricing, mut credit) = (None, -BRIEF / PRICING);
-    move || {
-        let due =
-            begin.as_ref().filter(|_| credit > 0.0).map(|begin| pricing.get_or_insert_with(begin));
-        if let Some(pricing) = due.filter(|pricing| !pricing.is_done()) {
-            let share = if pricing.is_promising() { PRICING } else { DOUBTFUL_PRICING };
-            credit -= pricing.run_batch() as f64 / share;
-            return 0;
+    /// A batch of `improve` and its effort, or on the last thread at times one of the price bound.
+    fn turn(&self, is_last: bool, improve: &mut dyn FnMut() -> u64) -> u64 {
+        if is_last && self.board.shop.is_sum() {
+            self.pricer.lock().unwrap().turn(improve)
+        } else {
+            improve()
         }
-        let effort = improve();
-        credit += effort as f64;
-        effort
     }
 }
 

@@ -3,6 +3,7 @@
 //! It cools in rounds, each twice as long as the last, so it needs no limit of time or work; with
 //! one, the last round is fitted to end with it.
 
+use super::ENGINE_EFFORT;
 use super::recipe::Recipe;
 use crate::board::Board;
 use crate::general::aim::Aim;
@@ -13,6 +14,16 @@ const FIRST_ROUND: f64 = 20.0;
 const MAX_RIVALS: f64 = 2000.0;
 /// No round is shorter than a few batches.
 const LEAST_EFFORT: f64 = 60_000.0;
+
+/// What a search is given.
+#[derive(Clone, Copy)]
+pub struct Outset {
+    /// In the units of [`crate::propagate::Engine::effort`]. The last round is fitted to it, as it
+    /// is to a time limit.
+    pub allowance: f64,
+    /// Where the first round begins, from 0 for as cold as it ends to 1 for as hot as usual.
+    pub heat: f64,
+}
 
 pub struct Cooling<'a> {
     board: &'a Board<'a, Aim<'a>>,
@@ -29,8 +40,10 @@ pub struct Cooling<'a> {
 }
 
 impl<'a> Cooling<'a> {
-    pub fn new(board: &'a Board<'a, Aim<'a>>, recipe: Recipe, allowance: f64) -> Self {
-        let (length, hot, left) = (FIRST_ROUND, recipe.hot, board.left_of_limit());
+    pub fn new(board: &'a Board<'a, Aim<'a>>, recipe: Recipe, outset: Outset) -> Self {
+        let hot = recipe.cold * (recipe.hot / recipe.cold).powf(outset.heat);
+        let (length, left) = (FIRST_ROUND, board.left_of_limit());
+        let allowance = outset.allowance / ENGINE_EFFORT;
         Self { board, recipe, allowance, began: 0, length, hot, left }
     }
 
@@ -49,7 +62,7 @@ impl<'a> Cooling<'a> {
         self.length >= self.recipe.longest_round
     }
 
-    /// Begins the next round, `heat` times as hot as the first.
+    /// Begins the next round, `heat` times as hot as usual.
     pub fn begin_round(&mut self, effort: u64, heat: f64) {
         self.length = self.recipe.longest_round.min(2.0 * self.length);
         (self.began, self.hot, self.left) =

@@ -8,7 +8,7 @@ use super::tolls::{Toll, Tolls};
 use crate::general::aim::{Aim, Minimised};
 use crate::general::calendar::NEVER;
 use crate::general::plant::Plant;
-use crate::model::{Cost, Time};
+use crate::model::{Charge, Cost, Time};
 
 /// Under the makespan, each tick of a completion past a target adds this, which gives plateaus some
 /// slope. The target lies so many typical durations below the best makespan.
@@ -28,6 +28,31 @@ const RELIEF: f64 = 0.9;
 const PRESSURE: f64 = 1.2;
 /// The price of a tick of fault in a window.
 const PROHIBITIVE: f64 = 1e9;
+
+/// A shop's typical duration and weight.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    pub tick: f64,
+    pub weight: f64,
+}
+
+impl Scale {
+    pub fn of(aim: &Aim) -> Self {
+        Self { tick: aim.plant.typical_duration(), weight: aim.typical_weight() }
+    }
+
+    /// What a job's charge adds to the energy of a sum.
+    #[inline]
+    pub fn smoothed(self, charge: Charge, completion: Time) -> f64 {
+        let (late, weight) =
+            ((completion - charge.from).max(0) as f64, charge.weight as f64 / self.weight);
+        if charge.is_flat && late > 0.0 {
+            weight * (LATE_STEP * self.tick + LATE_SLOPE * (late * self.tick).sqrt())
+        } else {
+            weight * late
+        }
+    }
+}
 
 /// What the orders come to. The sums follow each operation that moves.
 #[derive(Clone, Copy, Default)]
@@ -53,8 +78,7 @@ pub struct Energy<'a> {
     is_watched: Vec<bool>,
     /// By operation: its toll in the open window. Empty for a whole shop.
     tolls: Vec<Toll>,
-    tick: f64,
-    weight: f64,
+    scale: Scale,
     makespan_weight: f64,
     work_weight: f64,
     target: Time,
@@ -66,13 +90,11 @@ impl<'a> Energy<'a> {
     pub fn new(aim: &'a Aim<'a>, Recipe { makespan_weight, work_weight, .. }: Recipe) -> Self {
         let plant = aim.plant;
         let is_watched = (0..plant.num_operations()).map(|op| always_counts(plant, op)).collect();
-        let (tick, weight) = (plant.typical_duration(), aim.typical_weight());
         Self {
             aim,
             is_watched,
             tolls: Vec::new(),
-            tick,
-            weight,
+            scale: Scale::of(aim),
             makespan_weight,
             work_weight,
             target: 0,
@@ -85,7 +107,7 @@ impl<'a> Energy<'a> {
     pub fn renew(&mut self, state: &Sequencing, shortest: Time) -> Totals {
         let mut totals = Totals { is_outdated: true, ..Totals::default() };
         self.settle(&mut totals, state);
-        self.target = shortest.min(totals.makespan) - 1 - (TARGET_MARGIN * self.tick) as Time;
+        self.target = shortest.min(totals.makespan) - 1 - (TARGET_MARGIN * self.scale.tick) as Time;
         self.count_all(&mut totals, state);
         if self.aim.minimised != Minimised::Nothing {
             let factor = if self.fault(&totals) == 0.0 { RELIEF } else { PRESSURE };
@@ -102,7 +124,7 @@ impl<'a> Energy<'a> {
             self.is_watched[op] = toll.is_some() || always_counts(state.plant, op);
             self.tolls[op] = toll.unwrap_or(Toll::NONE);
         }
-        (self.penalty, self.target) = (PROHIBITIVE, tolls.makespan - self.tick as Time);
+        (self.penalty, self.target) = (PROHIBITIVE, tolls.makespan - self.scale.tick as Time);
         let mut totals = Totals::default();
         self.count_all(&mut totals, state);
         totals
@@ -165,16 +187,10 @@ impl<'a> Energy<'a> {
 
     #[inline]
     fn smoothed(&self, job: usize, completion: Time) -> f64 {
-        let charge = self.aim.charges[job];
-        let (late, weight) =
-            ((completion - charge.from).max(0) as f64, charge.weight as f64 / self.weight);
         match self.aim.minimised {
             Minimised::Nothing | Minimised::Moves => 0.0,
             Minimised::Makespan => PLATEAU_SLOPE * (completion - self.target).max(0) as f64,
-            Minimised::Sum if charge.is_flat && late > 0.0 => {
-                weight * (LATE_STEP * self.tick + LATE_SLOPE * (late * self.tick).sqrt())
-            }
-            Minimised::Sum => weight * late,
+            Minimised::Sum => self.scale.smoothed(self.aim.charges[job], completion),
         }
     }
 
@@ -182,7 +198,8 @@ impl<'a> Energy<'a> {
         let home = self.aim.plant.home(op).filter(|_| self.aim.minimised == Minimised::Moves);
         home.map_or(0.0, |home| {
             let distance = (node.start - home.start).abs() as f64;
-            self.tick * (1.0 + DISTANCE_SLOPE * distance / (distance + HALF_DISTANCE * self.tick))
+            self.scale.tick
+                * (1.0 + DISTANCE_SLOPE * distance / (distance + HALF_DISTANCE * self.scale.tick))
         })
     }
 
@@ -197,13 +214,13 @@ impl<'a> Energy<'a> {
     pub fn fault(&self, totals: &Totals) -> f64 {
         let mut excess = if totals.excess == 0 { 0.0 } else { totals.excess as f64 };
         if totals.moves > self.aim.moves_cap {
-            excess += (totals.moves - self.aim.moves_cap) as f64 * self.tick;
+            excess += (totals.moves - self.aim.moves_cap) as f64 * self.scale.tick;
         }
         if !self.is_too_costly(totals) {
             return excess;
         }
-        let unit = if self.aim.charges[0].is_flat { self.tick } else { 1.0 };
-        excess + (totals.sum - self.aim.sum_cap) as f64 * unit / self.weight
+        let unit = if self.aim.charges[0].is_flat { self.scale.tick } else { 1.0 };
+        excess + (totals.sum - self.aim.sum_cap) as f64 * unit / self.scale.weight
     }
 
     /// The part of the energy that is up to date even half way through a change.

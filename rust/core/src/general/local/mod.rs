@@ -1,6 +1,6 @@
 //! Local search for any shop: simulated annealing over the machines' orders and the choice of
 //! machines. Each thread anneals a small shop whole, and they share a large one out by windows of
-//! time.
+//! time. A large shop may first be improved in quite another way, which is `rebuild`.
 //!
 //! A `walk` proposes one of the `moves`, has `sequencing` time it, and takes it if its `energy`
 //! passes the Metropolis rule at the present `cooling`.
@@ -17,6 +17,7 @@ mod energy;
 mod homing;
 mod marks;
 mod moves;
+mod rebuild;
 mod recipe;
 mod sequencing;
 mod tolls;
@@ -25,6 +26,8 @@ mod whole;
 mod windows;
 
 pub use books::Books;
+pub use cooling::Outset;
+pub use rebuild::Rebuilding;
 pub use whole::WholeSearch;
 pub use windows::WindowSearch;
 

@@ -6,7 +6,7 @@
 
 use rand::Rng;
 
-use super::cooling::Cooling;
+use super::cooling::{Cooling, Outset};
 use super::recipe::Recipe;
 use super::sequencing::Sequencing;
 use super::walk::Walk;
@@ -38,19 +38,18 @@ pub struct WholeSearch<'a> {
 }
 
 impl<'a> WholeSearch<'a> {
-    /// `start` is left-shifted, and need not be valid. The last round is fitted to an `allowance`
-    /// of effort, as it is to a time limit.
+    /// `start` is left-shifted, and need not be valid.
     pub fn new(
         board: &'a Board<'a, Aim<'a>>,
         start: &Timetable,
-        allowance: f64,
+        outset: Outset,
         random: Random,
     ) -> Self {
         let (aim, recipe) = (board.shop, Recipe::of(board.shop));
         Self {
             board,
             walk: Walk::new(aim, Sequencing::whole(aim.plant, start), recipe, random),
-            cooling: Cooling::new(board, recipe, allowance / ENGINE_EFFORT),
+            cooling: Cooling::new(board, recipe, outset),
             posted: 0,
             record: (Cost::MAX, Time::MAX),
             unposted: None,

@@ -10,7 +10,7 @@ use std::ops::Range;
 use rand::Rng;
 
 use super::books::{Book, Claim};
-use super::cooling::Cooling;
+use super::cooling::{Cooling, Outset};
 use super::recipe::Recipe;
 use super::sequencing::Sequencing;
 use super::tolls::Tolls;
@@ -51,16 +51,15 @@ pub struct WindowSearch<'a> {
 }
 
 impl<'a> WindowSearch<'a> {
-    /// The last round is fitted to an `allowance` of effort, as it is to a time limit.
     pub fn new(
         board: &'a Board<'a, Aim<'a>>,
         book: &'a Book,
-        allowance: f64,
+        outset: Outset,
         random: Random,
     ) -> Self {
         let (aim, recipe) = (board.shop, Recipe::of(board.shop).for_windows());
         let walk = Walk::new(aim, Sequencing::empty(aim.plant), recipe, random);
-        let cooling = Cooling::new(board, recipe, allowance / ENGINE_EFFORT);
+        let cooling = Cooling::new(board, recipe, outset);
         Self { board, book, walk, cooling, progress: None }
     }
 

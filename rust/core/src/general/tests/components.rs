@@ -1,5 +1,6 @@
 //! Each component on its own, since "auto" settles a tiny shop before most of them have a turn.
 
+use rand::Rng;
 use rayon::prelude::*;
 
 use super::shops::{random_problem, varied_problem};
@@ -8,11 +9,12 @@ use super::{proof_alone, settled};
 use crate::board::{Board, Goal};
 use crate::control::Stop;
 use crate::general::bounds::Alone;
+use crate::general::no_delay::NoDelay;
 use crate::general::pricing::Pricing;
-use crate::general::{Aim, Plant, Team, open, optimise};
+use crate::general::{Aim, Plant, Team, Timetable, open, optimise};
 use crate::heuristic::{Elite, Tabu};
 use crate::ledger::Ledger;
-use crate::model::{Cost, Objective, Problem, Time};
+use crate::model::{Cost, Instance, JobRules, Objective, Problem, Rules, Time};
 use crate::random_stream;
 
 /// The best price bound, and the job bound that it starts from. Times are `scale` times a tiny shop's.
@@ -105,4 +107,43 @@ fn tabu_search_reaches_what_the_proof_shows_to_be_optimal() {
         missed += usize::from(reached > optimum);
     }
     assert!(improved > 30 && 50 * missed < runs, "{runs}, {improved} and {missed}");
+}
+
+#[test]
+fn schedules_without_delay_are_valid_with_lags_assemblies_and_instants() {
+    let mut tried = 0;
+    for problem in (1..600).step_by(2).filter_map(|seed| varied_problem(seed, 8, 4)) {
+        let (plant, stop, ledger) = (Plant::new(&problem), Stop::never(), Ledger::default());
+        let aim = Aim::new(&plant, Objective::Makespan).unwrap();
+        let board = Board::new(&aim, &stop, Goal::default(), &ledger);
+        let Some(mut tries) = NoDelay::new(&board, random_stream(0, 0)) else { continue };
+        for _ in 0..60 {
+            tries.run_batch();
+            assert_eq!(scores(&problem, &board.best().unwrap()).unwrap()[0].0, board.upper());
+        }
+        tried += 1;
+    }
+    assert!(tried > 150, "{tried}");
+}
+
+/// A search with an allowance of effort does not rebuild.
+#[test]
+fn windows_alone_improve_each_sum_of_a_long_book() {
+    let random = &mut random_stream(0, 0);
+    let mut step = |_| (random.random_range(0..5), random.random_range(2..=12));
+    let routes: Vec<_> = (0..1010).map(|_| [(); 3].map(&mut step)).collect();
+    let dates =
+        |job: Time| JobRules { release: 5 * job, due: Some(5 * job + 30), ..JobRules::default() };
+    let rules = Rules { jobs: (0..1010).map(dates).collect(), ..Rules::default() };
+    let problem = Problem::new(Instance::new(routes, 5).unwrap(), rules, 1).unwrap();
+    for (objective, threads) in [(1, 1), (2, 2), (3, 3)] {
+        let (plant, stop, ledger) = (Plant::new(&problem), Stop::never(), Ledger::default());
+        let aim = Aim::new(&plant, Objective::ALL[objective]).unwrap();
+        let board = Board::new(&aim, &stop, Goal::default(), &ledger);
+        open(&board, true);
+        let (dispatched, start) = (board.upper(), Timetable::of(&plant, &board.best().unwrap()));
+        Team { seed: 0, threads }.search(&board, &start, 1e7);
+        let cost = scores(&problem, &board.best().unwrap()).unwrap()[objective].0;
+        assert!(cost == board.upper() && 100 * cost < 95 * dispatched, "{cost} from {dispatched}");
+    }
 }

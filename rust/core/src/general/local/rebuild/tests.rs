@@ -1,0 +1,106 @@
+//! Rebuilding alone, on random shops with every rule, against the checker.
+
+use super::*;
+use crate::board::Goal;
+use crate::control::Stop;
+use crate::general::tests::shops::{random_problem, varied_problem};
+use crate::general::{Plant, Team, open, optimise};
+use crate::ledger::Ledger;
+use crate::model::{Objective, Problem, check};
+use crate::random_stream;
+
+/// The costs of dispatching and of rebuilding from there, if dispatching finds a schedule.
+fn rebuilt(problem: &Problem, objective: Objective, threads: u64) -> Option<(Cost, Cost)> {
+    let (plant, stop, ledger) = (Plant::new(problem), Stop::never(), Ledger::default());
+    let aim = Aim::new(&plant, objective).unwrap();
+    let board = Board::new(&aim, &stop, Goal::default(), &ledger);
+    open(&board, true);
+    let start = Timetable::of(&plant, &*board.best()?);
+    let turns = |_, batch: &mut dyn FnMut() -> u64| _ = batch();
+    let randoms = (0..threads).map(|thread| random_stream(0, thread));
+    let least = Rebuilding::new(&board, randoms, &turns).begin(&start, 6e4);
+    let best = board.best()?;
+    let verdict = check(problem, &best.starts, &best.machines);
+    assert_eq!(verdict.violations, []);
+    assert_eq!(objective.cost(problem, verdict.completions), least.into());
+    Some((aim.cost_of(&start), least))
+}
+
+#[test]
+fn it_gives_valid_schedules_on_any_threads_and_mostly_reaches_the_optimum() {
+    let (mut open, mut closed) = (0, 0);
+    for seed in 0..600 {
+        let objective = Objective::ALL[1 + seed as usize % 3];
+        let Some(problem) = random_problem(seed, 6, 3, [1, 1 << 30][seed as usize / 3 % 2]) else {
+            continue;
+        };
+        let Some((dispatched, least)) = rebuilt(&problem, objective, 1 + seed / 6 % 3) else {
+            continue;
+        };
+        let (plant, stop, ledger) = (Plant::new(&problem), Stop::never(), Ledger::default());
+        let aim = Aim::new(&plant, objective).unwrap();
+        optimise(&Board::new(&aim, &stop, Goal::default(), &ledger), Team { seed, threads: 1 });
+        open += usize::from(dispatched > ledger.lower());
+        closed += usize::from(dispatched > ledger.lower() && least == ledger.lower());
+    }
+    assert!(open > 30 && 2 * closed > open, "{closed} of {open}");
+}
+
+/// Two copies take turns, so that each often drafts a change before it has read the other's.
+#[test]
+fn copies_that_lag_behind_still_agree_on_a_valid_plan() {
+    let (mut agreed, mut dropped) = (0, 0);
+    for seed in (1..400).step_by(2) {
+        let Some(problem) = varied_problem(seed, 12, 4) else { continue };
+        let (plant, stop, ledger) = (Plant::new(&problem), Stop::never(), Ledger::default());
+        let aim = Aim::new(&plant, Objective::FlowTime).unwrap();
+        open(&Board::new(&aim, &stop, Goal::default(), &ledger), true);
+        let start = Timetable::of(&plant, &ledger.best().unwrap());
+        let (alone, calendars) = (Alone::new(&plant), shared_calendars(&plant));
+        let mut randoms = [0, 1].map(|thread| random_stream(seed, thread));
+        let mut copies = randoms.each_mut().map(|random| {
+            let seating = Seating::new(&plant, &calendars, &start);
+            let draft = Draft::new(&aim, Scale::of(&aim), &alone, seating);
+            (Stepper::new(draft, random), Reader::default())
+        });
+        let (minutes, focus) = (Minutes::default(), start.compact_order(&plant));
+        for turn in 0..200 {
+            let (stepper, reader) = &mut copies[turn % 2];
+            let before = stepper.draft.seating.seats.clone();
+            if !stepper.propose(&focus, 5.0) {
+                stepper.draft.undo();
+                assert_eq!(stepper.draft.seating.seats, before);
+                continue;
+            }
+            let changes: Vec<_> = stepper.draft.changes().collect();
+            minutes.submit(&mut stepper.draft, reader);
+            let is_kept = changes.iter().all(|&(op, seat)| stepper.draft.seating.seats[op] == seat);
+            *if is_kept { &mut agreed } else { &mut dropped } += usize::from(!changes.is_empty());
+        }
+        let plan = minutes.apply(start).schedule(&plant);
+        assert_eq!(check(&problem, &plan.starts, &plan.machines).violations, [], "seed {seed}");
+    }
+    assert!(agreed > 1000 && dropped > 1000, "{agreed} and {dropped}");
+}
+
+#[test]
+fn rounds_grow_until_one_is_stretched_to_the_reserve() {
+    let problem = varied_problem(1, 12, 4).unwrap();
+    let (plant, stop, ledger) = (Plant::new(&problem), Stop::never(), Ledger::default());
+    let aim = Aim::new(&plant, Objective::FlowTime).unwrap();
+    let goal = Goal { within: None, work_limit: Some(10_000) };
+    let board = Board::new(&aim, &stop, goal, &ledger);
+    let (mut next, mut lengths) = (Some(Round::new(&board, 10.0, None)), Vec::new());
+    while let Some(round) = next {
+        let mut heats = Vec::new();
+        while let Some(heat) = round.heat() {
+            heats.push(heat);
+            round.spend(1);
+            board.spend(1);
+        }
+        assert!(heats.is_sorted_by(|a, b| a > b) && heats[0] > 10.0 * heats[heats.len() - 1]);
+        lengths.push(heats.len());
+        next = round.next(Some(1000.0));
+    }
+    assert_eq!(lengths, [10, 80, 640, 8270]);
+}

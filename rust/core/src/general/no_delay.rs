@@ -1,4 +1,5 @@
-//! Schedules in which no machine idles while an operation could start on it: the parallel scheme.
+//! Schedules in which no operation waits while one of its quickest machines is free: the parallel
+//! scheme.
 //!
 //! Where operations have many machines and the makespan is about the work of them all, every path
 //! is nearly critical, and tabu search gains little by mending one. Here time runs forward instead.

@@ -27,8 +27,9 @@ const TRIES: usize = 3;
 const OWN_SHARE: f64 = 0.6;
 /// So many operations in a row give way at once.
 const STRING: usize = 2;
-/// A step that has touched this many operations is given up.
-const MAX_TOUCHED: usize = 256;
+/// A step is given up once it has put back this many jobs and operations. Where jobs wait for each
+/// other along several paths, it could else come to the same ones ever more often.
+const MAX_CHORES: usize = 400;
 /// Jobs go back by their due dates, give or take so many typical durations. One with a typical weight
 /// more is this many of those earlier.
 const JITTER: f64 = 40.0;
@@ -44,17 +45,20 @@ pub struct Stepper<'a, 'r> {
     /// The jobs that are to be put back, the last first.
     waiting: Vec<usize>,
     keyed: Vec<(f64, usize)>,
+    /// Towards [`MAX_CHORES`].
+    chores: usize,
 }
 
 impl<'a, 'r> Stepper<'a, 'r> {
     pub fn new(draft: Draft<'a>, random: &'r mut Random) -> Self {
-        Self { draft, random, waiting: Vec::new(), keyed: Vec::new() }
+        Self { draft, random, waiting: Vec::new(), keyed: Vec::new(), chores: 0 }
     }
 
     /// Drafts a change around one of the operations in `focus`, and returns whether it passes
     /// Metropolis' rule. If not, it is half done.
     pub fn propose(&mut self, focus: &[u32], temperature: f64) -> bool {
         self.waiting.clear();
+        self.chores = 0;
         self.take_out_a_job(focus);
         self.take_out_rivals();
         self.sort_waiting();
@@ -65,6 +69,13 @@ impl<'a, 'r> Stepper<'a, 'r> {
             }
         }
         self.draft.touched.iter().all(|&(_, old)| self.draft.seating.can_do_without(old))
+    }
+
+    /// Counts a chore.
+    #[inline]
+    fn may_go_on(&mut self) -> bool {
+        self.chores += 1;
+        self.chores <= MAX_CHORES
     }
 
     #[inline]
@@ -177,14 +188,14 @@ impl<'a, 'r> Stepper<'a, 'r> {
             self.draft.take_out(op);
             let Some(Offer { seat, .. }) = self.best_offer(op, ready, thrift) else { return false };
             self.draft.put_in(op, seat);
-            if self.draft.touched.len() > MAX_TOUCHED {
+            if !self.may_go_on() {
                 return false;
             }
         }
         let has_moved = self.draft.seating.seats[ops.end - 1].end != old_end;
         plant.successors(ops.end - 1).filter(|_| has_moved).all(|follower| {
             self.enlist(self.job_of(follower));
-            self.waiting.len() <= MAX_TOUCHED
+            self.may_go_on()
         })
     }
 

@@ -6,7 +6,7 @@ use crate::control::Stop;
 use crate::general::tests::shops::{random_problem, varied_problem};
 use crate::general::{Plant, Team, open, optimise};
 use crate::ledger::Ledger;
-use crate::model::{Objective, Problem, check};
+use crate::model::{Instance, JobRules, Objective, OperationRules, Problem, Rules, Time, check};
 use crate::random_stream;
 
 /// The costs of dispatching and of rebuilding from there, if dispatching finds a schedule.
@@ -103,4 +103,42 @@ fn rounds_grow_until_one_is_stretched_to_the_reserve() {
         next = round.next(Some(1000.0));
     }
     assert_eq!(lengths, [10, 80, 640, 8270]);
+}
+
+/// Each diamond doubles the paths along which a change can run on.
+#[test]
+fn a_step_is_brief_where_jobs_wait_for_each_other_in_diamonds() {
+    const JOBS: usize = 5 * 16 + 1;
+    let job = |job: usize| {
+        let after = match job % 5 {
+            _ if job == 0 => vec![],
+            0 => vec![job - 3, job - 1],
+            3 => vec![job - 3],
+            _ => vec![job - 1],
+        };
+        JobRules { after, ..JobRules::default() }
+    };
+    let choices = (0..8).map(|machine| (machine, 100 + machine as Time)).collect();
+    let rules = Rules {
+        jobs: (0..JOBS).map(job).collect(),
+        operations: vec![OperationRules { choices, ..OperationRules::default() }; JOBS],
+        machines: Vec::new(),
+    };
+    let problem = Problem::new(Instance::new([[(0, 100)]; JOBS], 8).unwrap(), rules, 1).unwrap();
+    let plant = Plant::new(&problem);
+    let aim = Aim::new(&plant, Objective::Tardiness).unwrap();
+    let modes = (0..JOBS).map(|op| plant.modes_of(op)[0]).collect();
+    let order: Vec<_> = plant.ranked.iter().map(|&op| op as u32).collect();
+    let start = Timetable::untimed(modes).timed_in(&plant, &order);
+    let (alone, calendars) = (Alone::new(&plant), shared_calendars(&plant));
+    let draft = Draft::new(&aim, Scale::of(&aim), &alone, Seating::new(&plant, &calendars, &start));
+    let mut random = random_stream(0, 0);
+    let mut stepper = Stepper::new(draft, &mut random);
+    let effort = |_| {
+        stepper.propose(&order, 1e9);
+        stepper.draft.undo();
+        std::mem::take(&mut stepper.draft.seating.effort)
+    };
+    let most = (0..100).map(effort).max().unwrap();
+    assert!((1000..5000).contains(&most), "{most}");
 }

@@ -4,7 +4,6 @@ Run once for each release, with that release installed: python -m tests.release.
 """
 
 import json
-import pickle
 import sys
 from pathlib import Path
 
@@ -18,6 +17,8 @@ SHOP = jspqa.Instance(
 )
 STARTS = [[0, 4], [0, 4]]
 PRIOR = jspqa.Prior(6.5, 1.25, j_f=1.5, success_rate=0.25, family={"jobs": 2})
+BOOK = Path(__file__).parent / "book"
+BEGIN = "2031-03-03"
 TRIANGLE = dimod.BQM({}, {"ab": 1, "bc": 1, "ac": 1}, 0, "SPIN")
 
 
@@ -35,6 +36,19 @@ def run_study(folder):
     return jspqa.study.makespans(jspqa.study.Family(3, 3), instances=4, runner=runner)
 
 
+def record_general(folder):
+    """A book with shifts, changeovers, a lag and work under way, planned for the late jobs."""
+    folder.mkdir()
+    shop = jspqa.read(BOOK, begin=BEGIN)
+    result = jspqa.solve(shop, objective="late-jobs", threads=1)
+    jspqa.write(shop, folder / "instance.json")
+    jspqa.write(result.schedule, folder / "schedule.json")
+    for extension in ("json", "xlsx", "csv"):
+        jspqa.write(result, folder / f"plan.{extension}")
+    for extension in ("bqm", "coo", "npz"):
+        jspqa.build_qubo(shop, result.makespan).save(folder / f"qubo.{extension}")
+
+
 def main(folder):
     folder.mkdir()
     entries = (f"{json.dumps(path)}: {json.dumps(entry)}" for path, entry in describe().items())
@@ -45,10 +59,10 @@ def main(folder):
         jspqa.write(jspqa.Schedule(SHOP, STARTS), folder / f"schedule.{extension}")
     result = jspqa.solve(SHOP, "anneal", upper_bound="total-work", threads=1)
     jspqa.write(result, folder / "result.json")
-    (folder / "result.pickle").write_bytes(pickle.dumps(result))
     PRIOR.save(folder / "prior.json")
     for extension in ("bqm", "coo", "npz"):
         build_qubo().save(folder / f"qubo.{extension}")
+    record_general(folder / "general")
     sample_with_store(folder / "embeddings")
     run_study(folder / "study")
     for path in (folder / "study").iterdir():

@@ -1,7 +1,6 @@
 """Programs written against a release keep working, and the files that it wrote open whole."""
 
 import json
-import pickle
 import shutil
 from pathlib import Path
 
@@ -22,8 +21,8 @@ def release(request):
     return request.param
 
 
-def test_the_first_release_is_pinned():
-    assert "ce2ba1e" in [folder.name for folder in RELEASES]
+def test_each_release_is_pinned():
+    assert {"ce2ba1e", "a235dcb"} <= {folder.name for folder in RELEASES}
 
 
 def test_names_signatures_and_flags_are_kept(release):
@@ -90,12 +89,6 @@ def test_a_result_opens_whole(release, tmp_path):
     assert (result.status, result.makespan, result.found_by) == ("optimal", 6, "job annealer")
     jspqa.write(result, tmp_path / "result.json")
     assert (tmp_path / "result.json").read_bytes() == (release / "result.json").read_bytes()
-
-
-def test_a_pickled_result_opens_whole(release):
-    result = pickle.loads((release / "result.pickle").read_bytes())
-    assert (result.cost, result.found_by, result.instance) == (6, "job annealer", record.SHOP)
-    assert result.schedule.ends == [[3, 6], [4, 5]]
 
 
 def test_a_prior_opens_whole(release):

@@ -18,7 +18,6 @@ from jspqa.model.instance import from_native, is_plain
 
 FORMATS = tuple(_native.format_names())
 
-_ALIASES = {"txt": "standard", "jsplib": "standard", "tsv": "csv", "xls": "xlsx", "ods": "xlsx"}
 _MAX_LISTED = 200
 _NO_HINTS = Hints()
 _OF_TABLES = ("csv", "xlsx")
@@ -126,7 +125,7 @@ def _python_words() -> Iterator[None]:
 def parse(source: Source, format: str | None, encoding: str | None, hints: Hints) -> list[Reading]:
     """Every instance of a source. One that has no name of its own is named after the file."""
     if format is not None:
-        format = _checks.choice("format", _ALIASES.get(str(format), format), FORMATS)
+        format = _checks.choice("format", format, FORMATS)
     if encoding is not None:
         encoding = ascii(_checks.of_type("encoding", encoding, str))[1:-1]
     data, options = source.files or source.data, (source.encoding or encoding, hints.native())

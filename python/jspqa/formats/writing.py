@@ -70,8 +70,7 @@ def _stream_format(stream: IO[Any], kind: str, format: str | None) -> str:
 
 
 def _named_format(kind: str, format: str) -> str:
-    name = "standard" if format == "txt" else format
-    return _checks.choice("format", name, _EXTENSIONS[kind].values())
+    return _checks.choice("format", format, _EXTENSIONS[kind].values())
 
 
 def _content(obj: Instance | Schedule | Result, format: str, place: object) -> bytes:

@@ -251,19 +251,12 @@ class Instance:
     def __hash__(self) -> int:
         return hash((*(array.tobytes() for array in self._routes), *self._names()[1:]))
 
-    def __getstate__(self) -> tuple[Any, ...] | Document:
-        if is_plain(self):
-            stored = [(), json.dumps(labels)] if (labels := classic_labels(self)) else []
-            return self._numbering.offsets.tolist(), *self._routes, *self._names(), *stored
-        return self._document()
-
-    def __setstate__(self, state: tuple[Any, ...] | Document) -> None:
-        if isinstance(state, dict):
-            self._read(state, state["name"])
-        else:
-            offsets, machines, durations, name, job_names, machine_names, *rest = state
-            shop = _native.Shop(offsets, machines, durations, len(machine_names))
-            self._adopt(shop, name, job_names, machine_names, *rest)
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not is_plain(self):
+            return from_document, (self._document(), self.name)
+        routes = self._numbering.offsets.tolist(), *self._routes, self.num_machines
+        names = *self._names(), self._operation_names, json.dumps(self._labels.to_json())
+        return _from_routes, (routes, *names)
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
@@ -290,6 +283,10 @@ def from_native(shop: _native.Shop, *names: Any) -> Instance:
     instance = Instance.__new__(Instance)
     instance._adopt(shop, *names)
     return instance
+
+
+def _from_routes(routes: tuple[list[int], Ints, Ints, int], *names: Any) -> Instance:
+    return from_native(_native.Shop(*routes), *names)
 
 
 def from_document(content: Document, name: str | None) -> Instance:

@@ -62,11 +62,6 @@ class Event:
         if self.cost is None:
             object.__setattr__(self, "cost", self.makespan)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """The first release pickled events without a cost."""
-        self.__dict__.update(state)
-        self.__post_init__()
-
     def __repr__(self) -> str:
         shown = {member.name: repr(getattr(self, member.name)) for member in fields(self)}
         if clocks := self.__dict__.get("_clocks"):

@@ -146,12 +146,9 @@ class Schedule:
     def __hash__(self) -> int:
         return hash(self._timetable.starts.tobytes())
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __reduce__(self) -> tuple[Any, ...]:
         starts, _, machines, _ = self._timetable
-        return {"instance": self.instance, "_flat": starts, "_chosen": machines}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._adopt(state["instance"], state["_flat"], state.get("_chosen"))
+        return from_arrays, (self.instance, starts, machines), {"_arrivals": self._arrivals}
 
     def __repr__(self) -> str:
         shop, time = self.instance, clock(self.instance)

@@ -6,8 +6,10 @@ It shares no code with jspqa: the ranges are checked here, and dwave-samplers do
 import base64
 import hashlib
 import json
+import re
 import threading
 import zlib
+from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -48,12 +50,26 @@ class RejectedError(Exception):
     pass
 
 
+@dataclass
+class Fault:
+    """So many requests that match `request` get this `status`; or, for None, a dropped connection.
+
+    With `is_served` Leap acts on them all the same, and only the reply goes wrong.
+    """
+
+    request: str
+    status: int | None
+    times: float = 1
+    is_served: bool = False
+
+
 class Leap:
     """The server. `problems` logs what was accepted, and `billed` sums its microseconds.
 
     Each answer is withheld for `polls` polls. From problem number `fail_from` on, every problem
     fails with the message `failure`. A problem that is cancelled while it is withheld is free,
     unless it `runs_anyway`. `paid` has the anneals and the microseconds of each billed one, by id.
+    `faults` are the requests that go wrong.
     """
 
     def __init__(self, topology="pegasus", **properties):
@@ -65,6 +81,7 @@ class Leap:
         self.paid, self.runs_anyway = {}, False
         self.scales = False  # Whether `auto_scale`, which Ocean's composites rely on, is allowed.
         self.failure, self.fail_from = None, 0
+        self.faults, self.labels = [], {}
         self._outcomes, self._upload, self.lock = {}, b"", threading.Lock()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.leap = self
@@ -89,11 +106,18 @@ class Leap:
                 return next((s for s in self.solvers if s["identity"]["name"] == name), None)
             case "POST", ["problems"]:
                 return [self._submit(problem) for problem in json.loads(body)]
+            case "GET", ["problems"] if "label" in query:
+                return [
+                    {**self._outcomes[name][1], "label": label, "submitted_on": "2030-01-01T00:00Z"}
+                    for name, label in self.labels.items()
+                    if query["label"][0] in label
+                ]
             case "GET", ["problems"]:
                 self.polled += 1
                 return [self._poll(name) for name in query["id"][0].split(",")]
             case "GET", ["problems", name]:
-                return self._outcomes[name][1]
+                waits, outcome = self._outcomes[name]
+                return {"id": name, "status": "PENDING"} if waits > 0 else outcome
             case "DELETE", ["problems"]:
                 self.cancelled += json.loads(body)
                 for name in json.loads(body):
@@ -112,6 +136,12 @@ class Leap:
     def queued(self):
         """The problems that have had neither their answer nor a cancellation."""
         return [name for name, (waits, _) in self._outcomes.items() if waits > 0]
+
+    def fault(self, request):
+        for fault in self.faults:
+            if fault.times and re.match(fault.request, request):
+                fault.times -= 1
+                return fault
 
     def _cancel(self, name):
         waits, outcome = self._outcomes[name]
@@ -132,7 +162,7 @@ class Leap:
         except RejectedError as error:
             self.rejections.append(str(error))
             outcome.update(status="FAILED", error_message=str(error))
-        self._outcomes[name] = [self.polls, outcome]
+        self._outcomes[name], self.labels[name] = [self.polls, outcome], problem.get("label", "")
         return {"id": name, "status": "PENDING"} if self.polls else outcome
 
     def _poll(self, name):
@@ -233,10 +263,17 @@ class _Handler(BaseHTTPRequestHandler):
             body = zlib.decompress(body)
         token = self.headers.get("X-Auth-Token")
         if token == TOKEN:
-            path = url.path.strip("/").split("/")
-            with self.server.leap.lock:
-                reply = self.server.leap.respond(self.command, path, parse_qs(url.query), body)
-            status = 404 if reply is None else 200
+            leap, path = self.server.leap, url.path.strip("/").split("/")
+            with leap.lock:
+                fault = leap.fault(f"{self.command} {self.path}")
+                if not fault or fault.is_served:
+                    reply = leap.respond(self.command, path, parse_qs(url.query), body)
+                    status = 404 if reply is None else 200
+            if fault and fault.status is None:
+                return
+            if fault:
+                status = fault.status
+                reply = {"error_code": status, "error_msg": f"HTTP {status} for {token}"}
         else:
             status, reply = 401, {"error_code": 401, "error_msg": f"{token} is not a token"}
         content = json.dumps(reply).encode()

@@ -31,7 +31,7 @@ class Resolved(NamedTuple):
 def method_name(method: object) -> str:
     """One of METHODS, from its name or from Ocean's function, class or object of that name."""
     name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
-    name = {"MinimizeEnergy": REPAIR, "minimise_energy": REPAIR}.get(name, name)
+    name = {"MinimizeEnergy": REPAIR}.get(name, name)
     if name not in METHODS:
         raise InputError(
             f"chain_break_method must be one of {', '.join(METHODS)}, as a name or from "

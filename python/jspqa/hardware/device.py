@@ -41,6 +41,7 @@ class Device:
         self.graph = Graph.from_lists(structured.nodelist, structured.edgelist)
         self.properties = {k: v for s in reversed(stack.layers) for k, v in s.properties.items()}
         self._solver = getattr(stack.innermost, "solver", None)
+        self._keywords = stack.keywords
         self.simulated = not stack.is_paid
         name = getattr(self._solver, "name", None) or self.properties.get("chip_id")
         self.name = str(name or type(stack.innermost).__name__)
@@ -63,7 +64,7 @@ class Device:
         return min(len(self.graph), max(1, int(min(math.sqrt(2 * self.graph.num_edges), 80))))
 
     def accepts(self, parameter: str) -> bool:
-        return parameter in self.sampler.parameters
+        return parameter in self._keywords
 
     def reverse_schedule(self, annealing_time: float | None, turn: float) -> list[list[float]]:
         """Back from the classical end to the anneal fraction `turn`, a pause, and forward again."""
@@ -95,7 +96,7 @@ class Device:
 
     def keywords(self, anneals: int, deadline: Deadline, seed: int) -> dict[str, Any]:
         """What every request says, as far as the device takes it."""
-        wishes = {"num_reads": anneals, "auto_scale": False, "seed": seed, "label": "jspqa"}
+        wishes = {"num_reads": anneals, "auto_scale": False, "seed": seed, "label": remote.LABEL}
         if self.simulated and math.isfinite(deadline.left):
             wishes["time_limit"] = max(deadline.left, 1e-3)
         return {name: value for name, value in wishes.items() if self.accepts(name)}

@@ -10,8 +10,8 @@ from dwave.system import DWaveSampler, LeapHybridSampler
 from jspqa import _checks
 from jspqa.errors import SamplerError
 from jspqa.hardware.clock import Budget, deadline_within
-from jspqa.hardware.meter import metered
-from jspqa.hardware.remote import plain_failures, with_reads
+from jspqa.hardware.meter import Meter
+from jspqa.hardware.remote import LABEL, plain_failures, with_reads
 from jspqa.hardware.stack import behind
 
 _QUEUE_SECONDS = 60.0  # How long past its run time a hybrid answer is waited for.
@@ -69,18 +69,30 @@ class HybridSampler(dimod.ComposedSampler):
         seconds = max(self.min_time_limit(bqm), _checks.number("time_limit", time_limit or 0))
         deadline = deadline_within(seconds + _QUEUE_SECONDS)
         numbered, labels = bqm.relabel_variables_as_integers(inplace=False)
-        stack, keywords = behind(self._child), {"time_limit": seconds, "label": "jspqa", **others}
-        reply, meter = metered(stack, self._name, numbered, keywords, self._budget, deadline)
-        report["charged_seconds"] = meter.seconds
+        stack, keywords = behind(self._child), {"time_limit": seconds, "label": LABEL, **others}
+        reply, failure = dimod.SampleSet.from_samples_bqm([], numbered), None
+        with Meter(stack, self._budget, deadline) as meter:
+            try:
+                with plain_failures(self._name, stack.token):
+                    (pending := meter.sample(numbered, **keywords)).resolve()
+                reply = pending
+            except SamplerError as error:
+                failure = error
+        report |= {"charged_seconds": meter.seconds, **meter.account()}
         report["qpu_seconds"] = reply.info.get("qpu_access_time", 0) / 1e6
-        report["problems"] = [problem.facts for problem in meter.problems]
         states = (reply.record.sample, [labels.get(index, index) for index in reply.variables])
         sampleset = dimod.SampleSet.from_samples_bqm(
             states, bqm, info={**reply.info, "hardware": report}
         )
         if meter.interrupted:
             raise with_reads(KeyboardInterrupt(), sampleset)
+        if failure is not None:
+            raise with_reads(failure, sampleset)
         return sampleset
+
+    def _identity(self) -> dict[str, Any]:
+        """All that affects its reads, for a study's journal."""
+        return {"child": self._child}
 
     def __repr__(self) -> str:
         return f"HybridSampler({self._name!r})"

@@ -6,6 +6,7 @@ charges each problem to the budget before it is sent, and hands up an answer tha
 deadline. Whatever is given up, by the deadline, a failure or Ctrl-C, is cancelled.
 """
 
+import logging
 import threading
 import time
 from collections import Counter
@@ -23,9 +24,12 @@ from jspqa import _signals
 from jspqa.errors import SamplerError
 from jspqa.hardware import prices, remote
 from jspqa.hardware.clock import Budget, Deadline
+from jspqa.hardware.errand import Errand, Fate
 from jspqa.hardware.stack import Stack
 
+_LOG = logging.getLogger("jspqa")
 _CANCELLED = "there was no answer in time, so the problem was cancelled"
+_GIVEN_UP = ("CanceledFutureError", "GivenUpError")
 
 
 class UnansweredError(SamplerError):
@@ -49,6 +53,7 @@ class Problem:
     is_billed: bool = False
     # What the solver says of it: its `problem_id` and its `timing`.
     facts: dict[str, Any] = field(default_factory=dict)
+    errand: Errand | None = None
 
 
 class Meter:
@@ -76,6 +81,21 @@ class Meter:
         finally:
             if self._release_interrupts:
                 self._release_interrupts()
+            # Not a warning, which a filter could make an error that drops the other reads.
+            for errand in self._lost:
+                _LOG.warning("Leap may bill %s, whose answer did not come", errand)
+
+    @property
+    def _lost(self) -> list[Errand]:
+        return [p.errand for p in self.problems if p.errand and p.errand.fate is Fate.OPEN]
+
+    def account(self) -> dict[str, Any]:
+        """For a report: the problems that are or may be billed, and every id that Leap gave."""
+        lost = [{"problem_id": e.id, "label": e.label, "lost": True} for e in self._lost]
+        return {
+            "problems": [*(problem.facts for problem in self.problems if problem.facts), *lost],
+            "problem_ids": [p.errand.id for p in self.problems if p.errand and p.errand.id],
+        }
 
     @property
     def seconds(self) -> float:
@@ -128,16 +148,30 @@ class Meter:
         self.problems.append(problem)
         self._hold_interrupts()
         try:
-            problem.sampleset = sample(bqm, *values, **keywords)
+            if self._stack.is_on_leap:
+                # A composite may change its model before this one has to be sent again.
+                self._dispatch(problem, partial(sample, bqm.copy(), *values), keywords)
+            else:
+                problem.sampleset = sample(bqm, *values, **keywords)
         except Exception:
             self.problems.pop()
             self._budget.settle(seconds, problem.reserved, 0)
             raise
         return dimod.SampleSet.from_future(problem.sampleset, lambda _: self._answer(problem))
 
-    def _answer(self, problem: Problem) -> Any:
+    def _dispatch(
+        self, problem: Problem, submit: Callable[..., Any], keywords: Mapping[str, Any]
+    ) -> None:
+        """What Ocean refuses at once is raised at once, as composites expect."""
+        problem.errand = errand = Errand(self._stack.innermost, submit, keywords)
+        problem.sampleset = dimod.SampleSet.from_future(errand)
+        self._wait_until(errand.has_left.is_set)
+        if errand.refusal and not self._has_given_up:
+            raise errand.refusal
+
+    def _wait_until(self, has_come: Callable[[], bool]) -> None:
         try:
-            while not (problem.sampleset.done() or self._has_given_up):
+            while not (has_come() or self._has_given_up):
                 if self.interrupted or self._deadline.overdue > remote.GRACE_SECONDS:
                     self.give_up()
                 else:
@@ -145,10 +179,13 @@ class Meter:
         except KeyboardInterrupt:
             self.interrupted = True
             self.give_up()
+
+    def _answer(self, problem: Problem) -> Any:
+        self._wait_until(problem.sampleset.done)
         if not problem.sampleset.done():
             raise UnansweredError(_CANCELLED)
         if error := self._settle(problem):
-            if self._has_given_up and remote.is_of_kind(error, "CanceledFutureError"):
+            if self._has_given_up and remote.is_of_kind(error, *_GIVEN_UP):
                 raise UnansweredError(_CANCELLED)
             raise error
         return problem.sampleset
@@ -162,7 +199,7 @@ class Meter:
         try:
             info = problem.sampleset.info
         except Exception as error:
-            if not was_settled and remote.is_of_kind(error, *remote.REFUSALS):
+            if not was_settled and problem.errand and problem.errand.fate is Fate.FREE:
                 self._budget.settle(problem.seconds, problem.reserved, 0)
             return error
         if not was_settled:
@@ -172,26 +209,6 @@ class Meter:
             problem.seconds, problem.is_billed = billed, True
             problem.facts = {key: info[key] for key in ("problem_id", "timing") if key in info}
         return None
-
-
-def metered(
-    stack: Stack,
-    name: str,
-    bqm: Any,
-    keywords: Mapping[str, Any],
-    budget: Budget,
-    deadline: Deadline,
-) -> tuple[Any, Meter]:
-    """One call down a stack, resolved. If Ctrl-C came with the answer, the meter says so."""
-    with (meter := Meter(stack, budget, deadline)), remote.plain_failures(name, stack.token):
-        try:
-            sampleset = meter.sample(bqm, **keywords)
-            sampleset.resolve()
-        except UnansweredError:
-            if meter.interrupted:
-                raise KeyboardInterrupt from None
-            raise
-    return sampleset, meter
 
 
 _SENDERS: ContextVar[dict[int, Callable[..., Any]]] = ContextVar("senders")

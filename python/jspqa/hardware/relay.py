@@ -19,6 +19,7 @@ from jspqa.hardware.stack import Stack
 
 _SHARED = ("device", "simulated", "affordable_seconds")
 _SUMMED = ("requests", "reads", "reads_asked", "anneals", "qpu_seconds", "charged_seconds")
+_JOINED = ("problems", "problem_ids")
 
 
 def relayed(
@@ -143,7 +144,7 @@ def _merged(reports: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
         **{key: reports[0][key] for key in _SHARED if key in reports[0]},
         **{key: sum(r[key] for r in reports) for key in _SUMMED if key in reports[0]},
         "total_qubits": max(report.get("total_qubits", 0) for report in reports),
-        "problems": [facts for report in reports for facts in report.get("problems", ())],
+        **{key: [item for r in reports for item in r.get(key, ())] for key in _JOINED},
         "stopped": next((stop for stop in stops if stop not in ("reads", "valid")), stops[-1]),
     }
 
@@ -156,5 +157,5 @@ def _report_of(meter: Meter, *, is_hybrid: bool) -> dict[str, Any]:
         "requests": len(problems),
         "reads_asked": sum(problem.anneals for problem in problems),
         "charged_seconds" if is_hybrid else "qpu_seconds": meter.seconds,
-        "problems": [problem.facts for problem in problems if problem.facts],
+        **meter.account(),
     }

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import dimod
+
 from jspqa.errors import JspqaError, SamplerError
 from jspqa.hardware.clock import Deadline
 
@@ -15,8 +17,7 @@ GRACE_SECONDS = 1.0
 # The longest wait for a cancellation to be confirmed.
 CANCEL_SECONDS = 5.0
 POLL_SECONDS = 0.005
-# The failures of a problem that never ran, and is not billed.
-REFUSALS = ("SolverFailureError", "SolverOfflineError", "SolverAuthenticationError")
+LABEL = "jspqa"
 
 _REFUSED = "Leap refused the API token; check it with `dwave ping`"
 _UNREACHABLE = "could not reach Leap; check the network and the endpoint"
@@ -64,9 +65,17 @@ def with_reads(error: Error, sampleset: Any) -> Error:
     return error
 
 
+def causes(error: BaseException) -> list[BaseException]:
+    """An error, and all that led to it."""
+    chain = [error]
+    while (cause := chain[-1].__cause__ or chain[-1].__context__) and cause not in chain:
+        chain.append(cause)
+    return chain
+
+
 def is_of_kind(error: BaseException, *names: str) -> bool:
-    """Whether an error, or the one that caused it, has a class of one of these names."""
-    return any(kind.__name__ in names for e in (error, error.__cause__) for kind in type(e).__mro__)
+    """Whether an error, or one that led to it, has a class of one of these names."""
+    return any(kind.__name__ in names for e in causes(error) for kind in type(e).__mro__)
 
 
 def cancel(samplesets: Sequence[Any]) -> None:
@@ -76,7 +85,7 @@ def cancel(samplesets: Sequence[Any]) -> None:
     before it came has been billed, so its reads are worth having.
     """
     waiting = [sampleset for sampleset in samplesets if not sampleset.done()]
-    futures = [future for future in map(_future_of, waiting) if hasattr(future, "cancel")]
+    futures = [future for future in map(future_of, waiting) if hasattr(future, "cancel")]
     for future in futures:
         future.cancel()
     deadline = Deadline(CANCEL_SECONDS)
@@ -84,8 +93,13 @@ def cancel(samplesets: Sequence[Any]) -> None:
         time.sleep(POLL_SECONDS)
 
 
-def _future_of(sampleset: Any) -> Any:
-    """dimod has no public way to the future behind a sample set."""
-    while hasattr(sampleset, "_future"):
-        sampleset = sampleset._future
+def holder_of(sampleset: Any) -> Any:
+    """The innermost of some unresolved sample sets. dimod has no public way to it."""
+    while isinstance(inner := getattr(sampleset, "_future", None), dimod.SampleSet):
+        sampleset = inner
     return sampleset
+
+
+def future_of(sampleset: Any) -> Any:
+    """The future behind a sample set; None once it is resolved."""
+    return getattr(holder_of(sampleset), "_future", None)

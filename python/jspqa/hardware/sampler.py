@@ -295,6 +295,11 @@ class HardwareSampler(dimod.ComposedSampler):
             raise InputError(f"{self._device.name} has no annealing_time to set")
         return {"annealing_time": microseconds}
 
+    def _identity(self) -> dict[str, Any]:
+        """All that affects its reads, for a study's journal."""
+        tries, store = self._embedding_options
+        return {**vars(self._settings), "child": self.child, "tries": tries, "store": store}
+
     def __repr__(self) -> str:
         return (
             f"HardwareSampler({self._device.name!r}, simulated={self.simulated}, "

@@ -75,7 +75,7 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
             "size", _SIZES[topology] if size is None else size, smallest, 64
         )
         self._noise = _checks.number("noise", noise)
-        self._rng = np.random.default_rng(_checks.seed(seed))
+        self._seed, self._rng = seed, np.random.default_rng(_checks.seed(seed))
         qubits, couplers = _lattice(topology, self._size)
         if dead_qubits is None:
             dead_qubits = 3 if (topology, self._size) == ("chimera", 8) else 0
@@ -219,6 +219,11 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
 
     def _rejection(self, reason: str) -> SamplerError:
         return SamplerError(f"{self.properties['chip_id']} rejected the problem: {reason}")
+
+    def _identity(self) -> dict[str, Any]:
+        """All that affects its reads, for a study's journal."""
+        shape = {"topology": self._topology, "size": self._size, "qubits": len(self._qubits)}
+        return {**shape, "noise": self._noise, "seed": self._seed}
 
     def __repr__(self) -> str:
         return (

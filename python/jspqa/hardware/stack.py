@@ -1,5 +1,7 @@
 """What stands behind a stack of composites: whether it is paid for, and what it can take."""
 
+import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass
 from threading import Thread
 from typing import Any
@@ -27,9 +29,41 @@ class Stack:
         return any(_is_remote(layer) or _has_least_time(layer) for layer in self.layers)
 
     @property
+    def is_on_leap(self) -> bool:
+        """Whether its problems go through Ocean's cloud client."""
+        return _is_remote(self.innermost) and hasattr(self.innermost.client, "retrieve_answer")
+
+    @property
+    def keywords(self) -> set[str]:
+        """Its `parameters`, and `num_reads` if a layer that gets it takes it without saying so."""
+        return _listed(self.layers[0]) | ({"num_reads"} if self.takes("num_reads") else set())
+
+    def takes(self, keyword: str) -> bool:
+        """Whether a keyword reaches a layer whose signature names it."""
+        listed = _listed(self.layers[0])
+        for layer in self.layers:
+            signature = _signature(layer)
+            if not _listed(layer) <= listed:  # A composite that hides them may not pass them on.
+                break
+            if keyword in signature:
+                return True
+            if all(each.kind is not each.VAR_KEYWORD for each in signature.values()):
+                break
+        return False
+
+    @property
     def has_bill(self) -> bool:
         """Whether its calls have a price, be it only that of a simulated device."""
         return self.is_paid or self.hardware is not None
+
+    @property
+    def names(self) -> list[str]:
+        """What a study would call each layer: by its chip, or else by its class."""
+        properties = [getattr(layer, "properties", None) or {} for layer in self.layers]
+        return [
+            str(own.get("chip_id", type(layer).__name__))
+            for layer, own in zip(self.layers, properties, strict=True)
+        ]
 
     @property
     def token(self) -> str | None:
@@ -93,6 +127,20 @@ def _children(sampler: Any) -> list[Any]:
     # DWaveCliqueSampler has a child, though it is no composite.
     child = getattr(sampler, "child", None)
     return [child] if isinstance(child, dimod.Sampler) else []
+
+
+def _listed(sampler: Any) -> set[str]:
+    return set(getattr(sampler, "parameters", None) or ())
+
+
+def _signature(sampler: Any) -> Mapping[str, inspect.Parameter]:
+    """That of the sampler's own method, of the three that dimod makes from any one."""
+    methods = (getattr(sampler, name, None) for name in ("sample", "sample_ising", "sample_qubo"))
+    try:
+        own = next(m for m in methods if m and not getattr(m, "__issamplemixin__", False))
+        return inspect.signature(own).parameters
+    except (StopIteration, TypeError, ValueError):
+        return {}
 
 
 def _is_remote(sampler: Any) -> bool:

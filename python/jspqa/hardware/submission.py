@@ -147,7 +147,7 @@ class Submission:
             timing.update({k: v for k, v in times.items() if "per_" not in k or k not in timing})
         embeddings = [copy.to_labels() for copy in self.programme.copies]
         info = {
-            "hardware": {**self._report(), "problems": facts, **more},
+            "hardware": {**self._report(), **self.meter.account(), **more},
             "embedding_context": {"embedding": embeddings[0], "embeddings": embeddings},
             **(facts[-1] if facts else {}),
             **({"timing": dict(timing)} if timing else {}),

@@ -1,10 +1,8 @@
 """What each kind of sampler needs to be told. Importing this loads dimod."""
 
-import inspect
 import math
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -48,6 +46,10 @@ class Adapter:
         given = options.sampling.sampler
         self.name = given if isinstance(given, str) else type(sampler).__name__
         self.is_metered = self.stack.is_paid
+        prior = options.guidance.prior
+        measured_on = ((prior and prior.family) or {}).get("sampler")
+        # Its J_F and its success rate say nothing of another sampler, least of all a simulation's.
+        self.prior = prior if measured_on in (None, *self.stack.names) else None
         self.is_dry = _checks.of_type("dry_run", self.overrides.pop("dry_run", False), bool)
         if self.is_dry and not self.stack.has_bill:
             raise InputError(f"a dry run is for a QPU, a simulated device or Leap, not {self.name}")
@@ -56,7 +58,7 @@ class Adapter:
         """R* where the prior has a success rate; doubled for each retry."""
         from jspqa.samplers.statistics import repetitions
 
-        rate = self.options.guidance.prior and self.options.guidance.prior.success_rate
+        rate = self.prior and self.prior.success_rate
         reads = math.ceil(repetitions(rate)) if rate else self.first_reads
         return max(reads, 1) << min(retries, MAX_DOUBLINGS)
 
@@ -82,14 +84,8 @@ class Adapter:
 
     @cached_property
     def _known_keywords(self) -> set[str]:
-        """Its `parameters`. OpenJij's lack two keywords that its `sample` has."""
-        known = set(getattr(self.sampler, "parameters", None) or ())
-        innermost = self.stack.innermost
-        with suppress(TypeError, ValueError):
-            own = inspect.signature(innermost.sample).parameters
-            passes_on = set(getattr(innermost, "parameters", None) or ()) <= known
-            known.update(name for name in ("num_reads", "seed") if name in own and passes_on)
-        return known
+        """OpenJij's `parameters` lack the seed too."""
+        return self.stack.keywords | ({"seed"} if self.stack.takes("seed") else set())
 
     def checked(self, bqm: Any, sampleset: Any) -> Any:
         if not isinstance(sampleset, dimod.SampleSet):
@@ -200,8 +196,7 @@ class Hardware(Adapter):
                 "no one initial_state fits every query: to anneal in reverse, pass a schedule as "
                 "start, and sampler_options={'reverse': True}"
             )
-        prior = options.guidance.prior
-        self._j_f = prior.j_f if prior and own.properties.get("j_f") is None else None
+        self._j_f = self.prior.j_f if self.prior and own.properties.get("j_f") is None else None
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
         return {

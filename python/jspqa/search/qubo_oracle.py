@@ -66,6 +66,8 @@ class QuboOracle(Oracle):
             run.on_exit(lambda: run.note(dry_run_note(self._plans, is_late=run.time_left() == 0)))
         if self.sampler.is_dry or (options.guidance.stopping is None and self.sampler.is_metered):
             run.trusts_sampler = True
+        if options.guidance.prior and not self.sampler.prior:
+            run.note("the prior was measured on another sampler, so only its makespans were used")
         if self.sampler.is_simulated:
             run.note("the device is simulated: these results say nothing about a real QPU")
 
@@ -162,7 +164,7 @@ class QuboOracle(Oracle):
         if sampler.is_dry:
             self._plans.append(details)
             otherwise = Outcome.PLANNED
-        elif otherwise is Outcome.EMPTY and not (details["reads"] or details.get("problems")):
+        elif otherwise is Outcome.EMPTY and not _was_answered(details):
             is_late = run.time_left() == 0 or details.get("stopped") == "time limit"
             otherwise = Outcome.UNANSWERED if is_late else otherwise
         component, own = self._credited(sampleset, rows, valid_below, details)
@@ -206,6 +208,12 @@ class QuboOracle(Oracle):
             return Outcome.TOO_LARGE
         run.fail(name, f"{name} failed: {message}")
         return Outcome.FAILED
+
+
+def _was_answered(details: Mapping[str, Any]) -> bool:
+    """A composite may have discarded every read."""
+    problems = details.get("problems", ())
+    return bool(details["reads"]) or any("lost" not in problem for problem in problems)
 
 
 def dry_run_note(plans: Sequence[Mapping[str, Any]], *, is_late: bool = False) -> str:

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
 use crate::errors::{FormatError, InputError};
+use crate::gil;
 use crate::shop::Shop;
 
 type Names = Option<Vec<String>>;
@@ -78,7 +79,7 @@ fn read_instances(
     hints: &Hints,
 ) -> PyResult<Vec<Found>> {
     let format = Format::ALL.into_iter().find(|known| Some(known.name()) == format);
-    let readings = py.detach(|| match &data {
+    let readings = gil::detach(py, || match &data {
         Data::File(bytes) => formats::read_with(bytes, format, encoding, &hints.0),
         Data::Files(files) => formats::read_files(files, format, encoding, &hints.0),
     });
@@ -101,7 +102,7 @@ fn read_numbers(
 
 #[pyfunction]
 fn read_document(py: Python<'_>, text: &str) -> PyResult<Found> {
-    let reading = py.detach(|| formats::read_own(text));
+    let reading = gil::detach(py, || formats::read_own(text));
     let reading = reading.ok_or_else(|| InputError::new_err("this is not a shop in our JSON"))?;
     reading.map(found).map_err(|error| InputError::new_err(error.to_string()))
 }
@@ -133,7 +134,7 @@ fn read_schedule(py: Python<'_>, data: &[u8]) -> PyResult<ScheduleContent> {
         Ok(reading) => Own::Instance(found(reading)),
         Err(error) => Own::Refusal(error.to_string()),
     };
-    Ok(match py.detach(|| formats::read_schedule(data)).map_err(refusal)? {
+    Ok(match gil::detach(py, || formats::read_schedule(data)).map_err(refusal)? {
         ScheduleFile::Json(text, instance) => ScheduleContent::Json((text, instance.map(own))),
         ScheduleFile::Table(PlanTable { jobs, begins, unit, comma_locale }) => {
             let jobs = jobs.into_iter().map(job).collect();

@@ -8,6 +8,7 @@ use jspqa_core::model::Time;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
+use crate::gil;
 use crate::ledger::{Ledger, aim};
 use crate::shop::IntsIn;
 use crate::supervise::supervise;
@@ -47,7 +48,7 @@ fn anneal_jobs(
     without: Vec<String>,
     poll: Bound<'_, PyAny>,
 ) -> PyResult<(u64, bool)> {
-    let (shop, poll) = (ledger.shop.get(), || poll.call0()?.is_truthy());
+    let (shop, poll) = (ledger.shop.get(), || gil::ask(&poll));
     let without = without.iter().map(|name| parse_ingredient(name)).collect::<PyResult<_>>()?;
     let settings = Settings { sweeps, seed, threads, without, is_timed };
     let (stop, goal) = (Stop::after(time_limit), Goal { within: goal, work_limit: None });
@@ -56,7 +57,7 @@ fn anneal_jobs(
         let board = Board::new(shop.classic()?, &stop, goal, &ledger.entries);
         return supervise(py, &stop, poll, || job::anneal(&board, windows, &settings));
     }
-    let plant = py.detach(|| Plant::new(&shop.0));
+    let plant = gil::detach(py, || Plant::new(&shop.0));
     let aim = aim(&plant, ledger.objective)?;
     let board = Board::new(&aim, &stop, goal, &ledger.entries);
     supervise(py, &stop, poll, || general::anneal(&board, &settings))

@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 
 mod errors;
 mod formats;
+mod gil;
 mod jobs;
 mod ledger;
 mod qubo;
@@ -17,6 +18,7 @@ mod supervise;
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    gil::register(module)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<ledger::Ledger>()?;
     formats::register(module)?;

@@ -5,6 +5,7 @@ use jspqa_core::random_stream;
 use numpy::{IntoPyArray, PyReadwriteArray1};
 use pyo3::prelude::*;
 
+use crate::gil;
 use crate::shop::{IntsIn, IntsOut, Shop};
 
 type Out<'py, T> = PyReadwriteArray1<'py, T>;
@@ -27,7 +28,7 @@ fn count_qubo(
     let runs: Vec<Run> = first.iter().copied().zip(last.iter().copied()).collect();
     let starts = by_operation(offsets.as_slice()?, &runs);
     let shop = shop.classic()?;
-    let size = py.detach(|| qubo::size(shop, &starts, Layout { reward, eliminate }));
+    let size = gil::detach(py, || qubo::size(shop, &starts, Layout { reward, eliminate }));
     Ok((size.variables, size.couplers))
 }
 
@@ -51,7 +52,7 @@ fn assemble_qubo(
         values: out.3.as_slice_mut()?,
     };
     let (shop, layout) = (shop.classic()?, Layout { reward, eliminate });
-    Ok(times.py().detach(|| qubo::assemble(shop, &candidates, layout, weights, arrays)))
+    Ok(gil::detach(times.py(), || qubo::assemble(shop, &candidates, layout, weights, arrays)))
 }
 
 #[pyfunction]
@@ -66,7 +67,7 @@ fn few_starts<'py>(
     let (py, windows) = (present.py(), shop.windows(&earliest, &latest)?);
     let (present, mut random) = (present.as_slice()?, random_stream(seed, 0));
     let shop = shop.classic()?;
-    let chosen = py.detach(|| qubo::few_starts(shop, &windows, present, budget, &mut random));
+    let chosen = gil::detach(py, || qubo::few_starts(shop, &windows, present, budget, &mut random));
     Ok(chosen.into_iter().map(|starts| starts.into_pyarray(py)).collect())
 }
 

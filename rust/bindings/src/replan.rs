@@ -11,6 +11,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
+use crate::gil;
 use crate::ledger::too_costly;
 use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
 use crate::supervise::supervise;
@@ -96,7 +97,7 @@ fn mend<'py>(
     let plant = Plant::new(&problem).with_homes(&old);
     let aim = Aim::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
     let score = |timetable: &Timetable| (aim.cost_of(timetable), timetable.moves(&plant));
-    let best = py.detach(|| replan::mend(&aim, &Stop::never()).min_by_key(score));
+    let best = gil::detach(py, || replan::mend(&aim, &Stop::never()).min_by_key(score));
     Ok(best.map(|timetable| arrays(py, timetable.schedule(&plant))))
 }
 

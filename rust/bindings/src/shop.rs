@@ -9,6 +9,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
+use crate::gil;
 
 pub type IntsIn<'py> = PyReadonlyArray1<'py, i64>;
 pub type IntsOut<'py> = Bound<'py, PyArray1<i64>>;
@@ -168,7 +169,8 @@ impl Shop {
         machines: Option<IntsIn<'py>>,
     ) -> PyResult<(Vec<Breach>, IntsOut<'py>, IntsOut<'py>)> {
         let (py, schedule) = (starts.py(), self.schedule(&starts, machines)?);
-        let verdict = py.detach(|| model::check(&self.0, &schedule.starts, &schedule.machines));
+        let verdict =
+            gil::detach(py, || model::check(&self.0, &schedule.starts, &schedule.machines));
         let breaches = verdict.violations.into_iter().map(breach).collect();
         Ok((breaches, verdict.ends.into_pyarray(py), verdict.completions.into_pyarray(py)))
     }

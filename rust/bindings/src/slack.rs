@@ -3,6 +3,7 @@
 use jspqa_core::general::{self, Plant, Timetable};
 use pyo3::prelude::*;
 
+use crate::gil;
 use crate::shop::{IntsIn, IntsOut, Shop, indices};
 
 #[pyfunction]
@@ -12,7 +13,7 @@ fn without_slack<'py>(
     machines: IntsIn<'py>,
 ) -> PyResult<IntsOut<'py>> {
     let (py, schedule) = (starts.py(), shop.schedule(&starts, Some(machines))?);
-    let found = py.detach(|| {
+    let found = gil::detach(py, || {
         let plant = Plant::new(&shop.0);
         general::without_slack(&plant, &Timetable::of(&plant, &schedule))
     });

@@ -12,6 +12,7 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
+use crate::gil;
 use crate::ledger::{Ledger, aim};
 use crate::shop::{IntsIn, IntsOut, Shop};
 use crate::supervise::{interruptible, supervise};
@@ -43,7 +44,7 @@ fn tighten<'py>(
     let (shop, stop) = (shop.classic()?, Stop::after(time_limit));
     let work = || propagate::tighten(shop, windows, pruning, &stop);
     let quick = pruning != Pruning::Probe && shop.num_operations() <= QUICK_OPERATIONS;
-    let windows = if quick { py.detach(work) } else { interruptible(py, &stop, work)? };
+    let windows = if quick { gil::detach(py, work) } else { interruptible(py, &stop, work)? };
     Ok(windows.map(|found| (found.earliest.into_pyarray(py), found.latest.into_pyarray(py))))
 }
 
@@ -64,7 +65,7 @@ fn shaving_bound(
 #[pyfunction]
 fn dispatch<'py>(py: Python<'py>, shop: &Shop) -> PyResult<IntsOut<'py>> {
     let shop = shop.classic()?;
-    Ok(py.detach(|| heuristic::dispatch(shop)).starts.into_pyarray(py))
+    Ok(gil::detach(py, || heuristic::dispatch(shop)).starts.into_pyarray(py))
 }
 
 #[pyfunction]
@@ -89,7 +90,7 @@ fn optimise(
         _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
     };
     let (stop, goal) = (Stop::after(time_limit), Goal { within: timespan, work_limit });
-    let (shop, poll) = (ledger.shop.get(), || poll.call0()?.is_truthy());
+    let (shop, poll) = (ledger.shop.get(), || gil::ask(&poll));
     let is_classic = shop.0.classic().is_some() && ledger.objective == Objective::Makespan;
     if is_classic || method != Method::Auto {
         let board = Board::new(shop.classic()?, &stop, goal, &ledger.entries);
@@ -97,7 +98,7 @@ fn optimise(
         let ((), interrupted) = supervise(py, &stop, poll, work)?;
         return Ok((board.work(), interrupted, Vec::new()));
     }
-    let plant = py.detach(|| Plant::new(&shop.0));
+    let plant = gil::detach(py, || Plant::new(&shop.0));
     let aim = aim(&plant, ledger.objective)?;
     let board = Board::new(&aim, &stop, goal, &ledger.entries);
     let work = || general::optimise(&board, Team { seed, threads });
@@ -113,7 +114,8 @@ fn open_general(
     dispatches: bool,
     time_limit: Option<f64>,
 ) -> PyResult<bool> {
-    let (plant, stop) = (py.detach(|| Plant::new(&ledger.shop.get().0)), Stop::after(time_limit));
+    let (plant, stop) =
+        (gil::detach(py, || Plant::new(&ledger.shop.get().0)), Stop::after(time_limit));
     let (aim, goal) = (aim(&plant, ledger.objective)?, Goal { within: timespan, work_limit: None });
     let board = Board::new(&aim, &stop, goal, &ledger.entries);
     Ok(supervise(py, &stop, || Ok(false), || general::open(&board, dispatches))?.1)

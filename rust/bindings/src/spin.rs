@@ -8,6 +8,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
+use crate::gil;
 use crate::supervise::supervise;
 
 type In<'py, T> = PyReadonlyArray1<'py, T>;
@@ -69,7 +70,7 @@ fn anneal_spins<'py>(
     let failure = OnceLock::new();
     let enough = || {
         interrupt_function.as_ref().is_some_and(|function| {
-            let answer = Python::attach(|py| function.call0(py)?.is_truthy(py));
+            let answer = gil::attach(|py| gil::ask(function.bind(py)));
             answer.unwrap_or_else(|error| failure.set(error).is_ok())
         })
     };

@@ -10,6 +10,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
+use crate::gil;
 use crate::ledger::aim;
 use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
 use crate::solvers::parse_pruning;
@@ -62,7 +63,7 @@ fn shave_modes<'py>(
     pruning: &str,
     time_limit: Option<f64>,
 ) -> PyResult<Option<(IntsOut<'py>, IntsOut<'py>, IntsOut<'py>)>> {
-    let (plant, stop) = (py.detach(|| Plant::new(&shop.0)), Stop::after(time_limit));
+    let (plant, stop) = (gil::detach(py, || Plant::new(&shop.0)), Stop::after(time_limit));
     let (aim, pruning) = (aim(&plant, parse_objective(objective)?)?, parse_pruning(pruning)?);
     let timespan = timespan.unwrap_or(shop.0.horizon());
     let found =
@@ -81,7 +82,7 @@ fn list_spots<'py>(
     let py = latest.py();
     let windows =
         Windows { earliest: earliest.as_array().to_vec(), latest: latest.as_array().to_vec() };
-    let spots = py.detach(|| Spots::inside(&Plant::new(&shop.0), &windows, limit));
+    let spots = gil::detach(py, || Spots::inside(&Plant::new(&shop.0), &windows, limit));
     spots.map(|spots| spots_out(py, spots))
 }
 
@@ -114,7 +115,7 @@ fn dispatched_cost(
     objective: &str,
     timespan: Time,
 ) -> PyResult<Option<Cost>> {
-    let (plant, stop) = (py.detach(|| Plant::new(&shop.0)), Stop::never());
+    let (plant, stop) = (gil::detach(py, || Plant::new(&shop.0)), Stop::never());
     let aim = aim(&plant, parse_objective(objective)?)?;
     interruptible(py, &stop, || general::dispatched_cost(&aim, timespan, &stop))
 }
@@ -179,7 +180,8 @@ fn cut_piece<'py>(
     let (py, schedule) = (starts.py(), shop.schedule(&starts, Some(machines))?);
     let plant = Plant::new(&shop.0);
     let (aim, now) = (aim(&plant, parse_objective(objective)?)?, Timetable::of(&plant, &schedule));
-    let piece = py.detach(|| qubo::cut(&aim, &now, size, budget, &mut random_stream(seed, 0)));
+    let piece =
+        gil::detach(py, || qubo::cut(&aim, &now, size, budget, &mut random_stream(seed, 0)));
     Ok((spots_out(py, piece.spots), piece.costs.into_pyarray(py), piece.present, piece.operations))
 }
 
@@ -192,7 +194,8 @@ fn sparse_spots<'py>(
     seed: u64,
 ) -> Option<SpotsOut<'py>> {
     let (timespan, mut random) = (timespan.unwrap_or(shop.0.horizon()), random_stream(seed, 0));
-    let spots = py.detach(|| qubo::sparse(&Plant::new(&shop.0), timespan, budget, &mut random));
+    let spots =
+        gil::detach(py, || qubo::sparse(&Plant::new(&shop.0), timespan, budget, &mut random));
     spots.map(|spots| spots_out(py, spots))
 }
 

@@ -7,6 +7,8 @@ use jspqa_core::control::Stop;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
+use crate::gil;
+
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Runs `work` on a thread of its own. The calling thread meanwhile handles signals and calls
@@ -29,7 +31,7 @@ pub fn supervise<T: Send>(
         let mut failure = None;
         loop {
             let ended = &mut ended;
-            let waited = py.detach(move || ended.recv_timeout(POLL_INTERVAL));
+            let waited = gil::detach(py, move || ended.recv_timeout(POLL_INTERVAL));
             if failure.is_none() {
                 match py.check_signals().and_then(|()| poll()) {
                     Ok(false) => {}

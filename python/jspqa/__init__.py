@@ -1,19 +1,7 @@
 """Job-shop scheduling: plans from order books, exact solvers, and QUBOs for annealers."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from jspqa._native import __version__
-from jspqa.errors import (
-    BudgetError,
-    EmbeddingError,
-    FormatError,
-    InputError,
-    JspqaError,
-    ModelTooLargeError,
-    SamplerError,
-)
-from jspqa.model import Event, Instance, Job, Machine, Operation, Result, Schedule, Status, shave
+# Nothing is imported here, not even `typing`: the command cannot catch Ctrl-C until this has run.
+TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from jspqa import formats as formats
@@ -23,30 +11,48 @@ if TYPE_CHECKING:
     from jspqa import samplers as samplers
     from jspqa import search as search
     from jspqa import study as study
+    from jspqa._native import __version__
+    from jspqa.errors import (
+        BudgetError,
+        EmbeddingError,
+        FormatError,
+        InputError,
+        JspqaError,
+        ModelTooLargeError,
+        SamplerError,
+    )
     from jspqa.formats import load_result, read, read_all, read_plan, write
     from jspqa.hardware import HardwareSampler, SimulatedDevice
+    from jspqa.model import (
+        Event,
+        Instance,
+        Job,
+        Machine,
+        Operation,
+        Result,
+        Schedule,
+        Status,
+        shave,
+    )
     from jspqa.qubo import Qubo, build_qubo
     from jspqa.samplers import SimulatedAnnealingSampler
     from jspqa.search import Prior, decide, replan, solve
 
-# Loaded on first use, since dimod, Ocean and matplotlib take seconds to import.
-_PACKAGES = ("formats", "hardware", "plot", "qubo", "samplers", "search", "study")
-_LAZY = {
-    "HardwareSampler": "hardware",
-    "Prior": "search",
-    "Qubo": "qubo",
-    "SimulatedAnnealingSampler": "samplers",
-    "SimulatedDevice": "hardware",
-    "build_qubo": "qubo",
-    "decide": "search",
-    "load_result": "formats",
-    "read": "formats",
-    "read_all": "formats",
-    "read_plan": "formats",
-    "replan": "search",
-    "solve": "search",
-    "write": "formats",
+# Each module is loaded on first use, since dimod, Ocean and matplotlib take seconds to import.
+_MODULES = {
+    "_native": "__version__",
+    "errors": "BudgetError EmbeddingError FormatError InputError JspqaError ModelTooLargeError "
+    "SamplerError",
+    "formats": "load_result read read_all read_plan write",
+    "hardware": "HardwareSampler SimulatedDevice",
+    "model": "Event Instance Job Machine Operation Result Schedule Status shave",
+    "plot": "",
+    "qubo": "Qubo build_qubo",
+    "samplers": "SimulatedAnnealingSampler",
+    "search": "Prior decide replan solve",
+    "study": "",
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
     "BudgetError",
@@ -84,12 +90,14 @@ __all__ = [
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
-        if name in _PACKAGES:
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name in _MODULES:
             return import_module(f"jspqa.{name}")
-        if name in _LAZY:
-            return getattr(import_module(f"jspqa.{_LAZY[name]}"), name)
+        if name in _HOMES:
+            return getattr(import_module(f"jspqa.{_HOMES[name]}"), name)
         raise AttributeError(f"module 'jspqa' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, *_PACKAGES]
+        return [*__all__, *_MODULES]

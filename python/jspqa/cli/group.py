@@ -5,11 +5,12 @@ import re
 import sys
 import warnings
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 from jspqa import __version__
+from jspqa._interrupts import deferred_interrupt, is_interrupt
 from jspqa._signals import terminations_as_interrupts
 from jspqa.cli.terminal import remark
 from jspqa.errors import JspqaError
@@ -22,6 +23,11 @@ EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
 
+def _end_interrupted(ctx: click.Context) -> NoReturn:
+    remark("Interrupted.")
+    ctx.exit(EXIT_INTERRUPTED)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -29,8 +35,15 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(COMMANDS)}.")
-        command: click.Command = getattr(import_module(f"jspqa.cli.{cmd_name}"), cmd_name)
+        with deferred_interrupt():
+            command: click.Command = getattr(import_module(f"jspqa.cli.{cmd_name}"), cmd_name)
         return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)  # --help imports every command.
+        except KeyboardInterrupt:
+            _end_interrupted(ctx)
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
@@ -48,9 +61,10 @@ class _Commands(click.Group):
         except MemoryError:
             remark("Error: out of memory")
             ctx.exit(EXIT_BAD_INPUT)
-        except KeyboardInterrupt:
-            remark("Interrupted.")
-            ctx.exit(EXIT_INTERRUPTED)
+        except BaseException as error:
+            if is_interrupt(error):
+                _end_interrupted(ctx)
+            raise
 
     def _with_option_names(self, ctx: click.Context, message: str) -> str:
         """Where the library's message names a keyword argument, name the option instead."""

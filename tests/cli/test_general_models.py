@@ -88,3 +88,9 @@ def test_a_count_that_would_take_long_is_left_out(run):
     jspqa.write(Instance([Job([(0, 5), (1, 5)], release=1)] * 40), "wide.json")
     shown = run("info wide.json --timespan 60000 --time-limit 0.05").stdout
     assert shown.count("not counted within --time-limit") == 4
+
+
+def test_a_model_may_not_outlast_the_shifts(refusal):
+    book = Path(__file__).parents[2] / "examples" / "book.xlsx"
+    line = ["qubo", str(book), "--from", "2027-01-04", "--timespan", "9000000"]
+    assert "up to which the weekly shifts are laid out" in refusal(line)

@@ -36,6 +36,16 @@ def test_a_saved_model_loads_back(tmp_path, kind, timespan, pruning):
         assert loaded.decode(saved.encode(schedule)) == schedule
 
 
+@pytest.mark.parametrize(
+    "job", [jspqa.Job([(0, 1)], weight=3), [jspqa.Operation({0: 1}, family="red")]]
+)
+def test_the_papers_model_keeps_a_rule_that_it_does_not_use(tmp_path, job):
+    shop = jspqa.Instance([job, [(0, 2)]])
+    jspqa.build_qubo(shop, 4).save(tmp_path / "model.coo")
+    loaded = jspqa.Qubo.load(tmp_path / "model.coo")
+    assert (loaded.instance, loaded.objective) == (shop, None)
+
+
 def test_dimod_reads_the_bqm_file(tmp_path, qubo):
     qubo.save(tmp_path / "model.bqm")
     with (tmp_path / "model.bqm").open("rb") as file:

@@ -13,7 +13,7 @@ from jspqa._arrays import Ints
 from jspqa.errors import InputError
 from jspqa.model import Instance
 from jspqa.model.costs import checked_objective
-from jspqa.model.instance import constraints, has_due_dates, native
+from jspqa.model.instance import clock, constraints, has_due_dates, labels, native
 from jspqa.model.windows import DEFAULT_PRUNING, mode_windows
 from jspqa.qubo import assembly, general
 from jspqa.qubo.model import Qubo
@@ -86,6 +86,11 @@ def build_qubo(
     }
     weights = choose_weights(instance, **options)
     timespan = _checks.timespan(timespan)
+    if (until := labels(instance).shifts_until) is not None and timespan > until:
+        raise InputError(
+            f"the timespan goes on past {clock(instance).instant(until)}, up to which the weekly "
+            "shifts are laid out; shorten it"
+        )
     options["max_couplers"] = _checks.integer("max_couplers", max_couplers)
     windows = mode_windows(instance, timespan, pruning)
     if windows is None:

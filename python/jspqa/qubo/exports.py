@@ -10,6 +10,7 @@ import numpy as np
 
 from jspqa import _native
 from jspqa.errors import InputError
+from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import native
 from jspqa.qubo.parts import MAX_COUPLERS, TERMS, Coo, Parts, too_large
 from jspqa.qubo.variables import Label
@@ -94,6 +95,8 @@ def _objective(qubo: Parts) -> tuple[list[float], float]:
     variables, costs = qubo.variables, qubo.costs
     if costs is None:
         return [0.0] * len(variables), 0.0
+    if qubo.weights.objective not in (None, MAKESPAN):  # Energies have whole weights.
+        costs = costs / native(variables.instance).unit_weight()
     spots, levels = variables.bit_spots, costs[len(variables.spots.starts) :]
     linear, constant = costs[spots], costs[variables.fixed].sum()
     if variables.walls:

@@ -22,19 +22,25 @@ from jspqa.model.clock import exact_ratio
 from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.model.instance import (
     from_document,
+    from_native,
     has_choices,
+    is_plain,
+    labels,
+    native,
     numbering,
     quickest_machines,
     to_document,
+    with_labels,
 )
-from jspqa.qubo import bqm_file, exports, general
+from jspqa.model.labels import Labels
+from jspqa.qubo import bqm_file, exports, general, lp_file
 from jspqa.qubo.assembly import from_candidates
 from jspqa.qubo.parts import Parts, refuted
 from jspqa.qubo.variables import Spots
 from jspqa.qubo.weights import choose_weights
 
 FORMAT = "jspqa-qubo"
-# The paper's model of a classic shop, and any other.
+# The paper's model of a shop with nothing but routes, and any other.
 PAPERS_VERSION, VERSION = 1, 2
 
 _COO_MARK = b"# map="
@@ -43,6 +49,9 @@ _BQM_MARK = b"JSPQAMAP"
 # Some readers of LP files take no long lines, so there the map is cut into many comments.
 _LP_MARK, _LP_WIDTH = b"\\ map=", 200
 _LINES_AT_ONCE = 1 << 16
+# Model files go to other people's solvers. Of all labels, only these go along: without them a
+# decoded plan would have other times or step numbers than its book, or other separators.
+_SHARED_LABELS = ("unit", "origin", "shifts_until", "steps", "dialect")
 
 
 def check_path(path: PathLike) -> Path:
@@ -60,8 +69,8 @@ def save(qubo: Parts, path: PathLike) -> None:
 
 
 def _map(qubo: Parts) -> bytes:
-    variables, instance = qubo.variables, qubo.variables.instance
-    is_papers = qubo.weights.is_papers
+    variables = qubo.variables
+    is_papers = qubo.weights.is_papers and is_plain(variables.instance)
     content = {
         "format": FORMAT,
         "version": PAPERS_VERSION if is_papers else VERSION,
@@ -69,13 +78,23 @@ def _map(qubo: Parts) -> bytes:
         "offset": qubo.coo[2],
         "valid_below": qubo.valid_below,
         "options": qubo.weights.options(),
-        "instance": classic_members(instance, int) if is_papers else to_document(instance),
+        "instance": _stored_shop(variables.instance, is_papers),
         "variables": variables.labels,
         "fixed": variables.label(
             np.setdiff1d(np.arange(len(variables.spots.starts)), variables.bit_spots)
         ),
     }
     return json.dumps(content, separators=(",", ":")).encode()
+
+
+def _stored_shop(shop: Instance, is_papers: bool) -> dict[str, Any]:
+    """Its rules and what a plan cannot do without, which the names of operations are not."""
+    shared = Labels(**{name: getattr(labels(shop), name) for name in _SHARED_LABELS})
+    names = shop.name, shop.job_names, shop.machine_names, shop.time_scale
+    bare = with_labels(from_native(native(shop), *names), shared)
+    if not is_papers:
+        return to_document(bare)
+    return classic_members(bare, int) | ({"labels": stored} if (stored := shared.to_json()) else {})
 
 
 def _write_npz(qubo: Parts, file: BinaryIO) -> None:
@@ -118,12 +137,11 @@ def _write_coo(qubo: Parts, file: BinaryIO) -> None:
 
 
 def _write_lp(qubo: Parts, file: BinaryIO) -> None:
-    import dimod
-
-    model, text = exports.constrained(qubo, qubo.variables.names), _map(qubo)
+    model = exports.constrained(qubo, qubo.variables.names)
+    text = _map(qubo).replace(b" ", rb"\u0020")
     for first in range(0, len(text), _LP_WIDTH):
-        file.write(_LP_MARK + text[first : first + _LP_WIDTH].replace(b" ", rb"\u0020") + b"\n")
-    file.write(dimod.lp.dumps(model).encode() + b"\n")
+        file.write(_LP_MARK + text[first : first + _LP_WIDTH] + b"\n")
+    lp_file.write(model, file)
 
 
 _WRITERS: dict[str, Callable[[Parts, BinaryIO], None]] = {
@@ -231,5 +249,6 @@ def _instance(stored: dict[str, Any]) -> Instance:
         for job in stored["jobs"]
     ]
     names = {key: stored[key] for key in ("job_names", "machine_names", "time_scale")}
+    names |= {"labels": stored["labels"]} if "labels" in stored else {}
     content = {"format": document.FORMAT, "version": document.CLASSIC_VERSION, "jobs": jobs}
     return from_document(content | names, stored["name"])

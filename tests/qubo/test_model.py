@@ -74,14 +74,23 @@ def test_eliminated_operations_are_restored():
 
 def test_unusable_samples_are_refused(qubo):
     size = qubo.num_variables
-    reads = dimod.SampleSet.from_samples_bqm(qubo.encode(LONG), qubo.to_bqm())
     for sample, cause in [
         ({}, r"no value for variable \(0, 0, 0\)"),
         ([0, 1], "not 2 values"),
         (None, "NoneType"),
         ([2] * size, "must be 0 and 1"),
         (["1"] * size, "must be 0 and 1"),
-        (reads, "best_schedule"),
+        ([], "there is no sample"),
+        ([[0] * size, [0] * (size - 1) + [0.5]], "sample 2: .* not 0.5"),
+        (np.array([[0] * size] * 2 + [[7] * size]), "sample 3: .* not 7"),
+        ([0] * (size - 1) + [[1]], r"not \[1\]"),
+        ([0] * (size - 1) + [10**400], "must be 0 and 1"),
+        (np.full(size, np.inf), "not inf"),
+        (np.array(1), "not ndarray"),
+        ((np.zeros((1, size)), qubo.labels[1:]), "a label for each"),
+        ({"0" * size: 0.5}, "a count must be .* not 0.5"),
+        ({"0" * size: -1}, "a count must be"),
+        (qubo.encode(LONG) | {"count": 1, "shots": 2}, "both 'count' and 'shots'"),
     ]:
         with pytest.raises(jspqa.InputError, match=cause):
             qubo.decode(sample)

@@ -8,14 +8,14 @@ from jspqa._text import counted, printable
 from jspqa.cli.group import EXIT_NEGATIVE
 from jspqa.cli.inputs import given
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule
-from jspqa.cli.samples import Sparse, read_samples
+from jspqa.cli.samples import read_samples
 from jspqa.cli.terminal import remark
 from jspqa.errors import FormatError, InputError
 from jspqa.formats.objects import schedule_to_dict, stored_cost
-from jspqa.model import Schedule
 from jspqa.model.costs import MAKESPAN, title
 from jspqa.model.details import cost_text
 from jspqa.qubo import Qubo
+from jspqa.qubo.model import judge
 
 
 @click.command(short_help="Turn another solver's samples into a schedule.")
@@ -29,8 +29,8 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     SAMPLES holds 0 and 1 (or -1 and +1) in the order of the model's variables: text with a sample
     a line, a table with the variables as titles, printed arrays, a NumPy .npy, or JSON (lists,
     objects by variable, a dimod SampleSet, or Qiskit's counts). An LP solver's solution file is
-    read too, and - is standard input. If none is valid, the faults of the nearest are listed and
-    the exit status is 1.
+    read too, and - is standard input. A sample counts as often as it came. If none is valid, the
+    faults of the nearest are listed and the exit status is 1.
 
     \b
     Examples:
@@ -39,15 +39,18 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     """
     outputs.check(model_file, samples_file)
     model = Qubo.load(model_file, **given(max_couplers=max_couplers))
-    samples = read_samples(samples_file, lambda note: remark(f"Note: {note}"))
-    if not samples:
+    names = model._variables.names
+    samples = read_samples(samples_file, names, lambda note: remark(f"Note: {note}"))
+    try:
+        best, valid, shots, bits = judge(model, samples)
+    except InputError as error:
+        raise FormatError(f"{samples_file}, {error}") from error
+    if not shots:
         raise FormatError(f"{samples_file} holds no samples")
-    valid = _valid_schedules(model, samples, samples_file)
     objective = model.objective or MAKESPAN
-    best = min(valid, key=lambda plan: (plan.cost(objective), plan.makespan), default=None)
 
-    tally = f"{len(valid):,} of {counted(len(samples), 'sample')} valid"
-    content: dict[str, Any] = {"samples": len(samples), "valid_samples": len(valid)}
+    tally = f"{valid:,} of {counted(shots, 'sample')} valid"
+    content: dict[str, Any] = {"samples": shots, "valid_samples": valid}
     if best is not None:
         content |= {"violations": [], **schedule_to_dict(best)}
         summary = f"{tally}, makespan {model.instance.user_time(best.makespan)}"
@@ -59,7 +62,7 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
             }
             summary += f", {title(objective)} {cost_text(model.instance, objective, cost)}"
     else:
-        nearest = min(map(model.violations, samples), key=len)
+        nearest = model.violations(bits)
         content |= {"violations": nearest, "makespan": None, "starts": None}
         summary = "\n".join(
             [*map(printable, nearest), f"{tally}; the nearest has the faults above"]
@@ -67,18 +70,3 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     outputs.deliver(best, summary, lambda: content)
     if best is None:
         raise click.exceptions.Exit(EXIT_NEGATIVE)
-
-
-def _valid_schedules(model: Qubo, samples: list[Any], path: str) -> list[Schedule]:
-    schedules = []
-    for number, sample in enumerate(samples, 1):
-        if isinstance(sample, Sparse):
-            zeros = dict.fromkeys(model._variables.names, 0.0)
-            if unknown := sample.keys() - zeros.keys():
-                raise FormatError(f"{path}: the model has no variable {min(unknown)}")
-            samples[number - 1] = sample = zeros | sample
-        try:
-            schedules.append(model.decode(sample))
-        except InputError as error:
-            raise FormatError(f"{path}, sample {number}: {error}") from error
-    return [schedule for schedule in schedules if schedule is not None]

@@ -3,7 +3,8 @@
 import io
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -11,30 +12,29 @@ import click
 import numpy as np
 
 from jspqa._text import listed
+from jspqa.cli.solutions import solutions
 from jspqa.errors import FormatError, InputError
+from jspqa.qubo.samples import BIT_STRING, OTHER_TITLE, is_count, variable_named
 
-Variable = int | tuple[int, ...]
 Note = Callable[[str], None]
+# Each line's place, for messages, and its cells.
+Rows = list[tuple[str, list[str]]]
 
 # A spreadsheet's failed cell, such as #N/A or #DIV/0!, is no comment.
 _COMMENT = re.compile(r"#(?!(N/A|NV|[A-Z/0]+[!?])([\s,;\"]|$)).*|^sep=.$", re.MULTILINE)
 _CELL = re.compile(r'"([^"]*)"|(\w*\([\d, ]*\)|\w*\[[\d, ]*\]|Unnamed: \d+|[^\s,;"]+)')
-_VARIABLE = re.compile(r"[^\W\d]*[ ([]?\d+(([\s,_]+\d+){2,3})?[])]?")
-# A variable of our LP files with its value, as a solution file lists it, perhaps numbered.
-_SOLVED = re.compile(r"^\s*(?:\d+\s+)?(x(?:_\d+){3,4})[ \t]+(-?\d[\d.eE+-]*)", re.MULTILINE)
-_OTHER_COLUMN = re.compile(r"energy|num_oc|chain_|unnamed|index|sample$|is_feasible", re.IGNORECASE)
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:\w+\(([^()]*)\)|(True|False)_)")
 _INNERMOST = re.compile(r"\[[^][{}]*\]|\{[^][{}]*\}")
 _BETWEEN_ARRAYS = re.compile(r"[][\s,()]|array|dtype=[\w.]+|shape=\([\d, ]*\)")
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _TRUTHS = {"true": "1", "false": "0"}
 
 
-class Sparse(dict[str, float]):
-    """Values by an LP file's names. Some solvers leave out those that are 0."""
+def read_samples(path: str, names: Sequence[str], note: Note) -> Any:
+    """The samples of a file, or of standard input for "-", in a form that `Qubo.decode` takes.
 
-
-def read_samples(path: str, note: Note) -> list[Any]:
-    """Each sample of a file, or of standard input for "-", as `Qubo.decode` takes them."""
+    `names` are those of the model's variables in an LP file.
+    """
     try:
         with click.open_file(path if path == "-" else Path(path).expanduser(), "rb") as file:
             content = file.read()
@@ -42,7 +42,7 @@ def read_samples(path: str, note: Note) -> list[Any]:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     try:
         if content.startswith(np.lib.format.MAGIC_PREFIX):
-            return list(np.atleast_2d(np.load(io.BytesIO(content), allow_pickle=False)))
+            return np.load(io.BytesIO(content), allow_pickle=False)
         text = content.decode(json.detect_encoding(content), errors="replace")
         try:
             if text.lstrip().startswith(("[", "{")):
@@ -53,48 +53,17 @@ def read_samples(path: str, note: Note) -> list[Any]:
         text = _COMMENT.sub("", "\n".join(text.splitlines()))
         if text.lstrip().startswith(("[", "{", "array(")):
             return _from_print(text)
-        if solved := _SOLVED.findall(text):  # Duals and a basis may follow, under the same names.
-            return [Sparse({name: float(value) for name, value in reversed(solved)})]
-        return _from_table(text, note)
+        return solutions(text, names) or _from_table(text, len(names), note)
     except (ValueError, TypeError, LookupError, EOFError, RecursionError) as error:
         raise FormatError(f"cannot read samples from {path}: {error}") from error
 
 
-def _from_json(content: Any) -> list[Any]:
+def _from_json(content: Any) -> Any:
     if isinstance(content, dict) and content.get("type") == "SampleSet":
         import dimod
 
-        sampleset = dimod.SampleSet.from_serializable(content)
-        return [dict(sample) for sample in sampleset.samples(sorted_by=None)]
-    if isinstance(content, dict | list) and content and all(map(_is_qiskits, content)):
-        return list(content)
-    several = isinstance(content, list) and content and isinstance(content[0], list | dict)
-    return [
-        dict(zip(_variables(list(sample)), sample.values(), strict=True))
-        if isinstance(sample, dict)
-        else sample
-        for sample in (content if several else [content])
-    ]
-
-
-def _is_qiskits(item: object) -> bool:
-    """A key of its counts, or one of its bit strings."""
-    return isinstance(item, str) and bool(re.fullmatch("[01 ]{2,}", item))
-
-
-def _variables(keys: list[str]) -> list[Variable]:
-    """Indices from "7" or "x7", counted from 0 or from 1, or labels from "(0, 1, 5)"."""
-    found: list[Variable] = []
-    for key in keys:
-        numbers = tuple(map(int, re.findall(r"\d+", key)))
-        if len(numbers) not in (1, 3, 4):
-            raise ValueError(f"{key!r:.40} is neither an index nor a (job, step, start)")
-        found.append(numbers[0] if len(numbers) == 1 else numbers)
-    if len(set(found)) < len(found):
-        raise ValueError("a variable is named twice")
-    if set(found) == set(range(1, len(found) + 1)):
-        return [index - 1 for index in found if isinstance(index, int)]
-    return found
+        return dimod.SampleSet.from_serializable(content)
+    return content
 
 
 def _from_print(text: str) -> list[Any]:
@@ -110,24 +79,24 @@ def _from_print(text: str) -> list[Any]:
     samples: list[Any] = []
     for number, printed in enumerate(_INNERMOST.findall(text), 1):
         cells = _cells(printed[1:-1].replace("'", '"').replace(":", " "))
-        if printed.startswith("["):
+        if printed.startswith("['") and any(len(cell) > 1 for cell in cells):
+            samples += cells
+        elif printed.startswith("["):
             samples.append(_values(cells, f"sample {number}"))
-        elif cells and all(map(_is_qiskits, cells[::2])):
-            samples += cells[::2]
         elif len(cells) % 2 == 0:
             values = _values(cells[1::2], f"sample {number}")
-            samples.append(dict(zip(_variables(cells[::2]), values, strict=True)))
+            samples.append(dict(zip(cells[::2], values, strict=True)))
         else:
             raise ValueError(f"sample {number} is not a value for each variable")
     return _column_as_one(samples)
 
 
-def _from_table(text: str, note: Note) -> list[Any]:
+def _from_table(text: str, size: int, note: Note) -> Any:
     """A sample a line, with or without titles, or a single sample with a value a line."""
     lines = enumerate(map(_cells, text.split("\n")), 1)
     rows = [(f"line {number}", cells) for number, cells in lines if cells]
     if rows and _are_titles(rows[0][1]):
-        return _under_titles(rows[0][1], rows[1:], note)
+        return _under_titles(*_split_titles(rows), size, note)
     samples = []
     for place, cells in rows:
         is_bit_string = len(cells) == 1 and re.fullmatch("[01]+", cells[0])
@@ -135,31 +104,63 @@ def _from_table(text: str, note: Note) -> list[Any]:
     return _column_as_one(samples)
 
 
-def _names_variable(title: str) -> bool:
-    return bool(_VARIABLE.fullmatch(title)) and not _OTHER_COLUMN.match(title)
-
-
 def _are_titles(cells: list[str]) -> bool:
-    """Whether a row names variables, each once, and is more than a row of bits."""
-    named = list(filter(_names_variable, cells))
-    has_more = any(cell not in ("0", "1") for cell in named) or any(map(_OTHER_COLUMN.match, cells))
-    return len(set(named)) == len(named) > 1 and has_more
+    """Whether a row has a count's title, or names variables, each once, and is more than bits."""
+    named = [cell for cell in cells if variable_named(cell) is not None]
+    has_more = any(cell not in ("0", "1") for cell in named) or any(map(OTHER_TITLE.match, cells))
+    return any(map(is_count, cells)) or (len(set(named)) == len(named) > 1 and has_more)
 
 
-def _under_titles(titles: list[str], rows: list[tuple[str, list[str]]], note: Note) -> list[Any]:
-    used = {column: title for column, title in enumerate(titles) if _names_variable(title)}
-    variables = _variables(list(used.values()))
+def _split_titles(rows: Rows) -> tuple[list[str], Rows]:
+    """pandas gives each part of a label a line, and other titles only a cell in the first."""
+    titles = rows[0][1]
+    firsts = list(filter(str.isdecimal, titles))
+    parts = [cells for _, cells in takewhile(lambda row: len(row[1]) == len(firsts), rows[1:4])]
+    if len(parts) < 2 or firsts == titles:
+        return titles, rows[1:]
+    labels = map("_".join, zip(firsts, *parts, strict=True))
+    return [next(labels) if t.isdecimal() else t for t in titles], rows[1 + len(parts) :]
+
+
+def _under_titles(titles: list[str], rows: Rows, size: int, note: Note) -> Any:
+    """An array with its titles or, where no title is a variable, Qiskit's strings with counts."""
     # pandas leaves the column of row numbers without a title.
-    untitled = int(bool(rows) and len(rows[0][1]) == len(titles) + 1)
-    samples = []
+    if all(len(cells) == len(titles) + 1 for _, cells in rows):
+        rows = [(place, cells[1:]) for place, cells in rows]
+    counts = [at for at, title in enumerate(titles) if is_count(title)]
     for place, cells in rows:
-        if len(cells) != untitled + len(titles):
+        if len(cells) != len(titles):
             raise ValueError(f"{place} has {len(cells)} values under {len(titles)} titles")
-        values = _values([cells[untitled + column] for column in used], place)
-        samples.append(dict(zip(variables, values, strict=True)))
-    if unused := [f"{title!r:.40}" for column, title in enumerate(titles) if column not in used]:
+        for count in (cells[at] for at in counts):
+            if _GROUPED.fullmatch(count) and not {"0.000", "1.000"} & {*cells} - {count}:
+                raise ValueError(f"{place} has the count {count}: write it without a separator")
+    variables = [at for at, title in enumerate(titles) if variable_named(title) is not None]
+    used = (variables or [_string_column(titles, rows, size)]) + counts
+    if unused := [f"{title!r:.40}" for at, title in enumerate(titles) if at not in used]:
         note(f"these columns were not used: {listed(unused)}")
-    return samples
+    if not variables:
+        return [{cells[used[0]]: _values([cells[used[1]]], place)[0]} for place, cells in rows]
+    values = [_values([cells[at] for at in used], place) for place, cells in rows]
+    return np.reshape(values, (len(rows), len(used))), [titles[at] for at in used]
+
+
+def _string_column(titles: list[str], rows: Rows, size: int) -> int:
+    """Beside one column of counts, the one that begins with a bit for each variable."""
+    others = [at for at, title in enumerate(titles) if not is_count(title)]
+    found = [at for at in others for _, cells in rows[:1] if _is_string(cells[at], size)]
+    if len(found) != 1 or len(others) != len(titles) - 1:
+        raise ValueError(
+            f"beside one column of counts, expected one for each of the {size} variables, or one "
+            f"with strings of {size} bits"
+        )
+    for place, cells in rows:
+        if not _is_string(cell := cells[found[0]], size):
+            raise ValueError(f"{place} has {cell!r:.40} in place of a string of {size} bits")
+    return found[0]
+
+
+def _is_string(cell: str, size: int) -> bool:
+    return bool(BIT_STRING.fullmatch(cell)) and len(cell.replace(" ", "")) == size
 
 
 def _cells(line: str) -> list[str]:

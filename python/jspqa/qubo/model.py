@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jspqa import _checks
-from jspqa._arrays import Floats, Ints
+from jspqa._arrays import Floats
 from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
@@ -19,7 +19,7 @@ from jspqa.model.instance import has_choices, numbering
 from jspqa.model.schedule import from_arrays, score, timetable
 from jspqa.qubo import exports, files
 from jspqa.qubo.parts import MAX_COUPLERS, TERMS, Coo, Parts
-from jspqa.qubo.samples import bits_of_reads, bits_of_sample
+from jspqa.qubo.samples import bits_of_reads
 from jspqa.qubo.variables import Bits, Label, Variables, job_and_step
 from jspqa.qubo.weights import Weights
 
@@ -33,6 +33,9 @@ class Qubo:
     A sample is a mapping from labels (or from variable indices, or an LP file's names) to 0 and 1,
     or a sequence of those in the order of `labels`. Spins are read too, with +1 as 1. A string of
     bits is read in Qiskit's order, with the first variable last.
+
+    Wherever one sample is taken, so are many: a list, an array with a row for each, a DataFrame, a
+    dimod SampleSet, or Qiskit's counts, BitArray or results.
     """
 
     instance: Instance
@@ -146,34 +149,35 @@ class Qubo:
         return terms
 
     def decode(self, sample: Any) -> Schedule | None:
-        """The schedule that a sample stands for, or None if it breaks a rule."""
-        return self._cheapest(bits_of_sample(self._variables, sample))[0]
+        """The schedule that a sample stands for, or None if it breaks a rule. Of many samples, the
+        cheapest valid schedule."""
+        return self._judge_some(sample).best
 
     def best_schedule(self, sampleset: Any) -> tuple[Schedule | None, int]:
-        """The cheapest valid schedule of some reads, if any, and how many reads were valid.
+        """The cheapest valid schedule of some samples, if any, and how many reads were valid.
 
-        The reads are a dimod SampleSet, or Qiskit's counts by bit string. They are judged by the
-        checker, not by the energies that the sampler reported.
+        A sample counts as often as it came. It is judged by the checker, not by the energy that
+        the sampler reported.
         """
-        bits, counts = bits_of_reads(self._variables, sampleset)
-        schedule, valid_rows = self._cheapest(bits)
-        return schedule, int(counts[valid_rows].sum())
-
-    def _cheapest(self, bits: Bits) -> tuple[Schedule | None, Ints]:
-        (rows, starts, machines), shop = self._variables.valid(bits), self.instance
-        if not len(rows):
-            return None, rows
-        objective = self.objective or MAKESPAN
-        best = min(range(len(rows)), key=lambda n: score(shop, objective, starts[n], machines[n]))
-        return from_arrays(shop, starts[best].copy(), machines[best].copy()), rows
+        return judge(self, sampleset)[:2]
 
     def violations(self, sample: Any) -> list[str]:
-        """Why a sample is not a schedule; empty if it is one.
+        """Why a sample is not a schedule; empty if it is one. Of many, the one with the fewest.
 
         Lists the operations that do not start exactly once or, if there are none, the conflicts.
         """
+        best, _, _, bits = self._judge_some(sample)
+        return [] if best else min((self._faults(row[np.newaxis]) for row in bits), key=len)
+
+    def _judge_some(self, samples: Any) -> Verdict:
+        verdict = judge(self, samples)
+        if not verdict.shots:
+            lack = "".join(f", and so no value for variable {label}" for label in self.labels[:1])
+            raise InputError(f"there is no sample{lack}")
+        return verdict
+
+    def _faults(self, bits: Bits) -> list[str]:
         variables, instance = self._variables, self.instance
-        bits = bits_of_sample(variables, sample)
         if self.refuted:
             return [f"no schedule ends by {instance.user_time(self.timespan)}"]
         counts = variables.counts(bits)[0]
@@ -210,7 +214,7 @@ class Qubo:
 
     def save(self, path: PathLike) -> None:
         """Write the model with its variable map: .bqm (dimod), .coo (text) or .npz (NumPy); or the
-        constrained model as .lp."""
+        constrained model as .lp. The map holds none of an order book's other columns."""
         files.save(self._parts, path)
 
     @staticmethod
@@ -222,3 +226,23 @@ class Qubo:
         size = f"{self.num_variables:,} variables, {self.num_couplers:,} couplers"
         timespan = amount(self.instance, self.timespan)
         return f"<Qubo at timespan {timespan}: {'refuted' if self.refuted else size}>"
+
+
+class Verdict(NamedTuple):
+    """The cheapest valid schedule of some samples, their valid shots, all their shots and bits."""
+
+    best: Schedule | None
+    valid: int
+    shots: int
+    bits: Bits
+
+
+def judge(qubo: Qubo, samples: Any) -> Verdict:
+    bits, counts = bits_of_reads(qubo._variables, samples)
+    bits, counts = bits[counts > 0], counts[counts > 0]
+    rows, starts, machines = qubo._variables.valid(bits)
+    shop, objective, best = qubo.instance, qubo.objective or MAKESPAN, None
+    if len(rows):
+        at = min(range(len(rows)), key=lambda n: score(shop, objective, starts[n], machines[n]))
+        best = from_arrays(shop, starts[at].copy(), machines[at].copy())
+    return Verdict(best, int(counts[rows].sum()), int(counts.sum()), bits)

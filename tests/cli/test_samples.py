@@ -119,6 +119,7 @@ def test_a_string_that_never_came_gives_no_schedule(run, sample):
     [
         (str(np.zeros(2000)), "leaves out values"),
         ("[[0 1]\n [1 0]", "not closed"),
+        pytest.param("[" * 700 + "]" * 700, "nested too deeply", id="nested"),
         ("[0 1] -4.0", "'-4.0' is not part"),
         ("[0 1]\n[0 x]", "sample 2 is not a list of bits"),
         ("{0: 1, 1}", "sample 1 is not a value for each"),

@@ -132,7 +132,8 @@ def _under_titles(titles: list[str], rows: Rows, size: int, note: Note) -> Any:
         if len(cells) != len(titles):
             raise ValueError(f"{place} has {len(cells)} values under {len(titles)} titles")
         for count in (cells[at] for at in counts):
-            if _GROUPED.fullmatch(count) and not {"0.000", "1.000"} & {*cells} - {count}:
+            # "2.000" may be thousands, unless the bits beside it have three decimals too.
+            if _GROUPED.fullmatch(count) and ({*cells} - {count}).isdisjoint(("0.000", "1.000")):
                 raise ValueError(f"{place} has the count {count}: write it without a separator")
     variables = [at for at, title in enumerate(titles) if variable_named(title) is not None]
     used = (variables or [_string_column(titles, rows, size)]) + counts

@@ -63,6 +63,8 @@ def bits_of_reads(variables: Variables, reads: Any) -> tuple[Bits, Ints]:
             done += len(values)
     except InputError as error:
         raise InputError(f"sample {done + getattr(error, 'row', 0) + 1}: {error}") from None
+    except RecursionError:
+        raise InputError(f"sample {done + 1}: its lists are nested too deeply") from None
     return np.concatenate(bits), np.concatenate(counts)
 
 

@@ -106,7 +106,7 @@ fn call<'py>(function: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     #[inline(never)]
     unsafe fn guarded(function: *mut PyObject) -> *mut PyObject {
         let mut entry: Entry = [0; 4];
-        // SAFETY: the entry is popped in the frame that pushed it, and the caller vouches for Python.
+        // SAFETY: one frame pushes and pops the entry, and the caller vouches for `function`.
         unsafe {
             _pthread_cleanup_push(&raw mut entry, handler, 0);
             let answer = PyObject_CallNoArgs(function);

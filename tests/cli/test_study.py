@@ -22,6 +22,14 @@ def test_each_study_writes_tables_and_a_plot(run, folder, name, options):
         assert (folder / "out" / f"{name}{ending}").stat().st_size
 
 
+def test_a_folder_of_unproved_origin_is_resumed_on_trust(run, refusal, folder):
+    line = f"study repetitions {SMALL} --sampler generic --reads 10"
+    shown, journal = run(line).stdout, folder / "jspqa-study" / "repetitions.jsonl"
+    journal.write_text(journal.read_text().replace('"sampler.kind": "', '"sampler.kind": "x'))
+    assert "--trust-folder" in refusal(line)
+    assert run(f"{line} --trust-folder").stdout == shown
+
+
 def test_a_prior_is_written_for_solve(run):
     run("study prior 3 --durations 1..3 --instances 9 --sampler generic --workers 1 -o prior.json")
     assert jspqa.Prior.load("prior.json").success_rate > 0

@@ -78,6 +78,23 @@ def test_a_study_outlives_a_killed_worker_and_matches_a_local_run(start, tmp_pat
         ]
 
 
+@pytest.mark.parametrize(
+    ("flaw", "cause"),
+    [
+        ("import sys; sys.modules['jspqa'] = None", "cannot import jspqa"),
+        ("import jspqa; jspqa.__version__ = '0.0.1'", "has jspqa 0.0.1"),
+    ],
+)
+def test_a_worker_without_this_jspqa_is_one_error(start, tmp_path, capfd, flaw, cause):
+    address = start(flaw + NODE).stdout.readline().strip()
+    line = "study makespans --sizes 2 --thetas 1 --durations 1..1 --instances 3"
+    client = start(CLIENT, *line.split(), "--scheduler", address)
+    start(flaw + NODE, address)
+    assert client.wait(120) == 2
+    assert cause in capfd.readouterr().err.partition("Error: a Dask worker")[2]
+    assert (tmp_path / "jspqa-study" / "makespans.jsonl").read_bytes().count(b"\n") == 1
+
+
 def test_an_absent_scheduler_is_one_clear_error(monkeypatch, guard):
     monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.3)
     monkeypatch.setattr("distributed.utils._get_ip", lambda *_, **__: pytest.fail("it probed"))

@@ -55,6 +55,50 @@ def test_no_success_gives_a_bound_and_no_estimate():
     assert "no success: lower bound" in [t.get_text() for t in report.plot().legends[0].texts]
 
 
+@pytest.mark.parametrize("name", ["SASampler", "SQASampler"])
+@pytest.mark.parametrize("wrap", [lambda child: child, dimod.TrackingComposite])
+def test_openjij_takes_as_many_reads_as_asked_and_each_is_its_own(name, wrap):
+    sampler = wrap(getattr(pytest.importorskip("openjij"), name)())
+    sampling = Sampling(sampler, reads=300, pruning="simple", options={"num_sweeps": 10})
+    (row,) = study.repetitions(TINY, sampling, instances=1).tables["runs"]
+    assert 0 < row["successes"] < row["reads"] == 300
+
+
+class OneAtATime(Coin):
+    parameters = {"seed": []}  # noqa: RUF012
+
+    def sample(self, bqm, seed):
+        return Coin(seed % 4 == 0).sample(bqm, 1)
+
+
+class ByIsing(dimod.Sampler):
+    parameters = properties = None
+
+    def sample_ising(self, h, J, num_reads=1):
+        return Coin(num_reads // 4).sample(dimod.BQM.from_ising(h, J), num_reads)
+
+
+@pytest.mark.parametrize("sampler", [OneAtATime(0), ByIsing()])
+def test_a_sampler_that_lists_no_reads_gives_them_all(sampler):
+    report = study.repetitions(TINY, Sampling(sampler, reads=20, pruning="simple"), instances=1)
+    assert [(row["reads"], row["successes"]) for row in report.tables["runs"]] == [(20, 5)]
+
+
+def test_a_device_that_lists_no_reads_gives_them_all():
+    class Modest(jspqa.SimulatedDevice):
+        parameters = {}  # noqa: RUF012
+
+    sampling = Sampling(Modest("pegasus", 2), reads=20, pruning="simple")
+    assert study.repetitions(TINY, sampling, instances=1).tables["instances"][0]["reads"] == 20
+
+
+def test_reads_are_counted_as_they_come_back():
+    sampling = Sampling(dimod.TruncateComposite(Coin(0), 7), reads=20, pruning="simple")
+    report = study.repetitions(TINY, sampling, instances=1)
+    assert report.tables["runs"][0]["reads"] == 7
+    assert "as few as 7" in report.notes[0]
+
+
 @pytest.mark.parametrize("count", [6, 9, 10, 25, 100, 1000])
 def test_the_interval_of_a_median_is_the_narrowest_that_covers(count):
     margin = _median_margin(count)
@@ -90,6 +134,7 @@ def test_of_equally_good_couplings_the_middle_one_is_best():
     base = study.repetitions(TINY, coin(1), instances=1).tables["runs"][0]
     runs = [base | {"j_f": j_f, "successes": n} for j_f, n in enumerate([2, 9, 9, 9, 1], start=1)]
     assert best_by_instance(runs)[0]["best_j_f"] == 3
+    assert best_by_instance([run | {"state": "partial"} for run in runs])[0]["best_j_f"] is None
 
 
 def test_instances_that_are_not_sampled_are_counted_apart():
@@ -131,6 +176,18 @@ def test_a_priors_coupling_reaches_the_device():
     options = {"pruning": "simple", "upper_bound": "total-work", "stopping": "paper"}
     result = jspqa.solve(SMALL.instance(), sampler="chimera", prior=prior, **options)
     assert "'j_f': 2.2" in str([event.details for event in result.history])
+
+
+def test_a_priors_settings_are_not_used_on_another_sampler():
+    def asked(measured_on):
+        prior = jspqa.Prior(5, 1, j_f=3, success_rate=0.5, family={"sampler": measured_on})
+        options = {"pruning": "simple", "upper_bound": "total-work", "work_limit": 1}
+        result = jspqa.solve(SMALL.instance(), sampler="chimera", prior=prior, **options)
+        details = next(event.details for event in result.history if "j_f" in event.details)
+        return details["j_f"], details["reads"] > 7, "another sampler" in " ".join(result.notes)
+
+    assert asked("simulated Chimera C8") == (3, False, False)
+    assert asked("simulated Pegasus P16") == (2, True, True)
 
 
 def test_embedding_probability_falls_with_size():

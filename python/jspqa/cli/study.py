@@ -53,6 +53,11 @@ def _sampling(sampler: str | None) -> Callable[[Any], Any]:
         option("--gauges", int, None, "N", "Random gauges that share the reads.  [default: 5]"),
         option("--annealing-time", float, None, "MICROSECONDS", "The length of one anneal."),
         option("--qpu-budget", float, None, "SECONDS", "Stop once this QPU time is spent."),
+        click.option(
+            "--trust-folder",
+            is_flag=True,
+            help="Resume though the journal cannot prove that it is of this sampler.",
+        ),
         _model,
     )
 
@@ -175,7 +180,7 @@ def _runner(options: dict[str, Any]) -> Iterator[studies.Runner]:
     """Gather `options` into a Sampling, left among them, and a Runner with a progress bar."""
     places = {name: options.pop(name) for name in ("folder", "workers", "scheduler")}
     if "sampler" in options:
-        names = ("sampler", "reads", "gauges", "annealing_time", "qpu_budget")
+        names = ("sampler", "reads", "gauges", "annealing_time", "qpu_budget", "trust_folder")
         sampling = {name: options.pop(name) for name in (*names, "pruning", "encoding")}
         options["sampler"] = sampling["sampler"] and studies.Sampling(**sampling)
     with progress.Progress(

@@ -5,11 +5,12 @@ from statistics import fmean, median_low, stdev
 from typing import Any
 
 from jspqa.errors import InputError
+from jspqa.study.bench import Bench, open_bench
 from jspqa.study.journal import Row
 from jspqa.study.members import FAMILY_COLUMNS, Families, check_runner, sample
 from jspqa.study.report import Report, conclude, grouped, pick, total
 from jspqa.study.runner import Runner
-from jspqa.study.sampling import Bench, check_j_f, open_bench
+from jspqa.study.sampling import check_j_f
 
 # A simulated device does best above the range that the paper swept.
 SIMULATED_VALUES = (0.6, 1.0, 1.4, 1.8, 2.2, 2.6, 3.2, 4.0)
@@ -60,12 +61,16 @@ def success_rate(rows: Sequence[Row]) -> float:
 
 
 def best_by_instance(runs: Sequence[Row]) -> list[Row]:
-    """Each instance's J_F with the highest success rate; of several, the middle one."""
+    """Each instance's J_F with the highest success rate; of several, the middle one.
+
+    A sweep that was cut short has none.
+    """
     table = []
     for rows in grouped(runs, "family", "index"):
         rates = {gauges[0]["j_f"]: success_rate(gauges) for gauges in grouped(rows, "j_f")}
         top = max(rates.values())
-        best = median_low(j_f for j_f, rate in rates.items() if rate == top) if top else None
+        is_known = top and rows[0]["state"] == "sampled"
+        best = median_low(j_f for j_f, rate in rates.items() if rate == top) if is_known else None
         rate = top if rows[0]["reads"] else None
         table.append(pick(rows[0], *INSTANCE_COLUMNS) | {"best_j_f": best, "success_rate": rate})
     return table

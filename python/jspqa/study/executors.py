@@ -5,14 +5,29 @@ import re
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
-from jspqa import _signals
+from jspqa import _native, _signals
 from jspqa.errors import InputError
 
 CONNECT_SECONDS = 15
+# Source, since a worker may have neither jspqa nor this Python.
+_UNSEAL = """
+import pickle, socket
+try:
+    from jspqa import __version__
+    found = None if __version__ == version else f"has jspqa {__version__}"
+except Exception as error:
+    found = f"cannot import jspqa ({error})"
+if found:
+    advice = f"install jspqa[dask]=={version} on every machine"
+    raise ImportError(f"a Dask worker on {socket.gethostname()} {found}: {advice}", name="jspqa")
+rows = pickle.loads(task)()
+"""
 
 
 @contextmanager
@@ -41,6 +56,20 @@ def _serve(parent: int) -> None:
         signal.signal(number, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
+
+
+def sealed_for(executor: Executor, task: Callable[[], Any]) -> Callable[[], Any]:
+    """For Dask, a task that is opened only where this version of jspqa is.
+
+    Dask waits for ever on what a worker cannot unpickle. This raises an ImportError whose `name` is
+    "jspqa" instead, whenever the worker joined, and the scheduler needs no jspqa at all.
+    """
+    if not type(executor).__module__.startswith("distributed."):
+        return task
+    from distributed.protocol.pickle import dumps
+
+    scope = {"source": _UNSEAL, "version": _native.__version__, "task": dumps(task)}
+    return partial(eval, "exec(source, globals()) or rows", scope)
 
 
 def check_address(address: object) -> None:

@@ -10,7 +10,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -23,6 +23,8 @@ VERSION = 1
 SYNC_SECONDS = 1.0
 
 Row = dict[str, Any]
+# Says why the results of a journal with some stored settings cannot be added to, if they cannot.
+Objection = Callable[[Row], str | None]
 
 
 class Journal:
@@ -55,8 +57,10 @@ class Journal:
 
 
 @contextmanager
-def open_journal(path: Path | None, settings: Mapping[str, Any]) -> Iterator[Journal]:
-    """Start or resume a journal. One whose results came from other settings is refused."""
+def open_journal(
+    path: Path | None, settings: Mapping[str, Any], objection: Objection | None = None
+) -> Iterator[Journal]:
+    """Start or resume a journal. By default, one with results of other settings is refused."""
     if path is None:
         yield Journal()
         return
@@ -72,7 +76,10 @@ def open_journal(path: Path | None, settings: Mapping[str, Any]) -> Iterator[Jou
         header = {"format": FORMAT, "version": VERSION, "settings": dict(settings)}
         journal = Journal(file)
         if whole:
-            journal.finished = _read(path, whole.splitlines(), json.loads(json.dumps(settings)))
+            stored, journal.finished = _read(path, whole.splitlines())
+            cause = objection(stored) if objection else other_settings(stored, settings)
+            if cause and journal.finished:
+                raise InputError(f"{path} holds results {cause}")
         elif not json.dumps(header).encode().startswith(content[: len(FORMAT)]):
             raise FormatError(f"{path} is not the journal of a study")
         file.truncate(len(whole) if journal.finished else 0)
@@ -80,6 +87,14 @@ def open_journal(path: Path | None, settings: Mapping[str, Any]) -> Iterator[Jou
             journal._append(header)
         yield journal
         os.fsync(file.fileno())
+
+
+def other_settings(stored: Row, settings: Mapping[str, Any]) -> str | None:
+    """The objection to any setting that has changed."""
+    now = json.loads(json.dumps(settings))
+    changed = [name for name in stored | now if stored.get(name) != now.get(name)]
+    causes = ", ".join(f"{name}={stored.get(name)!r} (now {now.get(name)!r})" for name in changed)
+    return f"for {causes}: use those settings, or another folder" if changed else None
 
 
 def _lock(file: BinaryIO, path: Path) -> None:
@@ -95,7 +110,8 @@ def _lock(file: BinaryIO, path: Path) -> None:
         pass  # Some network file systems have no locks.
 
 
-def _read(path: Path, lines: list[bytes], settings: Row) -> dict[str, list[Row]]:
+def _read(path: Path, lines: list[bytes]) -> tuple[Row, dict[str, list[Row]]]:
+    """The settings, and the rows of each task."""
     header = _entry(lines[0], format=str, version=int, settings=dict)
     if header is None or header["format"] != FORMAT:
         raise FormatError(f"{path} is not the journal of a study")
@@ -110,14 +126,7 @@ def _read(path: Path, lines: list[bytes], settings: Row) -> dict[str, list[Row]]
         if entry is None or not all(isinstance(row, dict) for row in entry["rows"]):
             raise FormatError(f"{path}, line {number}: damaged; delete the line to redo its task")
         finished.setdefault(entry["task"], entry["rows"])
-    stored = header["settings"]
-    changed = [name for name in {**stored, **settings} if stored.get(name) != settings.get(name)]
-    if finished and changed:
-        causes = ", ".join(f"{n}={stored.get(n)!r} (now {settings.get(n)!r})" for n in changed)
-        raise InputError(
-            f"{path} holds results for {causes}: use those settings, or another folder"
-        )
-    return finished
+    return header["settings"], finished
 
 
 def _entry(line: bytes, **fields: type) -> Row | None:

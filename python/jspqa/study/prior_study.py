@@ -11,6 +11,7 @@ from jspqa import _checks
 from jspqa.errors import InputError, JspqaError
 from jspqa.samplers.statistics import repetitions
 from jspqa.search import Prior
+from jspqa.study.bench import open_bench
 from jspqa.study.coupling_study import best_by_instance, default_values, success_rate
 from jspqa.study.families import Family
 from jspqa.study.journal import Row
@@ -18,7 +19,7 @@ from jspqa.study.makespan_study import fitted_gaussian, solve_sample, summarise,
 from jspqa.study.members import check_runner, sample
 from jspqa.study.report import Report, conclude, grouped, total
 from jspqa.study.runner import Runner
-from jspqa.study.sampling import check_j_f, open_bench
+from jspqa.study.sampling import check_j_f
 
 
 def characterise(
@@ -94,7 +95,7 @@ def measure_prior(
 
 def _settings(trials: Sequence[Row], notes: list[str]) -> tuple[float | None, float | None]:
     """The J_F tried that is nearest to the mean of the best ones, and the least rate there."""
-    rows = [row for row in trials if row["reads"]]
+    rows = [row for row in trials if row["reads"] and row["state"] == "sampled"]
     if not total(rows, "successes"):
         if trials:
             notes.append("No read succeeded, so the prior has neither a J_F nor a success rate.")

@@ -11,6 +11,7 @@ from jspqa.model import Result, Status
 from jspqa.qubo import Qubo
 from jspqa.samplers import statistics
 from jspqa.search import decide, solve
+from jspqa.study.bench import open_bench
 from jspqa.study.coupling_study import INSTANCE_COLUMNS, success_rate
 from jspqa.study.journal import Row
 from jspqa.study.members import (
@@ -23,7 +24,7 @@ from jspqa.study.members import (
 )
 from jspqa.study.report import Report, conclude, grouped, pick, total
 from jspqa.study.runner import Runner
-from jspqa.study.sampling import check_j_f, open_bench
+from jspqa.study.sampling import check_j_f
 
 SOLVER_COLUMNS = ("brucker_seconds", "martin_shmoys_seconds")
 ESTIMATES = ("repetitions", "seconds")
@@ -89,7 +90,8 @@ def _pool(gauges: Sequence[Row]) -> Row:
     rates = {"": success_rate(gauges), "_low": most, "_high": least}
     rates["_best_gauge"] = max(success_rate([gauge]) for gauge in gauges)
     row = pick(first, *INSTANCE_COLUMNS, "j_f") | {"reads": reads, "successes": successes}
-    for name, unit in zip(ESTIMATES, (1, first["seconds_per_read"]), strict=True):
+    seconds = sum(each["reads"] * each["seconds_per_read"] for each in gauges if each["reads"])
+    for name, unit in zip(ESTIMATES, (1, seconds / max(reads, 1)), strict=True):
         for suffix, rate in rates.items():
             row[name + suffix] = unit * statistics.repetitions(rate) if reads and rate else None
     return row | pick(first, *SOLVER_COLUMNS)

@@ -16,8 +16,8 @@ from typing import Any
 from jspqa import _checks
 from jspqa._files import PathLike
 from jspqa.errors import BudgetError, InputError
-from jspqa.study.executors import check_address, dask_cluster, local_processes
-from jspqa.study.journal import Journal, Row, open_journal
+from jspqa.study.executors import check_address, dask_cluster, local_processes, sealed_for
+from jspqa.study.journal import Journal, Objection, Row, open_journal
 
 Task = Callable[[], list[Row]]
 Progress = Callable[[int, int], object]
@@ -97,11 +97,15 @@ def _rows(journal: Journal, key: str) -> list[Row]:
 
 
 def run_tasks(
-    runner: Runner, name: str, settings: Mapping[str, Any], tasks: Mapping[str, Task]
+    runner: Runner,
+    name: str,
+    settings: Mapping[str, Any],
+    tasks: Mapping[str, Task],
+    objection: Objection | None = None,
 ) -> Outcome:
     """Run each task that the journal `name` lacks. Failed tasks are tried again on resuming."""
     path = None if runner.folder is None else make_folder(runner.folder) / f"{name}.jsonl"
-    with open_journal(path, settings) as journal:
+    with open_journal(path, settings, objection) as journal:
         run = _Run(tasks, journal, runner.progress)
         try:
             run.on(runner)
@@ -211,6 +215,8 @@ class _Run:
         except (BudgetError, BrokenExecutor, CancelledError):
             raise
         except Exception as error:
+            if isinstance(error, ImportError) and error.name == "jspqa":
+                raise InputError(str(error)) from None
             self._fail(key, _describe(error))
         else:
             self.journal.add(key, rows)
@@ -235,7 +241,7 @@ class _Run:
 
 def _submit(executor: Executor, task: Task) -> Future[list[Row]]:
     try:
-        return executor.submit(task)
+        return executor.submit(sealed_for(executor, task))
     except BrokenExecutor:
         raise
     except Exception as error:  # Executors do not agree on how to say that they are closed.

@@ -6,7 +6,7 @@ import sys
 def main() -> None:
     """Load the command and run it. Until it is loaded, it cannot answer Ctrl-C itself."""
     try:
-        from jspqa._interrupts import deferred_interrupt
+        from jspqa._signals import deferred_interrupt
 
         with deferred_interrupt():
             from jspqa.cli import main as command

@@ -3,13 +3,15 @@
 They are one file, since stubtest does not check what a package of stubs passes on from its parts.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Self, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jspqa._arrays import Floats, Ints
+from jspqa.formats.sheets import Style
+from jspqa.model.variants import Amendments
 from jspqa.samplers.annealing_options import Options
 
 __version__: str
@@ -53,7 +55,15 @@ class Shop:
     def machine(
         self, machine: int
     ) -> tuple[list[tuple[int, int | None]], bool, list[tuple[str | None, str, int]]]:
-        """(off, pauses, changeovers)."""
+        """(off, pauses, changeovers). Of two changeovers for one pair, the later counts."""
+
+    def changeover(self, machine: int, before: str | None, after: str) -> int:
+        """The time between two families. `before` is None for the machine's first operation."""
+
+    def families(self) -> list[str | None]: ...
+    def lags(self) -> Ints: ...
+    def families_by_machine(self) -> list[set[str]]:
+        """Those of the operations that each machine can run."""
 
     def check(self, starts: Ints, machines: Ints | None) -> tuple[list[Breach], Ints, Ints]:
         """The checker's verdict: (breaches, each operation's end, each job's completion)."""
@@ -65,6 +75,19 @@ class Shop:
     def critical_path(self, starts: Ints, machines: Ints) -> Ints: ...
     def changeovers(self, starts: Ints, machines: Ints) -> tuple[Ints, Ints]:
         """The changeover before each operation of a valid schedule, and its latest beginning."""
+
+# --- fingerprint.rs
+
+def canonical_text(
+    shop: Shop,
+    jobs: list[tuple[int, str]],
+    machines: list[tuple[int, str]],
+    families: dict[str, str],
+    scale: int,
+    last: int,
+) -> bytes:
+    """Its rules up to the time `last`, whatever its ticks and its order. Each name comes as its
+    text, and those of jobs and machines with their places among the sorted names."""
 
 # --- ledger.rs
 
@@ -93,11 +116,14 @@ class Ledger:
 
 # The name, job names, machine names, time scale, operation names and labels (JSON) of an instance.
 _Labels = tuple[str | None, list[str] | None, list[str] | None, int, list[str | None], str | None]
-# An instance, with its format, the doubts about it, and lines on how it was understood.
-Found = tuple[Shop, _Labels, str, list[str], list[str]]
+# An instance, with its format, the doubts about it, lines on how it was understood, and what a book
+# says of progress and of changeovers (JSON).
+Found = tuple[Shop, _Labels, str, list[str], list[str], tuple[str | None, str | None]]
+# A row's number, and its order, step, machine, start and end.
+ListRow = tuple[int, list[str]]
 # A job's name, and the place and the cells of each of its rows. Cells go by "start", and by those
-# of "step", "step no", "operation", "machine", "end", "duration", "start date", "end date", "due"
-# and "offset" that the table has.
+# of "step", "step no", "operation", "machine", "end", "duration", "start date", "end date", "due",
+# "family", "lag" and "offset" that the table has.
 JobRows = tuple[str, list[tuple[str, dict[str, str]]]]
 
 @type_check_only
@@ -107,6 +133,9 @@ class PlanTable(TypedDict):
     begins: str | None
     unit: str | None
     comma_locale: bool
+    memo: list[str]
+    # The other sheets that have our titles for orders and starts, by their names.
+    lists: list[tuple[str, list[ListRow]]]
 
 @final
 class Hints:
@@ -118,8 +147,11 @@ class Hints:
         date_order: str | None,
         unit: str | None,
         begin: int | None,
-        today: int,
+        now: int,
     ) -> Self: ...
+    def columns(self) -> list[tuple[str, str]]:
+        """With our own names for the roles."""
+
     def unit(self) -> str | None: ...
 
 def format_names() -> list[str]: ...
@@ -133,6 +165,12 @@ def read_document(text: str) -> Found:
 
 def read_schedule(data: bytes) -> tuple[str, Found | str | None] | PlanTable:
     """A table's rows, or JSON text. Our own JSON comes with its instance, or why it has none."""
+
+def outline(data: bytes) -> list[tuple[str, list[str], int, list[str]]]:
+    """For each sheet, or for a text: its name, its titles, its number of rows and its memo."""
+
+def veiled(title: str) -> str:
+    """What stands for a title in hints, without showing it. No column need have such a one."""
 
 def read_dates(cells: list[tuple[str, str]], order: str | None) -> list[int | None]:
     """Seconds since 1970 for each (text, place), or None for what is no date. `order` is "dmy" or
@@ -313,17 +351,16 @@ _Places = tuple[Ints, Ints]
 def refined(shop: Shop, factor: int) -> Shop:
     """The same shop in ticks that are `factor` times finer."""
 
-def with_starts(shop: Shop, starts: list[tuple[int, int | None]]) -> Shop:
-    """The same shop, in which these operations have other fixed starts, or none."""
+def amended(shop: Shop, amendments: Amendments) -> Shop | int:
+    """The same shop with some other rules, or an operation that would then fit nowhere."""
 
 def cut_off_past(
-    shop: Shop, old: _Places, running: list[int], holds: dict[int, int], now: int
+    shop: Shop, old: _Places, now: int
 ) -> tuple[_Places, Ints, tuple[Shop, list[int], list[int]] | int | None]:
     """The places and the ends of the operations that have begun by `now`, and what is left.
 
     That is a shop with the numbers that its jobs and its operations have in the whole; or a job
-    that can no longer be in time; or None if everything has begun. `holds` are the earliest
-    starts of some first operations.
+    that can no longer be in time; or None if everything has begun.
     """
 
 def mend(shop: Shop, objective: str, old: _Places) -> _Places | None:
@@ -348,3 +385,34 @@ def settle(
 
 def without_slack(shop: Shop, starts: Ints, machines: Ints) -> Ints:
     """The operations of a valid schedule that cannot start later without delaying its makespan."""
+
+# --- workbook.rs
+
+@final
+class Sheet:
+    """Set up to be printed one page wide, under its name. Rows and columns count from 0."""
+
+    def __new__(cls, name: str) -> Self: ...
+    def name(self) -> str: ...
+    def write(
+        self,
+        first_row: int,
+        column: int,
+        cells: Sequence[str | float | None],
+        styles: tuple[Style, Style],
+        marked: Sequence[bool],
+    ) -> None:
+        """Downwards. Cells that are marked take the second style."""
+
+    def set_column(self, column: int, width: float, style: Style | None) -> None: ...
+    def set_height(self, row: int, height: float) -> None: ...
+    def make_table(self, last_row: int, last_column: int) -> None:
+        """With frozen titles and filters."""
+
+    def hide_gridlines(self) -> None: ...
+    def break_pages(self, rows: list[int]) -> None: ...
+    def show_shares(self, column: int, last_row: int, colour: int) -> None:
+        """As bars in their cells."""
+
+def workbook(sheets: list[Sheet]) -> bytes:
+    """The content of an .xlsx file. The sheets are left empty."""

@@ -57,3 +57,26 @@ def hold_interrupt(take_note: Callable[[], None]) -> Undo:
 
     undo = _replace(ALL, (signal.default_int_handler, _interrupt), hold)
     return undo
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[None]:
+    """A first such signal lets the block finish, and raises KeyboardInterrupt after it.
+
+    That is for writing, and for imports, which may swallow one or turn it into another error.
+    """
+    held: list[None] = []
+    undo = hold_interrupt(lambda: held.append(None))
+    try:
+        yield
+    finally:
+        undo()
+    if held:
+        raise KeyboardInterrupt
+
+
+def is_interrupt(error: BaseException | None) -> bool:
+    """Whether it is one, or an error that the import of some library has made of one."""
+    while isinstance(error, ImportError | SystemError) or type(error) is RuntimeError:
+        error = error.__cause__ or error.__context__
+    return isinstance(error, KeyboardInterrupt)

@@ -28,3 +28,9 @@ def listed(words: Sequence[str], last: str = "and", most: int = 20) -> str:
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def some(operations: Sequence[str], most: int = 5) -> str:
+    """The first few operations, and how many more there are."""
+    rest = len(operations) - most
+    return listed([*operations[:most], *[counted(rest, "more operation")] * (rest > 0)])

@@ -95,7 +95,7 @@ def test_a_plan_is_the_same_read_back_and_with_nothing_changed(plan, replan, run
     assert jspqa.read_plan(f"plan.{kind}", "book.xlsx") == jspqa.load_result("plan.json").schedule
     new = replan(kind)
     assert (new["starts"], new["moved"], new["notes"]) == (old["starts"], [], [])
-    assert (new["status"], new["now"]) == ("optimal", 210)
+    assert (new["status"], new["now"], new["assumed"]) == ("optimal", 210, 3)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -171,7 +171,7 @@ def test_work_that_the_book_marks_keeps_its_start_and_its_machine(replan, run, k
     write_book(edited(marked, 2, duration=45), saws=2)
     new = replan(kind)
     assert (new["starts"][1][0], new["ends"][1][0], new["machines"][1][0]) == (210, 255, second)
-    assert "goes on for the time that the shop gives: step 10 (cut) of job rail" in new["notes"][-1]
+    assert any("whole time" in note and "(cut) of job rail" in note for note in new["notes"])
 
 
 def test_a_plan_may_be_sorted_filtered_and_typed_into(plan, run):
@@ -259,7 +259,7 @@ def test_in_python_a_shop_that_begins_too_late_is_refused_with_the_cure(plan):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ("--replan plan.xlsx", "--replan needs --from"),
+        ("--replan own.csv", "--replan needs --from"),
         ("--replan plan.xlsx --from soon", "--from must be a date"),
         ("--replan own.csv --from 2031-03-03", "own.csv has no dates, so --from must be a time"),
         ("--replan own.csv --from 5", "own.csv: line 2: the instance has no job 'other'"),

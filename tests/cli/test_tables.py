@@ -21,7 +21,7 @@ from tests.general.plans import WHY, plan
 @pytest.fixture
 def dated(monkeypatch):
     """Every command reads the labelled shop, and plan.csv is its plan."""
-    monkeypatch.setattr(Source, "read", lambda _: plan().instance)
+    monkeypatch.setattr(Source, "read", lambda *_, **__: plan().instance)
     jspqa.write(plan(), "plan.csv")
 
 

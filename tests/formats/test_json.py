@@ -64,7 +64,7 @@ def test_collections_and_json_lines(read):
         (MATRICES | {"duration_matrix": [[3], [5]]}, "job 0: .*one length"),
         ({"duration_matrix": [[3]]}, "'machines_matrix' .* needed"),
         ({"jobs": 3, "data": RECORDS}, "promises 3 jobs"),
-        ({"format": "jspqa-instance", "version": 3}, "version 3 is newer"),
+        ({"format": "jspqa-instance", "version": 4}, "version 4 is newer"),
     ],
 )
 def test_refusals(read, value, message):

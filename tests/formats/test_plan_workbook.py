@@ -57,19 +57,21 @@ def test_operations_have_the_users_steps_and_columns(book):
     titles, *operations = rows(book["Operations"])
     assert titles == (
         *("Order", "Step", "Operation", "Machine", "Start", "End", "Duration (h)"),
-        *("Changeover (h)", "Customer", "Qty", "Tool"),
+        *("Changeover (h)", "Family", "Customer", "Qty", "Tool"),
     )
     assert operations == [
-        ("gate", 10, "cut", "saw", at(0), at(2.5), 2.5, 0, "Abel", 4, "01"),
-        ("gate", 20, "coat", "paint", at(2.5), at(4.5), 2, 0, "Abel", 4, None),
-        ("007", 10, "cut", "saw", at(2.5), at(4.5), 2, 0, None, 12, "02"),
-        ("007", 30, "coat", "paint", at(6), at(25), 3, 1.5, None, 12, None),
-        ("rail", 5, None, "saw", at(4.5), at(5.5), 1, 0, "=Cole", 1, "01"),
+        ("gate", 10, "cut", "saw", at(0), at(2.5), 2.5, 0, None, "Abel", 4, "01"),
+        ("gate", 20, "coat", "paint", at(2.5), at(4.5), 2, 0, "red", "Abel", 4, None),
+        ("007", 10, "cut", "saw", at(2.5), at(4.5), 2, 0, None, None, 12, "02"),
+        ("007", 30, "coat", "paint", at(6), at(25), 3, 1.5, "white", None, 12, None),
+        ("rail", 5, None, "saw", at(4.5), at(5.5), 1, 0, None, "=Cole", 1, "01"),
     ]
 
 
 def test_the_summary(book):
-    assert dict(rows(book["Summary"])[1:]) == {
+    _, *shown, (label, _) = rows(book["Summary"])
+    assert (label, book["Summary"].row_dimensions[len(shown) + 2].hidden) == ("jspqa", True)
+    assert dict(shown) == {
         "Plan begins": BEGIN,
         "Plan ends": at(25),
         "Late orders": "2 of 3",

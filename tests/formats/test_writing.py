@@ -58,7 +58,8 @@ def stored(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stored")
 
     def stored(obj, extension):
-        jspqa.write(obj, path := folder / f"file.{extension}")
+        (path := folder / f"file.{extension}").unlink(missing_ok=True)
+        jspqa.write(obj, path)
         return path
 
     return stored
@@ -120,7 +121,7 @@ def test_csv_holds_no_formula(stored):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3 is newer"),
+        ({"version": 4}, "version 4 is newer"),
         ({"format": "other"}, "not a result"),
         ({"starts": [[0, 1], [0]]}, "not a valid schedule"),
         ({"starts": [[0, 1.55], [0]]}, "1.55, not a multiple of 0.1"),

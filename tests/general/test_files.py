@@ -33,6 +33,7 @@ def test_shops_schedules_and_results_load_back_whole(folder, shop, objective):
     jspqa.write(instance, path)
     assert jspqa.read(path) == instance
     result = jspqa.solve(instance, objective=objective, threads=1)
+    path.unlink()
     jspqa.write(result, path)
     assert (jspqa.load_result(path), jspqa.read(path)) == (result, instance)
     if result.schedule is not None:
@@ -112,7 +113,7 @@ def test_a_plan_keeps_the_released_columns_and_adds_the_rules(planned, tmp_path)
     with (tmp_path / "plan.csv").open() as file:
         rows = list(csv.DictReader(file))
     titles = ["job", "step", "machine", "duration", "start", "end", "name", "changeover", "due"]
-    assert list(rows[0]) == [*titles, "late by"]
+    assert list(rows[0]) == [*titles, "late by", "family", "lag"]
     late = {row["job"]: int(row["late by"]) for row in rows if row["due"]}
     assert (
         sum(planned.instance.job(job).weight * time for job, time in late.items()) == planned.cost

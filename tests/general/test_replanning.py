@@ -80,6 +80,27 @@ def places(schedule):
     }
 
 
+def left_behind(before, shop, old, now):
+    """A machine on which all begun work has left the shop is set up for the last of that."""
+    shop, kept = copy.deepcopy(shop), {job["name"] for job in shop["jobs"]}
+    ends = {
+        (job["name"], n): (end, job["operations"][n]["family"])
+        for job, own in zip(before["jobs"], old.ends, strict=True)
+        for n, end in enumerate(own)
+    }
+    for machine in shop["machines"]:
+        run = sorted(
+            (at, key) for key, (at, on) in places(old).items() if on == machine["name"] and at < now
+        )
+        if run and kept.isdisjoint(key[0] for _, key in run):
+            end, family = ends[run[-1][1]]
+            rows = [row for row in machine["changeovers"] if row[0] is not None]
+            opening = [[None, *row[1:]] for row in rows if row[0] == family]
+            machine["changeovers"] = rows + opening
+            machine["off"] += [[0, min(end, now)]]
+    return shop
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_least_cost_then_fewest_moves_then_soonest_end(objective):
     seen = {"moved": 0, "held back": 0, "infeasible": 0}
@@ -91,6 +112,7 @@ def test_least_cost_then_fewest_moves_then_soonest_end(objective):
             continue
         shop = changed(rng, before, now)
         result = jspqa.replan(build(shop), old, now, objective=objective, **QUICK)
+        shop = left_behind(before, shop, old, now)
         begun, best = next_day(shop, places(old), now, objective)
         if best is None:
             assert (result.status, result.schedule) == ("infeasible", None), seed

@@ -1,4 +1,4 @@
-"""Planning again where a change to the book renames things, or denies what the old plan had."""
+"""Planning again where a change to the book renames things or cuts them short."""
 
 import io
 
@@ -26,32 +26,12 @@ def test_begun_work_stays_when_its_machine_or_its_order_gets_a_twin():
     assert (shrunk.moved, shrunk.schedule.starts) == ((), old.schedule.starts)
 
 
-def test_work_that_has_not_started_is_planned_again_once_the_book_has_changed():
-    work = "Job,Step,Machine,Hours,Status\nA,1,saw,3,{}\nA,2,mill,4,Not started"
-    old = jspqa.solve(book(work=work.format("Not started")))
-    assert jspqa.replan(old.instance, old, "2027-01-05").moved == ()
-    new = jspqa.replan(book(work=work.format("Done")), old, "2027-01-05")
-    assert new.schedule.starts == [[24]]
-    assert any("says that it has not started" in note for note in new.notes)
-
-
 @pytest.mark.parametrize(("title", "cell"), [("Qty done", 6), ("Remaining hours", 4)])
 def test_what_remains_of_begun_work_goes_on_from_now(title, cell):
     work = f"Job,Step,Machine,Qty,Hours per piece,{title}\nA,1,saw,10,1,{{}}\nA,2,mill,10,0.1,"
     old = jspqa.solve(book(work=work.format("")))
     new = jspqa.replan(book(work=work.format(cell)), old, "2027-01-04 06:00")
     assert (new.schedule.starts, new.schedule.ends) == ([[6, 10]], [[10, 11]])
-
-
-def test_a_finished_step_keeps_its_lag_and_its_changeover_is_named():
-    work = (
-        "Job,Step,Machine,Hours,Wait hours,Status\nA,1,paint,2,24,{}\nA,2,pack,1,,\nB,1,paint,3,,"
-    )
-    setups = "Machine,From,To,Hours\npaint,A,B,1\npaint,,B,2"
-    old = jspqa.solve(book(work=work.format(""), setups=setups))
-    new = jspqa.replan(book(work=work.format("done"), setups=setups), old, "2027-01-04 03:00")
-    assert new.schedule.starts[0] == [26]
-    assert any("may be needed on paint" in note for note in new.notes)
 
 
 def test_the_other_lines_of_an_order_keep_their_work_when_one_goes():

@@ -71,18 +71,33 @@ def test_python_is_told_of_its_own_keywords(tmp_path):
         jspqa.read(path)
 
 
+def in_days(*days, title="Due"):
+    return dated(*(date.today() + timedelta(number) for number in days), title=title)
+
+
+@pytest.mark.parametrize("work", [in_days(-3, 9), in_days(-30, -20, title="Release")])
+def test_the_plan_begins_now_and_never_in_the_past(work):
+    before = datetime.now()
+    assert before <= shop("which is now", work=work).begin <= datetime.now() + timedelta(minutes=1)
+
+
+def test_the_plan_begins_with_the_first_release_if_that_is_to_come():
+    found = shop("the day of the first release", work=in_days(5, 9, title="Release"))
+    assert found.begin == datetime.combine(date.today() + timedelta(5), time())
+
+
 @pytest.mark.parametrize(
-    ("title", "days", "first", "words"),
+    "tables",
     [
-        ("Due", (-3, 9), 0, "today"),
-        ("Release", (5, 9), 5, "the day of the first release"),
-        ("Due", (-30, -20), -30, "whose dates have all passed"),
+        {"work": in_days(-30, -20)},
+        {"work": "Job,Machine,Hours,Due,Status\nA,saw,1,2020-01-01,open\nB,saw,1,2999-01-01,done"},
+        {"work": "Job,Machine,Hours\nA,saw,1", "shifts": "Date,Start,End\n2020-01-06,6:00,14:00"},
     ],
 )
-def test_the_plan_begins_where_a_note_says(title, days, first, words):
-    today = date.today()
-    found = shop(words, work=dated(*(today + timedelta(n) for n in days), title=title))
-    assert found.begin == datetime.combine(today + timedelta(first), time())
+def test_a_book_whose_dates_have_all_passed_needs_a_beginning(tables):
+    with pytest.raises(jspqa.FormatError, match="has passed; say with --from"):
+        reading(**tables)
+    assert reading(**tables, begin="2020-01-01").instance.begin == datetime(2020, 1, 1)
 
 
 def test_times_without_a_unit_are_minutes_beside_dates():

@@ -60,7 +60,7 @@ def test_the_user_settles_what_titles_leave_open():
     found = shop("'Minutes'", work=text, columns=columns)
     assert (choices(found), found.job("A").due) == ({"A": [{"saw": 4}]}, 9)
     due = "job,machine,minutes,due\nA,saw,4,9"
-    assert shop("'due'", work=due, columns={"ignore": "due"}).job("A").due is None
+    assert shop(work=due, columns={"ignore": "due"}).job("A").due is None
 
 
 def test_old_starts_are_named_unless_the_user_fixes_them():
@@ -90,7 +90,7 @@ def test_a_maximum_lag_is_refused_unless_the_user_drops_it():
     text = "job,machine,minutes,max wait\nA,saw,4,7"
     with pytest.raises(jspqa.FormatError, match=r"line 2, column 4: .*maximum lags"):
         reading(work=text)
-    assert shop("'max wait'", work=text, columns={"ignore": "max wait"}).num_jobs == 1
+    assert shop(work=text, columns={"ignore": "max wait"}).num_jobs == 1
 
 
 def test_a_book_past_a_limit_is_refused():

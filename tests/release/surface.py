@@ -98,7 +98,8 @@ def _parameter_breaks(old, new):
         ]
     for position, parameter in enumerate(old):
         kept = new[position : position + 1] if parameter[1] in POSITIONAL else new
-        if parameter not in kept:
+        has_gained_default = parameter[2] == "required" and parameter[:2] in [p[:2] for p in kept]
+        if parameter not in kept and not has_gained_default:
             yield f"{parameter[0]} has moved, changed its default or gone"
     for name, kind, default in new:
         if [name, kind, default] not in old and default == "required" and "VAR_" not in kind:

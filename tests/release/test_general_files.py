@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 import jspqa
 from jspqa.cli import main
+from jspqa.formats.plan_files import load_plan
 from tests.release import record
 
 FOLDERS = sorted(Path(__file__).parent.glob("*/general"))
@@ -56,3 +57,9 @@ def test_a_qubo_opens_whole(folder, extension):
         linear, couplers, offset = loaded.to_coo()
         stored = [arrays[key].tolist() for key in ("linear", "rows", "columns", "values", "offset")]
         assert [array.tolist() for array in (linear, *couplers)] + [offset] == stored
+
+
+def test_a_workbooks_fingerprint_and_objective_still_count(folder):
+    plan, shop = load_plan(folder / "plan.xlsx"), jspqa.read(folder / "instance.json")
+    assert plan.fingerprint.fits(shop, plan.objective)
+    assert (plan.objective, plan.fingerprint.fits(record.SHOP, "late-jobs")) == ("late-jobs", False)

@@ -54,6 +54,8 @@ def test_a_break_would_be_noticed(path, change, words):
     [
         (lambda a, *, b=1, c=2: 0, lambda a, c=2, b=1: 0, True),
         (lambda a, *, b: 0, lambda a, b: 0, True),
+        (lambda a, b: 0, lambda a, b=None: 0, True),
+        (lambda a, b: 0, lambda b, a=None: 0, False),
         (lambda a, b=1: 0, lambda a, *, b=1: 0, False),
         (lambda a, *, b=1: 0, lambda a, b=2: 0, False),
         (lambda a, *, b=1: 0, lambda a, b: 0, False),

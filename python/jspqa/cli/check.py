@@ -11,12 +11,12 @@ from jspqa.cli.outputs import PATH, Outputs, gives_schedule
 from jspqa.cli.plan_table import LATE_JOBS_UNASKED, jobs_table, verdict
 from jspqa.cli.terminal import remark
 from jspqa.formats.objects import stored_cost
-from jspqa.formats.placing import place, shop_as_begun
+from jspqa.formats.plans import objective_for, place_whole
 from jspqa.formats.report import report_members
 from jspqa.model.breaches import describe_violations
-from jspqa.model.costs import checked_objective
-from jspqa.model.instance import is_plain
-from jspqa.model.schedule import from_arrays
+from jspqa.model.costs import MAKESPAN
+from jspqa.model.instance import is_plain, labels
+from jspqa.model.schedule import from_arrays, with_objective
 
 
 @click.command(short_help="Check a schedule against its instance.")
@@ -30,7 +30,7 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
     SCHEDULE is what `solve --output` wrote, edited or not, or your own CSV or xlsx with columns for
     job, start, and step or machine. Where there is a choice of machines, it must name them. The
     exit status is 0 for a valid schedule and 1 for an invalid one, whose clashes --gantt marks.
-    Without --from, a book with dates begins when the plan does.
+    Without --from, a book with dates begins when the plan does. It is read as it was for the plan.
 
     \b
     Examples:
@@ -39,20 +39,20 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
     """
     outputs.check(source.path, schedule_file)
     shop, plan = read_both(source, schedule_file)
-    placing = place(plan, shop, is_whole=True)
-    shop, arrays = shop_as_begun(placing), (placing.starts, placing.machines)
-    if shop != placing.shop:
-        remark("Note: work that is under way was taken to have begun when the plan says.")
+    outputs.check_for(shop)
+    chosen, placing = objective_for(plan, shop, objective), place_whole(plan, shop)
+    shop, arrays = placing.shop, (placing.starts, placing.machines)
+    if labels(shop).running:
+        remark("Note: work under way was taken to have begun when the plan says, or the book.")
     violations = describe_violations(shop, *arrays)
-    schedule = None if violations else from_arrays(shop, *arrays)
+    schedule = None if violations else with_objective(from_arrays(shop, *arrays), chosen)
     makespan = None if schedule is None else shop.user_time(schedule.makespan)
     content: dict[str, object] = {
         "valid": not violations,
         "makespan": makespan,
         "violations": violations,
     }
-    chosen = checked_objective(shop, objective)
-    if objective is not None or not is_plain(shop):
+    if objective is not None or chosen != MAKESPAN or not is_plain(shop):
         cost = None if schedule is None else schedule.cost(chosen)
         content |= {"objective": chosen, "cost": stored_cost(shop, chosen, cost)}
     if schedule is None:

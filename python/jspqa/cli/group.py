@@ -10,8 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from jspqa import __version__
-from jspqa._interrupts import deferred_interrupt, is_interrupt
-from jspqa._signals import terminations_as_interrupts
+from jspqa._signals import deferred_interrupt, is_interrupt, terminations_as_interrupts
 from jspqa.cli.terminal import remark
 from jspqa.errors import JspqaError
 

@@ -19,6 +19,7 @@ from jspqa.formats.reading import read_with_report
 from jspqa.model import Instance
 from jspqa.model.costs import MAKESPAN, OBJECTIVES, checked_objective
 from jspqa.model.instance import constraints, native, rules, shortest_durations
+from jspqa.model.plan import Plan
 from jspqa.model.schedule import from_arrays
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import ENCODINGS, PENALTIES
@@ -40,8 +41,9 @@ class Source:
     # What reading it has remarked on, for the outputs that keep notes.
     notes: list[str] = field(default_factory=list)
 
-    def read(self) -> Instance:
-        """Read the instance, and say on standard error what was read and what is in doubt."""
+    def read(self, plan: Plan | None = None, *, sets_out: bool = True) -> Instance:
+        """Read the instance, and say on standard error what was read and what is in doubt. The
+        arguments are those of `read_with_report`."""
         reading = read_with_report(
             self.path,
             format=self.format,
@@ -49,6 +51,8 @@ class Source:
             encoding=self.encoding,
             drop_zero_durations=self.drop_zero_durations,
             hints=self.hints,
+            plan=plan,
+            sets_out=sets_out,
         )
         shop = reading.instance
         where = "standard input" if self.path == "-" else self.path
@@ -134,7 +138,8 @@ def reads_instance(command: Command, *, builds_model: bool = False) -> Command:
             "--from",
             "begin",
             metavar="DATE",
-            help='When the plan begins, such as 2027-01-04, "2027-01-05 10:00" or now.',
+            help='When the plan begins, such as 2027-01-04, "2027-01-05 10:00" or now.  '
+            "[default: now]",
         ),
         click.option(
             "--column",

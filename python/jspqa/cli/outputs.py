@@ -1,5 +1,6 @@
 """Printing, saving and drawing a schedule, as `solve`, `decode` and `check` do."""
 
+import contextlib
 import functools
 import json
 import os
@@ -11,15 +12,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import jspqa
-from jspqa import formats
+from jspqa import _native, formats
+from jspqa._signals import deferred_interrupt
 from jspqa._text import printable
 from jspqa.cli.inputs import Command, stack
 from jspqa.cli.plan_table import LATE_JOBS_UNASKED, jobs_table, operations_table
 from jspqa.cli.terminal import remark, say
 from jspqa.errors import InputError, JspqaError
+from jspqa.formats.replacing import check_replaceable_by_plan, holds_plan, is_written_plan
 from jspqa.formats.writing import check_output
-from jspqa.model import Result, Schedule
-from jspqa.model.costs import checked_objective
+from jspqa.model import Instance, Result, Schedule
+from jspqa.model.schedule import objective_of
 
 if TYPE_CHECKING:
     from jspqa.plot.chart import Chart
@@ -44,28 +47,44 @@ def check_paths(
     pictures = [path for path in pictures if path is not None]
     for path in pictures:
         jspqa.plot.paths.check_path(path)
-    taken = {_identity(path): "it is an input of this command" for path in inputs if path}
+    read = (file for path in inputs if path for file in _files_of(path))
+    taken = {_identity(file): "it is an input of this command" for file in read}
     for path in filter(None, (*files, *pictures)):
         if reason := taken.get(_identity(path)):
             raise InputError(f"cannot write {path}: {reason}")
         taken[_identity(path)] = "it is named for two outputs"
 
 
-def _identity(path: str) -> object:
+def _files_of(path: str) -> list[str | int]:
+    """A folder stands for its tables, but for plans that were saved there. 0 is standard input."""
+    if path == "-":
+        return [0]
+    if not os.path.isdir(path := os.path.expanduser(path)):
+        return [path]
+    with contextlib.suppress(OSError):  # Reading it will say why.
+        tables = [
+            entry.path for entry in os.scandir(path) if _native.is_table_file(printable(entry.name))
+        ]
+        return [*([table for table in tables if not is_written_plan(table)] or tables)]
+    return []
+
+
+def _identity(path: str | int) -> object:
     """What two spellings of a path have in common, through links and on case-blind disks."""
-    path = os.path.expanduser(path)
+    path = os.path.expanduser(path) if isinstance(path, str) else path
     try:
         status = os.stat(path)
     except OSError:
-        return os.path.realpath(path)
+        return os.path.realpath(path) if isinstance(path, str) else path
     return status.st_dev, status.st_ino
 
 
 def write(path: str, writer: Callable[[str], object]) -> None:
     """Have `writer` write a file, and say so."""
-    with warnings.catch_warnings(record=True) as caught:
-        writer(path)
-    remark(printable(f"Wrote {path}"))
+    with deferred_interrupt():
+        with warnings.catch_warnings(record=True) as caught:
+            writer(path)
+        remark(printable(f"Wrote {path}"))
     lacking = "no installed font has every character of the names; a browser shows them in .svg"
     messages = (str(warning.message) for warning in caught)
     for message in dict.fromkeys(lacking if "missing from" in m else m for m in messages):
@@ -74,15 +93,16 @@ def write(path: str, writer: Callable[[str], object]) -> None:
 
 
 def attempt_all(steps: Iterable[Callable[[], object]]) -> None:
-    """Take every step, so that a full disk or a closed pipe costs no other output."""
+    """Take every step: a full disk, a closed pipe or a first Ctrl-C costs no other output."""
     failures: list[Exception] = []
-    for step in steps:
-        try:
-            step()
-        except (JspqaError, OSError) as error:
-            failures.append(error)
-    if real := [error for error in failures if not isinstance(error, BrokenPipeError)]:
-        raise InputError("; ".join(map(str, real)))
+    with deferred_interrupt():
+        for step in steps:
+            try:
+                step()
+            except (JspqaError, OSError) as error:
+                failures.append(error)
+        if real := [error for error in failures if not isinstance(error, BrokenPipeError)]:
+            raise InputError("; ".join(map(str, real)))
     if failures:
         raise failures[0]
 
@@ -99,11 +119,16 @@ class Outputs:
 
     def check(self, *inputs: str | None, picture: str | None = None) -> None:
         """Raise InputError now for a path that could not be written later."""
+        check_paths(inputs, (*self.files, self.gantt), (picture,))
         for path in self.files:
             check_output(path, "schedule")
         if self.gantt is not None:
             jspqa.plot.paths.check_path(self.gantt, page=True)
-        check_paths(inputs, (*self.files, self.gantt), (picture,))
+
+    def check_for(self, shop: Instance) -> None:
+        """And for one with columns that a plan of this shop would drop."""
+        for path in self.files:
+            check_replaceable_by_plan(path, shop)
 
     def deliver(
         self,
@@ -121,6 +146,7 @@ class Outputs:
 
         def save(path: str) -> None:
             keeps_result = isinstance(found, Result) and path.lower().endswith(".json")
+            keeps_result = keeps_result and not (schedule is None and holds_plan(path))
             if found is None and invalid and path == self.gantt:
                 write(path, lambda path: jspqa.plot.schedule.draw(invalid(), path, by=self.by))
             elif found is None or not (schedule or keeps_result):
@@ -134,19 +160,17 @@ class Outputs:
             if self.as_json:
                 print_json(content())
             else:
-                self._print(
-                    schedule, found.objective if isinstance(found, Result) else None, summary
-                )
+                self._print(schedule, summary)
 
         saving = [functools.partial(save, path) for path in self.files]
         drawing = [functools.partial(save, self.gantt)] if self.gantt else []
         attempt_all([*saving, show, *drawing, *more])
 
-    def _print(self, schedule: Schedule | None, objective: str | None, summary: str) -> None:
+    def _print(self, schedule: Schedule | None, summary: str) -> None:
         if schedule is None or self.table is False:
             say(summary)
         elif self.table or schedule.instance.num_operations <= MAX_ROWS_UNASKED:
-            objective = checked_objective(schedule.instance, objective)
+            objective = objective_of(schedule)
             tables = operations_table(schedule, self.by, objective), jobs_table(schedule)
             say("\n\n".join(filter(None, (*tables, summary))))
         else:

@@ -9,6 +9,7 @@ import click
 
 import jspqa
 from jspqa import search
+from jspqa._signals import deferred_interrupt
 from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
 from jspqa.cli.inputs import (
     TIME,
@@ -28,6 +29,7 @@ from jspqa.cli.sampler_options import sampler_options, take_sampler
 from jspqa.cli.sections import SectionedCommand
 from jspqa.cli.terminal import remark
 from jspqa.formats.objects import result_to_dict
+from jspqa.formats.plans import objective_for
 from jspqa.model import Result, Status
 from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.model.moves import Replanned
@@ -84,7 +86,7 @@ _OF_REPLANNING = ("time_limit", "seed", "threads", "work_limit")
 @click.option(
     "--replan",
     type=PATH,
-    help="An old plan. What it began before --from stays, and the rest moves as little as the "
+    help="An old plan. Unfinished work is planned from --from on, and moves as little as the "
     "least cost allows.",
 )
 @click.option("--timespan", type=TIME, help="Only ask for a schedule that ends by this time.")
@@ -152,13 +154,16 @@ def solve(
         idle["method"] = None if options["method"] == "auto" else options["method"]
         refuse(idle, "cannot be combined with --replan")
         shop, old, now = read_to_replan(source, replan)
+        objective = objective_for(old, shop, named)
     elif start is not None:
-        shop, options["start"] = read_to_improve(source, start, named)
+        shop, options["start"], objective = read_to_improve(source, start, named)
     else:
         shop = source.read()
+        objective = checked_objective(shop, named)
+    outputs.check_for(shop)
     if max_timespan is not None:
         options["max_timespan"] = ticks(shop, max_timespan)
-    objective = checked_objective(shop, named) if timespan is None else MAKESPAN
+    objective = objective if timespan is None else MAKESPAN
     sampling = take_sampler(options)
 
     with live_progress(shop, objective, options["time_limit"]) as progress:
@@ -172,10 +177,11 @@ def solve(
         else:
             result = search.decide(shop, ticks(shop, timespan), **keywords)
 
-    draw = functools.partial(_draw_search, result, plot_search)
-    noted = replace(result, notes=(*source.notes, *result.notes))
-    content = functools.partial(result_to_dict, noted, with_cost=named is not None)
-    outputs.deliver(noted, _summary(result, outputs), content, draw)
+    with deferred_interrupt():
+        draw = functools.partial(_draw_search, result, plot_search)
+        noted = replace(result, notes=(*source.notes, *result.notes))
+        content = functools.partial(result_to_dict, noted, with_cost=named is not None)
+        outputs.deliver(noted, _summary(result, outputs), content, draw)
     is_open = timespan is None and not (isinstance(result, Replanned) and not result.moved)
     if outputs.as_json:
         for note in result.notes:

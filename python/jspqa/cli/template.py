@@ -9,6 +9,7 @@ from jspqa._text import printable
 from jspqa.cli.outputs import PATH
 from jspqa.cli.terminal import remark
 from jspqa.errors import InputError
+from jspqa.formats import template as book
 
 
 @click.command(short_help="Write a small order book to start from.")
@@ -23,15 +24,13 @@ def template(output: str, force: bool) -> None:
       jspqa template book.xlsx
       jspqa solve book.xlsx --output plan.xlsx
     """
-    from jspqa.formats import template  # XlsxWriter is slow to load, and --help imports this.
-
     path = check_writable(output)
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"cannot write {output}: the template is a workbook, which ends in .xlsx")
     if path.exists() and not force:
         raise InputError(f"cannot write {output}: it is there already; --force replaces it")
-    monday = template.first_monday(date.today())
-    content = template.template(_quoted(path.name), monday)
+    monday = book.first_monday(date.today())
+    content = book.template(_quoted(path.name), monday)
     with atomic_write(output) as file:
         file.write(content)
     remark(printable(f"Wrote {output}. To plan it:"))

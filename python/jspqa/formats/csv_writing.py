@@ -2,23 +2,28 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from jspqa.errors import InputError
+from jspqa.formats.memo import TITLE as MEMO
+from jspqa.formats.memo import Memo
 from jspqa.model import Instance, Schedule
 from jspqa.model.columns import (
     Field,
     Kind,
     Table,
+    aftermath_columns,
     plan_columns,
     route_columns,
     titled,
     with_user_columns,
 )
-from jspqa.model.instance import clock, labels, numbering, quickest_machines
-from jspqa.model.labels import Dialect
-from jspqa.model.schedule import timetable
+from jspqa.model.costs import MAKESPAN
+from jspqa.model.instance import clock, is_plain, labels, numbering, quickest_machines
+from jspqa.model.labels import Dialect, ReadWith
+from jspqa.model.schedule import objective_of, timetable
 
 # What a spreadsheet would run, and ditto marks. The reader takes the guarding apostrophe off again.
 _FORMULA = re.compile(r"['\s]*[=+\-@＝＋－＠]")
@@ -61,7 +66,11 @@ def plan_csv(schedule: Schedule, newline: str) -> str:
         for key in filter(plan.__contains__, ("start", "end", "due")):
             dates = [None if ticks is None else instant(ticks) for ticks in plan[key].cells]
             table[f"{key} date"] = Field(Kind.TEXT, dates)
-    return _text(instance, table, newline)
+    # The rows of a classic shop's plan tell all, unless the user said something of it.
+    is_told = is_plain(instance) and objective_of(schedule) == MAKESPAN
+    is_told = is_told and labels(instance).read_with == ReadWith() and not labels(instance).outset
+    memo = None if is_told else Memo.of(schedule)
+    return _text(instance, table | aftermath_columns(instance), newline, memo)
 
 
 def _released(instance: Instance, route: Table) -> Table:
@@ -71,8 +80,15 @@ def _released(instance: Instance, route: Table) -> Table:
     return {key: route[key] for key in ("job", "step", "machine", "duration")} | {"step": steps}
 
 
-def _text(instance: Instance, ours: Table, newline: str) -> str:
+def _text(instance: Instance, ours: Table, newline: str, memo: Memo | None = None) -> str:
     table, time = with_user_columns(ours, instance), _time_writer(instance)
+    if memo is not None:
+        pieces, rows = (
+            replace(memo, tables={"": [*table, MEMO]}).to_cells(),
+            instance.num_operations,
+        )
+        cells = [" ".join(pieces[row::rows]) for row in range(min(len(pieces), rows))]
+        table[MEMO] = Field(Kind.TEXT, [*cells, *[None] * (rows - len(cells))])
     delimiter = labels(instance).dialect.delimiter
     special = re.compile(f'["\r\n{delimiter}]')
 
@@ -88,8 +104,8 @@ def _text(instance: Instance, ours: Table, newline: str) -> str:
             cells[cell] = f'"{cell}"' if is_code else quoted(write(cell))
         return [quoted(_as_text(title)), *map(cells.__getitem__, field.cells)]
 
-    rows = zip(*(written(*column) for column in table.items()), strict=True)
-    return "".join(delimiter.join(row) + newline for row in rows)
+    lines = zip(*(written(*column) for column in table.items()), strict=True)
+    return "".join(delimiter.join(row) + newline for row in lines)
 
 
 def _time_writer(instance: Instance) -> Callable[[int], str]:

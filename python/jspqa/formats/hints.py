@@ -1,6 +1,9 @@
 """What a user can say about a file of tables: its columns, its dates and its unit."""
 
+from __future__ import annotations
+
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -10,10 +13,12 @@ from jspqa import _checks, _native
 from jspqa.errors import FormatError, InputError
 from jspqa.model import Instance
 from jspqa.model.instance import labels, with_labels
+from jspqa.model.labels import ReadWith
 
 Begin = str | date
 Columns = Mapping[str, str | Sequence[str]]
 
+IGNORE = "ignore"
 _EPOCH = datetime(1970, 1, 1)
 _SECOND = timedelta(seconds=1)
 # The native reader names the command's options. These are the keywords for them.
@@ -23,6 +28,7 @@ _KEYWORDS = (
     (r"--unit (hours|minutes)\b", r'unit="\1"'),
     (r"(?<= )--unit\b", "unit="),
     (r"(?<= )--from\b", "begin="),
+    (r"(?<= )--objective\b", "objective="),
 )
 
 
@@ -40,9 +46,30 @@ class Hints:
         for name in ("date_order", "unit"):
             if (value := getattr(self, name)) is not None:
                 _checks.of_type(name, value, str)
-        begin = None if (moment := self.beginning()) is None else _seconds(moment)
-        today = _seconds(datetime.combine(date.today(), time()))
-        return _native.Hints(_pairs(self.columns), self.date_order, self.unit, begin, today)
+        begin = None if (moment := self.beginning()) is None else to_seconds(moment)
+        now = to_seconds(present())
+        return _native.Hints(_pairs(self.columns), self.date_order, self.unit, begin, now)
+
+    def to_remember(self) -> ReadWith:
+        hints = self.native()
+        columns = (
+            (role, _native.veiled(t) if role == IGNORE else t) for role, t in hints.columns()
+        )
+        return ReadWith(tuple(dict.fromkeys(columns)), self.date_order, hints.unit())
+
+    def before(self, earlier: ReadWith) -> Hints:
+        """With what was said for an old plan, where these say nothing of the role or the column."""
+        given, columns = self.native().columns(), defaultdict(list)
+        roles, titles = {r for r, _ in given} - {IGNORE}, {_native.veiled(t) for _, t in given}
+        for role, title in earlier.columns:
+            if role not in roles and _native.veiled(title) not in titles:
+                columns[role].append(title)
+        for role, title in given:
+            # A column that has left the book can still be ignored in place of its old role.
+            is_undone = role == IGNORE and any(title == old for _, old in earlier.columns)
+            columns[role].append(_native.veiled(title) if is_undone else title)
+        order, unit = self.date_order or earlier.date_order, self.unit or earlier.unit
+        return Hints(self.begin, columns, order, unit)
 
     def beginning(self) -> datetime | None:
         return None if self.begin is None else to_datetime(self.begin, self.date_order, "begin")
@@ -63,20 +90,26 @@ class Hints:
         return with_labels(shop, dated), notes
 
 
+def present() -> datetime:
+    """The next whole minute, so that a plan from now has no work in the past."""
+    return (datetime.now() + timedelta(minutes=1)).replace(second=0, microsecond=0)
+
+
 def to_datetime(value: Any, date_order: str | None, name: str) -> datetime:
     """A date, a datetime or text such as "2027-01-04 06:00", to the second and with no zone."""
     if hasattr(value, "astype") and getattr(value.dtype, "kind", "") == "M":
         value = value.astype("datetime64[s]").item()
     if isinstance(value, str) and value.strip().lower() in ("now", "today"):
-        now = datetime.now().replace(second=0, microsecond=0)
-        return now if value.strip().lower() == "now" else datetime.combine(now, time())
+        return (
+            present() if value.strip().lower() == "now" else datetime.combine(date.today(), time())
+        )
     if isinstance(value, str | date):
         text = value.isoformat()[:19] if isinstance(value, date) else _unicode(value.strip())
         try:
             [seconds] = _native.read_dates([(text, name)], date_order)
         except FormatError as error:
             raise InputError(str(error)) from None
-        if seconds is not None and seconds < _seconds(datetime(2999, 1, 1)):
+        if seconds is not None and seconds < to_seconds(datetime(2999, 1, 1)):
             return from_seconds(seconds)
     raise InputError(f"{name} must be a date such as 2027-01-04 06:00, not {value!r:.60}")
 
@@ -92,7 +125,7 @@ def in_python_words(message: str) -> str:
     return message
 
 
-def _seconds(moment: datetime) -> int:
+def to_seconds(moment: datetime) -> int:
     return (moment - _EPOCH) // _SECOND
 
 

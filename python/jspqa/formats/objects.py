@@ -1,7 +1,7 @@
 """Our versioned JSON objects. Their times are in the user's units.
 
-The makespan of a classic shop is stored in version 1, which every release reads. Whatever the first
-release would misread is stored in version 2.
+The makespan of a classic shop is stored in version 1, which every release reads. Anything else is
+stored in version 2, or in version 3 if it has changeovers for any family.
 """
 
 import math
@@ -14,10 +14,11 @@ import numpy as np
 from jspqa import _checks
 from jspqa.formats.report import replan_members, report_members
 from jspqa.model import Event, Instance, Result, Schedule
-from jspqa.model.costs import MAKESPAN, Cost, user_cost
+from jspqa.model.costs import MAKESPAN, Cost, checked_objective, user_cost
 from jspqa.model.document import CLASSIC_VERSION, FORMAT, GENERAL_VERSION
 from jspqa.model.instance import classic_labels, is_plain, to_document
 from jspqa.model.moves import Replanned
+from jspqa.model.schedule import objective_of
 from jspqa.model.values import number
 
 
@@ -49,14 +50,17 @@ def classic_members(instance: Instance, time: Callable[[int], object]) -> dict[s
 
 def schedule_to_dict(schedule: Schedule) -> dict[str, Any]:
     """A schedule as a JSON object, with its instance."""
+    shop, objective = instance_to_dict(schedule.instance), objective_of(schedule)
     is_general = not _is_classic(schedule.instance)
+    is_default = objective == checked_objective(schedule.instance, None)
     return {
         "format": "jspqa-schedule",
-        "version": GENERAL_VERSION if is_general else CLASSIC_VERSION,
+        "version": shop["version"],
+        **({} if is_default else {"objective": objective}),
         "makespan": _time(schedule.instance, schedule.makespan),
         **report_members(schedule.instance, schedule),
         **_plan(schedule, is_general),
-        "instance": instance_to_dict(schedule.instance),
+        "instance": shop,
     }
 
 
@@ -66,13 +70,14 @@ def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]
     instance = _checks.of_type("result", result, Result).instance
     is_general = not _is_classic(instance) or result.objective != MAKESPAN
     with_cost |= is_general
+    shop = instance_to_dict(instance)
     costed = {
         "objective": result.objective,
         "cost": stored_cost(instance, result.objective, result.cost),
     }
     return {
         "format": "jspqa-result",
-        "version": GENERAL_VERSION if is_general else CLASSIC_VERSION,
+        "version": max(shop["version"], GENERAL_VERSION if is_general else CLASSIC_VERSION),
         "status": str(result.status),
         **(costed if with_cost else {}),
         "makespan": _time(instance, result.makespan),
@@ -86,7 +91,7 @@ def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]
         **(replan_members(result) if isinstance(result, Replanned) else {}),
         **_plan(result.schedule, with_cost),
         "history": [_event(result, event, with_cost) for event in result.history],
-        "instance": instance_to_dict(instance),
+        "instance": shop,
     }
 
 

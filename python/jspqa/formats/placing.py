@@ -1,6 +1,7 @@
 """A plan laid over a shop: a start and a machine for each operation that it has a row for."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,9 @@ from jspqa.errors import FormatError, FormatWarning
 from jspqa.formats.pairing import Pairing
 from jspqa.formats.plan_times import Timing
 from jspqa.model import Instance
+from jspqa.model.floor import Time
 from jspqa.model.instance import clock, native, numbering, quickest_machines, rules
 from jspqa.model.plan import Plan, Row
-from jspqa.model.variants import running_operations, with_starts
 
 NO_MACHINE = -1
 
@@ -35,30 +36,36 @@ class Placing:
     starts: Ints
     machines: Ints
     left: dict[str, list[Row]]
+    _pairing: Pairing
+
+    def machine_of(self, row: Row) -> int:
+        machine = self._pairing.machine(row)
+        return NO_MACHINE if machine is None else machine
 
 
-def place(plan: Plan, shop: Instance, *, is_whole: bool, may_be_renamed: bool = False) -> Placing:
+def place(
+    plan: Plan, shop: Instance, *, is_whole: bool, may_be_renamed: bool = False, now: Time = 0
+) -> Placing:
     """With `is_whole`, the plan must have exactly the shop's operations. It need not be valid.
+    `now` is a time of the shop that must be a whole tick.
 
     Raises FormatError, and warns with FormatWarning where the plan may mean something else.
     """
     try:
         pairing = Pairing(plan, shop, is_whole=is_whole, may_be_renamed=may_be_renamed)
-        timing = Timing(plan, shop, filter(None, pairing.rows))
+        timing = Timing(plan, shop, filter(None, pairing.rows), now)
         starts = np.array([timing.start(row) if row else 0 for row in pairing.rows], np.int64)
         machines = _machines(pairing, shop)
     except FormatError as error:
         raise FormatError(f"{plan.label}: {error}") from None
-    placing = Placing(plan, timing.finer, timing, pairing.rows, starts, machines, pairing.left)
-    for doubt in (*pairing.doubts.values(), *(doubt_durations(placing) if is_whole else ())):
-        warnings.warn(f"{plan.label}: {doubt}", FormatWarning, stacklevel=3)
-    return placing
+    warn_of(plan, pairing.doubts.values())
+    rows, left = pairing.rows, pairing.left
+    return Placing(plan, timing.finer, timing, rows, starts, machines, left, pairing)
 
 
-def shop_as_begun(placing: Placing) -> Instance:
-    """The shop, in which work that is under way began when the plan says."""
-    starts = {op: int(placing.starts[op]) for op in running_operations(placing.shop)}
-    return with_starts(placing.shop, {op: start for op, start in starts.items() if start >= 0})
+def warn_of(plan: Plan, doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        warnings.warn(f"{plan.label}: {doubt}", FormatWarning, stacklevel=4)
 
 
 def _machines(pairing: Pairing, shop: Instance) -> Ints:

@@ -1,5 +1,7 @@
 """Loading a plan from its file, before there is a shop to lay it over."""
 
+from __future__ import annotations
+
 import io
 import re
 import zipfile
@@ -7,23 +9,27 @@ import zlib
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from jspqa import _checks, _native
 from jspqa.errors import FormatError
-from jspqa.formats.plan_tables import from_table
+from jspqa.formats.memo import Memo
+from jspqa.formats.plan_tables import from_table, times_of
 from jspqa.formats.reading import named_reading
 from jspqa.formats.sources import Source, opened
 from jspqa.formats.stored import parse_json, stored_machines
+from jspqa.formats.work_lists import check_lists
 from jspqa.model import Instance
-from jspqa.model.costs import MAKESPAN
-from jspqa.model.fingerprint import PROPERTY, Fingerprint
-from jspqa.model.instance import native, numbering, operation_names, step_labels
-from jspqa.model.plan import Plan, Row, Time, in_units
+from jspqa.model.costs import MAKESPAN, OBJECTIVES, checked_objective
+from jspqa.model.fingerprint import Fingerprint
+from jspqa.model.floor import Time
+from jspqa.model.instance import native, numbering
+from jspqa.model.plan import Plan, Row, in_units
 
 # How gzip, zip (and so xlsx) and UTF-16 begin.
 _SIGNATURES = (b"\x1f\x8b", b"PK\x03\x04", b"\xff\xfe", b"\xfe\xff")
-_PROPERTY = re.compile(rf'name="{PROPERTY}"[^>]*>\s*<[^>]*>([^<]{{0,200}})<'.encode())
+_PROPERTY = re.compile(rb'name="jspqa shop"[^>]*>\s*<[^>]*>([^<]{0,200})<')
 _MAX_PROPERTIES = 1 << 16
 
 
@@ -36,15 +42,37 @@ def load_plan(source: Any, *, encoding: str | None = None, date_order: str | Non
     with opened(source) as loaded:
         content = _native.read_schedule(_recoded(loaded, encoding).data)
         if not isinstance(content, tuple):
-            plan = from_table(content, date_order)
-            return replace(plan, label=loaded.label, fingerprint=_fingerprint(loaded.data))
+            return replace(_from_table(content, loaded.data, date_order), label=loaded.label)
         text, found = content
         shop = named_reading(found, None).instance if isinstance(found, tuple) else None
         return replace(_from_json(parse_json(text), shop), label=loaded.label)
 
 
+def _from_table(table: _native.PlanTable, data: bytes, date_order: str | None) -> Plan:
+    memo = Memo.from_cells(table["memo"])
+    known = memo or Memo()
+    date_order = date_order or known.read_with.date_order
+    plan = from_table(table, date_order)
+    check_lists(plan, table, memo, partial(times_of, plan, date_order))
+    fingerprint = memo.fingerprint if memo else _fingerprint(data)
+    objective = known.objective
+    if memo is None and fingerprint and fingerprint.objective in set(OBJECTIVES) - {MAKESPAN}:
+        objective = fingerprint.objective
+    elif objective is None and any(
+        row.due is not None for rows in plan.jobs.values() for row in rows
+    ):
+        objective = "tardiness"
+    return replace(
+        plan,
+        fingerprint=fingerprint,
+        objective=objective,
+        read_with=known.read_with,
+        outset=known.outset,
+    )
+
+
 def _fingerprint(data: bytes) -> Fingerprint | None:
-    """The one among the properties of our workbook. A plan without it is as good."""
+    """A workbook of version 2 has it among its properties. A plan without it is as good."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as book, book.open("docProps/custom.xml") as part:
             found = _PROPERTY.search(part.read(_MAX_PROPERTIES))
@@ -86,14 +114,10 @@ def _from_json(stored: Any, shop: Instance | None) -> Plan:
             name: [next(remaining) for _ in own] for name, own in zip(names, starts, strict=True)
         }
         return Plan(jobs=jobs, is_named=is_named)
-    objective = stored.get("objective", MAKESPAN if "status" in stored else None)
+    named = stored.get("objective", MAKESPAN if "status" in stored else None)
+    objective = checked_objective(shop, named if named in OBJECTIVES else None)
     end = _time(stored.get("makespan", 0), "'makespan'") * shop.time_scale
-    return Plan(
-        jobs=dict(zip(names, numbering(shop).by_job(_described(rows, stored, shop)), strict=True)),
-        unit=shop.unit,
-        begin=shop.begin,
-        fingerprint=Fingerprint.of(shop, objective, round(end)),
-    )
+    return Plan.of_shop(shop, _described(rows, stored, shop), objective, round(end))
 
 
 def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[Row]:
@@ -102,7 +126,6 @@ def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[
         ends = [_time(end, "an end") for job in stored["ends"] for end in job]
     except (KeyError, TypeError, FormatError):
         ends = []
-    steps, names = step_labels(shop), operation_names(shop)
 
     def described(op: int, row: Row) -> Row:
         lengths = {shop.machine_names[at]: time for at, time in native(shop).operation(op)[0]}
@@ -110,8 +133,6 @@ def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[
         duration = lengths.get(str(machine))
         return row._replace(
             machine=machine,
-            step=steps[op],
-            name=names[op] if names else None,
             end=ends[op] if len(ends) == len(rows) else None,
             duration=duration and in_units(duration, shop.time_scale),
         )

@@ -10,9 +10,10 @@ from math import ceil
 
 from jspqa import _native
 from jspqa.errors import FormatError
-from jspqa.formats.hints import from_seconds
+from jspqa.formats.hints import from_seconds, to_seconds
+from jspqa.model.floor import Time
 from jspqa.model.labels import SECONDS_IN
-from jspqa.model.plan import Plan, Row, Time, in_units
+from jspqa.model.plan import Plan, Row, in_units
 
 _DAY = SECONDS_IN["days"]
 # A spreadsheet that saves a CSV file again drops the seconds of its dates.
@@ -22,6 +23,7 @@ _NOISE = Fraction(1, 10**5)
 # A date that has lost its format is a count of days. This is the count of 1970-01-01.
 _SERIAL_1970 = 25_569
 _SERIAL = re.compile(r"[3-7][0-9]{4}(\.[0-9]+)?")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*(e[-+]?[0-9]+)?", re.IGNORECASE)
 # More decimals than the reader of numbers keeps: a third of a unit, with a float's digits.
 _ENDLESS = re.compile(r"(-?[0-9]{1,15}[.,][0-9]{9})[0-9]{1,30}")
@@ -36,10 +38,29 @@ def from_table(table: _native.PlanTable, date_order: str | None) -> Plan:
     if table["begins"] is not None or 2 * starts.count(None) < len(starts):
         return _of_dates(cells, starts, date_order)
     with_dates = any(cells.texts("start date"))
-    numbers = cells.numbers("start", "end", "duration", "due", may_be_empty=with_dates)
+    numbers = cells.numbers("start", "end", "duration", "due", "lag", may_be_empty=with_dates)
     if not with_dates:
         return Plan(jobs=cells.jobs(*numbers), is_table=True, unit=table["unit"])
     return _of_both(cells, numbers, date_order)
+
+
+def times_of(plan: Plan, order: str | None, texts: list[str]) -> Times:
+    """Other cells of a plan's workbook, on its clock. None for what is no time."""
+    if plan.begin is None or plan.unit is None:
+        return [Fraction(text) if _PLAIN.fullmatch(text) else None for text in texts]
+    distinct, dates = [*{*texts}], {}
+    with suppress(FormatError):
+        dates = dict(
+            zip(distinct, _native.read_dates([(t, "") for t in distinct], order), strict=True)
+        )
+    dates |= {text: _of_serial(text) for text in distinct if _SERIAL.fullmatch(text)}
+    begin, seconds = to_seconds(plan.begin), SECONDS_IN[plan.unit]
+    times = {t: in_units(date - begin, seconds) for t, date in dates.items() if date is not None}
+    return [*map(times.get, texts)]
+
+
+def _of_serial(text: str) -> int:
+    return round((Fraction(text) - _SERIAL_1970) * _DAY)
 
 
 class _Cells:
@@ -80,7 +101,7 @@ class _Cells:
         return found | {text: Fraction(text.replace(",", ".")) for text in endless}
 
     def jobs(self, starts: Times, *others: Times) -> dict[str, list[Row]]:
-        """`others` are the ends, the durations and the due dates."""
+        """`others` are the ends, the durations, the due dates and the lags."""
 
         def row(place: str, cells: dict[str, str], start: Time | None, *times: Time | None) -> Row:
             if start is None:
@@ -88,8 +109,10 @@ class _Cells:
                 cause = f"{text!r:.60} is no date" if text else "is missing"
                 raise FormatError(f"{place}: the start {cause}")
             machine, name = cells.get("machine") or None, cells.get("operation") or None
+            step = cells.get("step no") or cells.get("step")
+            end, duration, due, lag = times
             return Row(
-                place, start, machine, cells.get("step no") or cells.get("step"), name, *times
+                place, start, machine, step, name, end, duration, due, lag, cells.get("family")
             )
 
         rows = (row(*own, *times) for own, *times in zip(self.rows, starts, *others, strict=True))
@@ -101,7 +124,7 @@ def _of_dates(cells: _Cells, starts: Times, order: str | None) -> Plan:
     unit, begins = cells.table["unit"], cells.table["begins"]
     for at, text in enumerate(cells.texts("start")):
         if _SERIAL.fullmatch(text):
-            starts[at] = round((Fraction(text) - _SERIAL_1970) * _DAY)
+            starts[at] = _of_serial(text)
     stated = _native.read_dates([(begins, "Plan begins")], order)[0] if begins else None
     first = min((int(start) for start in starts if start is not None), default=0)
     begin, seconds = (
@@ -113,11 +136,13 @@ def _of_dates(cells: _Cells, starts: Times, order: str | None) -> Plan:
         return [None if date is None else in_units(int(date) - begin, seconds) for date in dates]
 
     empty: Times = [None] * len(starts)
-    ends = offsets = durations = empty
+    ends = offsets = durations = lags = empty
     with suppress(FormatError):
         ends = times(cells.dates("end", order))
     with suppress(FormatError):
-        durations = cells.numbers("duration", may_be_empty=True)[0] if unit else empty
+        durations, lags = (
+            cells.numbers("duration", "lag", may_be_empty=True) if unit else [empty] * 2
+        )
     with suppress(FormatError):
         offsets = cells.numbers("offset", may_be_empty=True)[0]
     # A date is to the second. The offset is exact, as long as the date has not been changed.
@@ -128,7 +153,7 @@ def _of_dates(cells: _Cells, starts: Times, order: str | None) -> Plan:
         for start, offset in zip(times(starts), offsets, strict=True)
     ]
     return Plan(
-        jobs=cells.jobs(exact, ends, durations),
+        jobs=cells.jobs(exact, ends, durations, empty, lags),
         is_table=True,
         unit=unit or "seconds",
         begin=from_seconds(begin),

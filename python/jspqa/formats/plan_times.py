@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from datetime import timedelta
 from fractions import Fraction
-from math import lcm
+from math import ceil, gcd, lcm
 
 from jspqa import _checks
 from jspqa.errors import FormatError
 from jspqa.model import Instance
+from jspqa.model.floor import Time
 from jspqa.model.labels import SECONDS_IN
-from jspqa.model.plan import Plan, Row, Time
+from jspqa.model.plan import Plan, Row
 from jspqa.model.variants import refined
 
 # Every time scale divides this: nine decimals, and the thirds of minutes, hours and days.
@@ -19,9 +20,9 @@ _DIGITS_LOST = Fraction(1, 10**14)
 
 
 class Timing:
-    """`finer` is the shop, with ticks that are fine enough for the plan's starts."""
+    """`finer` is the shop, with ticks that are fine enough for the plan's starts, and for `now`."""
 
-    def __init__(self, plan: Plan, shop: Instance, rows: Iterable[Row]) -> None:
+    def __init__(self, plan: Plan, shop: Instance, rows: Iterable[Row], now: Time = 0) -> None:
         self._rate: Time = 1
         self._shift: Time = 0
         self._second: Time = 0
@@ -34,7 +35,9 @@ class Timing:
                 self._second = Fraction(1, seconds)
         elif plan.begin is not None and plan.is_table:
             raise FormatError("it has dates, but the shop does not say what its times are in")
-        self.shop, scale = shop, shop.time_scale
+        self.shop, scale = shop, lcm(shop.time_scale, now.denominator)
+        for time in (plan.outset.now, *plan.outset.ready.values()) if plan.outset else ():
+            scale = lcm(scale, gcd(self._instant(time).denominator, FINEST_SCALE))
         for row in rows:
             scale = lcm(scale, self._instant(row.start).denominator)
             if FINEST_SCALE % scale:
@@ -49,6 +52,12 @@ class Timing:
         if abs(ticks) > _checks.MAX_TIME:
             raise FormatError(f"{row.place}: the start is too far from time 0")
         return ticks
+
+    def ticks(self, time: Time) -> int:
+        """The first tick from a time of the plan on."""
+        return min(
+            max(ceil(self._instant(time) * self._scale), -_checks.MAX_TIME), _checks.MAX_TIME
+        )
 
     def agrees(self, time: Time | None, ticks: int | None) -> bool:
         """Whether another time of the plan is this one of the shop, as far as a date can tell."""

@@ -1,33 +1,40 @@
 """A plan as a workbook: its orders, its operations, a summary, and each machine's load and work."""
 
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
-from jspqa.formats.sheets import MAX_PAGE_BREAKS, WIDEST, Book, Sheet, check_size, sheet_names
+from jspqa._native import Sheet
+from jspqa.formats.memo import TITLE as MEMO
+from jspqa.formats.memo import Memo
+from jspqa.formats.sheets import LEFT, MAX_PAGE_BREAKS, WIDEST, Book, check_size, sheet_names
+from jspqa.formats.work_lists import digest
 from jspqa.model import Instance, Result, Schedule, details
 from jspqa.model.clock import exact_ratio
 from jspqa.model.columns import (
     Field,
     Kind,
     Table,
+    aftermath_columns,
     due_columns,
     plan_columns,
     titled,
     with_user_columns,
 )
-from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
-from jspqa.model.fingerprint import PROPERTY, Fingerprint
+from jspqa.model.costs import MAKESPAN, Cost, title
 from jspqa.model.instance import clock, native, numbering
+from jspqa.model.labels import SECONDS_IN
 from jspqa.model.lateness import reasons
 from jspqa.model.moves import Replanned
-from jspqa.model.schedule import timetable
+from jspqa.model.schedule import objective_of, timetable
 from jspqa.model.working_time import WorkingTime
 
 SHEETS = ("Orders", "Operations", "Summary", "Moved", "Load", "Work lists")
 ORDERS, OPERATIONS, SUMMARY, MOVED, LOAD, WORK_LISTS = SHEETS
 # With more machines than this, tabs are no way to find one, so their lists share a sheet.
 MAX_MACHINE_SHEETS = 100
+LOAD_BAR = 0x9DC3E6
 
 _OPERATIONS = ("job", "step", "operation", "machine", "start", "end", "duration", "changeover")
 
@@ -39,31 +46,33 @@ def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
     book, plan = Book(clock(shop)), plan_columns(shop, *times)
     _add_orders(book, schedule)
     titles = {key: "Order" if key == "job" else key.capitalize() for key in _OPERATIONS}
-    operations = with_user_columns(_with_units(shop, titled(plan, titles)), shop)
+    aftermath = {key.capitalize(): field for key, field in aftermath_columns(shop).items()}
+    operations = with_user_columns(_with_units(shop, titled(plan, titles) | aftermath), shop)
     if shop.begin and (times.starts % clock(shop).tick_seconds.denominator).any():
         operations["Offset"] = Field(Kind.LENGTH, plan["start"].cells)  # Dates are to the second.
-    fingerprint = Fingerprint.of(shop, result.objective if result else None, schedule.makespan)
-    book.set_property(PROPERTY, fingerprint.to_text())
-    lateness = plan["late by"].cells if "late by" in plan else ()
-    late = {op for op, ticks in enumerate(lateness) if ticks}
+    late = [*map(bool, plan["late by"].cells)] if "late by" in plan else []
     book.add(OPERATIONS, operations, late)
-    _add_summary(book, schedule, result)
+    summary, rows = _add_summary(book, schedule, result)
     if isinstance(result, Replanned) and result.moved:
         book.add(MOVED, _moved(result, operations))
 
     runs: list[list[int]] = [[] for _ in shop.machine_names]
-    for op in np.lexsort((times.ends, times.starts)).tolist():
-        runs[times.machines[op]].append(op)
+    order = np.lexsort((times.ends, times.starts))
+    for op, machine in zip(order.tolist(), times.machines[order].tolist(), strict=True):
+        runs[machine].append(op)
     load = book.add(LOAD, table := _load(schedule, plan, runs))
-    column = [*table].index("Load")
-    bar = {"type": "data_bar", "bar_color": "#9DC3E6"}  # A solid one makes pandas warn.
-    scale = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": 1}
-    load.conditional_format(1, column, shop.num_machines, column, bar | scale)
+    load.show_shares([*table].index("Load"), shop.num_machines, LOAD_BAR)
     # A work list is for printing, where zeros are clutter and the colour of a late order is lost.
     for key in filter(plan.__contains__, ("changeover", "late by")):
         plan[key] = Field(Kind.LENGTH, [ticks or None for ticks in plan[key].cells])
     work = _with_units(shop, titled(plan, titles | {"late by": "Order late by"}))
-    _add_work_lists(book, shop, with_user_columns(work, shop), runs, late)
+    lists = _add_work_lists(book, shop, with_user_columns(work, shop), runs, late)
+
+    memo = replace(Memo.of(schedule), tables=book.titles, lists=lists)
+    for row, piece in enumerate(memo.to_cells(), rows + 1):
+        for column, text in enumerate((MEMO, piece)):
+            book.write_text(summary, row, column, text, LEFT)
+        summary.set_height(row, 0)
     return book.content()
 
 
@@ -95,12 +104,13 @@ def _add_orders(book: Book, schedule: Schedule) -> None:
         table["Why late"] = Field(Kind.TEXT, [*map(why.get, jobs)])
     table = with_user_columns(_with_units(shop, table), shop, by_job=True)
     order = sorted(jobs, key=lambda job: -due["late by"].cells[job] if job in why else 0)
-    book.add(ORDERS, _rows(table, order), marked=range(len(why)))
+    book.add(ORDERS, _rows(table, order), marked=[True] * len(why))
 
 
-def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> None:
-    shop = schedule.instance
-    objective = checked_objective(shop, result and result.objective)
+def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> tuple[Sheet, int]:
+    """Returns the sheet, and its number of rows below the titles."""
+    shop, objective = schedule.instance, objective_of(schedule)
+    again = result if isinstance(result, Replanned) else None
 
     def cost(name: str, value: Cost) -> tuple[str, Kind, object]:
         number = float(details.cost_text(shop, objective, value))
@@ -110,7 +120,8 @@ def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> None:
     lines: list[tuple[str, Kind, object]] = [
         ("Shop", Kind.TEXT, shop.name),
         ("Plan begins", Kind.INSTANT, 0 if is_dated else None),
-        ("Planned again from", Kind.INSTANT, result.now if isinstance(result, Replanned) else None),
+        ("Planned again from", Kind.INSTANT, again and again.now),
+        ("Assumed", Kind.TEXT, again and again.assumption()),
         ("Plan ends", Kind.INSTANT, schedule.makespan if is_dated else None),
         ("Late orders", Kind.TEXT, details.late_count(schedule)),
         cost(title(objective).capitalize(), schedule.cost(objective)),
@@ -128,7 +139,8 @@ def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> None:
     sheet = book.add(SUMMARY, {"Item": items, "Value": Field(Kind.TEXT, [])})
     for row, (_, kind, value) in enumerate(lines, 1):
         book.fill(sheet, row, 1, Field(kind, [value]))
-    sheet.set_column(1, 1, WIDEST)
+    sheet.set_column(1, WIDEST, None)
+    return sheet, len(lines)
 
 
 def _moved(result: Replanned, operations: Table) -> Table:
@@ -173,20 +185,35 @@ def _tabs(shop: Instance) -> list[str]:
 
 
 def _add_work_lists(
-    book: Book, shop: Instance, operations: Table, runs: list[list[int]], late: set[int]
-) -> None:
-    def add(name: str, table: Table, ops: list[int]) -> Sheet:
-        return book.add(name, _rows(table, ops), {row for row, op in enumerate(ops) if op in late})
+    book: Book, shop: Instance, operations: Table, runs: list[list[int]], late: list[bool]
+) -> dict[str, tuple[str | None, int]]:
+    """Returns each sheet's machine and digest."""
+    lists: dict[str, tuple[str | None, int]] = {}
+    time = clock(shop)
+    unit = SECONDS_IN[shop.unit] if shop.begin and shop.unit else None
+
+    def add(name: str, machine: str | None, table: Table, ops: list[int]) -> Sheet:
+        table = _rows(table, ops)
+        ticks = table["Start"].cells
+        starts = (time.whole_seconds(t) / unit if unit else t / time.scale for t in ticks)
+        machines = table["Machine"].cells if machine is None else [""] * len(ops)
+        steps = map(str, table["Step"].cells)
+        lists[name] = (
+            machine,
+            digest(zip(table["Order"].cells, steps, machines, starts, strict=True)),
+        )
+        return book.add(name, table, [late[op] for op in ops] if late else ())
 
     if len(runs) <= MAX_MACHINE_SHEETS:
         table = {title: field for title, field in operations.items() if title != "Machine"}
-        for tab, ops in zip(_tabs(shop), runs, strict=True):
-            add(tab, table, ops)
-        return
+        for tab, machine, ops in zip(_tabs(shop), shop.machine_names, runs, strict=True):
+            add(tab, machine, table, ops)
+        return lists
     table = {"Machine": operations["Machine"]} | operations
-    sheet = add(WORK_LISTS, table, [op for ops in runs for op in ops])
+    sheet = add(WORK_LISTS, None, table, [op for ops in runs for op in ops])
     last_rows = [*accumulate((len(ops) for ops in runs if ops), initial=1)]
-    sheet.set_h_pagebreaks(last_rows[1:-1][:MAX_PAGE_BREAKS])
+    sheet.break_pages(last_rows[1:-1][:MAX_PAGE_BREAKS])
+    return lists
 
 
 def _rows(table: Table, rows: list[int]) -> Table:

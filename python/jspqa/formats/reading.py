@@ -12,9 +12,13 @@ from typing import Any
 from jspqa import _checks, _native
 from jspqa.errors import FormatError, FormatWarning, InputError
 from jspqa.formats.hints import Begin, Columns, Hints, in_python_words
+from jspqa.formats.outset import set_out
 from jspqa.formats.sources import Source, opened
 from jspqa.model import Instance
-from jspqa.model.instance import from_native, is_plain
+from jspqa.model.floor import Floor
+from jspqa.model.instance import from_native, is_plain, labels, with_labels
+from jspqa.model.labels import ReadWith
+from jspqa.model.plan import Plan
 
 FORMATS = tuple(_native.format_names())
 
@@ -58,7 +62,7 @@ def read(
         name: One instance of a collection, by its name or its position from 1.
         drop_zero_durations: For data where 0 means "skips the machine".
         encoding: A code page, such as "cp1251". By default it is found from the content.
-        begin: The date of time 0.
+        begin: The date of time 0. By default it is now.
         columns: Roles -> titles, as in {"due": "Promise"}.
         date_order: "dmy" or "mdy".
         unit: That of the shop, and of numbers that have none.
@@ -66,7 +70,7 @@ def read(
     Raises:
         FormatError: The content cannot be read. The message names the line or cell.
     """
-    with _python_words():
+    with python_words():
         reading = read_with_report(
             source,
             format=format,
@@ -91,9 +95,11 @@ def read_all(
     unit: str | None = None,
 ) -> list[Instance]:
     """Read every instance of a collection. The arguments are those of `read`."""
-    with _python_words(), opened(source, may_be_several=True) as loaded:
-        found = parse(loaded, format, encoding, Hints(begin, columns, date_order, unit))
-        readings = [_finished(reading, drop_zero_durations) for reading in found]
+    with python_words(), opened(source, may_be_several=True) as loaded:
+        hints = Hints(begin, columns, date_order, unit)
+        found = parse(loaded, format, encoding, hints, has_roles=bool(columns))
+        said = hints.to_remember()._replace(encoding=encoding)
+        readings = [_set_out(_finished(one, said, drop_zero_durations)) for one in found]
     warn_of_doubts(readings)
     return [reading.instance for reading in readings]
 
@@ -106,23 +112,52 @@ def read_with_report(
     drop_zero_durations: bool = False,
     encoding: str | None = None,
     hints: Hints = _NO_HINTS,
+    plan: Plan | None = None,
+    sets_out: bool = True,
 ) -> Reading:
-    """Like `read`, but return the doubts rather than warn, and name the command's options."""
+    """Like `read`, but return the doubts rather than warn, and name the command's options.
+
+    For an old `plan`, the book is read as it was then, unless these arguments say otherwise. Unless
+    it `sets_out`, the state of the floor is left for the caller to take in.
+    """
     if name is not None:
         _checks.of_type("name", name, str)
+    earlier = ReadWith() if plan is None else plan.read_with
+    merged, encoding = hints.before(earlier), encoding or earlier.encoding
     with opened(source, may_be_several=True) as loaded:
-        return _finished(_pick(parse(loaded, format, encoding, hints), name), drop_zero_durations)
+        try:
+            found = parse(loaded, format, encoding, merged, has_roles=bool(hints.columns))
+        except FormatError as error:
+            raise FormatError(f"{error}{_blame(str(error), plan, hints)}") from None
+        name = name or (earlier.name if len(found) > 1 else None)
+        said = merged.to_remember()._replace(encoding=encoding, name=name if found[1:] else None)
+        drops = drop_zero_durations or earlier.drop_zero_durations
+        reading = _finished(_pick(found, name), said, drops)
+        return _set_out(reading) if sets_out else reading
+
+
+def _blame(message: str, plan: Plan | None, hints: Hints) -> str:
+    """Where a column is missing that only the old plan asks for: how to go on without it."""
+    for role, title in plan.read_with.columns if plan else ():
+        if f"titled '{title[:40]}" in message and (role, title) not in hints.native().columns():
+            return (
+                f'. The old plan was read with --column "{role}={title}": name the column that it '
+                f'is now, or go without as in --column "ignore={title}"'
+            )
+    return ""
 
 
 @contextmanager
-def _python_words() -> Iterator[None]:
+def python_words() -> Iterator[None]:
     try:
         yield
     except InputError as error:
         raise type(error)(in_python_words(str(error))) from None
 
 
-def parse(source: Source, format: str | None, encoding: str | None, hints: Hints) -> list[Reading]:
+def parse(
+    source: Source, format: str | None, encoding: str | None, hints: Hints, *, has_roles: bool
+) -> list[Reading]:
     """Every instance of a source. One that has no name of its own is named after the file."""
     if format is not None:
         format = _checks.choice("format", format, FORMATS)
@@ -135,19 +170,22 @@ def parse(source: Source, format: str | None, encoding: str | None, hints: Hints
             found = _native.read_instances(data, "fjsplib", *options)
     stems = (f"{source.stem or 'instance'}-{position}" for position in range(1, len(found) + 1))
     readings = map(named_reading, found, [source.stem] if len(found) == 1 else stems)
-    return [r if r.format in _OF_TABLES else _with_hints(r, hints) for r in readings]
+    return [r if r.format in _OF_TABLES else _with_hints(r, hints, has_roles) for r in readings]
 
 
-def _with_hints(reading: Reading, hints: Hints) -> Reading:
+def _with_hints(reading: Reading, hints: Hints, has_roles: bool) -> Reading:
     shop, notes = hints.apply(reading.instance)
-    if hints.columns and not reading.understood:
+    if has_roles and not reading.understood:
         notes.append("this file has no table, so the roles given to columns were not used")
     return replace(reading, instance=shop, notes=(*reading.notes, *notes))
 
 
 def named_reading(found: _native.Found, default_name: str | None) -> Reading:
-    shop, (name, *labels), format, notes, understood = found
-    instance = from_native(shop, name or default_name, *labels)
+    shop, (name, *names), format, notes, understood, floor = found
+    instance = from_native(shop, name or default_name, *names)
+    if any(floor):
+        marks = replace(labels(instance), floor=Floor(instance.time_scale, *floor))
+        instance = with_labels(instance, marks)
     return Reading(instance, format, tuple(notes), tuple(understood))
 
 
@@ -174,8 +212,21 @@ def _pick(readings: list[Reading], name: str | None) -> Reading:
     raise FormatError(f"{problem}; pick one by name or position with name= or --name: {listed}")
 
 
-def _finished(reading: Reading, drop_zero_durations: bool) -> Reading:
-    if not _checks.of_type("drop_zero_durations", drop_zero_durations, bool):
+def _set_out(reading: Reading) -> Reading:
+    """With the state of the floor, as far as the book alone tells it."""
+    floor = labels(reading.instance).floor
+    if floor is None or floor.progress_text is None:
+        return reading
+    shop, notes = set_out(reading.instance, None, 0)
+    return replace(reading, instance=shop, notes=(*reading.notes, *notes))
+
+
+def _finished(reading: Reading, said: ReadWith, drop_zero_durations: bool) -> Reading:
+    _checks.of_type("drop_zero_durations", drop_zero_durations, bool)
+    if (said := said._replace(drop_zero_durations=drop_zero_durations)) != ReadWith():
+        marks = replace(labels(reading.instance), read_with=said)
+        reading = replace(reading, instance=with_labels(reading.instance, marks))
+    if not drop_zero_durations:
         return reading
     if is_plain(reading.instance) and reading.instance.total_work == 0:
         raise FormatError("every duration is 0, so dropping those leaves nothing")

@@ -35,7 +35,7 @@ def report_members(instance: Instance, schedule: Schedule | None) -> dict[str, A
 
 
 def replan_members(result: Replanned) -> dict[str, Any]:
-    """The time that it was planned from, and each operation that moved."""
+    """The time that it was planned from, how much was assumed, and what moved."""
     shop, steps = result.instance, step_labels(result.instance)
 
     def moved(move: Move) -> dict[str, Any]:
@@ -49,7 +49,8 @@ def replan_members(result: Replanned) -> dict[str, Any]:
             **{f"{key}_date": clock(shop).instant(t) for key, t in starts.items() if shop.begin},
         }
 
-    return {"now": _time(shop, result.now), "moved": [*map(moved, result.moved)]}
+    now, moves = _time(shop, result.now), [*map(moved, result.moved)]
+    return {"now": now, "assumed": result.assumed, "moved": moves}
 
 
 def _time(instance: Instance, ticks: int) -> float:

@@ -63,7 +63,7 @@ def _schedule(stored: dict[str, Any], instance: Instance) -> Schedule:
 
 
 def _bare_schedule(stored: dict[str, Any], instance: Instance) -> Result:
-    objective = checked_objective(instance, None)
+    objective = checked_objective(instance, stored.get("objective"))
     return Result(
         instance=instance,
         objective=objective,

@@ -9,7 +9,7 @@ from jspqa.errors import FormatError
 from jspqa.model import Instance
 from jspqa.model.clock import exact_ratio
 from jspqa.model.costs import Cost, cost_scale
-from jspqa.model.document import GENERAL_VERSION
+from jspqa.model.document import LATEST_VERSION
 from jspqa.model.instance import native
 
 T = TypeVar("T")
@@ -23,9 +23,9 @@ def parse_json(text: str) -> Any:
         raise FormatError(f"not valid JSON: {error}") from None
     if isinstance(stored, dict) and str(stored.get("format")).startswith("jspqa-"):
         version = member(stored, "version", int)
-        if version > GENERAL_VERSION:
+        if version > LATEST_VERSION:
             raise FormatError(
-                f"version {version} is newer than this jspqa reads ({GENERAL_VERSION}); "
+                f"version {version} is newer than this jspqa reads ({LATEST_VERSION}); "
                 "upgrade jspqa"
             )
     return stored

@@ -3,6 +3,7 @@
 import json
 import os
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -12,6 +13,13 @@ from jspqa._text import listed
 from jspqa.errors import FormatWarning, InputError
 from jspqa.formats.csv_writing import exact_time, instance_csv, plan_csv
 from jspqa.formats.objects import instance_to_dict, result_to_dict, schedule_to_dict
+from jspqa.formats.reading import read
+from jspqa.formats.replacing import (
+    check_replaceable_by_plan,
+    holds_plan,
+    is_empty,
+    refusal,
+)
 from jspqa.model import Instance, Result, Schedule
 from jspqa.model.instance import labels, operation_names, rules
 
@@ -27,14 +35,20 @@ def write(
     """Write an instance (.txt, .csv, .json), or a schedule or a result (.csv, .json, .xlsx).
 
     The extension chooses the format, unless `format` is "standard", "csv", "json" or "xlsx". Times
-    are in the user's units. A file is replaced whole or not at all. `path` may also be an open text
-    or binary stream, which is left open.
+    are in the user's units. A file is replaced whole or not at all. A plan replaces no order book,
+    nor a plan with sheets or columns that were added to it. `path` may also be an open text or
+    binary stream, which is left open.
     """
     if not isinstance(obj, Instance | Schedule | Result):
         raise InputError(f"write takes an Instance, a Schedule or a Result, not {obj!r:.60}")
     kind = "instance" if isinstance(obj, Instance) else "schedule"
     if isinstance(path, str | os.PathLike):
-        content = _content(obj, _format(path, kind, format), path)
+        format = _format(path, kind, format)
+        if not isinstance(obj, Instance):
+            check_replaceable_by_plan(path, obj.instance)
+        if isinstance(obj, Result) and obj.schedule is None and holds_plan(path):
+            raise InputError(f"cannot write {path}: it holds a plan, and the result has none")
+        content = _content(obj, format, path)
         with atomic_write(path) as file:
             file.write(content)
         return
@@ -48,8 +62,20 @@ def write(
 
 
 def check_output(path: PathLike, kind: str) -> None:
-    """Raise InputError if `write` could not put an "instance" or a "schedule" at `path`."""
-    _format(path, kind, None)
+    """Raise InputError unless a command may put an "instance" or a "schedule" at `path`."""
+    format = _format(path, kind, None)
+    if kind == "schedule":
+        check_replaceable_by_plan(path, None)
+    elif not (is_empty(path) or _is_as_written(path, format)):
+        raise refusal(path, "it is there already, and is no instance as jspqa wrote it")
+
+
+def _is_as_written(path: PathLike, format: str) -> bool:
+    """Whether a file is just what `write` makes of the instance in it."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        content = _content(read(path), format, path)
+        return content == Path(path).expanduser().read_bytes()
+    return False
 
 
 def _format(path: PathLike, kind: str, format: str | None) -> str:
@@ -75,7 +101,7 @@ def _named_format(kind: str, format: str) -> str:
 
 def _content(obj: Instance | Schedule | Result, format: str, place: object) -> bytes:
     if format == "xlsx":
-        from jspqa.formats.plan_workbook import plan_workbook  # XlsxWriter is slow to load.
+        from jspqa.formats.plan_workbook import plan_workbook  # rich is slow to load.
 
         return plan_workbook(_schedule(obj, place), obj if isinstance(obj, Result) else None)
     text = _text(obj, format, place, newline="\r\n")

@@ -67,6 +67,11 @@ class Clock:
         assert self.origin is not None
         return Fraction((date - self.origin) // _MICROSECOND, 10**6) / self.tick_seconds
 
+    def whole_seconds(self, ticks: int) -> int:
+        """A time to the nearest second. Only for a clock with a unit."""
+        assert self.unit is not None
+        return (2 * ticks * SECONDS_IN[self.unit] + self.scale) // (2 * self.scale)
+
     @property
     def tick_seconds(self) -> Fraction:
         """The length of a tick. Only for a clock with a unit."""

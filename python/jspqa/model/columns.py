@@ -12,6 +12,7 @@ from jspqa._arrays import Ints
 from jspqa.model.instance import (
     Instance,
     clock,
+    families,
     has_changeovers,
     has_due_dates,
     labels,
@@ -24,7 +25,7 @@ from jspqa.model.instance import (
 # What the reader of a plan looks for, whether or not we wrote such a column.
 _READ_BACK = (
     *("job", "order", "step", "step no", "operation", "machine", "duration"),
-    *("start", "end", "start date", "end date", "offset"),
+    *("start", "end", "start date", "end date", "offset", "jspqa"),
 )
 # A spreadsheet shows a longer one with an exponent.
 _PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
@@ -48,7 +49,7 @@ class Field(NamedTuple):
     cells: Sequence[Any]
 
     def at(self, rows: Iterable[int]) -> "Field":
-        return Field(self.kind, [self.cells[row] for row in rows])
+        return Field(self.kind, [*map(self.cells.__getitem__, rows)])
 
 
 Table = dict[str, Field]
@@ -82,6 +83,17 @@ def plan_columns(
         table["changeover"] = Field(Kind.LENGTH, changeovers.tolist())
     jobs = numbering(instance).jobs.tolist()
     return table | {key: f.at(jobs) for key, f in due_columns(instance, completions).items()}
+
+
+def aftermath_columns(instance: Instance) -> Table:
+    """What each operation leaves behind, which tomorrow's book may no longer tell: its family and
+    its lag, where the shop has changeovers and lags."""
+    table = {}
+    if has_changeovers(instance):
+        table["family"] = Field(Kind.TEXT, [family or None for family in families(instance)])
+    if (lags := native(instance).lags()).any():
+        table["lag"] = Field(Kind.LENGTH, [lag or None for lag in lags.tolist()])
+    return table
 
 
 def due_columns(instance: Instance, completions: Ints) -> Table:

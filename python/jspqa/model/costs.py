@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from jspqa import _checks, _native
 from jspqa.model.clock import exact_ratio
-from jspqa.model.instance import Instance, native
+from jspqa.model.instance import Instance, has_due_dates, native
 
 OBJECTIVES = tuple(_native.objective_names())
 MAKESPAN = "makespan"
@@ -18,6 +18,11 @@ def checked_objective(instance: Instance, objective: object) -> str:
     if objective is None:
         return native(instance).default_objective()
     return _checks.choice("objective", objective, OBJECTIVES)
+
+
+def chosen_objective(instance: Instance, objective: str) -> str | None:
+    """What a plan remembers of its objective. Without due dates, the makespan is no choice."""
+    return objective if objective == "flow-time" or has_due_dates(instance) else None
 
 
 def from_units(instance: Instance, objective: str, units: int) -> Cost:

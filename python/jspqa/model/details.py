@@ -8,7 +8,7 @@ from jspqa._arrays import Ints
 from jspqa.model.clock import Clock
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import Cost, cost_scale
-from jspqa.model.instance import Instance, clock, has_changeovers, has_due_dates, native, rules
+from jspqa.model.instance import Instance, clock, has_changeovers, has_due_dates, native
 from jspqa.model.schedule import Schedule, timetable
 
 UNIT_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
@@ -47,9 +47,7 @@ def durations(schedule: Schedule) -> Ints:
 
 def lags(instance: Instance) -> Ints:
     """The lag after each operation."""
-    if "lags" not in rules(instance):
-        return np.zeros(instance.num_operations, np.int64)
-    return np.array([native(instance).operation(op)[1] for op in range(instance.num_operations)])
+    return native(instance).lags()
 
 
 def changeovers(schedule: Schedule) -> tuple[Ints, Ints]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from jspqa.errors import InputError
+from jspqa.model.floor import ANY_FAMILY
 from jspqa.model.parts import Job, Machine, Operation
 from jspqa.model.values import Times, number
 
@@ -18,9 +19,10 @@ Jobs = Iterable[Job | Iterable[Any]] | Mapping[Any, Job | Iterable[Any]]
 Document = dict[str, Any]
 
 FORMAT = "jspqa-instance"
-# A classic shop is stored in the first version, and any other in the second.
+# A shop is stored in the earliest version that holds it. The third has changeovers for any family.
 CLASSIC_VERSION = 1
 GENERAL_VERSION = 2
+LATEST_VERSION = 3
 MAX_MACHINES = 1_000_000
 
 
@@ -45,7 +47,8 @@ def document(jobs: Jobs, machines: Mapping[Any, Machine] | None, **heading: Any)
 
 def versioned(jobs: list[Document], machines: list[Document], **heading: Any) -> Document:
     """The whole object, around entries that are already in its form."""
-    stamp = {"format": FORMAT, "version": GENERAL_VERSION}
+    has_any = any(ANY_FAMILY in pair for own in machines for pair in own.get("changeovers", ()))
+    stamp = {"format": FORMAT, "version": LATEST_VERSION if has_any else GENERAL_VERSION}
     return stamp | heading | {"jobs": jobs, "machines": machines}
 
 

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import hashlib
 from fractions import Fraction
-from math import gcd
 from typing import NamedTuple
 
-from jspqa.model.instance import Instance, native, numbering
-
-# What a workbook calls it, among its own properties.
-PROPERTY = "jspqa shop"
+from jspqa import _checks, _native
+from jspqa.model.instance import Instance, has_changeovers, native
 
 
 class Fingerprint(NamedTuple):
@@ -48,27 +45,17 @@ class Fingerprint(NamedTuple):
 
 
 def _digest(shop: Instance, until: Fraction) -> str:
-    rules, machines, jobs = native(shop), shop.machine_names, shop.job_names
-    last = int(until * shop.time_scale)
+    rules, last = native(shop), min(int(until * shop.time_scale), _checks.MAX_TIME)
+    named = {family for family in rules.families() if family is not None}
+    for machine in range(shop.num_machines) if has_changeovers(shop) else ():
+        named.update(
+            side for *sides, _ in rules.machine(machine)[2] for side in sides if side is not None
+        )
+    names = _ranked(shop.job_names), _ranked(shop.machine_names), {f: ascii(f) for f in named}
+    text = _native.canonical_text(rules, *names, shop.time_scale, max(last, 0))
+    return hashlib.sha256(text).hexdigest()[:32]
 
-    def exact(value: int | None, scale: int = shop.time_scale) -> tuple[int, int] | None:
-        return None if value is None else (value // gcd(value, scale), scale // gcd(value, scale))
 
-    def operation(op: int) -> object:
-        choices, lag, family, _ = rules.operation(op)
-        return sorted((machines[at], exact(time)) for at, time in choices), exact(lag), family
-
-    def job(index: int) -> object:
-        release, due, deadline, weight, after = rules.job(index)
-        figures = exact(release), exact(due), exact(deadline), exact(weight, rules.unit_weight())
-        steps = [*map(operation, numbering(shop).of_job(index))]
-        return jobs[index], figures, sorted(jobs[other] for other in after), steps
-
-    def machine(index: int) -> object:
-        off, pauses, changeovers = rules.machine(index)
-        cut = [(exact(start), exact(min(end or last, last))) for start, end in off if start < last]
-        times = [(old, new, exact(time)) for old, new, time in changeovers]
-        return machines[index], cut, pauses or not cut, times
-
-    parts = *map(job, range(len(jobs))), *map(machine, range(len(machines)))
-    return hashlib.sha256("".join(sorted(map(ascii, parts))).encode()).hexdigest()[:32]
+def _ranked(names: tuple[str, ...]) -> list[tuple[int, str]]:
+    ranks = {name: rank for rank, name in enumerate(sorted(names))}
+    return [(ranks[name], ascii(name)) for name in names]

@@ -22,6 +22,7 @@ from jspqa._text import listed, ordinal
 from jspqa.errors import FormatWarning, InputError
 from jspqa.model.clock import Clock, exact_ratio
 from jspqa.model.document import Document, Jobs, document, pair_matrices, versioned
+from jspqa.model.floor import NO_FAMILY, VARIANT
 from jspqa.model.labels import Labels, stored_names
 from jspqa.model.numbering import Lists, Numbering
 from jspqa.model.parts import Job, Machine, Operation
@@ -69,7 +70,7 @@ class Instance:
         """Returns the doubts about it."""
         text = json.dumps(content, ensure_ascii=False, check_circular=False)
         hidden = text if text.isascii() else text.translate(_HIDE_SURROGATES)
-        shop, found, _, doubts, _ = _native.read_document(hidden)
+        shop, found, _, doubts, *_ = _native.read_document(hidden)
         _, jobs, machines, scale, operations, labels = found
         if hidden != text:
             jobs = [job.translate(_SHOW_SURROGATES) for job in jobs or ()]
@@ -354,6 +355,11 @@ def shortest_durations(instance: Instance) -> Ints:
 def operation_names(instance: Instance) -> tuple[str | None, ...]:
     """One for each operation, or none at all."""
     return instance._operation_names
+
+
+def families(instance: Instance) -> list[str]:
+    """For each operation: its family as the user knows it, or `NO_FAMILY`."""
+    return [(family or NO_FAMILY).partition(VARIANT)[0] for family in instance._shop.families()]
 
 
 def rules(instance: Instance) -> list[str]:

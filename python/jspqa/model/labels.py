@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from jspqa.errors import FormatError
+from jspqa.model.floor import Floor, Outset
 
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400}
 UNITS = tuple(SECONDS_IN)
 DELIMITERS = ",;\t|"
-_OF_OPERATIONS = ("running", "not_started", "reduced", "held")
+_OF_OPERATIONS = ("running", "reduced")
+# The lists by which version 2 shows that a book reported progress.
+_OF_PROGRESS = (*_OF_OPERATIONS, "not_started", "held")
 
 
 class Column(NamedTuple):
@@ -29,6 +32,27 @@ class Dialect(NamedTuple):
     decimal_mark: str = "."
 
 
+class ReadWith(NamedTuple):
+    """Arguments of `read`. `columns` are roles and titles, of which ignored ones are veiled."""
+
+    columns: tuple[tuple[str, str], ...] = ()
+    date_order: str | None = None
+    unit: str | None = None
+    encoding: str | None = None
+    name: str | None = None
+    drop_zero_durations: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        members = self._asdict() | {"columns": [*map(list, self.columns)]}
+        return {key: value for key, value in members.items() if value}
+
+    @classmethod
+    def from_json(cls, stored: Any) -> ReadWith:
+        """Raises AttributeError, TypeError or ValueError if it is damaged."""
+        columns = tuple((str(role), str(title)) for role, title in stored.get("columns", ()))
+        return cls(**{**stored, "columns": columns})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Labels:
     """
@@ -37,10 +61,12 @@ class Labels:
         origin: The wall-clock time of time 0, if the file has dates. There is then a unit, too.
         shifts_until: The time, in ticks, to which weekly shifts have been laid out.
         steps: The user's own number of each operation, unless all jobs count 1, 2, 3.
-        running: The operations that the file marks as under way. Their starts are fixed.
-        not_started: Those that it says outright have not begun, whatever an old plan had.
-        reduced: Those whose durations are what remains of them.
-        held: Those that follow the lag of a finished step.
+        reports_progress: Whether the file says what has been done, be it nothing so far.
+        running: The operations that it marks as under way. Their starts are fixed.
+        reduced: Those of them whose durations are what remains.
+        floor: What else it says of that. It is not stored: a stored shop has taken it in.
+        outset: What was taken in.
+        read_with: What the user said about the file, so that a plan can remember it.
         job_columns: What else the file says of each job, such as its product and its customer.
         operation_columns: What else it says of each operation.
     """
@@ -49,10 +75,12 @@ class Labels:
     origin: datetime | None = None
     shifts_until: int | None = None
     steps: tuple[str, ...] = ()
+    reports_progress: bool = False
     running: tuple[int, ...] = ()
-    not_started: tuple[int, ...] = ()
     reduced: tuple[int, ...] = ()
-    held: tuple[int, ...] = ()
+    floor: Floor | None = field(default=None, compare=False)
+    outset: Outset | None = None
+    read_with: ReadWith = ReadWith()  # noqa: RUF009 (a tuple)
     job_columns: tuple[Column, ...] = ()
     operation_columns: tuple[Column, ...] = ()
     dialect: Dialect = Dialect()  # noqa: RUF009 (a tuple)
@@ -64,7 +92,10 @@ class Labels:
             "origin": self.origin and self.origin.isoformat(sep=" "),
             "shifts_until": self.shifts_until,
             "steps": list(self.steps),
+            "reports_progress": self.reports_progress,
             **{key: list(getattr(self, key)) for key in _OF_OPERATIONS},
+            "outset": self.outset and self.outset.to_json(),
+            "read_with": self.read_with.to_json(),
             "job_columns": [[title, list(cells)] for title, cells in self.job_columns],
             "operation_columns": [[title, list(cells)] for title, cells in self.operation_columns],
             "dialect": self.dialect != Dialect() and list(self.dialect),
@@ -81,12 +112,15 @@ class Labels:
                 origin=None if origin is None else datetime.fromisoformat(origin),
                 shifts_until=stored.get("shifts_until"),
                 steps=_cells(stored["steps"], operations) if "steps" in stored else (),
+                reports_progress=any(map(stored.get, ("reports_progress", *_OF_PROGRESS))),
+                outset=Outset.from_json(stored["outset"]) if "outset" in stored else None,
+                read_with=ReadWith.from_json(stored.get("read_with", {})),
                 job_columns=_columns(stored.get("job_columns", ()), jobs),
                 operation_columns=_columns(stored.get("operation_columns", ()), operations),
                 dialect=Dialect(*stored.get("dialect", ())),
             )._with_operations(lambda key: stored.get(key, ()))
             labels._check(operations)
-        except (AttributeError, TypeError, ValueError) as error:
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise FormatError(f"the 'labels' are damaged: {error}") from None
         return labels
 
@@ -95,7 +129,10 @@ class Labels:
         columns = (Column(title, _at(cells, kept)) for title, cells in self.operation_columns)
         numbers = {old: new for new, old in enumerate(kept)}
         shorter = replace(
-            self, steps=self.steps and _at(self.steps, kept), operation_columns=tuple(columns)
+            self,
+            steps=self.steps and _at(self.steps, kept),
+            operation_columns=tuple(columns),
+            floor=None if self.floor is None or self.floor.booked else self.floor,
         )
         return shorter._with_operations(
             lambda key: (numbers[op] for op in getattr(self, key) if op in numbers)

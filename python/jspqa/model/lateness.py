@@ -6,11 +6,13 @@ and its completion is accounted for, and the longest waits are named.
 """
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache, partial
 from graphlib import TopologicalSorter
+from heapq import nlargest
 from itertools import accumulate
+from typing import TypeVar
 
 from jspqa._text import listed
 from jspqa.model import details
@@ -19,6 +21,7 @@ from jspqa.model.schedule import Schedule, arrival, timetable
 from jspqa.model.working_time import WorkingTime
 
 MOST_NAMED = 3
+Key = TypeVar("Key")
 
 # What a machine did while a job waited for it. Changeovers count as busy.
 BUSY, OFF, IDLE = "busy", "off", "idle"
@@ -38,6 +41,10 @@ def reasons(schedule: Schedule, among: Iterable[int] | None = None) -> dict[int,
         else account.delays(job)
         for job, due, _ in late
     }
+
+
+def _positive(times: dict[Key, int]) -> dict[Key, int]:
+    return {key: time for key, time in times.items() if time > 0}
 
 
 class _Occupation:
@@ -64,6 +71,8 @@ class Account:
             array.tolist() for array in timetable(schedule)
         )
         self._durations = details.durations(schedule).tolist()
+        self._shortest = shortest_durations(instance).tolist()
+        self._amount = cache(partial(details.amount, instance))
         self._changeovers = details.changeovers(schedule)[0].tolist()
         self._calendar = cache(partial(WorkingTime, instance, until=schedule.makespan))
         self._arrival = partial(arrival, schedule)
@@ -95,15 +104,15 @@ class Account:
             earliest[job] = ready if operations else 0
         return earliest
 
-    def waits(self, job: int) -> tuple[dict[int, Counter[str]], Counter[int], Counter[int]]:
+    def waits(self, job: int) -> tuple[dict[int, dict[str, int]], dict[int, int], dict[int, int]]:
         """A job's waits by machine and by awaited job, and what it lost on each slower machine.
 
         What comes before a fixed start is left out, since it cannot have made the job later.
         """
         after = self._shop.job(job)[4]
-        machines: defaultdict[int, Counter[str]] = defaultdict(Counter)
-        jobs: Counter[int] = Counter()
-        slower: Counter[int] = Counter()
+        machines: dict[int, dict[str, int]] = {}
+        jobs: dict[int, int] = {}
+        slower: dict[int, int] = {}
         ready = self._release(job)
         if after:
             last = max(after, key=self._completions.__getitem__)
@@ -112,14 +121,18 @@ class Account:
         for op in self._numbering.of_job(job):
             _, lag, _, fixed = self._shop.operation(op)
             if fixed is not None:
-                ready = fixed
-                for tally in (machines, jobs, slower):
-                    tally.clear()
+                ready, machines, jobs, slower = fixed, {}, {}, {}
             machine = self._machines[op]
-            machines[machine].update(self._wait(op, ready))
-            slower[machine] += self._durations[op] - int(shortest_durations(self._instance)[op])
+            tally = machines.setdefault(machine, dict.fromkeys((BUSY, OFF, IDLE), 0))
+            if self._ends[op] - ready > self._durations[op]:
+                for state, time in self._wait(op, ready).items():
+                    tally[state] += time
+            slower[machine] = slower.get(machine, 0) + self._durations[op] - self._shortest[op]
             ready = self._ends[op] + lag
-        return {m: +wait for m, wait in machines.items() if wait.total()}, +jobs, +slower
+        waits = {
+            machine: _positive(wait) for machine, wait in machines.items() if sum(wait.values())
+        }
+        return waits, _positive(jobs), _positive(slower)
 
     def _wait(self, op: int, ready: int) -> dict[str, int]:
         """The time from `ready` to the operation's end in which it is not worked on."""
@@ -143,18 +156,18 @@ class Account:
 
     def delays(self, job: int) -> str:
         """The longest waits of a job that is complete later than it could be."""
-        shop, amount = self._instance, partial(details.amount, self._instance)
+        shop, amount = self._instance, self._amount
         machines, jobs, slower = self.waits(job)
         waits = [
             (time, f"order {shop.job_names[other]}", amount(time)) for other, time in jobs.items()
         ]
         for machine, wait in machines.items():
             parts = (f"{state} for {amount(time)}" for state, time in wait.items())
-            waits.append((wait.total(), shop.machine_names[machine], ", ".join(parts)))
+            waits.append((sum(wait.values()), shop.machine_names[machine], ", ".join(parts)))
         waits.sort(key=lambda wait: -wait[0])
         named = [f"{name} ({time})" for _, name, time in waits[:MOST_NAMED]]
         sentences = [f"Waited longest for {listed(named)}."] if named else []
-        for machine, time in slower.most_common(1):
+        for machine, time in nlargest(1, slower.items(), key=lambda loss: loss[1]):
             if not waits or time > waits[0][0]:
                 name = shop.machine_names[machine]
                 sentences.append(f"Took {amount(time)} more on {name} than on the quickest choice.")

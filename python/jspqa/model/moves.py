@@ -26,14 +26,24 @@ class Move(NamedTuple):
 class Replanned(Result):
     """A result whose status and bound speak of the plans that keep what began before `now`.
 
-    `moved` is in the order of the new starts. New operations are not in it.
+    `moved` is in the order of the new starts. New operations are not in it. `assumed` counts the
+    operations that have begun only on the old plan's word, since the shop says nothing of them.
     """
 
     now: int
     moved: tuple[Move, ...] = ()
+    assumed: int = 0
+
+    def assumption(self) -> str | None:
+        """What `assumed` means, for a person."""
+        count = f"{self.assumed:,} of {self.instance.num_operations:,} operations"
+        text = f"{count} went as planned until then, since the book does not say"
+        return text if self.assumed else None
 
     def summary(self) -> str:
         lines = [("from", clock(self.instance).instant(self.now))]
+        if assumption := self.assumption():
+            lines.append(("assumed", assumption))
         if self.schedule is not None:
             count = f"{len(self.moved):,} of {self.instance.num_operations:,} operations"
             lines.append(("moved", count if self.moved else "nothing"))

@@ -61,7 +61,8 @@ class Machine:
         pauses: If true, an operation holds the machine over a break and goes on after it. If false,
             an operation lies within one stretch of working time.
         changeovers: (from family, to family) -> the working time needed between the end of one
-            operation and the start of the next. From None means before the first operation.
+            operation and the start of the next. From None means before the first operation. "*"
+            is any other family, unless an operation has a family of that name.
     """
 
     off: Iterable[tuple[Time, Time | None]] = ()

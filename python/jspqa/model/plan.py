@@ -7,11 +7,20 @@ from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
 
+from jspqa.model.costs import chosen_objective
 from jspqa.model.fingerprint import Fingerprint
-from jspqa.model.instance import native, numbering, operation_names, step_labels
-from jspqa.model.schedule import Schedule, timetable
-
-Time = int | Fraction
+from jspqa.model.floor import Outset, Time
+from jspqa.model.instance import (
+    Instance,
+    families,
+    labels,
+    native,
+    numbering,
+    operation_names,
+    step_labels,
+)
+from jspqa.model.labels import ReadWith
+from jspqa.model.schedule import Schedule, objective_of, timetable
 
 
 class Row(NamedTuple):
@@ -29,6 +38,12 @@ class Row(NamedTuple):
     end: Time | None = None
     duration: Time | None = None
     due: Time | None = None
+    lag: Time | None = None
+    family: str | None = None
+
+    def last_moment(self) -> Time:
+        """Its end, as far as the plan tells."""
+        return self.start + (self.duration or 0) if self.end is None else self.end
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +58,9 @@ class Plan:
         begin: The date of its time 0, if it has dates.
         has_shops_clock: Whether those two are its shop's, and not just what its dates suggest.
         fingerprint: That of the shop that it was made for.
+        objective: What it was made for, unless there was no choice to make.
+        read_with: What the user said about its book.
+        outset: What earlier work had left behind.
         label: What a message calls it.
     """
 
@@ -53,25 +71,42 @@ class Plan:
     begin: datetime | None = None
     has_shops_clock: bool = True
     fingerprint: Fingerprint | None = None
+    objective: str | None = None
+    read_with: ReadWith = ReadWith()  # noqa: RUF009 (a tuple)
+    outset: Outset | None = None
     label: str = "the old plan"
 
     @classmethod
-    def of(cls, schedule: Schedule, objective: str | None) -> Plan:
-        """`objective` is the one that it was made for, if that is known."""
+    def of(cls, schedule: Schedule) -> Plan:
         shop, (starts, ends, machines, _) = schedule.instance, timetable(schedule)
-        durations, scale = native(shop).durations(machines), shop.time_scale
-        times = ([in_units(t, scale) for t in row.tolist()] for row in (starts, ends, durations))
-        names = operation_names(shop) or [None] * shop.num_operations
-        columns = numbering(shop).jobs.tolist(), machines.tolist(), step_labels(shop), names, *times
+        arrays, scale = (starts, ends, native(shop).durations(machines)), shop.time_scale
+        times = zip(*([in_units(t, scale) for t in row.tolist()] for row in arrays), strict=True)
+        places = zip(numbering(shop).jobs.tolist(), machines.tolist(), times, strict=True)
         rows = [
-            Row(f"job {shop.job_names[job]}", start, shop.machine_names[at], step, name, end, time)
-            for job, at, step, name, start, end, time in zip(*columns, strict=True)
+            Row(f"job {shop.job_names[job]}", start, shop.machine_names[at], end=end, duration=time)
+            for job, at, (start, end, time) in places
+        ]
+        return cls.of_shop(shop, rows, objective_of(schedule), schedule.makespan)
+
+    @classmethod
+    def of_shop(cls, shop: Instance, rows: list[Row], objective: str, end: int) -> Plan:
+        """With a row for each operation of the shop that it was made for, which tells the rest."""
+        names = operation_names(shop) or [None] * shop.num_operations
+        lags = [in_units(lag, shop.time_scale) for lag in native(shop).lags().tolist()]
+        described = [
+            row._replace(step=step, name=name, lag=lag, family=family)
+            for row, step, name, lag, family in zip(
+                rows, step_labels(shop), names, lags, families(shop), strict=True
+            )
         ]
         return cls(
-            jobs=dict(zip(shop.job_names, numbering(shop).by_job(rows), strict=True)),
+            jobs=dict(zip(shop.job_names, numbering(shop).by_job(described), strict=True)),
             unit=shop.unit,
             begin=shop.begin,
-            fingerprint=Fingerprint.of(shop, objective, schedule.makespan),
+            fingerprint=Fingerprint.of(shop, objective, end),
+            objective=chosen_objective(shop, objective),
+            read_with=labels(shop).read_with,
+            outset=labels(shop).outset,
         )
 
 

@@ -14,7 +14,7 @@ from jspqa.model.costs import MAKESPAN, Cost, cost_scale, title
 from jspqa.model.details import cost_text, late_count
 from jspqa.model.instance import Instance, clock
 from jspqa.model.lateness import reasons
-from jspqa.model.schedule import Schedule
+from jspqa.model.schedule import Schedule, with_objective
 
 if TYPE_CHECKING:
     import pandas
@@ -115,6 +115,8 @@ class Result:
     def __post_init__(self) -> None:
         history = (in_users_units(event, self.instance, self.objective) for event in self.history)
         object.__setattr__(self, "history", tuple(history))
+        if self.schedule is not None:
+            object.__setattr__(self, "schedule", with_objective(self.schedule, self.objective))
 
     @property
     def cost(self) -> Cost | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -77,6 +76,7 @@ class Schedule:
         self.makespan = int(completions.max())
         self._timetable = Timetable(starts, ends, chosen, completions)
         self._arrivals: dict[int, int] = {}
+        self._objective: str | None = None
 
     @property
     def starts(self) -> list[list[int]]:
@@ -148,7 +148,8 @@ class Schedule:
 
     def __reduce__(self) -> tuple[Any, ...]:
         starts, _, machines, _ = self._timetable
-        return from_arrays, (self.instance, starts, machines), {"_arrivals": self._arrivals}
+        known = {"_arrivals": self._arrivals, "_objective": self._objective}
+        return from_arrays, (self.instance, starts, machines), known
 
     def __repr__(self) -> str:
         shop, time = self.instance, clock(self.instance)
@@ -160,9 +161,23 @@ class Schedule:
 
 def with_arrivals(schedule: Schedule, arrivals: dict[int, int]) -> Schedule:
     """The same schedule, knowing when some jobs came into the plan. They did not wait before."""
-    known = copy.copy(schedule)
-    known._arrivals = arrivals
+    return _knowing(schedule, _arrivals=arrivals)
+
+
+def with_objective(schedule: Schedule, objective: str | None) -> Schedule:
+    """The same schedule, knowing what it was made for."""
+    return _knowing(schedule, _objective=objective)
+
+
+def _knowing(schedule: Schedule, **knowledge: object) -> Schedule:
+    known = Schedule.__new__(Schedule)
+    known.__dict__.update(schedule.__dict__, **knowledge)
     return known
+
+
+def objective_of(schedule: Schedule) -> str:
+    """What it was made for, if that is known, or else its shop's default."""
+    return checked_objective(schedule.instance, schedule._objective)
 
 
 def arrival(schedule: Schedule, job: int) -> int:

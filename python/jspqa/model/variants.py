@@ -1,11 +1,12 @@
-"""The same shop with finer ticks or other fixed starts, to hold a plan that was not made for it."""
+"""The same shop with finer ticks or some other rules, to hold a plan that was not made for it."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from jspqa import _native
+from jspqa.errors import InputError
 from jspqa.model.instance import (
     Instance,
+    describe_operation,
     from_native,
     labels,
     native,
@@ -23,16 +24,37 @@ def refined(shop: Instance, factor: int) -> Instance:
     return with_labels(finer, replace(labels(shop), shifts_until=until and until * factor))
 
 
-def with_starts(shop: Instance, starts: Mapping[int, int | None]) -> Instance:
-    """With these fixed starts, or none, by operation."""
-    if not starts:
+@dataclass(frozen=True)
+class Amendments:
+    """New rules for some operations, jobs and machines, by their numbers. `off_until` is time off
+    from time 0, and `changeovers` go by the machine and the two families."""
+
+    starts: dict[int, int | None] = field(default_factory=dict)
+    choices: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    families: dict[int, str] = field(default_factory=dict)
+    releases: dict[int, int] = field(default_factory=dict)
+    off_until: dict[int, int] = field(default_factory=dict)
+    changeovers: dict[tuple[int, str | None, str], int] = field(default_factory=dict)
+
+
+def amended(shop: Instance, amendments: Amendments) -> Instance:
+    if amendments == Amendments():
         return shop
-    return _variant(shop, _native.with_starts(native(shop), [*starts.items()]), shop.time_scale)
+    if isinstance(found := _native.amended(native(shop), amendments), int):
+        what = describe_operation(shop, found)
+        raise InputError(f"{what} fits none of the working time that its machines have left")
+    return _variant(shop, found, shop.time_scale)
 
 
-def running_operations(shop: Instance) -> list[int]:
-    """Those that an order book marks as under way. It does not say since when."""
-    return [*labels(shop).running]
+def as_booked(shop: Instance) -> Instance:
+    """The shop as its book has it, before the state of the floor was taken in."""
+    marks = labels(shop)
+    if marks.floor is None or marks.floor.booked is None:
+        return shop
+    booked = _variant(shop, *marks.floor.booked)
+    bare = replace(marks, floor=replace(marks.floor, booked=None), outset=None)
+    finer = refined(booked, shop.time_scale // booked.time_scale)
+    return with_labels(finer, replace(bare, running=(), reduced=()))
 
 
 def _variant(shop: Instance, rules: _native.Shop, scale: int) -> Instance:

@@ -8,22 +8,25 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from jspqa import _checks, _native
 from jspqa.errors import InputError
 from jspqa.formats.hints import to_datetime
+from jspqa.formats.outset import claimed_machines, set_out
 from jspqa.formats.placing import Placing, place
 from jspqa.formats.plan_files import load_plan
-from jspqa.formats.plans import shop_for
+from jspqa.formats.plans import objective_for, shop_for
 from jspqa.model import Event, Instance, Result, Schedule, Status
-from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
+from jspqa.model.columns import due_dates
+from jspqa.model.costs import MAKESPAN, Cost, title
 from jspqa.model.details import cost_text
 from jspqa.model.instance import clock, labels, native
 from jspqa.model.moves import Replanned
 from jspqa.model.plan import Plan
 from jspqa.model.schedule import from_arrays, timetable, with_arrivals
-from jspqa.model.variants import running_operations, with_starts
+from jspqa.model.variants import as_booked
 from jspqa.search import changes, classical
-from jspqa.search.changes import Sameness
 from jspqa.search.options import (
     DEFAULT_SEED,
     DEFAULT_TIME_LIMIT,
@@ -34,8 +37,8 @@ from jspqa.search.options import (
     Progress,
     Sampling,
 )
-from jspqa.search.remainder import Remainder
-from jspqa.search.run import Run
+from jspqa.search.remainder import Places, Remainder
+from jspqa.search.run import Run, despite_interrupt
 
 # The most of a limit that goes to the cost. What it leaves goes to moving less.
 COST_SHARE = 0.7
@@ -45,7 +48,7 @@ OLD_PLAN = "old plan"
 def replan(
     instance: Any,
     old: Any,
-    now: datetime | date | str | float | Decimal,
+    now: datetime | date | str | float | Decimal | None = None,
     *,
     objective: str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -54,16 +57,20 @@ def replan(
     work_limit: int | None = None,
     progress: Progress | None = None,
 ) -> Replanned:
-    """Keep what an old plan began before `now`, and plan the rest again, from `now` on.
+    """Plan the unfinished work again from `now` on, and stay close to an old plan.
 
-    It looks for the least cost, then for the fewest operations moved, then for the soonest end. If
-    nothing has changed, nothing moves. The result has `moved`, and notes on what has changed.
+    A book that reports progress says what has been done. For any other shop, what the old plan
+    began before `now` stands. It looks for the least cost, then for the fewest operations moved,
+    then for the soonest end. If nothing has changed, nothing moves. The result has `moved`,
+    `assumed`, and notes on what has changed.
 
     Args:
         instance: The shop as it is now. One with dates must begin when the old plan does; in place
-            of an Instance, give what `read` takes, and it is read so.
+            of an Instance, give what `read` takes, and it is read as it was for the old plan.
         old: A Schedule, a Result, or a plan's file (xlsx, CSV or JSON). Jobs are known by name.
-        now: A datetime, a date or text for a shop with dates; or a number in the shop's unit.
+        now: A datetime, a date or text for a shop with dates, by default the present; or a number
+            in the shop's unit.
+        objective: By default, the old plan's.
 
     The other arguments are those of `solve`.
     """
@@ -71,33 +78,44 @@ def replan(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {type(progress).__name__}")
     plan = _as_plan(old)
-    placing = place(plan, shop_for(instance, plan), is_whole=False)
-    objective = checked_objective(placing.shop, objective)
-    return _Replanning(placing, _ticks(placing.shop, now), objective, limits, progress).run()
+    shop = as_booked(shop_for(instance, plan))
+    moment = _moment(shop, now)
+    # A number stands for the next tick, but a date is kept to the second.
+    placing = place(plan, shop, is_whole=False, now=0 if _is_number(now) else moment)
+    objective = objective_for(plan, shop, objective)
+    ticks = math.ceil(moment * placing.shop.time_scale)
+    return _Replanning(placing, ticks, objective, limits, progress).run()
 
 
 def _as_plan(old: object) -> Plan:
     if isinstance(old, Result):
         if old.schedule is None:
             raise InputError(f"old is a result with no schedule: its status is {old.status}")
-        return Plan.of(old.schedule, old.objective)
+        return Plan.of(old.schedule)
     if isinstance(old, Schedule):
-        return Plan.of(old, None)
+        return Plan.of(old)
     return old if isinstance(old, Plan) else load_plan(old)
 
 
-def _ticks(shop: Instance, now: object) -> int:
-    """The first whole tick from `now` on."""
-    if isinstance(now, str | date):
-        if shop.begin is None:
-            raise InputError(f"now must be a number for a shop without dates, not {str(now)!r:.60}")
-        ticks = clock(shop).ticks(to_datetime(now, None, "now"))
-    else:
+def _is_number(now: object) -> bool:
+    return not isinstance(now, str | date | None)
+
+
+def _moment(shop: Instance, now: object) -> Fraction:
+    """In the shop's unit, and not before time 0."""
+    if _is_number(now):
         plain = float(now) if isinstance(now, Decimal) else now
         ticks = Fraction(str(_checks.number("now", plain))) * shop.time_scale
+    elif shop.begin is None:
+        raise InputError(f"now must be a number for a shop without dates, not {str(now)!r:.60}")
+    else:
+        ticks = clock(shop).ticks(to_datetime("now" if now is None else now, None, "now"))
     if ticks > _checks.MAX_TIME // 4:
         raise InputError(f"now must be within 2^49 ticks of time 0, not {now}")
-    return max(math.ceil(ticks), 0)
+    dues = [due for due in due_dates(shop) if due is not None] if now is None else []
+    if dues and max(dues) <= ticks:
+        raise InputError("every due date has passed; say with now= or --from when to plan from")
+    return max(ticks, Fraction(0)) / shop.time_scale
 
 
 class _Replanning:
@@ -106,41 +124,30 @@ class _Replanning:
     def __init__(
         self, old: Placing, now: int, objective: str, limits: Limits, progress: Progress | None
     ) -> None:
-        self.old, self.now, self.objective = old, now, objective
+        self.now, self.objective = now, objective
         self.limits, self.progress, self.began = limits, progress, time.monotonic()
         self.places = old.starts, old.machines
         _require_beginning(old)
-        # Where a book gives less time for work under way, that is what remains of it now.
-        marks = labels(old.shop)
-        reduced = (op for op in marks.reduced if old.starts[op] < now)
-        shrunk = [op for op in {*marks.running, *reduced} if changes.has_shrunk(old, op)]
-        self.going_on = sorted({*marks.running, *shrunk})
-        self._cut_off_past(shrunk)
-        self.kept = self._old_schedule()
-        self.same = changes.sameness(old, self.kept, objective) if self.kept else Sameness.CHANGED
-        # A book that has not changed has not been told what has started, either.
-        if self.same is Sameness.CHANGED and marks.not_started:
-            self._cut_off_past([*shrunk, *marks.not_started])
+        self.shop, notes = set_out(old.shop, old, now)
+        self.old = replace(old, shop=self.shop)
+        claimed = claimed_machines(old, now)
+        self.begun, self.ends, self.rest = _native.cut_off_past(
+            native(self.shop), (old.starts, claimed), now
+        )
+        has_begun = self.begun[0] >= 0
+        self.is_behind = bool(((old.starts < now) & ~has_begun).any())
+        self.assumed = sum(
+            native(self.shop).operation(op)[3] is None for op in np.flatnonzero(has_begun).tolist()
+        )
+        kept = self._old_schedule()
+        self.kept = kept if kept and changes.is_unchanged(self.old, kept, objective) else None
         self.notes = [
             *changes.notes_on_jobs(old),
-            *changes.notes_on_begun_work(old, self.begun[0], self.ends, now),
-            *changes.notes_on_finished_work(old),
+            *changes.notes_on_begun_work(self.old, claimed, self.begun[0], self.ends, now),
+            *notes,
         ]
         self.history: list[Event] = []
         self.is_stopped = self.interrupted = False
-
-    def _cut_off_past(self, from_now: list[int]) -> None:
-        """`from_now` are the operations whose old starts do not count."""
-        old, running = self.old, running_operations(self.old.shop)
-        loose, claimed = with_starts(old.shop, dict.fromkeys(running)), old.starts.copy()
-        claimed[from_now] = self.now
-        # Only the old plan knows when the lag of a finished step is over.
-        holds = {op: int(old.starts[op]) for op in labels(old.shop).held}
-        self.begun, self.ends, self.rest = _native.cut_off_past(
-            native(loose), (claimed, old.machines), self.going_on, holds, self.now
-        )
-        starts = {op: int(self.begun[0][op]) for op in running}
-        self.shop = with_starts(loose, {op: start for op, start in starts.items() if start >= 0})
 
     def run(self) -> Replanned:
         if isinstance(self.rest, int):
@@ -155,8 +162,7 @@ class _Replanning:
             schedule = from_arrays(self.shop, *self.begun)
             return self._planned(schedule, schedule.cost(self.objective), OLD_PLAN)
         rest = Remainder(self.shop, self.objective, self.begun, self.ends, self.rest)
-        kept, same = self.kept, self.same
-        run = self._lower_cost(rest, 1 if same is Sameness.CERTAIN else COST_SHARE)
+        run = self._lower_cost(rest, 1 if self.kept else COST_SHARE)
         found = run.result()
         self.history, self.interrupted = [*map(rest.whole_event, found.history)], found.interrupted
         self.notes += found.notes
@@ -164,13 +170,17 @@ class _Replanning:
         if found.schedule is None:
             return self._result(found.status, None, bound)
         cost = rest.whole_cost(found.schedule.cost(self.objective))
-        if kept and (same is Sameness.CERTAIN or (same is Sameness.SEEMING and cost > bound)):
-            return self._keep(kept, cost, bound)
-        return self._planned(self._move_least(rest, run, found.schedule), bound, "fewest moves")
+        if self.kept:
+            return self._keep(self.kept, cost, bound)
+        places = rest.whole(self._move_least(rest, run, found.schedule))
+        return despite_interrupt(
+            lambda: self._planned(from_arrays(self.shop, *places), bound, "fewest moves")
+        )
 
     def _old_schedule(self) -> Schedule | None:
         """The old plan, if it has every operation and still breaks no rule."""
-        if (self.old.machines < 0).any() or native(self.shop).check(*self.places)[0]:
+        is_whole = (self.old.machines >= 0).all() and not self.is_behind
+        if not is_whole or native(self.shop).check(*self.places)[0]:
             return None
         return from_arrays(self.shop, *self.places)
 
@@ -204,7 +214,7 @@ class _Replanning:
             classical.optimise(run, "auto", None, 0 if self.is_stopped else run.time_left())
         return run
 
-    def _move_least(self, rest: Remainder, run: Run, cheapest: Schedule) -> Schedule:
+    def _move_least(self, rest: Remainder, run: Run, cheapest: Schedule) -> Places:
         limits, (starts, _, machines, completions) = self.limits, timetable(cheapest)
         cost = native(rest.shop).cost(self.objective, completions)
         is_over = self.is_stopped or self.interrupted
@@ -222,7 +232,7 @@ class _Replanning:
         self.interrupted |= interrupted
         if not is_fewest:
             self.notes.append("it is not proved that no plan of this cost moves less")
-        return from_arrays(self.shop, *rest.whole(places))
+        return places
 
     def _keep(self, kept: Schedule, cheapest: Cost, bound: Cost) -> Replanned:
         cost = kept.cost(self.objective)
@@ -264,7 +274,10 @@ class _Replanning:
 
     def _result(self, status: Status, schedule: Schedule | None, bound: Cost) -> Replanned:
         if schedule is not None:
-            schedule = with_arrivals(schedule, dict.fromkeys(changes.new_jobs(self.old), self.now))
+            # Waits count from now for a job that is new, and wherever the plan has no past.
+            has_past = not labels(self.shop).reports_progress
+            fresh = changes.new_jobs(self.old) if has_past else range(self.shop.num_jobs)
+            schedule = with_arrivals(schedule, dict.fromkeys(fresh, self.now))
         return Replanned(
             instance=self.shop,
             status=status,
@@ -277,6 +290,7 @@ class _Replanning:
             interrupted=self.interrupted,
             notes=tuple(self.notes),
             now=self.now,
+            assumed=self.assumed,
             moved=changes.moves(self.old, schedule) if schedule else (),
         )
 

@@ -4,15 +4,19 @@ import math
 import random
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from jspqa import _native
 from jspqa._arrays import Ints
+from jspqa._signals import deferred_interrupt
 from jspqa.model import Event, Result, Status
 from jspqa.model.costs import Cost, from_units
 from jspqa.model.instance import native
 from jspqa.model.schedule import from_arrays
 from jspqa.search.options import Options
+
+Found = TypeVar("Found", bound=Result)
 
 
 class Run:
@@ -206,6 +210,9 @@ class Run:
             self.stopped = True
 
     def result(self) -> Result:
+        return despite_interrupt(self._result)
+
+    def _result(self) -> Result:
         self._history += self._news()  # What Ctrl-C in the callback left untold.
         schedule, best = None, self.ledger.best()
         if best is not None and (self.goal is None or self.upper_bound <= self.goal):
@@ -228,3 +235,16 @@ class Run:
             interrupted=self.interrupted,
             notes=tuple(self._notes),
         )
+
+
+def despite_interrupt(conclude: Callable[[], Found]) -> Found:
+    """Ctrl-C while a result is put together does not lose it."""
+    found = None
+    try:
+        with deferred_interrupt():
+            found = conclude()
+    except KeyboardInterrupt:
+        if found is None:
+            raise
+        return replace(found, interrupted=True)
+    return found

@@ -4,19 +4,20 @@ from jspqa import _native
 from jspqa.formats.placing import Placing
 from jspqa.model import Instance, Schedule
 from jspqa.model.costs import checked_objective
-from jspqa.model.instance import native
+from jspqa.model.instance import labels, native
 from jspqa.model.schedule import from_arrays, timetable
-from jspqa.model.variants import running_operations
 
 
 def as_start(old: Placing, shop: Instance, objective: str | None) -> Schedule | None:
     """A plan of exactly the shop's operations must be valid, or InputError is raised.
 
-    Any other is mended, and the operations that it lacks are fitted in. None if that misses a
-    deadline or a fixed start.
+    Any other is mended, as is one from before the shop begins or for a book with progress,
+    and the operations that it lacks are fitted in. None if that misses a deadline or a fixed start.
     """
-    places = old.starts, old.machines
-    if old.left or (old.machines < 0).any() or running_operations(shop):
+    has_passed = shop.begin and old.plan.begin and old.plan.begin < shop.begin
+    delay = max(-int(old.starts.min()), 0) if has_passed else 0
+    places = old.starts + delay, old.machines
+    if old.left or (old.machines < 0).any() or has_passed or labels(shop).reports_progress:
         if not (
             found := _native.mend(native(old.shop), checked_objective(shop, objective), places)
         ):

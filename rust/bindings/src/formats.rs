@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use jspqa_core::formats::{self, Format, PlanRow, PlanTable, Reading, ScheduleFile};
+use jspqa_core::formats::{
+    self, Format, ListRow, Outline, PlanRow, PlanTable, Reading, ScheduleFile,
+};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -12,13 +14,15 @@ use crate::shop::Shop;
 
 type Names = Option<Vec<String>>;
 type Labels = (Option<String>, Names, Names, i64, Vec<Option<String>>, Option<String>);
-type Found = (Shop, Labels, &'static str, Vec<String>, Vec<String>);
+type Floor = (Option<String>, Option<String>);
+type Found = (Shop, Labels, &'static str, Vec<String>, Vec<String>, Floor);
 type Cells = (String, HashMap<&'static str, String>);
 
 fn found(reading: Reading) -> Found {
     let Reading { name, job_names, machine_names, time_scale, operation_names, .. } = reading;
     let labels = (name, job_names, machine_names, time_scale, operation_names, reading.labels);
-    (Shop(reading.shop), labels, reading.format.name(), reading.notes, reading.understood)
+    let floor = (reading.progress, reading.changeovers);
+    (Shop(reading.shop), labels, reading.format.name(), reading.notes, reading.understood, floor)
 }
 
 #[pyclass(frozen, module = "jspqa._native")]
@@ -32,12 +36,16 @@ impl Hints {
         date_order: Option<&str>,
         unit: Option<&str>,
         begin: Option<i64>,
-        today: i64,
+        now: i64,
     ) -> PyResult<Self> {
         let hints = formats::Hints::new(&columns, date_order, unit);
         let mut hints = hints.map_err(|error| InputError::new_err(error.to_string()))?;
-        (hints.begin, hints.today) = (begin, today);
+        (hints.begin, hints.now) = (begin, now);
         Ok(Self(hints))
+    }
+
+    fn columns(&self) -> Vec<(&'static str, &str)> {
+        self.0.columns().collect()
     }
 
     fn unit(&self) -> Option<&'static str> {
@@ -123,6 +131,8 @@ enum ScheduleContent {
         begins: Option<String>,
         unit: Option<&'static str>,
         comma_locale: bool,
+        memo: Vec<String>,
+        lists: Vec<(String, Vec<ListRow>)>,
     },
 }
 
@@ -136,14 +146,29 @@ fn read_schedule(py: Python<'_>, data: &[u8]) -> PyResult<ScheduleContent> {
     };
     Ok(match gil::detach(py, || formats::read_schedule(data)).map_err(refusal)? {
         ScheduleFile::Json(text, instance) => ScheduleContent::Json((text, instance.map(own))),
-        ScheduleFile::Table(PlanTable { jobs, begins, unit, comma_locale }) => {
+        ScheduleFile::Table(PlanTable { jobs, begins, unit, comma_locale, memo, lists }) => {
             let jobs = jobs.into_iter().map(job).collect();
-            ScheduleContent::Table { jobs, begins, unit, comma_locale }
+            ScheduleContent::Table { jobs, begins, unit, comma_locale, memo, lists }
         }
     })
 }
 
+type Table = (String, Vec<String>, usize, Vec<String>);
+
+#[pyfunction]
+fn outline(py: Python<'_>, data: &[u8]) -> PyResult<Vec<Table>> {
+    let tables = gil::detach(py, || formats::outline(data)).map_err(refusal)?.into_iter();
+    Ok(tables.map(|Outline { name, titles, rows, memo }| (name, titles, rows, memo)).collect())
+}
+
+#[pyfunction]
+fn veiled(title: &str) -> String {
+    formats::veiled(title)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(outline, module)?)?;
+    module.add_function(wrap_pyfunction!(veiled, module)?)?;
     module.add_function(wrap_pyfunction!(format_names, module)?)?;
     module.add_function(wrap_pyfunction!(max_file_bytes, module)?)?;
     module.add_class::<Hints>()?;

@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 
 mod errors;
+mod fingerprint;
 mod formats;
 mod gil;
 mod jobs;
@@ -15,12 +16,14 @@ mod solvers;
 mod spin;
 mod spots;
 mod supervise;
+mod workbook;
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     gil::register(module)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<ledger::Ledger>()?;
+    fingerprint::register(module)?;
     formats::register(module)?;
     jobs::register(module)?;
     qubo::register(module)?;
@@ -29,5 +32,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     slack::register(module)?;
     solvers::register(module)?;
     spin::register(module)?;
-    spots::register(module)
+    spots::register(module)?;
+    workbook::register(module)
 }

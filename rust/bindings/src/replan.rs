@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use jspqa_core::control::Stop;
 use jspqa_core::general::replan::{self, Past, Remainder};
 use jspqa_core::general::{Aim, Place, Plant, Team, Timetable};
-use jspqa_core::model::{Cost, Problem, ProblemError, Schedule, Time};
+use jspqa_core::model::{Cost, Problem, ProblemError, Rules, Schedule, Side, Time};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
@@ -46,9 +46,42 @@ fn refined(shop: &Shop, factor: Time) -> PyResult<Shop> {
     shop.0.refined(factor).map(Shop).map_err(too_long)
 }
 
+/// Python's `Amendments`.
+#[derive(FromPyObject)]
+struct Amendments {
+    starts: HashMap<usize, Option<Time>>,
+    choices: HashMap<usize, Vec<(usize, Time)>>,
+    families: HashMap<usize, String>,
+    releases: HashMap<usize, Time>,
+    off_until: HashMap<usize, Time>,
+    changeovers: HashMap<(usize, Option<String>, String), Time>,
+}
+
 #[pyfunction]
-fn with_starts(shop: &Shop, starts: Vec<(usize, Option<Time>)>) -> PyResult<Shop> {
-    shop.0.with_starts(&starts).map(Shop).map_err(too_long)
+fn amended(shop: &Shop, amendments: Amendments) -> PyResult<Either> {
+    let Amendments { starts, choices, families, releases, off_until, changeovers } = amendments;
+    let amended = shop.0.amended(|Rules { operations, jobs, machines }| {
+        starts.into_iter().for_each(|(op, start)| operations[op].start = start);
+        choices.into_iter().for_each(|(op, choices)| operations[op].choices = choices);
+        families.into_iter().for_each(|(op, family)| operations[op].family = Some(family));
+        releases.into_iter().for_each(|(job, release)| jobs[job].release = release);
+        off_until.into_iter().for_each(|(machine, end)| machines[machine].off.push((0, Some(end))));
+        for ((machine, from, to), time) in changeovers {
+            let from = from.as_deref().map_or(Side::Opening, Side::Family);
+            machines[machine].changeovers.insert(from, Side::Family(&to), time);
+        }
+    });
+    match amended {
+        Err(ProblemError::FitsNowhere(op)) => Ok(Either::Misfit(op)),
+        other => other.map(|problem| Either::Shop(Shop(problem))).map_err(too_long),
+    }
+}
+
+#[derive(IntoPyObject)]
+#[allow(clippy::large_enum_variant)]
+enum Either {
+    Shop(Shop),
+    Misfit(usize),
 }
 
 #[derive(IntoPyObject)]
@@ -62,13 +95,11 @@ fn cut_off_past<'py>(
     py: Python<'py>,
     shop: &Shop,
     old: PlanIn<'py>,
-    running: Vec<usize>,
-    holds: HashMap<usize, Time>,
     now: Time,
 ) -> PyResult<(PlanOut<'py>, IntsOut<'py>, Option<Rest>)> {
     let (old, plant) = (places(shop, &old)?, Plant::new(&shop.0));
-    let past = Past::new(&plant, &old, &running, now);
-    let rest = match (past.overdue_job(), past.remainder(&holds)) {
+    let past = Past::new(&plant, &old, now);
+    let rest = match (past.overdue_job(), past.remainder()) {
         (Some(job), _) => Some(Rest::Hopeless(job)),
         (_, Err(ProblemError::FitsNowhere(op))) => Some(Rest::Hopeless(shop.0.routes().job(op))),
         (_, found) => match found.map_err(too_long)? {
@@ -128,7 +159,7 @@ fn settle<'py>(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(refined, module)?)?;
-    module.add_function(wrap_pyfunction!(with_starts, module)?)?;
+    module.add_function(wrap_pyfunction!(amended, module)?)?;
     module.add_function(wrap_pyfunction!(cut_off_past, module)?)?;
     module.add_function(wrap_pyfunction!(mend, module)?)?;
     module.add_function(wrap_pyfunction!(settle, module)?)

@@ -1,8 +1,11 @@
 //! The native side of `jspqa.Instance`: the shop's rules, and what it makes of a schedule.
 
+use std::collections::BTreeSet;
+
+use jspqa_core::formats::ANY;
 use jspqa_core::general::{Plant, Timetable};
 use jspqa_core::model::{
-    self, Instance, JobRules, MAX_TOTAL_WORK, Objective, Problem, Schedule, Time, Violation,
+    self, Instance, JobRules, MAX_TOTAL_WORK, Objective, Problem, Schedule, Side, Time, Violation,
 };
 use jspqa_core::propagate::Windows;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
@@ -157,10 +160,38 @@ impl Shop {
 
     fn machine(&self, machine: usize) -> Machine<'_> {
         let rules = self.0.machine(machine);
-        let changeovers = rules.changeovers.iter().flat_map(|(from, row)| {
-            row.iter().map(move |(to, &time)| (from.as_deref(), to.as_str(), time))
-        });
+        let name = |side| match side {
+            Side::Opening => None,
+            Side::Any => Some(ANY),
+            Side::Family(family) => Some(family),
+        };
+        let entries = rules.changeovers.entries();
+        let changeovers =
+            entries.filter_map(|(from, to, time)| Some((name(from), name(to)?, time)));
         (rules.off.clone(), !rules.unbroken, changeovers.collect())
+    }
+
+    fn changeover(&self, machine: usize, before: Option<&str>, after: &str) -> Time {
+        self.0.machine(machine).changeovers.between(before, after).unwrap_or(0)
+    }
+
+    fn families(&self) -> Vec<Option<&str>> {
+        let operations = 0..self.0.routes().num_operations();
+        operations.map(|op| self.0.operation(op).family.as_deref()).collect()
+    }
+
+    fn lags<'py>(&self, py: Python<'py>) -> IntsOut<'py> {
+        let operations = 0..self.0.routes().num_operations();
+        PyArray1::from_iter(py, operations.map(|op| self.0.operation(op).lag))
+    }
+
+    fn families_by_machine(&self) -> Vec<BTreeSet<&str>> {
+        let mut families = vec![BTreeSet::new(); self.num_machines()];
+        for op in 0..self.0.routes().num_operations() {
+            let Some(family) = self.0.operation(op).family.as_deref() else { continue };
+            self.0.choices(op).for_each(|(machine, _)| _ = families[machine].insert(family));
+        }
+        families
     }
 
     fn check<'py>(

@@ -26,6 +26,8 @@ pub struct Draft {
     weight_decimals: u32,
     /// Whether the file comes from where a point groups thousands.
     pub comma_locale: bool,
+    /// Whether it is a file of ours from before `*` stood for any family.
+    pub predates_any: bool,
     pub name: Option<String>,
     pub job_names: Option<Vec<String>>,
     pub machine_names: Option<Vec<String>>,
@@ -157,9 +159,12 @@ impl Draft {
         place: impl Display,
     ) -> Result<()> {
         let choices = &mut rules.choices;
-        choices.iter().try_for_each(|&(machine, time)| self.admit(machine, time, &place))?;
-        choices.sort_unstable_by_key(|&(machine, time)| (machine, time.key()));
-        choices.dedup_by_key(|&mut (machine, time)| (machine, time.key()));
+        choices.sort_unstable_by_key(|choice| choice.0);
+        for alike in choices.chunk_by(|a, b| a.1 == b.1) {
+            let (machine, time) = alike[alike.len() - 1];
+            self.admit(machine, time, &place)?;
+        }
+        choices.dedup_by(|a, b| a.0 == b.0 && a.1.key() == b.1.key());
         if choices.windows(2).any(|pair| pair[0].0 == pair[1].0) {
             return Err(error_at(place, "an operation has two durations on one machine"));
         }
@@ -237,6 +242,8 @@ impl Draft {
             notes,
             understood: self.understood,
             labels: self.labels,
+            progress: None,
+            changeovers: None,
             unused_keys: None,
         })
     }
@@ -351,7 +358,8 @@ pub fn not_negative(what: &str, number: Number, place: impl Display) -> Result<N
 }
 
 fn quickest(choices: &[(usize, Number)]) -> Option<(usize, Number)> {
-    choices.iter().copied().min_by_key(|&(machine, time)| (time.key(), machine))
+    let alike = choices.chunk_by(|a, b| a.1 == b.1 && a.0 < b.0);
+    alike.map(|alike| alike[0]).min_by_key(|&(machine, time)| (time.key(), machine))
 }
 
 fn check_names(what: &str, names: &Option<Vec<String>>, expected: usize) -> Result<()> {

@@ -10,8 +10,8 @@ use super::{FormatError, Number, Result, error_at, quoted};
 pub struct Hints {
     /// The date of time 0, in seconds since 1970.
     pub begin: Option<Stamp>,
-    /// The beginning of the present day, from which a plan without `begin` may start.
-    pub today: Stamp,
+    /// The present, from which a plan without `begin` starts.
+    pub now: Stamp,
     pub(super) columns: Vec<(Role, String)>,
     pub(super) date_order: Option<DateOrder>,
     /// The unit of the shop, and of numbers that have none.
@@ -48,6 +48,11 @@ impl Hints {
             unit: unit.transpose()?,
             ..Self::default()
         })
+    }
+
+    /// Each role by our own name for it, with its title.
+    pub fn columns(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        self.columns.iter().map(|(role, title)| (role.name(), title.as_str()))
     }
 
     pub fn unit(&self) -> Option<&'static str> {

@@ -28,8 +28,9 @@ use archive::Content;
 pub use hints::{Hints, read_dates, read_numbers};
 pub use json::read_own;
 use number::Number;
+pub use table::header::veiled;
 pub use table::is_table_file;
-pub use table::plan::{PlanRow, PlanTable};
+pub use table::plan::{ListRow, Outline, PlanRow, PlanTable};
 use table::{Likeness, Tables};
 
 use crate::model::Problem;
@@ -42,6 +43,9 @@ pub const MAX_OPERATIONS: usize = 10_000_000;
 pub const MAX_MACHINES: usize = 1_000_000;
 /// The most sheets of a workbook, and the most files of a folder or an archive.
 pub const MAX_TABLES: usize = 1000;
+
+/// How JSON and Python write any family.
+pub const ANY: &str = "*";
 
 /// Why a file cannot be read, with the line or cell where there is one.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -131,6 +135,10 @@ pub struct Reading {
     pub understood: Vec<String>,
     /// A JSON object of what only outputs need: the unit, the date of time 0, other columns.
     pub labels: Option<String>,
+    /// A JSON object of what a book says has been done, which the shop does not yet take in.
+    pub progress: Option<String>,
+    /// A JSON list of a book's changeovers, with those from families that no operation has.
+    pub changeovers: Option<String>,
     /// For JSON records that were read as a table: their keys that were not used.
     unused_keys: Option<Vec<String>>,
 }
@@ -259,6 +267,22 @@ pub fn read_schedule(bytes: &[u8]) -> Result<ScheduleFile> {
         }
     };
     table::plan::read(&grids).map(ScheduleFile::Table)
+}
+
+/// The outline of each sheet of a workbook, or of the one table that any other text is taken for.
+pub fn outline(bytes: &[u8]) -> Result<Vec<Outline>> {
+    let grids = match archive::unpack(bytes)? {
+        Content::Workbook(kind, bytes) => table::workbook::all_sheets(kind, &bytes)?,
+        Content::Files(files) => Tables::of_files(&files, None, &[])?.grids,
+        Content::Plain(bytes) => {
+            vec![table::delimited_grid(
+                &encoding::decode(&bytes, None)?.0,
+                &table::plan::NEEDED,
+                &[],
+            )?]
+        }
+    };
+    Ok(grids.iter().map(table::plan::outline).collect())
 }
 
 /// Reads the parts of a collection, whose machines count towards one limit.

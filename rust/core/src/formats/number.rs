@@ -140,6 +140,10 @@ impl Number {
 
     /// The number that [`Self::key`] gives `key` for, unless it is too large.
     pub(super) fn from_key(key: Exact) -> Option<Self> {
+        // Division in 128 bits is slow, and a large book has millions of whole times.
+        if let Some(key) = i64::try_from(key).ok().filter(|key| key % ONE as i64 == 0) {
+            return Some(Self::whole(key / ONE as i64));
+        }
         let (mut units, mut decimals, mut thirds) = (key, MAX_DECIMALS, MAX_THIRDS);
         if key % ONE == 0 {
             (units, decimals, thirds) = (key / ONE, 0, 0);

@@ -40,16 +40,21 @@ impl Alone {
         let mut hopeless = None;
         for &op in &plant.ranked {
             let ready = plant.ready(op, |other| ends[other]);
-            let run = |&mode: &Mode| {
-                let station = plant.station(mode);
+            let run = |alike: &[Mode]| {
                 let set_up =
-                    station.calendar.after_work(0, station.least_changeover(OPENING, mode.class));
-                (mode, station.calendar.run(ready.max(set_up), mode.duration))
+                    |&mode: &Mode| plant.station(mode).least_changeover(OPENING, mode.class);
+                let (mode, set_up) = (alike[0], alike.iter().map(set_up).min().unwrap_or(0));
+                let calendar = &plant.station(mode).calendar;
+                let run = calendar.run(ready.max(calendar.after_work(0, set_up)), mode.duration);
+                (run.0, run.1, plant.excess(op, mode, run))
             };
-            let runs = plant.modes_of(op).iter().map(run);
-            starts[op] = runs.clone().map(|(_, run)| run.0).min().unwrap_or(0);
-            ends[op] = runs.clone().map(|(_, run)| run.1).min().unwrap_or(0);
-            if runs.into_iter().all(|(mode, run)| plant.excess(op, mode, run) > 0) {
+            let least = |a: (Time, Time, Time), b: (Time, Time, Time)| {
+                (a.0.min(b.0), a.1.min(b.1), a.2.min(b.2))
+            };
+            let excess;
+            (starts[op], ends[op], excess) =
+                plant.like_modes(op).map(run).reduce(least).unwrap_or_default();
+            if excess > 0 {
                 hopeless.get_or_insert(plant.steps[op].job as usize);
             }
         }

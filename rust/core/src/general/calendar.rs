@@ -2,6 +2,8 @@
 //! clock, which stands still during time off. On the working clock an operation always takes just
 //! its duration.
 
+use std::sync::Arc;
+
 use crate::model::{MachineRules, Time};
 
 /// Later than any time of a schedule, and small enough to add to.
@@ -47,14 +49,16 @@ fn nearest_longer(stretches: &[Stretch]) -> Vec<[Option<u32>; 2]> {
     longer
 }
 
+/// Its copies share their memory.
+#[derive(Clone)]
 pub struct Calendar {
     /// The last never ends, even if the machine closes: what runs past that is timed, and faulted.
-    stretches: Vec<Stretch>,
+    stretches: Arc<[Stretch]>,
     /// By time, shifted right by `shift`: the first stretch that ends after the bucket begins.
-    index: Vec<u32>,
+    index: Arc<[u32]>,
     shift: u32,
     /// By stretch, on an unbroken machine: the nearest longer one before it, if any, and after it.
-    longer: Vec<[Option<u32>; 2]>,
+    longer: Arc<[[Option<u32>; 2]]>,
     unbroken: bool,
     is_plain: bool,
     /// When it goes off for good, or [`NEVER`].
@@ -76,10 +80,15 @@ impl Calendar {
         stretches.push(Stretch { begin, end: NEVER, worked });
         let buckets = BUCKETS_PER_STRETCH * stretches.len();
         let shift = (begin as u64 / buckets as u64 + 1).next_power_of_two().ilog2();
-        let first = |bucket: Time| stretches.partition_point(|s| s.end <= bucket << shift) as u32;
+        let mut passed = 0;
+        let first = |bucket: Time| {
+            passed += stretches[passed..].iter().take_while(|s| s.end <= bucket << shift).count();
+            passed as u32
+        };
         let index = (0..=(begin >> shift) + 1).map(first).collect();
         let is_plain = begin == 0 && closes == NEVER;
         let longer = if rules.unbroken { nearest_longer(&stretches) } else { Vec::new() };
+        let (stretches, longer) = (stretches.into(), longer.into());
         Self { stretches, index, shift, longer, unbroken: rules.unbroken, is_plain, closes }
     }
 

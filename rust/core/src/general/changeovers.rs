@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::calendar::NEVER;
-use crate::model::{MachineRules, Time};
+use crate::model::{MachineRules, Side, Time};
 
 /// A row and column of the table: a family that the machine's changeovers name.
 pub type Class = u32;
@@ -18,19 +18,48 @@ const PLAIN: Class = 1;
 
 /// Up to this many classes, shortest paths are worked out. That takes their number cubed.
 const MAX_CLOSED: usize = 128;
+/// The same, where entries stand for any family. Few such entries can fill many machines' tables.
+const MAX_CLOSED_WITH_ANY: usize = 34;
 /// A table is stored whole while it has at most this many cells for each that is filled.
 const MAX_SPARSENESS: usize = 64;
 
 enum Table {
     Dense(Vec<Time>),
-    Sparse(HashMap<(Class, Class), Time>),
+    Sparse(Sparse),
+}
+
+struct Sparse {
+    pairs: HashMap<(Class, Class), Time>,
+    /// By class: the time from it to any other, which comes before the time from any other to it.
+    leaving: Vec<Option<Time>>,
+    entering: Vec<Time>,
+}
+
+impl Sparse {
+    /// The time for two classes that are no named pair.
+    fn by_any(&self, from: Class, to: Class) -> Time {
+        if from == to || from == PLAIN || to <= PLAIN {
+            return 0;
+        }
+        let entering = if from == OPENING { 0 } else { self.entering[to as usize] };
+        self.leaving[from as usize].unwrap_or(entering)
+    }
+
+    /// No time from one family to another is shorter.
+    fn floor(&self) -> Time {
+        let pairs = self.pairs.iter().filter(|((from, to), _)| *from > PLAIN && from != to);
+        let times = self.leaving[2..].iter().flatten().chain(&self.entering[2..]);
+        times.chain(pairs.map(|(_, time)| time)).copied().min().unwrap_or(0)
+    }
 }
 
 pub struct Changeovers {
     classes: usize,
     direct: Table,
-    /// The shortest paths; empty where there are too many classes, and 0 must stand in for them.
+    /// The shortest paths; empty where there are too many classes.
     shortest: Vec<Time>,
+    /// No way from one class to another through a third is shorter.
+    least_detour: Time,
     /// Whether an operation between two others can shorten the time from one to the other.
     pub has_detours: bool,
 }
@@ -39,19 +68,17 @@ impl Changeovers {
     /// `operations` are the family and duration of each that the machine can run. Returns the table
     /// and their classes.
     pub fn new(rules: &MachineRules, operations: &[(Option<&str>, Time)]) -> (Self, Vec<Class>) {
-        let entries = rules.changeovers.iter().flat_map(|(from, row)| {
-            row.iter().map(move |(to, &time)| (from.as_deref(), to.as_str(), time))
-        });
-        let mut named: HashMap<&str, Option<Class>> = HashMap::new();
-        for (from, to, _) in entries.clone() {
-            named.extend(from.into_iter().chain([to]).map(|family| (family, None)));
-        }
+        let (entries, has_any) = (rules.changeovers.entries(), rules.changeovers.has_any());
+        let sides = entries.clone().flat_map(|(from, to, _)| [from, to]);
+        let mut named: HashMap<Side, Option<Class>> = sides.map(|side| (side, None)).collect();
+        named.insert(Side::Opening, Some(OPENING));
         // By class: its shortest operation, which is what a detour through it takes.
         let mut passage = vec![NEVER; 2];
         let mut classes = Vec::with_capacity(operations.len());
         for &(family, duration) in operations {
-            let class = family.and_then(|family| named.get_mut(family)).map_or(PLAIN, |class| {
-                *class.get_or_insert_with(|| {
+            let side = family.map(Side::Family).filter(|side| has_any || named.contains_key(side));
+            let class = side.map_or(PLAIN, |side| {
+                *named.entry(side).or_default().get_or_insert_with(|| {
                     passage.push(NEVER);
                     passage.len() as Class - 1
                 })
@@ -59,36 +86,39 @@ impl Changeovers {
             passage[class as usize] = passage[class as usize].min(duration);
             classes.push(class);
         }
-        let cells = entries.filter_map(|(from, to, time)| {
-            Some(((from.map_or(Some(OPENING), |from| named[from])?, named[to]?), time))
-        });
-        (Self::of_cells(cells.collect(), &passage), classes)
-    }
-
-    fn of_cells(cells: HashMap<(Class, Class), Time>, passage: &[Time]) -> Self {
-        let classes = passage.len();
-        if classes > MAX_CLOSED && classes * classes > MAX_SPARSENESS * cells.len() {
-            let direct = Table::Sparse(cells);
-            return Self { classes, direct, shortest: Vec::new(), has_detours: true };
-        }
-        let mut direct = vec![0; classes * classes];
-        for ((from, to), time) in cells {
-            direct[from as usize * classes + to as usize] = time;
-        }
-        let mut shortest = Vec::new();
-        if classes <= MAX_CLOSED {
-            shortest.clone_from(&direct);
-            for via in 0..classes {
-                for cell in 0..classes * classes {
-                    let (from, to) = (cell / classes, cell % classes);
-                    let detour = shortest[from * classes + via]
-                        + passage[via]
-                        + shortest[via * classes + to];
-                    shortest[cell] = shortest[cell].min(detour);
-                }
+        let (leaving, entering) = (vec![None; passage.len()], vec![0; passage.len()]);
+        let mut table = Sparse { pairs: HashMap::new(), leaving, entering };
+        for (from, to, time) in entries {
+            match ((from, named[&from]), (to, named[&to])) {
+                ((Side::Any, _), (Side::Any, _)) => table.entering.fill(time),
+                ((Side::Any, _), (_, Some(to))) => table.entering[to as usize] = time,
+                ((_, Some(from)), (Side::Any, _)) => table.leaving[from as usize] = Some(time),
+                ((_, Some(from)), (_, Some(to))) => _ = table.pairs.insert((from, to), time),
+                _ => {}
             }
         }
-        Self { classes, has_detours: shortest != direct, direct: Table::Dense(direct), shortest }
+        let is_closed = passage.len() <= if has_any { MAX_CLOSED_WITH_ANY } else { MAX_CLOSED };
+        (Self::of(table, &passage, is_closed, rules.changeovers.longest()), classes)
+    }
+
+    fn of(table: Sparse, passage: &[Time], is_closed: bool, longest: Time) -> Self {
+        let classes = passage.len();
+        let through_family = passage[2..].iter().min().map_or(NEVER, |time| time + table.floor());
+        let least_detour = through_family.min(passage[PLAIN as usize]);
+        let (shortest, has_detours) = (Vec::new(), longest > least_detour);
+        if !is_closed && classes * classes > MAX_SPARSENESS * table.pairs.len() {
+            let direct = Table::Sparse(table);
+            return Self { classes, direct, shortest, least_detour, has_detours };
+        }
+        let all = || 0..classes as Class;
+        let cells = all().flat_map(|from| all().map(move |to| (from, to)));
+        let mut direct: Vec<_> = cells.map(|(from, to)| table.by_any(from, to)).collect();
+        for ((from, to), time) in table.pairs {
+            direct[from as usize * classes + to as usize] = time;
+        }
+        let shortest = if is_closed { shortest_paths(direct.clone(), passage) } else { shortest };
+        let has_detours = if is_closed { shortest != direct } else { has_detours };
+        Self { classes, direct: Table::Dense(direct), shortest, least_detour, has_detours }
     }
 
     /// The working time between two neighbours.
@@ -96,26 +126,45 @@ impl Changeovers {
     pub fn direct(&self, from: Class, to: Class) -> Time {
         match &self.direct {
             Table::Dense(times) => times[from as usize * self.classes + to as usize],
-            Table::Sparse(times) => times.get(&(from, to)).copied().unwrap_or(0),
+            Table::Sparse(table) => {
+                table.pairs.get(&(from, to)).copied().unwrap_or_else(|| table.by_any(from, to))
+            }
         }
     }
 
-    /// The least working time between two operations, whatever runs between them.
+    /// No more working time than lies between two operations, whatever runs between them.
     #[inline]
     pub fn least(&self, from: Class, to: Class) -> Time {
-        self.shortest.get(from as usize * self.classes + to as usize).copied().unwrap_or(0)
+        let known = self.shortest.get(from as usize * self.classes + to as usize).copied();
+        known.unwrap_or_else(|| self.direct(from, to).min(self.least_detour))
     }
+}
+
+fn shortest_paths(mut times: Vec<Time>, passage: &[Time]) -> Vec<Time> {
+    let classes = passage.len();
+    for via in 0..classes {
+        let onward = times[via * classes..][..classes].to_vec();
+        for row in times.chunks_exact_mut(classes) {
+            let reached = row[via] + passage[via];
+            row.iter_mut()
+                .zip(&onward)
+                .for_each(|(time, rest)| *time = (*time).min(reached + rest));
+        }
+    }
+    times
 }
 
 #[cfg(test)]
 mod tests {
+    use rand::Rng;
+
     use super::*;
+    use crate::random_stream;
 
     #[test]
     fn a_short_operation_of_a_third_family_is_a_detour() {
-        let row = [("white".to_owned(), 9)].into();
-        let rules =
-            MachineRules { changeovers: [(Some("red".into()), row)].into(), ..Default::default() };
+        let changeovers = [(Side::Family("red"), Side::Family("white"), 9)].into_iter().collect();
+        let rules = MachineRules { changeovers, ..Default::default() };
         let (red, white) = ((Some("red"), 5), (Some("white"), 5));
         for (others, least) in [(&[][..], 9), (&[(Some("grey"), 2)], 2), (&[(None, 12)], 9)] {
             let (table, classes) = Changeovers::new(&rules, &[&[red, white], others].concat());
@@ -126,5 +175,46 @@ mod tests {
                 (least, least < 9)
             );
         }
+    }
+
+    #[test]
+    fn a_table_of_any_size_has_the_rules_times_and_claims_no_more_than_the_shortest_paths() {
+        let names: Vec<_> = (0..50).map(|family| family.to_string()).collect();
+        let mut without_detours = 0;
+        for seed in 0..200 {
+            let random = &mut random_stream(seed, 0);
+            let families = &names[..[4, 50][random.random_range(0..2)]];
+            let mut sides: Vec<_> = families[..3].iter().map(|name| Side::Family(name)).collect();
+            sides.extend([Side::Any, Side::Any, Side::Opening]);
+            let entry = |_| {
+                let (from, to) = (random.random_range(0..6), random.random_range(0..5));
+                (sides[from], sides[to], random.random_range(0..12))
+            };
+            let rules =
+                MachineRules { changeovers: (0..4).map(entry).collect(), ..Default::default() };
+            let kinds = families.iter().map(|name| Some(name.as_str()));
+            let kinds = kinds.chain(random.random_bool(0.3).then_some(None));
+            let operations: Vec<_> = kinds.map(|kind| (kind, random.random_range(5..9))).collect();
+            let (table, classes) = Changeovers::new(&rules, &operations);
+
+            let froms = operations.iter().map(|op| op.0.map(Some)).chain([Some(None)]);
+            let time = |from: Option<Option<&str>>, to: Option<&str>| {
+                from.zip(to).and_then(|(from, to)| rules.changeovers.between(from, to)).unwrap_or(0)
+            };
+            let tos = || operations.iter().map(|op| op.0).chain([None]);
+            let direct: Vec<_> =
+                froms.flat_map(|from| tos().map(move |to| time(from, to))).collect();
+            let passage: Vec<_> = operations.iter().map(|op| op.1).chain([NEVER]).collect();
+            let shortest = shortest_paths(direct.clone(), &passage);
+            for (row, &from) in classes.iter().chain([&OPENING]).enumerate() {
+                for (cell, &to) in (row * passage.len()..).zip(&classes) {
+                    assert_eq!(table.direct(from, to), direct[cell], "{seed}");
+                    assert!(table.least(from, to) <= shortest[cell], "{seed}");
+                    assert!(table.has_detours || table.least(from, to) == direct[cell], "{seed}");
+                }
+            }
+            without_detours += usize::from(table.shortest.is_empty() && !table.has_detours);
+        }
+        assert!(without_detours > 5);
     }
 }

@@ -41,6 +41,8 @@ pub struct Step {
 
 pub struct Station {
     pub calendar: Calendar,
+    /// The first of the machines next to it by number that have the same calendar.
+    pub calendar_of: u32,
     pub changeovers: Option<Changeovers>,
     /// The operations that it can run, each with the number of that mode.
     pub candidates: Vec<(u32, u32)>,
@@ -103,8 +105,10 @@ impl<'a> Plant<'a> {
             });
         }
         ranked.iter().zip(0..).for_each(|(&op, rank)| steps[op].rank = rank);
-        let stations = candidates.into_iter().enumerate();
-        let stations = stations.map(|(m, ops)| Station::new(problem, m, ops, &mut modes)).collect();
+        let mut stations: Vec<Station> = Vec::with_capacity(candidates.len());
+        for (machine, ops) in candidates.into_iter().enumerate() {
+            stations.push(Station::new(problem, machine, ops, &mut modes, stations.last()));
+        }
 
         let mut leaders = vec![Vec::new(); routes.num_jobs()];
         let mut followers = leaders.clone();
@@ -188,6 +192,12 @@ impl<'a> Plant<'a> {
     #[inline]
     pub fn station(&self, mode: Mode) -> &Station {
         &self.stations[mode.machine as usize]
+    }
+
+    /// An operation's modes, in runs that would take the same time from any start.
+    pub fn like_modes(&self, op: usize) -> impl Iterator<Item = &[Mode]> {
+        let timing = |mode: &Mode| (self.station(*mode).calendar_of, mode.duration);
+        self.modes_of(op).chunk_by(move |a, b| timing(a) == timing(b))
     }
 
     /// The operations that `op` waits for, apart from those on its machine.
@@ -304,6 +314,7 @@ impl Station {
         machine: usize,
         candidates: Vec<(u32, u32)>,
         modes: &mut [Mode],
+        previous: Option<&Self>,
     ) -> Self {
         let rules = problem.machine(machine);
         let changeovers = (!rules.changeovers.is_empty()).then(|| {
@@ -317,7 +328,13 @@ impl Station {
             }
             table
         });
-        Self { calendar: Calendar::new(rules), changeovers, candidates }
+        let hours = |machine| (&problem.machine(machine).off, problem.machine(machine).unbroken);
+        let (calendar, calendar_of) =
+            match previous.filter(|_| hours(machine - 1) == hours(machine)) {
+                Some(twin) => (twin.calendar.clone(), twin.calendar_of),
+                None => (Calendar::new(rules), machine as u32),
+            };
+        Self { calendar, calendar_of, changeovers, candidates }
     }
 
     /// Whether it is never off, and has no changeovers.

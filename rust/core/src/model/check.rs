@@ -148,20 +148,16 @@ fn check_machine(
     starts: &[Time],
     Verdict { violations, ends, .. }: &mut Verdict,
 ) {
-    let family = |op: usize| &problem.operation(op).family;
+    let family = |op: usize| problem.operation(op).family.as_deref();
     let mut holder: Option<usize> = None;
     for op in ops {
         // After an operation with no family, no changeover is listed.
-        let row = match holder {
-            None => machine.changeovers.get(&None),
-            Some(before) => {
-                machine.changeovers.get(family(before)).filter(|_| family(before).is_some())
-            }
-        };
+        let from = holder.map_or(Some(None), |before| family(before).map(Some));
+        let needed =
+            from.zip(family(op)).and_then(|(from, to)| machine.changeovers.between(from, to));
         if let Some(other) = holder.filter(|&other| starts[op] < ends[other]) {
             violations.push(Violation::Overlap(other, op));
-        } else if let Some(&needed) = row.zip(family(op).as_ref()).and_then(|(row, to)| row.get(to))
-        {
+        } else if let Some(needed) = needed {
             let given = working_time(machine, holder.map_or(0, |other| ends[other]), starts[op]);
             if given < needed {
                 violations.push(Violation::Changeover { before: holder, op, needed, given });

@@ -2,6 +2,7 @@
 //!
 //! [`Instance`] is the classic job shop, which the tuned solvers take. [`Problem`] is any shop.
 
+mod changeovers;
 mod check;
 mod cost;
 mod instance;
@@ -13,11 +14,12 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
+pub use changeovers::{Changeovers, Side};
 pub use check::{Verdict, Violation, check};
 pub use cost::{Charge, MAX_COST, Objective};
 pub use instance::{Instance, InstanceError, MAX_TOTAL_WORK};
 pub use problem::{Problem, ProblemError};
-pub use rules::{Changeovers, JobRules, MachineRules, OperationRules, Rule, Rules};
+pub use rules::{JobRules, MachineRules, OperationRules, Rule, Rules};
 pub use schedule::Schedule;
 
 /// A moment or a duration, in the instance's whole time units.

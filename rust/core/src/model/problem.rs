@@ -86,12 +86,23 @@ impl Problem {
         Self::new(routes.map_err(|_| ProblemError::TooLong)?, rules, self.unit_weight)
     }
 
-    /// The same shop, in which these operations have other fixed starts, or none.
-    pub fn with_starts(&self, starts: &[(usize, Option<Time>)]) -> Result<Self, ProblemError> {
-        let mut rules = self.rules.clone();
-        rules.operations.resize(self.routes.num_operations(), OperationRules::default());
-        starts.iter().for_each(|&(op, start)| rules.operations[op].start = start);
-        Self::new(self.routes.clone(), rules, self.unit_weight)
+    /// The same shop with other rules. An operation's `choices` may then list just one machine.
+    pub fn amended(&self, amend: impl FnOnce(&mut Rules)) -> Result<Self, ProblemError> {
+        let (old, mut rules) = (&self.routes, self.rules.clone());
+        rules.operations.resize(old.num_operations(), OperationRules::default());
+        rules.jobs.resize(old.num_jobs(), JobRules::default());
+        rules.machines.resize(old.num_machines(), MachineRules::default());
+        amend(&mut rules);
+        let quickest = |op: usize| {
+            let choices = rules.operations[op].choices.iter().copied();
+            let found = choices.min_by_key(|&(machine, duration)| (duration, machine));
+            found.unwrap_or((old.machine(op), old.duration(op)))
+        };
+        let jobs = (0..old.num_jobs()).map(|job| old.of_job(job).map(quickest));
+        let routes = Instance::new(jobs, old.num_machines()).map_err(|_| ProblemError::TooLong)?;
+        let with_one = rules.operations.iter_mut().filter(|rules| rules.choices.len() == 1);
+        with_one.for_each(|rules| rules.choices.clear());
+        Self::new(routes, rules, self.unit_weight)
     }
 
     /// The jobs and their steps, with each operation on its quickest machine and no other rule.
@@ -218,10 +229,7 @@ impl Problem {
             .map(|&(from, until)| until.unwrap_or(from))
             .chain(jobs.iter().map(|job| job.release))
             .chain(operations.iter().filter_map(|op| op.start));
-        let longest = |rules: &MachineRules| {
-            rules.changeovers.values().flat_map(|row| row.values().copied()).max().unwrap_or(0)
-        };
-        let changeover: Vec<Time> = machines.iter().map(longest).collect();
+        let changeover: Vec<_> = machines.iter().map(|rules| rules.changeovers.longest()).collect();
         (0..self.routes.num_operations()).try_fold(dates.fold(date, Time::max), |sum, op| {
             let times =
                 self.choices(op).map(|(m, length)| length + changeover.get(m).unwrap_or(&0));

@@ -3,9 +3,8 @@
 //! `T` is a time or a weight: whole ticks in a [`super::Problem`], and a decimal number while a
 //! file is being read.
 
-use std::collections::BTreeMap;
-
 use super::Time;
+use super::changeovers::Changeovers;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct OperationRules<T = Time> {
@@ -32,10 +31,6 @@ pub struct JobRules<T = Time> {
     pub after: Vec<usize>,
 }
 
-/// By the family before (`None` before a machine's first operation), then by the family after: the
-/// working time that is needed between the two.
-pub type Changeovers<T = Time> = BTreeMap<Option<String>, BTreeMap<String, T>>;
-
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct MachineRules<T = Time> {
     /// Half-open intervals in which it does not work. One without an end lasts for good.
@@ -53,7 +48,7 @@ pub struct Rules<T = Time> {
     pub machines: Vec<MachineRules<T>>,
 }
 
-impl<T> Rules<T> {
+impl<T: Copy> Rules<T> {
     /// The same rules in other numbers.
     pub fn map(self, time: impl Fn(T) -> Time, weight: impl Fn(T) -> Time) -> Rules {
         let time = &time;
@@ -70,11 +65,10 @@ impl<T> Rules<T> {
             weight: rules.weight.map(&weight),
             after: rules.after,
         };
-        let row = |row: BTreeMap<String, T>| row.into_iter().map(|(to, t)| (to, time(t))).collect();
         let machine = |MachineRules { off, unbroken, changeovers }| MachineRules {
             off: off.into_iter().map(|(from, until)| (time(from), until.map(time))).collect(),
             unbroken,
-            changeovers: changeovers.into_iter().map(|(from, to)| (from, row(to))).collect(),
+            changeovers: Changeovers::map(changeovers, time),
         };
         Rules {
             operations: self.operations.into_iter().map(operation).collect(),
@@ -99,10 +93,7 @@ impl Rules {
         for machine in &mut self.machines {
             machine.off = merged(std::mem::take(&mut machine.off));
             machine.unbroken &= !machine.off.is_empty();
-            machine.changeovers.retain(|_, row| {
-                row.retain(|_, time| *time > 0);
-                !row.is_empty()
-            });
+            machine.changeovers.normalise();
         }
         trim(&mut self.operations);
         trim(&mut self.jobs);

@@ -18,7 +18,7 @@ fn one_machine(machine: MachineRules, families: [Option<&str>; 3]) -> Problem {
 fn changeovers(pairs: &[(Option<&str>, &str, Time)]) -> MachineRules {
     let mut rules = MachineRules::default();
     for &(from, to, time) in pairs {
-        rules.changeovers.entry(from.map(Into::into)).or_default().insert(to.into(), time);
+        rules.changeovers.insert(from.map_or(Side::Opening, Side::Family), Side::Family(to), time);
     }
     rules
 }

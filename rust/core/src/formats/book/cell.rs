@@ -15,6 +15,10 @@ use crate::formats::units::{Unit, spelled};
 pub const LENGTHS: [Role; 6] =
     [Role::Duration, Role::Rate, Role::Setup, Role::Lag, Role::Queue, Role::Remaining];
 
+/// The roles whose cells are dates of an order or a step.
+pub const DATES: [Role; 5] =
+    [Role::Release, Role::Due, Role::Deadline, Role::ActualStart, Role::ActualEnd];
+
 /// Excel's number for the first day of 1970.
 const SERIAL_OF_1970: f64 = 25_569.0;
 /// Excel's numbers for the years 2010 to 2060.
@@ -82,6 +86,11 @@ pub fn is_blank(text: &str) -> bool {
     text.len() <= 4 && words.iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
+/// Whether text is how exports write no date: `0`, or `00.00.0000`.
+pub fn is_zeros(text: &str) -> bool {
+    text.starts_with('0') && !text.contains(|c: char| c.is_alphanumeric() && c != '0')
+}
+
 /// What all the cells of a column show about each of them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Coding {
@@ -104,8 +113,8 @@ impl Coding {
         texts: impl Iterator<Item = &'a str> + Clone,
     ) -> Self {
         let all = |test: &dyn Fn(&str) -> bool| texts.clone().all(test);
-        let is_due = [Role::Due, Role::Deadline].contains(&role);
-        let is_dated = is_due || [Role::Release, Role::Date].contains(&role);
+        let is_dated = DATES.contains(&role) || role == Role::Date;
+        let may_end_day = DATES.contains(&role) && role != Role::Release;
         let may_be_date = column.title.unit.is_none() && (is_dated || column.title.has("date"));
         let is_date = |text: &str| !Number::resembles(text) && dates::parse(text).is_some();
         let has_serials = || {
@@ -121,7 +130,7 @@ impl Coding {
             _ if !may_be_date => Self::Plain,
             _ if all(&|text| compact(text).is_some()) => Self::Compact,
             _ if has_serials() => Self::Serial,
-            _ if is_due && all(&is_midnight) => Self::Days,
+            _ if may_end_day && all(&is_midnight) => Self::Days,
             _ => Self::Plain,
         }
     }

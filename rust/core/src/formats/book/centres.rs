@@ -356,6 +356,11 @@ impl<'a> Centres<'a> {
         self.meanings.get(cell).map_or(&[], Vec::as_slice)
     }
 
+    /// The machines of those centres.
+    pub fn machines_of(&self, cell: &str) -> impl Iterator<Item = usize> {
+        self.of(cell).iter().flat_map(|&centre| self.all[centre].machines.clone())
+    }
+
     /// The machines that a cell of a calendar or of the changeovers names. `None` is all of them.
     pub fn machines(&self, cell: Text) -> Result<Option<Vec<usize>>> {
         let find = |name: &str| {

@@ -1,22 +1,27 @@
 //! Changeovers, as a list of pairs or as a matrix, and the families that they go by.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
+
+use serde_json::Value;
 
 use super::budget::Budget;
 use super::cell::{Cell, is_blank, is_length};
 use super::centres::Centres;
 use super::facts::Book;
-use super::orders::{self, Codes};
+use super::floor::{Closed, Ticks};
+use super::orders::{self, Codes, Order};
 use super::report::and_others;
 use super::sheet::{Field, Sheet};
+use super::steps::Step;
 use super::values::Values;
-use super::work::{Job, Task};
+use super::work::Job;
 use crate::formats::names::code;
 use crate::formats::number::Exact;
 use crate::formats::table::Role;
 use crate::formats::table::grid::Text;
 use crate::formats::table::words::Title;
-use crate::formats::{Result, error_at};
+use crate::formats::{ANY, Result, error_at};
+use crate::model::{Changeovers, Side};
 
 pub struct Entry<'a> {
     machine: Option<Text<'a>>,
@@ -25,8 +30,17 @@ pub struct Entry<'a> {
     pub time: Cell<'a>,
 }
 
-/// A machine's changeovers, by the families before and after.
-pub type Table<'a> = BTreeMap<(Option<&'a str>, &'a str), Exact>;
+/// Up to this many families, a machine's changeovers are spelled out as pairs, which is how
+/// version 2 of our files holds them.
+const MAX_SPELLED: usize = 16;
+
+/// An entry as it was understood. It holds for all machines unless it has some.
+pub struct Rule<'a> {
+    machines: Option<Vec<usize>>,
+    from: Side<'a>,
+    to: Side<'a>,
+    time: Exact,
+}
 
 /// What the keys of the changeovers may be, the likeliest first.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,84 +122,123 @@ fn is_first(key: &str) -> bool {
         || ["start", "initial", "idle", "empty"].iter().any(|w| key.eq_ignore_ascii_case(w))
 }
 
-fn family<'a>(basis: Basis, job: &Job<'a>, task: &Task<'a>) -> Option<&'a str> {
-    let steps = || task.step.lines().chain(job.order.lines.iter().copied());
+fn family<'a>(basis: Basis, book: &Book<'a>, order: &'a Order, step: &'a Step) -> Option<&'a str> {
+    let lines = || step.lines().chain(order.lines.iter().copied());
     match basis {
         Basis::Family => {
-            steps().find_map(|line| line.peek(Role::Family)).map(|cell| cell.text.text)
+            lines().find_map(|line| line.peek(Role::Family)).map(|cell| cell.text.text)
         }
-        Basis::Product => orders::product(job.order, job.route).map(|(line, at)| line.row.get(at)),
-        Basis::Order => Some(job.order.group.unwrap_or(&job.order.name)),
-        Basis::Operation => Some(task.step.name),
+        Basis::Product => {
+            orders::product(order, &book.routes[order.route]).map(|(line, at)| line.row.get(at))
+        }
+        Basis::Order => Some(order.group.unwrap_or(&order.name)),
+        Basis::Operation => Some(step.name),
     }
     .filter(|family| !family.is_empty())
 }
 
-/// Gives the tasks their families, and returns each machine's changeovers.
+/// Gives the steps their families, and returns the rules. Of two for one pair, the later counts.
 pub fn read<'a>(
     entries: &[Entry<'a>],
-    jobs: &mut [Job<'a>],
-    book: &Book,
+    (jobs, closed): (&mut [Job<'a>], &mut [Closed<'a>]),
+    book: &Book<'a>,
     values: &mut Values,
-) -> Result<Vec<Table<'a>>> {
-    let centres = book.centres;
-    let mut tables = vec![Table::new(); centres.machine_names.len()];
+) -> Result<Vec<Rule<'a>>> {
     if entries.is_empty() {
-        return Ok(tables);
+        return Ok(Vec::new());
     }
-    let families = set_families(basis(entries, jobs)?, jobs);
-    values.draft.notes.extend(strangers(entries, &families, book));
-    let mut present = vec![BTreeSet::new(); tables.len()];
-    for task in jobs.iter().flat_map(|job| &job.tasks) {
-        task.choices.iter().for_each(|&(machine, _)| present[machine].extend(task.family));
-    }
-    let having: Vec<_> =
-        (0..tables.len()).filter(|&machine| !present[machine].is_empty()).collect();
-
-    let mut rules = Vec::new();
-    for entry in entries {
-        let machines = entry.machine.map(|cell| centres.machines(cell)).transpose()?.flatten();
-        rules.push((entry, machines, values.length(entry.time)?));
-    }
-    // What is said of a machine or a family overrules what is said of all.
-    rules.sort_by_key(|(entry, machines, _)| {
-        (machines.is_some(), !is_any(entry.from), !is_any(entry.to))
+    let open = jobs.iter_mut().flat_map(|Job { order, tasks, .. }| {
+        tasks.iter_mut().map(|task| (*order, task.step, &mut task.family))
     });
-    let (mut budget, mut seen) = (Budget::default(), HashMap::new());
-    for (entry, machines, time) in rules {
+    let closed = closed.iter_mut().map(|c| (&book.orders[c.order], c.step, &mut c.family));
+    let mut steps: Vec<_> = open.chain(closed).collect();
+    let families = set_families(basis(entries, book, &steps)?, book, &mut steps);
+    values.draft.notes.extend(strangers(entries, &families, book));
+
+    let side = |key: &'a str| match families.get(key) {
+        Some(family) => Side::Family(family),
+        None if is_any(key) => Side::Any,
+        None => Side::Family(key),
+    };
+    let (mut rules, mut seen) = (Vec::new(), HashMap::new());
+    for entry in entries {
+        let machines = entry.machine.map(|cell| book.centres.machines(cell)).transpose()?.flatten();
+        let time = values.length(entry.time)?;
+        values.time(time, entry.time.text.at)?;
         let key = (entry.machine.map(|cell| cell.text), entry.from, entry.to);
         if seen.insert(key, time).is_some_and(|other| other != time) {
-            return Err(entry
-                .time
-                .text
-                .error("this changeover is given twice, and not as {} above"));
+            let cause = "this changeover is given twice, and not as {} above";
+            return Err(entry.time.text.error(cause));
         }
-        let (from, to) = (families.get(entry.from).copied(), families.get(entry.to).copied());
-        for &machine in machines.as_ref().unwrap_or(&having) {
-            let meant = |key, family: Option<&'a str>| match family {
-                None if is_any(key) => present[machine].iter().copied().collect(),
-                _ => Vec::from_iter(family.filter(|family| present[machine].contains(family))),
+        let opens = is_first(entry.from) && families.get(entry.from).is_none();
+        let from = if opens { Side::Opening } else { side(entry.from) };
+        rules.push(Rule { machines, from, to: side(entry.to), time });
+    }
+    // What is said of a machine or a family overrules what is said of all.
+    rules.sort_by_key(|rule| {
+        (rule.machines.is_some(), rule.from != Side::Any, rule.to != Side::Any)
+    });
+    Ok(rules)
+}
+
+/// Each machine's changeovers between the families that it may run.
+pub fn tables(rules: &[Rule], jobs: &[Job], machines: usize) -> Result<Vec<Changeovers<Exact>>> {
+    let mut tables = vec![Changeovers::default(); machines];
+    let mut present = vec![BTreeSet::new(); machines];
+    let mut having: HashMap<_, Vec<_>> = HashMap::new();
+    for task in jobs.iter().flat_map(|job| &job.tasks) {
+        let Some(family) = task.family else { continue };
+        for &(machine, _) in task.choices.iter().filter(|choice| present[choice.0].insert(family)) {
+            having.entry(Side::Family(family)).or_default().push(machine);
+        }
+    }
+    having.insert(Side::Any, (0..machines).filter(|&at| !present[at].is_empty()).collect());
+    let mut budget = Budget::default();
+    for &Rule { ref machines, from, to, time } in rules {
+        let named = if to == Side::Any && from != Side::Opening { from } else { to };
+        for &machine in machines.as_ref().or(having.get(&named)).into_iter().flatten() {
+            let is_there = |side| match side {
+                Side::Family(family) => present[machine].contains(family),
+                _ => true,
             };
-            let mut olds: Vec<_> = meant(entry.from, from).into_iter().map(Some).collect();
-            olds.extend((from.is_none() && is_first(entry.from)).then_some(None));
-            let news = meant(entry.to, to);
-            budget.spend((olds.len() * news.len()).max(1))?;
-            let pairs = olds.iter().flat_map(|&old| news.iter().map(move |&new| (old, new)));
-            let is_named = from.is_some() && to.is_some();
-            let pairs = pairs.filter(|&(old, new)| is_named || old != Some(new));
-            tables[machine].extend(pairs.map(|pair| (pair, time)));
+            let is_meant = is_there(from) && is_there(to);
+            budget.spend(if is_meant { tables[machine].overrule(from, to, time) } else { 1 })?;
+        }
+    }
+    for (table, families) in tables.iter_mut().zip(present).filter(|(table, _)| table.has_any()) {
+        // Beside a family of that name, our files have no way to say "any".
+        if families.len() <= MAX_SPELLED || having.contains_key(&Side::Family(ANY)) {
+            budget.spend(families.len().pow(2))?;
+            *table = table.spelled_out(families.iter().copied());
         }
     }
     Ok(tables)
 }
 
+/// A list of `[machines, from, to, time]`, in which `true` is any family.
+pub fn as_json(rules: &[Rule], ticks: Ticks) -> String {
+    let side = |side| match side {
+        Side::Opening => Value::Null,
+        Side::Any => Value::Bool(true),
+        Side::Family(family) => Value::from(family),
+    };
+    let entries = rules.iter().map(|r| (&r.machines, side(r.from), side(r.to), ticks.of(r.time)));
+    serde_json::to_string(&entries.collect::<Vec<_>>()).expect("they are plain values")
+}
+
+/// A step with its order, and the place for its family.
+type Sorted<'a, 'b> = (&'a Order<'a>, &'a Step<'a>, &'b mut Option<&'a str>);
+
 /// What the most keys are found among.
-fn basis(entries: &[Entry], jobs: &[Job]) -> Result<Basis> {
+fn basis<'a>(entries: &[Entry], book: &Book<'a>, steps: &[Sorted<'a, '_>]) -> Result<Basis> {
     let keys: BTreeSet<_> = entries.iter().flat_map(|entry| [entry.from, entry.to]).collect();
     let keys: Vec<_> = keys.into_iter().filter(|key| !is_any(key) && !is_blank(key)).collect();
     let known = |basis| {
-        let tasks = jobs.iter().flat_map(|job| job.tasks.iter().map(move |task| (job, task)));
-        Codes::new(tasks.filter_map(|(job, task)| Some((family(basis, job, task)?, ()))))
+        Codes::new(
+            steps
+                .iter()
+                .filter_map(|&(order, step, _)| Some((family(basis, book, order, step)?, ()))),
+        )
     };
     let mut best = None;
     for basis in [Basis::Family, Basis::Product, Basis::Order, Basis::Operation] {
@@ -227,21 +280,21 @@ fn strangers(entries: &[Entry], families: &Codes<&str>, book: &Book) -> Option<S
 }
 
 /// Returns the one spelling of each family.
-fn set_families<'a>(basis: Basis, jobs: &mut [Job<'a>]) -> Codes<&'a str> {
+fn set_families<'a>(basis: Basis, book: &Book<'a>, steps: &mut [Sorted<'a, '_>]) -> Codes<&'a str> {
     let (mut spellings, mut by_code) = (HashMap::new(), HashMap::new());
-    for job in jobs {
-        if let (Basis::Product, Some((line, at))) = (basis, orders::product(job.order, job.route)) {
-            line.sheet.mark(at, Role::Family);
-        }
-        for index in 0..job.tasks.len() {
-            if basis == Basis::Family {
-                job.tasks[index].step.get(Role::Family).or_else(|| job.order.get(Role::Family));
+    for (order, step, own) in steps {
+        match basis {
+            Basis::Family => _ = step.get(Role::Family).or_else(|| order.get(Role::Family)),
+            Basis::Product => {
+                let product = orders::product(order, &book.routes[order.route]);
+                product.into_iter().for_each(|(line, at)| line.sheet.mark(at, Role::Family));
             }
-            let spelt = |name| {
-                *spellings.entry(name).or_insert_with(|| *by_code.entry(code(name)).or_insert(name))
-            };
-            job.tasks[index].family = family(basis, job, &job.tasks[index]).map(spelt);
+            _ => {}
         }
+        let spelt = |name| {
+            *spellings.entry(name).or_insert_with(|| *by_code.entry(code(name)).or_insert(name))
+        };
+        **own = family(basis, book, order, step).map(spelt);
     }
     Codes::new(spellings)
 }

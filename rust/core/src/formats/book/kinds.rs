@@ -4,7 +4,7 @@ use super::cell::{is_blank, is_length, is_moment};
 use super::lists;
 use super::sheet::{Field, Kind, Layout, Sheet};
 use super::statuses::{flag, status};
-use crate::formats::dates::{time_of_day, weekday};
+use crate::formats::dates::{parse, time_of_day, weekday};
 use crate::formats::table::Role::{self, *};
 use crate::formats::table::header::Column;
 use crate::formats::{Result, error_at, unmodelled};
@@ -232,7 +232,8 @@ pub fn is_count_row(sheet: &Sheet) -> bool {
 /// Finds the columns that tell of orders, and for a table of operations those that tell of steps.
 pub fn find_facts(sheet: &mut Sheet) {
     let of_orders = [Quantity, Due, Deadline, Release, Weight, Priority, Rank, Status, Done];
-    let of_steps = [Setup, Lag, Queue, Remaining, BaseQuantity, Start];
+    let of_orders = [&of_orders[..], &[ActualStart, ActualEnd]].concat();
+    let of_steps = [Setup, Lag, Queue, Remaining, BaseQuantity, Start, ActualMachine];
     let roles = match sheet.kind {
         Kind::Operations(_) => [&of_orders[..], &of_steps, &[Family, After, Before]].concat(),
         Kind::Orders => [&of_orders[..], &[Family, After, Before]].concat(),
@@ -260,8 +261,14 @@ pub fn find_facts(sheet: &mut Sheet) {
         };
         let is_soft = role == Deadline
             && !(column.is_assigned(role) || column.title.has("hard") || sheet.tells(Due));
+        let is_date = |text| parse(text).is_some() && !is_length(text);
+        let role = match role {
+            _ if is_soft => Due,
+            Done if sheet.texts(column.at).any(is_date) => ActualEnd,
+            _ => role,
+        };
         if is_meant {
-            let fields = fields(sheet, if is_soft { Due } else { role }, column);
+            let fields = fields(sheet, role, column);
             sheet.facts.retain(|other| other.role != fields[0].role);
             sheet.facts.extend(fields);
         }

@@ -5,12 +5,11 @@ use serde_json::{Map, Value, json};
 
 use super::report::unused_columns;
 use super::sheet::{Kind, Line, Sheet};
-use super::statuses::denies_start;
 use super::values::Values;
 use super::work::{Job, Task};
 use crate::formats::dates;
 use crate::formats::number::count;
-use crate::formats::table::jobs::{plain, varies};
+use crate::formats::table::jobs::varies;
 use crate::formats::table::{Origin, Role};
 use crate::formats::units::Unit;
 
@@ -23,18 +22,6 @@ pub fn of(sheets: &[Sheet], jobs: &[Job], values: &Values) -> Map<String, Value>
     labels.extend(unit.map(|unit| ("unit".into(), unit.name().into())));
     labels.extend(values.origin.map(|origin| ("origin".into(), dates::show(origin).into())));
     labels.extend(steps(jobs).map(|steps| ("steps".into(), steps)));
-    let tasks = jobs.iter().flat_map(|job| &job.tasks).zip(0..);
-    let mut list = |key: &str, test: fn(&Task) -> bool| {
-        let found: Vec<usize> = tasks.clone().filter(|t| test(t.0)).map(|found| found.1).collect();
-        labels.extend((!found.is_empty()).then(|| (key.into(), found.into())));
-    };
-    list("running", |task| task.is_running);
-    list("reduced", |task| task.is_reduced);
-    list("held", |task| task.follows_lag);
-    list("not_started", |task| {
-        let mut statuses = task.step.lines().filter_map(|line| line.peek(Role::Status));
-        statuses.any(|cell| denies_start(cell.text.text))
-    });
     let (by_job, by_operation) = columns(sheets, jobs);
     for (key, columns) in [("job_columns", by_job), ("operation_columns", by_operation)] {
         labels.extend((!columns.is_empty()).then(|| (key.into(), columns.into())));
@@ -58,11 +45,8 @@ fn steps(jobs: &[Job]) -> Option<Value> {
         "" => task.position + 1 == number,
         label => count(label) == Some(number) && !label.starts_with('0'),
     });
-    let label = |(task, _): (&Task, usize)| match task.step.label {
-        "" => (task.position + 1).to_string(),
-        label => count(label).map_or(label.into(), |number| plain(label, number)),
-    };
-    (!counts_up).then(|| tasks().map(label).collect())
+    (!counts_up)
+        .then(|| tasks().map(|(task, _): (&Task, _)| task.step.number(task.position)).collect())
 }
 
 /// The columns that were not used, and those that a work list needs: product and quantity.
@@ -79,8 +63,8 @@ fn columns(sheets: &[Sheet], jobs: &[Job]) -> (Vec<Value>, Vec<Value>) {
             role => matches!(role, Some(Role::Quantity | Role::Priority | Role::Rank)),
         };
         let shown = sheet.uses().filter(|found| is_shown(found.1)).map(|found| found.0);
-        let mut columns: Vec<_> =
-            shown.chain(unused_columns(sheet)).map(|column| column.at).collect();
+        let public = shown.chain(unused_columns(sheet)).filter(|column| !sheet.is_private(column));
+        let mut columns: Vec<_> = public.map(|column| column.at).collect();
         columns.sort_unstable();
         for at in columns {
             let title = sheet.header.row.get(at);
@@ -97,7 +81,8 @@ fn columns(sheets: &[Sheet], jobs: &[Job]) -> (Vec<Value>, Vec<Value>) {
                 } else {
                     same().filter(|_| line.sheet.kind == sheet.kind)?
                 };
-                Some(line.row.get(at)).filter(|text| !text.is_empty()).map(String::from)
+                let is_shown = |text: &&str| !text.is_empty() && !line.sheet.header.grid.hides(at);
+                Some(line.row.get(at)).filter(is_shown).map(String::from)
             };
             let rows = |job: &Job<'_>| -> Vec<String> {
                 job.tasks

@@ -13,6 +13,7 @@ mod changeovers;
 mod counts;
 mod day;
 mod facts;
+mod floor;
 mod hours;
 mod joined;
 mod kinds;
@@ -39,7 +40,7 @@ use orders::{Codes, Key};
 use sheet::{Kind, Layout, Sheet};
 
 use super::draft::Draft;
-use super::table::header::{Header, is_same_title};
+use super::table::header::{Header, is_same_title, is_veiled};
 use super::table::{Grid, NEEDED, Origin, Role, Tables, jobs, matrices};
 use super::{Format, FormatError, Hints, Reading, Result, collect, error_at, quoted, unmodelled};
 
@@ -191,7 +192,9 @@ fn read_shop(
     if !is_named && join.is_none() && reading.shop.routes().num_jobs() == routes.len() {
         reading.job_names = None;
     }
-    reading.understood.splice(..0, report::understood(sheets));
+    reading
+        .understood
+        .splice(..0, report::understood(sheets).into_iter().chain(report::hidden(sheets)));
     match sheets {
         [records] if matches!(records.header.grid.origin, Origin::Records) => {
             let keys = report::unused_columns(records).into_iter();
@@ -227,8 +230,8 @@ fn matrix_pair<'a>(sheets: &[Sheet<'a>]) -> Option<(&'a Grid, &'a Grid)> {
 fn check_assigned(sheets: &[Sheet], hints: &Hints) -> Result<()> {
     const MAX_LISTED: usize = 40;
     let titles = || sheets.iter().flat_map(|sheet| sheet.header.row.cells().map(|cell| cell.1));
-    match hints.columns.iter().find(|(_, given)| !titles().any(|title| is_same_title(given, title)))
-    {
+    let mut needed = hints.columns.iter().filter(|(_, given)| !is_veiled(given));
+    match needed.find(|(_, given)| !titles().any(|title| is_same_title(given, title))) {
         Some((role, given)) => {
             let listed: Vec<_> = titles().take(MAX_LISTED).map(quoted).collect();
             let (given, role, listed) = (quoted(given), role.name(), listed.join(", "));

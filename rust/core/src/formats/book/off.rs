@@ -29,7 +29,7 @@ pub enum Span {
 }
 
 /// A machine with no spans of work always works.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Calendar {
     pub work: Vec<Span>,
     pub off: Vec<Span>,
@@ -73,6 +73,23 @@ impl Calendar {
         let off: Exact =
             off.map(|(from, until)| until.unwrap_or(week).min(week) - from.min(week)).sum();
         if off < week { 1.0 - off as f64 / week as f64 } else { 1.0 }
+    }
+
+    /// The working time from `start` until time 0, as far as it lies within a year.
+    pub fn worked_since(&self, start: Exact, values: &Values) -> Exact {
+        let weeks = (-start / values.seconds(WEEK) + 1).min(SPARE_WEEKS as Exact) as i64;
+        let (end, earlier) = (values.seconds(weeks * WEEK), values.earlier_by(weeks * WEEK));
+        let shifted = |span: &Span| match *span {
+            Span::Once(from, until) => Span::Once(from + end, until.map(|until| until + end)),
+            weekly => weekly,
+        };
+        let [work, off] = [&self.work, &self.off].map(|spans| spans.iter().map(shifted).collect());
+        let begin = (start + end).max(0);
+        let within = |(from, until): (Exact, Option<Exact>)| {
+            until.unwrap_or(end).clamp(begin, end) - from.clamp(begin, end)
+        };
+        let off = Self { work, off }.time_off(weeks, &earlier);
+        end - begin - off.into_iter().map(within).sum::<Exact>()
     }
 
     /// Sorted intervals from time 0 that do not touch.
@@ -145,7 +162,9 @@ pub fn lay_out(
     let weeks =
         if each_week > 0 { weeks_needed(calendars, jobs, changeovers, values) } else { 0.0 };
     Budget::default().spend((weeks * each_week as f64) as usize)?;
-    let off = calendars.iter().map(|calendar| calendar.time_off(weeks as i64, values));
+    let off = calendars.chunk_by(|a, b| a == b).flat_map(|alike| {
+        std::iter::repeat_n(alike[0].time_off(weeks as i64, values), alike.len())
+    });
     Ok((off.collect(), (each_week > 0).then(|| values.seconds(weeks as i64 * WEEK))))
 }
 
@@ -156,11 +175,14 @@ fn weeks_needed(
     changeovers: &[Exact],
     values: &Values,
 ) -> f64 {
-    let weeks = |time: Exact| time as f64 / values.seconds(WEEK) as f64;
+    let week = values.seconds(WEEK) as f64;
+    let weeks = |time: Exact| time as f64 / week;
+    let changeovers: Vec<_> = changeovers.iter().map(|&time| weeks(time)).collect();
     let mut loads = vec![0.0; calendars.len()];
     for task in jobs.iter().flat_map(|job| &job.tasks) {
-        for &(machine, length) in &task.choices {
-            loads[machine] += weeks(length + changeovers[machine]) / task.choices.len() as f64;
+        for alike in task.choices.chunk_by(|a, b| a.1 == b.1) {
+            let (length, count) = (weeks(alike[0].1), task.choices.len() as f64);
+            alike.iter().for_each(|&(at, _)| loads[at] += (length + changeovers[at]) / count);
         }
     }
     for (load, calendar) in loads.iter_mut().zip(calendars) {
@@ -194,9 +216,4 @@ fn weeks_needed(
         longest(&alone) + loads.iter().sum::<f64>() + lags.sum::<f64>().min(10.0 * SPARE_WEEKS)
     };
     (STRETCH * needed + SPARE_WEEKS).ceil()
-}
-
-/// The first time from 0 at which a machine works.
-pub fn first_working_time(off: &Intervals) -> Option<Exact> {
-    off.first().filter(|interval| interval.0 == 0).map_or(Some(0), |interval| interval.1)
 }

@@ -263,7 +263,8 @@ fn number_lines(orders: &mut [Order], routes: &[Route]) -> Option<String> {
     for lines in groups {
         let first = orders[lines[0]].lines[0];
         let is_number = |cell: &(usize, &str)| LINE_TITLES.split(' ').any(|t| t == squash(cell.1));
-        let at = first.sheet.header.row.cells().take(100).find(is_number).map(|cell| cell.0);
+        let mut numbers = first.sheet.header.row.cells().take(100).filter(is_number).map(|c| c.0);
+        let at = numbers.find(|&at| !first.sheet.column(at).is_assigned(Role::Ignore));
         let labels = |label: &dyn Fn(&Order) -> Option<String>| {
             let labels =
                 lines.iter().map(|&line| label(&orders[line])).collect::<Option<Vec<_>>>()?;

@@ -1,11 +1,11 @@
-//! What has been done already: statuses, finished quantities and remaining times.
+//! What has been done already: statuses, finished quantities, remaining times and actual dates.
 
-use super::cell::{Cell, Coding, is_number};
+use super::cell::{Cell, Coding, is_number, is_zeros};
 use super::sheet::Line;
 use super::statuses::{Status, flag, status};
-use super::values::Values;
+use super::values::{Moment, Values};
 use crate::formats::Result;
-use crate::formats::dates;
+use crate::formats::dates::DAY;
 use crate::formats::number::{Exact, ONE};
 use crate::formats::table::Role;
 use crate::formats::units::nearest;
@@ -13,8 +13,11 @@ use crate::formats::units::nearest;
 /// Whether a row's status says that nothing is left to plan.
 pub fn is_closed(line: Line) -> bool {
     let says = |role| line.peek(role).map(|cell| cell.text.text);
-    says(Role::Status).and_then(status) == Some(Status::Closed)
+    says(Role::Status).and_then(status).is_some_and(Status::is_closed)
 }
+
+/// The earliest and the latest that a moment may be: one time twice, or a whole day.
+pub type Span = (Exact, Exact);
 
 /// How far some work has come.
 #[derive(Clone, Copy)]
@@ -24,10 +27,51 @@ pub struct Progress {
     pub share_left: Exact,
     /// The pieces that are done.
     pub pieces_done: Exact,
+    pub start: Option<Span>,
+    pub end: Option<Span>,
 }
 
 impl Progress {
-    pub const NONE: Self = Self { status: Status::Open, share_left: ONE, pieces_done: 0 };
+    pub const NONE: Self =
+        Self { status: Status::Open, share_left: ONE, pieces_done: 0, start: None, end: None };
+
+    /// Of what several columns say, the furthest counts.
+    fn reach(&mut self, status: Status) {
+        self.status = self.status.max(status);
+    }
+
+    fn read_done<'a>(
+        &mut self,
+        done: Cell<'a>,
+        quantity: impl Fn() -> Option<Cell<'a>>,
+        values: &mut Values,
+    ) -> Result<()> {
+        let text = done.text.text;
+        let whole = match done.coding {
+            _ if text.ends_with('%') => 100 * ONE,
+            _ if !is_number(text) => {
+                let marked =
+                    flag(text).map(|yes| if yes { Status::Finished } else { Status::Open });
+                let said = marked.or(status(text));
+                let said =
+                    said.ok_or_else(|| done.text.error("{} does not say how much is done"))?;
+                self.reach(if said.is_closed() { said } else { Status::Open });
+                return Ok(());
+            }
+            Coding::Share(whole) => Exact::from(whole) * ONE,
+            _ => {
+                let cause = "{} pieces are done, but there is no quantity that they are part of";
+                self.pieces_done = values.amount(done)?;
+                values.amount(quantity().ok_or_else(|| done.text.error(cause))?)?
+            }
+        };
+        let done = values.amount(done)?;
+        if done >= whole {
+            self.reach(Status::Finished);
+        }
+        self.share_left = nearest((whole - done).max(0) * ONE, whole.max(1));
+        Ok(())
+    }
 }
 
 /// Reads progress, and keeps the first status that it does not know.
@@ -52,30 +96,37 @@ impl Tracker {
                 Status::Open
             });
         }
-        let Some(done) = get(Role::Done) else { return Ok(progress) };
-        let text = done.text.text;
-        let whole = match done.coding {
-            _ if text.ends_with('%') => 100 * ONE,
-            _ if !is_number(text) => {
-                let is_closed = status(text).map(|status| status == Status::Closed);
-                let is_done = flag(text).or(is_closed).or(dates::parse(text).map(|_| true));
-                if is_done.ok_or_else(|| done.text.error("{} does not say how much is done"))? {
-                    progress.status = Status::Closed;
-                }
-                return Ok(progress);
-            }
-            Coding::Share(whole) => Exact::from(whole) * ONE,
-            _ => {
-                let cause = "{} pieces are done, but there is no quantity that they are part of";
-                progress.pieces_done = values.amount(done)?;
-                values.amount(quantity().ok_or_else(|| done.text.error(cause))?)?
-            }
-        };
-        let done = values.amount(done)?;
-        if done >= whole {
-            progress.status = Status::Closed;
+        if let Some(done) = get(Role::Done) {
+            progress.read_done(done, quantity, values)?;
         }
-        progress.share_left = nearest((whole - done).max(0) * ONE, whole.max(1));
+        let remaining = get(Role::Remaining).map(|cell| values.length(cell)).transpose()?;
+        let (has_started, has_ended);
+        (has_started, progress.start) = actual(get(Role::ActualStart), values)?;
+        (has_ended, progress.end) = actual(get(Role::ActualEnd), values)?;
+        // Some systems put the end of the last report there, though pieces or hours are left.
+        let is_partial = progress.share_left < ONE || remaining.is_some();
+        if remaining == Some(0) || (has_ended && !is_partial) {
+            progress.reach(Status::Finished);
+        } else if has_started {
+            progress.reach(Status::Running);
+        }
         Ok(progress)
     }
+}
+
+/// Whether an actual start or end has taken place, and when.
+fn actual(cell: Option<Cell>, values: &mut Values) -> Result<(bool, Option<Span>)> {
+    let Some(cell) = cell.filter(|cell| !is_zeros(cell.text.text)) else {
+        return Ok((false, None));
+    };
+    let closed = || status(cell.text.text).map(Status::is_closed);
+    if let Some(is_so) = flag(cell.text.text).or_else(closed) {
+        return Ok((is_so, None));
+    }
+    let span = match values.moment(cell)? {
+        Moment::At(time) => Some((time, time)),
+        Moment::Day(time) => Some((time, time + values.seconds(DAY))),
+        Moment::Never => None,
+    };
+    Ok((span.is_some(), span))
 }

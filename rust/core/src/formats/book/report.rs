@@ -58,11 +58,23 @@ pub fn understood(sheets: &[Sheet]) -> Vec<String> {
     sheets.iter().filter(|sheet| is_read(sheet)).filter_map(line).collect()
 }
 
-/// The columns of a table that have a value and were not used.
+/// A line for each table whose hidden columns were not used. No output keeps such lines.
+pub fn hidden(sheets: &[Sheet]) -> impl Iterator<Item = String> {
+    sheets.iter().filter(|sheet| is_read(sheet)).filter_map(|sheet| {
+        let columns = unused_columns(sheet).into_iter().filter(|column| sheet.is_private(column));
+        let titles: Vec<_> = columns.take(MAX_NAMED).map(|c| sheet.header.title(c.at)).collect();
+        let (label, titles) = (sheet.header.grid.label(), titles.join(", "));
+        (!titles.is_empty()).then(|| format!("hidden in {label}, and not used: {titles}"))
+    })
+}
+
+/// The columns of a table that have a value, and were neither used nor ignored.
 pub fn unused_columns<'a>(sheet: &'a Sheet) -> Vec<&'a Column> {
     let mut is_filled = vec![false; sheet.header.row.last_column() + 1];
-    let unused: Vec<_> =
-        sheet.uses().filter(|(_, role)| role.is_none()).map(|found| found.0).collect();
+    let is_unused = |(column, role): &(&Column, Option<Role>)| {
+        role.is_none() && !column.is_assigned(Role::Ignore)
+    };
+    let unused: Vec<_> = sheet.uses().filter(is_unused).map(|found| found.0).collect();
     for row in sheet.rows.data.iter().filter(|_| !unused.is_empty()) {
         for (at, _) in row.cells().filter(|cell| !is_blank(cell.1)) {
             is_filled.get_mut(at).into_iter().for_each(|is_filled| *is_filled = true);
@@ -83,7 +95,8 @@ pub fn unused(sheets: &[Sheet], titles: &[Text], others: Vec<String>) -> Option<
             parts.push(label);
             continue;
         }
-        let columns = unused_columns(sheet);
+        let mut columns = unused_columns(sheet);
+        columns.retain(|column| !sheet.is_private(column));
         hints.extend(
             columns.iter().take(MAX_NAMED).filter_map(|column| hint(sheet, column, has_quantity)),
         );
@@ -131,7 +144,6 @@ fn hint(sheet: &Sheet, column: &Column, has_quantity: bool) -> Option<String> {
         if role == Role::Duration { column.is(role) } else { column.fit(role).is_some() }
     });
     let advice = match () {
-        () if column.is_assigned(Role::Ignore) => return None,
         () if !is_of_work && sheet.kind != Kind::Orders && !column.is(Role::Count) => return None,
         () if column.is(Role::Priority) => format!(
             "it may run either way; use {} if more matters more, or {} if 1 comes first",

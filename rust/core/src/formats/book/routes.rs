@@ -235,7 +235,8 @@ fn name_column(sheet: &Sheet, key: Option<usize>) -> Option<usize> {
     let header = &sheet.header;
     let is_free = |column: &&Column| {
         let is_words = || sheet.texts(column.at).take(100).any(|text| !Number::resembles(text));
-        let is_likely = !column.is(Role::Job) && !sheet.is_used(column.at) && is_words();
+        let is_spare = !sheet.is_used(column.at) && !sheet.is_private(column);
+        let is_likely = !column.is(Role::Job) && is_spare && is_words();
         Some(column.at) != key && (column.is_assigned(Role::Operation) || is_likely)
     };
     let sure_steps = header.columns.iter().filter(|column| column.is(Role::Step));

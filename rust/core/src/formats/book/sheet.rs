@@ -4,7 +4,10 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::cell::{Cell, Coding, LENGTHS, Measure, is_blank, is_length, is_moment, is_number};
+use super::cell::{
+    Cell, Coding, DATES, LENGTHS, Measure, is_blank, is_length, is_moment, is_number, is_zeros,
+};
+use super::statuses::{flag, tells_progress};
 use crate::formats::MAX_TABLES;
 use crate::formats::dates::{parse, time_of_day};
 use crate::formats::names::Names;
@@ -163,6 +166,11 @@ impl<'a> Sheet<'a> {
         self.header.columns.iter().zip(self.uses.iter().map(std::cell::Cell::get))
     }
 
+    /// Whether a column is ignored or hidden, so that no output repeats it or its title.
+    pub fn is_private(&self, column: &Column) -> bool {
+        column.is_assigned(Role::Ignore) || self.header.grid.hides(column.at)
+    }
+
     pub fn is_used(&self, at: usize) -> bool {
         let index = self.index(at);
         self.header
@@ -189,7 +197,7 @@ impl<'a> Sheet<'a> {
 
     /// `Due time`, beside `Due date`.
     fn clock_of(&self, role: Role, date: usize) -> Option<usize> {
-        let is_of_job = [Role::Release, Role::Due, Role::Deadline].contains(&role);
+        let is_of_job = DATES.contains(&role);
         let is_clock = |&at: &usize| {
             let mut texts = self.texts(at).peekable();
             at != date && texts.peek().is_some() && texts.all(|text| time_of_day(text).is_some())
@@ -235,8 +243,11 @@ impl<'a> Sheet<'a> {
         let suits = match role {
             _ if LENGTHS.contains(&role) => is_length,
             Role::Release | Role::Due | Role::Deadline => is_moment,
+            Role::ActualStart | Role::ActualEnd => {
+                |text: &str| is_moment(text) || flag(text).is_some() || is_zeros(text)
+            }
             Role::Quantity | Role::BaseQuantity | Role::Weight | Role::Count => is_number,
-            Role::Done => super::statuses::tells_progress,
+            Role::Done => tells_progress,
             _ => |_: &str| true,
         };
         let mut columns = self.header.candidates(role);

@@ -1,23 +1,23 @@
 //! From the routes and the tables around them to a shop.
 
-use super::cell::LENGTHS;
+use super::cell::{DATES, LENGTHS};
 use super::centres::Centres;
 use super::facts::Book;
+use super::floor::{self, Closed, Ticks};
 use super::hours::Hours;
-use super::off::{self, Intervals};
 use super::orders::{self, Join};
 use super::routes::Route;
 use super::sheet::{Kind, Sheet};
-use super::times::Survey;
+use super::times::{ASK_FOR_BEGINNING, Survey};
 use super::values::Values;
 use super::work::Job;
-use super::{calendars, changeovers, labels, links};
+use super::{calendars, changeovers, labels, links, off};
 use crate::formats::dates;
 use crate::formats::draft::Draft;
 use crate::formats::number::{Exact, Number};
 use crate::formats::table::{Origin, Role};
 use crate::formats::{Format, FormatError, Hints, MAX_OPERATIONS, Reading, Result, error_at};
-use crate::model::{MachineRules, OperationRules};
+use crate::model::{Changeovers, MachineRules, OperationRules};
 
 pub fn assemble<'a>(
     sheets: &'a [Sheet<'a>],
@@ -53,42 +53,68 @@ pub fn assemble<'a>(
     let mut values = survey.settle(hints, draft, all_are_released)?;
     values.comma_groups = has_delimiter(b',') && !has_delimiter(b';');
 
-    let mut jobs = book.jobs(&links::pieces(sheets, &orders, routes)?, &mut values)?;
-    let mut changeovers = changeovers::read(&entries, &mut jobs, &book, &mut values)?;
-    let longest: Vec<_> =
-        changeovers.iter().map(|t| t.values().copied().max().unwrap_or(0)).collect();
+    let (mut jobs, mut closed) =
+        book.jobs(&links::pieces(sheets, &orders, routes)?, &mut values)?;
+    if hints.begin.is_none() && values.origin.is_some() && is_all_overdue(&jobs) {
+        return Err(FormatError(format!("every due date has passed; {ASK_FOR_BEGINNING}")));
+    }
+    let changeovers = changeovers::read(&entries, (&mut jobs, &mut closed), &book, &mut values)?;
+    let tables = changeovers::tables(&changeovers, &jobs, centres.machine_names.len())?;
+    let longest: Vec<_> = tables.iter().map(Changeovers::longest).collect();
     let calendars = calendars::read(&hours, &centres, &mut values)?;
     let (off, horizon) = off::lay_out(&calendars, &jobs, &longest, &values)?;
-    for machine in pin_running(&mut jobs, &off, &mut values.draft.notes) {
-        changeovers[machine].retain(|pair, _| pair.0.is_some());
-    }
 
     let place = jobs[0].tasks[0].place();
-    for (machine, (off, table)) in off.into_iter().zip(changeovers).enumerate() {
-        let mut rules = MachineRules::<Number>::default();
+    for (machine, (off, table)) in off.into_iter().zip(tables).enumerate() {
+        let changeovers = table.map(|time| Number::from_key(time).expect("it has been resolved"));
+        let mut rules = MachineRules { changeovers, ..MachineRules::default() };
         for (from, until) in off {
             let until = until.map(|until| values.time(until, place)).transpose()?;
             rules.off.push((values.time(from, place)?, until));
         }
-        for ((from, to), time) in table {
-            let row = rules.changeovers.entry(from.map(String::from)).or_default();
-            row.insert(to.into(), values.time(time, place)?);
-        }
         values.draft.set_machine(machine, rules);
     }
-    jobs.iter().try_for_each(|job| push(job, &mut values))?;
+    for job in &mut jobs {
+        job.begun.iter_mut().for_each(|begun| begun.count_elapsed(&calendars, &values));
+        let place = job.tasks[0].place();
+        let mut times = floor::times(&job.begun, &job.waits, &closed);
+        times.try_for_each(|time| values.time(time, place).map(drop))?;
+    }
+    jobs.iter_mut().try_for_each(|job| push(job, &mut values))?;
     let horizon = horizon.map(|horizon| values.time(horizon, place)).transpose()?;
     let mut labels = labels::of(sheets, &jobs, &values);
+    labels.extend(floor::is_reported(&book).then(|| ("reports_progress".into(), true.into())));
     values.draft.understood.extend(summary(&book, &values, horizon.is_some()));
     let mut draft = values.draft;
     draft.machine_names = Some(centres.machine_names.clone());
-    draft.job_names = Some(jobs.into_iter().map(|job| job.name).collect());
+    draft.job_names = Some(jobs.iter_mut().map(|job| std::mem::take(&mut job.name)).collect());
     let mut reading = draft.finish(format, 0)?;
     labels.extend(
         horizon.map(|time| ("shifts_until".into(), time.scaled(reading.time_scale).into())),
     );
     reading.labels = (!labels.is_empty()).then(|| serde_json::Value::Object(labels).to_string());
+    let ticks = Ticks(reading.time_scale);
+    reading.progress = progress(&jobs, &closed, ticks);
+    reading.changeovers =
+        (!changeovers.is_empty()).then(|| changeovers::as_json(&changeovers, ticks));
     Ok(reading)
+}
+
+fn is_all_overdue(jobs: &[Job]) -> bool {
+    let dates = jobs.iter().filter_map(|job| job.rules.due.or(job.rules.deadline));
+    dates.map(Number::key).max().is_some_and(|last| last <= 0)
+}
+
+fn progress(jobs: &[Job], closed: &[Closed], ticks: Ticks) -> Option<String> {
+    let (mut begun, mut waits) = (Vec::new(), Vec::new());
+    for (index, job) in jobs.iter().enumerate() {
+        begun.extend(job.begun.iter().map(|own| ticks.begun(index, own)));
+        waits.extend(job.waits.iter().map(|&wait| ticks.wait(index, wait)));
+    }
+    let closed: Vec<_> = closed.iter().map(|step| ticks.closed(step)).collect();
+    let is_told = !(closed.is_empty() && begun.is_empty() && waits.is_empty());
+    is_told
+        .then(|| serde_json::json!({"closed": closed, "begun": begun, "waits": waits}).to_string())
 }
 
 fn survey<'a>(book: &Book<'a>) -> Survey<'a> {
@@ -101,7 +127,7 @@ fn survey<'a>(book: &Book<'a>) -> Survey<'a> {
     {
         let meet = match field.role {
             Role::Setup => Survey::work,
-            Role::Release | Role::Due | Role::Deadline | Role::Start => Survey::moment,
+            role if role == Role::Start || DATES.contains(&role) => Survey::moment,
             role if LENGTHS.contains(&role) => Survey::length,
             _ => continue,
         };
@@ -110,41 +136,16 @@ fn survey<'a>(book: &Book<'a>) -> Survey<'a> {
     survey
 }
 
-/// Work that is under way goes on as soon as its machine works. Returns those machines.
-fn pin_running(jobs: &mut [Job], off: &[Intervals], notes: &mut Vec<String>) -> Vec<usize> {
-    let (mut is_taken, mut crowded) = (vec![false; off.len()], None);
-    for task in jobs.iter_mut().map(|job| &mut job.tasks[0]).filter(|task| task.is_running) {
-        let free = task.choices.iter().filter(|choice| !is_taken[choice.0]);
-        let free =
-            free.filter_map(|&choice| Some((off::first_working_time(&off[choice.0])?, choice)));
-        match free.min_by_key(|found| found.0) {
-            Some((start, choice)) => {
-                // It keeps its choices, since an old plan may know which machine has it.
-                (task.start, is_taken[choice.0]) = (Some(start), true);
-            }
-            None => (crowded, task.is_running) = (crowded.or(Some(task.place())), false),
-        }
-    }
-    let machines: Vec<_> = (0..off.len()).filter(|&machine| is_taken[machine]).collect();
-    if !machines.is_empty() {
-        let (count, are) =
-            (machines.len(), if machines.len() == 1 { "operation is" } else { "operations are" });
-        notes.push(format!(
-            "{count} {are} under way, and will come first; the whole time counts unless a column \
-             says what is done or remains"
-        ));
-    }
-    let cause = "this is under way, but other work has its machine, so it is planned like the rest";
-    notes.extend(crowded.map(|place| error_at(place, cause).to_string()));
-    machines
-}
-
-fn push(job: &Job, values: &mut Values) -> Result<()> {
-    for task in &job.tasks {
+/// Moves the choices of machines, which can be most of a book's memory.
+fn push(job: &mut Job, values: &mut Values) -> Result<()> {
+    for task in &mut job.tasks {
         let place = task.place();
         let mut time = |time: Exact| values.time(time, place);
-        let choices = task.choices.iter().map(|&(machine, length)| Ok((machine, time(length)?)));
-        let choices = choices.collect::<Result<_>>()?;
+        let mut choices = Vec::with_capacity(task.choices.len());
+        for alike in std::mem::take(&mut task.choices).chunk_by(|a, b| a.1 == b.1) {
+            let length = time(alike[0].1)?;
+            choices.extend(alike.iter().map(|choice| (choice.0, length)));
+        }
         if task.start.is_some_and(|start| start < 0) {
             return Err(error_at(place, "its start lies before the plan begins; see --from"));
         }

@@ -4,16 +4,23 @@ use super::cell::is_number;
 use crate::formats::dates;
 use crate::formats::names::folded;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Open,
     Running,
-    /// Finished or cancelled.
-    Closed,
+    Finished,
+    Cancelled,
+}
+
+impl Status {
+    /// Whether nothing is left to plan.
+    pub fn is_closed(self) -> bool {
+        matches!(self, Self::Finished | Self::Cancelled)
+    }
 }
 
 /// Each status in lower case, and without spaces or accents.
-const WORDS: [(Status, &str); 3] = [
+const WORDS: [(Status, &str); 4] = [
     (
         Status::Open,
         "open new planned firm firmplanned released ready waiting pending queued notstarted notbegun todo \
@@ -27,11 +34,11 @@ const WORDS: [(Status, &str); 3] = [
          enproceso",
     ),
     (
-        Status::Closed,
-        "done complete completed finished closed ended shipped delivered cancelled canceled void \
-         deleted cnf teco clsd dlv fertig erledigt abgeschlossen beendet storniert termine annule \
-         terminado completado finalizado cerrado cancelado concluido",
+        Status::Finished,
+        "done complete completed finished closed ended shipped delivered cnf teco clsd dlv fertig \
+         erledigt abgeschlossen beendet termine terminado completado finalizado cerrado concluido",
     ),
+    (Status::Cancelled, "cancelled canceled void deleted storniert annule cancelado"),
 ];
 
 pub fn status(text: &str) -> Option<Status> {
@@ -45,11 +52,6 @@ pub fn status(text: &str) -> Option<Status> {
     let are_codes = text.split(' ').all(is_code) && !text.starts_with("NO");
     let of_codes = || text.split(' ').filter(|_| are_codes).filter_map(of).max();
     of(text).or_else(of_codes).map(|index| WORDS[index].0)
-}
-
-/// Whether a status says outright that work has not begun. "Open" may just be out of date.
-pub fn denies_start(text: &str) -> bool {
-    ["notstarted", "notbegun", "nichtbegonnen"].contains(&&*letters(text))
 }
 
 fn letters(text: &str) -> String {

@@ -6,10 +6,11 @@ use super::cell::{Cell, is_blank, is_length};
 use super::sheet::{Field, Kind, Layout, Line, Sheet};
 use super::{kinds, lists};
 use crate::formats::names::machine_code;
+use crate::formats::number::count;
 use crate::formats::table::Role;
 use crate::formats::table::grid::{Origin, Text};
 use crate::formats::table::header::Column;
-use crate::formats::table::jobs::is_ditto;
+use crate::formats::table::jobs::{is_ditto, plain};
 use crate::formats::{Result, error_at, unmodelled};
 
 #[derive(Default)]
@@ -32,6 +33,14 @@ pub struct Way<'a> {
 impl<'a> Step<'a> {
     pub fn of(ways: Vec<Way<'a>>) -> Self {
         Self { ways, ..Self::default() }
+    }
+
+    /// What outputs call it: the user's number, or else its `position` in its route, from 1.
+    pub fn number(&self, position: usize) -> String {
+        match self.label {
+            "" => (position + 1).to_string(),
+            label => count(label).map_or(label.into(), |number| plain(label, number)),
+        }
     }
 
     pub fn lines(&self) -> impl DoubleEndedIterator<Item = Line<'a>> {

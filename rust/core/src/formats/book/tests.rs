@@ -39,7 +39,8 @@ const BOOKS: [&[&str]; 4] = [
 const ODD_CELLS: &str = "~0~-1~1e15~-1e15~9007199254740993~1e-9~0.333333333333333~1,000~99999~1e308~\
     24:00~0:00~-1:30~999999999999:59~P99999999999D~1e15 weeks~9999-12-31~1900-01-01~2998-12-31~\
     02/03/04~46392~Sun-Mon~daily~0-0~[]~[[~(,)~->~|~a|a~\"\"\"\"~Total~all~*~-~é:é~1é~m/é~done~100%~\
-    1e15%~Remaining time~Base quantity~Hours per 1e9~ms~weeks~Start~End~Count~Date~Successor~Time 2";
+    1e15%~Remaining time~Base quantity~Hours per 1e9~ms~weeks~Start~End~Count~Date~Successor~Time 2~\
+    Actual start~Actual end~Actual machine~cancelled";
 
 fn mutate(tables: &mut [Vec<Vec<String>>], cells: &[String], random: &mut impl Rng) {
     let table = &mut tables[random.random_range(0..tables.len())];
@@ -85,7 +86,7 @@ fn damaged_books_are_read_or_refused_without_a_panic() {
         let files: Vec<_> = tables.iter().map(file).collect();
         let unit = *[None, None, Some("seconds"), Some("days")].choose(&mut random).unwrap();
         let mut hints = Hints::new(&[], None, unit).unwrap();
-        hints.today = 1_799_020_800;
+        hints.now = 1_799_020_800;
         let read = std::panic::catch_unwind(|| read_files(&files, None, None, &hints));
         let read = read.unwrap_or_else(|_| panic!("round {round}: {files:?}"));
         assert!(read.is_ok() || !is_whole, "{read:?}");

@@ -11,6 +11,9 @@ use crate::formats::table::grid::{Origin, Text};
 use crate::formats::units::{Spelled, Unit, spelled};
 use crate::formats::{FormatError, Hints, Result};
 
+pub const ASK_FOR_BEGINNING: &str =
+    "say with --from when the plan begins: \"now\", or a date such as 2027-01-04";
+
 #[derive(Default)]
 pub struct Survey<'a> {
     /// The units of work, and of all times, each once.
@@ -122,7 +125,7 @@ impl<'a> Survey<'a> {
         let (origin, doubts) = (hints.begin, Vec::new());
         let mut values = Values { draft, unit, origin, order, comma_groups: false, doubts };
         if is_dated && hints.begin.is_none() {
-            let (begin, why) = self.beginning(hints.today, &values, all_are_released)?;
+            let (begin, why) = self.beginning(hints.now, &values, all_are_released)?;
             let shown = dates::show(begin);
             values.draft.notes.push(format!("the plan begins {shown}, {why}; choose with --from"));
             values.origin = Some(begin);
@@ -204,10 +207,10 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// A book whose dates have all passed is planned as of then, and any other from today.
+    /// No work is planned in the past.
     fn beginning(
         &self,
-        today: Stamp,
+        now: Stamp,
         values: &Values,
         all_are_released: bool,
     ) -> Result<(Stamp, &'static str)> {
@@ -215,22 +218,16 @@ impl<'a> Survey<'a> {
         for &(date, cell) in &self.dates {
             days.extend(real_day(date, cell, values.order)?.map(|day| (day, cell.role)));
         }
-        let of = |roles: &[Role]| {
-            let found = days.iter().filter(|day| roles.contains(&day.1)).map(|day| day.0);
-            found.clone().min().zip(found.max())
-        };
-        let releases = of(&[Role::Release]);
-        let of_orders = of(&[Role::Release, Role::Due, Role::Deadline]);
-        let of_shifts = of(&[Role::Shift]);
-        Ok(match (of_orders.or(of_shifts), releases) {
-            (Some((first, last)), _) if last < today => {
-                let first = of_shifts.map_or(first, |shifts| shifts.0.min(first));
-                (first, "the first day of the book, whose dates have all passed")
-            }
-            (_, Some((first, _))) if all_are_released && first > today => {
+        let of = |role| days.iter().filter(move |day| day.1 == role).map(|day| day.0);
+        let is_all_past = days.iter().all(|day| day.0 + dates::DAY <= now);
+        if is_all_past && of(Role::Shift).next().is_some() {
+            return Err(FormatError(format!("every dated shift has passed; {ASK_FOR_BEGINNING}")));
+        }
+        Ok(match of(Role::Release).min() {
+            Some(first) if all_are_released && first > now => {
                 (first, "the day of the first release")
             }
-            _ => (today, "today"),
+            _ => (now, "which is now"),
         })
     }
 }

@@ -156,6 +156,12 @@ impl Values {
         })
     }
 
+    /// The same clock, with its time 0 some seconds earlier.
+    pub fn earlier_by(&self, seconds: i64) -> Self {
+        let origin = self.origin.map(|origin| origin - seconds);
+        Self { draft: Draft::default(), origin, doubts: Vec::new(), ..*self }
+    }
+
     pub fn at(&self, stamp: Stamp) -> Exact {
         self.seconds(stamp - self.origin.unwrap_or(0))
     }

@@ -6,6 +6,7 @@ use super::budget::Budget;
 use super::cell::{Cell, is_length, written};
 use super::centres::is_wait;
 use super::facts::Book;
+use super::floor::{Begun, Closed, Since};
 use super::links::Piece;
 use super::orders::Order;
 use super::progress::{Progress, Tracker};
@@ -18,7 +19,6 @@ use super::weights::Weights;
 use crate::formats::number::{Exact, Number, ONE};
 use crate::formats::table::Role;
 use crate::formats::table::grid::Place;
-use crate::formats::unmodelled::is_void;
 use crate::formats::{FormatError, Result, error_at, quoted};
 use crate::model::JobRules;
 
@@ -30,11 +30,6 @@ pub struct Task<'a> {
     pub lag: Exact,
     pub family: Option<&'a str>,
     pub start: Option<Exact>,
-    pub is_running: bool,
-    /// Whether its times are for what remains of it.
-    pub is_reduced: bool,
-    /// Whether a finished step before it has a lag, of which the book does not say how much is left.
-    pub follows_lag: bool,
 }
 
 pub struct Job<'a> {
@@ -43,6 +38,11 @@ pub struct Job<'a> {
     pub route: &'a Route<'a>,
     pub tasks: Vec<Task<'a>>,
     pub rules: JobRules<Number>,
+    pub begun: Option<Begun>,
+    /// The waits that its first open step comes after, and that have begun.
+    pub waits: Vec<(Since, Exact)>,
+    /// Whether some of its work has been done.
+    has_begun: bool,
 }
 
 impl<'a> Task<'a> {
@@ -58,58 +58,40 @@ impl<'a> Task<'a> {
 struct Builder<'a, 'b> {
     book: &'b Book<'a>,
     values: &'b mut Values,
-    heeds_progress: bool,
     has_quantities: bool,
     tracker: Tracker,
     budget: Budget,
-    finished: usize,
+    closed: Vec<Closed<'a>>,
     /// Notes, of which only the first of each kind is kept.
     doubts: Vec<(&'static str, String)>,
 }
 
 impl<'a> Book<'a> {
-    pub fn jobs(&self, pieces: &[Piece], values: &mut Values) -> Result<Vec<Job<'a>>> {
-        let jobs = self.build(pieces, values, true)?;
-        if !jobs.is_empty() {
-            return Ok(jobs);
-        }
-        let jobs = self.build(pieces, values, false)?;
-        if jobs.is_empty() {
-            return Err(FormatError("there is no order with anything to plan".into()));
-        }
-        values.draft.notes.push("all the work is marked as finished, and was planned again".into());
-        Ok(jobs)
-    }
-
-    fn build(
+    /// The jobs that have work left, and the steps that have none.
+    pub fn jobs(
         &self,
         pieces: &[Piece],
         values: &mut Values,
-        heeds_progress: bool,
-    ) -> Result<Vec<Job<'a>>> {
+    ) -> Result<(Vec<Job<'a>>, Vec<Closed<'a>>)> {
         let weights = Weights::of(self, values)?;
-        let (has_quantities, (tracker, budget, doubts)) =
+        let (has_quantities, (tracker, budget, closed, doubts)) =
             (self.tells(Role::Quantity), Default::default());
-        let mut builder = Builder {
-            book: self,
-            values,
-            heeds_progress,
-            has_quantities,
-            tracker,
-            budget,
-            finished: 0,
-            doubts,
-        };
+        let mut builder =
+            Builder { book: self, values, has_quantities, tracker, budget, closed, doubts };
+        let mut owners = Vec::new();
         let mut jobs = Vec::with_capacity(pieces.len());
         for piece in pieces {
             let mut job = builder.job(piece)?;
             job.rules.weight = weights.of_order(self, job.order, builder.values)?;
+            owners.resize(builder.closed.len(), jobs.len());
             jobs.push(job);
         }
-        let Builder { tracker, finished, doubts, .. } = builder;
+        let Builder { tracker, mut closed, doubts, .. } = builder;
         let mut notes: Vec<_> =
             doubts.into_iter().map(|doubt| doubt.1).chain(tracker.doubt).collect();
         notes.extend(name_pieces(pieces, &mut jobs));
+        closed.iter_mut().zip(owners).for_each(|(step, job)| step.job.clone_from(&jobs[job].name));
+        let finished = closed.len();
         if finished > 0 {
             let done = jobs.iter().filter(|job| job.tasks.is_empty());
             let names = done
@@ -122,8 +104,12 @@ impl<'a> Book<'a> {
             notes.push(format!("left out: {finished} {were} finished or cancelled{whole}"));
         }
         let jobs = without_empty(jobs)?;
-        values.draft.notes.extend(notes.into_iter().filter(|_| !jobs.is_empty()));
-        Ok(jobs)
+        if jobs.is_empty() {
+            let cause = if finished > 0 { ": all the work is finished or cancelled" } else { "" };
+            return Err(FormatError(format!("there is no order with anything to plan{cause}")));
+        }
+        values.draft.notes.extend(notes);
+        Ok((jobs, closed))
     }
 }
 
@@ -153,83 +139,39 @@ impl<'a> Builder<'a, '_> {
         let order = &book.orders[piece.order];
         let route = &book.routes[order.route];
         let mut context = Context { order, progress: Progress::NONE, quantity: Default::default() };
-        if self.heeds_progress {
-            let quantity = || context.quantity(book, None);
-            context.progress = self.tracker.read(|role| order.get(role), quantity, self.values)?;
-        }
+        let quantity = || context.quantity(book, None);
+        context.progress = self.tracker.read(|role| order.get(role), quantity, self.values)?;
         if book.by_product
             && let Some(cell) = order.get(Role::Quantity)
             && self.values.amount(cell)? == 0
         {
-            context.progress.status = Status::Closed;
+            context.progress.status = context.progress.status.max(Status::Finished);
         }
-        let (mut tasks, mut wait, mut has_begun) = (Vec::<Task>::new(), 0, false);
-        let mut follows_lag = false;
-        for &position in &piece.steps {
-            let step = &route.steps[position];
-            let progress = self.progress(&context, step)?;
-            has_begun |= progress.status != Status::Open;
-            if progress.status == Status::Closed {
-                self.finished += 1;
-                let mut lags = step.lines().filter_map(|line| line.peek(Role::Lag));
-                follows_lag = lags.any(|cell| !is_void(cell.text.text));
-                continue;
-            }
-            let before = tasks.last_mut().map_or(&mut wait, |task| &mut task.lag);
-            if progress.status == Status::Open {
-                *before += self.length(step, Role::Queue)?;
-            }
-            let lag = self.length(step, Role::Lag)?;
-            if let Some(way) = step.ways.iter().find(|way| is_wait(step, way.machine)) {
-                *before += self.duration(&context, step, way, progress, false)? + lag;
-                continue;
-            }
-            let start =
-                step.get(Role::Start).map(|cell| self.values.beginning(cell)).transpose()?;
-            let (choices, start) = (self.choices(&context, step, progress)?, start.flatten());
-            let is_first = tasks.is_empty() && wait == 0;
-            let is_running = progress.status == Status::Running && is_first && start.is_none();
-            let is_reduced = progress.share_left < ONE
-                || step.lines().any(|line| line.peek(Role::Remaining).is_some());
-            let follows_lag = follows_lag && tasks.is_empty() && progress.status == Status::Open;
-            if follows_lag {
-                let cause = "the lag after the finished step before this one counts as over, unless an old plan is planned again";
-                self.doubt("lag", || error_at(step.ways[0].machine.at, cause));
-            }
-            let family = None;
-            tasks.push(Task {
-                step,
-                position,
-                choices,
-                lag,
-                family,
-                start,
-                is_running,
-                is_reduced,
-                follows_lag,
-            });
+        let rules = JobRules { after: piece.after.clone(), ..JobRules::default() };
+        let (name, (tasks, begun, waits, has_begun)) = (order.name.clone(), Default::default());
+        let mut job = Job { name, order, route, tasks, rules, begun, waits, has_begun };
+        let closed_before = self.closed.len();
+        let (since, mut wait) = self.steps(&mut job, piece, &context)?;
+        if job.has_begun && wait > 0 {
+            job.waits.push((since, std::mem::take(&mut wait)));
         }
-        let mut rules = JobRules { after: piece.after.clone(), ..JobRules::default() };
-        if let Some(first) = tasks.first() {
-            if has_begun {
-                rules.after.clear();
-            }
-            if wait > 0 && !rules.after.is_empty() {
+        if let Some(place) = job.tasks.first().map(Task::place) {
+            if wait > 0 && !job.rules.after.is_empty() {
                 let cause = "a wait can follow a step of its own job, but no predecessor";
-                return Err(error_at(first.place(), cause));
+                return Err(error_at(place, cause));
             }
-            if context.progress.status == Status::Running && !has_begun {
+            if context.progress.status == Status::Running && !job.has_begun {
                 let cause = "the order has begun, but no step says how far, so all are planned";
                 self.doubt("begun", || error_at(order.lines[0].row.place(), cause));
             }
-            let release = self.date(order, Role::Release)?.filter(|_| !has_begun).unwrap_or(0);
-            rules.release = self.values.time(release.max(0) + wait, first.place())?;
-            for (role, date) in [(Role::Due, &mut rules.due), (Role::Deadline, &mut rules.deadline)]
-            {
+            let release = self.date(order, Role::Release)?.filter(|_| !job.has_begun).unwrap_or(0);
+            let JobRules { release: first, due, deadline, .. } = &mut job.rules;
+            *first = self.values.time(release.max(0) + wait, place)?;
+            for (role, date) in [(Role::Due, due), (Role::Deadline, deadline)] {
                 let time = self.date(order, role)?.filter(|_| piece.is_final);
-                *date = time.map(|time| self.values.time(time, first.place())).transpose()?;
+                *date = time.map(|time| self.values.time(time, place)).transpose()?;
             }
-        } else if wait > 0 && !has_begun {
+        } else if wait > 0 && self.closed.len() == closed_before {
             let place = route.steps[piece.steps[0]].ways[0].machine.at;
             return Err(error_at(
                 place,
@@ -238,7 +180,85 @@ impl<'a> Builder<'a, '_> {
         } else if piece.steps.is_empty() {
             self.doubt("empty", || FormatError(format!("{} has no steps", quoted(&order.name))));
         }
-        Ok(Job { name: order.name.clone(), order, route, tasks, rules })
+        Ok(job)
+    }
+
+    /// Gives a job its open steps. Returns the wait before the first, and what that counts from.
+    fn steps(
+        &mut self,
+        job: &mut Job<'a>,
+        piece: &Piece,
+        context: &Context<'a>,
+    ) -> Result<(Since, Exact)> {
+        let (mut since, mut wait) = (Since::Date((0, 0)), 0);
+        for &position in &piece.steps {
+            let step = &job.route.steps[position];
+            let progress = self.progress(context, step)?;
+            let (status, is_first) = (progress.status, job.tasks.is_empty());
+            job.has_begun |= [Status::Running, Status::Finished].contains(&status);
+            if status == Status::Finished && is_first {
+                (since, wait) = (Since::Step(self.closed.len()), self.length(step, Role::Lag)?);
+            }
+            if status.is_closed() {
+                self.closed.push(self.book.closed(piece.order, position, progress));
+                continue;
+            }
+            let is_reduced = progress.share_left < ONE || self.remaining(step).is_some();
+            if status == Status::Running && is_first {
+                // What was waited for before it is over.
+                let own = progress.start.map(Since::Date).filter(|_| !is_reduced);
+                since = own.unwrap_or(if is_reduced { Since::Now } else { since });
+                wait = 0;
+            }
+            let before = job.tasks.last_mut().map_or(&mut wait, |task| &mut task.lag);
+            if status == Status::Open {
+                *before += self.length(step, Role::Queue)?;
+            }
+            let lag = self.length(step, Role::Lag)?;
+            if let Some(way) = step.ways.iter().find(|way| is_wait(step, way.machine)) {
+                *before += self.duration(context, step, way, progress, false)? + lag;
+                continue;
+            }
+            let start =
+                step.get(Role::Start).map(|cell| self.values.beginning(cell)).transpose()?;
+            let (choices, start) = (self.choices(context, step, progress)?, start.flatten());
+            let mut task = Task { step, position, choices, lag, family: None, start };
+            if is_first && (status == Status::Running || is_reduced) {
+                job.begun = Some(self.begun(&mut task, progress, is_reduced)?);
+            }
+            job.tasks.push(task);
+        }
+        Ok((since, wait))
+    }
+
+    /// Work that is running began at its fixed start, and can run where it does.
+    fn begun(
+        &mut self,
+        task: &mut Task<'a>,
+        progress: Progress,
+        is_reduced: bool,
+    ) -> Result<Begun> {
+        let (step, is_running) = (task.step, progress.status == Status::Running);
+        let fixed = task.start.take_if(|_| is_running).map(|start| (start, start));
+        let actual =
+            step.get(Role::ActualMachine).map(|cell| self.book.centres.machines(cell.text));
+        let machine = match actual.transpose()?.flatten().as_deref() {
+            Some(&[machine]) => Some(machine),
+            _ => None,
+        };
+        let mut setups = Vec::new();
+        for way in &step.ways {
+            let is_left_out = !self.counts_setup(step, progress);
+            let setup = way.get(Role::Setup).filter(|_| is_left_out);
+            let setup = setup.map_or(Ok(0), |cell| self.values.length(cell))?;
+            setups.extend(self.book.centres.machines_of(way.machine.text).map(|at| (at, setup)));
+        }
+        if let Some(machine) = machine.filter(|&own| setups.iter().all(|setup| setup.0 != own)) {
+            task.choices.push((machine, task.choices[0].1));
+            setups.push((machine, setups[0].1));
+        }
+        let start = progress.start.or(fixed);
+        Ok(Begun { is_running, is_reduced, start, machine, setups, elapsed: 0 })
     }
 
     fn date(&mut self, order: &Order<'a>, role: Role) -> Result<Option<Exact>> {
@@ -258,18 +278,35 @@ impl<'a> Builder<'a, '_> {
 
     fn progress(&mut self, context: &Context<'a>, step: &'a Step) -> Result<Progress> {
         let of_order = match context.progress.status {
-            Status::Closed => return Ok(context.progress),
-            _ => Progress { status: Status::Open, ..context.progress },
+            status if status.is_closed() => return Ok(self.within_closed(context.progress, step)),
+            _ => Progress { status: Status::Open, start: None, end: None, ..context.progress },
         };
-        if !self.heeds_progress || self.book.by_product {
+        if self.book.by_product {
             return Ok(of_order);
         }
         let quantity = || context.quantity(self.book, Some(step));
-        let mut own = self.tracker.read(|role| step.get(role), quantity, self.values)?;
-        if step.get(Role::Remaining).map(|cell| self.values.length(cell)).transpose()? == Some(0) {
-            own.status = Status::Closed;
-        }
-        Ok(if own.share_left < ONE { own } else { Progress { status: own.status, ..of_order } })
+        let own = self.tracker.read(|role| step.get(role), quantity, self.values)?;
+        let Progress { share_left, pieces_done, .. } =
+            if own.share_left < ONE { own } else { of_order };
+        Ok(Progress { share_left, pieces_done, ..own })
+    }
+
+    /// A step of a closed order may still tell that it was done, and when.
+    fn within_closed(&mut self, order: Progress, step: &'a Step) -> Progress {
+        let get = |role| step.get(role).filter(|_| !self.book.by_product && role != Role::Done);
+        let own = Tracker::default().read(get, || None, self.values).ok();
+        own.filter(|own| own.status.is_closed())
+            .map_or(order, |own| Progress { end: own.end.or(order.end), ..own })
+    }
+
+    fn remaining(&self, step: &'a Step) -> Option<Cell<'a>> {
+        (!self.book.by_product).then(|| step.get(Role::Remaining)).flatten()
+    }
+
+    /// Work that is running has had its set-up once any of it is done.
+    fn counts_setup(&self, step: &'a Step, progress: Progress) -> bool {
+        let is_under_way = progress.status == Status::Running && progress.share_left < ONE;
+        !is_under_way && self.remaining(step).is_none()
     }
 
     fn length(&mut self, step: &'a Step, role: Role) -> Result<Exact> {
@@ -312,18 +349,15 @@ impl<'a> Builder<'a, '_> {
         progress: Progress,
         is_of_product: bool,
     ) -> Result<Exact> {
-        if let Some(cell) =
-            step.get(Role::Remaining).filter(|_| self.heeds_progress && !self.book.by_product)
-        {
+        if let Some(cell) = self.remaining(step) {
             return self.values.length(cell);
         }
         if let Some(start) = way.start() {
             return self.between(start, way.time);
         }
-        let is_under_way = progress.status == Status::Running && progress.share_left < ONE;
         let setup = way
             .get(Role::Setup)
-            .filter(|_| !is_under_way)
+            .filter(|_| self.counts_setup(step, progress))
             .map_or(Ok(0), |c| self.values.length(c))?;
         let base = way.get(Role::BaseQuantity).map(|cell| self.values.amount(cell)).transpose()?;
         let measure = way.time.measure;
@@ -397,14 +431,25 @@ fn name_pieces(pieces: &[Piece], jobs: &mut [Job]) -> Vec<String> {
     notes.into_iter().flatten().collect()
 }
 
-/// Nothing waits for a job that has nothing left to do.
+/// Whoever waited for a job that has been done now waits for what that one left: its last wait, and
+/// its own parts.
 fn without_empty(mut jobs: Vec<Job>) -> Result<Vec<Job>> {
     let mut kept = 0;
     let numbers = jobs.iter().map(|job| (!job.tasks.is_empty()).then(|| (kept += 1, kept - 1).1));
-    let numbers: Vec<_> = numbers.collect();
-    jobs.retain(|job| !job.tasks.is_empty());
-    for job in &mut jobs {
-        job.rules.after = job.rules.after.iter().filter_map(|&other| numbers[other]).collect();
+    let (numbers, mut budget): (Vec<_>, _) = (numbers.collect(), Budget::default());
+    for job in (0..jobs.len()).filter(|&job| numbers[job].is_some()) {
+        let (mut awaited, mut seen) = (std::mem::take(&mut jobs[job].rules.after), HashSet::new());
+        while let Some(other) = awaited.pop() {
+            jobs[job].rules.after.extend(numbers[other]);
+            if numbers[other].is_none() && jobs[other].has_begun && seen.insert(other) {
+                let (parts, waits) = (&jobs[other].rules.after, jobs[other].waits.clone());
+                budget.spend(parts.len())?;
+                awaited.extend(parts);
+                let own = &mut jobs[job];
+                own.waits.extend(waits.into_iter().filter(|_| !own.has_begun));
+            }
+        }
     }
+    jobs.retain(|job| !job.tasks.is_empty());
     Ok(jobs)
 }

@@ -144,7 +144,7 @@ fn multiplied(shop: &Problem, counts: &[usize]) -> Result<Problem> {
     let choices = operations.clone().flat_map(|op| shop.choices(op)).map(|(m, _)| counts[m]);
     let copied_rules = counts.iter().enumerate().map(|(machine, count)| {
         let rules = shop.machine(machine);
-        count * (rules.off.len() + rules.changeovers.values().map(|row| row.len()).sum::<usize>())
+        count * (rules.off.len() + rules.changeovers.entries().count())
     });
     let total: usize = counts.iter().sum();
     if total > MAX_MACHINES || choices.chain(copied_rules).sum::<usize>() > MAX_OPERATIONS {

@@ -8,8 +8,8 @@ use super::value::Json;
 use crate::formats::draft::Draft;
 use crate::formats::names::Names;
 use crate::formats::number::{Number, count};
-use crate::formats::{FormatError, MAX_MACHINES, Result, error_at, quoted};
-use crate::model::{Changeovers, MachineRules};
+use crate::formats::{ANY, FormatError, MAX_MACHINES, Result, error_at, quoted};
+use crate::model::{Changeovers, MachineRules, Side};
 
 /// The machines that operations name, numbered as they are met.
 #[derive(Default)]
@@ -125,9 +125,11 @@ fn doubt_families(listed: &[Described], draft: &Draft) -> Option<String> {
     let used = families.as_slice().len();
     let mut stranger = None;
     for (name, rules) in listed.iter().filter(|(_, rules)| !rules.changeovers.is_empty()) {
-        let rows = rules.changeovers.iter();
-        let named = rows.flat_map(|(from, row)| from.iter().chain(row.keys()));
-        if named.map(|family| families.index(family)).min().is_some_and(|first| first >= used) {
+        let sides = rules.changeovers.entries().flat_map(|(from, to, _)| [from, to]);
+        let named =
+            sides.filter_map(|side| if let Side::Family(name) = side { Some(name) } else { None });
+        let first = named.map(|family| families.index(family)).min();
+        if first.is_some_and(|first| first >= used) && !rules.changeovers.has_any() {
             stranger.get_or_insert(name);
         }
     }
@@ -137,6 +139,9 @@ fn doubt_families(listed: &[Described], draft: &Draft) -> Option<String> {
     unused.or(families.lookalikes("family name").filter(|_| families.as_slice().len() > used))
 }
 
+const STAR_OF_OLD: &str =
+    "no operation has the family '*', which stands for any family only from 'version' 3";
+
 type Described = (String, MachineRules<Number>);
 
 /// Reads a list of objects or names, or an object from names to objects.
@@ -144,6 +149,10 @@ fn read_list(list: &Json, fields: &mut Fields, draft: &mut Draft) -> Result<Vec<
     let named = list.members().iter().map(|(name, machine)| (Some(name.to_string()), machine));
     let listed = list.list().unwrap_or(&[]).iter().map(|machine| (None, machine));
     let mut machines = Vec::new();
+    let star = match draft.families().any(|family| family == ANY) {
+        true => Some(Side::Family(ANY)),
+        false => (!draft.predates_any).then_some(Side::Any),
+    };
     for (index, (key, machine)) in named.chain(listed).enumerate() {
         let unnamed = format_args!("entry {} of 'machines'", index + 1);
         let name = match (key, machine.value(&["name", "machine", "machine_id", "id", "type"])) {
@@ -152,7 +161,8 @@ fn read_list(list: &Json, fields: &mut Fields, draft: &mut Draft) -> Result<Vec<
             (None, None) if machine.is_object() => return Err(error_at(unnamed, "it has no name")),
             (None, name) => name.unwrap_or(machine).as_name("name", unnamed)?,
         };
-        let rules = read_rules(machine, fields, draft, format_args!("machine {}", quoted(&name)))?;
+        let rules =
+            read_rules(machine, fields, draft, star, format_args!("machine {}", quoted(&name)))?;
         machines.push((name, rules));
     }
     Ok(machines)
@@ -162,13 +172,16 @@ fn read_rules(
     machine: &Json,
     fields: &mut Fields,
     draft: &mut Draft,
+    star: Option<Side>,
     place: impl Display + Copy,
 ) -> Result<MachineRules<Number>> {
     let mut rules = MachineRules::default();
     for (field, value) in fields.of(&MACHINE, machine, place)? {
         match (field, value) {
             (Field::Off, _) => rules.off = read_off(value, draft, place)?,
-            (Field::Changeovers, _) => rules.changeovers = read_changeovers(value, draft, place)?,
+            (Field::Changeovers, _) => {
+                rules.changeovers = read_changeovers(value, draft, star, place)?
+            }
             (Field::Pauses, Json::Bool(pauses)) => rules.unbroken = !pauses,
             (Field::Pauses, _) => return Err(error_at(place, "'pauses' must be true or false")),
             _ => {}
@@ -199,19 +212,26 @@ fn read_off(
     off.list().ok_or_else(misshapen)?.iter().map(interval).collect()
 }
 
+/// `star` is what `*` means: any family, unless an operation has a family of that name.
 fn read_changeovers(
     list: &Json,
     draft: &mut Draft,
+    star: Option<Side>,
     place: impl Display + Copy,
 ) -> Result<Changeovers<Number>> {
     let misshapen = || error_at(place, "'changeovers' must be a list of [from, to, time]");
-    let mut changeovers = Changeovers::<Number>::new();
+    let mut changeovers = Changeovers::<Number>::default();
     for entry in list.list().ok_or_else(misshapen)? {
         let Some([from, to, time]) = entry.list() else { return Err(misshapen()) };
         let from = (!matches!(from, Json::Null)).then(|| from.as_name("family", place));
         let (from, to) = (from.transpose()?, to.as_name("family after a changeover", place)?);
         let time = draft.time("changeover time", time, place)?;
-        let earlier = changeovers.entry(from.clone()).or_default().insert(to.clone(), time);
+        let side = |name| if name == ANY { star } else { Some(Side::Family(name)) };
+        let sides = from.as_deref().map_or(Some(Side::Opening), side).zip(side(&to));
+        if sides.is_none() && draft.notes.iter().all(|note| note != STAR_OF_OLD) {
+            draft.notes.push(STAR_OF_OLD.into());
+        }
+        let earlier = sides.and_then(|(from, to)| changeovers.insert(from, to, time));
         if earlier.is_some_and(|earlier| earlier.key() != time.key()) {
             let (from, to) = (from.map_or("the start".into(), |from| quoted(&from)), quoted(&to));
             return Err(error_at(

@@ -34,7 +34,7 @@ use super::table::Role;
 use super::{Format, FormatError, Hints, Reading, Result, collect, error_at, quoted, unmodelled};
 
 /// The newest version of our own objects that can be read.
-const VERSION: usize = 2;
+const VERSION: usize = 3;
 
 /// Keys that hold a shop without naming it.
 const WRAPPERS: [&str; 6] = ["data", "instance", "problem", "shop", "input", "model"];
@@ -278,6 +278,7 @@ fn own(root: &Json, kind: &str) -> Result<Reading> {
         root.value(&[key]).map(|value| strings(value).ok_or_else(invalid)).transpose()
     };
     let mut draft = Draft::default();
+    draft.predates_any = version < 3;
     draft.name = root.value(&["name"]).and_then(Json::text).map(String::from);
     (draft.job_names, draft.machine_names) = (names("job_names")?, names("machine_names")?);
     if let Some(scale) = root.value(&["time_scale"])

@@ -1,6 +1,7 @@
 //! The cells of a sheet, a CSV file or a list of JSON records. Only filled cells are stored.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -32,6 +33,8 @@ pub struct Grid {
     pub file: Option<String>,
     /// The row and the column of each formula that was saved without its value.
     pub unsaved: Vec<(usize, usize)>,
+    /// The columns that a workbook hides.
+    pub hidden: Vec<RangeInclusive<usize>>,
     /// The row and the column of each short cell that an apostrophe marks as mere text.
     guarded: Vec<(usize, usize)>,
     text: String,
@@ -64,8 +67,8 @@ pub struct Text<'a> {
 
 impl Grid {
     pub fn new(origin: Origin) -> Self {
-        let (unsaved, guarded, cells, rows) = Default::default();
-        Self { origin, file: None, unsaved, guarded, text: String::new(), cells, rows }
+        let (unsaved, hidden, guarded, cells, rows) = Default::default();
+        Self { origin, file: None, unsaved, hidden, guarded, text: String::new(), cells, rows }
     }
 
     /// Adds a cell, trimmed and with its spaces and accents in one form. Cells come in order.
@@ -104,6 +107,10 @@ impl Grid {
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
         (0..self.rows.len()).map(|index| self.row(index))
+    }
+
+    pub fn hides(&self, column: usize) -> bool {
+        self.hidden.iter().any(|columns| columns.contains(&column))
     }
 
     /// The bytes of its text, and one more for each cell.

@@ -63,8 +63,21 @@ pub fn the_best(mut candidates: Vec<&Column>, role: Role) -> Vec<&Column> {
     candidates
 }
 
+/// `given` may be veiled.
 pub fn is_same_title(given: &str, title: &str) -> bool {
     folded(given).split_whitespace().eq(folded(title).split_whitespace())
+        || (is_veiled(given) && given == veiled(title))
+}
+
+/// What stands for a title that must reach no output, such as that of an ignored column.
+pub fn veiled(title: &str) -> String {
+    let mut sum = flate2::Crc::new();
+    sum.update(folded(title).split_whitespace().collect::<Vec<_>>().join(" ").as_bytes());
+    if is_veiled(title) { title.into() } else { format!("#{:08x}#", sum.sum()) }
+}
+
+pub fn is_veiled(title: &str) -> bool {
+    title.len() == 10 && title.starts_with('#') && title.ends_with('#')
 }
 
 #[derive(Clone)]

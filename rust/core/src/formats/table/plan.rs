@@ -1,7 +1,10 @@
 //! The cells of a plan. What they mean depends on the shop, which the caller has.
 
+use std::collections::BTreeMap;
+use std::iter::repeat;
+
 use super::grid::{Grid, Origin, Row};
-use super::header::{Column, Header, is_same_title};
+use super::header::{Column, Header, MAX_TITLE_ROWS, is_same_title};
 use super::jobs::{group, job_column, sort_steps, step_number, twice};
 use super::roles::Role;
 use super::rows;
@@ -22,6 +25,66 @@ pub struct PlanTable {
     pub unit: Option<&'static str>,
     /// Whether it comes from where a point groups thousands.
     pub comma_locale: bool,
+    /// The cells in which a plan of ours remembers how it was made.
+    pub memo: Vec<String>,
+    /// The other sheets that have our titles for orders, steps and starts, by their names.
+    pub lists: Vec<(String, Vec<ListRow>)>,
+}
+
+/// A row's number, and its order, step, machine, start and end.
+pub type ListRow = (usize, [String; 5]);
+
+/// What a table holds, as far as it matters before its file is replaced.
+pub struct Outline {
+    pub name: String,
+    /// Its first row. Columns that have values and no title come last, by their letters.
+    pub titles: Vec<String>,
+    pub rows: usize,
+    pub memo: Vec<String>,
+}
+
+/// The title of the column, or the label of the rows, that a plan's memo is in.
+const MEMO: &str = "jspqa";
+
+pub fn outline(grid: &Grid) -> Outline {
+    let mut columns = BTreeMap::new();
+    for row in grid.rows() {
+        let is_titles = columns.is_empty();
+        for (at, text) in row.cells() {
+            let untitled = || format!("{} (no title)", row.at(at).column_name());
+            columns.entry(at).or_insert_with(|| if is_titles { text.into() } else { untitled() });
+        }
+    }
+    let (name, titles) = (grid.name().into(), columns.into_values().collect());
+    Outline { name, titles, rows: grid.rows().count(), memo: memo(grid) }
+}
+
+fn memo(grid: &Grid) -> Vec<String> {
+    let cells: Vec<_> = if grid.name() == "Summary" {
+        let rows = grid.rows().filter(|row| row.first().1 == MEMO);
+        rows.map(|row| row.get(row.first().0 + 1)).collect()
+    } else {
+        let below = titled(grid, [MEMO]).into_iter().flat_map(|([at], rows)| rows.zip(repeat(at)));
+        below.filter_map(|(row, at)| Some(row.get(at?))).collect()
+    };
+    cells.into_iter().filter(|text| !text.is_empty()).map(String::from).collect()
+}
+
+/// Where a row near the top has the first of some titles: the column of each, and the rows below.
+fn titled<'a, const N: usize>(
+    grid: &'a Grid,
+    titles: [&str; N],
+) -> Option<([Option<usize>; N], impl Iterator<Item = Row<'a>> + use<'a, N>)> {
+    let column = |row: Row, title| row.cells().find(|cell| cell.1 == title).map(|cell| cell.0);
+    let index =
+        grid.rows().take(MAX_TITLE_ROWS).position(|row| column(row, titles[0]).is_some())?;
+    Some((titles.map(|title| column(grid.row(index), title)), grid.rows().skip(index + 1)))
+}
+
+fn list(grid: &Grid) -> Option<(String, Vec<ListRow>)> {
+    let (columns, rows) = titled(grid, ["Order", "Step", "Machine", "Start", "End"])?;
+    let cells = |row: Row| (row.number(), columns.map(|at| at.map_or("", |at| row.get(at)).into()));
+    columns[3].map(|_| (grid.name().into(), rows.map(cells).collect()))
 }
 
 /// Reads the first of the tables that look most like a plan.
@@ -69,6 +132,12 @@ pub fn read(grids: &[Grid]) -> Result<PlanTable> {
         begins: grids.iter().find_map(begins),
         unit: unit.filter(|unit| (Unit::Second..=Unit::Day).contains(unit)).map(Unit::name),
         comma_locale: matches!(header.grid.origin, Origin::Text { delimiter: b';' }),
+        memo: grids.iter().flat_map(memo).collect(),
+        lists: grids
+            .iter()
+            .filter(|&grid| !std::ptr::eq(grid, header.grid))
+            .filter_map(list)
+            .collect(),
     })
 }
 
@@ -92,6 +161,12 @@ fn columns(header: &Header) -> Result<Vec<(&'static str, usize)>> {
         ("due", titled("due")),
         ("offset", titled("offset")),
         ("step no", titled("step no")),
+        ("family", titled("family")),
+        (
+            "lag",
+            sure(Role::Lag)
+                .find(|column| header.row.get(column.at).to_lowercase().starts_with("lag")),
+        ),
         ("operation", named.or(titled("name"))),
     ];
     Ok(found.into_iter().filter_map(|(key, column)| Some((key, column?.at))).collect())

@@ -39,6 +39,9 @@ pub enum Role {
     /// How much is done: a mark, a quantity or a percentage.
     Done,
     Remaining,
+    ActualStart,
+    ActualEnd,
+    ActualMachine,
     After,
     Before,
     Count,
@@ -73,8 +76,9 @@ const OF_WORK: &str = "time duration planned operation step task process process
                        job total fixed tick unit required";
 const OF_DATE: &str = "date time job order work production customer planned required by target \
                        end completion delivery start from material termin";
+const OF_ACTUAL: &str = "date time termin operation step task job order work production";
 
-const RULES: [Rule; 39] = [
+const RULES: [Rule; 42] = [
     rule(
         Role::Job,
         "job",
@@ -174,6 +178,20 @@ const RULES: [Rule; 39] = [
     ),
     rule(Role::Done, "done", "done,progress", "progress quantity piece unit operation step"),
     rule(Role::Remaining, "remaining", "remaining time,remaining duration", "run work processing"),
+    rule(Role::ActualStart, "actual-start", "actual start", OF_ACTUAL),
+    rule(
+        Role::ActualEnd,
+        "actual-end",
+        "actual end,actual completion,actual done,done date",
+        OF_ACTUAL,
+    ),
+    rule(
+        Role::ActualMachine,
+        "actual-machine",
+        "actual machine,actual resource,actual centre,actual wc,actual workstation,actual station,\
+         actual arbeitsplatz,done machine",
+        "work operation step",
+    ),
     rule(
         Role::After,
         "after",
@@ -278,7 +296,7 @@ impl Role {
     fn is_timed(self) -> bool {
         use Role::*;
         matches!(self, Duration | Setup | Lag | Queue | Remaining | Release | Due | Deadline)
-            || matches!(self, Start | End | Shift | BreakStart | BreakEnd)
+            || matches!(self, Start | End | Shift | BreakStart | BreakEnd | ActualStart | ActualEnd)
     }
 
     pub fn fit(self, title: &Title) -> Option<Fit> {
@@ -389,6 +407,12 @@ mod tests {
             ("Set-up (min);setup_minutes;Rüstzeit", Some(Role::Setup)),
             ("Order qty;Pieces;Lot size;Quantitiy", Some(Role::Quantity)),
             ("No. of machines;num_machines;Parallel", Some(Role::Count)),
+            (
+                "Actual start;Act. start date;Iststart;Started at;Inicio real",
+                Some(Role::ActualStart),
+            ),
+            ("Actual finish;Ist-Ende;Date completed;actual_end_time", Some(Role::ActualEnd)),
+            ("Actual work centre;Ist-Maschine;Done on machine", Some(Role::ActualMachine)),
             ("Pcs/hour;units per min", Some(Role::Rate)),
             ("Order value;Machine cost;Weight (kg);Height;Scrap qty;Actual hours;Operator", None),
         ] {

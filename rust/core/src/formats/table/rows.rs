@@ -47,7 +47,9 @@ pub fn below<'a>(header: &Header<'a>) -> Rows<'a> {
         let adds_up = || {
             let names = [job, machine].map(|at| at.map_or("", |at| row.get(at)));
             let is_marked = |name| speaks_of_sum(name) || name == "Result";
-            let may_be = names == ["", ""] || names.into_iter().any(is_marked);
+            // Changeovers and downtime leave the machine empty to mean all of them.
+            let is_bare = job.is_some() || row.cells().all(|cell| float(cell.1).is_some());
+            let may_be = (names == ["", ""] && is_bare) || names.into_iter().any(is_marked);
             may_be && machine.is_some() && timed.is_some_and(|at| sums.has(row.get(at)))
         };
         if is_total(row) || adds_up() || is_footer(row) {

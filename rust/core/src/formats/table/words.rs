@@ -76,7 +76,7 @@ const DICTIONARY: &str = "
     basic eck,
     total overall gesamt, fixed fix constant whole, list matrix table sheet master book,
     mass kg kgs lb lbs g gram grams t ton tons tonnes net gross,
-    max maximum, actual real ist, reason cause grund, worker workers employee operator staff
+    max maximum, actual actuals act real reel reelle ist, reason cause grund, worker workers employee operator staff
     labour labor person mitarbeiter, tool tools mould mold fixture die, by, colour color farbe,
     assembly asm suffix split sublot baugruppe, system, instance instances scenario dataset,
     other cost costs profit revenue price value scrap stock note notes comment comments remark remarks efficiency
@@ -85,7 +85,9 @@ const DICTIONARY: &str = "
     filler of the in on at for de du del la der and";
 
 /// Titles whose words do not add up to their meaning, without spaces, and what they mean.
-const IDIOMS: [(&str, &str); 8] = [
+const IDIOMS: [(&str, &str); 10] = [
+    ("started startedat startedon datestarted begun begonnen gestartet", "actual start"),
+    ("ended endedat endedon", "actual end"),
     ("timein clockin", "start time"),
     ("timeout clockout", "end time"),
     ("makeready makereadytime su sutime tr", "setup"),

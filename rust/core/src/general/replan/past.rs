@@ -1,7 +1,5 @@
 //! What an old plan has begun by some time, and the shop that is left.
 
-use std::collections::HashMap;
-
 use crate::general::plant::{Before, Mode, Place, Plant};
 use crate::model::{Instance, JobRules, MachineRules, Problem, ProblemError, Rules, Time};
 
@@ -25,9 +23,8 @@ pub struct Remainder {
 
 impl<'a> Past<'a> {
     /// An operation has begun if its fixed start, or else its `old` place, lies before `now`, and
-    /// the shop's rules allow that after the others that have. Those that are said to be `running`
-    /// and have not begun in that way go on as soon as they can.
-    pub fn new(plant: &'a Plant<'a>, old: &[Option<Place>], running: &[usize], now: Time) -> Self {
+    /// the shop's rules allow that after the others that have.
+    pub fn new(plant: &'a Plant<'a>, old: &[Option<Place>], now: Time) -> Self {
         let (runs, last) = (vec![None; plant.num_operations()], vec![None; plant.stations.len()]);
         let mut past = Self { plant, now, runs, last };
         // The old machine comes first. Only the shop's own word puts begun work on another.
@@ -48,12 +45,6 @@ impl<'a> Past<'a> {
                 drop(runs);
                 past.add(op, mode, run);
             }
-        }
-        for &op in running {
-            let runs = |is_free| modes(op, is_free).filter_map(|mode| past.earliest(op, mode, now));
-            let soonest = runs(false).next().or_else(|| runs(true).min_by_key(|(_, run)| run.0));
-            let soonest = soonest.filter(|_| past.runs[op].is_none());
-            soonest.inspect(|&(mode, run)| past.add(op, mode, run));
         }
         past
     }
@@ -85,12 +76,8 @@ impl<'a> Past<'a> {
     }
 
     /// The shop whose schedules are exactly the ways to go on; `None` if everything has begun. An
-    /// error has the numbers of the whole shop. `holds` are the earliest starts of some operations
-    /// that open what is left of their jobs.
-    pub fn remainder(
-        &self,
-        holds: &HashMap<usize, Time>,
-    ) -> Result<Option<Remainder>, ProblemError> {
+    /// error has the numbers of the whole shop.
+    pub fn remainder(&self) -> Result<Option<Remainder>, ProblemError> {
         let (plant, whole, routes) = (self.plant, self.plant.problem, self.plant.problem.routes());
         let open = |job: usize| plant.of_job(job).filter(|&op| self.runs[op].is_none());
         let is_open = |&job: &usize| open(job).next().is_some();
@@ -101,7 +88,6 @@ impl<'a> Past<'a> {
             let (own, first) = (whole.job(job), open(job).next().expect("the job is open"));
             let begun = plant.predecessors(first).filter(|&other| self.runs[other].is_some());
             let done = begun.map(|other| self.end(other) + plant.steps[other].lag);
-            let done = done.chain(holds.get(&first).copied());
             let after = own.after.iter().filter_map(|&leader| numbers[leader]).collect();
             JobRules { release: done.fold(own.release.max(self.now), Time::max), after, ..*own }
         };
@@ -128,9 +114,8 @@ impl<'a> Past<'a> {
         let mut rules = self.plant.problem.machine(machine).clone();
         if let Some((op, before)) = self.last[machine] {
             rules.off.push((0, Some(before.end)));
-            let family = &self.plant.problem.operation(op).family;
-            let row = rules.changeovers.get(family).filter(|_| family.is_some()).cloned();
-            rules.changeovers.insert(None, row.unwrap_or_default());
+            let family = self.plant.problem.operation(op).family.as_deref();
+            rules.changeovers = rules.changeovers.after(family);
         }
         rules
     }

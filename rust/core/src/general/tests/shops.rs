@@ -3,7 +3,7 @@
 use rand::Rng;
 
 use crate::model::testing::random_shop;
-use crate::model::{Instance, JobRules, MachineRules, OperationRules, Problem, Rules, Time};
+use crate::model::{Instance, JobRules, MachineRules, OperationRules, Problem, Rules, Side, Time};
 use crate::{Random, random_stream};
 
 const FAMILIES: [Option<&str>; 4] = [None, Some("a"), Some("b"), Some("c")];
@@ -16,9 +16,12 @@ fn random_machine(random: &mut Random) -> MachineRules {
         rules.off.push((from, until));
     }
     for _ in 0..random.random_range(0..2) * 8 {
-        let from = FAMILIES[random.random_range(0..4)].map(String::from);
-        let to = FAMILIES[random.random_range(1..4)].unwrap().into();
-        rules.changeovers.entry(from).or_default().insert(to, [1, 2, 9][random.random_range(0..3)]);
+        let from = FAMILIES[random.random_range(0..4)].map_or(Side::Opening, Side::Family);
+        let to = Side::Family(FAMILIES[random.random_range(1..4)].unwrap());
+        let time = [1, 2, 9][random.random_range(0..3)];
+        // Of the longest, those between like families stand for any other.
+        let (from, to) = if from == to && time == 9 { (Side::Any, to) } else { (from, to) };
+        rules.changeovers.insert(from, to, time);
     }
     rules
 }

@@ -23,9 +23,9 @@ pub fn brute_force(problem: &Problem) -> Option<[(Cost, Time); 4]> {
             let works =
                 |t: &Time| !rules.off.iter().any(|&(a, b)| a <= *t && b.is_none_or(|b| *t < b));
             let last = self.placed.iter().rfind(|run| run.1 == machine);
-            let family = |op: usize| problem.operation(op).family.clone();
+            let family = |op: usize| problem.operation(op).family.as_deref();
             let from = last.map_or(Some(None), |run| family(run.0).map(Some));
-            let needed = from.zip(family(op)).and_then(|(a, b)| rules.changeovers.get(&a)?.get(&b));
+            let needed = from.zip(family(op)).and_then(|(a, b)| rules.changeovers.between(a, b));
             let free = last.map_or(0, |run| run.3);
             (ready.max(free)..=problem.horizon()).filter(works).find_map(|start| {
                 let mut ticks = (start..=problem.horizon()).filter(works);
@@ -34,8 +34,7 @@ pub fn brute_force(problem: &Problem) -> Option<[(Cost, Time); 4]> {
                     && last.is_some_and(|run| {
                         run.2 == end && problem.tie_order(run.0) > problem.tie_order(op)
                     });
-                let is_set_up =
-                    (free..start).filter(works).count() as Time >= *needed.unwrap_or(&0);
+                let is_set_up = (free..start).filter(works).count() as Time >= needed.unwrap_or(0);
                 let is_whole = !rules.unbroken || end == start + duration;
                 (is_set_up && is_whole && !is_out_of_turn).then_some((start, end))
             })

@@ -202,8 +202,8 @@ impl<'a> Menu<'a> {
         }
         for (machine, blocks) in by_machine.iter_mut().enumerate() {
             let station = &plant.stations[machine];
-            let changeovers = plant.problem.machine(machine).changeovers.values();
-            let longest = changeovers.flat_map(|row| row.values()).max().map_or(0, |time| time + 1);
+            let changeovers = &plant.problem.machine(machine).changeovers;
+            let longest = changeovers.longest() + Time::from(!changeovers.is_empty());
             // Two that cannot move were judged with what runs between them.
             let is_settled = |op: usize| station.has_detours() && self.spots_of(op).len() == 1;
             let opens = |block: &Block| self.spots[block.spots.start].0;

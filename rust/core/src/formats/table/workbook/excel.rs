@@ -4,18 +4,20 @@ use std::collections::HashMap;
 use std::io::Cursor;
 
 use calamine::{
-    Data, DataRef, Dimensions, ExcelDateTime, Reader, Sheet, SheetType, Style, Xls, XlsError,
-    XlsOptions, Xlsx,
+    Data, DataRef, Dimensions, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Style, Xls,
+    XlsError, XlsOptions, Xlsx,
 };
 
+use super::hidden::{self, Hidden};
 use super::{Book, clock_text, damaged, number_text};
 use crate::formats::dates::{self, DAY};
 use crate::formats::{FormatError, MAX_OPERATIONS, Result};
 
 pub fn read_xlsx(bytes: &[u8], book: &mut Book) -> Result<()> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    for name in worksheets(workbook.sheets_metadata()) {
-        book.begin_sheet(name.clone())?;
+    let mut hidden = hidden::in_xlsx(bytes)?.into_iter();
+    for sheet in workbook.sheets_metadata().to_vec() {
+        let Some(name) = begin(sheet, hidden.next(), book)? else { continue };
         let bottoms = bottoms(workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?);
         // Cell by cell, since a whole range is allocated densely, however empty it is.
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
@@ -51,8 +53,9 @@ pub fn read_xls(bytes: &[u8], book: &mut Book) -> Result<()> {
         other => damaged(other),
     };
     let mut workbook = Xls::new_with_options(Cursor::new(bytes), options).map_err(explain)?;
-    for name in worksheets(workbook.sheets_metadata()) {
-        book.begin_sheet(name.clone())?;
+    let mut hidden = hidden::in_xls(bytes)?.into_iter();
+    for sheet in workbook.sheets_metadata().to_vec() {
+        let Some(name) = begin(sheet, hidden.next(), book)? else { continue };
         let bottoms = bottoms(workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?);
         let range = workbook.worksheet_range(&name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
@@ -65,8 +68,14 @@ pub fn read_xls(bytes: &[u8], book: &mut Book) -> Result<()> {
     Ok(())
 }
 
-fn worksheets(sheets: &[Sheet]) -> Vec<String> {
-    sheets.iter().filter(|s| s.typ == SheetType::WorkSheet).map(|s| s.name.clone()).collect()
+/// Returns the sheet's name, if it is one that has cells.
+fn begin(sheet: Sheet, hidden: Option<Hidden>, book: &mut Book) -> Result<Option<String>> {
+    book.begin_sheet(sheet.name.clone())?;
+    hidden.into_iter().flatten().for_each(|columns| book.hide(columns));
+    if sheet.visible != SheetVisible::Visible {
+        book.hide(0..=usize::MAX);
+    }
+    Ok((sheet.typ == SheetType::WorkSheet).then_some(sheet.name))
 }
 
 /// The last row of each merged cell, by its first row and column.

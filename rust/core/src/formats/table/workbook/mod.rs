@@ -1,10 +1,12 @@
 //! Cells from workbooks. Dates become ISO text, and times `h:mm:ss`.
 
 mod excel;
+mod hidden;
 mod ods;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::panic::{self, UnwindSafe};
 use std::sync::Once;
 
@@ -14,6 +16,11 @@ use crate::formats::{FormatError, MAX_BYTES, MAX_TABLES, Result};
 
 /// The cells of each worksheet that has any.
 pub fn sheets(kind: Workbook, bytes: &[u8]) -> Result<Vec<Grid>> {
+    Ok(all_sheets(kind, bytes)?.into_iter().filter(|sheet| sheet.rows().next().is_some()).collect())
+}
+
+/// With those that are empty, or hold only a chart.
+pub fn all_sheets(kind: Workbook, bytes: &[u8]) -> Result<Vec<Grid>> {
     let read = || {
         let mut book = Book::default();
         match kind {
@@ -22,7 +29,6 @@ pub fn sheets(kind: Workbook, bytes: &[u8]) -> Result<Vec<Grid>> {
             Workbook::Ods => ods::read(bytes, &mut book),
         }?;
         book.end_row()?;
-        book.sheets.retain(|sheet| sheet.rows().next().is_some());
         Ok(book.sheets)
     };
     // calamine trusts the lengths and the addresses in a file.
@@ -92,6 +98,10 @@ impl Book {
     fn charge(&mut self, text: &str) -> Result<()> {
         self.size += text.len() + 1;
         if self.size > MAX_BYTES { Err(too_large("the cells hold")) } else { Ok(()) }
+    }
+
+    fn hide(&mut self, columns: RangeInclusive<usize>) {
+        self.sheets.last_mut().into_iter().for_each(|sheet| sheet.hidden.push(columns.clone()));
     }
 
     fn mark_unsaved(&mut self, row: usize, column: usize) {

@@ -3,6 +3,7 @@
 //! calamine reads these into dense ranges and gives no merged cells. Here a row that is repeated a
 //! million times costs nothing while it is empty.
 
+use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Cursor};
 
 use quick_xml::escape::resolve_xml_entity;
@@ -31,13 +32,30 @@ pub fn read(bytes: &[u8], book: &mut Book) -> Result<()> {
     xml.config_mut().expand_empty_elements = true;
     let (mut buffer, mut cells) = (Vec::new(), Vec::new());
     let (mut rows, mut column) = (0..0, 0);
+    // The style that is being read, and those that hide a sheet.
+    let (mut style, mut unseen) = (None, HashSet::new());
     loop {
         buffer.clear();
         match xml.read_event_into(&mut buffer).map_err(damaged)? {
             Event::Start(tag) => match tag.name().as_ref() {
                 "table:table" => {
                     book.begin_sheet(attribute(&tag, "table:name")?.unwrap_or_default())?;
-                    rows = 0..0;
+                    (rows, column) = (0..0, 0);
+                    if attribute(&tag, "table:style-name")?.is_some_and(|s| unseen.contains(&s)) {
+                        book.hide(0..=usize::MAX);
+                    }
+                }
+                "style:style" => style = attribute(&tag, "style:name")?,
+                "style:table-properties" => {
+                    let is_hidden = attribute(&tag, "table:display")?.as_deref() == Some("false");
+                    unseen.extend(style.take().filter(|_| is_hidden));
+                }
+                "table:table-column" => {
+                    let first = column;
+                    column += count(&tag, "table:number-columns-repeated")?;
+                    if attribute(&tag, "table:visibility")?.is_some_and(|way| way != "visible") {
+                        book.hide(first..=column - 1);
+                    }
                 }
                 "table:table-row" => {
                     let repeats = count(&tag, "table:number-rows-repeated")?;

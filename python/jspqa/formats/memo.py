@@ -1,0 +1,86 @@
+"""What a workbook or a CSV plan remembers of how it was made.
+
+It stands in ordinary cells, so that it survives being saved again in any format. Each holds a
+numbered piece of packed JSON, in which a spreadsheet finds no number, date or formula to change.
+"""
+
+from __future__ import annotations
+
+import base64
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from jspqa import _checks, _native
+from jspqa.errors import FormatError, InputError
+from jspqa.model import Schedule
+from jspqa.model.costs import OBJECTIVES, chosen_objective
+from jspqa.model.fingerprint import Fingerprint
+from jspqa.model.floor import Outset
+from jspqa.model.instance import labels
+from jspqa.model.labels import ReadWith
+from jspqa.model.schedule import objective_of
+
+# The title of its column, or the label of its rows.
+TITLE = "jspqa"
+_PIECE = 30_000
+
+
+@dataclass(frozen=True)
+class Memo:
+    """
+    Attributes:
+        tables: The titles of each sheet as it was written. A CSV file's has no name.
+        lists: For each work list: its machine, unless it has several, and its digest.
+    """
+
+    objective: str | None = None
+    read_with: ReadWith = ReadWith()  # noqa: RUF009 (a tuple)
+    outset: Outset | None = None
+    fingerprint: Fingerprint | None = None
+    tables: dict[str, list[str]] = field(default_factory=dict)
+    lists: dict[str, tuple[str | None, int]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, schedule: Schedule) -> Memo:
+        shop, marks = schedule.instance, labels(schedule.instance)
+        objective = objective_of(schedule)
+        fingerprint = Fingerprint.of(shop, objective, schedule.makespan)
+        return cls(chosen_objective(shop, objective), marks.read_with, marks.outset, fingerprint)
+
+    def to_cells(self) -> list[str]:
+        members = vars(self) | {
+            "read_with": self.read_with.to_json(),
+            "outset": self.outset and self.outset.to_json(),
+            "fingerprint": self.fingerprint and self.fingerprint.to_text(),
+        }
+        text = json.dumps({key: value for key, value in members.items() if value})
+        packed = base64.b32encode(zlib.compress(text.encode())).decode()
+        starts = enumerate(range(0, len(packed), _PIECE), 1)
+        return [f"memo{number}:{packed[at : at + _PIECE]}" for number, at in starts]
+
+    @classmethod
+    def from_cells(cls, cells: Iterable[str]) -> Memo | None:
+        """None for no cells. Raises FormatError for damaged ones."""
+        pieces = [piece.partition(":") for cell in set(cells) for piece in cell.split()]
+        if not pieces:
+            return None
+        try:
+            pieces.sort(key=lambda piece: int(piece[0].removeprefix("memo")))
+            packed = base64.b32decode("".join(piece[2] for piece in pieces))
+            stored = json.loads(zlib.decompressobj().decompress(packed, _native.max_file_bytes()))
+            objective, lists = stored.get("objective"), stored.get("lists", {}).items()
+            return cls(
+                objective and _checks.choice("objective", objective, OBJECTIVES),
+                ReadWith.from_json(stored.get("read_with", {})),
+                Outset.from_json(stored["outset"]) if "outset" in stored else None,
+                Fingerprint.from_text(stored.get("fingerprint", "")),
+                {name: [*map(str, titles)] for name, titles in stored.get("tables", {}).items()},
+                {name: (machine, int(digest)) for name, (machine, digest) in lists},
+            )
+        except (AttributeError, InputError, KeyError, TypeError, ValueError, zlib.error):
+            raise FormatError(
+                f"its cells marked '{TITLE}', which say how it was made, have been changed; "
+                "restore them, or empty them and give the options again"
+            ) from None

@@ -1,0 +1,113 @@
+//! The text that a shop's fingerprint is the digest of. Stored plans hold such digests, so its form,
+//! which is that of Python's tuples and lists, must not change.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use jspqa_core::formats::ANY;
+use jspqa_core::model::{Problem, Side, Time};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::gil;
+use crate::shop::Shop;
+
+/// Each name's place among the sorted names, and its text.
+type Names = Vec<(usize, String)>;
+
+struct Writer<'a> {
+    shop: &'a Problem,
+    jobs: Names,
+    machines: Names,
+    families: HashMap<String, String>,
+    scale: Time,
+}
+
+fn ratio(value: Option<Time>, scale: Time) -> String {
+    let Some(value) = value else { return "None".into() };
+    let (mut divisor, mut rest) = (scale, value.abs() % scale);
+    while rest > 0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    format!("({}, {})", value / divisor, scale / divisor)
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.collect::<Vec<_>>().join(", "))
+}
+
+impl Writer<'_> {
+    fn time(&self, time: impl Into<Option<Time>>) -> String {
+        ratio(time.into(), self.scale)
+    }
+
+    fn family(&self, side: Side) -> &str {
+        match side {
+            Side::Opening => "None",
+            Side::Any => ANY,
+            Side::Family(family) => &self.families[family],
+        }
+    }
+
+    fn operation(&self, op: usize) -> String {
+        let (rules, mut choices) = (self.shop.operation(op), Vec::from_iter(self.shop.choices(op)));
+        choices.sort_unstable_by_key(|choice| self.machines[choice.0].0);
+        let mut text = String::new();
+        for alike in choices.chunk_by(|a, b| a.1 == b.1) {
+            let time = self.time(alike[0].1);
+            alike
+                .iter()
+                .for_each(|&(at, _)| _ = write!(text, ", ({}, {time})", self.machines[at].1));
+        }
+        let family = self.family(rules.family.as_deref().map_or(Side::Opening, Side::Family));
+        format!("([{}], {}, {family})", &text[2..], self.time(rules.lag))
+    }
+
+    fn job(&self, job: usize) -> String {
+        let (rules, weight) = (self.shop.job(job), self.shop.weight(job));
+        let dates = [Some(rules.release), rules.due, rules.deadline].map(|date| self.time(date));
+        let (dates, weight) = (dates.join(", "), ratio(Some(weight), self.shop.unit_weight()));
+        let mut after: Vec<_> = rules.after.iter().map(|&other| &self.jobs[other]).collect();
+        after.sort_unstable();
+        let after = list(after.into_iter().map(|name| name.1.clone()));
+        let steps = list(self.shop.routes().of_job(job).map(|op| self.operation(op)));
+        format!("({}, ({dates}, {weight}), {after}, {steps})", self.jobs[job].1)
+    }
+
+    fn machine(&self, machine: usize, last: Time) -> String {
+        let rules = self.shop.machine(machine);
+        let off = rules.off.iter().filter(|interval| interval.0 < last).map(|&(start, end)| {
+            format!("({}, {})", self.time(start), self.time(end.unwrap_or(last).min(last)))
+        });
+        let changeovers = rules.changeovers.entries().map(|(from, to, time)| {
+            format!("({}, {}, {})", self.family(from), self.family(to), self.time(time))
+        });
+        let (off, changeovers) = (list(off), list(changeovers));
+        let pauses = if rules.unbroken && off != "[]" { "False" } else { "True" };
+        format!("({}, {off}, {pauses}, {changeovers})", self.machines[machine].1)
+    }
+}
+
+#[pyfunction]
+fn canonical_text<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    jobs: Names,
+    machines: Names,
+    families: HashMap<String, String>,
+    scale: Time,
+    last: Time,
+) -> Bound<'py, PyBytes> {
+    let writer = Writer { shop: &shop.0, jobs, machines, families, scale };
+    let text = gil::detach(py, || {
+        let mut parts: Vec<_> = (0..writer.jobs.len()).map(|job| writer.job(job)).collect();
+        parts.extend((0..writer.machines.len()).map(|machine| writer.machine(machine, last)));
+        parts.sort_unstable();
+        parts.concat()
+    });
+    PyBytes::new(py, text.as_bytes())
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(canonical_text, module)?)
+}

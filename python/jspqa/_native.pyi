@@ -119,7 +119,7 @@ _Labels = tuple[str | None, list[str] | None, list[str] | None, int, list[str | 
 # An instance, with its format, the doubts about it, lines on how it was understood, and what a book
 # says of progress and of changeovers (JSON).
 Found = tuple[Shop, _Labels, str, list[str], list[str], tuple[str | None, str | None]]
-# A row's number, and its order, step, machine, start and end.
+# A row's number, and its order, step, machine, start, end and duration.
 ListRow = tuple[int, list[str]]
 # A job's name, and the place and the cells of each of its rows. Cells go by "start", and by those
 # of "step", "step no", "operation", "machine", "end", "duration", "start date", "end date", "due",

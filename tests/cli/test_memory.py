@@ -112,3 +112,33 @@ def test_without_a_date_an_old_plan_puts_no_work_in_the_past(run, refusal, optio
     assert before <= start <= datetime.now() + timedelta(minutes=1)
     write_book(-3)
     assert "every due date has passed" in refusal(f"solve book.csv {option} plan.xlsx")
+
+
+def test_a_csv_plan_never_loses_its_memo_in_silence(run, refusal):
+    Path("book.csv").write_text("Order,Machine,Hours,Due (h)\nA,saw,1,9\nB,saw,1,9\nC,saw,1,9\n")
+    run("solve book.csv -o plan.csv --objective makespan")
+    titles, _, *rows = Path("plan.csv").read_text().splitlines()
+    Path("plan.csv").write_text("\n".join([titles, *rows]))
+    line = "solve book.csv --replan plan.csv --from 0 --json"
+    assert json.loads(run(line).stdout)["objective"] == "makespan"
+    Path("plan.csv").write_text("\n".join([titles, rows[0]]))
+    assert "have been changed" in refusal(line)
+
+
+@pytest.mark.parametrize("option", ["", "--start plan.json"])
+def test_a_stored_shop_that_has_begun_is_planned_from_now(run, refusal, option):
+    before = datetime.now()
+    begin = f"--from {before - timedelta(9):%F}"
+
+    def store(days):
+        Path("book.csv").write_text(
+            f"Order,Machine,Hours,Due\nA,saw,4,{before + timedelta(days):%F}"
+        )
+        run(f"convert book.csv shop.json {begin}")
+        run(f"solve shop.json {begin} -o plan.json")
+
+    store(3)
+    run(f"solve shop.json {option} -o new.json")
+    assert jspqa.load_result("new.json").to_frame()["start"][0] >= before
+    store(-3)
+    assert "every due date has passed" in refusal(f"solve shop.json {option}")

@@ -91,6 +91,8 @@ def test_no_order_book_is_replaced(keeps, other):
     assert "may be an order book" in keeps(name, f"solve small.txt -o {name}")
     if not name.endswith("xlsx"):
         assert "no instance as jspqa wrote it" in keeps(name, f"convert small.txt {name}")
+        assert "no instance as jspqa wrote it" in keeps(name, f"generate 3 -o {name}")
+    assert "is no prior" in keeps(name, f"study prior 3 -o {name}")
     with pytest.raises(jspqa.InputError, match="may be an order book"):
         jspqa.write(jspqa.solve(jspqa.read("small.txt")), name)
 
@@ -163,6 +165,9 @@ def move_to_idle_machine(book):
         lambda book: later(book["saw"]["C3"]),
         lambda book: [later(book["saw"][cell]) for cell in ("C3", "D3")],
         lambda book: book["saw"].delete_rows(2),
+        lambda book: later(book["saw"]["D3"]),
+        lambda book: later(book["saw"]["E3"]),
+        lambda book: (later(book["saw"]["C3"]), setattr(book["saw"], "title", "saw (Bob)")),
         swap_orders,
         move_to_idle_machine,
     ],
@@ -302,3 +307,16 @@ def test_an_ignored_or_hidden_column_reaches_no_output(run, write, arguments):
         assert "Abel" in text
         assert not any(word in text for word in ("Margin", "91827", "Description", "hush"))
     assert jspqa.load_result("out.json").makespan == 8
+
+
+def test_a_column_of_a_stored_shop_can_be_ignored_too(run):
+    plain_csv("secret.csv")
+    run("convert secret.csv shop.json")
+    said = run("solve shop.json --column ignore=Margin -o out.csv --json").output
+    assert "91827" not in said + Path("out.csv").read_text()
+    assert "Abel" in said
+
+
+def test_a_book_with_starts_is_not_taken_for_a_plan(keeps):
+    Path("week.csv").write_text("Job,Machine,Duration,Start,Due\nA,saw,4,0,9\n")
+    assert "may be an order book" in keeps("week.csv", "solve book.csv -o week.csv")

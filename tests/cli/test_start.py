@@ -44,7 +44,7 @@ PLAIN, HIDDEN = "interrupt", "ImportError('failed') from None"
         ("solve small.txt", "jspqa._native", HIDDEN),
         ("solve small.txt", "numpy", HIDDEN),
         ("--help", "numpy", PLAIN),
-        ("qubo small.txt -o m.lp", "dimod", HIDDEN),
+        ("qubo small.txt --embed chimera", "dimod", HIDDEN),
     ],
 )
 def test_ctrl_c_during_an_import_is_an_interrupt(start, line, module, error):

@@ -30,13 +30,13 @@ def test_csv_adds_the_labels_after_the_released_columns():
     titles, *rows = text(plan()).splitlines()
     assert titles == (
         "job,step,machine,duration,start,end,name,changeover,due,late by,"
-        "step no,start date,end date,due date,family,Customer,Qty,Tool"
+        "step no,start date,end date,due date,family,Customer,Qty,Tool,jspqa"
     )
-    assert rows[3:] == [
+    assert [row.partition("memo1:")[0] for row in rows[3:]] == [
         '"007",2,paint,3,6,25,coat,1.5,9,16,30,2031-03-03 12:00,2031-03-04 07:00,'
-        "2031-03-03 15:00,white,,12,",
+        "2031-03-03 15:00,white,,12,,",
         "rail,1,saw,1,4.5,5.5,,0,0.5,5,5,2031-03-03 10:30,2031-03-03 11:30,"
-        '2031-03-03 06:30,,\'=Cole,1,"01"',
+        '2031-03-03 06:30,,\'=Cole,1,"01",',
     ]
 
 

@@ -113,7 +113,7 @@ def test_a_plan_keeps_the_released_columns_and_adds_the_rules(planned, tmp_path)
     with (tmp_path / "plan.csv").open() as file:
         rows = list(csv.DictReader(file))
     titles = ["job", "step", "machine", "duration", "start", "end", "name", "changeover", "due"]
-    assert list(rows[0]) == [*titles, "late by", "family", "lag"]
+    assert list(rows[0]) == [*titles, "late by", "family", "lag", "jspqa"]
     late = {row["job"]: int(row["late by"]) for row in rows if row["due"]}
     assert (
         sum(planned.instance.job(job).weight * time for job, time in late.items()) == planned.cost

@@ -70,7 +70,7 @@ def test_waits_account_for_every_tick(shop):
     for number, job in enumerate(shop["jobs"]):
         ready = max([job.get("release", 0), *map(completions.get, job["after"])])
         machines, jobs, _ = account.waits(number)
-        assert jobs.total() == ready - job.get("release", 0)
+        assert sum(jobs.values()) == ready - job.get("release", 0)
         expected = {}
         for step, (machine, start, end) in zip(job["operations"], runs[number], strict=True):
             for tick in range(ready, end):

@@ -81,7 +81,8 @@ def places(schedule):
 
 
 def left_behind(before, shop, old, now):
-    """A machine on which all begun work has left the shop is set up for the last of that."""
+    """A machine on which all begun work has left the shop is set up for the last of that, and
+    an assembly is released when the wait after a part that has left is over."""
     shop, kept = copy.deepcopy(shop), {job["name"] for job in shop["jobs"]}
     ends = {
         (job["name"], n): (end, job["operations"][n]["family"])
@@ -98,6 +99,14 @@ def left_behind(before, shop, old, now):
             opening = [[None, *row[1:]] for row in rows if row[0] == family]
             machine["changeovers"] = rows + opening
             machine["off"] += [[0, min(end, now)]]
+    earlier = {job["name"]: job for job in before["jobs"]}
+    for job in shop["jobs"]:
+        for part in set(earlier.get(job["name"], job)["after"]) - kept:
+            steps = earlier[part]["operations"]
+            last = part, len(steps) - 1
+            ready = min(ends[last][0], now) + steps[-1]["lag"]
+            if places(old)[last][0] < now < ready:
+                job["release"] = max(job["release"], ready)
     return shop
 
 

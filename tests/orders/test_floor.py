@@ -347,3 +347,107 @@ def test_a_week_on_a_floor_that_falls_behind(seed):
         old = io.BytesIO(stored(result, kind))
         result = jspqa.replan(shop := today(), old, at(now), work_limit=2000, **QUICK)
         assert jspqa.read_plan(io.BytesIO(stored(result, kind)), shop) == result.schedule
+
+
+@pytest.mark.parametrize(
+    ("title", "done", "waiting"),
+    [
+        *(("Fortschritt", "100%", "0%"), ("Gutmenge", "1", "0"), ("Qty made", "1", "0")),
+        *(("Yield", "1", "0"), ("Hours worked", "4", "0"), ("Closed", "TRUE", "FALSE")),
+        *(("Offene Menge", "0", "1"), ("Stage", "done", "waiting")),
+    ],
+)
+def test_progress_that_is_not_understood_still_calls_no_work_done(title, done, waiting):
+    work = f"Order,Machine,Qty,Hours,{title}\nA,saw,1,4,{{}}\nB,mill,1,4,{waiting}"
+    new = again(book(work.format(done)), jspqa.solve(book(work.format(waiting))), 30)
+    assert (runs(new)["B"], new.assumed) == ([("mill", 30, 34)], 0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_book_that_has_dropped_finished_steps_is_believed_the_day_after_too(kind):
+    old = jspqa.solve(book("Order,Step,Machine,Hours\nA,10,saw,1\nA,20,mill,1"))
+    shop = book("Order,Step,Machine,Hours\nA,20,mill,1")
+    assert again(shop, again(shop, old, 24, kind), 48, kind).schedule.starts == [[48]]
+
+
+def test_a_finished_order_that_no_plan_had_may_have_run_last():
+    work = "Order,Machine,Hours,Colour,Status\nA,booth,1,white,{}\nB,booth,1,white,open"
+    old = jspqa.solve(book(work.format("open"), changeovers=WASH))
+    shop = book(work.format("done") + "\nrush,booth,1,black,done", changeovers=WASH)
+    assert again(shop, old, 6).schedule.starts == [[10]]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_wait_runs_on_though_its_part_has_left_the_book(kind):
+    work = "Order,Machine,Hours,Wait (h),Parent order,Status\n{}whole,weld,1,,,open"
+    old = jspqa.solve(book(work.format("part,paint,2,24,whole,open\n")))
+    new = again(shop := book(work.format("")), old, 6, kind)
+    assert new.schedule.starts == again(shop, new, 7, kind).schedule.starts == [[26]]
+
+
+def test_a_step_that_left_the_book_early_still_has_its_wait():
+    old = jspqa.Schedule(book(PAINT.format("A,10,paint,2,24,open,\n")), [[9, 35]])
+    assert again(book(PAINT.format("")), old, 2).schedule.starts in ([[26]], [[35]])
+    rush = book(PAINT.format("").replace("Actual end", "Due (h)") + "1")
+    assert jspqa.replan(rush, old, at(2)).schedule.starts == [[26]]
+
+
+def test_a_running_lot_of_which_nothing_is_done_has_all_its_time_to_come():
+    work = "Order,Machine,Qty,Qty done,Hours per piece,Status\nA,saw,10,0,1,{}"
+    old = jspqa.solve(book(work.format("open")))
+    assert runs(again(book(work.format("running")), old, 9)) == {"A": [("saw", 9, 19)]}
+
+
+TWINS = "Order,Machine,Setup (h),Hours,Actual start\nA,one|two,1,10,{0}\n"
+
+
+def test_two_lots_that_the_old_plan_had_on_one_machine_are_on_two():
+    work = TWINS + "B,one|two,1,10,{0}"
+    old = jspqa.Schedule(book(work.format("")), [[0], [11]], [["one"], ["one"]])
+    new = again(book(work.format(at(1))), old, 2)
+    assert runs(new) == {"A": [("one", 1, 12)], "B": [("two", 1, 12)]}
+
+
+def test_a_lot_takes_only_what_is_left_of_it_to_another_machine():
+    old = jspqa.Schedule(book(TWINS.format("")), [[0]], [["one"]])
+    shop = book(TWINS.format(at(0)), downtime=f"Machine,From,To\none,{at(8)},{at(99)}")
+    assert runs(again(shop, old, 8)) == {"A": [("two", 8, 12)]}
+
+
+def test_open_work_cannot_be_edited_into_the_past():
+    shop = book("Order,Machine,Hours,Status\nA,saw,4,open")
+    text = stored(again(shop, jspqa.solve(shop), 30), "csv").decode()
+    early = (
+        text.replace(",30,34,", ",0,4,")
+        .replace("01-05 06:", "01-04 00:")
+        .replace("01-05 10:", "01-04 04:")
+    )
+    with pytest.raises(jspqa.InputError, match="before the job's release"):
+        jspqa.read_plan(io.StringIO(early), shop)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_each_plan_passes_its_own_check_whatever_the_book_reports(seed):
+    rng, count = random.Random(seed), 4
+    choices = ["a", "b", "a|b", "a|b"], "012", "1", "05", "xy "
+    fixed = [f"J{n // 2},{n},{','.join(map(rng.choice, choices))}" for n in range(2 * count)]
+    titles = "Order,Step,Machine,Setup (h),Hours per piece,Wait (h),Family,Qty,Qty done,Status"
+    done, result = [0] * count, None
+    for now in range(0, 12, 3):
+        rows = [f"{titles},Actual start,Actual end"]
+        for n, row in enumerate(fixed):
+            date = rng.choice(["", at(now - 1)])
+            if n % 2 < done[n // 2]:
+                rows.append(f"{row},4,4,done,,{date}")
+            elif n % 2 == done[n // 2] and rng.random() < 0.5:
+                rows.append(f"{row},4,{rng.choice(['', 0, 1])},running,{date},")
+            else:
+                rows.append(f"{row},4,,open,,")
+        down = f"Machine,From,To\n{rng.choice('ab')},{at(now + rng.choice([0, 1]))},{at(now + 9)}"
+        tables = {"machines": "Machine\na\nb", "changeovers": "From,To,Hours\n*,*,2\nx,y,3"}
+        shop = book("\n".join([*rows, "Z,1,a|b,0,1,0,x,1,,open,,"]), downtime=down, **tables)
+        old = result and io.BytesIO(stored(result, KINDS[seed % 3]))
+        limits = {"work_limit": 500, **QUICK}
+        result = jspqa.replan(shop, old, at(now), **limits) if old else jspqa.solve(shop, **limits)
+        assert jspqa.read_plan(io.BytesIO(stored(result, KINDS[seed % 3])), shop) == result.schedule
+        done = [min(own + (rng.random() < 0.4), 2) for own in done]

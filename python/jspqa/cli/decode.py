@@ -14,6 +14,7 @@ from jspqa.errors import FormatError, InputError
 from jspqa.formats.objects import schedule_to_dict, stored_cost
 from jspqa.model.costs import MAKESPAN, title
 from jspqa.model.details import cost_text
+from jspqa.model.schedule import with_objective
 from jspqa.qubo import Qubo
 from jspqa.qubo.model import judge
 
@@ -48,6 +49,8 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     if not shots:
         raise FormatError(f"{samples_file} holds no samples")
     objective = model.objective or MAKESPAN
+
+    best = best and with_objective(best, objective)
 
     tally = f"{valid:,} of {counted(shots, 'sample')} valid"
     content: dict[str, Any] = {"samples": shots, "valid_samples": valid}

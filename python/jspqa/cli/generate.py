@@ -4,9 +4,11 @@ import click
 from click.core import ParameterSource
 
 from jspqa import formats, study
+from jspqa._files import PathLike
 from jspqa.cli.family_options import Durations, Shape, family, one_family, option
 from jspqa.cli.terminal import remark
-from jspqa.formats.writing import standard_text
+from jspqa.formats.writing import check_output, standard_text
+from jspqa.model import Instance
 from jspqa.study.runner import make_folder
 
 
@@ -62,9 +64,14 @@ def generate(
         folder = make_folder(output)
         for number in range(index, index + count):
             member = chosen.instance(number, seed=seed)
-            formats.write(member, folder / f"{member.name}.txt")
+            _write(member, folder / f"{member.name}.txt")
         remark(f"Instances written to {folder}: {count}")
     elif output is None or output == "-":
         click.echo(standard_text(instance), nl=False)
     else:
-        formats.write(instance, output)
+        _write(instance, output)
+
+
+def _write(instance: Instance, path: PathLike) -> None:
+    check_output(path, "instance")
+    formats.write(instance, path)

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from typing import Any
@@ -14,7 +15,8 @@ from jspqa._text import counted, listed, printable
 from jspqa.cli.terminal import remark
 from jspqa.errors import InputError
 from jspqa.formats import FORMATS
-from jspqa.formats.hints import Hints
+from jspqa.formats.hints import Hints, present
+from jspqa.formats.outset import put_off
 from jspqa.formats.reading import read_with_report
 from jspqa.model import Instance
 from jspqa.model.costs import MAKESPAN, OBJECTIVES, checked_objective
@@ -75,6 +77,14 @@ class Source:
                 f"Note: {counted(zeros, 'operation')} of duration 0 will wait for a free machine. "
                 "If 0 means that the job skips the machine, add --drop-zero-durations."
             )
+        return shop
+
+    def read_to_plan(self, plan: Plan | None = None) -> Instance:
+        """Without --from, not even a stored shop that began earlier is planned in the past."""
+        now, shop = datetime.now(), self.read(plan)
+        if self.hints.begin is None and shop.begin is not None and shop.begin < now:
+            remark("Note: this shop has begun, so its work is planned from now.")
+            return put_off(shop, present())
         return shop
 
 

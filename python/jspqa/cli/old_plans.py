@@ -59,15 +59,19 @@ def read_to_improve(
     """The shop, the start and the objective. Without --from, a plan that has begun is put off."""
     plan = _load(source, path)
     hints = with_clock(source.hints, plan)
-    if plan.begin is not None and plan.begin < present():
-        hints = replace(hints, begin=source.hints.begin)
-    shop = replace(source, hints=hints).read(plan)
+    if (
+        has_begun := source.hints.begin is None
+        and plan.begin is not None
+        and plan.begin < present()
+    ):
+        hints = replace(hints, begin=None)
+    shop = replace(source, hints=hints).read_to_plan(plan)
     objective = objective_for(plan, shop, objective)
     old = place(plan, shop, is_whole=False, may_be_renamed=True)
     for doubt in doubt_durations(old):
         remark(f"Warning: {plan.label}: {doubt}")
     for note in notes_on_jobs(old):
         remark(f"Note: {note}")
-    if (start := as_start(old, shop, objective)) is None:
+    if (start := as_start(old, shop, objective, is_put_off=has_begun)) is None:
         remark(f"Note: {plan.label} could not be extended to a valid plan, and was not used")
     return shop, start, objective

@@ -158,7 +158,7 @@ def solve(
     elif start is not None:
         shop, options["start"], objective = read_to_improve(source, start, named)
     else:
-        shop = source.read()
+        shop = source.read_to_plan()
         objective = checked_objective(shop, named)
     outputs.check_for(shop)
     if max_timespan is not None:

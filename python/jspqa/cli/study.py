@@ -21,8 +21,11 @@ from jspqa.cli.family_options import (
 from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
 from jspqa.cli.inputs import stack
 from jspqa.cli.terminal import progress_console, remark, say, table
+from jspqa.errors import InputError
+from jspqa.formats.replacing import is_empty, refusal
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import DEFAULT_ENCODING, ENCODINGS
+from jspqa.search import Prior
 from jspqa.study.embedding_study import DEVICES
 from jspqa.study.journal import Row
 from jspqa.study.prior_study import measure_prior
@@ -159,6 +162,7 @@ def prior(output: str, **options: Any) -> None:
         if options["sampler"] is None and options[name] is not None:
             raise click.UsageError(f"--{name.replace('_', '-')} needs --sampler.")
     make_folder(options["folder"])
+    _check_replaceable(output)
     check_writable(output)
     with _runner(options) as runner:
         found, report = measure_prior(chosen, runner=runner, **options)
@@ -217,3 +221,11 @@ def _table(rows: Sequence[Row], columns: Sequence[str]) -> str:
         return "-" if value is None else value
 
     return table(columns, ([cell(row[name]) for name in columns] for row in rows), left=[0])
+
+
+def _check_replaceable(path: str) -> None:
+    """A prior replaces only a prior."""
+    try:
+        _ = is_empty(path) or Prior.load(path)
+    except InputError:
+        raise refusal(path, "it is there already, and is no prior") from None

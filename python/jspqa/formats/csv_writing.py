@@ -88,7 +88,9 @@ def _text(instance: Instance, ours: Table, newline: str, memo: Memo | None = Non
             instance.num_operations,
         )
         cells = [" ".join(pieces[row::rows]) for row in range(min(len(pieces), rows))]
-        table[MEMO] = Field(Kind.TEXT, [*cells, *[None] * (rows - len(cells))])
+        # At both ends, since planners delete the rows of finished orders.
+        again = cells if 2 * len(cells) <= rows else []
+        table[MEMO] = Field(Kind.TEXT, [*cells, *[None] * (rows - len(cells + again)), *again])
     delimiter = labels(instance).dialect.delimiter
     special = re.compile(f'["\r\n{delimiter}]')
 

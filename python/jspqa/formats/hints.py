@@ -50,6 +50,9 @@ class Hints:
         now = to_seconds(present())
         return _native.Hints(_pairs(self.columns), self.date_order, self.unit, begin, now)
 
+    def has_roles(self) -> bool:
+        return any(role != IGNORE for role, _ in self.native().columns())
+
     def to_remember(self) -> ReadWith:
         hints = self.native()
         columns = (
@@ -80,7 +83,7 @@ class Hints:
         for what, given, own in (("begins at", begin, shop.begin), ("is in", unit, shop.unit)):
             if None not in (given, own) and given != own:
                 raise FormatError(f"the shop in this file {what} {own}, which cannot be changed")
-        unit = unit or shop.unit
+        shop, unit = _without_columns(shop, self.to_remember()), unit or shop.unit
         if begin is not None and unit is None:
             unit = "minutes"
             notes.append("times were taken to be in minutes; if not, say so as in --unit hours")
@@ -88,6 +91,16 @@ class Hints:
             return shop, notes
         dated = replace(labels(shop), unit=unit, origin=begin or shop.begin)
         return with_labels(shop, dated), notes
+
+
+def _without_columns(shop: Instance, said: ReadWith) -> Instance:
+    """Without those of the user's that are ignored."""
+    ignored, marks = {title for role, title in said.columns if role == IGNORE}, labels(shop)
+    of_jobs, of_operations = (
+        tuple(column for column in own if _native.veiled(_unicode(column.title)) not in ignored)
+        for own in (marks.job_columns, marks.operation_columns)
+    )
+    return with_labels(shop, replace(marks, job_columns=of_jobs, operation_columns=of_operations))
 
 
 def present() -> datetime:

@@ -20,6 +20,7 @@ from jspqa.model.fingerprint import Fingerprint
 from jspqa.model.floor import Outset
 from jspqa.model.instance import labels
 from jspqa.model.labels import ReadWith
+from jspqa.model.plan import lagging_parts
 from jspqa.model.schedule import objective_of
 
 # The title of its column, or the label of its rows.
@@ -39,6 +40,7 @@ class Memo:
     read_with: ReadWith = ReadWith()  # noqa: RUF009 (a tuple)
     outset: Outset | None = None
     fingerprint: Fingerprint | None = None
+    parts: dict[str, list[str]] = field(default_factory=dict)
     tables: dict[str, list[str]] = field(default_factory=dict)
     lists: dict[str, tuple[str | None, int]] = field(default_factory=dict)
 
@@ -47,7 +49,8 @@ class Memo:
         shop, marks = schedule.instance, labels(schedule.instance)
         objective = objective_of(schedule)
         fingerprint = Fingerprint.of(shop, objective, schedule.makespan)
-        return cls(chosen_objective(shop, objective), marks.read_with, marks.outset, fingerprint)
+        chosen, parts = chosen_objective(shop, objective), lagging_parts(shop)
+        return cls(chosen, marks.read_with, marks.outset, fingerprint, parts)
 
     def to_cells(self) -> list[str]:
         members = vars(self) | {
@@ -62,10 +65,10 @@ class Memo:
 
     @classmethod
     def from_cells(cls, cells: Iterable[str]) -> Memo | None:
-        """None for no cells. Raises FormatError for damaged ones."""
-        pieces = [piece.partition(":") for cell in set(cells) for piece in cell.split()]
-        if not pieces:
+        """None for no cells. Raises FormatError for damaged or empty ones."""
+        if not (cells := set(cells)):
             return None
+        pieces = [piece.partition(":") for cell in cells for piece in cell.split()]
         try:
             pieces.sort(key=lambda piece: int(piece[0].removeprefix("memo")))
             packed = base64.b32decode("".join(piece[2] for piece in pieces))
@@ -76,11 +79,12 @@ class Memo:
                 ReadWith.from_json(stored.get("read_with", {})),
                 Outset.from_json(stored["outset"]) if "outset" in stored else None,
                 Fingerprint.from_text(stored.get("fingerprint", "")),
+                {job: [*map(str, parts)] for job, parts in stored.get("parts", {}).items()},
                 {name: [*map(str, titles)] for name, titles in stored.get("tables", {}).items()},
                 {name: (machine, int(digest)) for name, (machine, digest) in lists},
             )
         except (AttributeError, InputError, KeyError, TypeError, ValueError, zlib.error):
             raise FormatError(
                 f"its cells marked '{TITLE}', which say how it was made, have been changed; "
-                "restore them, or empty them and give the options again"
+                "restore them, or delete their column or their rows and give the options again"
             ) from None

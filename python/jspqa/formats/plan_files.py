@@ -68,6 +68,7 @@ def _from_table(table: _native.PlanTable, data: bytes, date_order: str | None) -
         objective=objective,
         read_with=known.read_with,
         outset=known.outset,
+        parts=known.parts,
     )
 
 

@@ -47,7 +47,7 @@ def from_table(table: _native.PlanTable, date_order: str | None) -> Plan:
 def times_of(plan: Plan, order: str | None, texts: list[str]) -> Times:
     """Other cells of a plan's workbook, on its clock. None for what is no time."""
     if plan.begin is None or plan.unit is None:
-        return [Fraction(text) if _PLAIN.fullmatch(text) else None for text in texts]
+        return [*map(number, texts)]
     distinct, dates = [*{*texts}], {}
     with suppress(FormatError):
         dates = dict(
@@ -57,6 +57,17 @@ def times_of(plan: Plan, order: str | None, texts: list[str]) -> Times:
     begin, seconds = to_seconds(plan.begin), SECONDS_IN[plan.unit]
     times = {t: in_units(date - begin, seconds) for t, date in dates.items() if date is not None}
     return [*map(times.get, texts)]
+
+
+def number(text: str) -> Time | None:
+    """That of a workbook's cell, which has no marks but a decimal point."""
+    return (
+        int(text)
+        if text.isdecimal() and len(text) < 20
+        else Fraction(text)
+        if _PLAIN.fullmatch(text)
+        else None
+    )
 
 
 def _of_serial(text: str) -> int:

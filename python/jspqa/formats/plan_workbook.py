@@ -192,16 +192,16 @@ def _add_work_lists(
     time = clock(shop)
     unit = SECONDS_IN[shop.unit] if shop.begin and shop.unit else None
 
+    def instant(ticks: int) -> float:
+        return time.whole_seconds(ticks) / unit if unit else ticks / time.scale
+
     def add(name: str, machine: str | None, table: Table, ops: list[int]) -> Sheet:
         table = _rows(table, ops)
-        ticks = table["Start"].cells
-        starts = (time.whole_seconds(t) / unit if unit else t / time.scale for t in ticks)
         machines = table["Machine"].cells if machine is None else [""] * len(ops)
-        steps = map(str, table["Step"].cells)
-        lists[name] = (
-            machine,
-            digest(zip(table["Order"].cells, steps, machines, starts, strict=True)),
-        )
+        names = table["Order"].cells, [*map(str, table["Step"].cells)], machines
+        starts, ends = (map(instant, table[key].cells) for key in ("Start", "End"))
+        lengths = (ticks / time.scale for ticks in table[_in_unit(shop, "Duration")].cells)
+        lists[name] = machine, digest(names, (starts, ends, lengths))
         return book.add(name, table, [late[op] for op in ops] if late else ())
 
     if len(runs) <= MAX_MACHINE_SHEETS:

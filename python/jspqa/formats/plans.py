@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from jspqa.errors import InputError
 from jspqa.formats.hints import Hints
 from jspqa.formats.outset import set_out
@@ -11,7 +13,7 @@ from jspqa.formats.plan_files import load_plan
 from jspqa.formats.reading import python_words, read_with_report, warn_of_doubts
 from jspqa.model import Instance, Schedule
 from jspqa.model.costs import checked_objective
-from jspqa.model.instance import has_due_dates, labels, numbering
+from jspqa.model.instance import has_due_dates, labels, native, numbering
 from jspqa.model.plan import Plan
 from jspqa.model.schedule import from_arrays, with_objective
 from jspqa.model.variants import Amendments, amended, as_booked
@@ -46,13 +48,17 @@ def place_whole(plan: Plan, shop: Instance) -> Placing:
     under way began when the plan says, unless the book does."""
     placing = place(plan, as_booked(shop), is_whole=True)
     shop, floor = placing.shop, labels(placing.shop).floor
+    now = max(placing.timing.ticks(plan.outset.now), 0) if plan.outset else 0
     if floor or plan.outset:
-        now = placing.timing.ticks(plan.outset.now) if plan.outset else 0
-        shop, _ = set_out(shop, placing, max(now, 0))
+        shop, _ = set_out(shop, placing, now)
     dated = {begun.job for begun in floor.progress.begun if begun.start} if floor else set()
     free = (op for op in labels(shop).running if numbering(shop).jobs[op] not in dated)
     starts: dict[int, int | None] = {op: max(int(placing.starts[op]), 0) for op in free}
-    placing = replace(placing, shop=amended(shop, Amendments(starts)))
+    # Open work that was put into the past shows as starting before its release.
+    early = np.flatnonzero(placing.starts < (now if labels(shop).reports_progress else 0)).tolist()
+    jobs = {int(numbering(shop).jobs[op]) for op in {*early} - {*labels(shop).running} if now > 0}
+    releases = {job: max(now, native(shop).job(job)[0]) for job in jobs}
+    placing = replace(placing, shop=amended(shop, Amendments(starts, releases=releases)))
     warn_of(plan, doubt_durations(placing))
     return placing
 

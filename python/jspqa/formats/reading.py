@@ -97,7 +97,7 @@ def read_all(
     """Read every instance of a collection. The arguments are those of `read`."""
     with python_words(), opened(source, may_be_several=True) as loaded:
         hints = Hints(begin, columns, date_order, unit)
-        found = parse(loaded, format, encoding, hints, has_roles=bool(columns))
+        found = parse(loaded, format, encoding, hints, has_roles=hints.has_roles())
         said = hints.to_remember()._replace(encoding=encoding)
         readings = [_set_out(_finished(one, said, drop_zero_durations)) for one in found]
     warn_of_doubts(readings)
@@ -126,7 +126,7 @@ def read_with_report(
     merged, encoding = hints.before(earlier), encoding or earlier.encoding
     with opened(source, may_be_several=True) as loaded:
         try:
-            found = parse(loaded, format, encoding, merged, has_roles=bool(hints.columns))
+            found = parse(loaded, format, encoding, merged, has_roles=hints.has_roles())
         except FormatError as error:
             raise FormatError(f"{error}{_blame(str(error), plan, hints)}") from None
         name = name or (earlier.name if len(found) > 1 else None)

@@ -17,6 +17,7 @@ from jspqa._files import PathLike
 from jspqa._text import listed
 from jspqa.errors import FormatError, InputError
 from jspqa.formats.hints import IGNORE
+from jspqa.formats.memo import TITLE as MEMO
 from jspqa.formats.memo import Memo
 from jspqa.formats.sources import opened
 from jspqa.formats.stored import parse_json
@@ -147,7 +148,9 @@ def _of_tables(outlines: list[tuple[str, list[str], int, list[str]]]) -> _Conten
         return _Content("nothing")
     titles = [*map(squashed, tables.get("", []))]
     is_ours = tables.get("Summary", [])[:2] == ["Item", "Value"] and "Operations" in tables
-    if not (is_ours or {"job", "start"} <= set(titles)):
+    # Starts with neither durations nor ends make no order book.
+    is_bare = {"job", "start"} <= {*titles} <= {"job", "step", "machine", "start"}
+    if not (is_ours or is_bare or titles[:6] == _OF_PLAN or MEMO in titles):
         return _Content("other")
     try:
         memo = Memo.from_cells(cell for *_, cells in outlines for cell in cells)

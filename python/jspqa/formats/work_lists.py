@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from math import isclose
 
 from jspqa import _native
 from jspqa.errors import FormatError
 from jspqa.formats.memo import Memo
+from jspqa.formats.plan_tables import number
 from jspqa.model.floor import Time
 from jspqa.model.labels import SECONDS_IN
 from jspqa.model.plan import Plan, Row
@@ -25,12 +26,13 @@ _NAME_KEPT = 100
 Reader = Callable[[list[str]], list[Time | None]]
 
 
-def digest(rows: Iterable[tuple[str, str, str, float | None]]) -> int:
-    """Of each row's order, step, machine and start, in any order, as far as a spreadsheet keeps
-    them. A list of one machine has "" for that."""
-    name = cache(_letters)
-    texts = (f"{name(a)}|{name(b)}|{name(c)}|{start or 0:.12g}" for a, b, c, start in rows)
-    return sum(zlib.crc32(text.encode()) for text in texts) % 2**32
+def digest(names: Iterable[Sequence[str]], times: Iterable[Iterable[Time | float | None]]) -> int:
+    """Of each row's order, step and machine, and its start, end and duration, as far as a
+    spreadsheet keeps them, and in any order of the rows. A list of one machine has "" for that."""
+    name, time = cache(_letters), cache(lambda value: f"{float(value or 0):.10g}")
+    columns = (*(map(name, cells) for cells in names), *(map(time, cells) for cells in times))
+    texts = map("|".join, zip(*columns, strict=True))
+    return sum(map(zlib.crc32, map(str.encode, texts))) % 2**32
 
 
 def _letters(name: str) -> str:
@@ -40,29 +42,39 @@ def _letters(name: str) -> str:
 def check_lists(plan: Plan, table: _native.PlanTable, memo: Memo | None, read: Reader) -> None:
     """Raise FormatError where a list was edited, and no longer agrees with the plan."""
     planned = {(job, row.step): row for job, rows in plan.jobs.items() for row in rows}
+    written = memo.lists if memo else {}
+    # A list that is not there under its own name may have been renamed.
+    missing = written.keys() - {sheet for sheet, _ in table["lists"]}
     for sheet, rows in table["lists"]:
-        if (sheet not in memo.lists) if memo else any(cells[2] for _, cells in rows[:1]):
+        jobs, steps, machines, *texts = (
+            zip(*(cells for _, cells in rows), strict=True) if rows else [()] * 6
+        )
+        if sheet not in written and (any(machines) or (memo and not missing)):
             continue
-        starts = read([cells[3] for _, cells in rows])
-        machine, written = memo.lists[sheet] if memo else (None, None)
-        times = (None if start is None else float(start) for start in starts)
-        if written == digest((c[0], c[1], c[2], t) for (_, c), t in zip(rows, times, strict=True)):
+        times = read([*texts[0]]), read([*texts[1]]), [*map(number, texts[2])]
+        machine, own = written.get(sheet, (None, None))
+        if digest((jobs, steps, machines), times) in {own, *(written[name][1] for name in missing)}:
             continue
-        ends = read([cells[4] for _, cells in rows])
-        for (number, (job, step, named, *_)), start, end in zip(rows, starts, ends, strict=True):
+        for (line, (job, step, named, *_)), start, end, length in zip(rows, *times, strict=True):
             row = planned.get((job, step))
-            is_alike = row and _is_near(row.start, start, plan) and _is_on(row, named or machine)
+            pairs = ((row.start, start), (row.end, end), (row.duration, length)) if row else ()
+            is_alike = (
+                row
+                and _is_on(row, named or machine)
+                and all(_is_near(*pair, plan) for pair in pairs)
+            )
             if not is_alike and (memo or (row and _is_as_written(row, end))):
-                raise _refusal(f"sheet {sheet!r}, row {number} differs from")
-        count = sum(_is_on(row, machine) for row in planned.values())
-        if memo and len(rows) < count:
+                raise _refusal(f"sheet {sheet!r}, row {line} differs from")
+        if sheet in written and len(rows) < sum(_is_on(row, machine) for row in planned.values()):
             raise _refusal(f"sheet {sheet!r} lacks some of its operations on")
 
 
-def _is_near(start: Time, listed: Time | None, plan: Plan) -> bool:
+def _is_near(time: Time | None, listed: Time | None, plan: Plan) -> bool:
     """Dates are to the second."""
     second = 1 / SECONDS_IN[plan.unit] if plan.begin and plan.unit else 0
-    return listed is not None and isclose(start, listed, rel_tol=1e-12, abs_tol=0.51 * second)
+    return time is None or (
+        listed is not None and isclose(time, listed, rel_tol=1e-9, abs_tol=0.51 * second)
+    )
 
 
 def _is_on(row: Row, machine: str | None) -> bool:

@@ -44,8 +44,8 @@ class Wait(NamedTuple):
 class Begun(NamedTuple):
     """A job's first open step, where that is running or its times are for what remains of it.
 
-    `setups` are what those times leave out, by machine. `elapsed` is the working time that it has
-    had before time 0.
+    `setups` are by machine, and part of those times if it `counts_setup`. `elapsed` is the working
+    time that it has had before time 0.
     """
 
     job: int
@@ -54,6 +54,7 @@ class Begun(NamedTuple):
     start: Span | None = None
     machine: int | None = None
     setups: list[tuple[int, int]] = []  # noqa: RUF012 (never changed)
+    counts_setup: bool = True
     elapsed: int = 0
 
 
@@ -101,35 +102,44 @@ class Outset:
     that work is not, and tomorrow's book may not tell.
 
     Attributes:
-        families: Machine -> what it may have run last. None is nothing at all.
+        families: Machine -> what it may have run last, unless that is nothing at all (None).
+        counted: Checksums of the finished steps that `families` takes in.
         ready: Job -> the end of the wait that it was in.
-        under_way: Job -> the machine that its lot was on, and since when if that counts.
+        under_way: Job -> the machine that its lot held, if any, and its start if that had passed.
+        lists_open_work: Whether its book has been seen to drop the steps that are finished.
     """
 
     now: Time = 0
     families: dict[str, list[str | None]] = field(default_factory=dict)
+    counted: frozenset[int] = frozenset()
     ready: dict[str, Time] = field(default_factory=dict)
-    under_way: dict[str, tuple[str, Time | None]] = field(default_factory=dict)
+    under_way: dict[str, tuple[str | None, Time | None]] = field(default_factory=dict)
+    lists_open_work: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """Names are not keys, which a reader might take for rules."""
         lots = self.under_way.items()
-        return {
+        members = {
             "now": str(self.now),
             "families": [*map(list, self.families.items())],
+            "counted": sorted(self.counted),
             "ready": [[job, str(time)] for job, time in self.ready.items()],
             "under_way": [[job, at, None if t is None else str(t)] for job, (at, t) in lots],
+            "lists_open_work": self.lists_open_work,
         }
+        return {key: value for key, value in members.items() if value}
 
     @classmethod
     def from_json(cls, stored: Any) -> Outset:
-        """Raises KeyError, TypeError or ValueError if it is damaged."""
-        lots = stored["under_way"]
+        """Raises AttributeError, KeyError, TypeError or ValueError if it is damaged."""
+        lots, families = stored.get("under_way", ()), stored.get("families", ())
         return cls(
             _time(stored["now"]),
-            {at: [f and str(f) for f in families] for at, families in stored["families"]},
-            {job: _time(time) for job, time in stored["ready"]},
-            {job: (str(at), None if t is None else _time(t)) for job, at, t in lots},
+            {at: [family and str(family) for family in own] for at, own in families},
+            frozenset(stored.get("counted", ())),
+            {job: _time(time) for job, time in stored.get("ready", ())},
+            {job: (at and str(at), None if t is None else _time(t)) for job, at, t in lots},
+            bool(stored.get("lists_open_work")),
         )
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
@@ -61,6 +61,7 @@ class Plan:
         objective: What it was made for, unless there was no choice to make.
         read_with: What the user said about its book.
         outset: What earlier work had left behind.
+        parts: Job -> those that it waits for and that end in a lag.
         label: What a message calls it.
     """
 
@@ -74,6 +75,7 @@ class Plan:
     objective: str | None = None
     read_with: ReadWith = ReadWith()  # noqa: RUF009 (a tuple)
     outset: Outset | None = None
+    parts: dict[str, list[str]] = field(default_factory=dict)
     label: str = "the old plan"
 
     @classmethod
@@ -107,7 +109,18 @@ class Plan:
             objective=chosen_objective(shop, objective),
             read_with=labels(shop).read_with,
             outset=labels(shop).outset,
+            parts=lagging_parts(shop),
         )
+
+
+def lagging_parts(shop: Instance) -> dict[str, list[str]]:
+    """A book may drop a finished part, and with it the link that its assembly still waits by."""
+    lags, names, parts = native(shop).lags(), shop.job_names, {}
+    for job in range(shop.num_jobs) if lags.any() else ():
+        awaited = native(shop).job(job)[4]
+        if own := [names[part] for part in awaited if lags[numbering(shop).of_job(part)[-1]]]:
+            parts[names[job]] = own
+    return parts
 
 
 def in_units(ticks: int, scale: int) -> Time:

@@ -181,6 +181,10 @@ def objective_of(schedule: Schedule) -> str:
 
 
 def arrival(schedule: Schedule, job: int) -> int:
+    """When a job came into the plan. That of a book with progress has no past."""
+    marks = labels(schedule.instance)
+    if marks.reports_progress and marks.outset:
+        return int(marks.outset.now * schedule.instance.time_scale)
     return schedule._arrivals.get(job, 0)
 
 

@@ -21,7 +21,7 @@ from jspqa.model import Event, Instance, Result, Schedule, Status
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import MAKESPAN, Cost, title
 from jspqa.model.details import cost_text
-from jspqa.model.instance import clock, labels, native
+from jspqa.model.instance import clock, native
 from jspqa.model.moves import Replanned
 from jspqa.model.plan import Plan
 from jspqa.model.schedule import from_arrays, timetable, with_arrivals
@@ -274,10 +274,7 @@ class _Replanning:
 
     def _result(self, status: Status, schedule: Schedule | None, bound: Cost) -> Replanned:
         if schedule is not None:
-            # Waits count from now for a job that is new, and wherever the plan has no past.
-            has_past = not labels(self.shop).reports_progress
-            fresh = changes.new_jobs(self.old) if has_past else range(self.shop.num_jobs)
-            schedule = with_arrivals(schedule, dict.fromkeys(fresh, self.now))
+            schedule = with_arrivals(schedule, dict.fromkeys(changes.new_jobs(self.old), self.now))
         return Replanned(
             instance=self.shop,
             status=status,

@@ -5,20 +5,26 @@ and some jobs in a wait (`past`), and a lot that is under way holds its machine 
 
 The book is the truth. Where it has no actual time or machine, the old plan's row counts, then what
 that plan remembered, and last the worst that may be, so that the floor can always work the plan.
-Planning a book against the plan that was made from it gives the same shop again, which is how
-`check` sees what `solve` saw.
+Laying a book against the plan that was made from it gives the same shop again, which is how `check`
+sees what `solve` saw.
 """
 
+import math
 from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
 
 from jspqa._arrays import Ints
+from jspqa.errors import InputError
 from jspqa.formats.outset.lots import Lots
 from jspqa.formats.outset.machines import set_machines_up
 from jspqa.formats.outset.past import Past
 from jspqa.formats.placing import NO_MACHINE, Placing
 from jspqa.model import Instance
+from jspqa.model.columns import due_dates
 from jspqa.model.floor import Outset
-from jspqa.model.instance import labels, native, rules, with_labels
+from jspqa.model.instance import clock, labels, native, numbering, rules, with_labels
 from jspqa.model.plan import in_units
 from jspqa.model.variants import Amendments, amended
 
@@ -30,26 +36,28 @@ def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, 
         starts = ((op, native(booked).operation(op)[3]) for op in range(booked.num_operations))
         missed = (op for op, start in starts if start is not None and start < now)
         amendments.starts.update(dict.fromkeys([*missed, *marks.running]))
-    ready = past.waits()
-    amendments.releases.update(ready)
+    amendments.releases.update(ready := past.waits())
     lots = Lots(past, amendments)
     families = set_machines_up(past, lots, amendments)
 
     jobs, machines, scale = booked.job_names, booked.machine_names, booked.time_scale
     outset = Outset(
-        in_units(now, scale),
-        {machines[machine]: last for machine, last in families.items()},
-        {jobs[job]: in_units(time, scale) for job, time in ready.items()},
-        {
-            jobs[job]: (machines[machine], start and in_units(start, scale))
-            for job, (machine, start) in lots.places.items()
+        now=in_units(now, scale),
+        families={machines[at]: last for at, last in (families or {}).items()},
+        counted=frozenset(() if families is None else past.checksums.values()),
+        ready={jobs[job]: in_units(time, scale) for job, time in ready.items()},
+        under_way={
+            jobs[job]: (None if at is None else machines[at], start and in_units(start, scale))
+            for job, (at, start) in lots.places.items()
         },
+        lists_open_work=past.lists_open_work,
     )
-    floor = marks.floor and replace(marks.floor, booked=(native(booked), scale))
+    # Where the old plan's past stands, the present alone is nothing to remember.
+    is_bare = outset == Outset(outset.now) and not (marks.reports_progress and now)
     marks = replace(
         marks,
-        floor=floor,
-        outset=outset if outset != Outset(0 if marks.reports_progress else outset.now) else None,
+        floor=marks.floor and replace(marks.floor, booked=(native(booked), scale)),
+        outset=None if is_bare else outset,
         running=tuple(lots.running),
         reduced=tuple(lots.reduced),
     )
@@ -57,16 +65,20 @@ def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, 
 
 
 def claimed_machines(old: Placing, now: int) -> Ints:
-    """The old plan's machines, with `NO_MACHINE` for what the book rules out as having begun.
+    """An old plan's machines, with `NO_MACHINE` for what the book rules out as having begun."""
+    return np.where(Past(old.shop, old, now).claims(), old.machines, NO_MACHINE)
 
-    A book that reports progress rules out all: it has fixed the starts of what is under way. One
-    that has lost an order's first steps lists only unfinished work, so none of that is over.
-    """
-    shop, claimed = old.shop, old.machines.copy()
-    if labels(shop).reports_progress:
-        claimed[:] = NO_MACHINE
-    elif old.left and any(map(Past(shop, old, now).departed_before, range(shop.num_jobs))):
-        for op, row in enumerate(old.rows):
-            if row and old.timing.ticks(row.last_moment()) <= now:
-                claimed[op] = NO_MACHINE
-    return claimed
+
+def put_off(shop: Instance, date: datetime) -> Instance:
+    """A stored shop, whose time 0 cannot be changed, with no work before a date."""
+    now = math.ceil(clock(shop).ticks(date))
+    if (dues := [due for due in due_dates(shop) if due is not None]) and max(dues) <= now:
+        raise InputError(
+            f'every due date has passed; to plan as of then, add --from "{shop.begin}"'
+        )
+    jobs = (job for job in range(shop.num_jobs) if numbering(shop).of_job(job))
+    releases = {job: max(native(shop).job(job)[0], now) for job in jobs}
+    starts = ((op, native(shop).operation(op)[3]) for op in range(shop.num_operations))
+    missed = dict.fromkeys(op for op, start in starts if start is not None and start < now)
+    later = amended(shop, Amendments(missed, releases=releases))
+    return with_labels(later, replace(labels(shop), running=(), reduced=()))

@@ -1,11 +1,12 @@
 """What each machine ran last, and so the changeover before its next operation."""
 
+import math
 from collections import defaultdict
 from itertools import product
 
 from jspqa._text import listed
 from jspqa.formats.outset.lots import Lots
-from jspqa.formats.outset.past import Past
+from jspqa.formats.outset.past import Done, Past
 from jspqa.model.floor import ANY_FAMILY, NO_FAMILY, Changeover
 from jspqa.model.instance import families, has_changeovers, labels, native
 from jspqa.model.variants import Amendments
@@ -13,14 +14,13 @@ from jspqa.model.variants import Amendments
 # Beyond this many families that a machine may have run last, it may have run any.
 MAX_CANDIDATES = 8
 
-When = tuple[int, float]
 # What a machine may have run last. None is nothing at all.
 Candidates = list[str | None]
 
 
-def set_machines_up(past: Past, lots: Lots, amendments: Amendments) -> dict[int, Candidates]:
+def set_machines_up(past: Past, lots: Lots, amendments: Amendments) -> dict[int, Candidates] | None:
     """Adds the opening changeovers, which begin no sooner than the machine is known to be free.
-    Returns what each machine ran last, where that is not a lot of the plan itself."""
+    Returns what each machine ran last, if anything; None for a book without changeovers."""
     shop, table = native(past.shop), _Table(past)
     last = _last_run(past) if table.times else {}
     present = shop.families_by_machine() if table.times or lots.holders else []
@@ -46,46 +46,35 @@ def set_machines_up(past: Past, lots: Lots, amendments: Amendments) -> dict[int,
             "'Actual machine' would tell"
         )
     lots.charge_setups(present)
-    return {m: found for m, (found, _) in last.items() if found != [None] and m not in lots.holders}
+    return {m: found for m, (found, _) in last.items() if found != [None]} if table.times else None
 
 
 def _last_run(past: Past) -> dict[int, tuple[Candidates, int]]:
     """Machine -> the candidates, and when it is free. Where a silent book leaves work of the old
     plan standing on a machine, that work settles both."""
-    latest: dict[tuple[int, ...], dict[tuple[str, bool], When]] = defaultdict(dict)
-    for machines, family, when in past.done():
-        # What has no time is older than an old plan that remembers, and counts there.
-        if when or not past.memory:
-            key, known = (family, when is not None), latest[machines]
-            known[key] = max(known.get(key, when or (0, 0)), when or (0, 0))
-    groups = defaultdict(list)
-    for machines, known in latest.items():
-        for machine in machines:
-            groups[machine].append((len(machines) == 1, known))
+    latest: dict[tuple[object, ...], Done] = {}
+    for done in past.news():
+        key = done.machines, done.family, done.when is None
+        latest[key] = max(latest.get(key, done), done, key=lambda done: done.when or ())
+    by_machine = defaultdict(list)
+    for done in latest.values():
+        for machine in done.machines:
+            by_machine[machine].append(done)
 
-    shop, old, found = past.shop, past.old, {}
-    reports, standing = labels(shop).reports_progress, set()
-    if old and not reports:
-        standing = set(old.machines[old.starts < past.now].tolist())
-    for machine, name in enumerate(shop.machine_names):
-        done = [
-            (is_sure, family, when if is_dated else None)
-            for is_sure, known in groups[machine]
-            for (family, is_dated), when in known.items()
-        ]
-        newest = max((when for is_sure, _, when in done if is_sure and when), default=None)
-        candidates: set[str | None] = {
-            family
-            for _, family, when in done
-            if newest is None or (when >= newest if when else old is None)
-        }
-        remembered = past.memory and past.memory.families.get(name)
-        if newest is None and (remembered or not any(is_sure for is_sure, _, _ in done)):
-            candidates.update(remembered or [None])
+    old, reports, found = past.old, labels(past.shop).reports_progress, {}
+    standing = set(old.machines[past.claims() & (old.starts < past.now)].tolist()) if old else ()
+    for machine, name in enumerate(past.shop.machine_names):
+        news = by_machine[machine]
+        # Work that is known to have run here, and when, rules out all that ended before it.
+        own = [done for done in news if done.machines == (machine,)]
+        newest = max((done.when for done in own if done.when), default=(-math.inf, 0))
+        candidates: set[str | None] = {d.family for d in news if not d.when or d.when >= newest}
+        if not own:
+            candidates.update(past.memory.families.get(name, [None]) if past.memory else [None])
         if len(candidates) > MAX_CANDIDATES:
             candidates = {ANY_FAMILY}
         if machine not in standing:
-            since = past.now if reports else newest[0] if newest else 0
+            since = past.now if reports else int(max(newest[0], 0))
             found[machine] = sorted(candidates, key=str), since
     return found
 

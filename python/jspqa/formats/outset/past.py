@@ -1,9 +1,13 @@
 """The work that has been done, by the book and the old plan together, and the waits after it."""
 
 import math
+import zlib
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from jspqa._text import some
 from jspqa.formats.placing import Placing
@@ -84,16 +88,60 @@ class Past:
         return found
 
     @cached_property
-    def _departed(self) -> dict[str, list[Row]]:
-        """What the old plan had begun and the book no longer lists counts as done."""
-        return {
-            job: begun
-            for job, rows in self._gone.items()
-            if (begun := [row for row in rows if self.ticks(row.start) < self.now])
-        }
+    def checksums(self) -> dict[int, int]:
+        """Of each finished step, by its number."""
+        steps = ((at, self.progress.closed[at]) for at in self.finished)
+        return {at: zlib.crc32(ascii((step.job, step.step)).encode()) for at, step in steps}
 
-    def done(self) -> Iterator[Done]:
-        yield from self.finished.values()
+    @cached_property
+    def _leading(self) -> dict[int, list[Row]]:
+        """Job -> the rows that have left the book from before its first step."""
+        found = {}
+        for job, name in enumerate(self.shop.job_names if self._gone else ()):
+            own = filter(None, map(self.row, numbering(self.shop).of_job(job)))
+            if gone := self._gone.get(name):
+                first = min((row.start for row in own), default=math.inf)
+                found[job] = [row for row in gone if row.start < first]
+        return found
+
+    def _has_begun(self, row: Row) -> bool:
+        return self.ticks(row.start) < self.now
+
+    @cached_property
+    def lists_open_work(self) -> bool:
+        """Whether the book drops finished steps, as it shows by losing an order's first ones."""
+        rows = (row for rows in self._leading.values() for row in rows)
+        return bool(self.memory and self.memory.lists_open_work) or any(map(self._has_begun, rows))
+
+    @property
+    def _follows_floor(self) -> bool:
+        return labels(self.shop).reports_progress or self.lists_open_work
+
+    def claims(self) -> NDArray[np.bool_]:
+        """By operation: whether the book lets the old plan's word stand that it has begun.
+
+        One that reports progress lets none stand. Of one that lists only open work, none is over.
+        """
+        assert self.old is not None
+        if labels(self.shop).reports_progress or not self.lists_open_work:
+            return np.full(self.shop.num_operations, not labels(self.shop).reports_progress)
+        ends = (self.ticks(row.last_moment()) if row else self.now for row in self.old.rows)
+        return np.array([end > self.now for end in ends])
+
+    @cached_property
+    def _departed(self) -> dict[str, list[Row]]:
+        """The rows that have left the book and count as done: those that the old plan had begun,
+        and in a book that follows the floor also an order's first ones."""
+        found = {job: [*filter(self._has_begun, rows)] for job, rows in self._gone.items()}
+        if self._follows_floor:
+            for job, rows in self._leading.items():
+                found[self.shop.job_names[job]] += [r for r in rows if not self._has_begun(r)]
+        return found
+
+    def news(self) -> Iterator[Done]:
+        """What has been done, but for what the old plan had already taken in."""
+        counted = self.memory.counted if self.memory else ()
+        yield from (done for at, done in self.finished.items() if self.checksums[at] not in counted)
         for row in (row for rows in self._departed.values() for row in rows):
             assert self.old is not None
             family = ANY_FAMILY if row.family is None else row.family
@@ -112,13 +160,23 @@ class Past:
                 ends[key] = max(ends.get(key, 0), when[0] if when else 0)
         return ends
 
-    def departed_before(self, job: int) -> Row | None:
-        """The last row that has left the book of those before a job's first step."""
-        if (rows := self._departed.get(self.shop.job_names[job])) is None:
-            return None
-        own = filter(None, map(self.row, numbering(self.shop).of_job(job)))
-        first = min((row.start for row in own), default=math.inf)
-        return max((r for r in rows if r.start < first), key=lambda r: r.start, default=None)
+    def _departed_before(self, job: int) -> Iterator[Row]:
+        """The job's last step that has left the book as done, and that of each of its parts."""
+        assert self.old is not None
+        name = self.shop.job_names[job]
+        own = [row for row in self._leading.get(job, ()) if row in self._departed[name]]
+        yield from sorted(own, key=lambda row: row.start)[-1:]
+        for part in self.old.plan.parts.get(name, ()):
+            if part in self._jobs or not self._gone.get(part):
+                continue
+            # In a silent book, a part whose last step the old plan had not begun was cancelled.
+            last = max(self._gone[part], key=lambda row: row.start)
+            if self._follows_floor or self._has_begun(last):
+                yield last
+
+    @cached_property
+    def _jobs(self) -> set[str]:
+        return set(self.shop.job_names)
 
     def waits(self) -> dict[int, int]:
         """Job -> the end of the wait that it is in."""
@@ -137,10 +195,11 @@ class Past:
             ends.setdefault(job, []).append(since + length)
         with_closed = {step.job for step in self.progress.closed}
         for job in range(self.shop.num_jobs) if self.old else ():
-            if self.old and (row := self.departed_before(job)):
+            for row in self._departed_before(job):
+                assert self.old is not None
                 lag = math.ceil(self.old.timing.length(row.lag) or 0)
                 ends.setdefault(job, []).append(self._end(row) + lag)
-            elif self.memory and names[job] in self.memory.ready and names[job] not in with_closed:
+            if self.memory and names[job] in self.memory.ready and names[job] not in with_closed:
                 ends.setdefault(job, [self.ticks(self.memory.ready[names[job]])])
         if guessed:
             named = some([describe_operation(self.shop, self.first_operation(j)) for j in guessed])
@@ -155,7 +214,7 @@ class Past:
         """Whether its first step has yet to begin, which a silent book leaves to the old plan."""
         op = self.first_operation(job)
         is_assumed = self.old and self.row(op) and self.old.starts[op] < self.now
-        return labels(self.shop).reports_progress or not is_assumed
+        return self._follows_floor or not is_assumed
 
     def _known_wait(self, job: int, length: int) -> int | None:
         """The end of a wait that began before the old plan was made."""

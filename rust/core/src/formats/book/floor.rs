@@ -5,14 +5,14 @@
 
 use serde_json::{Value, json};
 
+use super::cell::is_number;
 use super::facts::Book;
-use super::off::Calendar;
 use super::progress::{Progress, Span};
 use super::report::unused_columns;
 use super::sheet::{Kind, Sheet};
-use super::statuses::Status;
+use super::statuses::{Status, flag, status};
 use super::steps::Step;
-use super::values::Values;
+use crate::formats::names::folded;
 use crate::formats::number::{Exact, ONE};
 use crate::formats::table::Role;
 use crate::formats::table::header::Column;
@@ -48,20 +48,11 @@ pub struct Begun {
     pub is_reduced: bool,
     pub start: Option<Span>,
     pub machine: Option<usize>,
-    /// By machine: the set-up that its time there leaves out.
+    /// By machine, and whether its times have them.
     pub setups: Vec<(usize, Exact)>,
+    pub counts_setup: bool,
     /// The working time that it has had before time 0.
     pub elapsed: Exact,
-}
-
-impl Begun {
-    pub fn count_elapsed(&mut self, calendars: &[Calendar], values: &Values) {
-        let Some((_, start)) = self.start.filter(|span| span.1 < 0) else { return };
-        let machines = self.setups.iter().map(|setup| setup.0);
-        let own = machines.filter(|&machine| self.machine.is_none_or(|own| own == machine));
-        let worked = own.map(|machine| calendars[machine].worked_since(start, values));
-        self.elapsed = worked.min().unwrap_or(0);
-    }
 }
 
 impl<'a> Book<'a> {
@@ -84,8 +75,30 @@ impl<'a> Book<'a> {
 /// Whether the book reports progress in any way, be it in a column that is not understood.
 pub fn is_reported(book: &Book) -> bool {
     use Role::{ActualEnd, ActualStart, Done, Quantity, Remaining};
-    let speaks = |column: &Column| column.title.has_any("status done progress remaining actual");
+    const HINTS: [&str; 10] = [
+        "confirm",
+        "ruckgemeld",
+        "rueckgemeld",
+        "yield",
+        "worked",
+        "booked",
+        "reported",
+        "to go",
+        "offen",
+        "closed",
+    ];
     let reports = |sheet: &Sheet| {
+        let speaks = |column: &Column| {
+            let title = folded(sheet.header.row.get(column.at));
+            let is_measured = || sheet.texts(column.at).all(|t| is_number(t) || flag(t).is_some());
+            column.title.has_any("status done progress remaining actual")
+                || (HINTS.iter().any(|hint| title.contains(hint)) && is_measured())
+        };
+        let has_statuses = |column: &Column| {
+            let statuses: Option<Vec<_>> = sheet.texts(column.at).map(status).collect();
+            !column.is_assigned(Role::Ignore)
+                && statuses.into_iter().flatten().max() > Some(Status::Open)
+        };
         let is_balance = |(column, role): (&Column, _)| {
             role == Some(Quantity) && column.title.has_any("remaining open")
         };
@@ -94,6 +107,7 @@ pub fn is_reported(book: &Book) -> bool {
             .any(|role| sheet.tells(role))
             || sheet.uses().any(is_balance)
             || unused_columns(sheet).into_iter().any(speaks)
+            || sheet.header.columns.iter().any(has_statuses)
     };
     let is_of_work = |sheet: &&Sheet| match sheet.kind {
         Kind::Operations(_) => !book.by_product,
@@ -154,9 +168,9 @@ impl Ticks {
     }
 
     pub fn begun(self, job: usize, begun: &Begun) -> Value {
-        let Begun { is_running, is_reduced, machine, .. } = begun;
+        let Begun { is_running, is_reduced, machine, counts_setup, .. } = begun;
         let setups: Vec<_> = begun.setups.iter().map(|&(at, time)| (at, self.of(time))).collect();
         let (start, elapsed) = (self.span(begun.start), -self.of(-begun.elapsed));
-        json!([job, is_running, is_reduced, start, machine, setups, elapsed])
+        json!([job, is_running, is_reduced, start, machine, setups, counts_setup, elapsed])
     }
 }

@@ -27,13 +27,21 @@ pub struct Progress {
     pub share_left: Exact,
     /// The pieces that are done.
     pub pieces_done: Exact,
+    /// Whether the book says how much is done, be it nothing.
+    pub is_counted: bool,
     pub start: Option<Span>,
     pub end: Option<Span>,
 }
 
 impl Progress {
-    pub const NONE: Self =
-        Self { status: Status::Open, share_left: ONE, pieces_done: 0, start: None, end: None };
+    pub const NONE: Self = Self {
+        status: Status::Open,
+        share_left: ONE,
+        pieces_done: 0,
+        is_counted: false,
+        start: None,
+        end: None,
+    };
 
     /// Of what several columns say, the furthest counts.
     fn reach(&mut self, status: Status) {
@@ -66,6 +74,7 @@ impl Progress {
             }
         };
         let done = values.amount(done)?;
+        self.is_counted = true;
         if done >= whole {
             self.reach(Status::Finished);
         }

@@ -3,15 +3,16 @@
 use super::cell::{DATES, LENGTHS};
 use super::centres::Centres;
 use super::facts::Book;
-use super::floor::{self, Closed, Ticks};
+use super::floor::{self, Begun, Closed, Ticks};
 use super::hours::Hours;
+use super::off::{self, Calendar};
 use super::orders::{self, Join};
 use super::routes::Route;
 use super::sheet::{Kind, Sheet};
 use super::times::{ASK_FOR_BEGINNING, Survey};
 use super::values::Values;
 use super::work::Job;
-use super::{calendars, changeovers, labels, links, off};
+use super::{calendars, changeovers, labels, links};
 use crate::formats::dates;
 use crate::formats::draft::Draft;
 use crate::formats::number::{Exact, Number};
@@ -75,7 +76,7 @@ pub fn assemble<'a>(
         values.draft.set_machine(machine, rules);
     }
     for job in &mut jobs {
-        job.begun.iter_mut().for_each(|begun| begun.count_elapsed(&calendars, &values));
+        job.begun.iter_mut().for_each(|begun| begun.elapsed = elapsed(begun, &calendars, &values));
         let place = job.tasks[0].place();
         let mut times = floor::times(&job.begun, &job.waits, &closed);
         times.try_for_each(|time| values.time(time, place).map(drop))?;
@@ -98,6 +99,14 @@ pub fn assemble<'a>(
     reading.changeovers =
         (!changeovers.is_empty()).then(|| changeovers::as_json(&changeovers, ticks));
     Ok(reading)
+}
+
+/// The working time that a step has had before time 0, on whichever machine it may be.
+fn elapsed(begun: &Begun, calendars: &[Calendar], values: &Values) -> Exact {
+    let Some((_, start)) = begun.start.filter(|span| span.1 < 0) else { return 0 };
+    let machines = begun.setups.iter().map(|setup| setup.0);
+    let own = machines.filter(|&machine| begun.machine.is_none_or(|own| own == machine));
+    own.map(|machine| calendars[machine].worked_since(start, values)).min().unwrap_or(0)
 }
 
 fn is_all_overdue(jobs: &[Job]) -> bool {

@@ -203,7 +203,9 @@ impl<'a> Builder<'a, '_> {
                 self.closed.push(self.book.closed(piece.order, position, progress));
                 continue;
             }
-            let is_reduced = progress.share_left < ONE || self.remaining(step).is_some();
+            let is_reduced = progress.share_left < ONE
+                || self.remaining(step).is_some()
+                || (progress.is_counted && status == Status::Running);
             if status == Status::Running && is_first {
                 // What was waited for before it is over.
                 let own = progress.start.map(Since::Date).filter(|_| !is_reduced);
@@ -248,9 +250,7 @@ impl<'a> Builder<'a, '_> {
         };
         let mut setups = Vec::new();
         for way in &step.ways {
-            let is_left_out = !self.counts_setup(step, progress);
-            let setup = way.get(Role::Setup).filter(|_| is_left_out);
-            let setup = setup.map_or(Ok(0), |cell| self.values.length(cell))?;
+            let setup = way.get(Role::Setup).map_or(Ok(0), |cell| self.values.length(cell))?;
             setups.extend(self.book.centres.machines_of(way.machine.text).map(|at| (at, setup)));
         }
         if let Some(machine) = machine.filter(|&own| setups.iter().all(|setup| setup.0 != own)) {
@@ -258,7 +258,8 @@ impl<'a> Builder<'a, '_> {
             setups.push((machine, setups[0].1));
         }
         let start = progress.start.or(fixed);
-        Ok(Begun { is_running, is_reduced, start, machine, setups, elapsed: 0 })
+        let counts_setup = self.counts_setup(step, progress);
+        Ok(Begun { is_running, is_reduced, start, machine, setups, counts_setup, elapsed: 0 })
     }
 
     fn date(&mut self, order: &Order<'a>, role: Role) -> Result<Option<Exact>> {

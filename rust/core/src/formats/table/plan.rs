@@ -1,6 +1,6 @@
 //! The cells of a plan. What they mean depends on the shop, which the caller has.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::iter::repeat;
 
 use super::grid::{Grid, Origin, Row};
@@ -25,14 +25,14 @@ pub struct PlanTable {
     pub unit: Option<&'static str>,
     /// Whether it comes from where a point groups thousands.
     pub comma_locale: bool,
-    /// The cells in which a plan of ours remembers how it was made.
+    /// The cells in which a plan of ours remembers how it was made, each once, empty or not.
     pub memo: Vec<String>,
     /// The other sheets that have our titles for orders, steps and starts, by their names.
     pub lists: Vec<(String, Vec<ListRow>)>,
 }
 
-/// A row's number, and its order, step, machine, start and end.
-pub type ListRow = (usize, [String; 5]);
+/// A row's number, and its order, step, machine, start, end and duration.
+pub type ListRow = (usize, [String; 6]);
 
 /// What a table holds, as far as it matters before its file is replaced.
 pub struct Outline {
@@ -67,7 +67,7 @@ fn memo(grid: &Grid) -> Vec<String> {
         let below = titled(grid, [MEMO]).into_iter().flat_map(|([at], rows)| rows.zip(repeat(at)));
         below.filter_map(|(row, at)| Some(row.get(at?))).collect()
     };
-    cells.into_iter().filter(|text| !text.is_empty()).map(String::from).collect()
+    cells.into_iter().collect::<BTreeSet<_>>().into_iter().map(String::from).collect()
 }
 
 /// Where a row near the top has the first of some titles: the column of each, and the rows below.
@@ -75,14 +75,19 @@ fn titled<'a, const N: usize>(
     grid: &'a Grid,
     titles: [&str; N],
 ) -> Option<([Option<usize>; N], impl Iterator<Item = Row<'a>> + use<'a, N>)> {
-    let column = |row: Row, title| row.cells().find(|cell| cell.1 == title).map(|cell| cell.0);
+    let column =
+        |row: Row, title| row.cells().find(|cell| without_unit(cell.1) == title).map(|cell| cell.0);
     let index =
         grid.rows().take(MAX_TITLE_ROWS).position(|row| column(row, titles[0]).is_some())?;
     Some((titles.map(|title| column(grid.row(index), title)), grid.rows().skip(index + 1)))
 }
 
+fn without_unit(title: &str) -> &str {
+    title.split_once(" (").map_or(title, |parts| parts.0)
+}
+
 fn list(grid: &Grid) -> Option<(String, Vec<ListRow>)> {
-    let (columns, rows) = titled(grid, ["Order", "Step", "Machine", "Start", "End"])?;
+    let (columns, rows) = titled(grid, ["Order", "Step", "Machine", "Start", "End", "Duration"])?;
     let cells = |row: Row| (row.number(), columns.map(|at| at.map_or("", |at| row.get(at)).into()));
     columns[3].map(|_| (grid.name().into(), rows.map(cells).collect()))
 }

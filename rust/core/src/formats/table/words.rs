@@ -57,7 +57,8 @@ const DICTIONARY: &str = "
     next following, weight weights gewichtung gewicht peso poids importance penalty, tardiness
     lateness late, priority prio prioritat prioritaet prioridad priorite urgency, rank,
     family families familie familia famille, status state estado statut etat stato,
-    done completed complete finished erledigt fertig produced, completion, progress percent pct,
+    done completed complete finished erledigt fertig produced made good gut, completion,
+    progress percent pct fortschritt fertigstellungsgrad avancement avance avanzamento,
     remaining rem left rest outstanding balance, open,
     predecessor predecessors pred preds preceding precedence precedences prerequisite prerequisites
     vorganger vorgaenger predecesor, depends dependency dependencies depend, successor successors

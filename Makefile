@@ -36,7 +36,7 @@ site: $(VENV)/.dependencies
 test: test-rust test-python
 
 test-rust:
-	cargo test --quiet --locked --package jspqa-core
+	cargo test --quiet --locked --package jspqa-core --package jspqa-formats
 
 test-python: install
 	$(BIN)/pytest --quiet --numprocesses auto

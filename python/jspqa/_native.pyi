@@ -138,32 +138,38 @@ class PlanTable(TypedDict):
     lists: list[tuple[str, list[ListRow]]]
 
 @final
-class Hints:
-    """`columns` are pairs of a role and a title. Dates are seconds since 1970."""
+class ReadOptions:
+    """`mapping` is JSON, and dates are seconds since 1970. Raises InputError."""
 
     def __new__(
-        cls,
-        columns: list[tuple[str, str]],
-        date_order: str | None,
-        unit: str | None,
-        begin: int | None,
-        now: int,
+        cls, mapping: str, begin: int | None, now: int, code_page: str | None, file_name: str
     ) -> Self: ...
-    def columns(self) -> list[tuple[str, str]]:
-        """With our own names for the roles."""
 
-    def unit(self) -> str | None: ...
+def role_named(name: str) -> str:
+    """Our own name for a role. Raises InputError."""
+
+def unit_named(name: str) -> str:
+    """Our own name for a unit of plans. Raises InputError."""
 
 def format_names() -> list[str]: ...
 def max_file_bytes() -> int: ...
 def is_table_file(name: str) -> bool: ...
+
+# An array's name, and its floats row by row, or else its shape and its texts.
+NamedArray = tuple[str, NDArray[np.float64] | tuple[tuple[int, ...], list[str]]]
+
 def read_instances(
-    data: bytes | list[tuple[str, bytes]], format: str | None, encoding: str | None, hints: Hints
-) -> list[Found]: ...
+    data: bytes | list[tuple[str, bytes]] | list[NamedArray],
+    format: str | None,
+    options: ReadOptions,
+) -> tuple[list[Found], str, str]:
+    """The instances; or none, and a fault unless there are just questions. Then the JSON of the
+    report, with its tables, its questions and its assumptions."""
+
 def read_document(text: str) -> Found:
     """The instance in our own JSON. Raises InputError."""
 
-def read_schedule(data: bytes) -> tuple[str, Found | str | None] | PlanTable:
+def read_schedule(data: bytes, code_page: str | None) -> tuple[str, Found | str | None] | PlanTable:
     """A table's rows, or JSON text. Our own JSON comes with its instance, or why it has none."""
 
 def outline(data: bytes) -> list[tuple[str, list[str], int, list[str]]]:

@@ -59,16 +59,15 @@ def test_the_timespan_defaults_to_that_of_dispatching(run, refusal):
     assert "give --timespan" in refusal("qubo late.json")
 
 
-def test_one_flag_names_a_code_page_and_the_models_encoding(run, refusal):
+def test_the_code_page_and_the_models_encoding_have_a_flag_each(run, refusal):
     Path("ru.csv").write_bytes("job,machine,duration\nДверь,Пила,2\nОкно,Пила,1\n".encode("cp1251"))
-    both = "ru.csv --encoding domain-wall --encoding cp1251"
+    both = "ru.csv --encoding domain-wall --code-page cp1251"
     run(f"qubo {both} -o m.bqm")
     model = jspqa.Qubo.load("m.bqm")
     assert (model.encoding, model.instance.machine_names) == ("domain-wall", ("Пила",))
     assert "Дверь" in run(f"solve {both} --sampler generic").stdout
-    assert "Дверь" in run("solve ru.csv --encoding ascii --encoding cp1251").stdout
-    assert "did you mean domain-wall" in refusal("qubo shop.json --encoding domainwall")
-    assert "builds a QUBO" in refusal(f"convert {both} out.json")
+    assert "given with --code-page" in refusal("solve ru.csv --encoding cp1251")
+    assert "No such option" in refusal(f"convert {both} out.json")
 
 
 def test_a_study_takes_the_encoding_and_keeps_its_journals_apart(run, refusal):

@@ -73,7 +73,7 @@ def test_a_csv_plan_has_a_memo_only_where_its_columns_do_not_tell_all(run, refus
 
 
 def test_a_plan_without_a_memo_shows_by_its_due_dates_what_it_was_made_for(refusal):
-    Path("book.csv").write_text("Order,Machine,Hours,Zusage\nA,saw,4,2\n")
+    Path("book.csv").write_text("Order,Machine,Hours\nA,saw,4\n")
     Path("old.csv").write_text("job,machine,start,due\nA,saw,0,2\n")
     assert "no job has a due date" in refusal("solve book.csv --replan old.csv --from 0")
 

@@ -65,7 +65,7 @@ def test_no_table_of_a_folder_is_replaced(run, keeps, command, table):
     Path("book/work.csv").write_text("job,step,machine,duration\nA,1,saw,4\n")
     Path("book/downtime.csv").write_text("Date\n")
     Path("book/times.csv").write_text("job,machine,start\nA,saw,0\n")
-    run("solve book -o plan.csv")
+    run("solve book -o plan.csv --column ignore=times")
     assert "it is an input" in keeps(f"book/{table}", f"{command} book/{table}")
 
 

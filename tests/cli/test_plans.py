@@ -50,12 +50,12 @@ def test_the_json_of_other_jobs_is_not_paired_silently(run):
     assert "other names" in run("check - plan.json", stdin="job,machine,duration\nb,x,1\n").stderr
 
 
-def test_the_encoding_serves_a_planners_plan_and_spares_ours(run):
+def test_the_code_page_serves_a_planners_plan_and_spares_ours(run):
     Path("shop.csv").write_text("job;machine;duration\nСтол;Пила;2\n", encoding="cp1251")
     Path("own.csv").write_text("job;start\nСтол;1\n", encoding="cp1251")
-    assert "Пила" in run("solve shop.csv --encoding cp1251 --start own.csv -o ours.csv").stdout
+    assert "Пила" in run("solve shop.csv --code-page cp1251 --start own.csv -o ours.csv").stdout
     for plan in ("own.csv", "ours.csv"):
-        assert "Warning" not in run(f"check shop.csv {plan} --encoding cp1251").stderr
+        assert "Warning" not in run(f"check shop.csv {plan} --code-page cp1251").stderr
 
 
 def test_a_decimal_comma_in_an_option_is_shown_the_point(refusal):

@@ -68,7 +68,17 @@ def test_names_of_enums_and_unused_parameters():
     text = f"JOBS = {{a, b}}; mc = [| saw, oven, mill | mill, saw, oven |]; {D} horizon = 999;"
     shop, _, notes = report(text)
     assert (shop.job_names, shop.machine_names) == (("a", "b"), ("saw", "oven", "mill"))
-    assert notes == "these keys were not used: 'horizon'"
+    assert notes == ""
+    with pytest.raises(jspqa.FormatError, match="the key 'cooling' holds numbers"):
+        report(text + " cooling = 5;")
+
+
+def test_dates_and_weights_beside_the_arrays():
+    shop = report(f"mc = [|0,2,1|1,0,2|]; {D} release = [0, 4]; due = [90, 99]; weight = [2, 1];")[
+        0
+    ]
+    jobs = map(shop.job, shop.job_names)
+    assert [(job.release, job.due, job.weight) for job in jobs] == [(0, 90, 2), (4, 99, 1)]
 
 
 @pytest.mark.parametrize(
@@ -91,6 +101,7 @@ def test_flexible_shops(text):
         (D, [[(0, 30), (1, 40), (2, 7)], [(0, 50), (1, 60), (2, 8)]], "flow shop"),
         ("Ops = [[<30,0> <40,2> <7,1>] [<50,1> <60,0> <8,2>]];", JOBS, "duration and machine"),
         ("a = [|30,40,7|50,60,8|]; b = [|0,2,1|1,0,2|];", JOBS, "'b' was read as the machines"),
+        ("job = [| 0,30,2,40,1,7 | 1,50,0,60,2,8 |];", JOBS, "machine and duration in turn"),
         ("0 30 2 40 1 7\n1 50 0 60 2 8\n", JOBS, "line 1: the numbers of jobs .*not given"),
         ("# no size\n1,30,3,40,2,7\n2,50,1,60\n", SHORT, "line 2: .*not given"),
         ("1 50 0 60 2 8\n0 30 2 40 1 7\n", JOBS[::-1], "not given"),
@@ -111,7 +122,7 @@ def test_flexible_shops(text):
         (npy(np.vstack([TIMES, ROUTES])), FULL, "durations above machines"),
         (npy(TIMES[:1]), [[(0, 30), (1, 40), (2, 7)]], "flow shop"),
         (npz(TIMES, ROUTES), FULL, "'arr_1' was read as the machines"),
-        (npz(times=TIMES, machines=ROUTES, seed=3), FULL, "not used: 'seed'$"),
+        (npz(times=TIMES, machines=ROUTES, seed=3), FULL, "^$"),
     ],
     ids=lambda value: "array" if isinstance(value, bytes) else None,
 )
@@ -168,7 +179,7 @@ def test_stacks_of_instances():
         ("n_jobs = 2; d = [1, 2, 3];", "'d': its 3 values do not fill"),
         ("d = [1, 2, 3];", "need a number of jobs"),
         (f"n_jobs = 5; {D}", "promises 5 jobs"),
-        (f"{D} release = [0, 4];", "'release': .*release dates"),
+        (f"{D} release = [0, 4, 2];", "the key 'release' holds numbers"),
         ("capacity = 9; profit = [3, 4];", "found no shop among 'capacity', 'profit'"),
         ("Ops = {<1,0,0>}; Modes = {<2,1,3>};", "operation '1': it has no mode"),
         ("tasks = [1..2]; optts = [{1}]; optt_mach = [1]; optt_dur = [1];", "'optts': its entry"),
@@ -206,4 +217,4 @@ def test_past_a_limit_the_refusal_comes_at_once(content):
 
 
 def test_a_long_range_is_not_spelt_out():
-    assert "not used: 'T'" in report(f"T = 0..99999999999999; {D}")[2]
+    assert report(f"horizon = 0..99999999999999; {D}")[0] == report(D)[0]

@@ -4,7 +4,6 @@ import json
 import pytest
 
 import jspqa
-from jspqa.formats import FormatWarning
 
 JOBS = [[[0, 3], [1, 4]], [[1, 5]]]
 MATRICES = {"machines_matrix": [[0, [1]], ["1"]], "duration_matrix": [[3, 4.0], ["5"]]}
@@ -53,14 +52,17 @@ def test_collections_and_json_lines(read):
         ({}, "no jobs"),
         ({"a": [[0, None]]}, "job 'a', step 0: the duration is missing"),
         ({"a": [[0, 1]], "b": None}, "job 'b': expected a list"),
-        ({"a": [[0, 1, 2]]}, r"step 0: expected \[machine, duration\]"),
-        ({"a": [[0, 1], ["x", 1]]}, "step 1: machines must be all names"),
-        ({"a": [[10**12, 1]]}, "limit"),
-        ({"a": [[[0, 1], 5]]}, "choice of machines"),
-        ([[[[0, 5], [1, 6]]]], "choice of machines"),
-        ({"a": [[0, 1]], "deadline": 9}, "deadlines"),
-        ({"jobs": [{"name": "a", "setup": 9, "operations": [[0, 1]]}]}, "job 'a'.*set-up times"),
-        (MATRICES | {"metadata": {"release_dates": [0, 2]}}, "release dates"),
+        ({"a": [[0, 1, 2]]}, "found no jobs"),
+        ({"a": [[0, 1], [0, 1, 2]]}, r"step 1: expected \[machine, duration\]"),
+        ({"a": [[10**12, 1]]}, "limit|from 0 to 999999"),
+        ({"a": [[[0, 1], 5]]}, r"expected \[machine, duration\]"),
+        ([[[[0, 5], [1, 6]]]], "found no jobs"),
+        ({"a": [[0, 1]], "deadline": 9}, "the key 'deadline' holds numbers"),
+        ({"jobs": [{"name": "a", "setup": 9, "operations": [[0, 1]]}]}, "'setup' holds numbers"),
+        (MATRICES | {"metadata": {"release_dates": [0, 2]}}, "'release_dates' holds"),
+        (MATRICES | {"release_dates_matrix": [[0, 9], [0]]}, "'release_dates_matrix' holds"),
+        ({"jobs": [{"dedline": 5, "operations": [[0, 1]]}]}, "may be a slip for 'deadline'"),
+        ({"jobs": [{"afer": "b", "operations": [[0, 1]]}]}, "may be a slip for 'after'"),
         (MATRICES | {"duration_matrix": [[3], [5]]}, "job 0: .*one length"),
         ({"duration_matrix": [[3]]}, "'machines_matrix' .* needed"),
         ({"jobs": 3, "data": RECORDS}, "promises 3 jobs"),
@@ -72,6 +74,29 @@ def test_refusals(read, value, message):
         read(value if isinstance(value, str) else json.dumps(value))
 
 
-def test_a_key_that_is_no_job_is_reported(read):
-    with pytest.warns(FormatWarning, match="not used: 'author'$"):
-        assert read('{"author": "me", "a": [[0, 1]]}').job_names == ("a",)
+def test_a_key_that_is_no_job_needs_an_answer_unless_it_is_harmless(read):
+    text = '{"author": "me", "oven temperature": 200, "a": [[0, 1]]}'
+    with pytest.raises(jspqa.FormatError, match=r"1 question.*\n.*'oven temperature'"):
+        read(text)
+    assert read(text, columns={"ignore": "oven temperature"}).job_names == ("a",)
+
+
+def test_the_dates_and_the_choices_of_job_shop_lib(read):
+    dates = {"release_dates_matrix": [[5, 0], [2]], "due_dates_matrix": [[None, 20], [9]]}
+    shop = read(json.dumps(MATRICES | dates | {"machines_matrix": [[0, [0, 1]], [1]]}))
+    jobs = [jspqa.Job([(0, 3), jspqa.Operation({0: 4, 1: 4})], release=5, due=20)]
+    assert shop == jspqa.Instance([*jobs, jspqa.Job([(1, 5)], release=2, due=9)])
+
+
+def test_roles_reach_the_keys_of_nested_steps(read):
+    jobs = [{"id": "K", "code": "red", "legs": [{"kind": 1, "long": 6}, {"kind": 2, "long": 3}]}]
+    with pytest.raises(jspqa.FormatError, match="no machine or duration column among"):
+        read(json.dumps(jobs))
+    shop = read(json.dumps(jobs), columns={"job": "id", "machine": "kind", "duration": "long"})
+    assert shop == jspqa.Instance({"K": [("1", 6), ("2", 3)]})
+
+
+def test_a_shop_with_a_list_of_machines_is_no_job():
+    shop = {"jobs": [{"operations": [["saw", 2]]}], "machines": [{"name": "saw", "pauses": False}]}
+    lines = "\n".join(json.dumps({"shop": shop}) for _ in range(2))
+    assert [found.num_jobs for found in jspqa.read_all(io.StringIO(lines))] == [1, 1]

@@ -7,6 +7,7 @@ import pytest
 
 import jspqa
 from jspqa import Instance, Job, Machine, Operation
+from jspqa.formats.hints import Hints
 from jspqa.formats.reading import read_with_report
 
 ROUTES, TIMES = [[0, 2, 1], [1, 0, 2]], [[30, 40, 7], [50, 60, 8]]
@@ -80,9 +81,9 @@ def test_shapes(value):
     assert shop.machine_names == ("cut", "sand")
 
 
-def test_machines_that_look_alike_are_reported():
+def test_machines_match_in_any_case():
     job = {"route": [{"resource": "saw", "d": 1}, {"resource": "Saw", "d": 1}]}
-    assert "'saw' and 'Saw' look alike" in report([job])[1]
+    assert report([job])[0].machine_names == ("saw",)
 
 
 def test_alternatives_as_objects():
@@ -136,7 +137,7 @@ def test_rows_of_pairs_are_no_flow_shop():
 )
 def test_collections(shop):
     both = {"week 1": shop, "week 2": {"x": [[0, 1]]}, "plant": "north"}
-    assert report(both, name="week 1") == (Instance(NAMED), "these keys were not used: 'plant'")
+    assert report(both, name="week 1") == (Instance(NAMED), "")
     with pytest.raises(jspqa.FormatError, match=r"2 instances.*week 1, week 2$"):
         report(both)
     listed = {"instances": [{"name": "a"} | nested(), {"name": "b"} | shop]}
@@ -152,8 +153,7 @@ def test_a_collection_of_lists():
     [
         {"machines": [{"name": "cut", "count": 1}, {"name": "sand", "count": 2}]},
         {"machines": {"sand": {"quantity": "2"}}},
-        {"machines": [{"id": 7, "name": "sand", "capacity": 2}]},
-        {"machines": {"sand": 2, "cut": 1}},
+        {"machines": [{"id": 7, "name": "sand", "quantity": 2}]},
         {"machine_counts": {"sand": 2}},
         {"work_centers": [{"type": "sand", "count": 2}]},
         {"machines": ["sand", "cut"], "machine_counts": [2, 1]},
@@ -169,10 +169,9 @@ def test_a_collection_of_lists():
 )
 def test_a_count_makes_machines_to_choose_from(counts, jobs):
     shop, notes = report(jobs | counts)
-    assert shop.machine_names == ("cut", "sand 1", "sand 2")
+    assert sorted(shop.machine_names) == ["cut", "sand 1", "sand 2"]
     assert shop.job("lid").operations == (Operation({"sand 1": 5, "sand 2": 5}),)
-    assert "count'" not in notes
-    assert "work_centers" not in notes
+    assert "not used" not in notes
 
 
 def test_each_copy_has_the_rules_of_its_machine():
@@ -183,25 +182,20 @@ def test_each_copy_has_the_rules_of_its_machine():
     assert shop == Instance({"a": job}, machines=machines)
 
 
-def test_a_count_that_nothing_uses_is_reported():
-    _, notes = report(nested() | {"machines": [{"name": "Sand", "count": 2}]})
-    assert "machine 'Sand' has a count, but no operation runs on it" in notes
-
-
 def test_a_quantity_multiplies_only_a_time_for_one_piece():
     steps = [{"machine": "x", "setup_min": 5, "min_per_piece": 0.1}, step("y", 4)]
-    jobs = [{"name": "a", "qty": 3, "ops": steps}, {"name": "b", "pieces": 9, "ops": steps[1:]}]
+    jobs = [{"name": "a", "qty": 3, "ops": steps}, {"name": "b", "qty": 9, "ops": steps[1:]}]
     shop, notes = report({"jobs": jobs})
     assert shop == Instance({"a": [("x", 5.3), ("y", 4)], "b": [("y", 4)]})
-    assert notes == "these keys were not used: 'pieces'"
-    assert "one piece was planned" in report({"a": steps})[1]
+    assert "only one that the file names" in notes
+    assert "one of each was planned" in report({"a": steps})[1]
 
 
 def test_units_in_keys_are_converted_to_the_finest():
     steps = [{"mc": "x", "setup_min": 5, "hours_per_100": 2}, {"mc": "y", "hours": 0.5}]
     shop, notes = report({"jobs": [{"name": "a", "Menge": 50, "ops": steps}]})
     assert shop == Instance({"a": [("x", 65), ("y", 30)]})
-    assert notes == "the keys state several units, so times are in minutes"
+    assert (shop.unit, "'hours' was not multiplied" in notes) == ("minutes", True)
 
 
 def test_children_are_made_before_their_parent():
@@ -209,13 +203,15 @@ def test_children_are_made_before_their_parent():
     steps = [step("saw", 1), step("bench", 3, children=[wheel, step("drill", 5)]), step("paint", 1)]
     shop, notes = report({"jobs": [{"name": "cart", "release": 1, "due": 9, "ops": steps}]})
     assert {name: set(shop.job(name).after) for name in shop.job_names} == {
-        "wheel/1": set(),
-        "wheel": {"wheel/1"},
-        "cart/2": set(),
-        "cart up to step 1": set(),
-        "cart": {"wheel", "cart/2", "cart up to step 1"},
+        "wheel part 1": set(),
+        "wheel": {"wheel part 1"},
+        "cart part 2": set(),
+        "cart (from 1)": set(),
+        "cart": {"wheel", "cart part 2", "cart (from 1)"},
     }
-    assert [shop.job(name).due for name in shop.job_names] == [None] * 4 + [9]
+    assert {name: shop.job(name).due for name in shop.job_names if shop.job(name).due} == {
+        "cart": 9
+    }
     assert jspqa.solve(shop, objective="makespan").makespan == 1 + 2 + 4 + 3 + 1
     assert "assembly" in notes
     assert "not used" not in notes
@@ -249,37 +245,46 @@ def test_trees(value):
         {"shop": nested()},
     ],
 )
-def test_one_note_names_every_unused_key(shop):
-    extra = {f"key {number}": number for number in range(20)} | {"version": 3}
-    (note,) = [note for note in report(shop | extra)[1].split("\n") if "not used" in note]
-    assert note == "these keys were not used: " + ", ".join(map(repr, extra))
+def test_every_key_that_could_change_the_plan_is_asked_about(shop):
+    extra = {f"limit {letter}": 7 for letter in "abcdefghij"}
+    with pytest.raises(jspqa.FormatError, match="10 questions") as caught:
+        report(shop | extra | {"version": 3, "plant": "north"})
+    assert all(f"the key '{key}' holds numbers" in str(caught.value) for key in extra)
+    for ignored in ("*", [*extra]):
+        assert report(shop | extra, hints=Hints(columns={"ignore": ignored})) == report(shop)
 
 
-def test_keys_that_lose_to_another_are_named():
-    job = {"id": 7, "name": "a", "operations": [[0, 1]], "steps": [[0, 2]]}
-    _, notes = report({"jobs": [job], "machines": ["saw"]})
-    assert notes == "these keys were not used: 'id', 'steps', 'machines'"
+def test_orders_take_the_steps_that_their_products_hold():
+    orders = [{"order": 7, "product": "lid", "qty": 3}, {"order": 8, "product": "door", "qty": 1}]
+    shop, _ = report(nested("products") | {"orders": orders})
+    assert shop == Instance({"7": [("sand", 15)], "8": NAMED["door"]})
 
 
 @pytest.mark.parametrize(
     ("value", "message"),
     [
-        ({"plans": [{"title": "a", "legs": [{"where": "x", "long": 3}]}]}, "'plans', 'title', 'le"),
+        ({"plans": [{"title": "a", "legs": [{"where": "x", "long": 3}]}]}, "'where', 'long'"),
         ({"seq": [[0, 1, 2]], "p_times": [[1, "n/a", 3]]}, "step 1: the duration 'n/a' is not"),
         (nested("lots", spell=lambda m, _: step({"name": m}, None)), "the duration is missing"),
         ({"seq": ROUTES, "p_times": TIMES[:1]}, "'seq' and 'p_times' have 2 and 1 jobs"),
-        ({"seq": ROUTES, "p_times": TIMES, "due_dates": [9, 9]}, "'due_dates'.*due dates"),
+        ({"seq": ROUTES, "p_times": TIMES, "due_dates": [9]}, "'due_dates' holds numbers"),
         ({"seq": ROUTES, "p_times": TIMES, "n_jobs": 3}, "promises 3 jobs"),
         ({"where": [[5, 5, 9], [9, 9, 5]], "p_times": TIMES}, "name 'where' 'machines'"),
         ({"a": [1, 2, 3], "b": [1, 2, 3, 4, 5]}, "job 'b': it has 5 durations"),
-        ({"shop": nested(), "setup_times": [[0, 1]]}, "set-up times"),
+        ({"shop": nested(), "setup_times": [[0, 1, 2]]}, "'setup_times' holds numbers"),
         ({"a": nested(), "b": {"jobs": [[[0, -1]]]}}, "'b': job 0, step 0: .*negative"),
-        ({"job 1": [[[0, 5], [1, 6]]], "job 2": [[[0, 5], [1, 6]]]}, "choice of machines"),
-        (nested("products") | {"orders": [{"product": "lid"}]}, "'orders': these have no oper"),
+        ({"job 1": [[[0, 5], [1, 6]]], "job 2": [[[0, 5], [1, 6]]]}, "found no jobs"),
+        (nested() | {"machines": [{"name": "Sand", "count": 2}]}, "no operation runs on it"),
+        (nested() | {"machines": [{"name": "sand", "capacity": 2}]}, '"count": "capacity"'),
+        (nested() | {"machines": {"sand": 2}}, "the key 'machines' holds objects"),
+        ({"jobs": [{"operations": [[0, 1]], "steps": [[0, 2]]}]}, "'steps' holds numbers"),
         (nested() | {"machines": [{"name": "cut", "count": 0}]}, "'cut': 'count' must be a whole"),
         (nested() | {"machines": [{"name": "cut", "count": 10**6}]}, "more than the limit"),
-        ({"jobs": [[["x", 1], ["x 1", 1]]], "machine_counts": {"x": 2}}, "'x 1': a machine and"),
-        ([{"qty": "some", "ops": [{"machine": 0, "unit_time": 1}]}], "'qty' must be a number"),
+        (
+            {"jobs": [[["x", 1], ["x 1", 1]]], "machine_counts": {"x": 2}},
+            "two machines are named 'x 1'",
+        ),
+        ([{"qty": "some", "ops": [{"machine": 0, "unit_time": 1}]}], "'qty' holds text"),
     ],
 )
 def test_refusals(value, message):
@@ -287,8 +292,47 @@ def test_refusals(value, message):
         report(value)
 
 
-def test_an_encoding_that_breaks_the_syntax_is_named_as_the_cause(read):
+def one_job(*steps, **more):
+    return {"jobs": [{"name": "a", "operations": [*steps]}]} | more
+
+
+@pytest.mark.parametrize(
+    ("value", "steps"),
+    [
+        (one_job(step("x", 4, alternatives=[step("y", 9)])), [{"x": 4, "y": 9}]),
+        (one_job(step("x", 4, alternatives={"y": 9})), [{"x": 4, "y": 9}]),
+        (one_job(step("x", 4, setup_minutes=30), time_unit="hours"), [{"x": 270}]),
+        ({"jobs": {"a": {"10": step("y", 3), "9": step("x", 4)}}}, [{"x": 4}, {"y": 3}]),
+        (one_job(step("y", 3, order=2), step("x", 4, order=1)), [{"x": 4}, {"y": 3}]),
+        (
+            {"jobs": {"a": [[[7, 0], [9, 1]], [[5, 1], [8, 0]]]}},
+            [{"0": 7, "1": 9}, {"0": 8, "1": 5}],
+        ),
+    ],
+)
+def test_what_a_step_says_beside_its_machine_counts(value, steps):
+    assert [dict(op.machines) for op in report(value)[0].job("a").operations] == steps
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        (one_job(step("x", 4, max_wait=0), step("y", 1)), "'max_wait' holds what may be a rule"),
+        (one_job(step("x", 4), type="open_shop"), "'type' holds what may be a rule"),
+        (one_job(step("saw", 4), broken=["saw"]), "'broken' holds the names"),
+        (one_job(step("x", 4, resources=[step("crane", 2)])), "'resources' holds objects"),
+        (one_job({"resources": ["x", "crane"], "duration": 4}), "no machine column"),
+        (one_job(step("x", {"mean": 2, "spread": 5})), "question"),
+        (one_job(step("y", 3, index=1), step("x", 4, index=0)), "'index' falls within a job"),
+        ({"jobs": [{"name": "a", "variants": [{"ops": [["x", 1]]}, {"ops": [["y", 1]]}]}]}, "."),
+        ({"machines": ROUTES, "minutes": TIMES, "due_hours": [2, 3]}, "'due_hours' holds"),
+    ],
+)
+def test_or_else_it_stops_the_run(value, message):
+    with pytest.raises(jspqa.FormatError, match=message):
+        jspqa.read_all(io.StringIO(json.dumps(value)))
+
+
+def test_a_code_page_whose_letters_hold_a_backslash(read):
     content = json.dumps({"表札": [[0, 1]]}, ensure_ascii=False).encode("cp932")
-    with pytest.raises(jspqa.FormatError, match=r"^the stream: line 1 is not UTF-8.*encoding="):
-        read(content)
     assert read(content, encoding="cp932").job_names == ("表札",)

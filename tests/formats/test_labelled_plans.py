@@ -40,7 +40,6 @@ def test_csv_adds_the_labels_after_the_released_columns():
     ]
 
 
-@pytest.mark.filterwarnings("ignore:.*was read as one machine")
 def test_csv_keeps_the_dialect_and_no_decimal_looks_like_thousands():
     shop = Instance({"a;b": [("x,y", 1.125), ("x,y", 2.5)]})
     shop = with_labels(shop, Labels(dialect=Dialect(";", ",")))
@@ -50,7 +49,9 @@ def test_csv_keeps_the_dialect_and_no_decimal_looks_like_thousands():
         '"a;b";2;x,y;2,5;1,1250;3,6250',
     ]
     assert read_plan(io.StringIO(written), shop).starts == [[0, 1125]]
-    assert jspqa.read(io.StringIO(text(shop))) == shop
+    assert (
+        jspqa.read(io.StringIO(text(shop)), mapping={"options": {"other-machines": "x,y"}}) == shop
+    )
 
 
 @given(

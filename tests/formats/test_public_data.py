@@ -7,11 +7,6 @@ from jspqa.formats import FormatWarning
 from jspqa.formats.reading import read_with_report
 from tests.truth import cp_sat_optimum
 
-UNUSED = {
-    "scheduleopt_ft06.json": ("these keys were not used: 'family', 'family_long', 'year'",),
-    "job_shop_lib_ft06.json": ("these keys were not used: 'metadata'",),
-}
-
 
 def plain_jobs(path):
     rows = [list(map(int, line.split())) for line in path.read_text().splitlines()[1:]]
@@ -49,7 +44,7 @@ def test_a_sample_is_its_instance(data, sample, name, format, instance):
     for given in (None, format):
         reading = read_with_report(data / "formats" / sample, name=name, format=given)
         assert (reading.instance.jobs, reading.format) == (expected, format)
-        assert reading.notes == UNUSED.get(sample, ())
+        assert reading.notes == ()
 
 
 @pytest.mark.parametrize(
@@ -77,3 +72,9 @@ def test_a_swapped_header_is_read_with_a_warning(data):
     with pytest.warns(FormatWarning, match="swapped"):
         shop = jspqa.read(data / "formats/swapped_header.txt")
     assert (shop.num_jobs, shop.num_machines, shop.num_operations) == (5, 5, 65)
+
+
+@pytest.mark.parametrize("extension", ["txt", "json"])
+def test_scheduleopts_flexible_shops(data, extension):
+    shop = jspqa.read(data / f"formats/scheduleopt_mk01.{extension}")
+    assert (shop.num_jobs, shop.num_operations, jspqa.solve(shop).makespan) == (10, 55, 40)

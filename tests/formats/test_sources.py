@@ -26,16 +26,24 @@ def unzipped(data):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_unicode(read, encoding):
     assert read(TEXT.encode(encoding)) == SHOP
 
 
 def test_code_pages(read):
-    with pytest.warns(FormatWarning, match="line 2 is not UTF-8"):
-        assert read(TEXT.encode("cp1252")) == SHOP
-    with pytest.warns(FormatWarning, match="line 3 is not UTF-8"):
-        assert read(TEXT.encode() + "b,Säge,1".encode("cp1252")).machine_names == ("Säge",)
+    for name in ("Säge", "Ø 20 €", "Fraiseuse à côté"):
+        with pytest.warns(FormatWarning, match="not UTF-8, and was read as windows-1252"):
+            assert read(TEXT.replace("Säge", name).encode("cp1252")).machine_names == (name,)
+    for text, encoding in (
+        ("订单号,设备,加工时间(分钟)\n甲,数控车床,5\n", "gbk"),
+        ("製造指図,作業区,加工時間（分）\n甲,旋盤,5\n", "cp932"),
+    ):
+        with pytest.warns(FormatWarning, match="not UTF-8"):
+            assert read(text.encode(encoding)) == read(text)
+    with pytest.raises(jspqa.FormatError, match="must be saved as UTF-8"):
+        read(TEXT.encode("utf-16-le"))
+    assert read(TEXT.encode("utf-16-le"), encoding="utf-16-le") == SHOP
     for name, encoding in (("Пила", "cp1251"), ("旋盤", "cp932")):
         data = f"job,machine,time\na,{name},1\n".encode(encoding)
         assert read(data, encoding=encoding).machine_names == (name,)
@@ -61,7 +69,7 @@ def test_paths_streams_and_archives(tmp_path, monkeypatch, read):
         ("a\0b", "cannot read"),
         (TEXT, "StringIO"),
         ([[(0, 1)]], "Instance takes lists"),
-        (io.BytesIO(zipped({"a": TEXT, "b": TEXT})), "neither a table.*there are 'a'; 'b'"),
+        (io.BytesIO(zipped({"a": TEXT, "b": TEXT})), "no table has operations"),
         (io.BytesIO(gzip.compress(TEXT.encode())[:-9]), "cut short"),
         (io.BytesIO(b"\xd0\xcf\x11\xe0" + bytes(99)), "save it as plain .xlsx"),
         (io.BytesIO(bytes(range(8)) * 99), "binary"),

@@ -38,6 +38,9 @@ def with_column(title, *values):
         CSV.replace(TITLES, "Product,Order,Machine,Time\n"),
         "time 2,machine 2,time 1,machine 1,job\n1.5,Paint booth,25,Saw,Gate\n,,15,Saw,Rail\n",
         with_column("Release date", 0, "", 0),
+        with_column("Note", '"two\nlines"', "", "x"),
+        with_column("Qty", 1, 1, 20),
+        CSV.replace("Rail,1,Saw", "Rail,1,saw."),
     ],
 )
 def test_layouts(read, text):
@@ -50,7 +53,7 @@ def test_layouts(read, text):
         (TITLES, "line 1: there are no rows"),
         (CSV.replace("duration", "cost"), "line 1: there is no duration column"),
         (CSV.replace("1.5", ""), "line 3, column 4: the duration is missing"),
-        (CSV.replace("1.5", "n/a").replace("\n", "\r\n\r\n"), "line 5, column 4: .*'n/a'"),
+        (CSV.replace("1.5", "n/a").replace("\n", "\r\n\r\n"), "line 5, column 4: .*missing"),
         (CSV.replace("1.5", "1:30"), "line 2, column 4: .*no unit.*'1:30'.*line 3"),
         (CSV.replace("1.5", "1,5"), "line 3: the cells do not match"),
         (CSV.replace("1.5", '"1,500"'), "line 3, column 4: the comma"),
@@ -59,8 +62,12 @@ def test_layouts(read, text):
         (CSV.replace("Paint booth", "#N/A"), "line 3, column 3: '#N/A'"),
         (CSV.replace(",2,", ",,"), "line 3, column 2: the step is missing"),
         (CSV + "Rail,1,Saw,15\n", "line 5: job 'Rail' has step '1' here and at line 4$"),
-        (with_column("Duration (h)", 1, 2, 3), "both .* could be the duration"),
+        (with_column("Duration (h)", 1, 2, 3), "could both be the duration"),
         (with_column("Note", '"open', "", ""), "line 2: a quotation mark is not closed"),
+        (CSV.replace("Paint booth", "Dip/Spray"), "'Dip/Spray' may be one machine, or a choice"),
+        (with_column("Time", 1, 1, 20), "'Time' holds numbers, and is not used"),
+        ("job,task,machine,time\na,cut,x,1\na,cut,y,2\n", "'cut' in two rows"),
+        ("order,part,machine,time\nA,a,x,1\nA,b,y,2\n", "'part' varies within 'A'"),
     ],
 )
 def test_refusals(read, text, message):
@@ -71,26 +78,14 @@ def test_refusals(read, text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CSV.replace("Rail,1,Saw", "Rail,1,saw."), "'Saw' and 'saw.' look alike"),
         (CSV.replace("Gate,2", ",2"), "line 3, column 1: an empty job cell"),
         (CSV.replace("Gate,2", "Gtae,2"), "line 3, column 2: job 'Gtae' has no step 1"),
-        (with_column("Note", '"two\nlines"', "", "x"), "not used: column 'Note'$"),
-        (CSV.replace("Paint booth", "Dip/Spray"), "'Dip/Spray' was read as one machine"),
         ("job,machine,time\na,1,1\na,2,1\na,about 1,1\n", "line 4.*most are numbers"),
-        (with_column("Qty", 1, 1, 20), "'Qty' was ignored"),
-        (with_column("Time", 1, 1, 20), "'Time' was ignored"),
-        ("job,task,machine,time\na,cut,x,1\na,cut,y,2\n", "not as a choice of machines"),
     ],
 )
 def test_doubts(read, text, message):
     with pytest.warns(FormatWarning, match=message):
         read(text)
-
-
-def test_an_order_of_several_parts_may_be_several_jobs(read):
-    unused = pytest.warns(FormatWarning, match="not used: column 'part'")
-    with unused, pytest.warns(FormatWarning, match="'part' varies within one"):
-        assert read("order,part,machine,time\nA,a,x,1\nA,b,y,2\n").num_jobs == 1
 
 
 def test_numbered_jobs_and_machines(read):
@@ -116,15 +111,27 @@ def test_a_sheet_of_operations(read, workbook):
     [
         ({"A": [*ROWS, ["Rail", 2, "Saw", datetime.time(1, 30)]]}, "cell D2: .*no unit.*D5"),
         ({"A": [*ROWS, ["Rail", 2, "Saw", datetime.date(2030, 5, 1)]]}, "cell D5: .*date"),
-        ({"A": ROWS, "Setups": [[0, 1], [1, 0]]}, "set-up times"),
+        ({"A": ROWS, "Setups": [[0, 1], [1, 0]]}, "'Setups', cell B2: no family"),
         ({"Machines": [[2, 1]], "Times": [[5, 6], [7, 8]]}, "1 and 2 jobs"),
         ({"Machines": [[2, 1]], "Times": [[5]]}, "'Times', cell B1: the duration is missing"),
         ({"Machines": [[2, 1]], "Times": [["M1", "M2"], [5, 6]]}, "titled by machine"),
         (
             {"Machines": [[1, 2]], "Times": [["O1", "O2", "last"], [5, 6, 7]]},
-            "'Times', cell C2: this column is not titled as a step",
+            "'Times', cell C1: this column is not titled as a step",
         ),
-        ({"A": [[2, 1]], "B": [[5, 6]]}, "named 'Machines'"),
+        (
+            {
+                "Machines": [[1, 2]],
+                "Times": [[5, 6]],
+                "Parallel": [[None, "M1", "M2"], ["n", 2, 1]],
+            },
+            "'Parallel' has numbers for each machine",
+        ),
+        (
+            {"Machines": [[1, 2]], "Times": [[5, 6]], "AGV": [["", "M1", "M2"], ["M1", 0, 1]]},
+            "1 question.*\n.*'AGV' speaks of transport",
+        ),
+        ({"A": [[2, 1]], "B": [[5, 6]]}, "no table has operations"),
     ],
 )
 def test_workbook_refusals(read, workbook, sheets, message):
@@ -166,9 +173,9 @@ def test_a_dataframe():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("job,machine,hours,minutes\nGate,Saw,1,30\n", "hold durations"),
-        ("job,#,machine,time\nGate,2,Drill,1\nGate,1,Saw,2\n", "line 3.*title it 'step'"),
-        ("job,No.,machine,time\nGate,2,Drill,1\nGate,1,Saw,2\n", "title it 'step'"),
+        ("job,machine,hours,minutes\nGate,Saw,1,30\n", "could both be the duration"),
+        ("job,#,machine,time\nGate,2,Drill,1\nGate,1,Saw,2\n", "'#' falls within a job"),
+        ("job,No.,machine,time\nGate,2,Drill,1\nGate,1,Saw,2\n", "'No.' falls within a job"),
     ],
 )
 def test_a_column_that_would_change_the_shop_is_not_ignored(tmp_path, text, words):

@@ -94,11 +94,10 @@ def test_a_result_loads_back_whole(stored):
         assert (loaded, loaded.instance.name, jspqa.read(path)) == (result, "x", SHOP)
 
 
-def test_a_result_saved_again_in_a_code_page_loads_with_a_warning(stored):
+def test_a_result_saved_again_in_a_code_page_loads(stored):
     path = stored(RESULT, "json")
     path.write_text(path.read_text(encoding="utf-8"), encoding="cp1252")
-    with pytest.warns(jspqa.formats.FormatWarning, match="not UTF-8"):
-        assert jspqa.load_result(path) == RESULT
+    assert jspqa.load_result(path) == RESULT
 
 
 def test_json_is_strict_and_in_the_users_units():

@@ -151,19 +151,21 @@ def test_names_of_operations_are_kept_and_leave_a_classic_shop_as_it_was(tmp_pat
     assert jspqa.read(tmp_path / "shop.txt") == shop
 
 
-def test_keys_that_were_not_used_are_named_in_one_note():
+def test_harmless_keys_are_passed_over_and_others_asked_about():
     job = {"name": "a", "due": 3, "customer": "x", "operations": [STEP | {"remark": "y"}]}
-    with pytest.warns(FormatWarning, match="not used: 'customer', 'remark', 'plant', 'site'$"):
-        read({"plant": 1, "jobs": [job], "machines": [{"name": "saw", "site": 2}]})
+    shop = {"plant": "north", "jobs": [job], "machines": [{"name": "saw", "site": "B"}]}
+    assert read(shop) == Instance({"a": Job([("saw", 2)], due=3)})
+    job |= {"traveler": 7, "deadline": ""}
+    with pytest.raises(jspqa.FormatError, match=r"(?s)2 q(?=.*'shifts').*'traveler'"):
+        read(shop | {"machines": [{"name": "saw", "shifts": [[8, 16]]}]})
 
 
-def test_a_classic_shop_is_read_as_before_and_names_its_unused_keys():
-    step = STEP | {"tooltip": "hi", "start": "2027-01-04", "task": "cut"}
-    job = {"name": "a", "due": "-", "deadline": "", "weight": "5 kg", "traveler": 7, "ops": [step]}
-    shop = {"objective": "x", "jobs": [job], "machines": [{"name": "saw", "shifts": [[8, 16]]}]}
-    keys = "'weight', 'traveler', 'shifts', 'objective', 'tooltip', 'start'"
-    with pytest.warns(FormatWarning, match=f"not used: {keys}$"):
-        assert read(shop) == Instance({"a": [("saw", 2)]})
+def test_foreign_keys_mix_with_the_rules_of_machines():
+    machines = [{"id": "saw", "off": [[0, 1], [9, None]], "changeovers": [[None, "a", 2]]}]
+    shop = read({"data": [STEP | {"job": "x", "family": "a"}], "machines": machines})
+    assert shop.machine("saw") == jspqa.Machine(
+        off=((0, 1), (9, None)), changeovers={(None, "a"): 2}
+    )
 
 
 def test_the_extension_decides_where_numbers_fit_two_layouts(tmp_path):
@@ -178,23 +180,22 @@ def with_job(**members):
 @pytest.mark.parametrize(
     ("shop", "message"),
     [
-        (with_job(operations=[STEP | {"worker": "Ann"}]), "step 0: 'worker'.*second resources"),
-        ({"a": [STEP | {"tools": ["jig"]}]}, "'tools'.*second resources"),
-        ({"a": [STEP | {"max_lag": 4}]}, "maximum lags"),
-        (with_job() | {"transport": [[0, 1]]}, "transport by pair of machines"),
-        (with_job() | {"changeovers": [["a", "b", 1]]}, "'changeovers' seems to give set-up times"),
-        (with_job(operations=[STEP | {"deadline": 4}]), "'deadline' .*keys of an operation"),
-        (with_job(predecessors=["b"]), "job 'a': 'predecessors' .*keys of a job are .*after"),
-        (with_job(operations=[{"mc": 0, "hours": 3}, {"mc": 0, "minutes": 9}]), "'hours' and 'min"),
+        (with_job(operations=[STEP | {"worker": "Ann"}]), "'worker' speaks of workers"),
+        ({"a": [STEP | {"tools": ["jig"]}]}, "'tools' speaks of tools"),
+        ({"a": [STEP | {"max_lag": 4}]}, "longest waits"),
+        (with_job() | {"transport": [[0, 1]]}, "'transport' holds numbers"),
+        (with_job() | {"changeovers": [["a", "b", 1]]}, "'changeovers' holds what may"),
+        (with_job(operations=[STEP | {"deadline": 4}, STEP]), "'deadline' holds numbers"),
+        (with_job(predecessors=["b"]), "no order or step 'b'"),
+        (with_job(operations=[{"mc": 0, "hours": 3}, {"mc": 0, "minutes": 9}]), "'1' has no unit"),
         (with_job(due="1,500"), "job 'a': the comma in the due date"),
-        ({"jobs": [[STEP]], "machines": {"name": "saw", "off": [[0, 4]]}}, "a machine's object"),
-        (with_job(due_date=2), "'due_date' gives again"),
-        (with_job(due="2027-01-04"), "job 'a': the due date '2027-01-04' is not a number"),
+        ({"jobs": [[STEP]], "machines": {"name": "saw", "off": [[0, 4]]}}, "key 'machines' holds"),
+        (with_job(due_date=2), "'due_date' holds numbers"),
+        (with_job(due="2027-01-04"), "no unit, which it needs beside dates"),
         (with_job(operations=[{"machines": {"x": 1}, "duration": 2}]), "another beside them"),
         (with_job(operations=[{"machines": ["x", "y"]}]), "the duration is missing"),
-        (with_job(operations=[{"duration": 2}]), "the machine is missing"),
-        (with_job(operations=[STEP | {"step": 2}, STEP | {"step": 1}]), "step 1: .*do not rise"),
-        (with_job(operations=[3]), "step 0: expected an object"),
+        (with_job(operations=[{"duration": 2}]), "there is no machine column"),
+        (with_job(operations=[3]), "step 0: expected .machine, duration."),
         ({"jobs": with_job()["jobs"] * 2}, "two jobs are named 'a'"),
         (with_job() | {"machines": [{"name": "saw", "count": 1.5}]}, "'saw': 'count' must be a"),
         (with_job() | {"machines": ["saw", "saw"]}, "two machines are named 'saw'"),
@@ -202,8 +203,7 @@ def with_job(**members):
         (with_job() | {"machines": [{"name": "saw", "off": [0, 1]}]}, r"list of \[start, end\]"),
         (with_job() | {"machines": [{"name": "saw", "pauses": "no"}]}, "true or false"),
         (with_job() | {"machines": [{"id": "saw", "changeovers": [["a", "b", 1], ["a", "b", 2]]}]},
-         "from 'a' to 'b' has two times"),
-        ({"data": [STEP | {"job": 1}], "machines": [{"name": "saw", "off": [[0, 1]]}]}, "time off"),
+         "given twice"),
     ],
 )  # fmt: skip
 def test_refusals(shop, message):

@@ -12,10 +12,13 @@ import pandas as pd
 import xlwt
 
 from jspqa.formats.hints import Hints
+from jspqa.formats.questions import Words
 from jspqa.formats.reading import read_with_report
 
 MONDAY = "2027-01-04"
 DAY, HOUR = 1440, 60
+# For books in which some machines have no shifts on purpose.
+NON_STOP = {"options": {"around-the-clock": "*"}}
 
 
 def zipped(files):
@@ -25,10 +28,10 @@ def zipped(files):
     return buffer.getvalue()
 
 
-def reading(*, begin=None, columns=None, date_order=None, unit=None, **tables):
+def reading(*, begin=None, columns=None, date_order=None, unit=None, mapping=None, **tables):
     """Read tables of CSV text, which may be indented, as the files of one archive."""
     files = {f"{name}.csv": textwrap.dedent(text).strip() for name, text in tables.items()}
-    hints = Hints(begin, columns, date_order, unit)
+    hints = Hints(begin, columns, date_order, unit, words=Words.COMMAND).with_mapping(mapping)
     return read_with_report(io.BytesIO(zipped(files)), hints=hints)
 
 

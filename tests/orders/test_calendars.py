@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import jspqa
-from tests.orders.books import DAY, HOUR, MONDAY, reading, shop, working
+from tests.orders.books import DAY, HOUR, MONDAY, NON_STOP, reading, shop, working
 
 WORK = "job,machine,minutes\nA,saw,60\nA,mill,30"
 WEEK = [(0, 7 * DAY)]
@@ -17,8 +17,8 @@ def daily(days, *hours):
     return [(day * DAY + a * HOUR, day * DAY + b * HOUR) for day in days for a, b in hours]
 
 
-def planned(**tables):
-    return shop(work=WORK, begin=MONDAY, **tables)
+def planned(*notes, **tables):
+    return shop(*notes, **{"work": WORK, "begin": MONDAY, "mapping": NON_STOP} | tables)
 
 
 @pytest.mark.parametrize(
@@ -40,9 +40,7 @@ def planned(**tables):
     ],
 )
 def test_weekly_shifts(shifts):
-    found = shop(
-        *["column 'Shift'"] * (",Shift," in shifts), work=WORK, shifts=shifts, begin=MONDAY
-    )
+    found = planned(shifts=shifts)
     assert working(found, "saw", 14 * DAY) == daily([0, 1, 2, 7, 8, 9], (6, 14))
     assert working(found, "mill") == WEEK
 
@@ -97,9 +95,15 @@ def test_shifts_by_date_do_not_repeat(shifts, stretches):
 
 def test_overtime_adds_to_the_shifts_of_the_plant():
     shifts = "Machine,Days,Start,End\nAll,24/5,8:00,16:00\nsaw,Sat,8:00,12:00\nmill,Mon,6:00,7:00"
-    found = planned(shifts=shifts)
-    assert working(found, "saw") == daily(range(5), (8, 16)) + daily([5], (8, 12))
-    assert working(found, "mill") == daily([0], (6, 7))
+    with pytest.raises(jspqa.FormatError, match="'mill' has shifts outside the plant's hours"):
+        planned(shifts=shifts)
+    plant = daily(range(5), (8, 16))
+    found = planned(shifts=shifts.replace("6:00,7:00", "6:00,9:00"))
+    assert working(found, "saw") == plant + daily([5], (8, 12))
+    assert working(found, "mill") == daily([0], (6, 9))
+    for said, others in (("add", plant), ("replace", [])):
+        found = planned(shifts=shifts, mapping={"options": {"own-hours": said}})
+        assert working(found, "mill") == daily([0], (6, 7)) + others
 
 
 @pytest.mark.parametrize(
@@ -107,12 +111,20 @@ def test_overtime_adds_to_the_shifts_of_the_plant():
     [
         ("Mon,8:00,16:00\nSat,00:00,00:00", ["read as no work"], daily([0], (8, 16))),
         ("Mon,00:00,00:00", [], daily([0], (0, 24))),
-        ("Mon,8:00,4:00", ["of the next day"], daily([0], (8, 28))),
     ],
 )
 def test_shifts_that_may_mean_otherwise(rows, notes, stretches):
     found = shop(*notes, work=WORK, shifts=f"Days,Start,End\n{rows}", begin=MONDAY)
     assert working(found, "saw") == stretches
+
+
+@pytest.mark.parametrize(("said", "end"), [("afternoon", 16), ("next-day", 28)])
+def test_a_shift_that_ends_before_it_starts(said, end):
+    shifts = "Days,Start,End\nMon,8:00,4:00"
+    with pytest.raises(jspqa.FormatError, match=f'early-ends = "{said}"'):
+        planned(shifts=shifts)
+    found = planned(shifts=shifts, mapping={"options": {"early-ends": said}})
+    assert working(found, "saw") == daily([0], (8, end))
 
 
 def test_time_off_beside_the_shifts_does_not_invert_them():
@@ -124,8 +136,8 @@ def test_time_off_beside_the_shifts_does_not_invert_them():
     stretches = daily([0], (7, 15)) + daily([1], (10, 15))
     assert working(planned(machines=machines), "saw", 2 * DAY) == stretches
     shifts = "Days,Start,End,Holidays\nMon,07:00,15:00,2027-01-05"
-    found = shop("column 'Holidays'", work=WORK, shifts=shifts, begin=MONDAY)
-    assert working(found, "saw") == daily([0], (7, 15))
+    with pytest.raises(jspqa.FormatError, match="column 'Holidays' holds dates"):
+        planned(shifts=shifts)
 
 
 @pytest.mark.parametrize(
@@ -179,12 +191,15 @@ def test_shifts_repeat_for_as_long_as_the_plan_needs():
         ({"shifts": "Machine,Days,Start,End\nsaw,Mon,,9:00"}, "line 2, column 4: .*no start"),
         ({"downtime": "Machine,From,To\nsaw,2027-01-09,2027-01-05"}, "column 3: .*before the"),
         ({"downtime": "Machine,From,To\ndrill,2027-01-05,2027-01-09"}, "column 1: .*'drill'"),
-        ({"table": "Machine,From,To\nsaw,2027-01-05,2027-01-09"}, "work, or do not"),
+        ({"table": "Machine,From,To\nsaw,2027-01-05,2027-01-09"}, "work, or at which they do not"),
         (
             {"machines": "Machine,Shift\nsaw,B", "shifts": "Shift,Start,End\nA,6:00,9:00"},
             "line 2, column 2: there is no shift or calendar 'B'",
         ),
-        ({"Calendar exceptions": "From,To\n2027-01-05,2027-01-09"}, "line 2: .*work, or do not"),
+        (
+            {"Calendar exceptions": "From,To\n2027-01-05,2027-01-09"},
+            "work, or at which they do not",
+        ),
         ({"setups": "Job,Op1,Op2\nA,1,2"}, "no family, product, order or operation"),
         ({"setups": "From,To,Cost\nA,A,5"}, "no duration column"),
         ({"setups": "From,To,Minutes\nx,y,5"}, "line 2.*no family, product, order or operation"),
@@ -233,8 +248,10 @@ def test_a_matrix_of_changeovers_as_a_frame():
     assert found.machine("oven").changeovers == {("red", "white"): 30, ("white", "red"): 10}
 
 
-def test_a_family_that_is_nowhere_else_is_named():
-    shop("the family 'whit'", work=COLOURS, changeovers="From,To,Minutes\nred,whit,5\nwhite,red,5")
+def test_a_family_that_is_nowhere_else_is_named_and_a_misspelt_one_stops_the_run():
+    shop("such as 'blue'", work=COLOURS, changeovers="From,To,Minutes\nred,blue,5\nwhite,red,5")
+    with pytest.raises(jspqa.FormatError, match="is called 'whit'; the work has 'red', 'white'"):
+        reading(work=COLOURS, changeovers="From,To,Minutes\nred,whit,5\nwhite,red,5")
 
 
 def test_a_machine_that_is_not_available_never_works():
@@ -248,7 +265,7 @@ def test_a_machine_that_is_not_available_never_works():
 
 def test_shifts_in_minutes_and_days_from_0():
     machines = "machine,shift_start_minute,shift_end_minute,working_days\nsaw,480,1020,0|1\nmill,,,"
-    found = shop("from 0 for Monday", work=WORK, machines=machines, begin=MONDAY)
+    found = planned("from 0 for Monday", machines=machines)
     assert working(found, "saw") == daily([0, 1], (8, 17))
 
 
@@ -262,3 +279,22 @@ def test_machines_of_one_type_keep_their_own_hours():
     found = shop(work="job,machine_type,minutes\nA,CNC,60", machines=machines, begin=MONDAY)
     assert working(found, "C1") == daily([0, 1], (6, 14))
     assert working(found, "C2") == daily([0], (8, 16))
+
+
+def test_clock_times_of_four_digits_need_no_days():
+    found = planned(shifts="Start,End\n0700,1500")
+    assert working(found, "saw") == daily(range(7), (7, 15))
+
+
+def test_cancelled_maintenance_and_a_machine_that_is_down_until_a_day():
+    maintenance = "Machine,Date,Status\nsaw,2027-01-05,Cancelled\nsaw,2027-01-08,Planned"
+    found = planned(maintenance=maintenance, machines="Machine,Down until\nsaw,\nmill,2027-01-05")
+    assert [found.machine(name).off for name in ("saw", "mill")] == [
+        ((4 * DAY, 5 * DAY),),
+        ((0, 2 * DAY),),
+    ]
+
+
+def test_a_changeover_with_no_to_is_to_any_family():
+    found = reading(work=COLOURS, changeovers="From,To,Minutes\nred,,20").instance
+    assert found.machine("booth").changeovers[("red", "white")] == 20

@@ -10,10 +10,11 @@ import pytest
 import jspqa
 from jspqa.formats.hints import Hints
 from jspqa.formats.reading import read_with_report
-from tests.orders.books import MONDAY, saved, zipped
+from tests.orders.books import MONDAY, NON_STOP, saved, zipped
 from tests.orders.plants import Plant
 
 ROUNDS = 300
+HINTS = Hints(MONDAY, mapping=NON_STOP)
 PIECES = [b"", b"0", b"-1", b"4294967296", b"1e308", b"NaN", b"XFD1048576", b"A0", b"&#0;", b"\xff"]
 
 
@@ -47,7 +48,7 @@ def test_a_damaged_book_is_read_or_refused(container, damage, tmp_path, capfd):
     refused = 0
     for _ in range(ROUNDS):
         try:
-            read_with_report(io.BytesIO(damage(content, draw)), hints=Hints(MONDAY))
+            read_with_report(io.BytesIO(damage(content, draw)), hints=HINTS)
         except jspqa.FormatError:
             refused += 1
     assert 0 < refused < ROUNDS
@@ -56,7 +57,7 @@ def test_a_damaged_book_is_read_or_refused(container, damage, tmp_path, capfd):
 
 def test_a_damaged_plan_is_read_or_refused(tmp_path):
     source = saved(Plant(0).tables(), "zip", tmp_path)
-    shop, draw = read_with_report(source, hints=Hints(MONDAY)).instance, random.Random(0)
+    shop, draw = read_with_report(source, hints=HINTS).instance, random.Random(0)
     jspqa.write(jspqa.solve(shop, time_limit=0.1), plan := io.BytesIO(), format="xlsx")
     refused = 0
     for _ in range(ROUNDS):

@@ -32,7 +32,7 @@ def test_a_due_date_ends_its_day_and_a_release_begins_it(cell, due, release):
 
 @pytest.mark.parametrize("cell", ["46392", "20270105"])
 def test_dates_as_numbers_are_read_with_a_note(cell):
-    found = shop("as the date 2027-01-05", work=dated(cell, title="Due date"), begin=MONDAY)
+    found = shop("were read as dates", work=dated(cell, title="Due date"), begin=MONDAY)
     assert found.job("J0").due == 2 * DAY
 
 
@@ -53,7 +53,7 @@ def test_cells_of_dates_and_times(container, tmp_path):
 
 
 def test_day_and_month_are_settled_by_the_file_or_the_user():
-    with pytest.raises(jspqa.FormatError, match=r"line 2, column 4: .*--date-order dmy"):
+    with pytest.raises(jspqa.FormatError, match=r"line 2, column 4: .*\n.*--date-order dmy"):
         reading(work=dated("05/01/2027"), begin=MONDAY)
     with pytest.raises(jspqa.FormatError, match=r"line 2.*day first.*line 3.*month"):
         reading(work=dated("13/01/2027", "01/13/2027"), begin=MONDAY)
@@ -95,14 +95,16 @@ def test_the_plan_begins_with_the_first_release_if_that_is_to_come():
     ],
 )
 def test_a_book_whose_dates_have_all_passed_needs_a_beginning(tables):
-    with pytest.raises(jspqa.FormatError, match="has passed; say with --from"):
+    with pytest.raises(jspqa.FormatError, match=r"has passed\s+--from now"):
         reading(**tables)
     assert reading(**tables, begin="2020-01-01").instance.begin == datetime(2020, 1, 1)
 
 
-def test_times_without_a_unit_are_minutes_beside_dates():
+def test_times_need_a_unit_beside_dates():
     text = dated("2027-01-04").replace("Minutes", "Time")
-    assert shop("taken to be in minutes", work=text, begin=MONDAY).job("J0").due == DAY
+    with pytest.raises(jspqa.FormatError, match="'5' has no unit, which it needs beside dates"):
+        reading(work=text, begin=MONDAY)
+    assert shop(work=text, begin=MONDAY, unit="minutes").job("J0").due == DAY
     assert shop(work=text, begin=MONDAY, unit="hours").job("J0").due == 24
 
 
@@ -121,20 +123,20 @@ def test_what_is_no_date_is_refused(cell):
 
 
 def test_a_day_number_among_dates_is_a_date():
-    found = shop("as the date", work=dated("2027-01-09", "46392"), begin=MONDAY)
+    found = shop("were read as dates", work=dated("2027-01-09", "46392"), begin=MONDAY)
     assert found.job("J1").due == 2 * DAY
 
 
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        (["46392"], "not as a date"),
-        (["2027-01-09", "90"], "not as a date"),
-        (["27-01-05"], "as the date 2005-01-27"),
+        (["2027-01-09", "90"], "stands among dates"),
+        (["27-01-05"], "would be the date 2005-01-27"),
     ],
 )
-def test_what_may_be_another_date_gets_a_note(cells, words):
-    shop(words, work=dated(*cells), begin=MONDAY)
+def test_what_may_be_another_date_is_refused(cells, words):
+    with pytest.raises(jspqa.FormatError, match=words):
+        reading(work=dated(*cells), begin=MONDAY)
 
 
 def test_a_time_of_day_may_have_its_own_column():

@@ -53,7 +53,7 @@ def runs(result):
 @pytest.mark.parametrize(
     ("title", "cell"),
     [
-        *(("Status", word) for word in ("Open", "Waiting", "Not started", "REL", "on ice")),
+        *(("Status", word) for word in ("Open", "Waiting", "Not started", "REL")),
         *(("% complete", "0"), ("Qty done", "0"), ("Finished", "no"), ("Remaining hours", "4")),
         *(("Actual start", "00.00.0000"), ("Actual hours", "0"), ("Started", "no")),
     ],
@@ -359,7 +359,8 @@ def test_a_week_on_a_floor_that_falls_behind(seed):
 )
 def test_progress_that_is_not_understood_still_calls_no_work_done(title, done, waiting):
     work = f"Order,Machine,Qty,Hours,{title}\nA,saw,1,4,{{}}\nB,mill,1,4,{waiting}"
-    new = again(book(work.format(done)), jspqa.solve(book(work.format(waiting))), 30)
+    old, shop = (book(work.format(cell), columns={"carry": "*"}) for cell in (waiting, done))
+    new = again(shop, jspqa.solve(old), 30)
     assert (runs(new)["B"], new.assumed) == ([("mill", 30, 34)], 0)
 
 

@@ -38,7 +38,7 @@ def read(content, **hints):
 def test_a_book(book):
     found = read({**book, "plant": "north"}, begin=MONDAY)
     assert (choices(found.instance), found.instance.job("A").due) == (ROUTE, 2 * DAY)
-    assert found.notes == ("not used: 'plant'",)
+    assert (found.notes, found.understood[-1]) == ((), "keys that were not needed: 'plant'")
 
 
 @pytest.mark.parametrize("orient", ["columns", "split", "records", "list"])

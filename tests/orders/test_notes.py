@@ -12,21 +12,20 @@ from tests.orders.books import choices, reading, saved, shop, zipped
 WORK = "job,machine,minutes\nA,saw,4\nB,saw,5"
 
 
-def test_one_note_names_all_that_was_not_used(tmp_path):
+def test_one_message_lists_all_that_could_change_the_plan(tmp_path):
     tables = {
         "Orders": [["Order", "Due", "Customer", "Value", "Empty"], ["A", 9, "Acme", 100, None]],
-        "Work": [["Order", "Machine", "Minutes", "Mould", None], ["A", "saw", 4, "m7", "loose"]],
+        "Work": [["Order", "Machine", "Minutes", "Mould", None], ["A", "saw", 4, "m7", 12]],
         "Machines": [["Machine", "Count", "Cost per hour"], ["saw", 1, 80]],
         "Transport": [["From", "To", "Minutes"], ["saw", "mill", 3]],
         "Stock": [["Material", "On hand"], ["steel", 3]],
     }
-    with pytest.warns(FormatWarning) as caught:
-        jspqa.read(saved(tables, "xlsx", tmp_path))
-    [note] = [str(warning.message) for warning in caught]
-    named = ["Customer", "Value", "Mould", "Cost per hour", "Transport", "Stock"]
-    assert all(f"'{name}'" in note for name in named), note
-    assert "E (no title)" in note
-    assert "Empty" not in note
+    with pytest.raises(jspqa.FormatError, match="4 questions") as caught:
+        jspqa.read(book := saved(tables, "xlsx", tmp_path))
+    names = ["Mould", "untitled E", "Transport", "Stock"]
+    assert all(f'columns={{"ignore": "{name}"}}' in str(caught.value) for name in names)
+    assert "speaks of tools, which jspqa does not model ('m7')" in str(caught.value)
+    assert jspqa.read(book, columns={"ignore": names}) == jspqa.read(book, columns={"ignore": "*"})
 
 
 def test_the_other_files_of_a_folder_are_named(tmp_path):
@@ -41,8 +40,15 @@ def test_the_other_files_of_a_folder_are_named(tmp_path):
 def test_routings_and_orders_that_meet_nothing_are_named():
     routings = "Product,Machine,Minutes\ngate,saw,4\nrail,saw,5"
     shop("no order takes the routing of 'rail'", orders="Order,Product\n1,gate", routings=routings)
-    shop("no row for 'B'", orders="Order,Due\nA,9", work=WORK)
-    shop("'saw' is not among the work centres", machines="Machine,Count\nmill,2", work=WORK)
+    with pytest.raises(jspqa.FormatError, match="no row for 'B'"):
+        reading(orders="Order,Due\nA,9", work=WORK)
+    for said, names in (("plan", ("A", "B")), ("skip", ("A",))):
+        mapping = {"options": {"unlisted-orders": said}}
+        assert shop(orders="Order,Due\nA,9", work=WORK, mapping=mapping).job_names == names
+    centres, work = "Machine,Count\nmill,2", WORK + "\nC,mill,1"
+    shop("'saw' is not among the work centres", machines=centres, work=work)
+    with pytest.raises(jspqa.FormatError, match="'saw' is not among the work centres"):
+        reading(machines=centres, work=WORK)
 
 
 def test_the_log_says_how_a_file_was_understood(caplog):
@@ -63,9 +69,9 @@ def test_the_user_settles_what_titles_leave_open():
     assert shop(work=due, columns={"ignore": "due"}).job("A").due is None
 
 
-def test_old_starts_are_named_unless_the_user_fixes_them():
+def test_old_starts_are_only_carried_unless_the_user_fixes_them():
     text = "job,machine,minutes,scheduled start\nA,saw,4,7"
-    assert shop('--column "start=scheduled start"', work=text).job("A").operations[0].start is None
+    assert shop(work=text).job("A").operations[0].start is None
     fixed = shop(work=text, columns={"start": "scheduled start"})
     assert fixed.job("A").operations[0].start == 7
 
@@ -76,7 +82,7 @@ def test_old_starts_are_named_unless_the_user_fixes_them():
         ({"columns": {"colour": "job"}}, "no role is called 'colour'; there are job, product"),
         ({"columns": {"due": "Promise"}}, "no column is titled 'Promise'.*'job', 'machine'"),
         ({"columns": ["due"]}, "columns must be a dict"),
-        ({"date_order": "ymd"}, "dmy or mdy"),
+        ({"date_order": "ymd"}, "'dmy', 'mdy'"),
         ({"unit": "furlongs"}, "seconds, minutes, hours or days"),
         ({"begin": "soon"}, "begin must be a date"),
     ],
@@ -88,7 +94,7 @@ def test_bad_hints_are_refused(hints, message):
 
 def test_a_maximum_lag_is_refused_unless_the_user_drops_it():
     text = "job,machine,minutes,max wait\nA,saw,4,7"
-    with pytest.raises(jspqa.FormatError, match=r"line 2, column 4: .*maximum lags"):
+    with pytest.raises(jspqa.FormatError, match="'max wait' speaks of longest waits"):
         reading(work=text)
     assert shop(work=text, columns={"ignore": "max wait"}).num_jobs == 1
 

@@ -102,15 +102,18 @@ def test_pieces_that_are_done_take_no_time():
     assert choices(shop("under way", work=text.format("started"))) == {"A": [{"saw": 12}]}
 
 
-def test_an_unknown_status_is_named():
-    found = shop("'on ice' is not known", work=with_column("Status", "on ice", "", "", ""))
-    assert found.num_operations == 4
+def test_an_unknown_status_stops_the_run_until_the_user_says_what_it_is():
+    work = with_column("Status", "on ice", "", "", "")
+    with pytest.raises(jspqa.FormatError, match="line 2, column 5: the status 'on ice' is not"):
+        reading(work=work)
+    assert shop(work=work, mapping={"statuses": {"On Ice": "open"}}).num_operations == 4
+    assert shop("on hold", work=work, mapping={"statuses": {"on ice": "held"}}).num_jobs == 2
 
 
 @pytest.mark.parametrize(
     ("cells", "columns", "notes", "weights"),
     [
-        ("123", None, ['--column "weight=Priority" if more matters more'], [1, 1, 1]),
+        ("123", {"carry": "Priority"}, [], [1, 1, 1]),
         ("123", {"weight": "priority"}, [], [1, 2, 3]),
         ("123", {"rank": "Priority"}, [], [3, 2, 1]),
         (("urgent", "Low", ""), None, [], [8, 1, 2]),

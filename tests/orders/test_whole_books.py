@@ -12,7 +12,7 @@ import pytest
 import jspqa
 from jspqa.formats.hints import Hints
 from jspqa.formats.reading import read_with_report
-from tests.orders.books import CONTAINERS, DAY, MONDAY, jobs, saved, shop, working
+from tests.orders.books import CONTAINERS, DAY, MONDAY, NON_STOP, jobs, saved, shop, working
 from tests.orders.plants import CENTRES, Plant
 
 DIALECTS = [
@@ -60,7 +60,9 @@ def test_a_book_means_the_same_however_it_is_written(seed, tmp_path):
     unit, dates = plant.random.choice([1, 60]), plant.random.choice(list(DATES))
     container, dialect = CONTAINERS[seed % len(CONTAINERS)], plant.random.choice(DIALECTS)
     source = saved(plant.tables(unit, dates), container, tmp_path, **dialect)
-    reading = read_with_report(source, hints=Hints(MONDAY, date_order=DATES[dates]))
+    reading = read_with_report(
+        source, hints=Hints(MONDAY, date_order=DATES[dates], mapping=NON_STOP)
+    )
     shop, minutes = reading.instance, in_minutes(reading.instance)
 
     assert shop.unit == {1: "minutes", 60: "hours"}[unit]
@@ -80,7 +82,9 @@ def test_a_book_means_the_same_however_it_is_written(seed, tmp_path):
 
 @pytest.mark.parametrize("unit", [1, 60])
 def test_a_book_is_stored_whole(unit, tmp_path):
-    shop = read_with_report(saved(Plant(1).tables(unit), "xlsx", tmp_path), hints=Hints(MONDAY))
+    shop = read_with_report(
+        saved(Plant(1).tables(unit), "xlsx", tmp_path), hints=Hints(MONDAY, mapping=NON_STOP)
+    )
     result = jspqa.solve(shop.instance, time_limit=0.2)
     jspqa.write(result, tmp_path / "result.json")
     jspqa.write(result, tmp_path / "plan.xlsx")
@@ -113,8 +117,7 @@ def test_the_public_book_has_its_optimum(data):
     done = subprocess.run([sys.executable, "-m", "jspqa", *command], capture_output=True, text=True)
     answer = json.loads(done.stdout)
     assert (answer["status"], answer["cost"]) == ("optimal", 5302)
-    assert "not used: column 'Customer'" in done.stderr
-    assert any("'Customer'" in note for note in answer["notes"])
+    assert "carried to the plan: 'Customer'" in done.stderr
 
 
 @pytest.mark.parametrize("container", CONTAINERS)

@@ -86,7 +86,7 @@ def test_a_quantity_multiplies_no_other_time():
     text = "Job,Machine,Qty,Minutes\nA,saw,10,3"
     assert choices(shop('--column "unit-time=Minutes"', work=text)) == {"A": [{"saw": 3}]}
     assert choices(shop(work=text, columns={"unit-time": "Minutes"})) == {"A": [{"saw": 30}]}
-    shop("'Qty' was ignored", orders="Job,Qty\nA,10", work="Job,Machine,Minutes\nA,saw,3")
+    shop("not multiplied", orders="Job,Qty\nA,10", work="Job,Machine,Minutes\nA,saw,3")
     for title in ("Minutes per batch", "Minutes per run", "Minutes (whole order)"):
         fixed = ROUTINGS.replace("Minutes per unit", title)
         assert choices(reading(orders=ORDERS, routings=fixed).instance)["A"][0] == {"saw": 7}
@@ -114,8 +114,8 @@ def test_marks_between_thousands():
         reading(orders="Order\tPart\tQty\tDue\nA\tgate\t1.200\t05.01.2027", routings=ROUTINGS)
 
 
-@pytest.mark.parametrize("name", ["inventory", "Completed orders", "order history"])
-def test_stock_and_past_orders_are_not_planned(name):
+@pytest.mark.parametrize("name", ["Completed orders", "order history"])
+def test_past_orders_are_not_planned(name):
     found = shop(name, orders=ORDERS, routings=ROUTINGS, **{name: "Lot,Part,Qty\nL7,gate,300"})
     assert found.job_names == ("A", "B")
 
@@ -131,7 +131,10 @@ def test_the_parts_of_an_order_are_no_choice_of_machines(title):
 @pytest.mark.parametrize("titles", ["M1,M2,S1", "H1,H2,D1", "M1 (h),M2 (h),S1 (h)"])
 @pytest.mark.parametrize("job", ["A", "1"])
 def test_the_names_of_machines_are_no_units(titles, job):
-    found = shop("flow shop", work=f"Job,{titles}\n{job},1,2,3\n2,4,5,6", unit="hours")
+    work, columns = f"Job,{titles}\n{job},1,2,3\n2,4,5,6", {"machine-time": "*"}
+    with pytest.raises(jspqa.FormatError, match="machine-time="):
+        reading(work=work)
+    found = shop("flow shop", work=work, unit="hours", columns=columns)
     assert found.jobs == [[(0, 1), (1, 2), (2, 3)], [(0, 4), (1, 5), (2, 6)]]
 
 
@@ -167,8 +170,10 @@ def test_units_are_converted(title, cells, unit, times):
 
 def test_the_user_may_choose_the_unit():
     text = "Job,Machine,Run (h),Move\nA,saw,1.5,10"
-    found = shop("only one that the file names", work=text).job("A").operations[0]
-    assert (found.machines, found.lag) == ({"saw": 1.5}, 10)
+    with pytest.raises(jspqa.FormatError, match="'10' has no unit, while other times are in hours"):
+        reading(work=text)
+    found = shop("only one that the file names", work=text[:-1]).job("A").operations[0]
+    assert (found.machines, found.lag) == ({"saw": 1.5}, 1)
     found = shop(work=text, unit="minutes").job("A").operations[0]
     assert (found.machines, found.lag) == ({"saw": 90}, 10)
 
@@ -211,11 +216,10 @@ def test_choices_of_machines(text):
     [
         "Work centre,Count\nsaw,1\nmill,2",
         "Machine,Quantity\nMILL,2\nsaw,",
-        "Resource,Capacity\nsaw,1\nmill,2",
+        "Resource,Job capacity\nsaw,1\nmill,2",
         "Work centre,Machines\nsaw,1\nmill,2",
         "Work centre,Available units\nsaw,1\nmill,2",
         "Work centre,Number\nmill,2\nsaw,1",
-        ",saw,mill\nParallel,1,2",
         "Machine,Work centre\nsaw,saw\nmill 1,mill\nmill 2,mill",
     ],
 )
@@ -229,9 +233,12 @@ def test_a_flat_table_may_count_its_machines():
     assert choices(found)["B"] == [{"mill 1": 4, "mill 2": 4}]
 
 
-def test_a_capacity_in_hours_is_no_count():
-    found = shop("'Capacity'", operations=FLAT, machines="Machine,Capacity\nsaw,160\nmill,80")
-    assert found.machine_names == ("saw", "mill")
+def test_a_bare_capacity_is_a_count_only_if_the_user_says_so():
+    tables = {"operations": FLAT, "machines": "Machine,Capacity\nsaw,1\nmill,2"}
+    with pytest.raises(jspqa.FormatError, match='--column "count=Capacity"'):
+        reading(**tables)
+    assert shop(**tables, columns={"count": "Capacity"}).num_machines == 3
+    assert shop(**tables, columns={"ignore": "Capacity"}).num_machines == 2
 
 
 @pytest.mark.parametrize(
@@ -246,7 +253,7 @@ def test_a_capacity_in_hours_is_no_count():
         'job,machine,time\nA,saw,4\n"""",mill,3\nB,"""",5',
         "job,step,machine,time\nA,1,saw,4\nA,2,mill,3\nA,,Subtotal,7\nB,1,mill,5\nTotal,,,12",
         "job,machine,setup,time\n,,min,-\nA,saw,1,3\nA,mill,0,3\nB,mill,,5",
-        "job,machine,time,progress\nA,saw,4,slow\nA,mill,3,slow\nB,mill,5,brisk",
+        "job,machine,time,pace\nA,saw,4,slow\nA,mill,3,slow\nB,mill,5,brisk",
         "job,machine,time\nA,saw,4\nA,mill,3\nA,Job total,7\nB,mill,5\nB,Sum of B,5\n,,12",
         "job,machine,time\nA,saw,4\nsame as above,mill,3\nB,mill,5\nEnd of report",
         "job,sequence,mill,saw\nA,saw-mill,3,4\nB,mill,5,0",
@@ -283,7 +290,7 @@ def test_each_job_may_have_a_table():
     ("tables", "message"),
     [
         ({"orders": ORDERS + "\nC,fence,1"}, "orders.csv.*line 4, column 2.*'C' is for 'fence'"),
-        ({"routings": "Product,Route,a,b,c\ngate,a-b,1,2,3"}, "column 5: .*the route lacks"),
+        ({"routings": "Product,Route,M1,M2,M3\ngate,M1-M2,1,2,3"}, "column 5: .*the route lacks"),
         ({"routings": ROUTINGS + "\ngate,30,saw & mill,0,3"}, "line 4, column 3: .*at once"),
         ({"orders": "Order,Product,Qty"}, "orders.csv.*there are no rows"),
         ({"orders": ORDERS + "\nC,,1"}, "line 4, column 2: the product is missing"),
@@ -320,7 +327,7 @@ def test_machines_may_have_a_row_for_each_thing_that_they_can_do(title):
 )
 def test_the_machines_of_operations_may_have_their_own_table(operations):
     times = "op_id,machine_id,process_time\nz,mill,5\ny,mill,3\nx,saw,4\ny,drill,6"
-    found = choices(shop("choice of machines", operations=operations, map=times))
+    found = choices(shop(operations=operations, map=times))
     assert found == {"A": [{"saw": 4}, {"mill": 3, "drill": 6}], "B": [{"mill": 5}]}
     with pytest.raises(jspqa.FormatError, match=r"map.csv', line 6, column 1: .*operation 'w'"):
         reading(operations=operations, map=times + "\nw,saw,1")

@@ -14,6 +14,10 @@ from tests.release import record
 from tests.release.surface import _entries, breaks, describe
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
+# These took a code page, which is now --code-page. The changelog has the upgrade step.
+ANNOUNCED = tuple(
+    f"jspqa {command} --encoding " for command in ("solve", "info", "check", "convert", "qubo")
+)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -26,7 +30,8 @@ def test_each_release_is_pinned():
 
 
 def test_names_signatures_and_flags_are_kept(release):
-    assert breaks(json.loads((release / "surface.json").read_text()), describe()) == []
+    found = breaks(json.loads((release / "surface.json").read_text()), describe())
+    assert [text for text in found if not text.startswith(ANNOUNCED)] == []
 
 
 @pytest.mark.parametrize(

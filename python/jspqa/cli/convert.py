@@ -21,7 +21,7 @@ def convert(source: Source, output: str) -> None:
       jspqa convert orders.xlsx orders.json
       jspqa convert jobshop1.txt --name la01 la01.csv
     """
-    check_paths([source.path], [output])
+    check_paths([source.path, source.mapping], [output])
     check_output(output, "instance")
     shop = source.read()
     write(output, lambda path: formats.write(shop, path))

@@ -15,7 +15,10 @@ from jspqa.cli.terminal import remark
 from jspqa.errors import JspqaError
 
 # Each is the function of that name in the module of that name, imported when it is asked for.
-COMMANDS = ("solve", "info", "check", "template", "convert", "qubo", "decode", "generate", "study")
+COMMANDS = (
+    *("solve", "info", "check", "template", "map", "convert"),
+    *("qubo", "decode", "generate", "study"),
+)
 
 EXIT_NEGATIVE = 1
 EXIT_BAD_INPUT = 2

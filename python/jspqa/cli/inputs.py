@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal, InvalidOperation
-from difflib import get_close_matches
 from typing import Any
 
 import click
@@ -17,6 +16,7 @@ from jspqa.errors import InputError
 from jspqa.formats import FORMATS
 from jspqa.formats.hints import Hints, present
 from jspqa.formats.outset import put_off
+from jspqa.formats.questions import Words
 from jspqa.formats.reading import read_with_report
 from jspqa.model import Instance
 from jspqa.model.costs import MAKESPAN, OBJECTIVES, checked_objective
@@ -37,9 +37,9 @@ class Source:
     path: str
     format: str | None
     name: str | None
-    encoding: str | None
     drop_zero_durations: bool
     hints: Hints
+    mapping: str | None
     # What reading it has remarked on, for the outputs that keep notes.
     notes: list[str] = field(default_factory=list)
 
@@ -50,7 +50,6 @@ class Source:
             self.path,
             format=self.format,
             name=self.name,
-            encoding=self.encoding,
             drop_zero_durations=self.drop_zero_durations,
             hints=self.hints,
             plan=plan,
@@ -93,36 +92,26 @@ def stack(*decorators: Callable[[Command], Command]) -> Callable[[Command], Comm
     return lambda command: functools.reduce(lambda f, wrap: wrap(f), reversed(decorators), command)
 
 
-def reads_instance(command: Command, *, builds_model: bool = False) -> Command:
-    """Give a command the argument FILE and the reading options, as one parameter `source`.
-
-    One flag names both a file's code page and a model's `encoding`. No name could be either.
-    """
-    models = f" Or the QUBO's: {' or '.join(ENCODINGS)}; give it twice for both." * builds_model
+def reads_instance(command: Command) -> Command:
+    """Give a command the argument FILE and the reading options, as one parameter `source`."""
 
     @functools.wraps(command)
     def with_source(
         file: str,
         format: str | None,
         name: str | None,
-        encoding: tuple[str, ...],
+        code_page: str | None,
         drop_zero_durations: bool,
         begin: str | None,
         column: tuple[str, ...],
         date_order: str | None,
         unit: str | None,
+        mapping: str | None,
         **rest: Any,
     ) -> None:
-        hints = Hints(begin, _columns(column), date_order, unit)
-        last = {value in ENCODINGS: value for value in encoding}
-        if near := get_close_matches(last.get(False, ""), ENCODINGS, cutoff=0.7):
-            raise InputError(f"--encoding {last[False]} is not known; did you mean {near[0]}?")
-        if builds_model:
-            rest["encoding"] = last.get(True)
-        elif True in last:
-            raise InputError(f"--encoding {last[True]} is for a command that builds a QUBO")
-        source = Source(file, format, name, last.get(False), drop_zero_durations, hints)
-        command(source=source, **rest)
+        hints = Hints(begin, _columns(column), date_order, unit, code_page, words=Words.COMMAND)
+        hints = hints.with_mapping(mapping)
+        command(source=Source(file, format, name, drop_zero_durations, hints, mapping), **rest)
 
     return stack(
         click.argument("file", type=click.Path(readable=False, allow_dash=True)),
@@ -133,12 +122,7 @@ def reads_instance(command: Command, *, builds_model: bool = False) -> Command:
             help=f"Read FILE as one of: {', '.join(FORMATS)}.  [default: found from the content]",
         ),
         click.option("--name", metavar="NAME", help="The instance to take from a file of several."),
-        click.option(
-            "--encoding",
-            multiple=True,
-            metavar="NAME",
-            help=f"The code page of FILE, such as cp1251.{models}",
-        ),
+        click.option("--code-page", metavar="NAME", help="That of FILE, such as cp1251."),
         click.option(
             "--drop-zero-durations",
             is_flag=True,
@@ -167,6 +151,12 @@ def reads_instance(command: Command, *, builds_model: bool = False) -> Command:
             metavar="UNIT",
             help="seconds, minutes, hours or days: of the plan, and of times that name none.",
         ),
+        click.option(
+            "--mapping",
+            type=click.Path(readable=False),
+            metavar="TOML",
+            help="What the tables hold, in a file such as `jspqa map` writes.",
+        ),
     )(with_source)
 
 
@@ -190,7 +180,19 @@ objective_option = click.option(
     "jobs.  [default: tardiness with due dates, else makespan]",
 )
 
-reads_instance_for_model = functools.partial(reads_instance, builds_model=True)
+
+class _Encoding(click.Choice[str]):
+    def get_invalid_choice_message(self, value: Any, ctx: click.Context | None) -> str:
+        advice = " A file's code page is given with --code-page."
+        return super().get_invalid_choice_message(value, ctx) + advice
+
+
+reads_instance_for_model = stack(
+    reads_instance,
+    click.option(
+        "--encoding", type=_Encoding(ENCODINGS), help="How the QUBO's bits stand for starts."
+    ),
+)
 
 model_options = stack(
     click.option(

@@ -10,7 +10,8 @@ from jspqa._text import printable
 from jspqa.cli.inputs import TIME, Source
 from jspqa.cli.terminal import remark
 from jspqa.errors import InputError
-from jspqa.formats.hints import IGNORE, present, to_datetime
+from jspqa.formats.hints import present, to_datetime
+from jspqa.formats.mappings import IGNORE
 from jspqa.formats.placing import doubt_durations, place
 from jspqa.formats.plan_files import load_plan
 from jspqa.formats.plans import objective_for, with_clock
@@ -21,8 +22,14 @@ from jspqa.search.starting import as_start
 
 
 def _load(source: Source, path: str) -> Plan:
-    plan = load_plan(path, encoding=source.encoding, date_order=source.hints.date_order)
-    said = [f'--column "{role}={t}"' for role, t in plan.read_with.columns if role != IGNORE]
+    plan = load_plan(path, encoding=source.hints.encoding, date_order=source.hints.date_order)
+    said = [
+        f'--column "{role}={t}"'
+        for role, t in plan.read_with.columns
+        if role not in (IGNORE, "carry")
+    ]
+    if plan.read_with.mapping:
+        said.append("--mapping")
     if plan.objective not in (None, "tardiness"):
         said.append(f"--objective {plan.objective}")
     if said:

@@ -99,7 +99,7 @@ def qubo(
     """
     for path in files:
         check_path(path)
-    check_paths([source.path], files, (plot, plot_windows, plot_embedding))
+    check_paths([source.path, source.mapping], files, (plot, plot_windows, plot_embedding))
     if embed is None:
         refuse({"plot_embedding": plot_embedding, "device_size": device_size}, "needs --embed")
     shop = source.read()

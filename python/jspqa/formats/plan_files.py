@@ -6,18 +6,18 @@ import io
 import re
 import zipfile
 import zlib
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from jspqa import _checks, _native
+from jspqa import _native
 from jspqa.errors import FormatError
+from jspqa.formats.hints import checked_order, code_page
 from jspqa.formats.memo import Memo
 from jspqa.formats.plan_tables import from_table, times_of
 from jspqa.formats.reading import named_reading
-from jspqa.formats.sources import Source, opened
+from jspqa.formats.sources import opened
 from jspqa.formats.stored import parse_json, stored_machines
 from jspqa.formats.work_lists import check_lists
 from jspqa.model import Instance
@@ -27,20 +27,15 @@ from jspqa.model.floor import Time
 from jspqa.model.instance import native, numbering
 from jspqa.model.plan import Plan, Row, in_units
 
-# How gzip, zip (and so xlsx) and UTF-16 begin.
-_SIGNATURES = (b"\x1f\x8b", b"PK\x03\x04", b"\xff\xfe", b"\xfe\xff")
 _PROPERTY = re.compile(rb'name="jspqa shop"[^>]*>\s*<[^>]*>([^<]{0,200})<')
 _MAX_PROPERTIES = 1 << 16
 
 
 def load_plan(source: Any, *, encoding: str | None = None, date_order: str | None = None) -> Plan:
     """JSON with "starts", or a table with columns for job and start. Raises FormatError."""
-    if encoding is not None:
-        _checks.of_type("encoding", encoding, str)
-    if date_order is not None:
-        _checks.choice("date_order", str(date_order).lower(), ("dmy", "mdy"))
+    encoding, date_order = code_page(encoding), checked_order(date_order)
     with opened(source) as loaded:
-        content = _native.read_schedule(_recoded(loaded, encoding).data)
+        content = _native.read_schedule(loaded.data, encoding)
         if not isinstance(content, tuple):
             return replace(_from_table(content, loaded.data, date_order), label=loaded.label)
         text, found = content
@@ -80,15 +75,6 @@ def _fingerprint(data: bytes) -> Fingerprint | None:
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError):
         return None
     return Fingerprint.from_text(found[1].decode(errors="replace")) if found else None
-
-
-def _recoded(source: Source, encoding: str | None) -> Source:
-    """A plan that we wrote is UTF-8, whatever the code page of its instance."""
-    if encoding is not None and not source.data.startswith(_SIGNATURES):
-        for candidate in ("utf-8", encoding):
-            with suppress(UnicodeError, LookupError):
-                return replace(source, data=source.data.decode(candidate).encode())
-    return source
 
 
 def _from_json(stored: Any, shop: Instance | None) -> Plan:

@@ -22,7 +22,7 @@ _SECONDS_DROPPED = 60
 _NOISE = Fraction(1, 10**5)
 # A date that has lost its format is a count of days. This is the count of 1970-01-01.
 _SERIAL_1970 = 25_569
-_SERIAL = re.compile(r"[3-7][0-9]{4}(\.[0-9]+)?")
+_SERIAL = re.compile(r"[3-7][0-9]{4}([.,][0-9]+)?")
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*(e[-+]?[0-9]+)?", re.IGNORECASE)
 # More decimals than the reader of numbers keeps: a third of a unit, with a float's digits.
@@ -71,7 +71,7 @@ def number(text: str) -> Time | None:
 
 
 def _of_serial(text: str) -> int:
-    return round((Fraction(text) - _SERIAL_1970) * _DAY)
+    return round((Fraction(text.replace(",", ".")) - _SERIAL_1970) * _DAY)
 
 
 class _Cells:
@@ -86,6 +86,8 @@ class _Cells:
         """Seconds since 1970."""
         texts = {cells.get(key, ""): place for place, cells in reversed(self.rows)}
         found = dict(zip(texts, _native.read_dates([*texts.items()], order), strict=True))
+        if key.endswith(" date"):
+            found |= {text: _of_serial(text) for text in texts if _SERIAL.fullmatch(text)}
         return [found[text] for text in self.texts(key)]
 
     def numbers(self, *keys: str, may_be_empty: bool) -> list[Times]:

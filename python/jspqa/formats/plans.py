@@ -10,7 +10,7 @@ from jspqa.formats.hints import Hints
 from jspqa.formats.outset import set_out
 from jspqa.formats.placing import Placing, doubt_durations, place, warn_of
 from jspqa.formats.plan_files import load_plan
-from jspqa.formats.reading import python_words, read_with_report, warn_of_doubts
+from jspqa.formats.reading import read_with_report, warn_of_doubts
 from jspqa.model import Instance, Schedule
 from jspqa.model.costs import checked_objective
 from jspqa.model.instance import has_due_dates, labels, native, numbering
@@ -67,9 +67,8 @@ def shop_for(source: Any, plan: Plan, date_order: str | None = None) -> Instance
     """An Instance as it is. Anything else is read as it was for the plan, and with its clock."""
     if isinstance(source, Instance):
         return source
-    with python_words():
-        hints = with_clock(Hints(date_order=date_order), plan)
-        reading = read_with_report(source, hints=hints, plan=plan, sets_out=False)
+    hints = with_clock(Hints(date_order=date_order), plan)
+    reading = read_with_report(source, hints=hints, plan=plan, sets_out=False)
     warn_of_doubts([reading])
     return reading.instance
 
@@ -79,7 +78,8 @@ def objective_for(plan: Plan, shop: Instance, given: str | None) -> str:
     if given is None and plan.objective in ("tardiness", "late-jobs") and not has_due_dates(shop):
         raise InputError(
             f"{plan.label} was made for the objective {plan.objective}, but no job has a due date "
-            'now; name their column as in --column "due=TITLE", or choose another with --objective'
+            "now; name their column with columns= or --column, or choose another with "
+            "objective= or --objective"
         )
     return checked_objective(shop, plan.objective if given is None else given)
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from jspqa import _checks, _native
 from jspqa.errors import FormatError, FormatWarning, InputError
-from jspqa.formats.hints import Begin, Columns, Hints, in_python_words
+from jspqa.formats.arrays import is_numpy, load_arrays
+from jspqa.formats.hints import Begin, Columns, Hints
+from jspqa.formats.mappings import MappingSource
 from jspqa.formats.outset import set_out
+from jspqa.formats.questions import Answer, Question
 from jspqa.formats.sources import Source, opened
 from jspqa.model import Instance
 from jspqa.model.floor import Floor
@@ -49,11 +51,12 @@ def read(
     columns: Columns | None = None,
     date_order: str | None = None,
     unit: str | None = None,
+    mapping: MappingSource | None = None,
 ) -> Instance:
     """Read an instance.
 
-    Warns with FormatWarning where in doubt, and of what was not used. The logger "jspqa" is told
-    at level INFO how tables were understood.
+    Nothing that could change the plan is guessed or left out. Warns with FormatWarning of what it
+    took for granted. The logger "jspqa" is told at level INFO how tables were understood.
 
     Args:
         source: A file, a folder of tables, "-" (standard input), a file object, a DataFrame or a
@@ -66,19 +69,17 @@ def read(
         columns: Roles -> titles, as in {"due": "Promise"}.
         date_order: "dmy" or "mdy".
         unit: That of the shop, and of numbers that have none.
+        mapping: The path of a TOML file such as `jspqa map` writes, or a dict of the same. The
+            other arguments overrule it.
 
     Raises:
-        FormatError: The content cannot be read. The message names the line or cell.
+        FormatError: The content cannot be read, and the message names the line or cell. Or it
+            leaves questions open, which the message lists with their answers.
     """
-    with python_words():
-        reading = read_with_report(
-            source,
-            format=format,
-            name=name,
-            drop_zero_durations=drop_zero_durations,
-            encoding=encoding,
-            hints=Hints(begin, columns, date_order, unit),
-        )
+    hints = Hints(begin, columns, date_order, unit, encoding).with_mapping(mapping)
+    reading = read_with_report(
+        source, format=format, name=name, drop_zero_durations=drop_zero_durations, hints=hints
+    )
     warn_of_doubts([reading])
     return reading.instance
 
@@ -93,12 +94,13 @@ def read_all(
     columns: Columns | None = None,
     date_order: str | None = None,
     unit: str | None = None,
+    mapping: MappingSource | None = None,
 ) -> list[Instance]:
     """Read every instance of a collection. The arguments are those of `read`."""
-    with python_words(), opened(source, may_be_several=True) as loaded:
-        hints = Hints(begin, columns, date_order, unit)
-        found = parse(loaded, format, encoding, hints, has_roles=hints.has_roles())
-        said = hints.to_remember()._replace(encoding=encoding)
+    hints = Hints(begin, columns, date_order, unit, encoding).with_mapping(mapping)
+    with opened(source, may_be_several=True) as loaded:
+        found = _parse(loaded, format, hints, has_roles=hints.has_roles())
+        said = hints.to_remember()
         readings = [_set_out(_finished(one, said, drop_zero_durations)) for one in found]
     warn_of_doubts(readings)
     return [reading.instance for reading in readings]
@@ -110,12 +112,11 @@ def read_with_report(
     format: str | None = None,
     name: str | None = None,
     drop_zero_durations: bool = False,
-    encoding: str | None = None,
     hints: Hints = _NO_HINTS,
     plan: Plan | None = None,
     sets_out: bool = True,
 ) -> Reading:
-    """Like `read`, but return the doubts rather than warn, and name the command's options.
+    """Like `read`, but return the doubts rather than warn.
 
     For an old `plan`, the book is read as it was then, unless these arguments say otherwise. Unless
     it `sets_out`, the state of the floor is left for the caller to take in.
@@ -123,14 +124,14 @@ def read_with_report(
     if name is not None:
         _checks.of_type("name", name, str)
     earlier = ReadWith() if plan is None else plan.read_with
-    merged, encoding = hints.before(earlier), encoding or earlier.encoding
+    merged = hints.before(earlier)
     with opened(source, may_be_several=True) as loaded:
         try:
-            found = parse(loaded, format, encoding, merged, has_roles=hints.has_roles())
+            found = _parse(loaded, format, merged, has_roles=hints.has_roles())
         except FormatError as error:
             raise FormatError(f"{error}{_blame(str(error), plan, hints)}") from None
         name = name or (earlier.name if len(found) > 1 else None)
-        said = merged.to_remember()._replace(encoding=encoding, name=name if found[1:] else None)
+        said = merged.to_remember()._replace(name=name if found[1:] else None)
         drops = drop_zero_durations or earlier.drop_zero_durations
         reading = _finished(_pick(found, name), said, drops)
         return _set_out(reading) if sets_out else reading
@@ -139,43 +140,68 @@ def read_with_report(
 def _blame(message: str, plan: Plan | None, hints: Hints) -> str:
     """Where a column is missing that only the old plan asks for: how to go on without it."""
     for role, title in plan.read_with.columns if plan else ():
-        if f"titled '{title[:40]}" in message and (role, title) not in hints.native().columns():
-            return (
-                f'. The old plan was read with --column "{role}={title}": name the column that it '
-                f'is now, or go without as in --column "ignore={title}"'
+        if f"titled '{title[:40]}" in message and (role, title) not in hints.pairs():
+            old, new = (
+                hints.words.line(Answer(("columns",), own, title)) for own in (role, "ignore")
             )
+            return (
+                f". The old plan was read with {old}: name the column that it is now, or go "
+                f"without as in {new}"
+            )
+    if plan and plan.read_with.mapping and not hints.mapping and "the mapping" in message:
+        return ". That is the mapping of the old plan; give one that fits the book as it is now"
     return ""
 
 
-@contextmanager
-def python_words() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(in_python_words(str(error))) from None
+@dataclass(frozen=True)
+class Outcome:
+    """What the native reader made of a source. With a fault or questions, it has found nothing."""
+
+    found: list[_native.Found]
+    fault: str
+    tables: list[Any]
+    questions: list[Question]
+    assumptions: list[Question]
 
 
-def parse(
-    source: Source, format: str | None, encoding: str | None, hints: Hints, *, has_roles: bool
-) -> list[Reading]:
-    """Every instance of a source. One that has no name of its own is named after the file."""
+def examine(source: Source, format: str | None, hints: Hints) -> Outcome:
     if format is not None:
         format = _checks.choice("format", format, FORMATS)
-    if encoding is not None:
-        encoding = ascii(_checks.of_type("encoding", encoding, str))[1:-1]
-    data, options = source.files or source.data, (source.encoding or encoding, hints.native())
-    found = _native.read_instances(data, format, *options)
+    options = replace(hints, encoding=source.encoding or hints.encoding).native(
+        source.stem or "table"
+    )
+    is_arrays = format in (None, "numpy") and is_numpy(source.data)
+    data = load_arrays(source.data) if is_arrays else source.files or source.data
+    found, fault, text = _native.read_instances(data, format, options)
+    report = json.loads(text)
+    doubts = ([*map(Question.from_json, report[key])] for key in ("questions", "assumptions"))
+    return Outcome(found, fault, report["tables"], *doubts)
+
+
+def _parse(source: Source, format: str | None, hints: Hints, *, has_roles: bool) -> list[Reading]:
+    """Every instance of a source. One that has no name of its own is named after the file."""
+    outcome = examine(source, format, hints)
+    if outcome.questions:
+        has_mapping = bool(hints.mapping)
+        raise FormatError(
+            hints.words.message(outcome.questions, outcome.fault, has_mapping=has_mapping)
+        )
+    if not (found := outcome.found):
+        raise FormatError(outcome.fault)
     if format is None and source.label.lower().endswith(".fjs") and found[0][2] == "standard":
-        with suppress(FormatError):  # Where the numbers fit both layouts, the extension decides.
-            found = _native.read_instances(data, "fjsplib", *options)
+        # Where the numbers fit both layouts, the extension decides.
+        found = examine(source, "fjsplib", hints).found or found
     stems = (f"{source.stem or 'instance'}-{position}" for position in range(1, len(found) + 1))
+    assumed = tuple(map(hints.words.assumption, outcome.assumptions))
     readings = map(named_reading, found, [source.stem] if len(found) == 1 else stems)
-    return [r if r.format in _OF_TABLES else _with_hints(r, hints, has_roles) for r in readings]
+    noted = (replace(reading, notes=(*reading.notes, *assumed)) for reading in readings)
+    has_roles &= not outcome.tables
+    return [r if r.format in _OF_TABLES else _with_hints(r, hints, has_roles) for r in noted]
 
 
 def _with_hints(reading: Reading, hints: Hints, has_roles: bool) -> Reading:
     shop, notes = hints.apply(reading.instance)
-    if has_roles and not reading.understood:
+    if has_roles:
         notes.append("this file has no table, so the roles given to columns were not used")
     return replace(reading, instance=shop, notes=(*reading.notes, *notes))
 
@@ -243,4 +269,4 @@ def warn_of_doubts(readings: list[Reading]) -> None:
         for line in reading.understood:
             _LOG.info("%s%s", prefix, line)
         for note in reading.notes:
-            warnings.warn(prefix + in_python_words(note), FormatWarning, stacklevel=3)
+            warnings.warn(prefix + note, FormatWarning, stacklevel=3)

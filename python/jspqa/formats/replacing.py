@@ -16,7 +16,7 @@ from jspqa import _native
 from jspqa._files import PathLike
 from jspqa._text import listed
 from jspqa.errors import FormatError, InputError
-from jspqa.formats.hints import IGNORE
+from jspqa.formats.hints import ignored_titles
 from jspqa.formats.memo import TITLE as MEMO
 from jspqa.formats.memo import Memo
 from jspqa.formats.sources import opened
@@ -97,7 +97,7 @@ def _others(titles: list[str], ours: list[str], shop: Instance | None) -> list[s
     """Those that are not ours, and are neither carried from the book nor ignored in it."""
     marks = labels(shop) if shop else None
     carried = [c.title for c in (*marks.job_columns, *marks.operation_columns)] if marks else []
-    ignored = {title for role, title in marks.read_with.columns if role == IGNORE} if marks else ()
+    ignored = ignored_titles(marks.read_with) if marks else ()
     spare = Counter(map(squashed, ours)) | Counter(map(squashed, carried))
     spare.update(squashed(f"input {title}") for title in carried)
     others = []
@@ -132,7 +132,7 @@ def _read(path: str, *_: int) -> _Content:
 
 
 def _kind_of_json(data: bytes) -> str:
-    content = _native.read_schedule(data)
+    content = _native.read_schedule(data, None)
     match parse_json(content[0]) if isinstance(content, tuple) else None:
         case {"format": "jspqa-result", "starts": None}:
             return "no plan"

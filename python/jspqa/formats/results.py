@@ -25,7 +25,7 @@ def load_result(path: Any) -> Result:
     as they agree with the schedule. A bare schedule loads as "feasible".
     """
     with opened(path) as source:
-        content = _native.read_schedule(source.data)
+        content = _native.read_schedule(source.data, None)
         text, found = content if isinstance(content, tuple) else ("null", None)
         stored = parse_json(text)
         kind = stored.get("format") if isinstance(stored, dict) else None

@@ -140,9 +140,24 @@ def _from_frame(frame: Any) -> Source:
     table = frame.reset_index(level=named) if named else frame
     if any(dtype.kind == "m" for dtype in table.dtypes):
         table = table.apply(lambda cells: _in_seconds(cells) if cells.dtype.kind == "m" else cells)
+    if any(dtype.kind == "M" for dtype in table.dtypes):
+        table = _with_clock_times(table)
     # Fifteen digits hide the rounding errors of arithmetic, as a spreadsheet does.
     text = table.to_csv(index=False, float_format=lambda x: str(x if x % 1 == 0 else _rounded(x)))
     return Source(text.encode(errors="replace"), "the DataFrame, as CSV", encoding="utf-8")
+
+
+def _with_clock_times(table: Any) -> Any:
+    """pandas has no mere dates. A midnight is one, unless its row or its column has other times."""
+    table = table.reset_index(drop=True)
+    places = [at for at, dtype in enumerate(table.dtypes) if dtype.kind == "M"]
+    columns = [table.iloc[:, at] for at in places]
+    have_times = [cells.notna() & (cells != cells.dt.normalize()) for cells in columns]
+    for at, cells, own in zip(places, columns, have_times, strict=True):
+        are_days = (sum(have_times) == 0) & (not own.any())
+        times = cells.dt.round("s").dt.strftime("%Y-%m-%d %H:%M:%S")
+        table.isetitem(at, times.str[:10].where(are_days, times))
+    return table
 
 
 def _in_seconds(timedeltas: Any) -> Any:

@@ -23,9 +23,10 @@ _READ_ME = (
     "takes its set-up, plus the quantity times the minutes per unit. The move time passes after "
     "it, and holds no machine. Where there is a choice, repeat the step with another work centre "
     "(Shaft, step 20), or list several in one cell (Bracket, step 10).",
-    "Work centres says how many identical machines each has.",
+    "Work centres says how many identical machines each has. Write unlimited for a supplier who "
+    "takes any number of orders at once.",
     "Shifts repeat every week, and may cross midnight. Work stops at the end of a shift and goes "
-    "on in the next. A work centre with no shifts always works.",
+    "on in the next. Once one work centre has shifts, all need them.",
     "Downtime is for holidays and maintenance. A row with no work centre closes the whole plant.",
     "Changeovers gives the minutes that a work centre needs between a step of one family and a "
     "step of another. Pairs that are not listed take none.",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -33,7 +34,8 @@ class Dialect(NamedTuple):
 
 
 class ReadWith(NamedTuple):
-    """Arguments of `read`. `columns` are roles and titles, of which ignored ones are veiled."""
+    """Arguments of `read`, with all that is ignored veiled. `columns` are roles and titles, and
+    `mapping` is JSON."""
 
     columns: tuple[tuple[str, str], ...] = ()
     date_order: str | None = None
@@ -41,6 +43,7 @@ class ReadWith(NamedTuple):
     encoding: str | None = None
     name: str | None = None
     drop_zero_durations: bool = False
+    mapping: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         members = self._asdict() | {"columns": [*map(list, self.columns)]}
@@ -50,6 +53,10 @@ class ReadWith(NamedTuple):
     def from_json(cls, stored: Any) -> ReadWith:
         """Raises AttributeError, TypeError or ValueError if it is damaged."""
         columns = tuple((str(role), str(title)) for role, title in stored.get("columns", ()))
+        if not all(
+            isinstance(own, dict) for own in json.loads(stored.get("mapping", "{}")).values()
+        ):
+            raise ValueError("the mapping is damaged")
         return cls(**{**stored, "columns": columns})
 
 

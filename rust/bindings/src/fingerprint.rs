@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use jspqa_core::formats::ANY;
 use jspqa_core::model::{Problem, Side, Time};
+use jspqa_formats::ANY;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
-use jspqa_core::formats::{
-    self, Format, ListRow, Outline, PlanRow, PlanTable, Reading, ScheduleFile,
+use jspqa_formats::{
+    self as formats, Array, DateOrder, Format, Input, ListRow, Mapping, Outline, PlanRow,
+    PlanTable, Reading, ScheduleFile, Values,
 };
+use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
@@ -26,31 +28,35 @@ fn found(reading: Reading) -> Found {
 }
 
 #[pyclass(frozen, module = "jspqa._native")]
-struct Hints(formats::Hints);
+struct ReadOptions(formats::Options);
 
 #[pymethods]
-impl Hints {
+impl ReadOptions {
     #[new]
     fn new(
-        columns: Vec<(String, String)>,
-        date_order: Option<&str>,
-        unit: Option<&str>,
+        mapping: &str,
         begin: Option<i64>,
         now: i64,
+        code_page: Option<String>,
+        file_name: String,
     ) -> PyResult<Self> {
-        let hints = formats::Hints::new(&columns, date_order, unit);
-        let mut hints = hints.map_err(|error| InputError::new_err(error.to_string()))?;
-        (hints.begin, hints.now) = (begin, now);
-        Ok(Self(hints))
+        let mapping = Mapping::from_json(mapping).map_err(bad_input)?;
+        Ok(Self(formats::Options { mapping, begin, now, code_page, file_name }))
     }
+}
 
-    fn columns(&self) -> Vec<(&'static str, &str)> {
-        self.0.columns().collect()
-    }
+#[pyfunction]
+fn role_named(name: &str) -> PyResult<&'static str> {
+    formats::role_named(name).map(|role| role.name()).map_err(bad_input)
+}
 
-    fn unit(&self) -> Option<&'static str> {
-        self.0.unit()
-    }
+#[pyfunction]
+fn unit_named(name: &str) -> PyResult<&'static str> {
+    formats::unit_named(name).map_err(bad_input)
+}
+
+fn bad_input(error: formats::FormatError) -> PyErr {
+    InputError::new_err(error.to_string())
 }
 
 fn refusal(error: formats::FormatError) -> PyErr {
@@ -73,9 +79,26 @@ fn is_table_file(name: &str) -> bool {
 }
 
 #[derive(FromPyObject)]
-enum Data {
+enum Data<'py> {
     File(PyBackedBytes),
     Files(Vec<(String, PyBackedBytes)>),
+    Arrays(Vec<(String, Loaded<'py>)>),
+}
+
+#[derive(FromPyObject)]
+enum Loaded<'py> {
+    Numbers(PyReadonlyArrayDyn<'py, f64>),
+    Texts(Vec<usize>, Vec<String>),
+}
+
+fn array((name, loaded): &(String, Loaded)) -> PyResult<Array> {
+    let (shape, values) = match loaded {
+        Loaded::Numbers(numbers) => {
+            (numbers.shape().into(), Values::Numbers(numbers.as_slice()?.into()))
+        }
+        Loaded::Texts(shape, texts) => (shape.clone(), Values::Texts(texts.clone())),
+    };
+    Ok(Array { name: name.clone(), shape, values })
 }
 
 #[pyfunction]
@@ -83,19 +106,30 @@ fn read_instances(
     py: Python<'_>,
     data: Data,
     format: Option<&str>,
-    encoding: Option<&str>,
-    hints: &Hints,
-) -> PyResult<Vec<Found>> {
+    options: &ReadOptions,
+) -> PyResult<(Vec<Found>, String, String)> {
     let format = Format::ALL.into_iter().find(|known| Some(known.name()) == format);
-    let readings = gil::detach(py, || match &data {
-        Data::File(bytes) => formats::read_with(bytes, format, encoding, &hints.0),
-        Data::Files(files) => formats::read_files(files, format, encoding, &hints.0),
-    });
-    Ok(readings.map_err(refusal)?.into_iter().map(found).collect())
+    let input = match &data {
+        Data::File(bytes) => Input::File(bytes),
+        Data::Files(files) => {
+            Input::Files(files.iter().map(|(name, bytes)| (name.clone(), &**bytes)).collect())
+        }
+        Data::Arrays(arrays) => Input::Arrays(arrays.iter().map(array).collect::<PyResult<_>>()?),
+    };
+    let (readings, report) = gil::detach(py, || formats::read_with(input, format, &options.0));
+    let fault = readings.as_ref().err().map(ToString::to_string).unwrap_or_default();
+    Ok((
+        readings.unwrap_or_default().into_iter().map(found).collect(),
+        fault,
+        serde_json::json!(report).to_string(),
+    ))
 }
 
 #[pyfunction]
 fn read_dates(cells: Vec<(String, String)>, order: Option<&str>) -> PyResult<Vec<Option<i64>>> {
+    let order = order.map(|order| {
+        if order.eq_ignore_ascii_case("mdy") { DateOrder::MonthFirst } else { DateOrder::DayFirst }
+    });
     formats::read_dates(&cells, order).map_err(refusal)
 }
 
@@ -112,7 +146,7 @@ fn read_numbers(
 fn read_document(py: Python<'_>, text: &str) -> PyResult<Found> {
     let reading = gil::detach(py, || formats::read_own(text));
     let reading = reading.ok_or_else(|| InputError::new_err("this is not a shop in our JSON"))?;
-    reading.map(found).map_err(|error| InputError::new_err(error.to_string()))
+    reading.map(found).map_err(bad_input)
 }
 
 #[derive(IntoPyObject)]
@@ -137,14 +171,18 @@ enum ScheduleContent {
 }
 
 #[pyfunction]
-fn read_schedule(py: Python<'_>, data: &[u8]) -> PyResult<ScheduleContent> {
+fn read_schedule(
+    py: Python<'_>,
+    data: &[u8],
+    code_page: Option<&str>,
+) -> PyResult<ScheduleContent> {
     let row = |(place, cells): PlanRow| (place, cells.into_iter().collect());
     let job = |(name, rows): (_, Vec<_>)| (name, rows.into_iter().map(row).collect());
     let own = |own: Box<Result<Reading, formats::FormatError>>| match *own {
         Ok(reading) => Own::Instance(found(reading)),
         Err(error) => Own::Refusal(error.to_string()),
     };
-    Ok(match gil::detach(py, || formats::read_schedule(data)).map_err(refusal)? {
+    Ok(match gil::detach(py, || formats::read_schedule(data, code_page)).map_err(refusal)? {
         ScheduleFile::Json(text, instance) => ScheduleContent::Json((text, instance.map(own))),
         ScheduleFile::Table(PlanTable { jobs, begins, unit, comma_locale, memo, lists }) => {
             let jobs = jobs.into_iter().map(job).collect();
@@ -171,7 +209,9 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(veiled, module)?)?;
     module.add_function(wrap_pyfunction!(format_names, module)?)?;
     module.add_function(wrap_pyfunction!(max_file_bytes, module)?)?;
-    module.add_class::<Hints>()?;
+    module.add_class::<ReadOptions>()?;
+    module.add_function(wrap_pyfunction!(role_named, module)?)?;
+    module.add_function(wrap_pyfunction!(unit_named, module)?)?;
     module.add_function(wrap_pyfunction!(is_table_file, module)?)?;
     module.add_function(wrap_pyfunction!(read_dates, module)?)?;
     module.add_function(wrap_pyfunction!(read_numbers, module)?)?;

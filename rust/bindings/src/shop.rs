@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use jspqa_core::formats::ANY;
 use jspqa_core::general::{Plant, Timetable};
 use jspqa_core::model::{
     self, Instance, JobRules, MAX_TOTAL_WORK, Objective, Problem, Schedule, Side, Time, Violation,
 };
 use jspqa_core::propagate::Windows;
+use jspqa_formats::ANY;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 

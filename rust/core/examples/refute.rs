@@ -8,7 +8,7 @@ use jspqa_core::control::Stop;
 use jspqa_core::exact::{Exchange, FailureDirected};
 use jspqa_core::ledger::Ledger;
 use jspqa_core::model::{Instance, Time};
-use jspqa_core::{formats, random_stream};
+use jspqa_core::random_stream;
 
 /// The nodes and the seconds.
 fn refute(shop: &Instance, timespan: Time, seed: u64) -> (u64, f64) {
@@ -28,7 +28,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("| instance | timespan | nodes | nodes a second | seconds |\n|---|---|---|---|---|");
     for pair in arguments.chunks(2) {
         let [path, timespan] = pair else { return Err("each file needs a timespan".into()) };
-        let readings = formats::read(&std::fs::read(path)?, None, None)?;
+        let readings = jspqa_formats::read(&std::fs::read(path)?)?;
         let shop = readings[0].shop.classic().ok_or("not a classic shop")?;
         let timespan = timespan.parse()?;
         let mut runs = [0, 1, 2].map(|seed| refute(shop, timespan, seed));

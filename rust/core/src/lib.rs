@@ -4,7 +4,6 @@ pub mod anneal;
 pub mod board;
 pub mod control;
 pub mod exact;
-pub mod formats;
 pub mod general;
 pub mod heuristic;
 pub mod ledger;

@@ -74,7 +74,7 @@ def put_off(shop: Instance, date: datetime) -> Instance:
     now = math.ceil(clock(shop).ticks(date))
     if (dues := [due for due in due_dates(shop) if due is not None]) and max(dues) <= now:
         raise InputError(
-            f'every due date has passed; to plan as of then, add --from "{shop.begin}"'
+            f'every due date has passed; to plan as of then, give begin= or --from "{shop.begin}"'
         )
     jobs = (job for job in range(shop.num_jobs) if numbering(shop).of_job(job))
     releases = {job: max(native(shop).job(job)[0], now) for job in jobs}

@@ -95,20 +95,20 @@ impl Instants {
 #[cfg(test)]
 mod tests {
     use crate::control::Stop;
-    use crate::formats::read;
     use crate::general::proof::Encoding;
     use crate::general::{Aim, Plant};
+    use crate::model::{self, Instance, MachineRules, OperationRules, Problem, Side};
     use crate::propagate::{Bound, Engine, Rules};
 
     /// Of the eight ways to order each pair of three, two go round in a circle.
     #[test]
     fn the_pairs_of_three_operations_say_what_may_come_first_and_whether_they_are_an_order() {
-        let job = r#"{"operations": [{"machines": {"booth": 0}, "family": "red"}]}"#;
-        let shop = format!(
-            r#"{{"jobs": [{job}, {job}, {job}],
-                "machines": [{{"name": "booth", "changeovers": [["red", "red", 5]]}}]}}"#
-        );
-        let problem = read(shop.as_bytes(), None, None).unwrap().remove(0).shop;
+        let mut booth = MachineRules::default();
+        booth.changeovers.insert(Side::Family("red"), Side::Family("red"), 5);
+        let operations =
+            vec![OperationRules { family: Some("red".into()), ..Default::default() }; 3];
+        let rules = model::Rules { operations, jobs: Vec::new(), machines: vec![booth] };
+        let problem = Problem::new(Instance::new([[(0, 0)]; 3], 1).unwrap(), rules, 1).unwrap();
         let (plant, stop) = (Plant::new(&problem), Stop::never());
         let aim = Aim::any_schedule(&plant);
         let encoding @ Encoding { instants, .. } = &Encoding::new(&aim);

@@ -1,7 +1,6 @@
 //! Random general shops against brute force.
 
 mod components;
-mod examples;
 mod moves;
 pub mod shops;
 mod truth;

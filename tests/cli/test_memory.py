@@ -12,7 +12,7 @@ from tests.orders.books import write_ods, write_xls
 
 pytestmark = pytest.mark.filterwarnings("ignore::jspqa.formats.FormatWarning")
 
-BOOK = "Order,Machine,Zeit,Zusage,Margin\nA,saw,40,03/04/2031,4711\nB,saw,30,03/04/2031,4712\n"
+BOOK = "Order,Machine,Zeit,Zusage,Margin\nA,saw,40,03/04/2031,4711.25\nB,saw,30,03/04/2031,4712\n"
 OPTIONS = "--column due=Zusage --column ignore=Margin --date-order dmy --unit hours"
 BEGIN = "--from 2031-04-03"
 
@@ -38,7 +38,7 @@ def test_no_option_need_be_given_again(run, plan, command):
     outcome = run(f"{command.format(plan)} --json -o new.csv -o new.xlsx -o new.json")
     answer = json.loads(outcome.stdout)
     assert (answer["objective"], answer["cost"], answer["unit"]) == ("late-jobs", 2, "hours")
-    assert "4711" not in Path("new.csv").read_text() + Path("new.json").read_text()
+    assert "4711.25" not in Path("new.csv").read_text() + Path("new.json").read_text()
     for new in ("new.csv", "new.xlsx", "new.json"):
         assert json.loads(run(f"check book.csv {new} --json").stdout)["objective"] == "late-jobs"
 

@@ -53,6 +53,20 @@ def test_a_percentage_is_one_whatever_the_others_are(tmp_path):
     assert choices(edited({"Work": rows}, as_percent, tmp_path)) == {"A": [{"x": 75}]}
 
 
+@pytest.mark.parametrize("code", ['0 "min"', '0.0" Min."', "#,##0\\ \\m\\i\\n;-0"])
+def test_a_unit_that_only_the_number_format_shows_counts(code, tmp_path):
+    def with_units(book):
+        book["Work"]["C2"].number_format = code
+        book["Work"]["C3"].number_format = '0.0 "h"'
+        book["Work"]["D3"].number_format = '0"%"'
+
+    rows = [["Job", "Machine", "Time", "Progress"], ["A", "x", 30, None], ["B", "x", 1.5, 50]]
+    assert choices(edited({"Work": rows}, with_units, tmp_path)) == {
+        "A": [{"x": 30}],
+        "B": [{"x": 45}],
+    }
+
+
 def test_a_cell_that_is_merged_across_counts_in_each_column(tmp_path):
     tables = {
         "Work": [["Job", "Machine", "Minutes"], ["A", "saw", 60]],

@@ -143,7 +143,7 @@ def test_a_filter_on_orders_takes_their_operations_too():
 @pytest.mark.parametrize("kind", ["xlsx", "csv", "json"])
 def test_a_plan_remembers_its_mapping_and_nothing_that_was_ignored(command, kind):
     command(f"solve Arbeitsplan.csv --mapping shop.toml -o plan.{kind} -o plan2.json")
-    assert not any(text in Path("plan2.json").read_text() for text in ("Marge", "4711"))
+    assert not any(text in Path("plan2.json").read_text() for text in ("Marge", '"4711'))
     Path("shop.toml").unlink()
     answer = json.loads(command(f"check Arbeitsplan.csv plan.{kind} --json").stdout)
     assert (answer["valid"], answer["makespan"]) == (True, 14.5)

@@ -98,6 +98,7 @@ def test_a_plain_export_needs_no_answer():
         ("Job,Machine,Hours,模具\nA,saw,1,M7", "speaks of tools"),
         ("Job,Machine,Hours,Follows\nA,saw,1,\nB,saw,1,A", "'Follows' holds the names of orders"),
         ("Job,Machine,Hours,Yield %\nA,saw,1,98", "'Yield %' holds numbers"),
+        ("Job,Machine,Run time,Unit,Quantity\nA,saw,2,min,5", "for one piece, or for all"),
         ("Job,Machine,Wk\nA,saw,31", "no duration column"),
         ("Job,Machine,Hours,Wait <= (h)\nA,saw,1,2", "longest waits"),
         ("Job,Machine,Hours,Secondary resource\nA,saw,1,W1", "speaks of tools"),

@@ -8,7 +8,7 @@ use crate::error::{FormatError, Question, Result, Section, listed};
 use crate::mapping::{Inquiry, THE_REST};
 use crate::names::{Codes, code};
 use crate::number::{count, is_amount};
-use crate::table::{Table, is_date, joins, leftovers};
+use crate::table::{Measure, Table, is_date, joins, leftovers};
 use crate::vocabulary::{Kind, Role, Sureness, Title, Value, tick};
 
 const TIMES: [Role; 4] = [Role::Duration, Role::Rate, Role::FixedTime, Role::LeadTime];
@@ -342,12 +342,17 @@ fn quantities(tables: &[Table], inquiry: &Inquiry) {
             .column(Role::Quantity)
             .is_some_and(|column| column.sample.iter().any(|text| count(text) != Some(1)))
     };
+    let has_basis =
+        |unit: &str| Measure::in_cell(unit).is_some_and(|m| m.pieces.is_some() || m.is_fixed);
     let has_orders = of_kind(tables, Kind::Orders).any(is_many);
     for table in of_kind(tables, Kind::Operations)
         .filter(|table| !table.is_by_product && (has_orders || is_many(table)))
     {
         let Some(at) = table.find(Role::Duration).filter(|_| {
-            table.first_of(&[Role::BaseQuantity, Role::Unit]).is_none()
+            !table.has(Role::BaseQuantity)
+                && !table
+                    .column(Role::Unit)
+                    .is_some_and(|c| c.sample.iter().any(|text| has_basis(text)))
                 && !table.column(Role::Fixed).is_some_and(|c| c.mostly(|text| tick(text).is_none()))
         }) else {
             continue;

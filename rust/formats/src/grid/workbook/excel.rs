@@ -105,8 +105,8 @@ fn typed(value: Data, shown: Option<Shown>) -> Typed {
     let shown = shown.unwrap_or_default();
     match value {
         Data::String(text) => (text, Type::Plain),
-        Data::Float(value) => number(value, shown.percentage),
-        Data::Int(value) => number(value as f64, shown.percentage),
+        Data::Float(value) => number(value, shown),
+        Data::Int(value) => number(value as f64, shown),
         Data::DateTime(time) => (date_text(&time, shown.time), Type::Plain),
         Data::Error(error) => (error.to_string(), Type::Error),
         other => (other.to_string(), Type::Plain),

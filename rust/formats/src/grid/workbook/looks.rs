@@ -11,6 +11,7 @@ use zip::ZipArchive;
 
 use super::damaged;
 use crate::error::Result;
+use crate::units::Unit;
 
 #[derive(Default)]
 pub struct Looks {
@@ -24,6 +25,8 @@ pub struct Looks {
 pub struct Shown {
     pub percentage: bool,
     pub time: bool,
+    /// A unit that is written after the number, as by `0 "min"`.
+    pub unit: &'static str,
 }
 
 impl Shown {
@@ -31,7 +34,17 @@ impl Shown {
         // What stands in quotation marks or after a backslash is mere text.
         let marks =
             code.split('"').step_by(2).collect::<String>().replace("\\%", "").to_lowercase();
-        Self { percentage: marks.contains('%'), time: marks.contains(":m") }
+        let for_positives = code.split(';').next().unwrap_or(code).replace(['"', '\\'], "");
+        let unit = unit_after(&for_positives);
+        Self { percentage: marks.contains('%'), time: marks.contains(":m"), unit }
+    }
+}
+
+/// The unit of time, or the per cent sign, that follows the last digit of a text.
+pub fn unit_after(text: &str) -> &'static str {
+    match text.rsplit_once(|c: char| c.is_ascii_digit() || c == '#').map(|parts| parts.1.trim()) {
+        Some("%") => "%",
+        word => word.and_then(Unit::named).map_or("", Unit::name),
     }
 }
 
@@ -96,8 +109,11 @@ pub fn in_xls(bytes: &[u8]) -> Result<Vec<Looks>> {
     let code = |data: &[u8]| String::from_utf8_lossy(&data[5..]).replace('\0', "");
     let own: HashMap<_, _> =
         of_kind(FORMAT).map(|data| (word(data, 0), Shown::of(&code(data)))).collect();
-    let built_in =
-        |id| Shown { percentage: matches!(id, 9 | 10), time: matches!(id, 18..=22 | 45..=47) };
+    let built_in = |id| Shown {
+        percentage: matches!(id, 9 | 10),
+        time: matches!(id, 18..=22 | 45..=47),
+        unit: "",
+    };
     let formats = of_kind(STYLE).map(|data| word(data, 1));
     let styles: Vec<_> = formats.map(|id| own.get(&id).copied().unwrap_or(built_in(id))).collect();
     let of_sheet = |(_, sheet): (usize, &[u8])| {

@@ -1,5 +1,6 @@
 //! Cells from workbooks. A cell's text shows its type: dates are ISO, with a time of day only if
-//! they have one; times are `h:mm:ss`; percentages end in `%`.
+//! they have one; times are `h:mm:ss`; percentages end in `%`, and a number that is shown
+//! with a unit ends in that.
 
 mod excel;
 mod looks;
@@ -11,6 +12,7 @@ use std::ops::RangeInclusive;
 use std::panic::{self, UnwindSafe};
 use std::sync::Once;
 
+use self::looks::Shown;
 use super::{Grid, Origin, Type};
 use crate::archive::{Workbook, too_large};
 use crate::error::{FormatError, Result, past_limit};
@@ -134,9 +136,13 @@ impl Book {
 
 const MAX_COLUMNS: usize = 1 << 14;
 
-fn number(value: f64, is_percentage: bool) -> Typed {
-    let text = spreadsheet_text(if is_percentage { 100.0 * value } else { value });
-    (if is_percentage { text + "%" } else { text }, Type::Number)
+fn number(value: f64, shown: Shown) -> Typed {
+    let text = spreadsheet_text(if shown.percentage { 100.0 * value } else { value });
+    match shown.unit {
+        "" if !shown.percentage => (text, Type::Number),
+        "" | "%" => (text + "%", Type::Number),
+        unit => (format!("{text} {unit}"), Type::Number),
+    }
 }
 
 /// A formula that was saved without its value.

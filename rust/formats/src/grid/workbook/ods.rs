@@ -11,6 +11,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use zip::ZipArchive;
 
+use super::looks::{Shown, unit_after};
 use super::{Book, MAX_COLUMNS, Typed, clock_text, damaged, number, unsaved};
 use crate::error::Result;
 use crate::grid::Type;
@@ -113,9 +114,9 @@ fn content(tag: &BytesStart, shown: Option<String>) -> Result<Typed> {
         }
         Some(kind @ ("float" | "currency" | "percentage")) => {
             let value = attribute(tag, "office:value")?.and_then(|text| float(&text));
-            return Ok(
-                value.map_or((shown, Type::Plain), |value| number(value, kind == "percentage"))
-            );
+            let format =
+                Shown { percentage: kind == "percentage", time: false, unit: unit_after(&shown) };
+            return Ok(value.map_or((shown, Type::Plain), |value| number(value, format)));
         }
         // Midnight is left out of the value even where it is shown. Day 0 is an empty cell's date.
         Some("date") => {

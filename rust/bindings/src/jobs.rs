@@ -1,15 +1,15 @@
 //! The job annealer.
 
-use jspqa_core::anneal::{Ingredient, Settings, general, job};
+use jspqa_core::anneal::job::{Ingredient, Settings, any, classic};
 use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
-use jspqa_core::general::Plant;
 use jspqa_core::model::Time;
+use jspqa_core::timeline::Plant;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
 use crate::gil;
-use crate::ledger::{Ledger, aim};
+use crate::ledger::{Ledger, score};
 use crate::shop::IntsIn;
 use crate::supervise::supervise;
 
@@ -55,12 +55,12 @@ fn anneal_jobs(
     if let Some((earliest, latest)) = windows {
         let windows = shop.windows(&earliest, &latest)?;
         let board = Board::new(shop.classic()?, &stop, goal, &ledger.entries);
-        return supervise(py, &stop, poll, || job::anneal(&board, windows, &settings));
+        return supervise(py, &stop, poll, || classic::anneal(&board, windows, &settings));
     }
     let plant = gil::detach(py, || Plant::new(&shop.0));
-    let aim = aim(&plant, ledger.objective)?;
-    let board = Board::new(&aim, &stop, goal, &ledger.entries);
-    supervise(py, &stop, poll, || general::anneal(&board, &settings))
+    let score = score(&plant, ledger.objective)?;
+    let board = Board::new(&score, &stop, goal, &ledger.entries);
+    supervise(py, &stop, poll, || any::anneal(&board, &settings))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

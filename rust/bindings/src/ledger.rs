@@ -1,8 +1,8 @@
 //! The owner of a search's best schedule and bound, for Python's part of the search.
 
-use jspqa_core::general::{Aim, Plant};
 use jspqa_core::ledger::{self, Improvement};
 use jspqa_core::model::{Cost, MAX_COST, Objective, Time, check};
+use jspqa_core::timeline::{Plant, Score};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -31,8 +31,8 @@ pub fn too_costly(objective: Objective) -> PyErr {
     ))
 }
 
-pub fn aim<'a>(plant: &'a Plant<'a>, objective: Objective) -> PyResult<Aim<'a>> {
-    Aim::new(plant, objective).ok_or_else(|| too_costly(objective))
+pub fn score<'a>(plant: &'a Plant<'a>, objective: Objective) -> PyResult<Score<'a>> {
+    Score::new(plant, objective).ok_or_else(|| too_costly(objective))
 }
 
 #[pymethods]

@@ -4,9 +4,10 @@
 use std::collections::HashMap;
 
 use jspqa_core::control::Stop;
-use jspqa_core::general::replan::{self, Past, Remainder};
-use jspqa_core::general::{Aim, Place, Plant, Team, Timetable};
 use jspqa_core::model::{Cost, Problem, ProblemError, Rules, Schedule, Side, Time};
+use jspqa_core::search::Team;
+use jspqa_core::search::replan::{self, Past, Remainder};
+use jspqa_core::timeline::{Place, Placement, Plant, Score, Timetable};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
@@ -109,11 +110,11 @@ fn cut_off_past<'py>(
             None => None,
         },
     };
-    let column = |cell: fn((Place, Time)) -> i64| {
-        PyArray1::from_iter(py, past.runs.iter().map(|run| run.map_or(-1, cell)))
+    let column = |cell: fn(Placement) -> i64| {
+        PyArray1::from_iter(py, (0..old.len()).map(|op| past.placement(op).map_or(-1, cell)))
     };
-    let plan = (column(|run| run.0.start), column(|run| run.0.machine.into()));
-    Ok((plan, column(|run| run.1), rest))
+    let plan = (column(|run| run.start), column(|run| run.mode.machine.into()));
+    Ok((plan, column(|run| run.end), rest))
 }
 
 #[pyfunction]
@@ -126,9 +127,9 @@ fn mend<'py>(
     let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
     let problem = reaching(shop, &old)?;
     let plant = Plant::new(&problem).with_homes(&old);
-    let aim = Aim::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
-    let score = |timetable: &Timetable| (aim.cost_of(timetable), timetable.moves(&plant));
-    let best = gil::detach(py, || replan::mend(&aim, &Stop::never()).min_by_key(score));
+    let score = Score::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
+    let rating = |timetable: &Timetable| (score.cost_of(timetable), timetable.moves(&plant));
+    let best = gil::detach(py, || replan::mend(&score, &Stop::never()).min_by_key(rating));
     Ok(best.map(|timetable| arrays(py, timetable.schedule(&plant))))
 }
 
@@ -150,9 +151,9 @@ fn settle<'py>(
     let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
     let (problem, start) = (reaching(shop, &old)?, shop.schedule(&start.0, Some(start.1))?);
     let plant = Plant::new(&problem).with_homes(&old);
-    let aim = Aim::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
+    let score = Score::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
     let stop = Stop::after(time_limit);
-    let work = || replan::settle(&aim, cost, &start, &stop, work_limit, Team { seed, threads });
+    let work = || replan::settle(&score, cost, &start, &stop, work_limit, Team { seed, threads });
     let ((schedule, is_fewest), interrupted) = supervise(py, &stop, || Ok(false), work)?;
     Ok((arrays(py, schedule), is_fewest, interrupted))
 }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use jspqa_core::general::{Plant, Timetable};
 use jspqa_core::model::{
     self, Instance, JobRules, MAX_TOTAL_WORK, Objective, Problem, Schedule, Side, Time, Violation,
 };
-use jspqa_core::propagate::Windows;
+use jspqa_core::proof::propagate::Windows;
+use jspqa_core::timeline::{Plant, Timetable};
 use jspqa_formats::ANY;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -247,10 +247,7 @@ impl Shop {
         machines: IntsIn<'py>,
     ) -> PyResult<IntsOut<'py>> {
         let schedule = self.schedule(&starts, Some(machines))?;
-        let path = match self.0.classic() {
-            Some(shop) => schedule.critical_path(shop),
-            None => self.timed(&schedule, |plant, table| table.critical_path(plant)),
-        };
+        let path = self.timed(&schedule, |plant, table| table.critical_path(plant));
         Ok(indices(starts.py(), path.into_iter()))
     }
 

@@ -1,6 +1,6 @@
 //! The operations of a schedule that have no slack.
 
-use jspqa_core::general::{self, Plant, Timetable};
+use jspqa_core::timeline::{Plant, Timetable};
 use pyo3::prelude::*;
 
 use crate::gil;
@@ -15,7 +15,7 @@ fn without_slack<'py>(
     let (py, schedule) = (starts.py(), shop.schedule(&starts, Some(machines))?);
     let found = gil::detach(py, || {
         let plant = Plant::new(&shop.0);
-        general::without_slack(&plant, &Timetable::of(&plant, &schedule))
+        Timetable::of(&plant, &schedule).without_slack(&plant)
     });
     Ok(indices(py, found.into_iter()))
 }

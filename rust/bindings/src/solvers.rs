@@ -2,18 +2,19 @@
 
 use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
-use jspqa_core::general::{self, Plant, Team};
-use jspqa_core::heuristic;
 use jspqa_core::model::{Objective, Time};
-use jspqa_core::optimise::Method;
-use jspqa_core::propagate::{self, Pruning};
+use jspqa_core::proof::propagate::{self, Pruning};
+use jspqa_core::search::classic::Method;
+use jspqa_core::search::{self, Team};
+use jspqa_core::timeline::Plant;
 use jspqa_core::vector::Instructions;
+use jspqa_core::{bounds, orders};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
 use crate::gil;
-use crate::ledger::{Ledger, aim};
+use crate::ledger::{Ledger, score};
 use crate::shop::{IntsIn, IntsOut, Shop};
 use crate::supervise::{interruptible, supervise};
 
@@ -59,13 +60,13 @@ fn shaving_bound(
 ) -> PyResult<Time> {
     let (pruning, stop) = (parse_pruning(pruning)?, Stop::after(time_limit));
     let shop = shop.classic()?;
-    interruptible(py, &stop, || propagate::shaving_bound(shop, pruning, upper, &stop))
+    interruptible(py, &stop, || bounds::shaving_bound(shop, pruning, upper, &stop))
 }
 
 #[pyfunction]
 fn dispatch<'py>(py: Python<'py>, shop: &Shop) -> PyResult<IntsOut<'py>> {
     let shop = shop.classic()?;
-    Ok(gil::detach(py, || heuristic::dispatch(shop)).starts.into_pyarray(py))
+    Ok(gil::detach(py, || orders::dispatch(shop)).starts.into_pyarray(py))
 }
 
 #[pyfunction]
@@ -94,14 +95,14 @@ fn optimise(
     let is_classic = shop.0.classic().is_some() && ledger.objective == Objective::Makespan;
     if is_classic || method != Method::Auto {
         let board = Board::new(shop.classic()?, &stop, goal, &ledger.entries);
-        let work = || jspqa_core::optimise::optimise(&board, method, seed, threads);
+        let work = || search::classic::optimise(&board, method, seed, threads);
         let ((), interrupted) = supervise(py, &stop, poll, work)?;
         return Ok((board.work(), interrupted, Vec::new()));
     }
     let plant = gil::detach(py, || Plant::new(&shop.0));
-    let aim = aim(&plant, ledger.objective)?;
-    let board = Board::new(&aim, &stop, goal, &ledger.entries);
-    let work = || general::optimise(&board, Team { seed, threads });
+    let score = score(&plant, ledger.objective)?;
+    let board = Board::new(&score, &stop, goal, &ledger.entries);
+    let work = || search::optimise(&board, Team { seed, threads });
     let (conflict, interrupted) = supervise(py, &stop, poll, work)?;
     Ok((board.work(), interrupted, conflict))
 }
@@ -116,9 +117,10 @@ fn open_general(
 ) -> PyResult<bool> {
     let (plant, stop) =
         (gil::detach(py, || Plant::new(&ledger.shop.get().0)), Stop::after(time_limit));
-    let (aim, goal) = (aim(&plant, ledger.objective)?, Goal { within: timespan, work_limit: None });
-    let board = Board::new(&aim, &stop, goal, &ledger.entries);
-    Ok(supervise(py, &stop, || Ok(false), || general::open(&board, dispatches))?.1)
+    let (score, goal) =
+        (score(&plant, ledger.objective)?, Goal { within: timespan, work_limit: None });
+    let board = Board::new(&score, &stop, goal, &ledger.entries);
+    Ok(supervise(py, &stop, || Ok(false), || search::open(&board, dispatches))?.1)
 }
 
 #[pyfunction]

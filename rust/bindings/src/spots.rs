@@ -1,17 +1,17 @@
 //! The QUBO of any shop: its spots, their costs, its coefficients, and pieces of a schedule.
 
 use jspqa_core::control::Stop;
-use jspqa_core::general::{self, Plant, Timetable};
 use jspqa_core::model::{Cost, Time};
-use jspqa_core::propagate::Windows;
-use jspqa_core::qubo::general::{self as qubo, Menu, Penalties, Spots};
-use jspqa_core::random_stream;
+use jspqa_core::proof::propagate::Windows;
+use jspqa_core::qubo::spots::{self as qubo, Menu, Penalties, Spots};
+use jspqa_core::timeline::{Plant, Timetable};
+use jspqa_core::{proof, random_stream, search};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::gil;
-use crate::ledger::aim;
+use crate::ledger::score;
 use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
 use crate::solvers::parse_pruning;
 use crate::supervise::interruptible;
@@ -64,10 +64,10 @@ fn shave_modes<'py>(
     time_limit: Option<f64>,
 ) -> PyResult<Option<(IntsOut<'py>, IntsOut<'py>, IntsOut<'py>)>> {
     let (plant, stop) = (gil::detach(py, || Plant::new(&shop.0)), Stop::after(time_limit));
-    let (aim, pruning) = (aim(&plant, parse_objective(objective)?)?, parse_pruning(pruning)?);
+    let (score, pruning) = (score(&plant, parse_objective(objective)?)?, parse_pruning(pruning)?);
     let timespan = timespan.unwrap_or(shop.0.horizon());
     let found =
-        interruptible(py, &stop, || general::shave(&aim, timespan, budget, pruning, &stop))?;
+        interruptible(py, &stop, || proof::shave(&score, timespan, budget, pruning, &stop))?;
     let firsts = indices(py, (0..plant.num_operations()).map(|op| plant.mode_numbers(op).start));
     Ok(found.map(|found| (firsts, found.earliest.into_pyarray(py), found.latest.into_pyarray(py))))
 }
@@ -116,8 +116,8 @@ fn dispatched_cost(
     timespan: Time,
 ) -> PyResult<Option<Cost>> {
     let (plant, stop) = (gil::detach(py, || Plant::new(&shop.0)), Stop::never());
-    let aim = aim(&plant, parse_objective(objective)?)?;
-    interruptible(py, &stop, || general::dispatched_cost(&aim, timespan, &stop))
+    let score = score(&plant, parse_objective(objective)?)?;
+    interruptible(py, &stop, || search::dispatched_cost(&score, timespan, &stop))
 }
 
 #[pyfunction]
@@ -179,9 +179,10 @@ fn cut_piece<'py>(
 ) -> PyResult<(SpotsOut<'py>, Array<'py, f64>, f64, usize)> {
     let (py, schedule) = (starts.py(), shop.schedule(&starts, Some(machines))?);
     let plant = Plant::new(&shop.0);
-    let (aim, now) = (aim(&plant, parse_objective(objective)?)?, Timetable::of(&plant, &schedule));
+    let (score, now) =
+        (score(&plant, parse_objective(objective)?)?, Timetable::of(&plant, &schedule));
     let piece =
-        gil::detach(py, || qubo::cut(&aim, &now, size, budget, &mut random_stream(seed, 0)));
+        gil::detach(py, || qubo::cut(&score, &now, size, budget, &mut random_stream(seed, 0)));
     Ok((spots_out(py, piece.spots), piece.costs.into_pyarray(py), piece.present, piece.operations))
 }
 

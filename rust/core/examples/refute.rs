@@ -5,9 +5,9 @@
 
 use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
-use jspqa_core::exact::{Exchange, FailureDirected};
 use jspqa_core::ledger::Ledger;
 use jspqa_core::model::{Instance, Time};
+use jspqa_core::proof::{Exchange, FailureDirected};
 use jspqa_core::random_stream;
 
 /// The nodes and the seconds.

@@ -42,18 +42,46 @@ impl Costed for Instance {
     }
 }
 
+/// Hears of the finds on a board whose shop stands in for another, and may end its search.
+pub trait Relay: Sync {
+    fn offer(&self, component: &'static str, schedule: &Schedule);
+    fn prove(&self, component: &'static str, bound: Cost);
+    /// Given the best cost on that board, and what is left of its limit.
+    fn is_over(&self, upper: Cost, left: Option<f64>) -> bool;
+}
+
 /// One method's view of a search, open to all its threads.
 pub struct Board<'a, S = Instance> {
     pub shop: &'a S,
     pub stop: &'a Stop,
     pub goal: Goal,
     pub ledger: &'a Ledger,
+    relay: Option<&'a dyn Relay>,
     work: AtomicU64,
 }
 
 impl<'a, S: Costed> Board<'a, S> {
     pub fn new(shop: &'a S, stop: &'a Stop, goal: Goal, ledger: &'a Ledger) -> Self {
-        Self { shop, stop, goal, ledger, work: 0.into() }
+        Self { shop, stop, goal, ledger, relay: None, work: 0.into() }
+    }
+
+    /// A board for another question, with what is left of the limits. Its work is yet to be spent
+    /// on this one.
+    pub fn inner<'b, T: Costed>(
+        &self,
+        shop: &'b T,
+        within: Option<Cost>,
+        ledger: &'b Ledger,
+    ) -> Board<'b, T>
+    where
+        'a: 'b,
+    {
+        let work_limit = self.goal.work_limit.map(|_| self.work_left());
+        Board::new(shop, self.stop, Goal { within, work_limit }, ledger)
+    }
+
+    pub fn relayed(self, relay: &'a dyn Relay) -> Self {
+        Self { relay: Some(relay), ..self }
     }
 
     /// The best cost, or `Cost::MAX` before the first schedule.
@@ -108,18 +136,25 @@ impl<'a, S: Costed> Board<'a, S> {
 
     /// Whether the question has its answer, or a limit is reached.
     pub fn is_over(&self) -> bool {
-        self.is_settled() || self.work_left() == 0 || self.stop.is_due()
+        self.is_settled()
+            || self.work_left() == 0
+            || self.stop.is_due()
+            || self.relay.is_some_and(|relay| relay.is_over(self.upper(), self.left_of_limit()))
     }
 
     /// Keeps a valid schedule if it is the best so far.
     pub fn offer(&self, component: &'static str, schedule: Schedule) {
         let cost = self.shop.cost(&schedule);
+        self.relay
+            .filter(|_| cost < self.upper())
+            .inspect(|relay| relay.offer(component, &schedule));
         self.ledger.offer(component, schedule, cost);
     }
 
     /// Records a proof that no schedule costs less than `bound`. Above the ceiling, that is a proof
     /// that there is no schedule.
     pub fn prove(&self, component: &'static str, bound: Cost) {
+        self.relay.inspect(|relay| relay.prove(component, bound));
         self.ledger.prove(component, if bound > self.shop.ceiling() { Cost::MAX } else { bound });
     }
 }

@@ -2,15 +2,16 @@
 
 pub mod anneal;
 pub mod board;
+pub mod bounds;
 pub mod control;
-pub mod exact;
-pub mod general;
-pub mod heuristic;
 pub mod ledger;
 pub mod model;
-pub mod optimise;
-pub mod propagate;
+pub mod orders;
+pub mod paper;
+pub mod proof;
 pub mod qubo;
+pub mod search;
+pub mod timeline;
 pub mod vector;
 
 /// The random number generator behind every seeded algorithm.

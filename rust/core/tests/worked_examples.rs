@@ -1,9 +1,10 @@
 //! Each rule of the proof worked through on a few operations, by the windows that it leaves.
 
 use jspqa_core::control::Stop;
-use jspqa_core::general::{Aim, Plant, shave};
 use jspqa_core::model::{Cost, Objective, Time};
-use jspqa_core::propagate::Pruning;
+use jspqa_core::proof::propagate::Pruning;
+use jspqa_core::proof::shave;
+use jspqa_core::timeline::{Plant, Score};
 use jspqa_formats::read;
 
 const OUT: (Time, Time) = (1, 0);
@@ -12,8 +13,8 @@ const OUT: (Time, Time) = (1, 0);
 fn starts(shop: &str, timespan: Time, budget: Option<Cost>) -> Option<Vec<(Time, Time)>> {
     let problem = read(shop.as_bytes()).unwrap().remove(0).shop;
     let plant = Plant::new(&problem);
-    let aim = Aim::new(&plant, Objective::default_for(&problem)).unwrap();
-    let windows = shave(&aim, timespan, budget, Pruning::Icp, &Stop::never())?;
+    let score = Score::new(&plant, Objective::default_for(&problem)).unwrap();
+    let windows = shave(&score, timespan, budget, Pruning::Icp, &Stop::never())?;
     Some(windows.earliest.into_iter().zip(windows.latest).collect())
 }
 

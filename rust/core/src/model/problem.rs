@@ -105,6 +105,34 @@ impl Problem {
         Self::new(routes, rules, self.unit_weight)
     }
 
+    /// The shop of some `operations`, listed job by job, each job after those that it waits for.
+    /// Links to jobs that have none of them are dropped, and `amend` then changes its rules.
+    pub fn part(
+        &self,
+        operations: &[usize],
+        amend: impl FnOnce(&mut Rules),
+    ) -> Result<Self, ProblemError> {
+        let (old, mut numbers) = (&self.routes, vec![None; self.routes.num_jobs()]);
+        let jobs = operations.chunk_by(|&a, &b| old.job(a) == old.job(b));
+        jobs.clone().enumerate().for_each(|(new, ops)| numbers[old.job(ops[0])] = Some(new));
+        let job = |ops: &[usize]| {
+            let own = self.job(old.job(ops[0]));
+            JobRules { after: own.after.iter().filter_map(|&job| numbers[job]).collect(), ..*own }
+        };
+        let mut rules = Rules {
+            operations: operations.iter().map(|&op| self.operation(op).clone()).collect(),
+            jobs: jobs.clone().map(job).collect(),
+            machines: (0..old.num_machines()).map(|at| self.machine(at).clone()).collect(),
+        };
+        amend(&mut rules);
+        let routes = jobs.map(|ops| ops.iter().map(|&op| (old.machine(op), old.duration(op))));
+        let routes = Instance::new(routes, old.num_machines()).expect("it is part of a shop");
+        Self::new(routes, rules, self.unit_weight).map_err(|error| match error {
+            ProblemError::FitsNowhere(op) => ProblemError::FitsNowhere(operations[op]),
+            other => other,
+        })
+    }
+
     /// The jobs and their steps, with each operation on its quickest machine and no other rule.
     #[inline]
     pub fn routes(&self) -> &Instance {
@@ -113,11 +141,28 @@ impl Problem {
 
     /// The input of the classic solvers, if its schedules are exactly this shop's.
     pub fn classic(&self) -> Option<&Instance> {
-        (!self.kinds.iter().any(|kind| kind.constrains())).then_some(&self.routes)
+        self.is_within(&[]).then_some(&self.routes)
     }
 
     pub fn kinds(&self) -> &[Rule] {
         &self.kinds
+    }
+
+    /// The kinds of rule in use that bear on validity, and are not among the `accepted`. Each
+    /// engine and bound has such a list, so none takes a new rule before it has been taught.
+    pub fn beyond(&self, accepted: &[Rule]) -> impl Iterator<Item = Rule> {
+        self.kinds.iter().copied().filter(|kind| kind.constrains() && !accepted.contains(kind))
+    }
+
+    pub fn is_within(&self, accepted: &[Rule]) -> bool {
+        self.beyond(accepted).next().is_none()
+    }
+
+    /// The same shop as if it had a rule that only the checker and the timeline know.
+    #[cfg(test)]
+    pub fn with_untaught_rule(mut self) -> Self {
+        self.kinds.push(Rule::Untaught);
+        self
     }
 
     #[inline]

@@ -142,7 +142,7 @@ fn merged(mut off: Vec<(Time, Option<Time>)>) -> Vec<(Time, Option<Time>)> {
     off
 }
 
-/// A kind of rule, for telling a user what a method or a format cannot take.
+/// A kind of rule, by which engines, bounds and formats say what they can take.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
     Choice,
@@ -156,6 +156,8 @@ pub enum Rule {
     Off,
     Changeover,
     Family,
+    #[cfg(test)]
+    Untaught,
 }
 
 impl Rule {
@@ -172,6 +174,8 @@ impl Rule {
             Self::Off => "time off",
             Self::Changeover => "changeovers",
             Self::Family => "families",
+            #[cfg(test)]
+            Self::Untaught => "an untaught rule",
         }
     }
 

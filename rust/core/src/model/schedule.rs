@@ -11,7 +11,7 @@ pub struct Schedule {
     pub makespan: Time,
 }
 
-/// For classic shops. [`crate::general`] does the same for the others.
+/// For classic shops. [`crate::timeline`] does the same for the others.
 impl Schedule {
     pub fn new(shop: &Instance, starts: Vec<Time>) -> Self {
         let ends = starts.iter().zip(shop.durations()).map(|(start, length)| start + length);
@@ -43,25 +43,5 @@ impl Schedule {
     /// The same machine orders with no needless idle time.
     pub fn left_shifted(&self, shop: &Instance) -> Self {
         Self::from_order(shop, self.order(shop))
-    }
-
-    /// A chain of operations, each starting as the one before ends, that finishes at the makespan.
-    /// In a left-shifted schedule it starts at time 0.
-    pub fn critical_path(&self, shop: &Instance) -> Vec<usize> {
-        let end = |op: usize| self.starts[op] + shop.duration(op);
-        let mut last_on_machine = vec![None; shop.num_machines()];
-        let mut machine_previous = vec![None; self.starts.len()];
-        let order = self.order(shop);
-        for &op in &order {
-            machine_previous[op] = last_on_machine[shop.machine(op)].replace(op);
-        }
-        let last = order.into_iter().max_by_key(|&op| end(op));
-        let mut path: Vec<usize> = std::iter::successors(last, |&op| {
-            let before = [machine_previous[op], shop.previous(op)];
-            before.into_iter().flatten().find(|&other| end(other) == self.starts[op])
-        })
-        .collect();
-        path.reverse();
-        path
     }
 }

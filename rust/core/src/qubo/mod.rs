@@ -1,6 +1,6 @@
 //! The time-indexed QUBO: one bit for each operation and each time at which it may start.
 //!
-//! This is the paper's model of a classic shop. [`general`] has every other.
+//! This is the paper's model of a classic shop. [`spots`] has every other.
 //!
 //! Three penalties make its energy: for an operation that does not start exactly once, for two that
 //! overlap on a machine, and for a step that starts before the one before it has ended.
@@ -11,9 +11,9 @@
 //! Source: Venturelli, Marchand and Rojo (2015).
 
 mod assemble;
-pub mod general;
 mod offer;
 mod size;
+pub mod spots;
 
 pub use assemble::{Arrays, Candidates, Weights, assemble};
 pub use offer::few_starts;

@@ -4,7 +4,7 @@ use rand::seq::SliceRandom;
 
 use crate::Random;
 use crate::model::{Instance, Time};
-use crate::propagate::Windows;
+use crate::proof::propagate::Windows;
 
 /// Rising start times inside `windows` for each operation, which make at most `budget` variables.
 ///

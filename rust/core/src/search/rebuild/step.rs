@@ -1,0 +1,253 @@
+//! One step: take out a job and a few operations that are in its way, and put them all back.
+//!
+//! An operation that no longer fits before the next of its job takes that one out in turn. The
+//! numbers are near what an evolution strategy found on generated shops of 200 to 1,000 jobs.
+//!
+//! Invariant: after a step that succeeds, each operation is booked after all that it waits for.
+
+use std::ops::Range;
+
+use rand::Rng;
+
+use super::change::Change;
+use crate::Random;
+use crate::model::Time;
+use crate::timeline::Placement;
+
+/// A job that costs no more than it would alone is drawn again with this chance, so many times.
+const REDRAW: f64 = 0.9;
+const MAX_REDRAWS: usize = 4;
+/// The most operations of a job that are taken out at first, and the most jobs that it waits for.
+const MAX_SPAN: usize = 24;
+const MAX_LEADERS: usize = 4;
+/// The most jobs that give way, and the tries to find each.
+const MAX_RIVALS: usize = 6;
+const TRIES: usize = 3;
+/// The share of rivals that are sought for the job itself, not for other rivals.
+const OWN_SHARE: f64 = 0.6;
+/// So many operations in a row give way at once.
+const STRING: usize = 2;
+/// A step is given up once it has put back this many jobs and operations. Where jobs wait for each
+/// other along several paths, it could else come to the same ones ever more often.
+const MAX_CHORES: usize = 400;
+/// Jobs go back by their due dates, give or take so many typical durations. One with a typical weight
+/// more is this many of those earlier.
+const JITTER: f64 = 40.0;
+const WEIGHT_LEAD: f64 = 7.0;
+/// The ticks of a later end that a tick less of machine time is worth. It is drawn for each job.
+const THRIFTS: Range<f64> = 0.5..4.7;
+/// Up to this many typical durations are added to a placement at random.
+const NOISE: f64 = 0.3;
+/// The chance that an operation goes to its home, if that is free.
+const HOMING: f64 = 0.9;
+/// Passing this many gaps takes as long as trying a machine.
+const GAPS_PER_EFFORT: u64 = 32;
+
+pub struct Stepper<'a, 'r> {
+    pub change: Change<'a>,
+    random: &'r mut Random,
+    /// The jobs that are to be put back, the last first.
+    waiting: Vec<usize>,
+    keyed: Vec<(f64, usize)>,
+    /// Towards [`MAX_CHORES`].
+    chores: usize,
+}
+
+impl<'a, 'r> Stepper<'a, 'r> {
+    pub fn new(change: Change<'a>, random: &'r mut Random) -> Self {
+        Self { change, random, waiting: Vec::new(), keyed: Vec::new(), chores: 0 }
+    }
+
+    /// Drafts a change around one of the operations in `focus`, and returns whether it passes
+    /// Metropolis' rule. If not, it is half done.
+    pub fn propose(&mut self, focus: &[u32], temperature: f64) -> bool {
+        self.waiting.clear();
+        self.chores = 0;
+        self.take_out_a_job(focus);
+        self.take_out_rivals();
+        self.sort_waiting();
+        let allowed = -temperature * self.random.random::<f64>().ln();
+        while let Some(job) = self.next_job() {
+            if !self.put_back(job) || self.change.rise() > allowed {
+                return false;
+            }
+        }
+        let timeline = &self.change.timeline;
+        timeline.journal().iter().all(|&(_, old)| timeline.can_do_without(old))
+    }
+
+    /// Counts a chore.
+    #[inline]
+    fn may_go_on(&mut self) -> bool {
+        self.chores += 1;
+        self.chores <= MAX_CHORES
+    }
+
+    #[inline]
+    fn job_of(&self, op: usize) -> usize {
+        self.change.score.plant.steps[op].job as usize
+    }
+
+    fn enlist(&mut self, job: usize) {
+        if !self.waiting.contains(&job) {
+            self.waiting.push(job);
+        }
+    }
+
+    fn take_out(&mut self, ops: Range<usize>) {
+        self.enlist(self.job_of(ops.start));
+        ops.for_each(|op| self.change.take_out(op));
+    }
+
+    /// The operations of the job of `op`, or those around it if the job is long.
+    fn span(&self, op: usize) -> Range<usize> {
+        let job = self.change.score.plant.of_job(self.job_of(op));
+        let end = job.end.min(op.saturating_sub(MAX_SPAN / 2).max(job.start) + MAX_SPAN);
+        end.saturating_sub(MAX_SPAN).max(job.start)..end
+    }
+
+    fn take_out_a_job(&mut self, focus: &[u32]) {
+        let plant = self.change.score.plant;
+        let mut op = focus[self.random.random_range(0..focus.len())] as usize;
+        for _ in 0..MAX_REDRAWS {
+            let last = plant.of_job(self.job_of(op)).end - 1;
+            if self.change.is_culprit(last)
+                || self.change.is_culprit(op)
+                || !self.random.random_bool(REDRAW)
+            {
+                break;
+            }
+            op = focus[self.random.random_range(0..focus.len())] as usize;
+        }
+        let ops = self.span(op);
+        let leaders = plant.predecessors(ops.start).filter(|_| plant.steps[ops.start].opens_job);
+        self.take_out(ops.clone());
+        leaders.take(MAX_LEADERS).for_each(|leader| self.take_out(self.span(leader)));
+    }
+
+    fn take_out_rivals(&mut self) {
+        let (own, rivals) =
+            (self.change.timeline.journal().len(), self.random.random_range(0..=MAX_RIVALS));
+        let wanted = self.waiting.len() + rivals;
+        for _ in 0..TRIES * rivals {
+            if self.waiting.len() >= wanted {
+                break;
+            }
+            let among = if self.random.random_bool(OWN_SHARE) {
+                own
+            } else {
+                self.change.timeline.journal().len()
+            };
+            let (machine, time) = self.coveted(among);
+            for _ in 0..STRING {
+                let rival = self.change.timeline.booked_after(machine, time).next();
+                rival.inspect(|&rival| self.take_out(rival..rival + 1));
+            }
+        }
+    }
+
+    /// A machine and a time at which one of the first `among` operations that are out had to wait.
+    /// It favours long waits, and their later part. One that has a home wants that.
+    fn coveted(&mut self, among: usize) -> (u32, Time) {
+        let (timeline, random) = (&self.change.timeline, &mut *self.random);
+        let mut draw = || {
+            let (op, Placement { start, .. }) = timeline.journal()[random.random_range(0..among)];
+            (start - timeline.plant.ready(op, |other| timeline.placement(other).end), op, start)
+        };
+        let (wait, op, start) = draw().max(draw());
+        if let Some(home) = timeline.plant.home(op) {
+            return (home.machine, home.start);
+        }
+        let modes = timeline.plant.modes_of(op);
+        let sooner = wait as f64 * (1.0 - random.random::<f64>().sqrt());
+        (modes[random.random_range(0..modes.len())].machine, start - sooner as Time)
+    }
+
+    fn sort_waiting(&mut self) {
+        let (score, scale) = (self.change.score, self.change.score.scale);
+        self.keyed.extend(self.waiting.drain(..).map(|job| {
+            let charge = score.charges[job];
+            let lead = WEIGHT_LEAD * charge.weight as f64 / scale.weight;
+            (charge.from as f64 + scale.tick * (JITTER * self.random.random::<f64>() - lead), job)
+        }));
+        self.keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        self.waiting.extend(self.keyed.drain(..).map(|(_, job)| job));
+    }
+
+    /// The most urgent job, or before it one that it waits for.
+    fn next_job(&mut self) -> Option<usize> {
+        let (problem, mut at) =
+            (self.change.score.plant.problem, self.waiting.len().checked_sub(1)?);
+        let leader = |at: usize| {
+            let after = &problem.job(self.waiting[at]).after;
+            self.waiting.iter().position(|job| after.contains(job))
+        };
+        while let Some(earlier) = leader(at) {
+            at = earlier;
+        }
+        Some(self.waiting.remove(at))
+    }
+
+    /// Books the operations of a job that are out or no longer fit. False if it gives up.
+    fn put_back(&mut self, job: usize) -> bool {
+        let plant = self.change.score.plant;
+        let (ops, thrift) = (plant.of_job(job), self.random.random_range(THRIFTS));
+        let timeline = &self.change.timeline;
+        let mut follows =
+            plant.predecessors(ops.start).any(|leader| timeline.is_journalled(leader));
+        let old_end = timeline.placement(ops.end - 1).end;
+        self.change.effort += ops.len() as u64 / 8;
+        for op in ops.clone() {
+            let timeline = &self.change.timeline;
+            let is_in_place = || timeline.placement(op).start >= timeline.ready(op, 0).0;
+            if !std::mem::take(&mut follows) && timeline.is_booked(op) && is_in_place() {
+                continue;
+            }
+            self.change.take_out(op);
+            let Some(placement) = self.at_home(op).or_else(|| self.best_placement(op, thrift))
+            else {
+                return false;
+            };
+            self.change.put_in(op, placement);
+            if !self.may_go_on() {
+                return false;
+            }
+        }
+        let has_moved = self.change.timeline.placement(ops.end - 1).end != old_end;
+        plant.successors(ops.end - 1).filter(|_| has_moved).all(|follower| {
+            self.enlist(self.job_of(follower));
+            self.may_go_on()
+        })
+    }
+
+    #[inline]
+    fn at_home(&mut self, op: usize) -> Option<Placement> {
+        let timeline = &self.change.timeline;
+        let home = timeline.plant.home(op).filter(|_| self.random.random_bool(HOMING))?;
+        let placement =
+            timeline.fit(op, timeline.plant.mode_on(op, home.machine)?, home.start).placement;
+        (placement.start == home.start).then_some(placement)
+    }
+
+    #[inline]
+    fn best_placement(&mut self, op: usize, thrift: f64) -> Option<Placement> {
+        let Change { score, timeline, is_mending, effort, .. } = &mut self.change;
+        let (mut best, mut least) = (None, (Time::MAX, f64::INFINITY));
+        for &mode in score.plant.modes_of(op) {
+            let fit = timeline.fit(op, mode, 0);
+            *effort += 1 + fit.passed as u64 / GAPS_PER_EFFORT;
+            let excess = match fit.is_in_time() {
+                true => 0,
+                false if *is_mending => score.plant.excess(op, mode, fit.placement.run()),
+                false => continue,
+            };
+            let used = (mode.duration + fit.added_changeover) as f64;
+            let noise = NOISE * score.scale.tick * self.random.random::<f64>();
+            let rating = (excess, fit.placement.end as f64 + thrift * used + noise);
+            if rating < least {
+                (best, least) = (Some(fit.placement), rating);
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,77 @@
+//! Tabu search on a shop whose further rules hardly bind.
+//!
+//! It works on the shop without those rules, and each of its finds is booked through the timeline
+//! of the real one. It goes on for as long as the two best schedules stay close.
+//!
+//! Invariant: the rules that are left out only remove schedules, so the bounds hold for both shops.
+
+use super::classic::{self, Method};
+use super::portfolio::Team;
+use super::sequenced::{arranged, is_longest_path};
+use crate::board::{Board, Relay};
+use crate::ledger::Ledger;
+use crate::model::Rule::{self, Changeover, Deadline, Off, Start};
+use crate::model::{Cost, Objective, Rules, Schedule};
+use crate::orders::{Sequenced, tabu};
+use crate::timeline::{Plant, Score, Timetable};
+
+/// What [`leave_out`] leaves out.
+const LEFT_OUT: &[Rule] = &[Deadline, Start, Off, Changeover];
+/// By how much the real makespan may exceed the other at first: less than annealing trails tabu
+/// search on a hard shop. It falls to nothing with the limit, which leaves the rest to annealing.
+const TOLERANCE: f64 = 0.03;
+
+fn leave_out(rules: &mut Rules) {
+    rules.jobs.iter_mut().for_each(|job| job.deadline = None);
+    rules.operations.iter_mut().for_each(|operation| operation.start = None);
+    rules.machines.clear();
+}
+
+struct Booker<'a> {
+    real: &'a Board<'a, Score<'a>>,
+    relaxed: &'a Score<'a>,
+    limit: Option<f64>,
+}
+
+impl Relay for Booker<'_> {
+    fn offer(&self, component: &'static str, schedule: &Schedule) {
+        let plant = self.real.shop.plant;
+        let timetable = arranged(plant, &self.relaxed.arrangement(schedule));
+        if timetable.excess(plant) == 0 {
+            self.real.offer(component, timetable.schedule(plant));
+        }
+    }
+
+    fn prove(&self, component: &'static str, bound: Cost) {
+        self.real.prove(component, bound);
+    }
+
+    fn is_over(&self, upper: Cost, left: Option<f64>) -> bool {
+        let tolerance = TOLERANCE * left.zip(self.limit).map_or(1.0, |(left, all)| left / all);
+        self.real.is_settled() || (self.real.upper() - upper) as f64 > tolerance * upper as f64
+    }
+}
+
+/// Does nothing where tabu search takes the shop as it is, or would not take it even so.
+pub fn search(board: &Board<Score>, team: Team) {
+    let score = board.shop;
+    let is_suited = is_longest_path(score, &[tabu::ACCEPTS, LEFT_OUT].concat())
+        && !is_longest_path(score, tabu::ACCEPTS);
+    let Some(best) = board.best().filter(|_| is_suited && !board.is_over()) else { return };
+    let Ok(problem) = score.plant.problem.amended(leave_out) else { return };
+    let (plant, ledger) = (Plant::new(&problem), Ledger::default());
+    let relaxed = Score::new(&plant, Objective::Makespan).expect("a horizon is a small cost");
+    let start = relaxed.schedule(&score.arrangement(&best));
+    ledger.offer("start", start.clone(), start.makespan);
+    ledger.prove("the real shop", board.lower());
+    let booker = Booker { real: board, relaxed: &relaxed, limit: board.left_of_limit() };
+    if let Some(shop) = problem.classic() {
+        let local = board.inner(shop, board.goal.within, &ledger).relayed(&booker);
+        classic::optimise(&local, Method::Auto, team.seed, team.threads);
+        board.spend(local.work());
+    } else {
+        let local = board.inner(&relaxed, board.goal.within, &ledger).relayed(&booker);
+        team.search(&local, &Timetable::of(&plant, &start), f64::INFINITY);
+        board.spend(local.work());
+    }
+}

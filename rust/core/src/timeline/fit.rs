@@ -1,0 +1,189 @@
+//! Every rule of a shop, as it bears on one operation beside those that are booked.
+//!
+//! A rule either pushes the start later or sets a limit. Each limit only gets harder to keep as the
+//! start moves on, so if the earliest start that the pushes leave breaks one, every start does.
+
+use super::track::Stay;
+use super::{Mode, NEVER, Placement, Station, Timeline};
+use crate::model::Time;
+
+/// How many of a machine's gaps are tried: the first from the ready time on, and the last before its
+/// end. The end itself always is. A short reach keeps `fit` quick on a long and full machine.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub first: usize,
+    pub last: usize,
+}
+
+impl Reach {
+    pub const ALL: Self = Self { first: usize::MAX, last: 0 };
+    /// Each machine keeps the order in which its operations are booked.
+    pub const END: Self = Self { first: 0, last: 0 };
+}
+
+/// What keeps an operation from starting sooner, or from starting at all.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Blocker {
+    /// Its release, its fixed start, or the time that was asked for.
+    Date,
+    /// This operation, which it waits for.
+    Predecessor(usize),
+    /// This operation before it on the machine, or else the machine's first changeover.
+    Machine(Option<usize>),
+    /// This operation, which waits for it, is booked too soon.
+    Successor(usize),
+    FixedStart,
+    Deadline,
+    /// Its machine goes off for good.
+    Closing,
+}
+
+/// The earliest placement of an operation.
+#[derive(Debug, Clone, Copy)]
+pub struct Fit {
+    pub placement: Placement,
+    /// The changeover before it, and the working time that it adds to all changeovers.
+    pub changeover: Time,
+    pub added_changeover: Time,
+    /// Whether it is in a gap, and not the last on its machine.
+    pub overtakes: bool,
+    /// The gaps that were tried.
+    pub passed: usize,
+    /// The last thing that it waits for, time off aside.
+    pub waits_for: Blocker,
+    /// The limit that it breaks, if any: then there is no valid start.
+    pub blocked_by: Option<Blocker>,
+}
+
+impl Fit {
+    /// Whether it is valid once those that wait for it have made way.
+    #[inline]
+    pub fn is_in_time(&self) -> bool {
+        matches!(self.blocked_by, None | Some(Blocker::Successor(_)))
+    }
+}
+
+/// The working time that must lie between two neighbours. Those of no length run by rank within one
+/// instant, so to go against that takes a tick.
+#[inline(always)]
+fn spacing(station: &Station, first: &Stay, second: &Stay) -> Time {
+    let Some(table) = &station.changeovers else { return 0 };
+    let are_tied = first.from == first.to && second.from == second.to && first.rank > second.rank;
+    table.direct(first.class, second.class).max(are_tied.into())
+}
+
+impl Timeline<'_> {
+    /// The earliest placement from `from` on, for an operation that is not booked.
+    #[inline(always)]
+    pub fn fit(&self, op: usize, mode: Mode, from: Time) -> Fit {
+        self.fit_before(op, mode, from, 4 * NEVER).expect("a machine's end has room")
+    }
+
+    /// The same, but it gives up at a gap that opens too late for an end before `end`.
+    #[inline(always)]
+    pub fn fit_before(&self, op: usize, mode: Mode, from: Time, end: Time) -> Option<Fit> {
+        let (plant, station) = (self.plant, self.plant.station(mode));
+        let (calendar, track) = (&station.calendar, &self.tracks[mode.machine as usize]);
+        let (ready, waits_for) = self.ready(op, from);
+        let (soonest, own) = (calendar.worked(ready), Stay::new(0, mode, plant.steps[op].rank));
+        let too_late = if end < NEVER { calendar.worked(end) + 1 } else { end } - mode.duration;
+        let (mut last, mut later) = match self.reach.first {
+            0 => track.ending(self.reach.last, soonest + mode.duration),
+            _ => track.around(soonest + mode.duration),
+        };
+        let mut passed = 0;
+        while last.to < too_late {
+            let next = later.next()?;
+            let first = std::mem::replace(&mut last, next);
+            passed += 1;
+            if passed == self.reach.first && !next.is_end() {
+                (last, later) = track.ending(self.reach.last, next.from);
+            }
+            if next.from - first.to < mode.duration {
+                continue;
+            }
+            let (into, onward) = (spacing(station, first, &own), spacing(station, &own, next));
+            let (free, latest) = (first.to + into, next.from - onward - mode.duration);
+            if free.max(soonest) > latest {
+                continue;
+            }
+            let ready = if free > soonest { calendar.resumes(free) } else { ready };
+            let (start, end) = calendar.run(ready, mode.duration);
+            let from =
+                if calendar.is_unbroken() { calendar.worked(start) } else { free.max(soonest) };
+            if from <= latest {
+                let (placement, before) =
+                    (Placement { mode, start, end, from }, self.operation(first));
+                let is_pushed = free > soonest || (free == soonest && before.is_some());
+                return Some(Fit {
+                    placement,
+                    changeover: station.changeover(first.class, mode.class),
+                    added_changeover: into + onward - station.changeover(first.class, next.class),
+                    overtakes: !next.is_end(),
+                    waits_for: if is_pushed { Blocker::Machine(before) } else { waits_for },
+                    blocked_by: self.limit_broken(op, placement),
+                    passed,
+                });
+            }
+        }
+        None
+    }
+
+    /// When its dates and the booked operations that it waits for let an operation start.
+    #[inline(always)]
+    pub fn ready(&self, op: usize, from: Time) -> (Time, Blocker) {
+        let mut ready = (from.max(self.plant.steps[op].earliest), Blocker::Date);
+        self.plant.predecessors(op).filter(|&other| self.is_booked(other)).for_each(|other| {
+            let done = self.placements[other].end + self.plant.steps[other].lag;
+            if done >= ready.0 {
+                ready = (done, Blocker::Predecessor(other));
+            }
+        });
+        ready
+    }
+
+    /// A successor is named last, since only that limit can be lifted, by unbooking it.
+    #[inline(always)]
+    fn limit_broken(
+        &self,
+        op: usize,
+        Placement { mode, start, end, .. }: Placement,
+    ) -> Option<Blocker> {
+        let step = &self.plant.steps[op];
+        let is_too_soon =
+            |&next: &usize| self.is_booked(next) && self.placements[next].start < end + step.lag;
+        if self.plant.station(mode).calendar.overrun(start, end) > 0 {
+            Some(Blocker::Closing)
+        } else if start > step.start_by {
+            Some(Blocker::FixedStart)
+        } else if end > step.end_by {
+            Some(Blocker::Deadline)
+        } else {
+            self.plant.successors(op).find(is_too_soon).map(Blocker::Successor)
+        }
+    }
+
+    /// The mirror of `fit`: the latest placement of a booked operation that keeps its machine's
+    /// order, starts by `start_by` and ends by `end_by`. It is never earlier than the present one.
+    pub fn latest(&self, op: usize, start_by: Time, end_by: Time) -> Placement {
+        let (plant, now, own) = (self.plant, self.placements[op], self.stay(op));
+        let (station, calendar) = (plant.station(now.mode), &plant.station(now.mode).calendar);
+        let next = self.tracks[now.mode.machine as usize].after(&own);
+        let on_machine =
+            (!next.is_end()).then(|| calendar.resumes(next.from - spacing(station, &own, next)));
+        let waiting =
+            plant.successors(op).map(|next| self.placements[next].start - plant.steps[op].lag);
+        let end_by = waiting.chain(on_machine).fold(end_by, Time::min);
+        let start = calendar.latest_start(start_by, end_by, now.mode.duration).unwrap_or(0);
+        Placement::new(plant, now.mode, calendar.run(start.max(now.start), now.mode.duration))
+    }
+
+    /// Whether those on either side of a placement that was left have room for their changeover.
+    pub fn can_do_without(&self, left: Placement) -> bool {
+        let station = self.plant.station(left.mode);
+        !station.has_detours() || {
+            let (last, mut later) = self.tracks[left.mode.machine as usize].around(left.from);
+            later.next().is_none_or(|next| next.from - last.to >= spacing(station, last, next))
+        }
+    }
+}

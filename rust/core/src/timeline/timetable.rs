@@ -1,0 +1,159 @@
+//! A whole plan at rest, and the passes that go through it in order on a timeline.
+
+use super::{Blocker, Fit, Mode, Placement, Plant, Reach, Timeline};
+use crate::model::{Cost, Schedule, Time};
+
+/// A mode, a start and an end for each operation.
+#[derive(Clone)]
+pub struct Timetable {
+    pub modes: Vec<Mode>,
+    pub runs: Vec<(Time, Time)>,
+}
+
+impl Timetable {
+    /// The timetable of a valid schedule.
+    pub fn of(plant: &Plant, schedule: &Schedule) -> Self {
+        let mode = |op: usize| match schedule.machines.get(op) {
+            Some(&machine) => plant.mode_on(op, machine).expect("the schedule is valid"),
+            None => plant.modes_of(op)[0],
+        };
+        let modes: Vec<_> = (0..plant.num_operations()).map(mode).collect();
+        let run = |(&mode, &start)| plant.station(mode).calendar.run(start, mode.duration);
+        Self { runs: modes.iter().zip(&schedule.starts).map(run).collect(), modes }
+    }
+
+    pub fn untimed(modes: Vec<Mode>) -> Self {
+        Self { runs: vec![(0, 0); modes.len()], modes }
+    }
+
+    #[inline]
+    pub fn placement(&self, plant: &Plant, op: usize) -> Placement {
+        Placement::new(plant, self.modes[op], self.runs[op])
+    }
+
+    /// The operations in the order that they run, which respects every job and machine.
+    pub fn order(&self, plant: &Plant) -> Vec<usize> {
+        let mut order = plant.ranked.clone();
+        order.sort_by_key(|&op| self.runs[op]);
+        order
+    }
+
+    /// The same in half the memory, as the local searches keep it.
+    pub fn compact_order(&self, plant: &Plant) -> Vec<u32> {
+        self.order(plant).into_iter().map(|op| op as u32).collect()
+    }
+
+    /// Keeps the machines and their orders, and starts everything as early as those allow. No
+    /// operation leaves or passes its home.
+    pub fn left_shifted(self, plant: &Plant) -> Self {
+        let order = self.compact_order(plant);
+        self.timed_in(plant, &order)
+    }
+
+    /// The same for the machine orders of `order`, which has each operation after those that it
+    /// waits for.
+    pub fn timed_in(mut self, plant: &Plant, order: &[u32]) -> Self {
+        let mut timeline = Timeline::new(plant, Reach::END);
+        for op in order.iter().map(|&op| op as usize) {
+            let (mode, start) = (self.modes[op], self.runs[op].0);
+            let placement = timeline.fit(op, mode, plant.hold(op, mode, start)).placement;
+            timeline.book(op, placement);
+            self.runs[op] = placement.run();
+        }
+        self
+    }
+
+    /// Keeps the machines and their orders, and starts everything as late as those allow. `limits`
+    /// gives an operation's latest start and end.
+    pub fn right_shifted(&self, plant: &Plant, limits: impl Fn(usize) -> (Time, Time)) -> Self {
+        let mut timeline = Timeline::of(plant, self, Reach::END);
+        for op in self.order(plant).into_iter().rev() {
+            let (start_by, end_by) = limits(op);
+            let latest = timeline.latest(op, start_by, end_by);
+            timeline.unbook(op);
+            timeline.book(op, latest);
+            timeline.commit();
+        }
+        timeline.timetable()
+    }
+
+    /// The operations that cannot start any later without delaying the makespan. Fixed starts and
+    /// deadlines do not count: they hold an operation, not the makespan.
+    pub fn without_slack(&self, plant: &Plant) -> Vec<usize> {
+        let makespan = self.makespan(plant);
+        let latest = self.right_shifted(plant, |op| (makespan, makespan - plant.steps[op].lag));
+        (0..self.runs.len()).filter(|&op| latest.runs[op] == self.runs[op]).collect()
+    }
+
+    /// When the operation's job can go on, or is complete.
+    #[inline]
+    pub fn done(&self, plant: &Plant, op: usize) -> Time {
+        self.runs[op].1 + plant.steps[op].lag
+    }
+
+    pub fn completions(&self, plant: &Plant) -> Vec<Time> {
+        let completion = |job| plant.of_job(job).last().map_or(0, |op| self.done(plant, op));
+        (0..plant.num_jobs()).map(completion).collect()
+    }
+
+    pub fn makespan(&self, plant: &Plant) -> Time {
+        plant.last_operations().map(|op| self.done(plant, op)).max().unwrap_or(0)
+    }
+
+    /// How many operations are away from their homes.
+    pub fn moves(&self, plant: &Plant) -> Cost {
+        let has_moved = |&op: &usize| plant.has_moved(op, self.modes[op], self.runs[op].0);
+        (0..self.runs.len()).filter(has_moved).count() as Cost
+    }
+
+    /// The sum of [`Plant::excess`]. A left-shifted timetable is valid exactly if this is 0.
+    pub fn excess(&self, plant: &Plant) -> i128 {
+        let excess = |op| i128::from(plant.excess(op, self.modes[op], self.runs[op]));
+        (0..self.runs.len()).map(excess).sum()
+    }
+
+    pub fn schedule(&self, plant: &Plant) -> Schedule {
+        Schedule {
+            starts: self.runs.iter().map(|run| run.0).collect(),
+            machines: self.modes.iter().map(|mode| mode.machine).collect(),
+            makespan: self.makespan(plant),
+        }
+    }
+
+    /// By operation: what `read` makes of its earliest fit behind those that run before it.
+    pub fn fits<T: Clone + Default>(
+        &self,
+        plant: &Plant,
+        read: impl Fn(usize, Fit) -> T,
+    ) -> Vec<T> {
+        let (mut timeline, mut found) =
+            (Timeline::new(plant, Reach::END), vec![T::default(); self.runs.len()]);
+        for op in self.order(plant) {
+            found[op] = read(op, timeline.fit(op, self.modes[op], 0));
+            timeline.book(op, self.placement(plant, op));
+        }
+        found
+    }
+
+    /// A chain of operations that is complete at the makespan, in which each starts as soon as the
+    /// one before lets it.
+    pub fn critical_path(&self, plant: &Plant) -> Vec<usize> {
+        let causes = self.fits(plant, |op, fit| match fit.waits_for {
+            _ if fit.placement.start < self.runs[op].0 => None,
+            Blocker::Predecessor(other) | Blocker::Machine(Some(other)) => Some(other),
+            _ => None,
+        });
+        let last = plant.last_operations().max_by_key(|&op| self.done(plant, op));
+        let mut path: Vec<_> = std::iter::successors(last, |&op| causes[op]).collect();
+        path.reverse();
+        path
+    }
+
+    /// By operation: the changeover before it, and the latest time at which that can begin.
+    pub fn changeovers(&self, plant: &Plant) -> Vec<(Time, Time)> {
+        self.fits(plant, |op, Fit { changeover, .. }| {
+            let calendar = &plant.station(self.modes[op]).calendar;
+            (changeover, calendar.resumes(calendar.worked(self.runs[op].0) - changeover))
+        })
+    }
+}

@@ -1,0 +1,155 @@
+//! The operations of one machine in order of time, on its working clock.
+//!
+//! One that is taken out leaves its entry vacant, and one that is put in shifts the others only as
+//! far as the nearest vacancy. So a change costs the same however long the track is.
+//!
+//! Invariant: all entries, the vacant ones too, rise by [`Stay::key`]. The first and the last stand
+//! for no operation, and are never vacant.
+
+use super::{Class, Mode, NEVER, OPENING};
+use crate::model::Time;
+
+/// A new track has one vacancy in this many entries.
+const SPACING: usize = 8;
+const VACANT: Class = Class::MAX;
+
+/// The working time that an operation takes up.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stay {
+    pub from: Time,
+    pub to: Time,
+    pub rank: u32,
+    pub class: Class,
+}
+
+impl Stay {
+    const FIRST: Self = Self { from: -NEVER, to: 0, rank: u32::MAX, class: OPENING };
+    const LAST: Self = Self { from: 3 * NEVER, to: 3 * NEVER, rank: u32::MAX, class: OPENING };
+
+    #[inline]
+    pub fn new(from: Time, mode: Mode, rank: u32) -> Self {
+        Self { from, to: from + mode.duration, rank, class: mode.class }
+    }
+
+    #[inline]
+    pub fn key(&self) -> (Time, Time, u32) {
+        (self.from, self.to, self.rank)
+    }
+
+    #[inline]
+    pub fn is_end(&self) -> bool {
+        self.rank == u32::MAX
+    }
+}
+
+/// The stays from some place on, up to and with the last entry.
+pub struct Later<'t>(std::slice::Iter<'t, Stay>);
+
+impl<'t> Iterator for Later<'t> {
+    type Item = &'t Stay;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'t Stay> {
+        self.0.find(|stay| stay.class != VACANT)
+    }
+}
+
+#[derive(Clone)]
+pub struct Track(Vec<Stay>);
+
+impl Track {
+    /// The `stays` are in order.
+    pub fn new(stays: &[Stay]) -> Self {
+        let mut entries = vec![Stay::FIRST];
+        for some in stays.chunks(SPACING - 1) {
+            entries.extend(some.iter().chain([&Stay { class: VACANT, ..some[some.len() - 1] }]));
+        }
+        entries.push(Stay::LAST);
+        Self(entries)
+    }
+
+    pub fn clear(&mut self) {
+        self.0.truncate(1);
+        self.0.push(Stay::LAST);
+    }
+
+    /// The last stay that begins before `time`, and those after it.
+    #[inline]
+    pub fn around(&self, time: Time) -> (&Stay, Later<'_>) {
+        self.split(self.0.partition_point(|stay| stay.from < time))
+    }
+
+    /// The same, but with no more than the last `count` entries after it.
+    #[inline]
+    pub fn ending(&self, count: usize, time: Time) -> (&Stay, Later<'_>) {
+        let earlier = self.0[..self.0.len() - 1].iter().rev().take(count);
+        self.split(self.0.len() - 1 - earlier.take_while(|stay| stay.from >= time).count())
+    }
+
+    pub fn after(&self, own: &Stay) -> &Stay {
+        let place = self.0.partition_point(|stay| stay.key() <= own.key());
+        self.split(place).1.next().unwrap_or(&Stay::LAST)
+    }
+
+    #[inline]
+    fn split(&self, place: usize) -> (&Stay, Later<'_>) {
+        let (earlier, later) = self.0.split_at(place);
+        let last = earlier.iter().rfind(|stay| stay.class != VACANT);
+        (last.unwrap_or(&Stay::FIRST), Later(later.iter()))
+    }
+
+    #[inline]
+    pub fn remove(&mut self, own: Stay) {
+        let first = self.0.partition_point(|stay| stay.from < own.from);
+        let found = self.0[first..].iter_mut().find(|stay| **stay == own);
+        found.expect("it is there").class = VACANT;
+    }
+
+    #[inline]
+    pub fn insert(&mut self, stay: Stay) {
+        let (end, entries) = (self.0.len() - 1, &mut self.0);
+        let is_earlier = |other: &Stay| other.key() <= stay.key();
+        let at =
+            if is_earlier(&entries[end - 1]) { end } else { entries.partition_point(is_earlier) };
+        for distance in 0..entries.len() - at {
+            if distance < at && entries[at - 1 - distance].class == VACANT {
+                entries.copy_within(at - distance..at, at - 1 - distance);
+                return entries[at - 1] = stay;
+            }
+            if entries[at + distance].class == VACANT {
+                entries.copy_within(at..at + distance, at + 1);
+                return entries[at] = stay;
+            }
+        }
+        entries.insert(at, stay);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn a_track_holds_what_a_sorted_list_does() {
+        let mut random = crate::random_stream(0, 0);
+        let stay = |from, length, rank| Stay { from, to: from + length, rank, class: OPENING };
+        let mut list: Vec<_> = (0..30).map(|op| stay(Time::from(op), 1, op)).collect();
+        let mut track = Track::new(&list);
+        for op in 30..3000 {
+            if random.random_range(0..80) < list.len() {
+                track.remove(list.remove(random.random_range(0..list.len())));
+            } else {
+                list.push(stay(random.random_range(0..40), random.random_range(0..2), op));
+                track.insert(list[list.len() - 1]);
+                list.sort_by_key(Stay::key);
+            }
+            let time = random.random_range(0..42);
+            let (earlier, later) = list.split_at(list.partition_point(|stay| stay.from < time));
+            let (last, rest) = track.around(time);
+            assert_eq!(last, earlier.last().unwrap_or(&Stay::FIRST));
+            assert!(rest.eq(later.iter().chain([&Stay::LAST])));
+        }
+    }
+}

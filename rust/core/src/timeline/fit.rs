@@ -107,13 +107,14 @@ impl Timeline<'_> {
             if free.max(soonest) > latest {
                 continue;
             }
-            let ready = if free > soonest { calendar.resumes(free) } else { ready };
+            let before = self.operation(first);
+            let ended = || before.map_or(0, |before| self.placements[before].end);
+            let ready = if free > soonest { calendar.after_work(ended(), into) } else { ready };
             let (start, end) = calendar.run(ready, mode.duration);
             let from =
                 if calendar.is_unbroken() { calendar.worked(start) } else { free.max(soonest) };
             if from <= latest {
-                let (placement, before) =
-                    (Placement { mode, start, end, from }, self.operation(first));
+                let placement = Placement { mode, start, end, from };
                 let is_pushed = free > soonest || (free == soonest && before.is_some());
                 return Some(Fit {
                     placement,
@@ -132,13 +133,20 @@ impl Timeline<'_> {
     /// When its dates and the booked operations that it waits for let an operation start.
     #[inline(always)]
     pub fn ready(&self, op: usize, from: Time) -> (Time, Blocker) {
-        let mut ready = (from.max(self.plant.steps[op].earliest), Blocker::Date);
-        self.plant.predecessors(op).filter(|&other| self.is_booked(other)).for_each(|other| {
-            let done = self.placements[other].end + self.plant.steps[other].lag;
-            if done >= ready.0 {
+        let (plant, mut ready) =
+            (self.plant, (from.max(self.plant.steps[op].earliest), Blocker::Date));
+        let mut wait = |other: usize| {
+            let done = self.placements[other].end + plant.steps[other].lag;
+            if done >= ready.0 && self.is_booked(other) {
                 ready = (done, Blocker::Predecessor(other));
             }
-        });
+        };
+        // Job chains are implicit, which keeps a simple shop quick.
+        if plant.steps[op].opens_job {
+            plant.leaders(op).iter().for_each(|&other| wait(other))
+        } else {
+            wait(op - 1)
+        }
         ready
     }
 
@@ -158,8 +166,10 @@ impl Timeline<'_> {
             Some(Blocker::FixedStart)
         } else if end > step.end_by {
             Some(Blocker::Deadline)
+        } else if step.closes_job {
+            self.plant.followers(op).iter().copied().find(is_too_soon).map(Blocker::Successor)
         } else {
-            self.plant.successors(op).find(is_too_soon).map(Blocker::Successor)
+            is_too_soon(&(op + 1)).then_some(Blocker::Successor(op + 1))
         }
     }
 

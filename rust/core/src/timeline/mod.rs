@@ -60,6 +60,9 @@ impl Placement {
 struct State {
     is_booked: bool,
     is_journalled: bool,
+    /// Where its track last had it, and where before the journal began.
+    hint: u32,
+    old_hint: u32,
 }
 
 #[derive(Clone)]
@@ -120,20 +123,21 @@ impl<'a> Timeline<'a> {
         self.placements[op]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn book(&mut self, op: usize, placement: Placement) {
         debug_assert!(!self.is_booked(op));
         (self.placements[op], self.states[op].is_booked) = (placement, true);
-        let stay = self.stay(op);
-        self.tracks[placement.mode.machine as usize].insert(stay);
+        let (stay, state) = (self.stay(op), &mut self.states[op]);
+        state.hint = self.tracks[placement.mode.machine as usize].insert(stay, state.hint);
     }
 
     #[inline]
     pub fn unbook(&mut self, op: usize) {
-        let (placement, stay) = (self.placements[op], self.stay(op));
-        self.tracks[placement.mode.machine as usize].remove(stay);
-        let unbooked = State { is_booked: false, is_journalled: true };
-        if !std::mem::replace(&mut self.states[op], unbooked).is_journalled {
+        let (placement, stay, state) = (self.placements[op], self.stay(op), &mut self.states[op]);
+        state.hint = self.tracks[placement.mode.machine as usize].remove(stay, state.hint);
+        state.is_booked = false;
+        if !std::mem::replace(&mut state.is_journalled, true) {
+            state.old_hint = state.hint;
             self.journal.push((op, placement));
         }
     }
@@ -161,6 +165,7 @@ impl<'a> Timeline<'a> {
                 self.unbook(op);
             }
             if !self.is_booked(op) {
+                self.states[op].hint = self.states[op].old_hint;
                 self.book(op, old);
             }
         }

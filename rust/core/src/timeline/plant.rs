@@ -69,9 +69,8 @@ pub struct Plant<'a> {
     pub steps: Vec<Step>,
     pub modes: Vec<Mode>,
     pub stations: Vec<Station>,
-    /// By job: the last operations of the jobs that it waits for.
+    /// Both by job.
     leaders: Vec<Vec<usize>>,
-    /// By job: the first operations of the jobs that wait for it.
     followers: Vec<Vec<usize>>,
     /// Every operation, by rank.
     pub ranked: Vec<usize>,
@@ -207,20 +206,36 @@ impl<'a> Plant<'a> {
         self.modes_of(op).chunk_by(move |a, b| timing(a) == timing(b))
     }
 
+    /// The last operations of the jobs that the job of `op` waits for.
+    #[inline]
+    pub fn leaders(&self, op: usize) -> &[usize] {
+        &self.leaders[self.steps[op].job as usize]
+    }
+
+    /// The first operations of the jobs that wait for that of `op`.
+    #[inline]
+    pub fn followers(&self, op: usize) -> &[usize] {
+        &self.followers[self.steps[op].job as usize]
+    }
+
     /// The operations that `op` waits for, apart from those on its machine.
     #[inline]
     pub fn predecessors(&self, op: usize) -> impl Iterator<Item = usize> {
-        let step = &self.steps[op];
-        let across = if step.opens_job { &self.leaders[step.job as usize][..] } else { &[] };
-        (!step.opens_job).then(|| op - 1).into_iter().chain(across.iter().copied())
+        let opens = self.steps[op].opens_job;
+        (!opens)
+            .then(|| op - 1)
+            .into_iter()
+            .chain(if opens { self.leaders(op) } else { &[] }.iter().copied())
     }
 
     /// The operations that wait for `op`, apart from those on its machine.
     #[inline]
     pub fn successors(&self, op: usize) -> impl Iterator<Item = usize> {
-        let step = &self.steps[op];
-        let across = if step.closes_job { &self.followers[step.job as usize][..] } else { &[] };
-        (!step.closes_job).then_some(op + 1).into_iter().chain(across.iter().copied())
+        let closes = self.steps[op].closes_job;
+        (!closes)
+            .then_some(op + 1)
+            .into_iter()
+            .chain(if closes { self.followers(op) } else { &[] }.iter().copied())
     }
 
     /// When its job lets an operation start, given the ends of those that it waits for.
@@ -230,10 +245,7 @@ impl<'a> Plant<'a> {
         if !step.opens_job {
             return step.earliest.max(done(op - 1));
         }
-        self.leaders[step.job as usize]
-            .iter()
-            .map(|&other| done(other))
-            .fold(step.earliest, Time::max)
+        self.leaders(op).iter().map(|&other| done(other)).fold(step.earliest, Time::max)
     }
 
     /// What its machine has done last, once an operation has ended.

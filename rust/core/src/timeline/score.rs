@@ -119,7 +119,7 @@ impl<'a> Score<'a> {
     }
 
     /// Adds an operation's part to a tally, or with a `sign` of -1 takes it off.
-    #[inline]
+    #[inline(always)]
     pub fn count(&self, tally: &mut Tally, op: usize, mode: Mode, run: (Time, Time), sign: Time) {
         let (plant, step) = (self.plant, &self.plant.steps[op]);
         tally.excess += i128::from(sign * plant.excess(op, mode, run));
@@ -174,7 +174,7 @@ impl<'a> Score<'a> {
 
     /// An operation's part in the minimised term, in ticks, and with a slope where the term itself
     /// is flat. Under the makespan, that is how far its job passes a `target`.
-    #[inline]
+    #[inline(always)]
     pub fn smoothed(&self, op: usize, mode: Mode, (start, end): (Time, Time), target: Time) -> f64 {
         let (Scale { tick, weight }, step) = (self.scale, &self.plant.steps[op]);
         match self.minimised() {

@@ -98,30 +98,46 @@ impl Track {
         (last.unwrap_or(&Stay::FIRST), Later(later.iter()))
     }
 
+    /// Returns its place. A `hint` at that saves the search.
     #[inline]
-    pub fn remove(&mut self, own: Stay) {
-        let first = self.0.partition_point(|stay| stay.from < own.from);
-        let found = self.0[first..].iter_mut().find(|stay| **stay == own);
-        found.expect("it is there").class = VACANT;
+    pub fn remove(&mut self, own: Stay, hint: u32) -> u32 {
+        let mut at = hint as usize;
+        if self.0.get(at) != Some(&own) {
+            at = self.0.partition_point(|stay| stay.from < own.from);
+            at += self.0[at..].iter().position(|stay| *stay == own).expect("it is there");
+        }
+        self.0[at].class = VACANT;
+        at as u32
     }
 
+    /// Returns its place. A `hint` at the vacancy that it left saves the search.
     #[inline]
-    pub fn insert(&mut self, stay: Stay) {
+    pub fn insert(&mut self, stay: Stay, hint: u32) -> u32 {
         let (end, entries) = (self.0.len() - 1, &mut self.0);
-        let is_earlier = |other: &Stay| other.key() <= stay.key();
-        let at =
+        if entries.get(hint as usize) == Some(&Stay { class: VACANT, ..stay }) {
+            entries[hint as usize] = stay;
+            return hint;
+        }
+        let is_earlier = |other: &Stay| other.from < stay.from;
+        let mut at =
             if is_earlier(&entries[end - 1]) { end } else { entries.partition_point(is_earlier) };
+        if entries[at].from == stay.from {
+            at += entries[at..].partition_point(|other| other.key() <= stay.key());
+        }
         for distance in 0..entries.len() - at {
             if distance < at && entries[at - 1 - distance].class == VACANT {
                 entries.copy_within(at - distance..at, at - 1 - distance);
-                return entries[at - 1] = stay;
+                entries[at - 1] = stay;
+                return at as u32 - 1;
             }
             if entries[at + distance].class == VACANT {
                 entries.copy_within(at..at + distance, at + 1);
-                return entries[at] = stay;
+                entries[at] = stay;
+                return at as u32;
             }
         }
         entries.insert(at, stay);
+        at as u32
     }
 }
 
@@ -139,10 +155,10 @@ mod tests {
         let mut track = Track::new(&list);
         for op in 30..3000 {
             if random.random_range(0..80) < list.len() {
-                track.remove(list.remove(random.random_range(0..list.len())));
+                track.remove(list.remove(random.random_range(0..list.len())), op % 40);
             } else {
                 list.push(stay(random.random_range(0..40), random.random_range(0..2), op));
-                track.insert(list[list.len() - 1]);
+                track.insert(list[list.len() - 1], op % 40);
                 list.sort_by_key(Stay::key);
             }
             let time = random.random_range(0..42);

@@ -11,10 +11,10 @@ const REACH: Reach = Reach { first: 512, last: 0 };
 /// What a tick of machine time adds to the energy. Room on the machines is what other jobs gain by.
 const WORK_WEIGHT: f64 = 0.8;
 /// The factors that bring the smoothed makespan and moves to the temperatures that suit a sum.
-const MAKESPAN_WEIGHT: f64 = 10.0;
-const MOVE_WEIGHT: f64 = 10.0;
+const MAKESPAN_WEIGHT: f64 = 40.0;
+const MOVE_WEIGHT: f64 = 4.0;
 /// The makespan's target lies this share of the way to the lower bound. Further off, more jobs count.
-const AMBITION: f64 = 0.5;
+const AMBITION: f64 = 0.15;
 /// The price of a tick of fault: while the plan has some, and once it is valid.
 const MENDING: f64 = 3.0;
 const PROHIBITIVE: f64 = 1e9;

@@ -234,8 +234,11 @@ impl<'a, 'r> Stepper<'a, 'r> {
         let Change { score, timeline, is_mending, effort, .. } = &mut self.change;
         let (mut best, mut least) = (None, (Time::MAX, f64::INFINITY));
         for &mode in score.plant.modes_of(op) {
-            let fit = timeline.fit(op, mode, 0);
-            *effort += 1 + fit.passed as u64 / GAPS_PER_EFFORT;
+            let to_beat =
+                if least.0 == 0 { least.1 - thrift * mode.duration as f64 } else { f64::INFINITY };
+            *effort += 1;
+            let Some(fit) = timeline.fit_before(op, mode, 0, to_beat as Time) else { continue };
+            *effort += fit.passed as u64 / GAPS_PER_EFFORT;
             let excess = match fit.is_in_time() {
                 true => 0,
                 false if *is_mending => score.plant.excess(op, mode, fit.placement.run()),

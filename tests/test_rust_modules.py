@@ -30,7 +30,7 @@ def imports_among_siblings(root):
 
 def test_the_core_has_no_import_circle():
     graph = imports_among_siblings(CORE)
-    assert ("model",) in graph[("propagate",)]
+    assert ("model",) in graph[("timeline",)]
     TopologicalSorter(graph).prepare()
 
 

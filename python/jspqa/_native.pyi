@@ -4,7 +4,7 @@ They are one file, since stubtest does not check what a package of stubs passes 
 """
 
 from collections.abc import Callable, Sequence
-from typing import Self, TypedDict, final, type_check_only
+from typing import Any, Self, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,8 @@ __version__: str
 
 # --- shop.rs
 
-# The rule, the operation, another operation, and two times whose meaning depends on the rule.
-Breach = tuple[str, int, int | None, int, int]
+# Later than any time of a schedule.
+NEVER: int
 
 def objective_names() -> list[str]: ...
 
@@ -46,17 +46,20 @@ class Shop:
     def rules(self) -> list[tuple[str, bool]]:
         """Each kind of rule in use, and whether it bears on which schedules are valid."""
 
-    def job(self, job: int) -> tuple[int, int | None, int | None, int, list[int]]:
-        """(release, due, deadline, weight, after)."""
+    def job(self, job: int) -> dict[str, Any]:
+        """Its rules under the keys of the stored JSON, with jobs and machines by number."""
 
-    def operation(self, op: int) -> tuple[list[tuple[int, int]], int, str | None, int | None]:
-        """(machines and durations, lag, family, start)."""
+    def operation(self, op: int) -> dict[str, Any]:
+        """The same. Its "machines" are a list of pairs."""
 
-    def machine(
-        self, machine: int
-    ) -> tuple[list[tuple[int, int | None]], bool, list[tuple[str | None, str, int]]]:
-        """(off, pauses, changeovers). Of two changeovers for one pair, the later counts."""
+    def machine(self, machine: int) -> dict[str, Any]:
+        """The same. Of two changeovers for one pair, the later counts."""
 
+    def calendar(self, machine: int) -> Calendar: ...
+    def under_way(self) -> list[int]:
+        """The operations that have begun."""
+
+    def with_under_way(self, parts: list[tuple[int, str | None]]) -> Shop: ...
     def changeover(self, machine: int, before: str | None, after: str) -> int:
         """The time between two families. `before` is None for the machine's first operation."""
 
@@ -65,16 +68,56 @@ class Shop:
     def families_by_machine(self) -> list[set[str]]:
         """Those of the operations that each machine can run."""
 
-    def check(self, starts: Ints, machines: Ints | None) -> tuple[list[Breach], Ints, Ints]:
-        """The checker's verdict: (breaches, each operation's end, each job's completion)."""
-
-    def is_valid(self, starts: Ints, machines: Ints | None = None) -> bool: ...
     def cost(self, objective: str, completions: Ints) -> int: ...
     def durations(self, machines: Ints) -> Ints: ...
-    def left_shift(self, starts: Ints, machines: Ints | None = None) -> Ints: ...
-    def critical_path(self, starts: Ints, machines: Ints) -> Ints: ...
-    def changeovers(self, starts: Ints, machines: Ints) -> tuple[Ints, Ints]:
-        """The changeover before each operation of a valid schedule, and its latest beginning."""
+
+@final
+class Calendar:
+    """One machine's working time."""
+
+    def worked(self, time: int) -> int:
+        """The working clock: how much working time lies before `time`."""
+
+    def run(self, ready: int, duration: int) -> tuple[int, int]:
+        """The earliest start from `ready` on, and its end. Both are NEVER if there is none."""
+
+# --- timetable.rs
+
+# The rule, the operation, another operation, and two times whose meaning depends on the rule.
+Breach = tuple[str, int, int | None, int, int]
+# The last job that one waits for, and how long. Then for each step: its machine; for how long that
+# is busy, off and idle while the job waits; and how much slower it is than the quickest.
+Waits = tuple[tuple[int, int] | None, list[tuple[int, int, int, int, int]]]
+
+@final
+class Timetable:
+    """A start and a machine for each operation. What follows `cost` is only for a valid one."""
+
+    def __new__(cls, shop: Shop, starts: Ints, machines: Ints | None = None) -> Self: ...
+    @property
+    def starts(self) -> Ints: ...
+    @property
+    def machines(self) -> Ints: ...
+    @property
+    def ends(self) -> Ints: ...
+    @property
+    def completions(self) -> Ints: ...
+    @property
+    def makespan(self) -> int: ...
+    def is_valid(self) -> bool: ...
+    def breaches(self) -> list[Breach]: ...
+    def cost(self, objective: str) -> int: ...
+    def left_shifted(self) -> Timetable: ...
+    def critical_path(self) -> Ints: ...
+    def without_slack(self) -> Ints:
+        """The operations that cannot start later without delaying the makespan."""
+
+    def changeovers(self) -> tuple[Ints, Ints]:
+        """The changeover before each operation, and its latest beginning."""
+
+    def delays(self, jobs: list[int], arrivals: list[int]) -> dict[int, tuple[int, Waits]]:
+        """For some jobs: the completion if every machine were free, and the waits. `arrivals` say
+        when each job came into the plan."""
 
 # --- fingerprint.rs
 
@@ -104,10 +147,8 @@ class Ledger:
         """None once it is proved that there is no schedule."""
 
     def score(self) -> _Score: ...
-    def best(self) -> tuple[Ints, Ints | None] | None:
-        """The starts and, unless the shop is a classic one, the machines."""
-
-    def offer(self, component: str, starts: Ints, machines: Ints | None) -> None: ...
+    def best(self) -> Timetable | None: ...
+    def offer(self, component: str, timetable: Timetable) -> None: ...
     def prove(self, component: str, bound: int) -> None: ...
     def history(self, seen: int) -> list[tuple[float, str, bool, _Score, int | None]]:
         """After the first `seen`: (seconds, component, is a schedule, score, lower bound)."""
@@ -201,8 +242,8 @@ def tighten(
 def shaving_bound(shop: Shop, pruning: str, upper: int, time_limit: float | None = None) -> int:
     """A lower bound: one more than the largest timespan below `upper` seen to be refuted."""
 
-def dispatch(shop: Shop) -> Ints:
-    """The starts of the best schedule of a few priority rules. Deterministic, and quick."""
+def dispatch(shop: Shop) -> Timetable:
+    """The best schedule of a few priority rules. Deterministic, and quick."""
 
 def optimise(
     ledger: Ledger,
@@ -295,11 +336,6 @@ def assemble_qubo(
     `weights` is (start once, overlap, precedence, the step of a graded penalty).
     """
 
-def few_starts(
-    shop: Shop, earliest: Ints, latest: Ints, present: Ints, budget: int, seed: int
-) -> list[Ints]:
-    """Rising start times for each operation, which make at most `budget` variables."""
-
 # --- spots.rs
 
 # Each operation's first spot, and each spot's machine and start. Where an operation's are wrong,
@@ -340,14 +376,26 @@ def assemble_spots(
 def clique_rows(shop: Shop, layout: _Layout, limit: int) -> list[Ints] | None:
     """The rules as sparse rows of "at most": offsets, variables, factors, limits and terms."""
 
-def cut_piece(
-    shop: Shop, objective: str, starts: Ints, machines: Ints, size: int, budget: int, seed: int
-) -> tuple[_Spots, Floats, float, int]:
-    """Spots that free some operations of a schedule, their costs, the schedule's own cost by those,
-    and the number of free operations."""
+# --- pieces.rs
 
-def sparse_spots(shop: Shop, timespan: int | None, budget: int, seed: int) -> _Spots | None:
-    """A few spots for every operation; None if one was left without."""
+# Some operations as a shop, their numbers in the whole, a schedule of the whole that has room for
+# them, their spots, the cost of each spot, and what their present places cost by those.
+Piece = tuple[Shop, Ints, Timetable, _Spots, Floats, float]
+
+def cut_piece(
+    ledger: Ledger,
+    present: Timetable | None,
+    timespan: int | None,
+    *,
+    size: int,
+    budget: int,
+    slack: int,
+    pruning: str,
+    time_limit: float | None,
+    seed: int,
+) -> Piece | None:
+    """About `size` operations of a left-shifted schedule, whose jobs may be `slack` later. Without
+    a schedule, all of them within the `timespan`. None if they have no room."""
 
 # --- replan.rs
 
@@ -369,28 +417,22 @@ def cut_off_past(
     that can no longer be in time; or None if everything has begun.
     """
 
-def mend(shop: Shop, objective: str, old: _Places) -> _Places | None:
+def mend(shop: Shop, objective: str, old: _Places) -> Timetable | None:
     """A valid schedule close to an old plan, if one pass finds any. Deterministic, and quick."""
 
 def settle(
-    shop: Shop,
+    start: Timetable,
     objective: str,
     old: _Places,
-    start: _Places,
     *,
     cost: int,
     time_limit: float | None,
     work_limit: int | None,
     seed: int,
     threads: int,
-) -> tuple[_Places, bool, bool]:
+) -> tuple[Timetable, bool, bool]:
     """Among the schedules that cost at most `cost`, as `start` does, the one that moves the fewest
     operations from `old`; whether that is proved; and whether Ctrl-C ended the search."""
-
-# --- slack.rs
-
-def without_slack(shop: Shop, starts: Ints, machines: Ints) -> Ints:
-    """The operations of a valid schedule that cannot start later without delaying its makespan."""
 
 # --- workbook.rs
 

@@ -10,11 +10,17 @@ from hypothesis import strategies as st
 
 import jspqa
 from jspqa import Instance, Job, Machine, Operation, Schedule
-from jspqa.model.instance import with_labels
+from jspqa._native import NEVER
+from jspqa.model.instance import native, with_labels
 from jspqa.model.labels import Labels
-from jspqa.model.lateness import Account, reasons
-from jspqa.model.working_time import NEVER, WorkingTime
+from jspqa.model.lateness import STATES, reasons
+from jspqa.model.schedule import timetable
 from tests.general.truth import _end, _machine, _works, build, general_shops, optima
+
+
+def delays(schedule):
+    jobs = range(schedule.instance.num_jobs)
+    return timetable(schedule).delays([*jobs], [0 for _ in jobs])
 
 
 def some_schedule(shop):
@@ -31,7 +37,7 @@ def some_schedule(shop):
 def test_working_time_agrees_with_counting_ticks(off, closes, pauses):
     off = [(start, start + length) for start, length in off]
     machine = Machine(off=off + ([(closes, None)] if closes else []), pauses=pauses)
-    calendar = WorkingTime(Instance([[("m", 1)]], machines={"m": machine}), 0, until=60)
+    calendar = native(Instance([[("m", 1)]], machines={"m": machine})).calendar(0)
     rules = {"off": off, "pauses": pauses}
     for ready in range(0, 52, 3):
         ticks = range(min(ready, closes or ready))
@@ -45,7 +51,7 @@ def test_working_time_agrees_with_counting_ticks(off, closes, pauses):
 @given(shop=general_shops())
 def test_the_earliest_completion_is_that_of_the_job_alone(shop):
     schedule = some_schedule(shop)
-    earliest = Account(schedule).earliest_completions(range(len(shop["jobs"])))
+    earliest = {job: own[0] for job, own in delays(schedule).items()}
     said, index = reasons(schedule), schedule.instance.job_names.index
     machines = [machine | {"changeovers": []} for machine in shop["machines"]]
     for number, job in enumerate(shop["jobs"]):
@@ -65,12 +71,16 @@ def test_waits_account_for_every_tick(shop):
     by_job = zip(schedule.machines, schedule.starts, schedule.ends, strict=True)
     runs = [list(zip(*job, strict=True)) for job in by_job]
     held = {(m, tick) for job in runs for m, start, end in job for tick in range(start, end)}
-    names, account = schedule.instance.machine_names, Account(schedule)
+    names, account = schedule.instance.machine_names, delays(schedule)
     completions = dict(zip(schedule.instance.job_names, schedule.completions, strict=True))
     for number, job in enumerate(shop["jobs"]):
         ready = max([job.get("release", 0), *map(completions.get, job["after"])])
-        machines, jobs, _ = account.waits(number)
-        assert sum(jobs.values()) == ready - job.get("release", 0)
+        (leader, steps), machines = account[number][1], {}
+        for machine, *times, _ in steps:
+            if any(times):
+                own = Counter(dict(zip(STATES, times, strict=True)))
+                machines[machine] = machines.get(machine, Counter()) + own
+        assert (leader[1] if leader else 0) == ready - job.get("release", 0)
         expected = {}
         for step, (machine, start, end) in zip(job["operations"], runs[number], strict=True):
             for tick in range(ready, end):

@@ -7,9 +7,13 @@ from hypothesis import given, settings
 
 import jspqa
 from jspqa import Instance, Machine, Schedule
-from jspqa.model.slack import without_slack
+from jspqa.model.schedule import timetable
 from tests.general import truth
 from tests.truth import shops
+
+
+def without_slack(plan):
+    return timetable(plan).without_slack()
 
 
 def test_every_chain_counts():

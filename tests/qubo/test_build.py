@@ -8,12 +8,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jspqa
-from jspqa.qubo import TERMS, qubo_size
-from jspqa.qubo.build import from_candidates, from_windows
+from jspqa.qubo import TERMS, assembly, qubo_size
+from jspqa.qubo.build import from_windows
 from tests.qubo.states import PRUNINGS, all_states, frozen, models, small_qubo
 from tests.truth import all_schedules, shops
 
 TWO_JOBS = jspqa.Instance([[(0, 2), (1, 1)], [(1, 2), (0, 1)]])
+
+
+def from_candidates(*arguments, **options):
+    return jspqa.Qubo(*assembly.from_candidates(*arguments, **options))
 
 
 def pair_terms(shop, first, second, *, reward, step):

@@ -1,51 +1,51 @@
-import random
+from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import jspqa
-from jspqa.model.instance import numbering, routes
-from jspqa.search.pieces import Layout, mirrored
+from jspqa import _native
+from jspqa._native import Timetable
+from jspqa.model.instance import native, numbering, routes
 from tests.search.doubles import UNTIMED, Noise, Spy, Useless, events, random_shop
-from tests.truth import all_schedules, cp_sat_optimum, is_valid, shops
+from tests.truth import cp_sat_optimum, is_valid, shops
 
 SHOP = random_shop(6, 6, 30)
 OPTIONS = UNTIMED | {"max_variables": 120}
 
 
-def some_piece(shop, size, seed):
-    starts = np.cumsum(routes(shop).durations) - routes(shop).durations
-    layout = Layout(shop, mirrored(shop), starts)
-    return layout.cut(min(size, shop.num_operations), random.Random(seed))
+def some_piece(shop, size, seed, *, budget=40, slack=0):
+    durations = routes(shop).durations
+    present = Timetable(native(shop), np.cumsum(durations) - durations).left_shifted()
+    options = {"budget": budget, "slack": slack, "pruning": "icp", "time_limit": None, "seed": seed}
+    ledger, size = _native.Ledger(native(shop), "makespan"), min(size, shop.num_operations)
+    return present, _native.cut_piece(ledger, present, None, size=size, **options)
 
 
-@given(shops(max_jobs=4), st.integers(1, 4), st.integers(0, 99))
+@given(shops(max_jobs=4), st.integers(1, 4), st.integers(0, 99), st.integers(-1, 2))
 def test_every_answer_to_a_piece_splices_into_a_valid_schedule_within_the_timespan(
-    shop, size, seed
+    shop, size, seed, slack
 ):
-    piece = some_piece(shop, size, seed)
-    timespan = piece.layout.makespan
-    earliest, latest = piece.shave(timespan, "icp", None)
-    for nested in all_schedules(piece.shop, min(timespan, 7)):
-        starts = np.concatenate(nested)
-        if ((earliest <= starts) & (starts <= latest)).all():
-            whole = piece.splice(starts)
-            assert is_valid(shop, numbering(shop).by_job(whole.tolist()))
-            assert routes(shop).makespans(whole) <= timespan
+    present, piece = some_piece(shop, size, seed, budget=16, slack=slack)
+    assert piece or slack < 0
+    assume(piece)
+    part, free, whole, (offsets, _, offered), *_ = piece
+    for own in product(*np.split(offered, offsets[1:-1])):
+        if Timetable(part, np.array(own)).is_valid():
+            starts = whole.starts.copy()
+            starts[free] = own
+            assert is_valid(shop, numbering(shop).by_job(starts.tolist()))
+            assert (starts + routes(shop).durations).max() <= present.makespan + slack
 
 
 @given(shops(6, 6, 4, 10**6), st.integers(1, 30), st.integers(2, 60), st.integers(0, 99))
 def test_candidates_keep_to_the_budget_and_hold_the_present_schedule(shop, size, budget, seed):
-    piece = some_piece(shop, size, seed)
-    earliest, latest = piece.shave(piece.layout.makespan, "icp", None)
-    candidates = piece.candidates(earliest, latest, budget, random.Random(seed))
+    present, (_, free, _, (offsets, _, offered), *_) = some_piece(shop, size, seed, budget=budget)
+    candidates = np.split(offered, offsets[1:-1])
     assert sum(len(starts) for starts in candidates if len(starts) > 1) <= budget
-    present = piece.layout.heads[piece.free]
-    for starts, low, high, now in zip(candidates, earliest, latest, present, strict=True):
-        assert low <= starts[0] <= starts[-1] <= high
-        assert now in starts
+    assert all(now in own for now, own in zip(present.starts[free], candidates, strict=True))
 
 
 @pytest.mark.parametrize("scale", [1, 3600])

@@ -15,7 +15,7 @@ from jspqa.formats.plans import objective_for, place_whole
 from jspqa.formats.report import report_members
 from jspqa.model.breaches import describe_violations
 from jspqa.model.costs import MAKESPAN
-from jspqa.model.instance import is_plain, labels
+from jspqa.model.instance import is_plain, native
 from jspqa.model.schedule import from_arrays, with_objective
 
 
@@ -42,7 +42,7 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
     outputs.check_for(shop)
     chosen, placing = objective_for(plan, shop, objective), place_whole(plan, shop)
     shop, arrays = placing.shop, (placing.starts, placing.machines)
-    if labels(shop).running:
+    if native(shop).under_way():
         remark("Note: work under way was taken to have begun when the plan says, or the book.")
     violations = describe_violations(shop, *arrays)
     schedule = None if violations else with_objective(from_arrays(shop, *arrays), chosen)

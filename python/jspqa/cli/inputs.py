@@ -22,7 +22,6 @@ from jspqa.model import Instance
 from jspqa.model.costs import MAKESPAN, OBJECTIVES, checked_objective
 from jspqa.model.instance import constraints, native, rules, shortest_durations
 from jspqa.model.plan import Plan
-from jspqa.model.schedule import from_arrays
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import ENCODINGS, PENALTIES
 from jspqa.search import solve
@@ -240,7 +239,7 @@ def ticks(shop: Instance, time: Decimal) -> int:
 def dispatch_makespan(shop: Instance, objective: str | None = None) -> int:
     """The makespan that priority rules reach: a timespan that is known to hold a schedule."""
     if not constraints(shop) and checked_objective(shop, objective) == MAKESPAN:
-        return from_arrays(shop, _native.dispatch(native(shop))).makespan
+        return _native.dispatch(native(shop)).makespan
     makespan = solve(shop, objective=objective, work_limit=0, time_limit=None).makespan
     if makespan is None:
         raise InputError("dispatching finds no schedule to take a timespan from; give --timespan")

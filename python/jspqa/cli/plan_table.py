@@ -15,7 +15,6 @@ from jspqa.model.instance import clock, labels, numbering, operation_names, rule
 from jspqa.model.labels import Column as UserColumn
 from jspqa.model.lateness import reasons
 from jspqa.model.schedule import timetable
-from jspqa.model.slack import without_slack
 
 COLUMNS = ("step", "operation", "start", "end", "duration", "changeover", "paused", "critical")
 TEXT_COLUMNS = ("machine", "job", "operation", "critical")
@@ -128,10 +127,11 @@ def _operation_rows(
     """Each with its operation, or with None for time off."""
     shop, given = schedule.instance, labels(schedule.instance)
     length, instant = _writers(shop)
-    starts, ends, machines, _ = timetable(schedule)
+    times = timetable(schedule)
+    starts, ends, machines = times.starts, times.ends, times.machines
     jobs, names = numbering(shop).jobs, operation_names(shop)
     durations, (changeovers, _) = details.durations(schedule), details.changeovers(schedule)
-    critical = set(without_slack(schedule).tolist()) if objective == MAKESPAN else set()
+    critical = set(times.without_slack().tolist()) if objective == MAKESPAN else set()
     # With weekly shifts, the nights and weekends would outnumber the operations.
     lists_time_off = by == "machine" and given.shifts_until is None
     machine = None

@@ -55,7 +55,7 @@ def instance_csv(instance: Instance, newline: str) -> str:
 def plan_csv(schedule: Schedule, newline: str) -> str:
     """The columns after `end` are there only for a shop that has something to put in them."""
     instance = schedule.instance
-    plan = plan_columns(instance, *timetable(schedule))
+    plan = plan_columns(instance, timetable(schedule))
     table = _released(instance, plan) | {key: plan[key] for key in ("start", "end")}
     table |= titled(plan, {"operation": "name"})
     table |= {key: plan[key] for key in ("changeover", "due", "late by") if key in plan}

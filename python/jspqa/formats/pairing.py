@@ -47,7 +47,11 @@ class Pairing:
         for job, rows in enumerate(self._by_job(is_whole, may_be_renamed or is_whole)):
             name, rules = shop.job_names[job], native(shop)
             steps = [
-                Step(numbers[op], names[op] if names else None, [*dict(rules.operation(op)[0])])
+                Step(
+                    numbers[op],
+                    names[op] if names else None,
+                    [*dict(rules.operation(op)["machines"])],
+                )
                 for op in numbering(shop).of_job(job)
             ]
             self.rows += (self._whole if is_whole else self._loose)(name, rows, steps)
@@ -95,7 +99,9 @@ class Pairing:
         for name, rows in old.items():
             whole = jobs.get(name.rpartition("/")[0])
             for job in [] if name in jobs else lines.get(name, [] if whole is None else [whole]):
-                choices = (native(shop).operation(op)[0] for op in numbering(shop).of_job(job))
+                choices = (
+                    native(shop).operation(op)["machines"] for op in numbering(shop).of_job(job)
+                )
                 steps = [Step("", None, [*dict(pairs)]) for pairs in choices]
                 if (
                     job not in taken

@@ -74,7 +74,7 @@ def _machines(pairing: Pairing, shop: Instance) -> Ints:
         if row is None or row.machine is not None:
             machine = row and pairing.machine(row)
             machines[op] = NO_MACHINE if machine is None else machine
-        elif len(native(shop).operation(op)[0]) > 1:
+        elif len(native(shop).operation(op)["machines"]) > 1:
             job = shop.job_names[numbering(shop).jobs[op]]
             raise FormatError(
                 f"{row.place}: job {job!r} has a choice of machines, so name its machine"
@@ -95,7 +95,9 @@ def doubt_durations(placing: Placing) -> list[str]:
             given := placing.timing.length(between if row.duration is None else row.duration)
         ) is None:
             continue
-        if (own := dict(native(shop).operation(op)[0]).get(placing.machines[op], given)) != given:
+        if (
+            own := dict(native(shop).operation(op)["machines"]).get(placing.machines[op], given)
+        ) != given:
             return [
                 f"{row.place}: the duration is {float(given / shop.time_scale):g}, but the "
                 f"instance's {time.length(int(own))} counts; durations are changed in the "

@@ -115,7 +115,9 @@ def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[
         ends = []
 
     def described(op: int, row: Row) -> Row:
-        lengths = {shop.machine_names[at]: time for at, time in native(shop).operation(op)[0]}
+        lengths = {
+            shop.machine_names[at]: time for at, time in native(shop).operation(op)["machines"]
+        }
         machine = min(lengths) if row.machine is None and len(lengths) == 1 else row.machine
         duration = lengths.get(str(machine))
         return row._replace(

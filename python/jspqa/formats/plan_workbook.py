@@ -28,7 +28,6 @@ from jspqa.model.labels import SECONDS_IN
 from jspqa.model.lateness import reasons
 from jspqa.model.moves import Replanned
 from jspqa.model.schedule import objective_of, timetable
-from jspqa.model.working_time import WorkingTime
 
 SHEETS = ("Orders", "Operations", "Summary", "Moved", "Load", "Work lists")
 ORDERS, OPERATIONS, SUMMARY, MOVED, LOAD, WORK_LISTS = SHEETS
@@ -43,7 +42,7 @@ def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
     """The content of an .xlsx file. `result` adds what the search proved."""
     shop, times = schedule.instance, timetable(schedule)
     check_size(max(shop.num_operations, shop.num_jobs, shop.num_machines))
-    book, plan = Book(clock(shop)), plan_columns(shop, *times)
+    book, plan = Book(clock(shop)), plan_columns(shop, times)
     _add_orders(book, schedule)
     titles = {key: "Order" if key == "job" else key.capitalize() for key in _OPERATIONS}
     aftermath = {key.capitalize(): field for key, field in aftermath_columns(shop).items()}
@@ -97,7 +96,9 @@ def _add_orders(book: Book, schedule: Schedule) -> None:
         "Planned end": Field(Kind.INSTANT, schedule.completions),
         **titled(due, {"late by": "Late by"}),
     }
-    weights = [exact_ratio(native(shop).job(job)[3], native(shop).unit_weight()) for job in jobs]
+    weights = [
+        exact_ratio(native(shop).job(job)["weight"], native(shop).unit_weight()) for job in jobs
+    ]
     if due or set(weights) != {1}:
         table["Weight"] = Field(Kind.NUMBER, weights)
     if due:
@@ -162,7 +163,7 @@ def _load(schedule: Schedule, plan: Table, runs: list[list[int]]) -> Table:
         title: Field(Kind.LENGTH, [sum(field.cells[op] for op in ops) for ops in runs])
         for title, field in titled(plan, {"duration": "Work", "changeover": "Changeovers"}).items()
     }
-    available = [WorkingTime(shop, machine, end).worked(end) for machine in range(len(runs))]
+    available = [native(shop).calendar(machine).worked(end) for machine in range(len(runs))]
     taken = map(sum, zip(*(field.cells for field in spent.values()), strict=True))
     shares = [time / (whole or 1) for time, whole in zip(taken, available, strict=True)]
     starts, ends = plan["start"].cells, plan["end"].cells

@@ -52,12 +52,14 @@ def place_whole(plan: Plan, shop: Instance) -> Placing:
     if floor or plan.outset:
         shop, _ = set_out(shop, placing, now)
     dated = {begun.job for begun in floor.progress.begun if begun.start} if floor else set()
-    free = (op for op in labels(shop).running if numbering(shop).jobs[op] not in dated)
+    free = (op for op in native(shop).under_way() if numbering(shop).jobs[op] not in dated)
     starts: dict[int, int | None] = {op: max(int(placing.starts[op]), 0) for op in free}
     # Open work that was put into the past shows as starting before its release.
     early = np.flatnonzero(placing.starts < (now if labels(shop).reports_progress else 0)).tolist()
-    jobs = {int(numbering(shop).jobs[op]) for op in {*early} - {*labels(shop).running} if now > 0}
-    releases = {job: max(now, native(shop).job(job)[0]) for job in jobs}
+    jobs = {
+        int(numbering(shop).jobs[op]) for op in {*early} - {*native(shop).under_way()} if now > 0
+    }
+    releases = {job: max(now, native(shop).job(job)["release"]) for job in jobs}
     placing = replace(placing, shop=amended(shop, Amendments(starts, releases=releases)))
     warn_of(plan, doubt_durations(placing))
     return placing

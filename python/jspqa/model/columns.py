@@ -9,6 +9,7 @@ from itertools import chain, count
 from typing import Any, NamedTuple
 
 from jspqa._arrays import Ints
+from jspqa._native import Timetable
 from jspqa.model.instance import (
     Instance,
     clock,
@@ -71,18 +72,16 @@ def route_columns(instance: Instance, machines: Ints) -> Table:
     return table
 
 
-def plan_columns(
-    instance: Instance, starts: Ints, ends: Ints, machines: Ints, completions: Ints
-) -> Table:
+def plan_columns(instance: Instance, times: Timetable) -> Table:
     """Those, with start and end; then changeover, due and late by, where the shop has such."""
-    table = route_columns(instance, machines)
-    table["start"] = Field(Kind.INSTANT, starts.tolist())
-    table["end"] = Field(Kind.INSTANT, ends.tolist())
+    table = route_columns(instance, times.machines)
+    table["start"] = Field(Kind.INSTANT, times.starts.tolist())
+    table["end"] = Field(Kind.INSTANT, times.ends.tolist())
     if has_changeovers(instance):
-        changeovers, _ = native(instance).changeovers(starts, machines)
+        changeovers, _ = times.changeovers()
         table["changeover"] = Field(Kind.LENGTH, changeovers.tolist())
     jobs = numbering(instance).jobs.tolist()
-    return table | {key: f.at(jobs) for key, f in due_columns(instance, completions).items()}
+    return table | {key: f.at(jobs) for key, f in due_columns(instance, times.completions).items()}
 
 
 def aftermath_columns(instance: Instance) -> Table:
@@ -108,7 +107,7 @@ def due_columns(instance: Instance, completions: Ints) -> Table:
 
 def due_dates(instance: Instance) -> list[int | None]:
     """By job. Exports write 9999-12-31 for never, and the end of that day is past every date."""
-    dues = [native(instance).job(job)[1] for job in range(instance.num_jobs)]
+    dues = [native(instance).job(job)["due"] for job in range(instance.num_jobs)]
     if instance.begin is None:
         return dues
     last = int(clock(instance).ticks(_LAST_DATE))

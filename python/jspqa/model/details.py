@@ -52,15 +52,15 @@ def lags(instance: Instance) -> Ints:
 
 def changeovers(schedule: Schedule) -> tuple[Ints, Ints]:
     """The changeover before each operation, and when it begins if it is done at the last moment."""
-    starts, _, machines, _ = timetable(schedule)
+    times = timetable(schedule)
     if not has_changeovers(schedule.instance):
-        return np.zeros_like(starts), starts
-    return native(schedule.instance).changeovers(starts, machines)
+        return np.zeros_like(times.starts), times.starts
+    return times.changeovers()
 
 
 def time_off(instance: Instance, machine: int, until: int) -> list[tuple[int, int]]:
     """A machine's intervals off that begin before `until`. One that never ends is cut there."""
-    off = native(instance).machine(machine)[0]
+    off = native(instance).machine(machine)["off"]
     return [(start, until if end is None else end) for start, end in off if start < until]
 
 

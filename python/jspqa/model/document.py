@@ -12,14 +12,15 @@ import numpy as np
 
 from jspqa.errors import InputError
 from jspqa.model.floor import ANY_FAMILY
-from jspqa.model.parts import Job, Machine, Operation
+from jspqa.model.parts import RULES, Job, Machine, Operation
 from jspqa.model.values import Times, number
 
 Jobs = Iterable[Job | Iterable[Any]] | Mapping[Any, Job | Iterable[Any]]
 Document = dict[str, Any]
 
 FORMAT = "jspqa-instance"
-# A shop is stored in the earliest version that holds it. The third has changeovers for any family.
+# A shop is stored in the earliest version that holds it. The third has changeovers for any family,
+# and work under way.
 CLASSIC_VERSION = 1
 GENERAL_VERSION = 2
 LATEST_VERSION = 3
@@ -48,26 +49,23 @@ def document(jobs: Jobs, machines: Mapping[Any, Machine] | None, **heading: Any)
 def versioned(jobs: list[Document], machines: list[Document], **heading: Any) -> Document:
     """The whole object, around entries that are already in its form."""
     has_any = any(ANY_FAMILY in pair for own in machines for pair in own.get("changeovers", ()))
-    stamp = {"format": FORMAT, "version": LATEST_VERSION if has_any else GENERAL_VERSION}
+    steps = (step for job in jobs for step in job["operations"])
+    is_latest = has_any or any(type(step) is dict and "under_way" in step for step in steps)
+    stamp = {"format": FORMAT, "version": LATEST_VERSION if is_latest else GENERAL_VERSION}
     return stamp | heading | {"jobs": jobs, "machines": machines}
 
 
 class _Writer:
+    """Each kind of rule has a method, which takes its value, what it is called, and its place."""
+
     def __init__(self) -> None:
-        self.time = Times()
+        self._time = Times()
         self.machines: set[int | str] = set()
 
     def job(self, job: Any, label: object) -> Document:
         place, entry = f"job {label}", {}
         if isinstance(job, Job):
-            dates = {"release": job.release, "due": job.due, "deadline": job.deadline}
-            entry = self._times(dates, place)
-            if job.weight is not None and (weight := number(job.weight, "weight", place)) != 1:
-                entry["weight"] = weight
-            after = job.after if isinstance(job.after, Iterable | None) else [job.after]
-            if names := [after] if isinstance(after, str) else list(() if after is None else after):
-                entry["after"] = list(map(str, names))
-            job = job.operations
+            entry, job = self._rules(job, Job, place), job.operations
         steps = enumerate(_listed(job, f"{place} must be a list of operations"))
         return entry | {"operations": [self._step(op, f"{place}, step {n}") for n, op in steps]}
 
@@ -77,66 +75,74 @@ class _Writer:
             if len(pair := _listed(operation, complaint)) != 2:
                 raise InputError(f"{complaint}, not {operation!r:.60}")
             return self._choice(*pair, place=place)
-        if not isinstance(operation.machines, Mapping):
-            raise InputError(
-                f"{place}: an Operation takes a dict from machines to durations, "
-                f"not {operation.machines!r:.60}"
-            )
-        choices = [self._choice(*choice, place=place) for choice in operation.machines.items()]
-        are_named = all(isinstance(machine, str) for machine, _ in choices)
         entry: Document = {} if operation.name is None else {"name": str(operation.name)}
-        entry["machines"] = dict(choices) if are_named else choices
-        if (family := _family(operation.family)) is not None:
-            entry["family"] = family
-        return entry | self._times({"lag": operation.lag, "start": operation.start}, place)
-
-    def _choice(self, machine: Any, duration: Any, *, place: str) -> list[Any]:
-        return [self._machine_key(machine, place), self.time(duration, "duration", place)]
-
-    def _times(self, times: Mapping[str, Any], place: str) -> Document:
-        given = {
-            key: self.time(time, "due date" if key == "due" else key, place)
-            for key, time in times.items()
-            if time is not None
-        }
-        return {key: time for key, time in given.items() if time or key not in ("release", "lag")}
+        return entry | self._rules(operation, Operation, place)
 
     def machine(self, name: Any, machine: Any) -> Document:
-        place = f"machine {name}"
-        entry: Document = {"name": self._machine_key(name, "machines")}
+        place, entry = f"machine {name}", {"name": self._machine_key(name, "machines")}
         if not isinstance(machine, Machine):
             raise InputError(f"{place} must be a Machine, not {machine!r:.60}")
-        if not isinstance(machine.pauses, bool | np.bool_):
-            raise InputError(f"{place}: pauses must be True or False, not {machine.pauses!r:.60}")
-        if off := self._off(machine.off, place):
-            entry["off"] = off
-        if not machine.pauses:
-            entry["pauses"] = False
-        if changeovers := self._changeovers(machine.changeovers, place):
-            entry["changeovers"] = changeovers
+        return entry | self._rules(machine, Machine, place)
+
+    def _rules(self, part: object, of_type: type, place: str) -> Document:
+        entry = {}
+        for key, kind, called, default in RULES[of_type]:
+            value = getattr(part, key)
+            if value is not default and (value is not None or kind in ("durations", "flag")):
+                written = getattr(self, f"_{kind}")(value, called, place)
+                if written not in (None, default, []):
+                    entry[key] = written
         return entry
 
-    def _off(self, off: Any, place: str) -> list[list[Any]]:
-        complaint, intervals = f"{place}: off must be a list of (start, end)", []
-        for interval in (
-            () if off is None else off if isinstance(off, Set) else _listed(off, complaint)
-        ):
+    def _durations(self, machines: Any, _: str, place: str) -> Document | list[list[Any]]:
+        if not isinstance(machines, Mapping):
+            raise InputError(
+                f"{place}: an Operation takes a dict from machines to durations, "
+                f"not {machines!r:.60}"
+            )
+        choices = [self._choice(*choice, place=place) for choice in machines.items()]
+        return dict(choices) if all(isinstance(machine, str) for machine, _ in choices) else choices
+
+    def _choice(self, machine: Any, duration: Any, *, place: str) -> list[Any]:
+        return [self._machine_key(machine, place), self._time(duration, "duration", place)]
+
+    _weight = staticmethod(number)
+
+    def _text(self, value: Any, *_: str) -> str | None:
+        """pandas turns a column of numbers with blanks into floats, and the blanks into NaN."""
+        if isinstance(value, float | np.floating):
+            return None if np.isnan(value) else str(value).removesuffix(".0")
+        return None if value is None else str(value)
+
+    def _jobs(self, names: Any, *_: str) -> list[str]:
+        is_one = isinstance(names, str) or not isinstance(names, Iterable)
+        return list(map(str, [names] if is_one else names))
+
+    def _flag(self, value: Any, called: str, place: str) -> bool:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{place}: {called} must be True or False, not {value!r:.60}")
+        return bool(value)
+
+    def _intervals(self, given: Any, called: str, place: str) -> list[list[Any]]:
+        complaint, intervals = f"{place}: {called} must be a list of (start, end)", []
+        for interval in given if isinstance(given, Set) else _listed(given, complaint):
             if len(ends := _listed(interval, complaint)) != 2:
                 raise InputError(f"{complaint}, not {interval!r:.60}")
-            what = "time off"
-            intervals.append([self.time(ends[0], what, place), self.time.end(ends[1], what, place)])
+            what = f"time {called}"
+            intervals.append(
+                [self._time(ends[0], what, place), self._time.end(ends[1], what, place)]
+            )
         return intervals
 
-    def _changeovers(self, changeovers: Any, place: str) -> list[list[Any]]:
-        complaint = f"{place}: changeovers must be a dict from (family, family) to times"
-        if not isinstance(changeovers, Mapping | None):
+    def _changeovers(self, changeovers: Any, called: str, place: str) -> list[list[Any]]:
+        complaint = f"{place}: {called} must be a dict from (family, family) to times"
+        if not isinstance(changeovers, Mapping):
             raise InputError(f"{complaint}, not {changeovers!r:.60}")
         entries = []
-        for pair, time in (changeovers or {}).items():
+        for pair, time in changeovers.items():
             if not isinstance(pair, tuple) or len(pair) != 2:
                 raise InputError(f"{complaint}, but it has the key {pair!r:.60}")
-            families = map(_family, pair)
-            entries.append([*families, self.time(time, "changeover time", place)])
+            entries.append([*map(self._text, pair), self._time(time, "changeover time", place)])
         return entries
 
     def _machine_key(self, value: Any, place: str) -> int | str:
@@ -153,13 +159,6 @@ class _Writer:
             )
         self.machines.add(key := int(value) if is_number else str(value))
         return key
-
-
-def _family(value: Any) -> str | None:
-    """pandas turns a column of numbers with blanks into floats, and the blanks into NaN."""
-    if isinstance(value, float | np.floating):
-        return None if np.isnan(value) else str(value).removesuffix(".0")
-    return None if value is None else str(value)
 
 
 def pair_matrices(machines: Any, durations: Any) -> list[list[tuple[Any, Any]]]:

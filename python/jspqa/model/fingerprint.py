@@ -49,7 +49,10 @@ def _digest(shop: Instance, until: Fraction) -> str:
     named = {family for family in rules.families() if family is not None}
     for machine in range(shop.num_machines) if has_changeovers(shop) else ():
         named.update(
-            side for *sides, _ in rules.machine(machine)[2] for side in sides if side is not None
+            side
+            for *sides, _ in rules.machine(machine)["changeovers"]
+            for side in sides
+            if side is not None
         )
     names = _ranked(shop.job_names), _ranked(shop.machine_names), {f: ascii(f) for f in named}
     text = _native.canonical_text(rules, *names, shop.time_scale, max(last, 0))

@@ -23,7 +23,7 @@ from jspqa.errors import FormatWarning, InputError
 from jspqa.model.clock import Clock, exact_ratio
 from jspqa.model.document import Document, Jobs, document, pair_matrices, versioned
 from jspqa.model.floor import NO_FAMILY, VARIANT
-from jspqa.model.labels import Labels, stored_names
+from jspqa.model.labels import Labels, stored_names, stored_under_way
 from jspqa.model.numbering import Lists, Numbering
 from jspqa.model.parts import Job, Machine, Operation
 from jspqa.model.stored_shop import StoredShop
@@ -100,6 +100,10 @@ class Instance:
             stored = json.loads(labels)
             self._labels = Labels.from_json(stored, len(offsets) - 1, len(durations))
             operation_names = operation_names or stored_names(stored, len(durations))
+            if under_way := stored_under_way(stored, len(durations)):
+                self._shop = shop.with_under_way(under_way)
+        if self._shop.under_way():
+            self._labels = replace(self._labels, reports_progress=True)
         unnamed = len(durations) - len(operation_names) if operation_names else 0
         self._operation_names = (*operation_names, *[None] * unnamed)
         self.name = None if name is None else str(name)
@@ -141,37 +145,17 @@ class Instance:
         sides = self.job_names, self.machine_names
         return [{name: index for index, name in enumerate(names)} for names in sides]
 
-    def _job(self, job: int) -> Job:
-        release, due, deadline, weight, after = self._shop.job(job)
-        return Job(
-            tuple(map(self._operation, self._numbering.of_job(job))),
-            release=self.user_time(release),
-            due=self._optional_time(due),
-            deadline=self._optional_time(deadline),
-            weight=exact_ratio(weight, self._shop.unit_weight()),
-            after=tuple(self.job_names[other] for other in after),
-        )
+    def _stored(self, *, as_parts: bool) -> StoredShop:
+        names = self.job_names, self.machine_names, self._operation_names
+        return StoredShop(self._shop, *names, self.time_scale, as_parts=as_parts)
 
-    def _operation(self, operation: int) -> Operation:
-        choices, lag, family, start = self._shop.operation(operation)
-        return Operation(
-            {self.machine_names[machine]: self.user_time(length) for machine, length in choices},
-            name=self._operation_names[operation] if self._operation_names else None,
-            family=family,
-            lag=self.user_time(lag),
-            start=self._optional_time(start),
-        )
+    def _job(self, job: int) -> Job:
+        parts = self._stored(as_parts=True)
+        steps = (Operation(**parts.operation(op)) for op in self._numbering.of_job(job))
+        return Job(tuple(steps), **parts.job(job))
 
     def _machine(self, machine: int) -> Machine:
-        off, pauses, changeovers = self._shop.machine(machine)
-        return Machine(
-            off=tuple((self.user_time(start), self._optional_time(end)) for start, end in off),
-            pauses=pauses,
-            changeovers={(old, new): self.user_time(time) for old, new, time in changeovers},
-        )
-
-    def _optional_time(self, ticks: int | None) -> int | Decimal | None:
-        return None if ticks is None else self.user_time(ticks)
+        return Machine(**self._stored(as_parts=True).machine(machine))
 
     @property
     def num_jobs(self) -> int:
@@ -223,17 +207,23 @@ class Instance:
                 from_native(shop, *self._names(), names), self._labels.of_operations(left)
             )
         jobs = {name: _without_zeros(name, self._job(n)) for n, name in enumerate(self.job_names)}
-        times = (self._shop.operation(op)[0] for op in range(self.num_operations))
+        times = (self._shop.operation(op)["machines"] for op in range(self.num_operations))
         left = [op for op, choices in enumerate(times) if any(time for _, time in choices)]
         described = {name: self._machine(index) for index, name in enumerate(self.machine_names)}
         content = document(jobs, described, name=self.name, time_scale=self.time_scale)
         return with_labels(from_document(content, self.name), self._labels.of_operations(left))
 
     def _document(self) -> Document:
-        names = self.job_names, self.machine_names, self._operation_names
-        shop, stored = StoredShop(self._shop, *names, self.time_scale), self._labels.to_json()
-        jobs = [shop.job(job, self._numbering.of_job(job)) for job in range(self.num_jobs)]
-        machines = list(map(shop.machine, range(self.num_machines)))
+        shop, stored = self._stored(as_parts=False), self._labels.to_json()
+        jobs = [
+            {
+                "name": name,
+                **shop.job(job),
+                "operations": [*map(shop.operation, self._numbering.of_job(job))],
+            }
+            for job, name in enumerate(self.job_names)
+        ]
+        machines = [{"name": name} | shop.machine(at) for at, name in enumerate(self.machine_names)]
         content = versioned(jobs, machines, name=self.name, time_scale=self.time_scale)
         return content | ({"labels": stored} if stored else {})
 
@@ -273,10 +263,6 @@ class Routes(NamedTuple):
 
     machines: Ints
     durations: Ints
-
-    def makespans(self, starts: Ints) -> Any:
-        """The makespan of one row of starts, or of each of several."""
-        return (starts + self.durations).max(axis=-1)
 
 
 def from_native(shop: _native.Shop, *names: Any) -> Instance:

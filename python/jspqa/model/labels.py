@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -14,9 +14,8 @@ from jspqa.model.floor import Floor, Outset
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3_600, "days": 86_400}
 UNITS = tuple(SECONDS_IN)
 DELIMITERS = ",;\t|"
-_OF_OPERATIONS = ("running", "reduced")
 # The lists by which version 2 shows that a book reported progress.
-_OF_PROGRESS = (*_OF_OPERATIONS, "not_started", "held")
+_OF_PROGRESS = ("running", "reduced", "not_started", "held")
 
 
 class Column(NamedTuple):
@@ -69,8 +68,6 @@ class Labels:
         shifts_until: The time, in ticks, to which weekly shifts have been laid out.
         steps: The user's own number of each operation, unless all jobs count 1, 2, 3.
         reports_progress: Whether the file says what has been done, be it nothing so far.
-        running: The operations that it marks as under way. Their starts are fixed.
-        reduced: Those of them whose durations are what remains.
         floor: What else it says of that. It is not stored: a stored shop has taken it in.
         outset: What was taken in.
         read_with: What the user said about the file, so that a plan can remember it.
@@ -83,8 +80,6 @@ class Labels:
     shifts_until: int | None = None
     steps: tuple[str, ...] = ()
     reports_progress: bool = False
-    running: tuple[int, ...] = ()
-    reduced: tuple[int, ...] = ()
     floor: Floor | None = field(default=None, compare=False)
     outset: Outset | None = None
     read_with: ReadWith = ReadWith()  # noqa: RUF009 (a tuple)
@@ -100,7 +95,6 @@ class Labels:
             "shifts_until": self.shifts_until,
             "steps": list(self.steps),
             "reports_progress": self.reports_progress,
-            **{key: list(getattr(self, key)) for key in _OF_OPERATIONS},
             "outset": self.outset and self.outset.to_json(),
             "read_with": self.read_with.to_json(),
             "job_columns": [[title, list(cells)] for title, cells in self.job_columns],
@@ -125,8 +119,8 @@ class Labels:
                 job_columns=_columns(stored.get("job_columns", ()), jobs),
                 operation_columns=_columns(stored.get("operation_columns", ()), operations),
                 dialect=Dialect(*stored.get("dialect", ())),
-            )._with_operations(lambda key: stored.get(key, ()))
-            labels._check(operations)
+            )
+            labels._check()
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise FormatError(f"the 'labels' are damaged: {error}") from None
         return labels
@@ -134,25 +128,14 @@ class Labels:
     def of_operations(self, kept: Sequence[int]) -> Labels:
         """For the same jobs with only these operations."""
         columns = (Column(title, _at(cells, kept)) for title, cells in self.operation_columns)
-        numbers = {old: new for new, old in enumerate(kept)}
-        shorter = replace(
+        return replace(
             self,
             steps=self.steps and _at(self.steps, kept),
             operation_columns=tuple(columns),
             floor=None if self.floor is None or self.floor.booked else self.floor,
         )
-        return shorter._with_operations(
-            lambda key: (numbers[op] for op in getattr(self, key) if op in numbers)
-        )
 
-    def _with_operations(self, of_key: Callable[[str], Iterable[int]]) -> Labels:
-        lists: dict[str, Any] = {key: tuple(of_key(key)) for key in _OF_OPERATIONS}
-        return replace(self, **lists)
-
-    def _check(self, operations: int) -> None:
-        for key in _OF_OPERATIONS:
-            if not all(type(op) is int and 0 <= op < operations for op in getattr(self, key)):
-                raise ValueError(f"{key!r} must list operations")
+    def _check(self) -> None:
         if self.unit not in UNITS and (self.unit is not None or self.origin is not None):
             raise ValueError(f"the unit must be one of {', '.join(UNITS)}")
         if self.origin is not None and self.origin.tzinfo is not None:
@@ -171,6 +154,19 @@ def stored_names(stored: dict[str, Any], operations: int) -> list[str | None]:
     if not is_fit or not all(isinstance(name, str | None) for name in names):
         raise FormatError("the 'labels' are damaged: 'operations' must name each operation")
     return [*names]
+
+
+def stored_under_way(stored: dict[str, Any], operations: int) -> list[tuple[int, str | None]]:
+    """The work under way, which version 2 lists among its labels."""
+    found: list[tuple[int, str | None]] = []
+    for key, part in (("running", "whole"), ("reduced", "rest")):
+        own = stored.get(key, [])
+        if not isinstance(own, list) or not all(
+            type(op) is int and 0 <= op < operations for op in own
+        ):
+            raise FormatError(f"the 'labels' are damaged: {key!r} must list operations")
+        found += [(op, part) for op in own]
+    return found
 
 
 def _at(cells: Sequence[str], indices: Sequence[int]) -> tuple[str, ...]:

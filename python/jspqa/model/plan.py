@@ -80,7 +80,8 @@ class Plan:
 
     @classmethod
     def of(cls, schedule: Schedule) -> Plan:
-        shop, (starts, ends, machines, _) = schedule.instance, timetable(schedule)
+        shop, own = schedule.instance, timetable(schedule)
+        starts, ends, machines = own.starts, own.ends, own.machines
         arrays, scale = (starts, ends, native(shop).durations(machines)), shop.time_scale
         times = zip(*([in_units(t, scale) for t in row.tolist()] for row in arrays), strict=True)
         places = zip(numbering(shop).jobs.tolist(), machines.tolist(), times, strict=True)
@@ -117,7 +118,7 @@ def lagging_parts(shop: Instance) -> dict[str, list[str]]:
     """A book may drop a finished part, and with it the link that its assembly still waits by."""
     lags, names, parts = native(shop).lags(), shop.job_names, {}
     for job in range(shop.num_jobs) if lags.any() else ():
-        awaited = native(shop).job(job)[4]
+        awaited = native(shop).job(job)["after"]
         if own := [names[part] for part in awaited if lags[numbering(shop).of_job(part)[-1]]]:
             parts[names[job]] = own
     return parts

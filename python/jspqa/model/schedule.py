@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from jspqa import _checks
 from jspqa._arrays import Ints
+from jspqa._native import Timetable
 from jspqa.errors import InputError
 from jspqa.model.breaches import Explainer
 from jspqa.model.columns import plan_columns
@@ -22,21 +23,11 @@ from jspqa.model.instance import (
     labels,
     native,
     numbering,
-    quickest_machines,
 )
 from jspqa.model.numbering import Lists
 
 if TYPE_CHECKING:
     import pandas
-
-
-class Timetable(NamedTuple):
-    """A schedule as arrays: by operation, but `completions` by job."""
-
-    starts: Ints
-    ends: Ints
-    machines: Ints
-    completions: Ints
 
 
 class Schedule:
@@ -55,26 +46,21 @@ class Schedule:
         starts: Iterable[Iterable[int]],
         machines: Iterable[Iterable[int | str]] | None = None,
     ) -> None:
-        self._adopt(
-            instance, flatten_starts(instance, starts), flatten_machines(instance, machines)
-        )
+        flat = flatten_starts(instance, starts), flatten_machines(instance, machines)
+        self._adopt(instance, Timetable(native(instance), *flat))
 
-    def _adopt(self, instance: Instance, starts: Ints, machines: Ints | None) -> None:
-        broken, ends, completions = native(instance).check(starts, machines)
-        if broken:
-            first = Explainer(instance, starts, machines, ends).explain(broken[0])
+    def _adopt(self, instance: Instance, times: Timetable) -> None:
+        if broken := times.breaches():
+            first = Explainer(instance, times).explain(broken[0])
             more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
             raise InputError(f"not a valid schedule: {first}{more}")
         until = labels(instance).shifts_until
-        if until is not None and ends.max() > until:
+        if until is not None and times.ends.max() > until:
             raise InputError(
                 f"the plan goes on past {clock(instance).instant(until)}, up to which the weekly "
                 "shifts are laid out; let it begin later"
             )
-        chosen = quickest_machines(instance) if machines is None else machines
-        self.instance = instance
-        self.makespan = int(completions.max())
-        self._timetable = Timetable(starts, ends, chosen, completions)
+        self.instance, self.makespan, self._timetable = instance, times.makespan, times
         self._arrivals: dict[int, int] = {}
         self._objective: str | None = None
 
@@ -113,20 +99,16 @@ class Schedule:
     def cost(self, objective: str | None = None) -> Cost:
         """What it costs, in ticks times weights. The default objective is that of `solve`."""
         objective = checked_objective(self.instance, objective)
-        units = native(self.instance).cost(objective, self._timetable.completions)
-        return from_units(self.instance, objective, units)
+        return from_units(self.instance, objective, self._timetable.cost(objective))
 
     def critical_path(self) -> list[tuple[int, int]]:
         """The (job, step) of a chain of operations that is complete at the makespan, in which each
         starts as soon as the one before lets it."""
-        return list(map(numbering(self.instance).locate, critical_operations(self).tolist()))
+        return list(map(numbering(self.instance).locate, self._timetable.critical_path().tolist()))
 
     def left_shifted(self) -> Schedule:
         """The same machines and orders, with every operation as early as they allow."""
-        starts, _, machines, _ = self._timetable
-        return from_arrays(
-            self.instance, native(self.instance).left_shift(starts, machines), machines
-        )
+        return from_timetable(self.instance, self._timetable.left_shifted())
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each operation, in the user's names and units. It needs pandas.
@@ -134,12 +116,13 @@ class Schedule:
         The columns are job, step, machine, start, end and duration; operation, changeover, due and
         late by, where the shop has such; and the user's own. A shop with dates gives datetimes.
         """
-        return plan_frame(self.instance, plan_columns(self.instance, *self._timetable))
+        return plan_frame(self.instance, plan_columns(self.instance, self._timetable))
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Schedule)
-            and all(map(np.array_equal, self._timetable, other._timetable))
+            and np.array_equal(self._timetable.starts, other._timetable.starts)
+            and np.array_equal(self._timetable.machines, other._timetable.machines)
             and self.instance == other.instance
         )
 
@@ -147,7 +130,7 @@ class Schedule:
         return hash(self._timetable.starts.tobytes())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        starts, _, machines, _ = self._timetable
+        starts, machines = self._timetable.starts, self._timetable.machines
         known = {"_arrivals": self._arrivals, "_objective": self._objective}
         return from_arrays, (self.instance, starts, machines), known
 
@@ -190,25 +173,17 @@ def arrival(schedule: Schedule, job: int) -> int:
 
 def from_arrays(instance: Instance, starts: Ints, machines: Ints | None = None) -> Schedule:
     """The schedule of one start, and one machine if there is a choice, for each operation."""
+    return from_timetable(instance, Timetable(native(instance), starts, machines))
+
+
+def from_timetable(instance: Instance, times: Timetable) -> Schedule:
     schedule = Schedule.__new__(Schedule)
-    schedule._adopt(instance, starts, machines)
+    schedule._adopt(instance, times)
     return schedule
-
-
-def score(instance: Instance, objective: str, starts: Ints, machines: Ints) -> tuple[int, int]:
-    """A schedule's cost in the extension's units, and its makespan. The lower pair is better."""
-    completions = native(instance).check(starts, machines)[2]
-    return native(instance).cost(objective, completions), int(completions.max())
 
 
 def timetable(schedule: Schedule) -> Timetable:
     return schedule._timetable
-
-
-def critical_operations(schedule: Schedule) -> Ints:
-    """`critical_path` by operation number."""
-    starts, _, machines, _ = schedule._timetable
-    return native(schedule.instance).critical_path(starts, machines)
 
 
 def flatten_starts(instance: Instance, starts: Iterable[Iterable[int]]) -> Ints:

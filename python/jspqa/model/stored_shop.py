@@ -1,70 +1,66 @@
-"""A native shop in the JSON of a general one.
+"""A native shop's rules in the user's names and units: as its JSON holds them, or as its parts."""
 
-It gives what `document` gives for the same jobs and machines, several times sooner: a shop that
-has been built needs no checks.
-"""
-
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
 
 from jspqa import _native
 from jspqa.model.clock import exact_ratio
 from jspqa.model.document import Document
-from jspqa.model.values import Number, number
+from jspqa.model.parts import RULES, Job, Machine, Operation
+from jspqa.model.values import number
 
 
 class StoredShop:
-    """Its jobs and machines, by number. What is left at its default is left out."""
+    """Its jobs, operations and machines, by number. What is left at its default is left out.
+
+    It gives what `document` gives for the same parts, or with `as_parts` their keywords.
+    """
 
     def __init__(
         self,
         shop: _native.Shop,
-        job_names: Sequence[str],
-        machine_names: Sequence[str],
+        jobs: Sequence[str],
+        machines: Sequence[str],
         operation_names: Sequence[str | None],
         time_scale: int,
+        *,
+        as_parts: bool = False,
     ) -> None:
-        self._shop = shop
-        self._jobs, self._machines, self._operations = job_names, machine_names, operation_names
-        self._time = cache(lambda ticks: _ratio(ticks, time_scale))
+        def ratio(value: int | None, scale: int) -> Any:
+            exact = None if value is None else exact_ratio(value, scale)
+            return exact if as_parts or exact is None else number(exact, "value", "the shop")
 
-    def job(self, job: int, operations: range) -> Document:
-        release, due, deadline, weight, after = self._shop.job(job)
-        entry: Document = {"name": self._jobs[job]}
-        for key, time in (("release", release or None), ("due", due), ("deadline", deadline)):
-            if time is not None:
-                entry[key] = self._time(time)
-        if weight != (unit := self._shop.unit_weight()):
-            entry["weight"] = _ratio(weight, unit)
-        if after:
-            entry["after"] = [self._jobs[other] for other in after]
-        entry["operations"] = list(map(self._operation, operations))
-        return entry
+        time, row = cache(partial(ratio, scale=time_scale)), tuple if as_parts else list
+        self._shop, self._names = shop, operation_names
+        self._kinds: dict[str, Callable[[Any], Any]] = {
+            "time": time,
+            "weight": partial(ratio, scale=shop.unit_weight()),
+            "text": str,
+            "flag": bool,
+            "jobs": lambda others: row(jobs[other] for other in others),
+            "durations": lambda choices: {machines[at]: time(ticks) for at, ticks in choices},
+            "intervals": lambda intervals: row(row(map(time, ends)) for ends in intervals),
+            "changeovers": (lambda entries: {(old, new): time(t) for old, new, t in entries})
+            if as_parts
+            else (lambda entries: [[old, new, time(t)] for old, new, t in entries]),
+        }
 
-    def _operation(self, operation: int) -> Document:
-        choices, lag, family, start = self._shop.operation(operation)
-        name = self._operations[operation] if self._operations else None
-        entry: Document = {} if name is None else {"name": name}
-        entry["machines"] = {self._machines[machine]: self._time(time) for machine, time in choices}
-        if family is not None:
-            entry["family"] = family
-        if lag:
-            entry["lag"] = self._time(lag)
-        if start is not None:
-            entry["start"] = self._time(start)
-        return entry
+    def job(self, job: int) -> Document:
+        return self._rules(self._shop.job(job), Job)
+
+    def operation(self, operation: int) -> Document:
+        name = self._names[operation] if self._names else None
+        rules = self._rules(self._shop.operation(operation), Operation)
+        return rules if name is None else {"name": name} | rules
 
     def machine(self, machine: int) -> Document:
-        off, pauses, changeovers = self._shop.machine(machine)
-        entry: Document = {"name": self._machines[machine]}
-        if off:
-            entry["off"] = [[self._time(start), end and self._time(end)] for start, end in off]
-        if not pauses:
-            entry["pauses"] = False
-        if changeovers:
-            entry["changeovers"] = [[old, new, self._time(time)] for old, new, time in changeovers]
+        return self._rules(self._shop.machine(machine), Machine)
+
+    def _rules(self, ticks: dict[str, Any], part: type) -> Document:
+        entry = {}
+        for key, kind, _, default in RULES[part]:
+            value = ticks[key]
+            if value is not None and value != [] and (own := self._kinds[kind](value)) != default:
+                entry[key] = own
         return entry
-
-
-def _ratio(value: int, scale: int) -> Number:
-    return number(exact_ratio(value, scale), "value", "the shop")

@@ -1,5 +1,6 @@
 """The same shop with finer ticks or some other rules, to hold a plan that was not made for it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from jspqa import _native
@@ -46,6 +47,14 @@ def amended(shop: Instance, amendments: Amendments) -> Instance:
     return _variant(shop, found, shop.time_scale)
 
 
+def with_under_way(shop: Instance, parts: Mapping[int, str]) -> Instance:
+    """With just these operations under way."""
+    changes: dict[int, str | None] = {**dict.fromkeys(native(shop).under_way()), **parts}
+    if not changes:
+        return shop
+    return _variant(shop, native(shop).with_under_way([*changes.items()]), shop.time_scale)
+
+
 def as_booked(shop: Instance) -> Instance:
     """The shop as its book has it, before the state of the floor was taken in."""
     marks = labels(shop)
@@ -53,8 +62,8 @@ def as_booked(shop: Instance) -> Instance:
         return shop
     booked = _variant(shop, *marks.floor.booked)
     bare = replace(marks, floor=replace(marks.floor, booked=None), outset=None)
-    finer = refined(booked, shop.time_scale // booked.time_scale)
-    return with_labels(finer, replace(bare, running=(), reduced=()))
+    finer = refined(with_under_way(booked, {}), shop.time_scale // booked.time_scale)
+    return with_labels(finer, bare)
 
 
 def _variant(shop: Instance, rules: _native.Shop, scale: int) -> Instance:

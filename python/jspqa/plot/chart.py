@@ -18,12 +18,20 @@ from jspqa.model import Instance, Result, Schedule, Status, details
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
 from jspqa.model.details import Dated
-from jspqa.model.instance import clock, native, quickest_machines, shortest_durations
-from jspqa.model.schedule import Timetable, timetable
-from jspqa.model.slack import without_slack
+from jspqa.model.instance import clock, native, shortest_durations
+from jspqa.model.schedule import timetable
 
 # Due dates widen the axis up to this multiple of the makespan.
 FURTHEST_DUE_DATE = 1.3
+
+
+class Times(NamedTuple):
+    """What is drawn: by operation, but `completions` by job."""
+
+    starts: Ints
+    ends: Ints
+    machines: Ints
+    completions: Ints
 
 
 class Clash(NamedTuple):
@@ -46,7 +54,7 @@ class Chart:
     instance: Instance
     schedule: Schedule | None
     heading: str
-    times: Timetable
+    times: Times
     durations: Ints
     changeovers: Ints
     changeover_begins: Ints
@@ -109,17 +117,18 @@ def of_schedule(source: Schedule | Result, *, critical_path: bool = True) -> Cha
         parts.append(f"late jobs {late}")
     if objective != MAKESPAN:
         parts.append(f"makespan {details.amount(shop, schedule.makespan)}")
+    times = timetable(schedule)
     changeovers, begins = details.changeovers(schedule)
     return Chart(
         instance=shop,
         schedule=schedule,
         heading=", ".join(parts),
-        times=timetable(schedule),
+        times=Times(times.starts, times.ends, times.machines, times.completions),
         durations=details.durations(schedule),
         changeovers=changeovers,
         changeover_begins=begins,
         dated=details.dated_jobs(schedule),
-        critical=without_slack(schedule) if critical_path and objective == MAKESPAN else None,
+        critical=times.without_slack() if critical_path and objective == MAKESPAN else None,
     )
 
 
@@ -134,13 +143,13 @@ def of_invalid_plan(
     instance: Instance, starts: Ints, machines: Ints | None, violations: Sequence[str]
 ) -> Chart:
     """`violations` has a sentence for each of the checker's findings, in their order."""
-    breaches, ends, completions = native(instance).check(starts, machines)
-    machines = quickest_machines(instance) if machines is None else machines
+    own = _native.Timetable(native(instance), starts, machines)
+    breaches, ends, machines, completions = own.breaches(), own.ends, own.machines, own.completions
     durations = native(instance).durations(machines)
     # On a machine that cannot run it an operation has no duration, and would not be seen.
     misplaced = [op for rule, op, *_ in breaches if rule == "machine"]
     durations[misplaced] = shortest_durations(instance)[misplaced]
-    times = Timetable(starts, np.maximum(ends, starts + durations), machines, completions)
+    times = Times(starts, np.maximum(ends, starts + durations), machines, completions)
     jobs = enumerate(zip(due_dates(instance), completions.tolist(), strict=True))
     found = zip(breaches, violations, strict=True)
     return Chart(
@@ -156,7 +165,7 @@ def of_invalid_plan(
     )
 
 
-def _at_fault(breach: _native.Breach, times: Timetable) -> list[tuple[int, int, int]]:
+def _at_fault(breach: _native.Breach, times: Times) -> list[tuple[int, int, int]]:
     _, op, other, _, _ = breach
     start, end = int(times.starts[op]), int(times.ends[op])
     if other is None:

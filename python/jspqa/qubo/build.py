@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -165,10 +164,3 @@ def from_windows(
 ) -> Qubo:
     """`assembly.from_windows` as a model."""
     return Qubo(*assembly.from_windows(instance, timespan, earliest, latest, **options))
-
-
-def from_candidates(
-    instance: Instance, timespan: int, candidates: Sequence[Ints], **options: Any
-) -> Qubo:
-    """`assembly.from_candidates` as a model."""
-    return Qubo(*assembly.from_candidates(instance, timespan, candidates, **options))

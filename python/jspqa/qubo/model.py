@@ -16,7 +16,7 @@ from jspqa.model.breaches import describe_violations
 from jspqa.model.costs import MAKESPAN
 from jspqa.model.details import amount
 from jspqa.model.instance import has_choices, numbering
-from jspqa.model.schedule import from_arrays, score, timetable
+from jspqa.model.schedule import from_timetable, timetable
 from jspqa.qubo import exports, files
 from jspqa.qubo.parts import MAX_COUPLERS, TERMS, Coo, Parts
 from jspqa.qubo.samples import bits_of_reads
@@ -196,7 +196,8 @@ class Qubo:
         """The sample that stands for a schedule. Raises InputError if the model has none."""
         if _checks.of_type("schedule", schedule, Schedule).instance != self.instance:
             raise InputError("the schedule belongs to another instance")
-        variables, (starts, _, machines, _) = self._variables, timetable(schedule)
+        variables, times = self._variables, timetable(schedule)
+        starts, machines = times.starts, times.machines
         operation = 0
         if not self.refuted:
             spots, offered = variables.nearest_spots(starts, machines), variables.spots
@@ -240,9 +241,8 @@ class Verdict(NamedTuple):
 def judge(qubo: Qubo, samples: Any) -> Verdict:
     bits, counts = bits_of_reads(qubo._variables, samples)
     bits, counts = bits[counts > 0], counts[counts > 0]
-    rows, starts, machines = qubo._variables.valid(bits)
-    shop, objective, best = qubo.instance, qubo.objective or MAKESPAN, None
-    if len(rows):
-        at = min(range(len(rows)), key=lambda n: score(shop, objective, starts[n], machines[n]))
-        best = from_arrays(shop, starts[at].copy(), machines[at].copy())
+    rows, found = qubo._variables.valid(bits)
+    objective = qubo.objective or MAKESPAN
+    cheapest = min(found, key=lambda own: (own.cost(objective), own.makespan), default=None)
+    best = cheapest and from_timetable(qubo.instance, cheapest)
     return Verdict(best, int(counts[rows].sum()), int(counts.sum()), bits)

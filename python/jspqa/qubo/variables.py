@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jspqa._arrays import Ints
+from jspqa._native import Timetable
 from jspqa.model import Instance
 from jspqa.model.instance import has_choices, native, numbering, quickest_machines
 
@@ -35,11 +37,10 @@ class Spots(NamedTuple):
 
 
 class Valid(NamedTuple):
-    """The rows of some bits that are schedules, and [each of those, operation] -> its spot."""
+    """The rows of some bits that are schedules, and those schedules."""
 
     rows: Ints
-    starts: Ints
-    machines: Ints
+    found: list[Timetable]
 
 
 class Variables:
@@ -123,12 +124,11 @@ class Variables:
     def valid(self, bits: Bits) -> Valid:
         """As the checker judges them."""
         if self.refuted:
-            nothing = np.empty((0, self.instance.num_operations), np.int64)
-            return Valid(np.empty(0, np.int64), nothing, nothing)
+            return Valid(np.empty(0, np.int64), [])
         rows = np.flatnonzero((self.counts(bits) == 1).all(axis=1))
-        starts, machines = self.places(bits[rows])
-        kept = np.array([*map(native(self.instance).is_valid, starts, machines)], bool)
-        return Valid(rows[kept], starts[kept], machines[kept])
+        found = [*map(partial(Timetable, native(self.instance)), *self.places(bits[rows]))]
+        kept = np.array([own.is_valid() for own in found], bool)
+        return Valid(rows[kept], [*compress(found, kept)])
 
     def nearest_spots(self, starts: Ints, machines: Ints | None) -> Ints:
         """For each operation: its spot nearest to its start, on its machine if that has any."""

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from jspqa._arrays import Ints
+from jspqa._native import Calendar
 from jspqa._text import listed, some
 from jspqa.formats.placing import Placing
 from jspqa.model import Instance, Schedule
@@ -14,7 +15,6 @@ from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import clock, describe_operation, labels, native, numbering, rules
 from jspqa.model.moves import Move
 from jspqa.model.schedule import timetable
-from jspqa.model.working_time import NEVER, WorkingTime
 
 # The most jobs or machines that one note names.
 MOST_NAMED = 5
@@ -31,7 +31,7 @@ def is_unchanged(old: Placing, kept: Schedule, objective: str) -> bool:
 
 
 def moves(old: Placing, new: Schedule) -> tuple[Move, ...]:
-    shop, (starts, _, machines, _) = new.instance, timetable(new)
+    shop, starts, machines = new.instance, timetable(new).starts, timetable(new).machines
     found = []
     for op in np.flatnonzero((starts != old.starts) | (machines != old.machines)).tolist():
         if (row := old.rows[op]) is not None:
@@ -81,8 +81,8 @@ def notes_on_begun_work(
     """Where the past is not what the old plan had. `claimed` is negative for what the book rules
     out, and `starts` for all that has not begun."""
     shop, time = old.shop, clock(old.shop)
-    working_time = cache(lambda machine: WorkingTime(shop, machine, NEVER))
-    under_way = set(labels(shop).running)
+    working_time = cache(native(shop).calendar)
+    under_way = set(native(shop).under_way())
     if outset := labels(shop).outset:
         names = enumerate(shop.job_names)
         under_way.update(numbering(shop).of_job(j)[0] for j, n in names if n in outset.under_way)
@@ -113,11 +113,11 @@ def notes_on_begun_work(
 
 
 def _duration(shop: Instance, op: int, machine: int) -> int | None:
-    return dict(native(shop).operation(op)[0]).get(machine)
+    return dict(native(shop).operation(op)["machines"]).get(machine)
 
 
 def _obstacle(
-    working_time: Callable[[int], WorkingTime], machine: int, start: int, duration: int | None
+    working_time: Callable[[int], Calendar], machine: int, start: int, duration: int | None
 ) -> str:
     if duration is None:
         return "its machine can no longer run it"

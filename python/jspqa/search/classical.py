@@ -41,20 +41,20 @@ def _explain_conflict(instance: Instance, jobs: list[int]) -> str:
     """Which rules of which jobs are proved to leave no schedule."""
     shop, names = native(instance), [instance.job_names[job] for job in sorted(jobs)]
     steps = [shop.operation(op) for job in jobs for op in numbering(instance).of_job(job)]
-    machines = {machine for choices, *_ in steps for machine, _ in choices}
+    off = {
+        at: shop.machine(at)["off"] for at in {at for step in steps for at, _ in step["machines"]}
+    }
+    fixed = [step for step in steps if step["start"] is not None]
     causes = {
-        "deadlines": any(shop.job(job)[2] is not None for job in jobs),
-        "fixed starts": any(start is not None for *_, start in steps),
+        "deadlines": any(shop.job(job)["deadline"] is not None for job in jobs),
+        "fixed starts": bool(fixed),
         "time off at a fixed start": any(
-            begin <= start and (end is None or start < end)
-            for choices, *_, start in steps
-            if start is not None
-            for machine, _ in choices
-            for begin, end in shop.machine(machine)[0]
+            begin <= step["start"] and (end is None or step["start"] < end)
+            for step in fixed
+            for machine, _ in step["machines"]
+            for begin, end in off[machine]
         ),
-        "machines that go off for good": any(
-            end is None for m in machines for _, end in shop.machine(m)[0]
-        ),
+        "machines that go off for good": any(end is None for own in off.values() for _, end in own),
     }
     reason = listed([cause for cause, applies in causes.items() if applies])
     if len(jobs) == 1:
@@ -93,9 +93,10 @@ def try_to_close_gap(run: Run) -> None:
 def find_first_schedule(run: Run) -> None:
     """Offer the chosen upper bound. The user's own start stands in for the two cheap ones."""
     instance, rule = run.instance, run.options.guidance.upper_bound
-    if run.starts is None and rule == "total-work":
-        run.offer(rule, np.cumsum(routes(instance).durations) - routes(instance).durations)
-    elif run.starts is None:
+    if run.cost is None and rule == "total-work":
+        durations = routes(instance).durations
+        run.offer(rule, _native.Timetable(native(instance), np.cumsum(durations) - durations))
+    elif run.cost is None:
         run.offer("dispatch", _native.dispatch(native(instance)))
     if rule == "applegate-cook" and not run.is_over:
         optimise(run, rule, run.goal, run.time_left(OPENING_SHARE))

@@ -13,7 +13,7 @@ from jspqa.qubo import Qubo, general
 from jspqa.qubo.build import ELIMINATING
 from jspqa.qubo.variables import Spots
 from jspqa.search import classical
-from jspqa.search.general_pieces import Pieces
+from jspqa.search.decomposition import Decomposition
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.job_annealer import JobAnnealer
 from jspqa.search.qubo_oracle import QuboOracle
@@ -41,7 +41,7 @@ class _Rounds:
         self.run, self.oracle = run, oracle
         self.shop, self.is_sum = native(run.instance), run.options.objective != MAKESPAN
         self.retries = 0
-        self.pieces: Pieces | None = None
+        self.pieces: Decomposition | None = None
         self._shaved: dict[int | None, tuple[Ints, Ints, Ints] | None] = {}
         # The fewest spots that the sampler has refused.
         self._refused = 2**63
@@ -79,7 +79,7 @@ class _Rounds:
             "query", answer.component, answer.outcome, timespan=timespan, details=answer.details
         )
         if answer.outcome == Outcome.TOO_LARGE and isinstance(oracle, QuboOracle):
-            self.pieces = self.pieces or Pieces(run, oracle)
+            self.pieces = self.pieces or Decomposition(run, oracle)
             self.pieces.descend()
         self.retries += run.cost == before
         return run.cost != before
@@ -118,11 +118,11 @@ class _Rounds:
             return too_large
         if len(parts.variables) > oracle.capacity:
             return too_large
-        reads = oracle.sample(Qubo(*parts), self.retries, *(run.ledger.best() or (None, None)))
+        reads = oracle.sample(Qubo(*parts), self.retries, run.ledger.best())
         if reads.otherwise is Outcome.TOO_LARGE:
             self._refused = len(listed[2])
         before = run.cost
-        for starts, machines in zip(reads.valid, reads.machines, strict=True):
-            run.offer(reads.component, self.shop.left_shift(starts, machines), machines)
+        for read in reads.valid:
+            run.offer(reads.component, read.left_shifted())
         outcome = reads.otherwise if run.cost == before else Outcome.FOUND
         return Answer(outcome, reads.component, reads.details)

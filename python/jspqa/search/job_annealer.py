@@ -47,8 +47,10 @@ class JobAnnealer(Oracle):
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving")
         earliest, latest = windows
-        if (earliest == latest).all() and native(run.instance).is_valid(earliest):
-            run.offer("shaving", earliest)
+        if (earliest == latest).all() and (
+            only := _native.Timetable(native(run.instance), earliest)
+        ).is_valid():
+            run.offer("shaving", only)
             return Answer(Outcome.FOUND, "shaving")
 
         goal: int | None = timespan

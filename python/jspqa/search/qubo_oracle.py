@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from jspqa._arrays import Ints
+from jspqa._native import Timetable
 from jspqa._text import counted, listed
 from jspqa.errors import EmbeddingError, InputError, JspqaError, ModelTooLargeError, SamplerError
-from jspqa.model.instance import native, routes
+from jspqa.model.instance import native
 from jspqa.model.windows import flat_windows
 from jspqa.qubo import Qubo
 from jspqa.qubo.build import ELIMINATING, from_windows
@@ -33,13 +34,12 @@ _LONGEST_MESSAGE = 500
 
 @dataclass(frozen=True)
 class Reads:
-    """Who gets the credit, and each valid read's starts and machines, or else what came of it."""
+    """Who gets the credit, and each valid read's schedule, or else what came of it."""
 
     component: str
-    valid: Sequence[Ints] = ()
+    valid: Sequence[Timetable] = ()
     otherwise: Outcome = Outcome.EMPTY
     details: dict[str, Any] = field(default_factory=dict)
-    machines: Sequence[Ints] = ()
 
 
 class QuboOracle(Oracle):
@@ -84,8 +84,11 @@ class QuboOracle(Oracle):
         if details["variables"] > self.capacity:
             details["max_variables"] = self.capacity
             return Answer(Outcome.TOO_LARGE, self.sampler.name, details)
-        if details["variables"] == 0 and native(run.instance).is_valid(windows[0]):
-            run.offer("shaving", windows[0])
+        if (
+            not details["variables"]
+            and (only := Timetable(native(run.instance), windows[0])).is_valid()
+        ):
+            run.offer("shaving", only)
             return Answer(Outcome.FOUND, "shaving", details)
         try:
             qubo = from_windows(
@@ -99,29 +102,27 @@ class QuboOracle(Oracle):
         except ModelTooLargeError as error:
             return Answer(Outcome.TOO_LARGE, self.sampler.name, {**details, "message": str(error)})
 
-        reads = self.sample(qubo, retries, run.starts)
+        reads = self.sample(qubo, retries, run.ledger.best())
         details = reads.details
         if not reads.valid:
             return Answer(reads.otherwise, self.sampler.name, details)
-        makespans = routes(run.instance).makespans(np.array(reads.valid))
-        details["sampled_makespan"] = makespan = int(makespans.min())
-        run.offer(reads.component, native(run.instance).left_shift(reads.valid[makespans.argmin()]))
+        shortest = min(reads.valid, key=lambda read: read.makespan)
+        details["sampled_makespan"] = makespan = shortest.makespan
+        run.offer(reads.component, shortest.left_shifted())
         # A read that closing its gaps shortens was no ground state, so it is no bet on optimality.
         is_bet = run.makespan == makespan > timespan - options.model.discrimination
         return Answer(Outcome.DISCRIMINATED if is_bet else Outcome.FOUND, reads.component, details)
 
-    def sample(
-        self, qubo: Qubo, retries: int, present: Ints | None, machines: Ints | None = None
-    ) -> Reads:
+    def sample(self, qubo: Qubo, retries: int, present: Timetable | None) -> Reads:
         """One call of the sampler. A failure ends the run, but loses nothing.
 
-        A reverse anneal starts from the state nearest to the `present` starts and `machines`.
+        A reverse anneal starts from the state nearest to the `present` schedule.
         """
         run, sampler = self.run, self.sampler
         details: dict[str, Any] = {"variables": qubo.num_variables, "couplers": qubo.num_couplers}
         if not qubo.num_variables:
-            _, starts, chosen = qubo._variables.valid(np.empty((1, 0), bool))
-            return Reads("shaving", list(starts), details=details, machines=list(chosen))
+            _, only = qubo._variables.valid(np.empty((1, 0), bool))
+            return Reads("shaving", only, details=details)
         bqm, reads, seconds = qubo.to_bqm(), sampler.reads(retries), run.time_left()
         if seconds == 0:
             return Reads(sampler.name, otherwise=Outcome.UNANSWERED, details=details)
@@ -130,7 +131,7 @@ class QuboOracle(Oracle):
             reads = max(1, min(reads, math.floor(seconds / self._seconds_per_read)))
         variables, state, valid_below = qubo._variables, None, qubo.valid_below
         if sampler.reverses and present is not None:
-            state = variables.sample(variables.nearest_spots(present, machines))
+            state = variables.sample(variables.nearest_spots(present.starts, present.machines))
         if qubo.objective is not None:  # Samplers are set for penalties of 1.
             bqm.scale(1 / qubo._weights.gap)
             valid_below /= qubo._weights.gap
@@ -154,7 +155,7 @@ class QuboOracle(Oracle):
                 return Reads(sampler.name, otherwise=otherwise, details=details)
         elapsed = time.monotonic() - began
         bits, counts = bits_of_reads(variables, sampleset)
-        rows, starts, chosen = variables.valid(bits)
+        rows, found = variables.valid(bits)
         details.update(
             reads=int(counts.sum()), valid_reads=int(counts[rows].sum()), sampler_seconds=elapsed
         )
@@ -168,18 +169,18 @@ class QuboOracle(Oracle):
             is_late = run.time_left() == 0 or details.get("stopped") == "time limit"
             otherwise = Outcome.UNANSWERED if is_late else otherwise
         component, own = self._credited(sampleset, rows, valid_below, details)
-        return Reads(component, list(starts[own]), otherwise, details, list(chosen[own]))
+        return Reads(component, [found[at] for at in own], otherwise, details)
 
     def _credited(
         self, sampleset: Any, rows: Ints, valid_below: float, details: Mapping[str, Any]
-    ) -> tuple[str, Ints | slice]:
+    ) -> tuple[str, Ints]:
         """The valid reads that are the sampler's own; without any, all and their helpers."""
         helpers = [h for h in ("repair", "descent") if details.get(f"successes_after_{h}")]
         if not helpers or "voted_energy" not in sampleset.record.dtype.names:
-            return self.sampler.name, slice(None)
+            return self.sampler.name, np.arange(len(rows))
         if len(own := np.flatnonzero(sampleset.record.voted_energy[rows] < valid_below)):
             return self.sampler.name, own
-        return " + ".join([self.sampler.name, *helpers]), slice(None)
+        return " + ".join([self.sampler.name, *helpers]), np.arange(len(rows))
 
     def _outcome_of(self, error: BaseException, details: dict[str, Any]) -> Outcome:
         """A model that is too large only limits the search. Anything else ends it."""

@@ -35,10 +35,12 @@ class Remainder:
         completions = np.zeros(whole.num_jobs, np.int64)
         for op in numbering(whole).last_operations.tolist():
             if ends[op] >= 0:
-                completions[numbering(whole).jobs[op]] = ends[op] + native(whole).operation(op)[1]
+                completions[numbering(whole).jobs[op]] = (
+                    ends[op] + native(whole).operation(op)["lag"]
+                )
         self.floor = int(completions.max())
         # Any completions from the releases on show the constant.
-        completions[jobs] = [rules.job(job)[0] for job in range(len(jobs))]
+        completions[jobs] = [rules.job(job)["release"] for job in range(len(jobs))]
         own = rules.cost(objective, completions[jobs])
         self._offset = from_units(
             whole, objective, native(whole).cost(objective, completions) - own

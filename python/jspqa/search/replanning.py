@@ -137,7 +137,8 @@ class _Replanning:
         has_begun = self.begun[0] >= 0
         self.is_behind = bool(((old.starts < now) & ~has_begun).any())
         self.assumed = sum(
-            native(self.shop).operation(op)[3] is None for op in np.flatnonzero(has_begun).tolist()
+            native(self.shop).operation(op)["start"] is None
+            for op in np.flatnonzero(has_begun).tolist()
         )
         kept = self._old_schedule()
         self.kept = kept if kept and changes.is_unchanged(self.old, kept, objective) else None
@@ -180,7 +181,7 @@ class _Replanning:
     def _old_schedule(self) -> Schedule | None:
         """The old plan, if it has every operation and still breaks no rule."""
         is_whole = (self.old.machines >= 0).all() and not self.is_behind
-        if not is_whole or native(self.shop).check(*self.places)[0]:
+        if not is_whole or not _native.Timetable(native(self.shop), *self.places).is_valid():
             return None
         return from_arrays(self.shop, *self.places)
 
@@ -208,21 +209,19 @@ class _Replanning:
         )
         with (run := Run(options)):
             if start := _native.mend(native(rest.shop), self.objective, rest.part(self.places)):
-                run.offer(OLD_PLAN, *start)
+                run.offer(OLD_PLAN, start)
                 if self.objective == MAKESPAN and run.makespan is not None:
                     run.prove("begun work", min(rest.floor, run.makespan))
             classical.optimise(run, "auto", None, 0 if self.is_stopped else run.time_left())
         return run
 
     def _move_least(self, rest: Remainder, run: Run, cheapest: Schedule) -> Places:
-        limits, (starts, _, machines, completions) = self.limits, timetable(cheapest)
-        cost = native(rest.shop).cost(self.objective, completions)
+        limits, cost = self.limits, timetable(cheapest).cost(self.objective)
         is_over = self.is_stopped or self.interrupted
-        places, is_fewest, interrupted = _native.settle(
-            native(rest.shop),
+        calmest, is_fewest, interrupted = _native.settle(
+            timetable(cheapest),
             self.objective,
             rest.part(self.places),
-            (starts, machines),
             cost=max(cost, rest.floor) if self.objective == MAKESPAN else cost,
             time_limit=0 if is_over else self._time_left(),
             work_limit=limits.work_limit and max(limits.work_limit - run.work, 0),
@@ -232,7 +231,7 @@ class _Replanning:
         self.interrupted |= interrupted
         if not is_fewest:
             self.notes.append("it is not proved that no plan of this cost moves less")
-        return places
+        return calmest.starts, calmest.machines
 
     def _keep(self, kept: Schedule, cheapest: Cost, bound: Cost) -> Replanned:
         cost = kept.cost(self.objective)

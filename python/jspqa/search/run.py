@@ -8,12 +8,11 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from jspqa import _native
-from jspqa._arrays import Ints
 from jspqa._signals import deferred_interrupt
 from jspqa.model import Event, Result, Status
 from jspqa.model.costs import Cost, from_units
 from jspqa.model.instance import native
-from jspqa.model.schedule import from_arrays
+from jspqa.model.schedule import from_timetable
 from jspqa.search.options import Options
 
 Found = TypeVar("Found", bound=Result)
@@ -55,12 +54,6 @@ class Run:
     def on_exit(self, action: Callable[[], object]) -> None:
         """Have something done when the search ends, however it does."""
         self._at_exit.callback(action)
-
-    @property
-    def starts(self) -> Ints | None:
-        """The best schedule's start times, by operation number."""
-        best = self.ledger.best()
-        return None if best is None else best[0]
 
     @property
     def makespan(self) -> int | None:
@@ -129,9 +122,9 @@ class Run:
         """A seed that every sampler accepts."""
         return self.random.getrandbits(31)
 
-    def offer(self, component: str, starts: Ints, machines: Ints | None = None) -> None:
+    def offer(self, component: str, times: _native.Timetable) -> None:
         """Keep a valid schedule if it is the best so far. The checker sees it in `result`."""
-        self.ledger.offer(component, starts, machines)
+        self.ledger.offer(component, times)
         self.catch_up()
 
     def prove(self, component: str, bound: int) -> None:
@@ -216,7 +209,7 @@ class Run:
         self._history += self._news()  # What Ctrl-C in the callback left untold.
         schedule, best = None, self.ledger.best()
         if best is not None and (self.goal is None or self.upper_bound <= self.goal):
-            schedule = from_arrays(self.instance, *best)
+            schedule = from_timetable(self.instance, best)
         if schedule is None:
             status = Status.INFEASIBLE if self.is_settled else Status.UNKNOWN
         else:

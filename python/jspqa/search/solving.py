@@ -180,8 +180,7 @@ def _open(run: Run) -> None:
     if run.options.objective in ("tardiness", "late-jobs") and not has_due_dates(run.instance):
         run.note("no job has a due date, so every schedule costs 0")
     if run.options.start is not None:
-        starts, _, machines, _ = timetable(run.options.start)
-        run.offer("start", starts, machines)
+        run.offer("start", timetable(run.options.start))
     if run.options.is_classic:
         classical.prove_simple_bounds(run)
 

@@ -20,14 +20,15 @@ def as_start(
     delay = max(-int(old.starts.min()), 0) if has_passed else 0
     places = old.starts + delay, old.machines
     if old.left or (old.machines < 0).any() or has_passed or labels(shop).reports_progress:
-        if not (
-            found := _native.mend(native(old.shop), checked_objective(shop, objective), places)
-        ):
+        found = _native.mend(native(old.shop), checked_objective(shop, objective), places)
+        if found is None:
             return None
-        places = found
+        places = found.starts, found.machines
     start = from_arrays(old.shop, *places)
     if old.shop is shop:
         return start
     # Without its gaps, a plan in finer ticks lies on the shop's own.
-    starts, _, machines, _ = timetable(start.left_shifted())
-    return from_arrays(shop, starts // (old.shop.time_scale // shop.time_scale), machines)
+    times = timetable(start).left_shifted()
+    return from_arrays(
+        shop, times.starts // (old.shop.time_scale // shop.time_scale), times.machines
+    )

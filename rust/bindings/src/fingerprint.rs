@@ -1,9 +1,11 @@
 //! The text that a shop's fingerprint is the digest of. Stored plans hold such digests, so its form,
-//! which is that of Python's tuples and lists, must not change.
+//! which is that of Python's tuples and lists, must not change. A shop with any later rule has all
+//! its rules added as the schema writes them.
 
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use jspqa_core::model::Rule::{self, *};
 use jspqa_core::model::{Problem, Side, Time};
 use jspqa_formats::ANY;
 use pyo3::prelude::*;
@@ -11,6 +13,9 @@ use pyo3::types::PyBytes;
 
 use crate::gil;
 use crate::shop::Shop;
+
+/// The rules that the fixed form tells, or leaves out on purpose.
+const TOLD: &[Rule] = &[Choice, Release, Deadline, After, Lag, Start, Off, Changeover];
 
 /// Each name's place among the sorted names, and its text.
 type Names = Vec<(usize, String)>;
@@ -103,6 +108,9 @@ fn canonical_text<'py>(
         let mut parts: Vec<_> = (0..writer.jobs.len()).map(|job| writer.job(job)).collect();
         parts.extend((0..writer.machines.len()).map(|machine| writer.machine(machine, last)));
         parts.sort_unstable();
+        if !shop.0.is_within(TOLD) {
+            parts.extend(serde_json::to_string(shop.0.rules()));
+        }
         parts.concat()
     });
     PyBytes::new(py, text.as_bytes())

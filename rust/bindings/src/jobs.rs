@@ -4,7 +4,6 @@ use jspqa_core::anneal::job::{Ingredient, Settings, any, classic};
 use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
 use jspqa_core::model::Time;
-use jspqa_core::timeline::Plant;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
@@ -57,7 +56,7 @@ fn anneal_jobs(
         let board = Board::new(shop.classic()?, &stop, goal, &ledger.entries);
         return supervise(py, &stop, poll, || classic::anneal(&board, windows, &settings));
     }
-    let plant = gil::detach(py, || Plant::new(&shop.0));
+    let plant = shop.plant(py, any::ACCEPTS, "the job annealer")?;
     let score = score(&plant, ledger.objective)?;
     let board = Board::new(&score, &stop, goal, &ledger.entries);
     supervise(py, &stop, poll, || any::anneal(&board, &settings))

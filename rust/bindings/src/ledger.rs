@@ -1,13 +1,13 @@
 //! The owner of a search's best schedule and bound, for Python's part of the search.
 
 use jspqa_core::ledger::{self, Improvement};
-use jspqa_core::model::{Cost, MAX_COST, Objective, Time, check};
+use jspqa_core::model::{Cost, MAX_COST, Objective, Time};
 use jspqa_core::timeline::{Plant, Score};
-use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
-use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
+use crate::shop::{Shop, parse_objective};
+use crate::timetable::Timetable;
 
 type Entry = (f64, String, bool, Option<(Cost, Time)>, Option<Cost>);
 
@@ -58,30 +58,15 @@ impl Ledger {
         self.entries.score()
     }
 
-    fn best<'py>(&self, py: Python<'py>) -> Option<(IntsOut<'py>, Option<IntsOut<'py>>)> {
-        let best = self.entries.best()?;
-        let machines = best.machines.iter().map(|&machine| machine as usize);
-        let machines = (!best.machines.is_empty()).then(|| indices(py, machines));
-        Some((PyArray1::from_slice(py, &best.starts), machines))
+    fn best(&self, py: Python<'_>) -> Option<Timetable> {
+        Some(Timetable::of(self.shop.bind(py), (*self.entries.best()?).clone()))
     }
 
-    fn offer(
-        &self,
-        component: String,
-        starts: IntsIn<'_>,
-        machines: Option<IntsIn<'_>>,
-    ) -> PyResult<()> {
-        let shop = self.shop.get();
-        let mut schedule = shop.schedule(&starts, machines)?;
-        let mut cost = schedule.makespan;
-        if self.objective != Objective::Makespan || shop.0.classic().is_none() {
-            let completions = check(&shop.0, &schedule.starts, &schedule.machines).completions;
-            schedule.makespan = completions.iter().copied().max().unwrap_or(0);
-            let exact = Cost::try_from(self.objective.cost(&shop.0, completions)).ok();
-            cost =
-                exact.filter(|&cost| cost <= MAX_COST).ok_or_else(|| too_costly(self.objective))?;
-        }
-        self.entries.offer(component, schedule, cost);
+    fn offer(&self, py: Python<'_>, component: String, timetable: &Timetable) -> PyResult<()> {
+        let cost = Cost::try_from(timetable.cost_under(py, self.objective)).ok();
+        let cost =
+            cost.filter(|&cost| cost <= MAX_COST).ok_or_else(|| too_costly(self.objective))?;
+        self.entries.offer(component, timetable.schedule(py), cost);
         Ok(())
     }
 

@@ -8,14 +8,15 @@ mod formats;
 mod gil;
 mod jobs;
 mod ledger;
+mod pieces;
 mod qubo;
 mod replan;
 mod shop;
-mod slack;
 mod solvers;
 mod spin;
 mod spots;
 mod supervise;
+mod timetable;
 mod workbook;
 
 #[pymodule]
@@ -23,13 +24,14 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     gil::register(module)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<ledger::Ledger>()?;
+    module.add_class::<timetable::Timetable>()?;
     fingerprint::register(module)?;
     formats::register(module)?;
     jobs::register(module)?;
     qubo::register(module)?;
     replan::register(module)?;
     shop::register(module)?;
-    slack::register(module)?;
+    pieces::register(module)?;
     solvers::register(module)?;
     spin::register(module)?;
     spots::register(module)?;

@@ -1,12 +1,11 @@
 //! Counting and assembling the QUBO. Python allocates the arrays and validates the start times.
 
 use jspqa_core::qubo::{self, Arrays, Layout, Run, Weights};
-use jspqa_core::random_stream;
-use numpy::{IntoPyArray, PyReadwriteArray1};
+use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 
 use crate::gil;
-use crate::shop::{IntsIn, IntsOut, Shop};
+use crate::shop::{IntsIn, Shop};
 
 type Out<'py, T> = PyReadwriteArray1<'py, T>;
 
@@ -55,24 +54,7 @@ fn assemble_qubo(
     Ok(gil::detach(times.py(), || qubo::assemble(shop, &candidates, layout, weights, arrays)))
 }
 
-#[pyfunction]
-fn few_starts<'py>(
-    shop: &Shop,
-    earliest: IntsIn<'py>,
-    latest: IntsIn<'py>,
-    present: IntsIn<'py>,
-    budget: usize,
-    seed: u64,
-) -> PyResult<Vec<IntsOut<'py>>> {
-    let (py, windows) = (present.py(), shop.windows(&earliest, &latest)?);
-    let (present, mut random) = (present.as_slice()?, random_stream(seed, 0));
-    let shop = shop.classic()?;
-    let chosen = gil::detach(py, || qubo::few_starts(shop, &windows, present, budget, &mut random));
-    Ok(chosen.into_iter().map(|starts| starts.into_pyarray(py)).collect())
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(few_starts, module)?)?;
     module.add_function(wrap_pyfunction!(count_qubo, module)?)?;
     module.add_function(wrap_pyfunction!(assemble_qubo, module)?)
 }

@@ -4,18 +4,19 @@
 use std::collections::HashMap;
 
 use jspqa_core::control::Stop;
-use jspqa_core::model::{Cost, Problem, ProblemError, Rules, Schedule, Side, Time};
+use jspqa_core::model::{Cost, Problem, ProblemError, Rules, Side, Time};
 use jspqa_core::search::Team;
 use jspqa_core::search::replan::{self, Past, Remainder};
-use jspqa_core::timeline::{Place, Placement, Plant, Score, Timetable};
-use numpy::{IntoPyArray, PyArray1};
+use jspqa_core::timeline::{self, Place, Placement, Plant, Score};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::errors::InputError;
 use crate::gil;
 use crate::ledger::too_costly;
-use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
+use crate::shop::{IntsIn, IntsOut, Shop, parse_objective};
 use crate::supervise::supervise;
+use crate::timetable::Timetable;
 
 type PlanIn<'py> = (IntsIn<'py>, IntsIn<'py>);
 type PlanOut<'py> = (IntsOut<'py>, IntsOut<'py>);
@@ -35,11 +36,6 @@ fn places(shop: &Shop, (starts, machines): &PlanIn<'_>) -> PyResult<Vec<Option<P
 fn reaching(shop: &Shop, places: &[Option<Place>]) -> PyResult<Problem> {
     let last = places.iter().flatten().map(|place| place.start).max();
     shop.0.clone().reaching(last.unwrap_or(0)).map_err(too_long)
-}
-
-fn arrays(py: Python<'_>, schedule: Schedule) -> PlanOut<'_> {
-    let machines = indices(py, schedule.machines.iter().map(|&machine| machine as usize));
-    (schedule.starts.into_pyarray(py), machines)
 }
 
 #[pyfunction]
@@ -118,44 +114,41 @@ fn cut_off_past<'py>(
 }
 
 #[pyfunction]
-fn mend<'py>(
-    py: Python<'py>,
-    shop: &Shop,
-    objective: &str,
-    old: PlanIn<'py>,
-) -> PyResult<Option<PlanOut<'py>>> {
+fn mend(shop: &Bound<'_, Shop>, objective: &str, old: PlanIn<'_>) -> PyResult<Option<Timetable>> {
+    let (py, handle, shop) = (shop.py(), shop, shop.get());
     let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
     let problem = reaching(shop, &old)?;
     let plant = Plant::new(&problem).with_homes(&old);
     let score = Score::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
-    let rating = |timetable: &Timetable| (score.cost_of(timetable), timetable.moves(&plant));
+    let rating =
+        |timetable: &timeline::Timetable| (score.cost_of(timetable), timetable.moves(&plant));
     let best = gil::detach(py, || replan::mend(&score, &Stop::never()).min_by_key(rating));
-    Ok(best.map(|timetable| arrays(py, timetable.schedule(&plant))))
+    Ok(best.map(|timetable| Timetable::of(handle, timetable.schedule(&plant))))
 }
 
 #[pyfunction]
-#[pyo3(signature = (shop, objective, old, start, *, cost, time_limit, work_limit, seed, threads))]
+#[pyo3(signature = (start, objective, old, *, cost, time_limit, work_limit, seed, threads))]
 #[allow(clippy::too_many_arguments)]
 fn settle<'py>(
     py: Python<'py>,
-    shop: &Shop,
+    start: &Timetable,
     objective: &str,
     old: PlanIn<'py>,
-    start: PlanIn<'py>,
     cost: Cost,
     time_limit: Option<f64>,
     work_limit: Option<u64>,
     seed: u64,
     threads: usize,
-) -> PyResult<(PlanOut<'py>, bool, bool)> {
+) -> PyResult<(Timetable, bool, bool)> {
+    let (handle, shop) = (start.shop.bind(py), start.shop.get());
     let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
-    let (problem, start) = (reaching(shop, &old)?, shop.schedule(&start.0, Some(start.1))?);
+    let (problem, start) = (reaching(shop, &old)?, start.schedule(py));
     let plant = Plant::new(&problem).with_homes(&old);
     let score = Score::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
     let stop = Stop::after(time_limit);
     let work = || replan::settle(&score, cost, &start, &stop, work_limit, Team { seed, threads });
     let ((schedule, is_fewest), interrupted) = supervise(py, &stop, || Ok(false), work)?;
-    Ok((arrays(py, schedule), is_fewest, interrupted))
+    Ok((Timetable::of(handle, schedule), is_fewest, interrupted))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

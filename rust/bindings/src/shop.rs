@@ -1,15 +1,16 @@
-//! The native side of `jspqa.Instance`: the shop's rules, and what it makes of a schedule.
+//! The native side of `jspqa.Instance`: the shop's rules.
 
 use std::collections::BTreeSet;
 
 use jspqa_core::model::{
-    self, Instance, JobRules, MAX_TOTAL_WORK, Objective, Problem, Schedule, Side, Time, Violation,
+    Instance, JobRules, MAX_TOTAL_WORK, Objective, OperationRules, Problem, Rule, Rules, Time,
+    UnderWay,
 };
 use jspqa_core::proof::propagate::Windows;
-use jspqa_core::timeline::{Plant, Timetable};
-use jspqa_formats::ANY;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use jspqa_core::timeline::{self, Plant};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pythonize::{depythonize, pythonize};
 
 use crate::errors::InputError;
 use crate::gil;
@@ -17,15 +18,40 @@ use crate::gil;
 pub type IntsIn<'py> = PyReadonlyArray1<'py, i64>;
 pub type IntsOut<'py> = Bound<'py, PyArray1<i64>>;
 
-type Job = (Time, Option<Time>, Option<Time>, i64, Vec<usize>);
-type Operation<'a> = (Vec<(usize, Time)>, Time, Option<&'a str>, Option<Time>);
-type Machine<'a> = (Vec<(Time, Option<Time>)>, bool, Vec<(Option<&'a str>, &'a str, Time)>);
-type Breach = (&'static str, usize, Option<usize>, Time, Time);
-
 /// An instance without its names.
 #[pyclass(frozen, eq, module = "jspqa._native")]
-#[derive(PartialEq)]
 pub struct Shop(pub Problem);
+
+/// What is under way does not count, since the same schedules are valid.
+impl PartialEq for Shop {
+    fn eq(&self, other: &Self) -> bool {
+        let at_rest =
+            |rules: &mut Rules| rules.operations.iter_mut().for_each(|op| op.under_way = None);
+        let has_begun = [self, other].iter().any(|shop| shop.0.kinds().contains(&Rule::UnderWay));
+        self.0 == other.0 || (has_begun && self.0.amended(at_rest) == other.0.amended(at_rest))
+    }
+}
+
+/// One machine's working time.
+#[pyclass(frozen, module = "jspqa._native")]
+struct Calendar(timeline::Calendar);
+
+#[pymethods]
+impl Calendar {
+    fn worked(&self, time: Time) -> Time {
+        self.0.worked(time.min(self.0.closes))
+    }
+
+    fn run(&self, ready: Time, duration: Time) -> (Time, Time) {
+        let (start, end) =
+            self.0.run(ready.clamp(0, timeline::NEVER / 2), duration.min(MAX_TOTAL_WORK));
+        if self.0.overrun(start, end) > 0 {
+            (timeline::NEVER, timeline::NEVER)
+        } else {
+            (start, end)
+        }
+    }
+}
 
 pub fn indices(py: Python<'_>, values: impl Iterator<Item = usize>) -> IntsOut<'_> {
     PyArray1::from_iter(py, values.map(|value| value as i64))
@@ -34,24 +60,6 @@ pub fn indices(py: Python<'_>, values: impl Iterator<Item = usize>) -> IntsOut<'
 pub fn parse_objective(name: &str) -> PyResult<Objective> {
     let found = Objective::ALL.into_iter().find(|objective| objective.name() == name);
     found.ok_or_else(|| InputError::new_err(format!("unknown objective {name:?}")))
-}
-
-/// (rule, operation, the other operation, a time, another time).
-fn breach(violation: Violation) -> Breach {
-    match violation {
-        Violation::Machine(op) => ("machine", op, None, 0, 0),
-        Violation::Negative(op) => ("negative", op, None, 0, 0),
-        Violation::Release(op) => ("release", op, None, 0, 0),
-        Violation::Start(op) => ("start", op, None, 0, 0),
-        Violation::Precedence(before, op) => ("precedence", op, Some(before), 0, 0),
-        Violation::Deadline(op) => ("deadline", op, None, 0, 0),
-        Violation::Off(op, time) => ("off", op, None, time, 0),
-        Violation::Broken(op, time) => ("broken", op, None, time, 0),
-        Violation::Overlap(before, op) => ("overlap", op, Some(before), 0, 0),
-        Violation::Changeover { before, op, needed, given } => {
-            ("changeover", op, before, needed, given)
-        }
-    }
 }
 
 impl Shop {
@@ -73,25 +81,19 @@ impl Shop {
         }
     }
 
-    /// The makespan is that of a classic shop, and for any other is yet to be found.
-    pub fn schedule(
-        &self,
-        starts: &IntsIn<'_>,
-        machines: Option<IntsIn<'_>>,
-    ) -> PyResult<Schedule> {
-        let machines = machines.map(|machines| self.times(&machines)).transpose()?;
-        let machines = machines.into_iter().flatten().map(|machine| machine as u32).collect();
-        Ok(Schedule { machines, ..Schedule::new(self.0.routes(), self.times(starts)?) })
+    /// The input of an engine that takes the `accepted` rules. It is called `who`.
+    pub fn plant(&self, py: Python<'_>, accepted: &[Rule], who: &str) -> PyResult<Plant<'_>> {
+        match self.0.beyond(accepted).next() {
+            Some(rule) => Err(InputError::new_err(format!(
+                "{who} cannot take {}; solve with method 'auto' can",
+                rule.name()
+            ))),
+            None => Ok(gil::detach(py, || Plant::new(&self.0))),
+        }
     }
 
     pub fn windows(&self, earliest: &IntsIn<'_>, latest: &IntsIn<'_>) -> PyResult<Windows> {
         Ok(Windows { earliest: self.times(earliest)?, latest: self.times(latest)? })
-    }
-
-    /// Gives `read` the timetable of a valid schedule.
-    fn timed<T>(&self, schedule: &Schedule, read: impl FnOnce(&Plant, Timetable) -> T) -> T {
-        let plant = Plant::new(&self.0);
-        read(&plant, Timetable::of(&plant, schedule))
     }
 }
 
@@ -148,27 +150,37 @@ impl Shop {
         self.0.kinds().iter().map(|kind| (kind.name(), kind.constrains())).collect()
     }
 
-    fn job(&self, job: usize) -> Job {
-        let JobRules { release, due, deadline, after, .. } = self.0.job(job).clone();
-        (release, due, deadline, self.0.weight(job), after)
+    fn job<'py>(&self, py: Python<'py>, job: usize) -> PyResult<Bound<'py, PyAny>> {
+        Ok(pythonize(
+            py,
+            &JobRules { weight: Some(self.0.weight(job)), ..self.0.job(job).clone() },
+        )?)
     }
 
-    fn operation(&self, op: usize) -> Operation<'_> {
-        let rules = self.0.operation(op);
-        (self.0.choices(op).collect(), rules.lag, rules.family.as_deref(), rules.start)
+    fn operation<'py>(&self, py: Python<'py>, op: usize) -> PyResult<Bound<'py, PyAny>> {
+        let choices = self.0.choices(op).collect();
+        Ok(pythonize(py, &OperationRules { choices, ..self.0.operation(op).clone() })?)
     }
 
-    fn machine(&self, machine: usize) -> Machine<'_> {
-        let rules = self.0.machine(machine);
-        let name = |side| match side {
-            Side::Opening => None,
-            Side::Any => Some(ANY),
-            Side::Family(family) => Some(family),
+    fn machine<'py>(&self, py: Python<'py>, machine: usize) -> PyResult<Bound<'py, PyAny>> {
+        Ok(pythonize(py, self.0.machine(machine))?)
+    }
+
+    fn calendar(&self, machine: usize) -> Calendar {
+        Calendar(timeline::Calendar::new(self.0.machine(machine)))
+    }
+
+    fn with_under_way(&self, parts: Bound<'_, PyAny>) -> PyResult<Self> {
+        let parts: Vec<(usize, Option<UnderWay>)> = depythonize(&parts)?;
+        let mark = |rules: &mut Rules| {
+            parts.into_iter().for_each(|(op, part)| rules.operations[op].under_way = part)
         };
-        let entries = rules.changeovers.entries();
-        let changeovers =
-            entries.filter_map(|(from, to, time)| Some((name(from), name(to)?, time)));
-        (rules.off.clone(), !rules.unbroken, changeovers.collect())
+        Ok(Self(self.0.amended(mark).expect("no time changes")))
+    }
+
+    fn under_way(&self) -> Vec<usize> {
+        let operations = self.0.rules().operations.iter().enumerate();
+        operations.filter_map(|(op, rules)| rules.under_way.map(|_| op)).collect()
     }
 
     fn changeover(&self, machine: usize, before: Option<&str>, after: &str) -> Time {
@@ -194,24 +206,6 @@ impl Shop {
         families
     }
 
-    fn check<'py>(
-        &self,
-        starts: IntsIn<'py>,
-        machines: Option<IntsIn<'py>>,
-    ) -> PyResult<(Vec<Breach>, IntsOut<'py>, IntsOut<'py>)> {
-        let (py, schedule) = (starts.py(), self.schedule(&starts, machines)?);
-        let verdict =
-            gil::detach(py, || model::check(&self.0, &schedule.starts, &schedule.machines));
-        let breaches = verdict.violations.into_iter().map(breach).collect();
-        Ok((breaches, verdict.ends.into_pyarray(py), verdict.completions.into_pyarray(py)))
-    }
-
-    #[pyo3(signature = (starts, machines=None))]
-    fn is_valid(&self, starts: IntsIn<'_>, machines: Option<IntsIn<'_>>) -> PyResult<bool> {
-        let schedule = self.schedule(&starts, machines)?;
-        Ok(model::check(&self.0, &schedule.starts, &schedule.machines).violations.is_empty())
-    }
-
     fn cost(&self, objective: &str, completions: IntsIn<'_>) -> PyResult<i128> {
         Ok(parse_objective(objective)?.cost(&self.0, completions.as_array().iter().copied()))
     }
@@ -226,41 +220,6 @@ impl Shop {
         let durations = self.times(&machines)?.into_iter().enumerate().map(duration);
         Ok(PyArray1::from_iter(machines.py(), durations))
     }
-
-    #[pyo3(signature = (starts, machines=None))]
-    fn left_shift<'py>(
-        &self,
-        starts: IntsIn<'py>,
-        machines: Option<IntsIn<'py>>,
-    ) -> PyResult<IntsOut<'py>> {
-        let schedule = self.schedule(&starts, machines)?;
-        let shifted = match self.0.classic() {
-            Some(shop) => schedule.left_shifted(shop),
-            None => self.timed(&schedule, |plant, table| table.left_shifted(plant).schedule(plant)),
-        };
-        Ok(shifted.starts.into_pyarray(starts.py()))
-    }
-
-    fn critical_path<'py>(
-        &self,
-        starts: IntsIn<'py>,
-        machines: IntsIn<'py>,
-    ) -> PyResult<IntsOut<'py>> {
-        let schedule = self.schedule(&starts, Some(machines))?;
-        let path = self.timed(&schedule, |plant, table| table.critical_path(plant));
-        Ok(indices(starts.py(), path.into_iter()))
-    }
-
-    fn changeovers<'py>(
-        &self,
-        starts: IntsIn<'py>,
-        machines: IntsIn<'py>,
-    ) -> PyResult<(IntsOut<'py>, IntsOut<'py>)> {
-        let schedule = self.schedule(&starts, Some(machines))?;
-        let changeovers = self.timed(&schedule, |plant, table| table.changeovers(plant));
-        let (times, begins): (Vec<_>, Vec<_>) = changeovers.into_iter().unzip();
-        Ok((times.into_pyarray(starts.py()), begins.into_pyarray(starts.py())))
-    }
 }
 
 #[pyfunction]
@@ -270,5 +229,7 @@ fn objective_names() -> Vec<&'static str> {
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Shop>()?;
+    module.add_class::<Calendar>()?;
+    module.add("NEVER", timeline::NEVER)?;
     module.add_function(wrap_pyfunction!(objective_names, module)?)
 }

@@ -17,6 +17,7 @@ use crate::gil;
 use crate::ledger::{Ledger, score};
 use crate::shop::{IntsIn, IntsOut, Shop};
 use crate::supervise::{interruptible, supervise};
+use crate::timetable::Timetable;
 
 /// Up to this many operations, ICP ends sooner than a thread starts.
 const QUICK_OPERATIONS: usize = 2000;
@@ -64,9 +65,9 @@ fn shaving_bound(
 }
 
 #[pyfunction]
-fn dispatch<'py>(py: Python<'py>, shop: &Shop) -> PyResult<IntsOut<'py>> {
-    let shop = shop.classic()?;
-    Ok(gil::detach(py, || orders::dispatch(shop)).starts.into_pyarray(py))
+fn dispatch(shop: &Bound<'_, Shop>) -> PyResult<Timetable> {
+    let classic = shop.get().classic()?;
+    Ok(Timetable::of(shop, gil::detach(shop.py(), || orders::dispatch(classic))))
 }
 
 #[pyfunction]

@@ -1,11 +1,11 @@
-//! The QUBO of any shop: its spots, their costs, its coefficients, and pieces of a schedule.
+//! The QUBO of any shop: its spots, their costs and its coefficients.
 
 use jspqa_core::control::Stop;
 use jspqa_core::model::{Cost, Time};
 use jspqa_core::proof::propagate::Windows;
 use jspqa_core::qubo::spots::{self as qubo, Menu, Penalties, Spots};
-use jspqa_core::timeline::{Plant, Timetable};
-use jspqa_core::{proof, random_stream, search};
+use jspqa_core::timeline::Plant;
+use jspqa_core::{proof, search};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -19,7 +19,7 @@ use crate::supervise::interruptible;
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// Each operation's first spot, and each spot's machine and start.
 type SpotsIn<'py> = (IntsIn<'py>, IntsIn<'py>, IntsIn<'py>);
-type SpotsOut<'py> = (IntsOut<'py>, IntsOut<'py>, IntsOut<'py>);
+pub type SpotsOut<'py> = (IntsOut<'py>, IntsOut<'py>, IntsOut<'py>);
 /// The spots, the levels of the makespan, whether they are walls, and whether lone spots are spared.
 type Layout<'py> = (SpotsIn<'py>, Vec<Time>, bool, bool);
 type Couplers<'py> = (Array<'py, i32>, Array<'py, i32>, Array<'py, f64>);
@@ -32,7 +32,7 @@ fn spots_in((offsets, machines, starts): &SpotsIn<'_>) -> Spots {
     }
 }
 
-fn spots_out(py: Python<'_>, spots: Spots) -> SpotsOut<'_> {
+pub fn spots_out(py: Python<'_>, spots: Spots) -> SpotsOut<'_> {
     let machines = indices(py, spots.machines.into_iter().map(|machine| machine as usize));
     (indices(py, spots.offsets.into_iter()), machines, spots.starts.into_pyarray(py))
 }
@@ -46,8 +46,8 @@ fn with_menu<T: Send>(
     work: impl FnOnce(&Menu, &Stop) -> T + Send,
 ) -> PyResult<T> {
     let (spots, stop) = (spots_in(&spots), Stop::after(time_limit));
+    let plant = shop.plant(py, qubo::ACCEPTS, "a QUBO")?;
     let outcome = interruptible(py, &stop, || {
-        let plant = Plant::new(&shop.0);
         Menu::new(&plant, &spots, &levels, has_walls, eliminate).map(|menu| work(&menu, &stop))
     });
     outcome?.map_err(PyValueError::new_err)
@@ -63,7 +63,7 @@ fn shave_modes<'py>(
     pruning: &str,
     time_limit: Option<f64>,
 ) -> PyResult<Option<(IntsOut<'py>, IntsOut<'py>, IntsOut<'py>)>> {
-    let (plant, stop) = (gil::detach(py, || Plant::new(&shop.0)), Stop::after(time_limit));
+    let (plant, stop) = (shop.plant(py, qubo::ACCEPTS, "shaving")?, Stop::after(time_limit));
     let (score, pruning) = (score(&plant, parse_objective(objective)?)?, parse_pruning(pruning)?);
     let timespan = timespan.unwrap_or(shop.0.horizon());
     let found =
@@ -167,39 +167,6 @@ fn clique_rows<'py>(
     }))
 }
 
-#[pyfunction]
-fn cut_piece<'py>(
-    shop: &Shop,
-    objective: &str,
-    starts: IntsIn<'py>,
-    machines: IntsIn<'py>,
-    size: usize,
-    budget: usize,
-    seed: u64,
-) -> PyResult<(SpotsOut<'py>, Array<'py, f64>, f64, usize)> {
-    let (py, schedule) = (starts.py(), shop.schedule(&starts, Some(machines))?);
-    let plant = Plant::new(&shop.0);
-    let (score, now) =
-        (score(&plant, parse_objective(objective)?)?, Timetable::of(&plant, &schedule));
-    let piece =
-        gil::detach(py, || qubo::cut(&score, &now, size, budget, &mut random_stream(seed, 0)));
-    Ok((spots_out(py, piece.spots), piece.costs.into_pyarray(py), piece.present, piece.operations))
-}
-
-#[pyfunction]
-fn sparse_spots<'py>(
-    py: Python<'py>,
-    shop: &Shop,
-    timespan: Option<Time>,
-    budget: usize,
-    seed: u64,
-) -> Option<SpotsOut<'py>> {
-    let (timespan, mut random) = (timespan.unwrap_or(shop.0.horizon()), random_stream(seed, 0));
-    let spots =
-        gil::detach(py, || qubo::sparse(&Plant::new(&shop.0), timespan, budget, &mut random));
-    spots.map(|spots| spots_out(py, spots))
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(shave_modes, module)?)?;
     module.add_function(wrap_pyfunction!(list_spots, module)?)?;
@@ -208,7 +175,5 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(machines_with_detours, module)?)?;
     module.add_function(wrap_pyfunction!(count_couplers, module)?)?;
     module.add_function(wrap_pyfunction!(assemble_spots, module)?)?;
-    module.add_function(wrap_pyfunction!(clique_rows, module)?)?;
-    module.add_function(wrap_pyfunction!(cut_piece, module)?)?;
-    module.add_function(wrap_pyfunction!(sparse_spots, module)?)
+    module.add_function(wrap_pyfunction!(clique_rows, module)?)
 }

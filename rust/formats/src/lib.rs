@@ -55,8 +55,7 @@ pub const MAX_MACHINES: usize = 1_000_000;
 /// The most sheets of a workbook, and the most files of a folder or an archive.
 pub const MAX_TABLES: usize = 1000;
 
-/// How JSON and Python write any family.
-pub const ANY: &str = "*";
+pub use jspqa_core::model::ANY;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {

@@ -26,16 +26,18 @@ from jspqa.model.columns import due_dates
 from jspqa.model.floor import Outset
 from jspqa.model.instance import clock, labels, native, numbering, rules, with_labels
 from jspqa.model.plan import in_units
-from jspqa.model.variants import Amendments, amended
+from jspqa.model.variants import Amendments, amended, with_under_way
 
 
 def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, list[str]]:
     """The shop from `now` on, and notes. `old` is laid over `booked`, the book's own shop."""
     past, amendments, marks = Past(booked, old, now), Amendments(), labels(booked)
     if marks.reports_progress and "fixed starts" in rules(booked):
-        starts = ((op, native(booked).operation(op)[3]) for op in range(booked.num_operations))
+        starts = (
+            (op, native(booked).operation(op)["start"]) for op in range(booked.num_operations)
+        )
         missed = (op for op, start in starts if start is not None and start < now)
-        amendments.starts.update(dict.fromkeys([*missed, *marks.running]))
+        amendments.starts.update(dict.fromkeys([*missed, *native(booked).under_way()]))
     amendments.releases.update(ready := past.waits())
     lots = Lots(past, amendments)
     families = set_machines_up(past, lots, amendments)
@@ -58,10 +60,8 @@ def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, 
         marks,
         floor=marks.floor and replace(marks.floor, booked=(native(booked), scale)),
         outset=None if is_bare else outset,
-        running=tuple(lots.running),
-        reduced=tuple(lots.reduced),
     )
-    return with_labels(amended(booked, amendments), marks), past.notes
+    return with_labels(with_under_way(amended(booked, amendments), lots.running), marks), past.notes
 
 
 def claimed_machines(old: Placing, now: int) -> Ints:
@@ -77,8 +77,7 @@ def put_off(shop: Instance, date: datetime) -> Instance:
             f'every due date has passed; to plan as of then, give begin= or --from "{shop.begin}"'
         )
     jobs = (job for job in range(shop.num_jobs) if numbering(shop).of_job(job))
-    releases = {job: max(native(shop).job(job)[0], now) for job in jobs}
-    starts = ((op, native(shop).operation(op)[3]) for op in range(shop.num_operations))
+    releases = {job: max(native(shop).job(job)["release"], now) for job in jobs}
+    starts = ((op, native(shop).operation(op)["start"]) for op in range(shop.num_operations))
     missed = dict.fromkeys(op for op, start in starts if start is not None and start < now)
-    later = amended(shop, Amendments(missed, releases=releases))
-    return with_labels(later, replace(labels(shop), running=(), reduced=()))
+    return with_under_way(amended(shop, Amendments(missed, releases=releases)), {})

@@ -7,16 +7,16 @@ the shop's own terms: the lot gets a family, to which the changeover is longer b
 
 import math
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
+from jspqa._native import NEVER
 from jspqa._text import some
 from jspqa.formats.outset.past import Past
 from jspqa.model.floor import NO_FAMILY, VARIANT, Begun
 from jspqa.model.instance import describe_operation, has_changeovers, native
 from jspqa.model.variants import Amendments
-from jspqa.model.working_time import NEVER, WorkingTime
 
 
 class Lot(NamedTuple):
@@ -44,11 +44,10 @@ class Lots:
 
     def __init__(self, past: Past, amendments: Amendments) -> None:
         self._past, self._amendments, self._shop = past, amendments, native(past.shop)
-        self._calendar = cache(partial(WorkingTime, past.shop, until=NEVER))
+        self._calendar = cache(native(past.shop).calendar)
         self.places: dict[int, tuple[int | None, int | None]] = {}
         self.holders: dict[int, int] = {}
-        self.running: list[int] = []
-        self.reduced: list[int] = []
+        self.running: dict[int, str] = {}
         self._penalties: dict[int, tuple[int, int]] = {}
         self._cases: dict[str, list[int]] = {}
         for lot in sorted(filter(None, map(self._lot, past.progress.begun)), key=_claim):
@@ -58,7 +57,7 @@ class Lots:
     def _lot(self, begun: Begun) -> Lot | None:
         """None unless it is running, or the old plan had it under way and less is left of it."""
         past, op = self._past, self._past.first_operation(begun.job)
-        times = dict(self._shop.operation(op)[0])
+        times = dict(self._shop.operation(op)["machines"])
         machine, start, is_cut, was_displaced = self._by_old_plan(begun.job, op, times)
         if not (begun.is_running or is_cut):
             return None
@@ -97,7 +96,7 @@ class Lots:
         # Two lots cannot both be where the old plan had them, so one is on another machine.
         is_open = lot.machine is None or (lot.machine in self.holders and begun.machine is None)
         free = [at for at in lot.times if at not in self.holders and (is_open or at == lot.machine)]
-        is_held = self._shop.job(begun.job)[4] or begun.job in self._amendments.releases
+        is_held = self._shop.job(begun.job)["after"] or begun.job in self._amendments.releases
         start, end, machine = min(((*self._run(lot, at), at) for at in free), default=(NEVER,) * 3)
         if is_held or start == NEVER:
             self._set_times(lot.op, self._anew(lot, 1))
@@ -123,8 +122,7 @@ class Lots:
         machines = lot.times if may_be_anywhere else [machine]
         self._set_times(lot.op, {at: lot.times[at] - spent for at in machines})
         self._amendments.starts[lot.op] = start
-        self.running.append(lot.op)
-        self.reduced += [lot.op] * begun.is_reduced
+        self.running[lot.op] = "rest" if begun.is_reduced else "whole"
         if begun.is_reduced:
             return "goes on first, for the time that the book gives"
         return "" if start < now or spent else _IN_FULL
@@ -156,7 +154,7 @@ class Lots:
         return any(run[0] < resumes or run[1] < end for run in runs)
 
     def _set_times(self, op: int, times: dict[int, int]) -> None:
-        if times != dict(self._shop.operation(op)[0]):
+        if times != dict(self._shop.operation(op)["machines"]):
             self._amendments.choices[op] = [*times.items()]
 
     def _note(self) -> None:
@@ -176,7 +174,7 @@ class Lots:
         variants: dict[int, dict[str, str | None]] = {}
         for op, family in enumerate(families):
             if op in penalties or family is None:
-                machines = dict(shop.operation(op)[0])
+                machines = dict(shop.operation(op)["machines"])
                 if op in penalties or not homes.isdisjoint(machines):
                     which = f"lot {op + 1}" if op in penalties else "other"
                     self._amendments.families[op] = name = f"{family or NO_FAMILY}{VARIANT}{which}"

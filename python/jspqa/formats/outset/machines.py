@@ -100,7 +100,7 @@ class _Table:
         return [
             ([machine], star if a == ANY_FAMILY else a, star if b == ANY_FAMILY else b, time)
             for machine in range(self._shop.num_machines())
-            for a, b, time in self._shop.machine(machine)[2]
+            for a, b, time in self._shop.machine(machine)["changeovers"]
         ]
 
     def time(self, machine: int, before: str | None, after: str) -> int:

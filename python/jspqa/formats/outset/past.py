@@ -44,8 +44,9 @@ class Past:
     def _progress(self) -> Progress:
         """A stored shop tells only what is running."""
         marks, jobs = labels(self.shop), numbering(self.shop).jobs
-        reduced = set(marks.reduced)
-        stored = [Begun(int(jobs[op]), True, op in reduced) for op in marks.running]
+        shop = native(self.shop)
+        parts = ((op, shop.operation(op)["under_way"]) for op in shop.under_way())
+        stored = [Begun(int(jobs[op]), True, part == "rest") for op, part in parts]
         return self.floor.progress if marks.floor else Progress([], [], stored)
 
     def _take_row(self, job: str, step: str) -> Row | None:
@@ -208,7 +209,11 @@ class Past:
                 "column 'Actual end' would tell"
             )
         held = ((job, max(times)) for job, times in ends.items() if self._is_open(job))
-        return {job: end for job, end in held if end > max(self.now, native(self.shop).job(job)[0])}
+        return {
+            job: end
+            for job, end in held
+            if end > max(self.now, native(self.shop).job(job)["release"])
+        }
 
     def _is_open(self, job: int) -> bool:
         """Whether its first step has yet to begin, which a silent book leaves to the old plan."""

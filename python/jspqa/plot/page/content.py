@@ -92,7 +92,7 @@ def _jobs(chart: Chart) -> Json:
 def _machines(chart: Chart) -> Json:
     """An interval off is [begin, end], or [begin, the end of the axis, true] if it never ends."""
     shop, (_, last) = chart.instance, chart.span
-    off = (native(shop).machine(machine)[0] for machine in range(shop.num_machines))
+    off = (native(shop).machine(machine)["off"] for machine in range(shop.num_machines))
     return _named(shop.machine_names) | {
         "off": [
             [(begin, end) if end else (begin, last, True) for begin, end in own if begin < last]

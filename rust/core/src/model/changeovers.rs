@@ -6,7 +6,12 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Serialize, Serializer};
+
 use super::Time;
+
+/// How [`Side::Any`] is written.
+pub const ANY: &str = "*";
 
 /// What a changeover goes from or to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,6 +54,20 @@ impl<'a, T: Copy> FromIterator<(Side<'a>, Side<'a>, T)> for Changeovers<T> {
         let mut table = Self::default();
         entries.into_iter().for_each(|(from, to, time)| _ = table.insert(from, to, time));
         table
+    }
+}
+
+/// A list of from, to and the time.
+impl<T: Copy + Serialize> Serialize for Changeovers<T> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let name = |side| match side {
+            Side::Opening => None,
+            Side::Any => Some(ANY),
+            Side::Family(family) => Some(family),
+        };
+        out.collect_seq(Vec::from_iter(
+            self.entries().map(|(from, to, time)| (name(from), name(to), time)),
+        ))
     }
 }
 

@@ -14,12 +14,12 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use changeovers::{Changeovers, Side};
+pub use changeovers::{ANY, Changeovers, Side};
 pub use check::{Verdict, Violation, check};
 pub use cost::{Charge, MAX_COST, Objective};
 pub use instance::{Instance, InstanceError, MAX_TOTAL_WORK};
 pub use problem::{Problem, ProblemError};
-pub use rules::{JobRules, MachineRules, OperationRules, Rule, Rules};
+pub use rules::{JobRules, MachineRules, OperationRules, Rule, Rules, UnderWay};
 pub use schedule::Schedule;
 
 /// A moment or a duration, in the instance's whole time units.

@@ -144,6 +144,10 @@ impl Problem {
         self.is_within(&[]).then_some(&self.routes)
     }
 
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
     pub fn kinds(&self) -> &[Rule] {
         &self.kinds
     }

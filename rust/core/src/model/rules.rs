@@ -1,14 +1,19 @@
 //! What a general shop has beyond a classic one, as plain data.
 //!
 //! `T` is a time or a weight: whole ticks in a [`super::Problem`], and a decimal number while a
-//! file is being read.
+//! file is being read. They serialise under the keys of the stored JSON, which is how Python and the
+//! fingerprint see them.
+
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::Time;
 use super::changeovers::Changeovers;
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[serde(bound = "T: Copy + Serialize")]
 pub struct OperationRules<T = Time> {
     /// Each machine that can run it, with its duration there. Empty where there is only one.
+    #[serde(rename = "machines")]
     pub choices: Vec<(usize, T)>,
     /// Clock time that must pass after its end before the job goes on, or is complete.
     pub lag: T,
@@ -16,9 +21,19 @@ pub struct OperationRules<T = Time> {
     pub family: Option<String>,
     /// It starts exactly then.
     pub start: Option<T>,
+    pub under_way: Option<UnderWay>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+/// Work that has begun, by what its durations are for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum UnderWay {
+    Whole,
+    Rest,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[serde(bound = "T: Copy + Serialize")]
 pub struct JobRules<T = Time> {
     pub release: T,
     /// A completion after this is tardy.
@@ -31,17 +46,20 @@ pub struct JobRules<T = Time> {
     pub after: Vec<usize>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[serde(bound = "T: Copy + Serialize")]
 pub struct MachineRules<T = Time> {
     /// Half-open intervals in which it does not work. One without an end lasts for good.
     pub off: Vec<(T, Option<T>)>,
     /// Whether an operation must lie within one stretch of working time, and cannot pause.
+    #[serde(rename = "pauses", serialize_with = "negated")]
     pub unbroken: bool,
     pub changeovers: Changeovers<T>,
 }
 
 /// Rules by number. A list may end early: the rest then have none, so a classic shop costs nothing.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[serde(bound = "T: Copy + Serialize")]
 pub struct Rules<T = Time> {
     pub operations: Vec<OperationRules<T>>,
     pub jobs: Vec<JobRules<T>>,
@@ -52,12 +70,17 @@ impl<T: Copy> Rules<T> {
     /// The same rules in other numbers.
     pub fn map(self, time: impl Fn(T) -> Time, weight: impl Fn(T) -> Time) -> Rules {
         let time = &time;
-        let operation = |OperationRules { choices, lag, family, start }| OperationRules {
-            choices: choices.into_iter().map(|(machine, length)| (machine, time(length))).collect(),
-            lag: time(lag),
-            family,
-            start: start.map(time),
-        };
+        let operation =
+            |OperationRules { choices, lag, family, start, under_way }| OperationRules {
+                choices: choices
+                    .into_iter()
+                    .map(|(machine, length)| (machine, time(length)))
+                    .collect(),
+                lag: time(lag),
+                family,
+                start: start.map(time),
+                under_way,
+            };
         let job = |rules: JobRules<T>| JobRules {
             release: time(rules.release),
             due: rules.due.map(time),
@@ -114,12 +137,17 @@ impl Rules {
             (Rule::After, job(|job| !job.after.is_empty())),
             (Rule::Lag, operation(|op| op.lag > 0)),
             (Rule::Start, operation(|op| op.start.is_some())),
+            (Rule::UnderWay, operation(|op| op.under_way.is_some())),
             (Rule::Off, machine(|machine| !machine.off.is_empty())),
             (Rule::Changeover, machine(|machine| !machine.changeovers.is_empty())),
             (Rule::Family, operation(|op| op.family.is_some())),
         ];
         kinds.into_iter().filter_map(|(kind, used)| used.then_some(kind)).collect()
     }
+}
+
+fn negated<S: Serializer>(flag: &bool, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_bool(!flag)
 }
 
 fn trim<R: Default + PartialEq>(rules: &mut Vec<R>) {
@@ -153,6 +181,7 @@ pub enum Rule {
     After,
     Lag,
     Start,
+    UnderWay,
     Off,
     Changeover,
     Family,
@@ -171,6 +200,7 @@ impl Rule {
             Self::After => "precedences between jobs (after)",
             Self::Lag => "lags",
             Self::Start => "fixed starts",
+            Self::UnderWay => "work under way",
             Self::Off => "time off",
             Self::Changeover => "changeovers",
             Self::Family => "families",
@@ -181,6 +211,6 @@ impl Rule {
 
     /// Whether it bears on which schedules are valid, and not just on their cost or their labels.
     pub fn constrains(self) -> bool {
-        !matches!(self, Self::Due | Self::Weight | Self::Family)
+        !matches!(self, Self::Due | Self::Weight | Self::UnderWay | Self::Family)
     }
 }

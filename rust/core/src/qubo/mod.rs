@@ -11,12 +11,10 @@
 //! Source: Venturelli, Marchand and Rojo (2015).
 
 mod assemble;
-mod offer;
 mod size;
 pub mod spots;
 
 pub use assemble::{Arrays, Candidates, Weights, assemble};
-pub use offer::few_starts;
 pub use size::{Run, Size, size};
 
 /// The choices that decide which variables and couplers exist.

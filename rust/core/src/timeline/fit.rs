@@ -173,19 +173,28 @@ impl Timeline<'_> {
         }
     }
 
-    /// The mirror of `fit`: the latest placement of a booked operation that keeps its machine's
-    /// order, starts by `start_by` and ends by `end_by`. It is never earlier than the present one.
-    pub fn latest(&self, op: usize, start_by: Time, end_by: Time) -> Placement {
-        let (plant, now, own) = (self.plant, self.placements[op], self.stay(op));
-        let (station, calendar) = (plant.station(now.mode), &plant.station(now.mode).calendar);
-        let next = self.tracks[now.mode.machine as usize].after(&own);
-        let on_machine =
-            (!next.is_end()).then(|| calendar.resumes(next.from - spacing(station, &own, next)));
+    /// The mirror of `fit`: the latest placement of a booked operation before the `next` on its
+    /// machine and all that wait for it, which starts by `start_by` and ends by `end_by`.
+    pub fn latest(
+        &self,
+        op: usize,
+        next: Option<usize>,
+        start_by: Time,
+        end_by: Time,
+    ) -> Option<Placement> {
+        let (plant, mode) = (self.plant, self.placements[op].mode);
+        let (station, calendar) = (plant.station(mode), &plant.station(mode).calendar);
+        let on_machine = next
+            .map(|next| self.stay(next))
+            .map(|next| calendar.resumes(next.from - spacing(station, &self.stay(op), &next)));
         let waiting =
             plant.successors(op).map(|next| self.placements[next].start - plant.steps[op].lag);
-        let end_by = waiting.chain(on_machine).fold(end_by, Time::min);
-        let start = calendar.latest_start(start_by, end_by, now.mode.duration).unwrap_or(0);
-        Placement::new(plant, now.mode, calendar.run(start.max(now.start), now.mode.duration))
+        let start = calendar.latest_start(
+            start_by,
+            waiting.chain(on_machine).fold(end_by, Time::min),
+            mode.duration,
+        )?;
+        Some(Placement::new(plant, mode, calendar.run(start, mode.duration)))
     }
 
     /// Whether those on either side of a placement that was left have room for their changeover.

@@ -63,26 +63,32 @@ impl Timetable {
         self
     }
 
-    /// Keeps the machines and their orders, and starts everything as late as those allow. `limits`
-    /// gives an operation's latest start and end.
-    pub fn right_shifted(&self, plant: &Plant, limits: impl Fn(usize) -> (Time, Time)) -> Self {
-        let mut timeline = Timeline::of(plant, self, Reach::END);
-        for op in self.order(plant).into_iter().rev() {
-            let (start_by, end_by) = limits(op);
-            let latest = timeline.latest(op, start_by, end_by);
-            timeline.unbook(op);
-            timeline.book(op, latest);
-            timeline.commit();
+    /// Keeps the machines and their orders, and starts the `last` operations of [`Self::order`] as
+    /// late as those allow. `limits` gives the latest start and end of each. `None` if one would
+    /// have to start before time 0.
+    pub fn right_shifted(
+        &self,
+        plant: &Plant,
+        last: &[usize],
+        limits: impl Fn(usize) -> (Time, Time),
+    ) -> Option<Self> {
+        let (mut timeline, mut shifted) = (Timeline::of(plant, self, Reach::END), self.clone());
+        let mut behind = vec![None; plant.stations.len()];
+        for &op in last.iter().rev() {
+            let (next, (start_by, end_by)) =
+                (behind[self.modes[op].machine as usize].replace(op), limits(op));
+            timeline.placements[op] = timeline.latest(op, next, start_by, end_by)?;
+            shifted.runs[op] = timeline.placements[op].run();
         }
-        timeline.timetable()
+        Some(shifted)
     }
 
-    /// The operations that cannot start any later without delaying the makespan. Fixed starts and
+    /// With everything as late as it can be without delaying the makespan. Fixed starts and
     /// deadlines do not count: they hold an operation, not the makespan.
-    pub fn without_slack(&self, plant: &Plant) -> Vec<usize> {
+    pub fn latest(&self, plant: &Plant) -> Self {
         let makespan = self.makespan(plant);
-        let latest = self.right_shifted(plant, |op| (makespan, makespan - plant.steps[op].lag));
-        (0..self.runs.len()).filter(|&op| latest.runs[op] == self.runs[op]).collect()
+        let limits = |op: usize| (makespan, makespan - plant.steps[op].lag);
+        self.right_shifted(plant, &self.order(plant), limits).expect("it fits as it stands")
     }
 
     /// When the operation's job can go on, or is complete.

@@ -86,11 +86,6 @@ impl Track {
         self.split(self.0.len() - 1 - earlier.take_while(|stay| stay.from >= time).count())
     }
 
-    pub fn after(&self, own: &Stay) -> &Stay {
-        let place = self.0.partition_point(|stay| stay.key() <= own.key());
-        self.split(place).1.next().unwrap_or(&Stay::LAST)
-    }
-
     #[inline]
     fn split(&self, place: usize) -> (&Stay, Later<'_>) {
         let (earlier, later) = self.0.split_at(place);

@@ -166,8 +166,8 @@ impl<'a> Leftovers<'a> {
         {
             let ours = JOB_KEYS
                 .iter()
-                .chain(&OPERATION_KEYS)
-                .chain(&MACHINE_KEYS)
+                .chain(*OPERATION_KEYS)
+                .chain(*MACHINE_KEYS)
                 .filter(|own| **own != "name");
             let near = ours.map(|own| (strsim::osa_distance(own, key), own)).min();
             let near =

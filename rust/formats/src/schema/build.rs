@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use foldhash::HashMap;
-use jspqa_core::model::{JobRules, OperationRules};
+use jspqa_core::model::{JobRules, OperationRules, UnderWay};
 
 use super::machines::Machines;
 use super::{Job, Leaf, Operation, Shop};
@@ -155,6 +155,7 @@ impl Builder<'_> {
             family: Leaf::Absent,
             lag: Leaf::Absent,
             start: Leaf::Absent,
+            under_way: Leaf::Absent,
         } = &operation
             && let Ok(only) = self.machines.copies(machine, place)
             && (only.len(), machines.len()) == (1, 0)
@@ -186,6 +187,14 @@ impl Builder<'_> {
             lag: operation.lag.time("lag", draft, place)?.unwrap_or_default(),
             family: operation.family.text("family", place)?,
             start: operation.start.time("start", draft, place)?,
+            under_way: match operation.under_way.text("'under_way'", place)?.as_deref() {
+                None => None,
+                Some("whole") => Some(UnderWay::Whole),
+                Some("rest") => Some(UnderWay::Rest),
+                Some(_) => {
+                    return Err(error_at(place, "'under_way' must be \"whole\" or \"rest\""));
+                }
+            },
         };
         draft.push_with(rules, operation.name.text("name", place)?, place)
     }

@@ -6,8 +6,10 @@ mod build;
 mod machines;
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
 use serde::{Deserialize, Deserializer};
+use serde_aux::serde_introspection::serde_introspect;
 
 pub use build::Label;
 
@@ -82,6 +84,7 @@ pub struct Operation<'a> {
     pub family: Leaf<'a>,
     pub lag: Leaf<'a>,
     pub start: Leaf<'a>,
+    pub under_way: Leaf<'a>,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -100,11 +103,10 @@ pub struct Machine<'a> {
 }
 
 /// The keys of each object.
-pub const JOB_KEYS: [&str; 7] =
-    ["name", "operations", "release", "due", "deadline", "weight", "after"];
-pub const OPERATION_KEYS: [&str; 7] =
-    ["name", "machine", "machines", "duration", "family", "lag", "start"];
-pub const MACHINE_KEYS: [&str; 5] = ["name", "count", "off", "pauses", "changeovers"];
+pub static JOB_KEYS: Keys = Keys::new(serde_introspect::<Job>);
+pub static OPERATION_KEYS: Keys = Keys::new(serde_introspect::<Operation>);
+pub static MACHINE_KEYS: Keys = Keys::new(serde_introspect::<Machine>);
+type Keys = LazyLock<&'static [&'static str]>;
 
 fn one_or_more<'de: 'a, 'a, D: Deserializer<'de>>(source: D) -> Result<Vec<Leaf<'a>>, D::Error> {
     Ok(match Json::deserialize(source)? {

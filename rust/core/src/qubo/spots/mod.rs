@@ -15,7 +15,7 @@ mod walls;
 
 pub use menu::{Menu, Spots};
 pub use output::{Coefficients, Term};
-pub use piece::{Piece, cut, sparse};
+pub use piece::{Piece, Request, cut, sparse};
 pub use rows::{Rows, rows};
 
 use self::output::Output;

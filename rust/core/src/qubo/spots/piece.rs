@@ -1,104 +1,182 @@
-//! Cutting a piece out of a general shop's schedule: a few whole jobs, or a slice of time.
+//! Cutting a piece out of a schedule as a small shop of its own: a few whole jobs, or a slice of time.
 //!
-//! The other operations are held at fixed times, so that a piece is a model of the whole shop in
-//! which most operations have one spot. To make room, what runs after some moment is first put off
-//! as far as it can be at little or no cost. The answer's gaps are closed again.
+//! The other operations are held at fixed times. To make room, what runs after some moment is first
+//! put off as far as it can be at little or no cost. Under the makespan that sets a timespan, and any
+//! valid answer will do. Under a sum, each spot has a cost.
+//!
+//! Invariant: no spot clashes with an operation that is held.
 
 use rand::Rng;
-use rand::seq::SliceRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::menu::Spots;
-use super::offer::{Offers, Slot};
+use super::offer::Offers;
 use crate::Random;
-use crate::model::{Charge, Cost, Time};
-use crate::timeline::{Plant, Score, Timetable};
+use crate::control::Stop;
+use crate::model::{Charge, Cost, Problem, Time};
+use crate::proof::propagate::Pruning;
+use crate::timeline::{NEVER, Plant, Reach, Score, Timeline, Timetable};
 
 /// The share of the pieces that are whole jobs, under a sum. Under the makespan there are none.
 const WHOLE_JOBS: f64 = 0.6;
-/// In mean durations: how much later a job may be, on average, to make room for a piece.
-const SLACK: f64 = 0.5;
-/// In mean durations: an operation with less slack than this is charged under the makespan.
-const CRITICAL: f64 = 1.0;
 /// In mean durations: added to the distance of each job from the first of a piece, before a random
 /// factor. More gives far jobs a better chance to join it.
 const BLUR: f64 = 8.0;
 
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    /// About how many operations are freed, and the most variables.
+    pub size: usize,
+    pub budget: usize,
+    /// How much later the jobs may be complete. Under the makespan, -1 asks for a shorter schedule.
+    pub slack: Time,
+    pub pruning: Pruning,
+    pub stop: &'a Stop,
+}
+
 pub struct Piece {
+    pub shop: Problem,
+    /// Their numbers in the whole shop.
+    pub operations: Vec<usize>,
+    /// Where the others are held, and where these are at present.
+    pub whole: Timetable,
     pub spots: Spots,
     /// By spot. Exact for a job's last operation. For another, it is what the job would cost if the
     /// rest of it moved by as much.
     pub costs: Vec<f64>,
     /// What the present schedule costs by those.
     pub present: f64,
-    pub operations: usize,
 }
 
-/// Frees about `size` operations of a left-shifted timetable, with at most `budget` variables.
+impl Piece {
+    fn new(
+        offers: Offers,
+        plant: &Plant,
+        whole: Timetable,
+        spots: Spots,
+        cost: impl Fn(usize, Time) -> f64,
+    ) -> Self {
+        let (operations, cost) = (offers.free, &cost);
+        let costs = operations
+            .iter()
+            .flat_map(|&op| offers.spots[op].iter().map(move |spot| cost(op, spot.end)))
+            .collect();
+        let present = operations.iter().map(|&op| cost(op, whole.runs[op].1)).sum();
+        let shop = plant.problem.part(&operations, |_| {}).expect("it is part of a shop");
+        Self { shop, operations, whole, spots, costs, present }
+    }
+}
+
+/// Frees some operations of a left-shifted timetable. `None` if they have no room.
 pub fn cut(
     score: &Score,
     now: &Timetable,
-    size: usize,
-    budget: usize,
+    request: &Request,
     random: &mut Random,
-) -> Piece {
-    let (plant, order) = (score.plant, now.order(score.plant));
-    let (free, pivot) = if score.is_sum() && random.random_bool(WHOLE_JOBS) {
-        let pivot = random.random_range(0..2 * order.len()).min(order.len());
-        (some_jobs(plant, now, size, random), pivot)
+) -> Option<Piece> {
+    let (plant, Request { size, slack, .. }, mut order) =
+        (score.plant, *request, now.order(score.plant));
+    let (free, pivot) = if !score.is_sum() {
+        let first = critical_slice(plant, now, &mut order, size, random);
+        (order[first..first + size].to_vec(), first + size)
+    } else if random.random_bool(WHOLE_JOBS) {
+        (
+            some_jobs(plant, now, size, random),
+            random.random_range(0..2 * order.len()).min(order.len()),
+        )
     } else {
-        let first = random.random_range(0..order.len() + size / 2).saturating_sub(size / 2);
-        let first = first.min(order.len().saturating_sub(size));
-        let pivot = order.len().min(first + size);
-        (order[first..pivot].to_vec(), pivot)
+        let first = random
+            .random_range(0..order.len() + size / 2)
+            .saturating_sub(size / 2)
+            .min(order.len() - size);
+        (order[first..first + size].to_vec(), first + size)
     };
-    let slack = (-SLACK * plant.typical_duration() * (1.0 - random.random::<f64>()).ln()) as Time;
-    let latest = put_off(score, now, slack).runs;
-
-    let mut is_free = vec![false; order.len()];
+    let (makespan, mut is_free) = (now.makespan(plant), vec![false; order.len()]);
     free.iter().for_each(|&op| is_free[op] = true);
-    let spot = |(index, &op): (usize, &usize)| {
-        let (start, end) = if index < pivot { now.runs[op] } else { latest[op] };
-        Slot { op, mode: now.modes[op], start, end }
+    let whole = now.right_shifted(plant, &order[pivot..], |op| {
+        let (step, charge) = (&plant.steps[op], score.charges[plant.steps[op].job as usize]);
+        let for_free = step.closes_job.then(|| charge.latest(charge.at(now.done(plant, op))));
+        let done_by = for_free.flatten().map_or(makespan, |time| time.min(makespan)) + slack;
+        (step.start_by, step.end_by.min(done_by - step.lag))
+    })?;
+
+    // By machine: the time between the held operations before the pivot, and those after it.
+    let (mut timeline, mut room) =
+        (Timeline::new(plant, Reach::END), vec![(0, NEVER); plant.stations.len()]);
+    for (index, &op) in order.iter().enumerate().filter(|&(_, &op)| !is_free[op]) {
+        let (own, room) = (whole.placement(plant, op), &mut room[whole.modes[op].machine as usize]);
+        let is_in_time = || {
+            timeline.fit(op, own.mode, own.start).placement == own
+                && whole.done(plant, op) < makespan
+        };
+        (slack >= 0 || is_in_time()).then_some(())?;
+        timeline.book(op, own);
+        *room = if index < pivot { (own.end, NEVER) } else { (room.0, room.1.min(own.start)) };
+    }
+    timeline.reach = Reach::ALL;
+    // Under the makespan, to stay in that room makes shaving far stronger.
+    let room = |op: usize| match plant.modes_of(op) {
+        [only] if !score.is_sum() => room[only.machine as usize],
+        _ => (0, NEVER),
     };
-    let (present, held): (Vec<_>, Vec<_>) =
-        order.iter().enumerate().map(spot).partition(|spot| is_free[spot.op]);
-    let mut offers = Offers::new(plant, &held, &present);
+    let mut offers = Offers::new(timeline, |op| room(op).0)?;
 
     // Each charge is on the end of a job's last free operation.
-    let (completions, makespan) = (now.completions(plant), now.makespan(plant));
+    let completions = now.completions(plant);
     let charge = |op: usize| {
-        let (step, end) = (&plant.steps[op], now.runs[op].1);
-        let own = score.charges[step.job as usize];
-        if !is_free[op] || (!step.closes_job && is_free[op + 1]) {
-            Charge { weight: 0, ..own }
-        } else if score.is_sum() {
-            Charge { from: own.from - (completions[step.job as usize] - end), ..own }
-        } else {
-            let margin = slack + (CRITICAL * plant.typical_duration()) as Time;
-            Charge { from: latest[op].1 - margin, weight: 1, is_flat: false }
-        }
+        let (job, own) =
+            (plant.steps[op].job as usize, score.charges[plant.steps[op].job as usize]);
+        let weight = if plant.steps[op].closes_job || !is_free[op + 1] { own.weight } else { 0 };
+        Charge { from: own.from - (completions[job] - now.runs[op].1), weight, ..own }
     };
-    let cost = |op: usize, end: Time| charge(op).approximately(end);
-    let spent: f64 = present.iter().map(|spot| cost(spot.op, spot.end)).sum();
-    let spare = spent - free.iter().map(|&op| cost(op, offers.soonest[op])).sum::<f64>();
-    let useful: Vec<_> = (0..order.len())
-        .map(|op| {
-            let allowed = (cost(op, offers.soonest[op]) + spare).max(0.0) as Cost;
-            let limit = makespan + slack + (free.len() as f64 * plant.typical_duration()) as Time;
-            charge(op).latest(allowed).map_or(limit, |latest| latest.min(limit))
-        })
-        .collect();
-    offers.fill(|op| useful[op], budget, random);
-    let spots = offers.sorted().expect("each operation has its present spot");
-    let costs = offers.spots.iter().flatten().map(|spot| cost(spot.op, spot.end)).collect();
-    Piece { spots, costs, present: spent, operations: free.len() }
+    let (cost, soonest) =
+        (|op: usize, end: Time| charge(op).approximately(end), offers.windows.clone());
+    let spare: f64 =
+        free.iter().map(|&op| cost(op, whole.runs[op].1) - cost(op, soonest[op].soonest_end)).sum();
+    let beyond = if score.is_sum() { (free.len() as f64 * score.scale.tick) as Time } else { 0 };
+    let useful = |op: usize| {
+        let allowed = (cost(op, soonest[op].soonest_end) + spare).max(0.0) as Cost;
+        let limit = room(op).1.min(makespan + slack + beyond - plant.steps[op].lag);
+        charge(op).latest(allowed).map_or(limit, |latest| latest.min(limit))
+    };
+    offers.shave(useful, request.pruning, request.stop)?;
+    let spots =
+        offers.fill(|op| Some((whole.modes[op], whole.runs[op].0)), request.budget, random)?;
+    Some(Piece::new(offers, plant, whole, spots, cost))
 }
 
-/// A few spots for every operation of a shop that has no schedule yet, all complete by `timespan`.
-pub fn sparse(plant: &Plant, timespan: Time, budget: usize, random: &mut Random) -> Option<Spots> {
-    let mut offers = Offers::new(plant, &[], &[]);
-    offers.fill(|op| timespan - plant.steps[op].lag, budget, random);
-    offers.sorted()
+/// The whole of a shop that has no schedule yet, with a few spots that are complete by `timespan`.
+pub fn sparse(
+    plant: &Plant,
+    timespan: Time,
+    request: &Request,
+    random: &mut Random,
+) -> Option<Piece> {
+    let mut offers = Offers::new(Timeline::new(plant, Reach::ALL), |_| 0)?;
+    offers.shave(|op| timespan - plant.steps[op].lag, request.pruning, request.stop)?;
+    let spots = offers.fill(|_| None, request.budget, random)?;
+    let modes = (0..plant.num_operations()).map(|op| plant.modes_of(op)[0]).collect();
+    Some(Piece::new(offers, plant, Timetable::untimed(modes), spots, |_, _| 0.0))
+}
+
+/// Sorts `order` by a blend of the earliest and the latest runs. Each blend keeps the machines'
+/// orders, and cuts elsewhere. Returns where a slice of `size` around a critical operation begins.
+fn critical_slice(
+    plant: &Plant,
+    now: &Timetable,
+    order: &mut [usize],
+    size: usize,
+    random: &mut Random,
+) -> usize {
+    let (latest, eighths) = (now.latest(plant), random.random_range(0..=8));
+    let middle = |(start, end): (Time, Time)| start + end;
+    order.sort_by_key(|&op| {
+        (8 - eighths) * middle(now.runs[op]) + eighths * middle(latest.runs[op])
+    });
+    let critical: Vec<_> =
+        (0..order.len()).filter(|&at| latest.runs[order[at]] == now.runs[order[at]]).collect();
+    let centre = critical.choose(random).copied().unwrap_or(order.len());
+    centre.saturating_sub(random.random_range(0..size)).min(order.len() - size)
 }
 
 /// The operations of one job, and of others that use its machines at about the same time. A job that
@@ -123,16 +201,4 @@ fn some_jobs(plant: &Plant, now: &Timetable, size: usize, random: &mut Random) -
     }
     jobs.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
     jobs.into_iter().flat_map(|job| plant.of_job(job).rev()).take(size).collect()
-}
-
-/// Each operation's latest run that keeps the machines' orders and all hard dates, and makes no job
-/// later by more than `slack` than it is or may be for free.
-fn put_off(score: &Score, now: &Timetable, slack: Time) -> Timetable {
-    let (plant, makespan) = (score.plant, now.makespan(score.plant));
-    now.right_shifted(plant, |op| {
-        let (step, charge) = (&plant.steps[op], score.charges[plant.steps[op].job as usize]);
-        let free = step.closes_job.then(|| charge.latest(charge.at(now.done(plant, op))));
-        let done_by = free.flatten().map_or(makespan, |free| free.min(makespan)) + slack;
-        (step.start_by, step.end_by.min(done_by - step.lag))
-    })
 }

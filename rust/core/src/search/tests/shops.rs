@@ -38,6 +38,7 @@ fn random_rules(seed: u64, jobs: usize, steps: usize) -> (Instance, Rules<Time>)
             lag: random.random_range(-6..4).max(0),
             family: FAMILIES[random.random_range(0..4)].map(String::from),
             start: random.random_bool(0.06).then(|| random.random_range(0..20)),
+            ..OperationRules::default()
         });
     }
     let mut order: Vec<usize> = (0..routes.num_jobs()).collect();

@@ -16,7 +16,7 @@ def imports_among_siblings(root):
     for path in root.rglob("*.rs"):
         module = path.relative_to(root).with_suffix("").parts
         module = module[:-1] if module[-1] in ("mod", "lib") else module
-        if module[-1:] in (("tests",), ("testing",)):
+        if {"tests", "testing"} & set(module):
             continue
         code = re.split(r"#\[cfg\(test\)\]\nmod tests \{", path.read_text(encoding="utf-8"))[0]
         for origin, rest in re.findall(r"\b(crate|super)::([\w:]+)", re.sub("//.*", "", code)):

@@ -1,7 +1,7 @@
 """Model files go to other people's solvers: they hold what decoding needs, and nothing more."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import pytest
 
 import jspqa
 from jspqa.model.instance import labels, with_labels
+from jspqa.model.variants import with_under_way
 
 BOOK = """\
 Order;Step;Operation;Machine;Duration (hours);Customer;Remark
@@ -40,10 +41,9 @@ def test_no_other_column_is_in_the_file_and_the_plan_still_fits_its_book(run, na
 def test_only_the_listed_labels_are_stored(objective):
     Path("book.csv").write_text(BOOK)
     shop = jspqa.read("book.csv")
-    marks = {field.name: (0,) for field in fields(labels(shop)) if "tuple[int, ...]" in field.type}
-    shop = with_labels(shop, replace(labels(shop), shifts_until=999, **marks))
-    assert marks and marks.keys() <= labels(shop).to_json().keys()
+    shop = with_labels(with_under_way(shop, {0: "rest"}), replace(labels(shop), shifts_until=999))
     jspqa.build_qubo(shop, 40, objective=objective).save("m.npz")
     with np.load("m.npz") as arrays:
+        assert b"under_way" not in bytes(arrays["map"])
         stored = json.loads(bytes(arrays["map"]))["instance"]["labels"]
     assert set(stored) == {"unit", "shifts_until", "steps", "dialect"}

@@ -33,6 +33,7 @@ from jspqa.model.instance import (
     with_labels,
 )
 from jspqa.model.labels import Labels
+from jspqa.model.variants import with_under_way
 from jspqa.qubo import bqm_file, exports, general, lp_file
 from jspqa.qubo.assembly import from_candidates
 from jspqa.qubo.parts import Parts, refuted
@@ -91,7 +92,7 @@ def _stored_shop(shop: Instance, is_papers: bool) -> dict[str, Any]:
     """Its rules and what a plan cannot do without, which the names of operations are not."""
     shared = Labels(**{name: getattr(labels(shop), name) for name in _SHARED_LABELS})
     names = shop.name, shop.job_names, shop.machine_names, shop.time_scale
-    bare = with_labels(from_native(native(shop), *names), shared)
+    bare = with_labels(from_native(native(with_under_way(shop, {})), *names), shared)
     if not is_papers:
         return to_document(bare)
     return classic_members(bare, int) | ({"labels": stored} if (stored := shared.to_json()) else {})

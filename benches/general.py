@@ -26,6 +26,7 @@ BUILDING = 20
 # Orders, and the size of the plant.
 LARGE_BOOKS = {"long": (10_000, 4), "wide": (10_000, 200)}
 RANDOM_SHOPS = 100_000
+LARGE_SHOPS = 160
 
 
 def py_job_shop_tardiness(path: Path) -> int | None:
@@ -120,13 +121,15 @@ def tiny() -> None:
 
 
 def soundness() -> None:
-    """The core's own test against brute force, on many more shops. It stops at a false claim."""
-    command = ["cargo", "test", "--quiet", "--package", "jspqa-core", "--lib"]
-    command += ["no_component_claims_more", "--", "--nocapture"]
-    environment = os.environ | {"JSPQA_RANDOM_SHOPS": str(RANDOM_SHOPS)}
-    output = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=True)
+    """The core's own tests against known truths, on many more shops. They stop at a false claim."""
+    command = ["cargo", "test", "--quiet", "--package", "jspqa-core", "--lib", "--"]
+    command += ["no_component_claims_more", "no_claim_about_a_large_shop", "--nocapture"]
+    counts = {"JSPQA_RANDOM_SHOPS": str(RANDOM_SHOPS), "JSPQA_LARGE_SHOPS": str(LARGE_SHOPS)}
+    output = subprocess.check_output(command, env=os.environ | counts, text=True)
     header(["shops", "infeasible", "with identical machines", "price bounds above the job bound"])
-    row(*re.findall(r"counts: (.*)", output.stdout)[0].split())
+    row(*re.findall(r"counts: (.*)", output)[0].split())
+    header(["large shops", "with a schedule", "proved optimal"])
+    row(*re.findall(r"large: (.*)", output)[0].split())
 
 
 if __name__ == "__main__":

@@ -232,7 +232,7 @@ class Instance:
 
     def __eq__(self, other: object) -> bool:
         """Equal in operations, rules, job and machine names and time unit. The names of the shop
-        and of its operations do not count."""
+        and of its operations do not count, nor does what is under way."""
         return (
             isinstance(other, Instance)
             and self._names()[1:] == other._names()[1:]

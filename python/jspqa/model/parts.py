@@ -26,7 +26,7 @@ class Operation:
             After the last operation it counts towards the job's completion.
         start: It starts exactly then: work that is under way, or promised.
         under_way: It has begun, and its durations are for the "whole" of it or for the "rest".
-            Replanning keeps it on its machine. It does not count in comparisons.
+            Replanning treats it as an order book's running step. Comparisons ignore it.
     """
 
     machines: Mapping[Any, Time] = field(metadata={"kind": "durations"})

@@ -165,7 +165,7 @@ impl<'a, S: Sequenced> Tabu<'a, S> {
     }
 
     /// Makes about a millisecond of moves, posts the best schedule, and returns the effort spent,
-    /// in the units of [`crate::proof::propagate::Engine::effort`].
+    /// in the units of [`crate::proof::propagate::effort`].
     pub fn run_batch(&mut self) -> u64 {
         let first = self.moves;
         let is_stuck = !self.walk();

@@ -57,7 +57,7 @@ impl<'a> NoDelay<'a> {
     }
 
     /// Makes one try, and returns the effort spent, in the units of
-    /// [`crate::proof::propagate::Engine::effort`].
+    /// [`crate::proof::propagate::effort`].
     pub fn run_batch(&mut self) -> u64 {
         let (plant, random) = (self.board.shop.plant, &mut self.random);
         let least = self.best.as_ref().map_or(Time::MAX, |best| best.makespan(plant));

@@ -58,7 +58,7 @@ impl Shares {
 }
 
 /// Takes turns until the board's search is over. `improve` runs a batch of the local search, and
-/// returns its effort in the units of [`crate::proof::propagate::Engine::effort`].
+/// returns its effort in the units of [`crate::proof::propagate::effort`].
 pub fn take_turns<'a, S: Costed, T: Theory<'a>>(
     board: &'a Board<'a, S>,
     exchange: &'a Exchange,

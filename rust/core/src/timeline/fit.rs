@@ -4,7 +4,7 @@
 //! start moves on, so if the earliest start that the pushes leave breaks one, every start does.
 
 use super::track::Stay;
-use super::{Mode, NEVER, Placement, Station, Timeline};
+use super::{Mode, NEVER, Placement, Plant, Station, Timeline};
 use crate::model::Time;
 
 /// How many of a machine's gaps are tried: the first from the ready time on, and the last before its
@@ -70,6 +70,17 @@ fn spacing(station: &Station, first: &Stay, second: &Stay) -> Time {
     let Some(table) = &station.changeovers else { return 0 };
     let are_tied = first.from == first.to && second.from == second.to && first.rank > second.rank;
     table.direct(first.class, second.class).max(are_tied.into())
+}
+
+impl Plant<'_> {
+    /// By how much an operation is too late for its fixed start, its deadline and its machine.
+    /// These are the limits of `fit`, as an amount that a search can bring down.
+    #[inline]
+    pub fn excess(&self, op: usize, mode: Mode, (start, end): (Time, Time)) -> Time {
+        let step = &self.steps[op];
+        let overrun = self.station(mode).calendar.overrun(start, end);
+        (start - step.start_by).max(0) + (end - step.end_by).max(0) + overrun
+    }
 }
 
 impl Timeline<'_> {

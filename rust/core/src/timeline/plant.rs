@@ -285,14 +285,6 @@ impl<'a> Plant<'a> {
         (run.0 == start && self.excess(op, mode, run) == 0).then_some(run)
     }
 
-    /// By how much an operation is too late for its fixed start, its deadline and its machine.
-    #[inline]
-    pub fn excess(&self, op: usize, mode: Mode, (start, end): (Time, Time)) -> Time {
-        let step = &self.steps[op];
-        let overrun = self.station(mode).calendar.overrun(start, end);
-        (start - step.start_by).max(0) + (end - step.end_by).max(0) + overrun
-    }
-
     /// Also marks every job that a marked one waits for, directly or not.
     pub fn mark_leaders(&self, is_marked: &mut [bool]) {
         for &job in self.problem.job_order().iter().rev() {

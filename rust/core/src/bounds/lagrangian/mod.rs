@@ -45,7 +45,7 @@ use crate::timeline::Score;
 pub const ACCEPTS: &[Rule] = &[Choice, Release, Deadline, After, Lag, Start, Off, Changeover];
 const COMPONENT: &str = "price bound";
 /// Effort is counted in periods gone through. A batch is about a millisecond of that, and so many
-/// take as long as a unit of [`crate::proof::propagate::Engine::effort`].
+/// take as long as a unit of [`crate::proof::propagate::effort`].
 const BATCH: u64 = 400_000;
 const PERIODS_PER_EFFORT: u64 = 10;
 /// The effort of a step of the prices, for each period. In between, routes have at least so many
@@ -150,7 +150,7 @@ impl<'a> Pricing<'a> {
     }
 
     /// Routes jobs for about a millisecond, and returns the effort spent, in the units of
-    /// [`crate::proof::propagate::Engine::effort`].
+    /// [`crate::proof::propagate::effort`].
     pub fn run_batch(&mut self) -> u64 {
         let before = self.router.effort;
         while self.router.effort - before < BATCH && !self.is_done() {

@@ -18,8 +18,8 @@ const LEAST_EFFORT: f64 = 60_000.0;
 /// What a search is given.
 #[derive(Clone, Copy)]
 pub struct Outset {
-    /// In the units of [`crate::proof::propagate::Engine::effort`]. The last round is fitted to it, as it
-    /// is to a time limit.
+    /// In the units of [`crate::proof::propagate::effort`]. The last round is fitted to it, as
+    /// it is to a time limit.
     pub allowance: f64,
     /// Where the first round begins, from 0 for as cold as it ends to 1 for as hot as usual.
     pub heat: f64,

@@ -36,5 +36,5 @@ pub const ACCEPTS: &[Rule] = &[Choice, Release, Deadline, After, Lag, Start, Off
 pub const COMPONENT: &str = "local search";
 /// Effort is counted in operations timed. A batch is about a millisecond of that.
 const BATCH: u64 = 15_000;
-/// What timing an operation takes, in the units of [`crate::proof::propagate::Engine::effort`].
+/// What timing an operation takes, in the units of [`crate::proof::propagate::effort`].
 const ENGINE_EFFORT: f64 = 2.0;

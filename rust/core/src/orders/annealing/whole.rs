@@ -56,7 +56,7 @@ impl<'a> WholeSearch<'a> {
     }
 
     /// Makes about a millisecond of moves, and returns the effort spent, in the units of
-    /// [`crate::proof::propagate::Engine::effort`].
+    /// [`crate::proof::propagate::effort`].
     pub fn run_batch(&mut self) -> u64 {
         let (walk, allowed, enough) = (&mut self.walk, self.board.work_left(), self.board.enough());
         let (before, first, temperature) =

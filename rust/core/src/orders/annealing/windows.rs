@@ -1,9 +1,9 @@
 //! Annealing a large book by windows of time.
 //!
 //! A thread claims a stretch of [the shared plan](super::shared_plan), and rolls a window through it.
-//! Only the window's operations move. They and as many after them are timed, and [`super::shadow_prices`]
-//! stand in for the rest, so a move costs the same however long the book is. Once the stretch is
-//! written back, the plan is timed exactly, and posted if it is the best.
+//! Only the window's operations move. They and as many after them are timed, and shadow prices stand in
+//! for the rest, so a move costs the same however long the book is. Once the stretch is written
+//! back, the plan is timed exactly, and posted if it is the best.
 
 use std::ops::Range;
 
@@ -64,7 +64,7 @@ impl<'a> WindowSearch<'a> {
     }
 
     /// Makes about a millisecond of moves, and returns the effort spent, in the units of
-    /// [`crate::proof::propagate::Engine::effort`].
+    /// [`crate::proof::propagate::effort`].
     pub fn run_batch(&mut self) -> u64 {
         let before = self.walk.effort;
         let mut progress = self.progress.take().unwrap_or_else(|| self.claim());

@@ -33,7 +33,7 @@ use crate::orders::annealing::COMPONENT;
 use crate::timeline::{Score, Timetable};
 
 /// Effort is counted in machines tried and operations taken out. This is what that takes in the
-/// units of [`crate::proof::propagate::Engine::effort`].
+/// units of [`crate::proof::propagate::effort`].
 const ENGINE_EFFORT: u64 = 3;
 /// A batch is a fraction of a millisecond, since the threads wait for each other's last.
 const BATCH: u64 = 1500;
@@ -64,7 +64,7 @@ pub struct Rebuilding<'a> {
 
 impl<'a> Rebuilding<'a> {
     /// It has a thread for each of the `randoms`, and each has an `allowance` for the first round,
-    /// in the units of [`crate::proof::propagate::Engine::effort`]. `start` is left-shifted, and
+    /// in the units of [`crate::proof::propagate::effort`]. `start` is left-shifted, and
     /// need not be valid.
     pub fn new(
         board: &'a Board<'a, Score<'a>>,

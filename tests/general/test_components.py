@@ -209,3 +209,12 @@ def test_a_work_limit_repeats_a_run_on_a_long_book():
         return jspqa.solve(build(BOOK), work_limit=200_000, seed=seed, **UNTIMED).schedule.starts
 
     assert plan(1) == plan(1) != plan(2)
+
+
+def test_a_rule_that_plainly_refutes_a_timespan_does_so_before_tabu_search():
+    routes = jspqa.study.Family(20, 20, max_duration=99).instance(0).jobs
+    plain = jspqa.solve(jspqa.Instance(routes), work_limit=0).makespan
+    oven = jspqa.Machine(off=[(5, 6), (11, plain)], pauses=False)
+    shop = jspqa.Instance([*routes, *[[("oven", 3)]] * 3], machines={"oven": oven})
+    result = jspqa.decide(shop, plain - 1, threads=1, work_limit=2_000, time_limit=None)
+    assert result.status == "infeasible"

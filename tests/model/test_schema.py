@@ -57,3 +57,8 @@ def test_work_under_way_needs_version_3_and_version_2_has_it_among_its_labels():
 def test_work_is_under_way_in_one_of_two_ways():
     with pytest.raises(jspqa.InputError, match="job 0, step 0: 'under_way' must be"):
         Instance([[Operation({"a": 1}, under_way=True)]])
+
+
+def test_only_a_first_step_is_under_way():
+    with pytest.raises(jspqa.InputError, match="job 0, step 1: only a job's first step"):
+        Instance([[("a", 1), Operation({"a": 1}, under_way="whole")]])

@@ -59,3 +59,8 @@ def test_in_a_general_shop_exactly_those_delay_the_makespan(shop):
     steps = [(job, step) for job, row in enumerate(plan.starts) for step in range(len(row))]
     delaying = [s for s in steps if makespan_after_delaying(shop, plan, s) > plan.makespan]
     assert [steps[op] for op in without_slack(plan)] == delaying
+
+
+def test_a_critical_path_goes_through_what_ended_last_within_a_break():
+    shop = Instance([[("m", 4)], [("n", 8), ("m", 1)]], machines={"m": Machine(off=[(4, 10)])})
+    assert Schedule(shop, [[0], [0, 10]]).critical_path() == [(1, 0), (1, 1)]

@@ -46,8 +46,8 @@ impl Costed for Instance {
 pub trait Relay: Sync {
     fn offer(&self, component: &'static str, schedule: &Schedule);
     fn prove(&self, component: &'static str, bound: Cost);
-    /// Given the best cost on that board, and what is left of its limit.
-    fn is_over(&self, upper: Cost, left: Option<f64>) -> bool;
+    /// Given the best cost on that board, what is left of its limit, and its work.
+    fn is_over(&self, upper: Cost, left: Option<f64>, work: u64) -> bool;
 }
 
 /// One method's view of a search, open to all its threads.
@@ -139,7 +139,9 @@ impl<'a, S: Costed> Board<'a, S> {
         self.is_settled()
             || self.work_left() == 0
             || self.stop.is_due()
-            || self.relay.is_some_and(|relay| relay.is_over(self.upper(), self.left_of_limit()))
+            || self
+                .relay
+                .is_some_and(|relay| relay.is_over(self.upper(), self.left_of_limit(), self.work()))
     }
 
     /// Keeps a valid schedule if it is the best so far.

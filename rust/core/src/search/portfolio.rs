@@ -31,6 +31,8 @@ const EVEN_FOR_FEASIBILITY: f64 = 60.0;
 const HEAD_START: f64 = 60.0;
 /// The most that the proof has for each unit of the local search.
 const MAX_PROVING: f64 = 3.0;
+/// Its share of a trial in which nothing else runs: some milliseconds.
+const BRIEF_PROVING: f64 = 0.06;
 /// Beyond this many modes, one node of a proof takes too long to raise the lower bound.
 const MAX_CLIMBED_MODES: usize = 20_000;
 /// From this many operations rebuilding is tried. It and annealing each have this effort on a
@@ -77,6 +79,26 @@ impl Team {
         let (share, plan) = portfolio.rebuild(start);
         // With little of the limit left, annealing must not melt what has been built.
         portfolio.improve_and_prove(&plan, limit, (1.0 - share).sqrt());
+    }
+
+    /// A short turn of the proof and of the climb from the lower bound, with no local search.
+    pub fn prove_briefly(self, board: &Board<Score>) {
+        let usual = shares(board.shop, 0, TRIAL);
+        if usual.climbs {
+            let (encoding, shares) = (
+                Encoding::new(board.shop),
+                Shares { head_start: 0.0, proving: BRIEF_PROVING, ..usual },
+            );
+            let theory = || Propagators::new(&encoding, false);
+            take_turns(
+                board,
+                &Exchange::default(),
+                theory,
+                || BRIEF as u64,
+                shares,
+                self.stream(0, 1),
+            );
+        }
     }
 
     /// Each thread has two `part`s.

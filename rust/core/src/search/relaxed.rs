@@ -20,6 +20,8 @@ const LEFT_OUT: &[Rule] = &[Deadline, Start, Off, Changeover];
 /// By how much the real makespan may exceed the other at first: less than annealing trails tabu
 /// search on a hard shop. It falls to nothing with the limit, which leaves the rest to annealing.
 const TOLERANCE: f64 = 0.03;
+/// Without a limit, it halves after this many steps: about a second.
+const HALVING: f64 = 3e5;
 
 fn leave_out(rules: &mut Rules) {
     rules.jobs.iter_mut().for_each(|job| job.deadline = None);
@@ -46,9 +48,12 @@ impl Relay for Booker<'_> {
         self.real.prove(component, bound);
     }
 
-    fn is_over(&self, upper: Cost, left: Option<f64>) -> bool {
-        let tolerance = TOLERANCE * left.zip(self.limit).map_or(1.0, |(left, all)| left / all);
-        self.real.is_settled() || (self.real.upper() - upper) as f64 > tolerance * upper as f64
+    fn is_over(&self, upper: Cost, left: Option<f64>, work: u64) -> bool {
+        let share = left
+            .zip(self.limit)
+            .map_or(0.5_f64.powf(work as f64 / HALVING), |(left, all)| left / all);
+        self.real.is_settled()
+            || (self.real.upper() - upper) as f64 > TOLERANCE * share * upper as f64
     }
 }
 
@@ -63,8 +68,13 @@ pub fn search(board: &Board<Score>, team: Team) {
     let relaxed = Score::new(&plant, Objective::Makespan).expect("a horizon is a small cost");
     let start = relaxed.schedule(&score.arrangement(&best));
     ledger.offer("start", start.clone(), start.makespan);
-    ledger.prove("the real shop", board.lower());
     let booker = Booker { real: board, relaxed: &relaxed, limit: board.left_of_limit() };
+    if booker.is_over(start.makespan, None, 0) {
+        return;
+    }
+    // The rules that are left out may settle the question at once.
+    team.prove_briefly(board);
+    ledger.prove("the real shop", board.lower());
     if let Some(shop) = problem.classic() {
         let local = board.inner(shop, board.goal.within, &ledger).relayed(&booker);
         classic::optimise(&local, Method::Auto, team.seed, team.threads);

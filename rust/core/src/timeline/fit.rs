@@ -126,7 +126,9 @@ impl Timeline<'_> {
                 if calendar.is_unbroken() { calendar.worked(start) } else { free.max(soonest) };
             if from <= latest {
                 let placement = Placement { mode, start, end, from };
-                let is_pushed = free > soonest || (free == soonest && before.is_some());
+                // Within a break, only the wall clock tells which came last.
+                let is_tied = || before.is_some() && calendar.after_work(ended(), into) >= ready;
+                let is_pushed = free > soonest || (free == soonest && is_tied());
                 return Some(Fit {
                     placement,
                     changeover: station.changeover(first.class, mode.class),

@@ -93,7 +93,7 @@ impl<'a> Score<'a> {
         self.minimised() == Some(Term::Charges)
     }
 
-    /// Whether it is at its top level, with no old plan.
+    /// Whether it minimises a term with nothing to keep: no cap that could bind, and no old plan.
     pub fn is_uncapped(&self) -> bool {
         self.minimised().is_some() && !self.plant.has_homes() && self.caps.charges == Cost::MAX
     }

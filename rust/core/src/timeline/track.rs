@@ -1,7 +1,8 @@
 //! The operations of one machine in order of time, on its working clock.
 //!
 //! One that is taken out leaves its entry vacant, and one that is put in shifts the others only as
-//! far as the nearest vacancy. So a change costs the same however long the track is.
+//! far as the nearest vacancy. Where none is near, some are made. So a move costs the same however
+//! long the track is, and filling a track in any order costs about the root of its length for each.
 //!
 //! Invariant: all entries, the vacant ones too, rise by [`Stay::key`]. The first and the last stand
 //! for no operation, and are never vacant.
@@ -11,6 +12,8 @@ use crate::model::Time;
 
 /// A new track has one vacancy in this many entries.
 const SPACING: usize = 8;
+/// A vacancy is near within this many entries, or within the root of their number.
+const NEAR: usize = 256;
 const VACANT: Class = Class::MAX;
 
 /// The working time that an operation takes up.
@@ -120,6 +123,12 @@ impl Track {
             at += entries[at..].partition_point(|other| other.key() <= stay.key());
         }
         for distance in 0..entries.len() - at {
+            if distance > NEAR && distance * distance > end {
+                let vacancies =
+                    std::iter::repeat_n(Stay { class: VACANT, ..entries[at - 1] }, distance);
+                entries.splice(at..at, vacancies.chain([stay]));
+                return (at + distance) as u32;
+            }
             if distance < at && entries[at - 1 - distance].class == VACANT {
                 entries.copy_within(at - distance..at, at - 1 - distance);
                 entries[at - 1] = stay;
@@ -141,6 +150,15 @@ mod tests {
     use rand::Rng;
 
     use super::*;
+
+    #[test]
+    fn a_long_track_that_is_filled_from_its_end_stays_in_order_and_lean() {
+        let stay = |from: Time| Stay { from, to: from + 1, rank: from as u32, class: OPENING };
+        let mut track = Track::new(&[]);
+        (0..20_000).rev().for_each(|from| _ = track.insert(stay(from), 0));
+        assert!(track.around(0).1.copied().eq((0..20_000).map(stay).chain([Stay::LAST])));
+        assert!((20_003..21_000).contains(&track.0.len()));
+    }
 
     #[test]
     fn a_track_holds_what_a_sorted_list_does() {

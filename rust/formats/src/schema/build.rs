@@ -139,6 +139,11 @@ impl Builder<'_> {
         let operations =
             job.operations.ok_or_else(|| error_at(label, "expected a list of operations"))?;
         for (step, operation) in operations.into_iter().enumerate() {
+            if step > 0 && !matches!(operation.under_way, Leaf::Absent) {
+                let cause =
+                    "only a job's first step can be under way; leave out those that are done";
+                return Err(error_at(format_args!("{label}, step {step}"), cause));
+            }
             self.operation(operation, format_args!("{label}, step {step}"))?;
         }
         self.draft.end_job_with(rules);

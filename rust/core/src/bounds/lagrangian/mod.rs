@@ -173,7 +173,7 @@ impl<'a> Pricing<'a> {
         (self.router.effort - before) / PERIODS_PER_EFFORT
     }
 
-    /// SharedPlans a tree's cheapest route in place of its former one, and moves the prices if that is due.
+    /// Books a tree's cheapest route in place of its former one, and moves the prices if that is due.
     fn trade(&mut self, tree: usize) {
         let nodes = self.router.trees.spans[tree].clone();
         self.book(nodes.clone(), -1.0);

@@ -1,6 +1,5 @@
-//! Simulated annealing over the machines' orders and the choice of
-//! machines. Each thread anneals a small shop whole, and they share a large one out by windows of
-//! time.
+//! Simulated annealing over the machines' orders and the choice of machines. Each thread anneals a
+//! small shop whole, and they share a large one out by windows of time.
 //!
 //! A `walk` proposes one of the `moves`, has `sequencing` time it, and takes it if its `energy`
 //! passes the Metropolis rule at the present `cooling`.

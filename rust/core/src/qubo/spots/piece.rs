@@ -105,6 +105,7 @@ pub fn cut(
         (Timeline::new(plant, Reach::END), vec![(0, NEVER); plant.stations.len()]);
     for (index, &op) in order.iter().enumerate().filter(|&(_, &op)| !is_free[op]) {
         let (own, room) = (whole.placement(plant, op), &mut room[whole.modes[op].machine as usize]);
+        // Only a shorter timespan can bring a held operation too close to one before it.
         let is_in_time = || {
             timeline.fit(op, own.mode, own.start).placement == own
                 && whole.done(plant, op) < makespan

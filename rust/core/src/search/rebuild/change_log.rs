@@ -4,7 +4,8 @@
 //! since it last looked, and drops its own if the two clash. In a large book they seldom do.
 //!
 //! Invariant: two operations of which one waits for the other are never moved without knowing of
-//! each other.
+//! each other, and no two overlap. A changeover that two changes leave too short is made up by the
+//! left shift after the spell.
 
 use std::sync::Mutex;
 

@@ -50,10 +50,22 @@ class Shop:
         """Its rules under the keys of the stored JSON, with jobs and machines by number."""
 
     def operation(self, op: int) -> dict[str, Any]:
-        """The same. Its "machines" are a list of pairs."""
+        """The same. Its "machines" are a list of pairs, whose durations have the set-up in them.
+        With no machine, it is on the number after the last. The keys for people, ovens, materials
+        and ties are there only if it has any, and "timed" has the durations by resource."""
 
     def machine(self, machine: int) -> dict[str, Any]:
         """The same. Of two changeovers for one pair, the later counts."""
+
+    def resource(self, resource: int) -> dict[str, Any]: ...
+    def material(self, material: int) -> dict[str, Any]: ...
+    def resource_names(self) -> list[str]: ...
+    def material_names(self) -> list[str]: ...
+    def needs(self, op: int, machine: int) -> list[dict[str, Any]]:
+        """All that an operation has on a machine, in the order of a schedule's resources."""
+
+    def capacities(self, resource: int) -> list[tuple[int, float]]:
+        """Its capacity from each time on, with its time off. The first time is 0."""
 
     def calendar(self, machine: int) -> Calendar: ...
     def under_way(self) -> list[int]:
@@ -83,21 +95,45 @@ class Calendar:
 
 # --- timetable.rs
 
-# The rule, the operation, another operation, and two times whose meaning depends on the rule.
-Breach = tuple[str, int, int | None, int, int]
+# The rule, the operation, another operation, two times, a need, resource or material, and an amount.
+Breach = tuple[str, int, int | None, int, int, int, float]
 # The last job that one waits for, and how long. Then for each step: its machine; for how long that
-# is busy, off and idle while the job waits; and how much slower it is than the quickest.
-Waits = tuple[tuple[int, int] | None, list[tuple[int, int, int, int, int]]]
+# is busy, off and idle while the job waits; and how much slower it is than the quickest. Then
+# the time lost to each resource that is "busy" or "away", and to each "material".
+Waits = tuple[
+    tuple[int, int] | None, list[tuple[int, int, int, int, int]], list[tuple[str, int, int]]
+]
 
 @final
 class Timetable:
     """A start and a machine for each operation. What follows `cost` is only for a valid one."""
 
-    def __new__(cls, shop: Shop, starts: Ints, machines: Ints | None = None) -> Self: ...
+    def __new__(
+        cls,
+        shop: Shop,
+        starts: Ints,
+        machines: Ints | None = None,
+        resources: list[list[int]] | None = None,
+    ) -> Self: ...
     @property
     def starts(self) -> Ints: ...
     @property
     def machines(self) -> Ints: ...
+    @property
+    def resources(self) -> list[list[int]]:
+        """For each operation, or empty in a shop that has none. Each access makes a copy."""
+
+    @property
+    def durations(self) -> Ints:
+        """Each operation's set-up and run, on its machine and with its resources."""
+
+    def loads(self) -> list[list[int]]:
+        """The operations of each load of an oven, by oven and by time."""
+
+    def usages(self) -> list[tuple[int, int, float, int, int]]:
+        """Resource, operation, amount, from and until, by resource and by time. An oven's needs
+        count for the first operation of a load."""
+
     @property
     def ends(self) -> Ints: ...
     @property
@@ -255,7 +291,7 @@ def optimise(
     seed: int,
     threads: int,
     poll: Callable[[], bool],
-) -> tuple[int, bool, list[int]]:
+) -> tuple[int, bool, list[tuple[str, int]]]:
     """Let "auto", "brucker", "martin-shmoys" or "applegate-cook" work on a ledger.
 
     With a timespan, stops at the first schedule within it or once the lower bound passes it;

@@ -34,3 +34,8 @@ def some(operations: Sequence[str], most: int = 5) -> str:
     """The first few operations, and how many more there are."""
     rest = len(operations) - most
     return listed([*operations[:most], *[counted(rest, "more operation")] * (rest > 0)])
+
+
+def quantity(amount: float) -> str:
+    """An amount of a resource or a material, with no more decimals than it has."""
+    return f"{amount:.6f}".rstrip("0").removesuffix(".")

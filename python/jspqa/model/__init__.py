@@ -1,7 +1,7 @@
 """Instances, schedules, windows and results."""
 
 from jspqa.model.instance import Instance
-from jspqa.model.parts import Job, Machine, Operation
+from jspqa.model.parts import Job, Machine, Material, Need, Operation, Resource
 from jspqa.model.result import Event, Result, Status
 from jspqa.model.schedule import Schedule
 from jspqa.model.windows import shave
@@ -11,7 +11,10 @@ __all__ = [
     "Instance",
     "Job",
     "Machine",
+    "Material",
+    "Need",
     "Operation",
+    "Resource",
     "Result",
     "Schedule",
     "Status",

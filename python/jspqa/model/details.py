@@ -42,7 +42,7 @@ def late_count(schedule: Schedule) -> str | None:
 
 def durations(schedule: Schedule) -> Ints:
     """The working time of each operation on its machine."""
-    return native(schedule.instance).durations(timetable(schedule).machines)
+    return timetable(schedule).durations
 
 
 def lags(instance: Instance) -> Ints:

@@ -6,13 +6,14 @@ there is one schema, and one place where rules are checked and decimals are scal
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from jspqa.errors import InputError
 from jspqa.model.floor import ANY_FAMILY
-from jspqa.model.parts import RULES, Job, Machine, Operation
+from jspqa.model.parts import RULES, Job, Machine, Material, Need, Operation, Resource
 from jspqa.model.values import Times, number
 
 Jobs = Iterable[Job | Iterable[Any]] | Mapping[Any, Job | Iterable[Any]]
@@ -20,19 +21,32 @@ Document = dict[str, Any]
 
 FORMAT = "jspqa-instance"
 # A shop is stored in the earliest version that holds it. The third has changeovers for any family,
-# and work under way.
+# work under way, and people, tools, ovens and materials.
 CLASSIC_VERSION = 1
 GENERAL_VERSION = 2
 LATEST_VERSION = 3
 MAX_MACHINES = 1_000_000
+_GENERAL_KEYS = frozenset(
+    ("name", "machines", "family", "lag", "start", "off", "pauses", "changeovers")
+)
 
 
-def document(jobs: Jobs, machines: Mapping[Any, Machine] | None, **heading: Any) -> Document:
+def document(
+    jobs: Jobs,
+    machines: Mapping[Any, Machine] | None,
+    resources: Mapping[Any, Resource] | None = None,
+    materials: Mapping[Any, Material] | None = None,
+    **heading: Any,
+) -> Document:
     """Checks shapes and types only. What is left at its default is left out."""
     if isinstance(jobs, str) or hasattr(jobs, "columns") or hasattr(jobs, "__fspath__"):
         raise InputError("Instance takes a list or dict of jobs; jspqa.read takes files and tables")
-    if machines is not None and not isinstance(machines, Mapping):
-        raise InputError(f"machines must be a dict from names to Machines, not {machines!r:.60}")
+    for given, part in ((machines, Machine), (resources, Resource), (materials, Material)):
+        if given is not None and not isinstance(given, Mapping):
+            kind = f"{part.__name__}s"
+            raise InputError(
+                f"{kind.lower()} must be a dict from names to {kind}, not {given!r:.60}"
+            )
     writer = _Writer()
     if isinstance(jobs, Mapping):
         entries = [{"name": str(name)} | writer.job(job, name) for name, job in jobs.items()]
@@ -43,16 +57,26 @@ def document(jobs: Jobs, machines: Mapping[Any, Machine] | None, **heading: Any)
     for name, count in Counter(map(str, writer.machines)).items():
         if count > 1:
             raise InputError(f"two machines are both written {name!r}")
-    return versioned(entries, described, **heading)
+    people = [writer.store(name, own, Resource) for name, own in (resources or {}).items()]
+    stocks = [writer.store(name, own, Material) for name, own in (materials or {}).items()]
+    return versioned(entries, described, people, stocks, **heading)
 
 
-def versioned(jobs: list[Document], machines: list[Document], **heading: Any) -> Document:
+def versioned(
+    jobs: list[Document],
+    machines: list[Document],
+    resources: list[Document],
+    materials: list[Document],
+    **heading: Any,
+) -> Document:
     """The whole object, around entries that are already in its form."""
     has_any = any(ANY_FAMILY in pair for own in machines for pair in own.get("changeovers", ()))
-    steps = (step for job in jobs for step in job["operations"])
-    is_latest = has_any or any(type(step) is dict and "under_way" in step for step in steps)
-    stamp = {"format": FORMAT, "version": LATEST_VERSION if is_latest else GENERAL_VERSION}
-    return stamp | heading | {"jobs": jobs, "machines": machines}
+    parts = chain((step for job in jobs for step in job["operations"]), machines)
+    stores = {key: own for key, own in (("resources", resources), ("materials", materials)) if own}
+    is_later = any(type(part) is dict and not _GENERAL_KEYS.issuperset(part) for part in parts)
+    version = LATEST_VERSION if has_any or is_later or stores else GENERAL_VERSION
+    content = {"jobs": jobs, "machines": machines}
+    return {"format": FORMAT, "version": version} | heading | content | stores
 
 
 class _Writer:
@@ -84,13 +108,19 @@ class _Writer:
             raise InputError(f"{place} must be a Machine, not {machine!r:.60}")
         return entry | self._rules(machine, Machine, place)
 
+    def store(self, name: Any, store: Any, of_type: type) -> Document:
+        place = f"{of_type.__name__.lower()} {name}"
+        if not isinstance(store, of_type):
+            raise InputError(f"{place} must be a {of_type.__name__}, not {store!r:.60}")
+        return {"name": str(name)} | self._rules(store, of_type, place)
+
     def _rules(self, part: object, of_type: type, place: str) -> Document:
         entry = {}
         for key, kind, called, default in RULES[of_type]:
             value = getattr(part, key)
-            if value is not default and (value is not None or kind in ("durations", "flag")):
+            if value is not default and (value is not None or kind == "flag"):
                 written = getattr(self, f"_{kind}")(value, called, place)
-                if written not in (None, default, []):
+                if written not in (None, default, [], {}):
                     entry[key] = written
         return entry
 
@@ -100,13 +130,42 @@ class _Writer:
                 f"{place}: an Operation takes a dict from machines to durations, "
                 f"not {machines!r:.60}"
             )
+        if not machines:
+            raise InputError(f"{place}: no machine is given for it")
         choices = [self._choice(*choice, place=place) for choice in machines.items()]
         return dict(choices) if all(isinstance(machine, str) for machine, _ in choices) else choices
 
     def _choice(self, machine: Any, duration: Any, *, place: str) -> list[Any]:
+        if type(duration) is not int and isinstance(duration, Mapping):
+            timed = {str(by): self._time(own, "duration", place) for by, own in duration.items()}
+            return [self._machine_key(machine, place), timed]
         return [self._machine_key(machine, place), self._time(duration, "duration", place)]
 
-    _weight = staticmethod(number)
+    _weight = _amount = staticmethod(number)
+
+    def _needs(self, needs: Any, called: str, place: str) -> list[Document]:
+        is_one = isinstance(needs, str | Need) or not isinstance(needs, Iterable)
+        written = []
+        for need in [needs] if is_one else _listed(needs, f"{place}: {called} must be a list"):
+            if isinstance(need, Iterable) and not isinstance(need, str):
+                raise InputError(f"{place}: a need is a name or a Need, not {need!r:.60}")
+            written.append(self._rules(need if isinstance(need, Need) else Need(need), Need, place))
+        return written
+
+    def _flows(self, flows: Any, called: str, place: str) -> Document:
+        if not isinstance(flows, Mapping):
+            raise InputError(
+                f"{place}: {called} must be a dict from materials to amounts, not {flows!r:.60}"
+            )
+        return {str(name): number(amount, "amount", place) for name, amount in flows.items()}
+
+    def _dated(self, given: Any, called: str, place: str) -> list[list[Any]]:
+        complaint, entries = f"{place}: {called} must be a list of (time, amount)", []
+        for entry in given.items() if isinstance(given, Mapping) else _listed(given, complaint):
+            if len(pair := _listed(entry, complaint)) != 2:
+                raise InputError(f"{complaint}, not {entry!r:.60}")
+            entries.append([self._time(pair[0], "time", place), number(pair[1], "amount", place)])
+        return entries
 
     def _text(self, value: Any, *_: str) -> str | None:
         """pandas turns a column of numbers with blanks into floats, and the blanks into NaN."""
@@ -117,6 +176,8 @@ class _Writer:
     def _jobs(self, names: Any, *_: str) -> list[str]:
         is_one = isinstance(names, str) or not isinstance(names, Iterable)
         return list(map(str, [names] if is_one else names))
+
+    _resources = _jobs
 
     def _flag(self, value: Any, called: str, place: str) -> bool:
         if not isinstance(value, bool | np.bool_):

@@ -25,12 +25,21 @@ from jspqa.model.document import Document, Jobs, document, pair_matrices, versio
 from jspqa.model.floor import NO_FAMILY, VARIANT
 from jspqa.model.labels import Labels, stored_names, stored_under_way
 from jspqa.model.numbering import Lists, Numbering
-from jspqa.model.parts import Job, Machine, Operation
+from jspqa.model.parts import Job, Machine, Material, Operation, Resource
 from jspqa.model.stored_shop import StoredShop
 
 # Text that is not Unicode, as from a file name, crosses the extension as private-use characters.
 _HIDE_SURROGATES = {code: code + 0x10F000 - 0xD800 for code in range(0xD800, 0xE000)}
 _SHOW_SURROGATES = {hidden: code for code, hidden in _HIDE_SURROGATES.items()}
+# What an operation of no length still does.
+_LASTING = {
+    "lag": "lag",
+    "start": "fixed start",
+    "release": "release",
+    "max_lag": "longest wait",
+    "consumes": "materials",
+    "produces": "materials",
+}
 
 
 class Instance:
@@ -40,6 +49,7 @@ class Instance:
     operations. An operation is an `Operation`, or just a (machine, duration) pair. `machines` maps
     machines to a `Machine` with their time off and changeovers. Machines are all indices from 0, or
     names. Jobs may differ in length and revisit machines; durations may be zero.
+    `resources` and `materials` map names to each `Resource` and `Material` that is needed.
 
     Every time that the API returns is a whole number of ticks. Decimals are scaled exactly by
     `time_scale`, and `user_time` converts back. The scale is a power of ten, unless there are
@@ -49,6 +59,8 @@ class Instance:
     name: str | None
     job_names: tuple[str, ...]
     machine_names: tuple[str, ...]
+    resource_names: tuple[str, ...]
+    material_names: tuple[str, ...]
     time_scale: int
 
     def __init__(
@@ -56,9 +68,11 @@ class Instance:
         jobs: Jobs,
         *,
         machines: Mapping[Any, Machine] | None = None,
+        resources: Mapping[Any, Resource] | None = None,
+        materials: Mapping[Any, Material] | None = None,
         name: str | None = None,
     ) -> None:
-        for doubt in self._read(document(jobs, machines), name):
+        for doubt in self._read(document(jobs, machines, resources, materials), name):
             warnings.warn(doubt, FormatWarning, stacklevel=2)
 
     @classmethod
@@ -109,6 +123,8 @@ class Instance:
         self.name = None if name is None else str(name)
         self.job_names = tuple(job_names or map(str, range(len(offsets) - 1)))
         self.machine_names = tuple(machine_names or map(str, range(shop.num_machines())))
+        self.resource_names = tuple(shop.resource_names())
+        self.material_names = tuple(shop.material_names())
         self.time_scale = time_scale
 
     @property
@@ -122,14 +138,15 @@ class Instance:
         return self._labels.origin
 
     @property
-    def jobs(self) -> list[list[tuple[int, int]]]:
-        """`[job][step]` -> (machine index, duration), on the quickest machine where there is a
-        choice. `job` gives every rule."""
+    def jobs(self) -> list[list[tuple[Any, int]]]:
+        """`[job][step]` -> (machine index or None, duration with its set-up), on the quickest
+        machine where there is a choice. `job` gives every rule."""
         return self._jobs.get()
 
     @cached_property
-    def _jobs(self) -> Lists[tuple[int, int]]:
-        pairs = zip(*(array.tolist() for array in self._routes), strict=True)
+    def _jobs(self) -> Lists[tuple[Any, int]]:
+        machines, durations = self._routes
+        pairs = zip(machine_indices(self, machines), durations.tolist(), strict=True)
         return Lists(self._numbering, list(pairs))
 
     def job(self, name: str) -> Job:
@@ -140,9 +157,23 @@ class Instance:
         """A machine's rules, in the user's units, as `Instance` would take them."""
         return self._machine(_index_of("machine", self._numbers[1], name))
 
+    def resource(self, name: str) -> Resource:
+        """A resource's rules, in the user's units, as `Instance` would take them."""
+        index = _index_of("resource", self._numbers[2], name)
+        return Resource(**self._parts.resource(index))
+
+    def material(self, name: str) -> Material:
+        """A material's stock and deliveries, in the user's units, as `Instance` would take them."""
+        index = _index_of("material", self._numbers[3], name)
+        return Material(**self._parts.material(index))
+
+    @cached_property
+    def _parts(self) -> StoredShop:
+        return self._stored(as_parts=True)
+
     @cached_property
     def _numbers(self) -> list[dict[str, int]]:
-        sides = self.job_names, self.machine_names
+        sides = self.job_names, self.machine_names, self.resource_names, self.material_names
         return [{name: index for index, name in enumerate(names)} for names in sides]
 
     def _stored(self, *, as_parts: bool) -> StoredShop:
@@ -150,12 +181,12 @@ class Instance:
         return StoredShop(self._shop, *names, self.time_scale, as_parts=as_parts)
 
     def _job(self, job: int) -> Job:
-        parts = self._stored(as_parts=True)
+        parts = self._parts
         steps = (Operation(**parts.operation(op)) for op in self._numbering.of_job(job))
         return Job(tuple(steps), **parts.job(job))
 
     def _machine(self, machine: int) -> Machine:
-        return Machine(**self._stored(as_parts=True).machine(machine))
+        return Machine(**self._parts.machine(machine))
 
     @property
     def num_jobs(self) -> int:
@@ -210,7 +241,11 @@ class Instance:
         times = (self._shop.operation(op)["machines"] for op in range(self.num_operations))
         left = [op for op, choices in enumerate(times) if any(time for _, time in choices)]
         described = {name: self._machine(index) for index, name in enumerate(self.machine_names)}
-        content = document(jobs, described, name=self.name, time_scale=self.time_scale)
+        resources = {name: self.resource(name) for name in self.resource_names}
+        materials = {name: self.material(name) for name in self.material_names}
+        content = document(
+            jobs, described, resources, materials, name=self.name, time_scale=self.time_scale
+        )
         return with_labels(from_document(content, self.name), self._labels.of_operations(left))
 
     def _document(self) -> Document:
@@ -224,7 +259,15 @@ class Instance:
             for job, name in enumerate(self.job_names)
         ]
         machines = [{"name": name} | shop.machine(at) for at, name in enumerate(self.machine_names)]
-        content = versioned(jobs, machines, name=self.name, time_scale=self.time_scale)
+        resources = [
+            {"name": name} | shop.resource(n) for n, name in enumerate(self.resource_names)
+        ]
+        materials = [
+            {"name": name} | shop.material(n) for n, name in enumerate(self.material_names)
+        ]
+        content = versioned(
+            jobs, machines, resources, materials, name=self.name, time_scale=self.time_scale
+        )
         return content | ({"labels": stored} if stored else {})
 
     def _names(self) -> tuple[str | None, tuple[str, ...], tuple[str, ...], int]:
@@ -333,6 +376,17 @@ def quickest_machines(instance: Instance) -> Ints:
     return instance._routes.machines
 
 
+def machine_indices(instance: Instance, machines: Ints) -> list[Any]:
+    """As users see them. In arrays, the number after the last machine stands for none."""
+    none = instance.num_machines
+    return [None if machine == none else machine for machine in machines.tolist()]
+
+
+def machine_labels(instance: Instance) -> tuple[str | None, ...]:
+    """By a machine's number in an array: its name, or None for no machine."""
+    return (*instance.machine_names, None)
+
+
 def shortest_durations(instance: Instance) -> Ints:
     """For each operation: its duration on that machine."""
     return instance._routes.durations
@@ -397,14 +451,26 @@ def _index_of(kind: str, numbers: Mapping[str, int], name: object) -> int:
     return numbers[str(name)]
 
 
+def _says(operation: Operation, key: str) -> bool:
+    return bool(getattr(operation, key) != getattr(Operation(), key))
+
+
 def _without_zeros(name: str, job: Job) -> Job:
-    kept = []
+    kept: list[Operation] = []
     for step, operation in enumerate(job.operations):
-        if machines := {machine: time for machine, time in operation.machines.items() if time}:
+        times = (operation.machines or {}).items()
+        if machines := {machine: time for machine, time in times if time or operation.setup}:
             kept.append(replace(operation, machines=machines))
-        elif operation.lag or operation.start is not None:
+        elif operation.machines is None and (operation.duration or operation.setup):
+            kept.append(operation)
+        elif lost := [called for key, called in _LASTING.items() if _says(operation, key)]:
             raise InputError(
                 f"job {name}, step {step}: dropping this operation of no length would lose its "
-                + ("lag" if operation.lag else "fixed start")
+                + lost[0]
+            )
+        elif kept and (kept[-1].max_lag is not None or kept[-1].send_ahead):
+            raise InputError(
+                f"job {name}, step {step}: this operation of no length cannot be dropped, since "
+                "the one before has a longest wait or sends ahead"
             )
     return replace(job, operations=kept)

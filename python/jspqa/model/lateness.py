@@ -1,6 +1,6 @@
 """Why each late job is late.
 
-A job is first timed as if every machine were free and needed no changeover. No schedule completes
+A job is first timed as if every machine, person and tool were free, with no changeover. No schedule completes
 it sooner, so if it is late even then, that is the reason. Otherwise the time between its release
 and its completion is accounted for, and the longest waits are named.
 """
@@ -43,15 +43,22 @@ def reasons(schedule: Schedule, among: Iterable[int] | None = None) -> dict[int,
 
 def _longest(shop: Instance, found: "_native.Waits", amount: Callable[[int], str]) -> str:
     """The longest waits of a job that is complete later than it could be."""
-    (leader, steps), waits = found, []
+    (leader, steps, supplies), waits = found, []
     if leader and leader[1] > 0:
         waits.append((leader[1], f"order {shop.job_names[leader[0]]}", amount(leader[1])))
     machines: defaultdict[str, Counter[str]] = defaultdict(Counter)
     slower: Counter[str] = Counter()
     for machine, *times, loss in steps:
-        machines[shop.machine_names[machine]].update(dict(zip(STATES, times, strict=True)))
-        slower[shop.machine_names[machine]] += loss
-    for name, wait in machines.items():
+        if machine < shop.num_machines:
+            machines[shop.machine_names[machine]].update(dict(zip(STATES, times, strict=True)))
+            slower[shop.machine_names[machine]] += loss
+    resources: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for state, index, time in supplies:
+        if state != "material":
+            resources[shop.resource_names[index]][state] += time
+        elif time > 0:
+            waits.append((time, f"a delivery of {shop.material_names[index]}", amount(time)))
+    for name, wait in [*machines.items(), *resources.items()]:
         parts = [f"{state} for {amount(time)}" for state, time in wait.items() if time > 0]
         waits += [(wait.total(), name, ", ".join(parts))] if parts else []
     waits.sort(key=lambda wait: -wait[0])

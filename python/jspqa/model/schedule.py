@@ -15,14 +15,17 @@ from jspqa.errors import InputError
 from jspqa.model.breaches import Explainer
 from jspqa.model.columns import plan_columns
 from jspqa.model.costs import Cost, checked_objective, from_units
+from jspqa.model.crews import Crews, chosen_resources, resource_names
 from jspqa.model.frames import plan_frame
 from jspqa.model.instance import (
     Instance,
     clock,
     has_choices,
     labels,
+    machine_indices,
     native,
     numbering,
+    quickest_machines,
 )
 from jspqa.model.numbering import Lists
 
@@ -34,7 +37,8 @@ class Schedule:
     """A valid schedule of an instance. `starts` is `[job][step]` -> start time, in ticks.
 
     `machines` is `[job][step]` -> a machine's index or name, and is needed where operations have a
-    choice. Raises InputError if a rule is broken, so a Schedule is always a valid one.
+    choice; it is None for an operation with no machine. `resources` is `[job][step]` -> a name for
+    each need, and is needed where those have a choice. Raises InputError if a rule is broken, so a Schedule is always a valid one.
     """
 
     instance: Instance
@@ -44,10 +48,12 @@ class Schedule:
         self,
         instance: Instance,
         starts: Iterable[Iterable[int]],
-        machines: Iterable[Iterable[int | str]] | None = None,
+        machines: Iterable[Iterable[int | str | None]] | None = None,
+        resources: Iterable[Iterable[Iterable[str]]] | None = None,
     ) -> None:
         flat = flatten_starts(instance, starts), flatten_machines(instance, machines)
-        self._adopt(instance, Timetable(native(instance), *flat))
+        chosen = flatten_resources(instance, flat[1], resources)
+        self._adopt(instance, Timetable(native(instance), *flat, chosen))
 
     def _adopt(self, instance: Instance, times: Timetable) -> None:
         if broken := times.breaches():
@@ -75,9 +81,15 @@ class Schedule:
         return self._ends.get()
 
     @property
-    def machines(self) -> list[list[int]]:
-        """`[job][step]` -> the machine that it runs on, as an index into `machine_names`."""
+    def machines(self) -> list[list[Any]]:
+        """`[job][step]` -> the machine that it runs on, as an index into `machine_names`, or None."""
         return self._machines.get()
+
+    @property
+    def resources(self) -> list[list[list[str]]]:
+        """`[job][step]` -> the names of its people and tools: first for its machine's needs, then
+        the one that sets its duration, then for its own needs."""
+        return self._resources.get()
 
     @property
     def completions(self) -> list[int]:
@@ -93,8 +105,13 @@ class Schedule:
         return Lists(numbering(self.instance), self._timetable.ends.tolist())
 
     @cached_property
-    def _machines(self) -> Lists[int]:
-        return Lists(numbering(self.instance), self._timetable.machines.tolist())
+    def _machines(self) -> Lists[Any]:
+        shop = self.instance
+        return Lists(numbering(shop), machine_indices(shop, self._timetable.machines))
+
+    @cached_property
+    def _resources(self) -> Lists[list[str]]:
+        return Lists(numbering(self.instance), resource_names(self.instance, self._timetable))
 
     def cost(self, objective: str | None = None) -> Cost:
         """What it costs, in ticks times weights. The default objective is that of `solve`."""
@@ -123,6 +140,7 @@ class Schedule:
             isinstance(other, Schedule)
             and np.array_equal(self._timetable.starts, other._timetable.starts)
             and np.array_equal(self._timetable.machines, other._timetable.machines)
+            and self._timetable.resources == other._timetable.resources
             and self.instance == other.instance
         )
 
@@ -132,7 +150,7 @@ class Schedule:
     def __reduce__(self) -> tuple[Any, ...]:
         starts, machines = self._timetable.starts, self._timetable.machines
         known = {"_arrivals": self._arrivals, "_objective": self._objective}
-        return from_arrays, (self.instance, starts, machines), known
+        return from_arrays, (self.instance, starts, machines, self._timetable.resources), known
 
     def __repr__(self) -> str:
         shop, time = self.instance, clock(self.instance)
@@ -171,9 +189,11 @@ def arrival(schedule: Schedule, job: int) -> int:
     return schedule._arrivals.get(job, 0)
 
 
-def from_arrays(instance: Instance, starts: Ints, machines: Ints | None = None) -> Schedule:
-    """The schedule of one start, and one machine if there is a choice, for each operation."""
-    return from_timetable(instance, Timetable(native(instance), starts, machines))
+def from_arrays(
+    instance: Instance, starts: Ints, machines: Ints | None = None, resources: Crews | None = None
+) -> Schedule:
+    """The schedule of a start for each operation, and of its machine and resources if it has such."""
+    return from_timetable(instance, Timetable(native(instance), starts, machines, resources))
 
 
 def from_timetable(instance: Instance, times: Timetable) -> Schedule:
@@ -192,7 +212,8 @@ def flatten_starts(instance: Instance, starts: Iterable[Iterable[int]]) -> Ints:
     def start(value: Any, job: str) -> int:
         return _checks.integer(f"a start of job {job}", value, -_checks.MAX_TIME, _checks.MAX_TIME)
 
-    return _flatten(_checks.of_type("instance", instance, Instance), "starts", starts, start)
+    shop = _checks.of_type("instance", instance, Instance)
+    return np.array(_flatten(shop, "starts", starts, start), dtype=np.int64)
 
 
 def flatten_machines(instance: Instance, machines: Iterable[Iterable[Any]] | None) -> Ints | None:
@@ -202,20 +223,37 @@ def flatten_machines(instance: Instance, machines: Iterable[Iterable[Any]] | Non
             raise InputError("the shop has a choice of machines, so a schedule needs its machines")
         return None
     indices = {name: index for index, name in enumerate(instance.machine_names)}
+    has_free_steps = (quickest_machines(instance) == len(indices)).any()
 
     def machine(value: Any, job: str) -> int:
+        if value is None and has_free_steps:
+            return len(indices)
         if not isinstance(value, str):
             return _checks.integer(f"a machine of job {job}", value, 0, len(indices) - 1)
         if value not in indices:
             raise InputError(f"job {job} is put on an unknown machine, {value!r:.60}")
         return indices[value]
 
-    return _flatten(instance, "machines", machines, machine)
+    return np.array(_flatten(instance, "machines", machines, machine), dtype=np.int64)
+
+
+def flatten_resources(
+    instance: Instance, machines: Ints | None, resources: Iterable[Iterable[Any]] | None
+) -> Crews | None:
+    """The resources' numbers for each operation, from [job][step] -> names."""
+
+    def names(value: Any, job: str) -> list[str]:
+        if value is not None and not isinstance(value, Iterable):
+            raise InputError(f"the resources of a step of job {job} are names, not {value!r:.60}")
+        return [value] if isinstance(value, str) else [*map(str, value or ())]
+
+    given = None if resources is None else _flatten(instance, "resources", resources, names)
+    return chosen_resources(instance, machines, given)
 
 
 def _flatten(
-    instance: Instance, what: str, table: Iterable[Iterable[Any]], check: Callable[[Any, str], int]
-) -> Ints:
+    instance: Instance, what: str, table: Iterable[Iterable[Any]], check: Callable[[Any, str], Any]
+) -> list[Any]:
     try:
         rows = [list(row) for row in table]
     except TypeError:
@@ -228,4 +266,4 @@ def _flatten(
         if len(row) != steps:
             raise InputError(f"job {name} has {steps} operations, but {len(row)} {what}")
         flat += [check(value, name) for value in row]
-    return np.array(flat, dtype=np.int64)
+    return flat

@@ -3,9 +3,9 @@
 import numpy as np
 
 from jspqa import _native
-from jspqa._text import listed
-from jspqa.model.instance import Instance, native, numbering, routes
+from jspqa.model.instance import native, routes
 from jspqa.model.windows import flat_windows
+from jspqa.search.causes import explain
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
 
@@ -31,35 +31,10 @@ def optimise(run: Run, method: str, timespan: int | None, time_limit: float | No
     run.work += work
     run.interrupted |= interrupted
     if conflict:
-        run.note(_explain_conflict(run.instance, conflict))
+        run.note(explain(run.instance, conflict))
     run.catch_up()
     if method == "brucker" and not run.is_over:
         run.note("the search ended early: its tree outgrew its memory; use method 'auto'")
-
-
-def _explain_conflict(instance: Instance, jobs: list[int]) -> str:
-    """Which rules of which jobs are proved to leave no schedule."""
-    shop, names = native(instance), [instance.job_names[job] for job in sorted(jobs)]
-    steps = [shop.operation(op) for job in jobs for op in numbering(instance).of_job(job)]
-    off = {
-        at: shop.machine(at)["off"] for at in {at for step in steps for at, _ in step["machines"]}
-    }
-    fixed = [step for step in steps if step["start"] is not None]
-    causes = {
-        "deadlines": any(shop.job(job)["deadline"] is not None for job in jobs),
-        "fixed starts": bool(fixed),
-        "time off at a fixed start": any(
-            begin <= step["start"] and (end is None or step["start"] < end)
-            for step in fixed
-            for machine, _ in step["machines"]
-            for begin, end in off[machine]
-        ),
-        "machines that go off for good": any(end is None for own in off.values() for _, end in own),
-    }
-    reason = listed([cause for cause, applies in causes.items() if applies])
-    if len(jobs) == 1:
-        return f"there is no schedule: job {names[0]} cannot be in time, even alone ({reason})"
-    return f"there is no schedule: jobs {listed(names, most=100)} are in conflict ({reason})"
 
 
 def open_general(run: Run, *, dispatches: bool) -> None:

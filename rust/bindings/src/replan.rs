@@ -27,7 +27,11 @@ fn too_long(_: ProblemError) -> PyErr {
 
 fn places(shop: &Shop, (starts, machines): &PlanIn<'_>) -> PyResult<Vec<Option<Place>>> {
     let place = |(start, machine): (Time, i64)| {
-        u32::try_from(machine).ok().filter(|_| start >= 0).map(|machine| Place { machine, start })
+        u32::try_from(machine).ok().filter(|_| start >= 0).map(|machine| Place {
+            machine,
+            start,
+            crew: None,
+        })
     };
     Ok(shop.times(starts)?.into_iter().zip(shop.times(machines)?).map(place).collect())
 }
@@ -57,7 +61,7 @@ struct Amendments {
 #[pyfunction]
 fn amended(shop: &Shop, amendments: Amendments) -> PyResult<Either> {
     let Amendments { starts, choices, families, releases, off_until, changeovers } = amendments;
-    let amended = shop.0.amended(|Rules { operations, jobs, machines }| {
+    let amended = shop.0.amended(|Rules { operations, jobs, machines, .. }| {
         starts.into_iter().for_each(|(op, start)| operations[op].start = start);
         choices.into_iter().for_each(|(op, choices)| operations[op].choices = choices);
         families.into_iter().for_each(|(op, family)| operations[op].family = Some(family));

@@ -123,7 +123,7 @@ impl Shop {
     }
 
     fn num_machines(&self) -> usize {
-        self.0.routes().num_machines()
+        self.0.num_machines()
     }
 
     fn total_work(&self) -> Time {
@@ -166,6 +166,35 @@ impl Shop {
         Ok(pythonize(py, self.0.machine(machine))?)
     }
 
+    fn resource<'py>(&self, py: Python<'py>, resource: usize) -> PyResult<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.0.rules().resources[resource])?)
+    }
+
+    fn material<'py>(&self, py: Python<'py>, material: usize) -> PyResult<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.0.rules().materials[material])?)
+    }
+
+    fn resource_names(&self) -> Vec<&str> {
+        self.0.rules().resources.iter().map(|own| &*own.name).collect()
+    }
+
+    fn material_names(&self) -> Vec<&str> {
+        self.0.rules().materials.iter().map(|own| &*own.name).collect()
+    }
+
+    fn needs<'py>(
+        &self,
+        py: Python<'py>,
+        op: usize,
+        machine: usize,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.0.needs(op, machine))?)
+    }
+
+    fn capacities<'py>(&self, py: Python<'py>, resource: usize) -> PyResult<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.0.rules().resources[resource].steps().collect::<Vec<_>>())?)
+    }
+
     fn calendar(&self, machine: usize) -> Calendar {
         Calendar(timeline::Calendar::new(self.0.machine(machine)))
     }
@@ -198,7 +227,7 @@ impl Shop {
     }
 
     fn families_by_machine(&self) -> Vec<BTreeSet<&str>> {
-        let mut families = vec![BTreeSet::new(); self.num_machines()];
+        let mut families = vec![BTreeSet::new(); self.0.routes().num_machines()];
         for op in 0..self.0.routes().num_operations() {
             let Some(family) = self.0.operation(op).family.as_deref() else { continue };
             self.0.choices(op).for_each(|(machine, _)| _ = families[machine].insert(family));

@@ -5,7 +5,7 @@ use jspqa_core::control::Stop;
 use jspqa_core::model::{Objective, Time};
 use jspqa_core::proof::propagate::{self, Pruning};
 use jspqa_core::search::classic::Method;
-use jspqa_core::search::{self, Team};
+use jspqa_core::search::{self, Cause, Team};
 use jspqa_core::timeline::Plant;
 use jspqa_core::vector::Instructions;
 use jspqa_core::{bounds, orders};
@@ -83,7 +83,7 @@ fn optimise(
     seed: u64,
     threads: usize,
     poll: Bound<'_, PyAny>,
-) -> PyResult<(u64, bool, Vec<usize>)> {
+) -> PyResult<(u64, bool, Vec<Named>)> {
     let method = match method {
         "auto" => Method::Auto,
         "brucker" => Method::Brucker,
@@ -105,7 +105,22 @@ fn optimise(
     let board = Board::new(&score, &stop, goal, &ledger.entries);
     let work = || search::optimise(&board, Team { seed, threads });
     let (conflict, interrupted) = supervise(py, &stop, poll, work)?;
-    Ok((board.work(), interrupted, conflict))
+    Ok((board.work(), interrupted, conflict.into_iter().map(named).collect()))
+}
+
+type Named = (&'static str, usize);
+
+fn named(cause: Cause) -> Named {
+    match cause {
+        Cause::Lacks(material) => ("lacks", material),
+        Cause::Oversize(op) => ("oversize", op),
+        Cause::Impatient(op) => ("impatient", op),
+        Cause::Unstaffed(op) => ("unstaffed", op),
+        Cause::Job(job) => ("job", job),
+        Cause::Waits(job) => ("waits", job),
+        Cause::Resource(resource) => ("resource", resource),
+        Cause::Material(material) => ("material", material),
+    }
 }
 
 #[pyfunction]

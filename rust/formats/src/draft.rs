@@ -16,7 +16,7 @@ pub struct Draft {
     job_ends: Vec<usize>,
     /// Each operation's quickest machine, and its duration there.
     operations: Vec<(usize, Number)>,
-    rules: Rules<Number>,
+    pub rules: Rules<Number>,
     operation_names: Vec<Option<String>>,
     /// The first place where each kind of decimal mark was met, and in what.
     marks: Vec<(Mark, String, String)>,
@@ -179,7 +179,8 @@ impl Draft {
             return Err(FormatError(format!("more than the limit of {limits}")));
         }
         check_names("job", &self.job_names, self.num_jobs())?;
-        check_names("machine", &self.machine_names, machines)?;
+        let unnamed = self.rules.machines.last().filter(|last| last.is_none).iter().len();
+        check_names("machine", &self.machine_names, machines - unnamed)?;
 
         let time_scale = final_scale(self.scale.unwrap_or(1));
         let scaled = |&(machine, time): &(usize, Number)| (machine, time.scaled(time_scale));
@@ -188,8 +189,10 @@ impl Draft {
             firsts.zip(&self.job_ends).map(|(&a, &b)| self.operations[a..b].iter().map(scaled));
         let routes = Instance::new(jobs, machines).map_err(|error| self.explain_routes(error))?;
         let unit_weight = 10_i64.pow(self.weight_decimals);
+        let materials: Vec<_> = self.rules.materials.iter().map(|own| quoted(&own.name)).collect();
         let rules = self.scaled_rules(time_scale, unit_weight)?;
-        let shop = Problem::new(routes, rules, unit_weight).map_err(|error| self.explain(error))?;
+        let shop = Problem::new(routes, rules, unit_weight)
+            .map_err(|error| self.explain(error, &materials))?;
         let Self { job_names, machine_names, operation_names, notes, .. } = self;
         let (name, understood, labels, progress, changeovers) = Default::default();
         Ok(Reading {
@@ -244,7 +247,7 @@ impl Draft {
         }
     }
 
-    fn explain(&self, error: ProblemError) -> FormatError {
+    fn explain(&self, error: ProblemError, materials: &[String]) -> FormatError {
         const MAX_NAMED: usize = 8;
         FormatError(match error {
             ProblemError::Cycle(jobs) => {
@@ -271,6 +274,10 @@ impl Draft {
                     name.unwrap_or(machine.to_string()),
                 )
             }
+            ProblemError::TooMuch(material) => format!(
+                "the amounts of material {} add up to more than 200 billion; use a larger unit",
+                materials[material]
+            ),
             ProblemError::TooLong => {
                 "the last date and all durations, lags and changeovers add up \
                                       to more than 2^50; use a coarser unit"

@@ -12,13 +12,30 @@
 
 use std::collections::BTreeMap;
 
+use super::energy::energy_bound;
 use crate::control::Stop;
 use crate::model::Rule::{self, *};
 use crate::model::{Cost, Time};
 use crate::timeline::{Mode, OPENING, Plant, Score};
 
 /// Under any other rule both bounds are 0, and no job is hopeless.
-const ACCEPTS: &[Rule] = &[Choice, Release, Deadline, After, Lag, Start, Off, Changeover];
+const ACCEPTS: &[Rule] = &[
+    Choice,
+    Release,
+    Deadline,
+    After,
+    Lag,
+    Start,
+    Off,
+    Changeover,
+    Resource,
+    NoMachine,
+    Oven,
+    Material,
+    MaxLag,
+    SendAhead,
+    StepRelease,
+];
 /// The times at which a group's overdue weight is worked out. Between two, the lower one counts.
 const SAMPLES: Time = 256;
 /// The most sets of alternative machines that are tried as groups, the most heavily loaded first.
@@ -40,6 +57,16 @@ impl Alone {
         let (mut starts, mut ends, mut tails) = (zeros.clone(), zeros.clone(), zeros);
         let mut hopeless = None;
         for &op in &plant.ranked {
+            if plant.supply.is_some() {
+                (starts[op], ends[op]) = plant.alone(op, 0, |other| (starts[other], ends[other]));
+                let step = &plant.steps[op];
+                let end_by = step.end_by.min(plant.problem.horizon());
+                let is_late = starts[op] > step.start_by || ends[op] > end_by;
+                if is_late && plant.problem.is_within(ACCEPTS) {
+                    hopeless.get_or_insert(step.job as usize);
+                }
+                continue;
+            }
             let ready = plant.ready(op, |other| ends[other]);
             let run = |alike: &[Mode]| {
                 let set_up =
@@ -61,7 +88,8 @@ impl Alone {
         }
         let routes = plant.problem.routes();
         for op in (0..tails.len()).rev() {
-            let rest = routes.next(op).map_or(0, |next| routes.duration(next) + tails[next]);
+            let work = |next| if plant.steps[op].sends_ahead { 0 } else { routes.duration(next) };
+            let rest = routes.next(op).map_or(0, |next| work(next) + tails[next]);
             tails[op] = plant.steps[op].lag + rest;
         }
         Self { starts, ends, tails, hopeless }
@@ -95,7 +123,8 @@ impl Alone {
                 group.makespan(self)
             }
         };
-        groups.map(bound).fold(base, Cost::max)
+        let by_resources = (holds && !score.is_sum()).then(|| energy_bound(score.plant, stop));
+        groups.map(bound).chain(by_resources).fold(base, Cost::max)
     }
 }
 
@@ -153,7 +182,8 @@ impl<'a> Group<'a> {
         let ops = once.map(|&(op, _)| op as usize);
         let mut ops: Vec<_> = ops.filter(|&op| plant.modes_of(op).iter().all(is_inside)).collect();
         ops.sort_by_key(|&op| alone.starts[op]);
-        (!ops.is_empty()).then_some(Self { plant, machines, ops })
+        let are_single = machines.iter().all(|&at| plant.stations[at as usize].is_single());
+        (are_single && !ops.is_empty()).then_some(Self { plant, machines, ops })
     }
 
     fn work(&self, op: usize) -> Time {

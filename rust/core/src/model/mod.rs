@@ -7,6 +7,7 @@ mod check;
 mod cost;
 mod instance;
 mod problem;
+mod resources;
 mod rules;
 mod schedule;
 #[cfg(test)]
@@ -15,10 +16,11 @@ pub(crate) mod testing;
 mod tests;
 
 pub use changeovers::{ANY, Changeovers, Side};
-pub use check::{Verdict, Violation, check};
+pub use check::{Usage, Verdict, Violation, check};
 pub use cost::{Charge, MAX_COST, Objective};
 pub use instance::{Instance, InstanceError, MAX_TOTAL_WORK};
 pub use problem::{Problem, ProblemError};
+pub use resources::{Amount, Demands, MaterialRules, Need, Phase, ResourceRules};
 pub use rules::{JobRules, MachineRules, OperationRules, Rule, Rules, UnderWay};
 pub use schedule::Schedule;
 

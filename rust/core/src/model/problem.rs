@@ -5,10 +5,12 @@ use std::collections::BinaryHeap;
 use std::sync::LazyLock;
 
 use super::instance::{Instance, MAX_TOTAL_WORK};
+use super::resources::{Amount, Demands, Need};
 use super::rules::{JobRules, MachineRules, OperationRules, Rule, Rules};
 use super::{Cost, Time};
 
 static NO_OPERATION_RULES: LazyLock<OperationRules> = LazyLock::new(Default::default);
+static NO_DEMANDS: LazyLock<Demands> = LazyLock::new(Default::default);
 static NO_JOB_RULES: LazyLock<JobRules> = LazyLock::new(Default::default);
 static NO_MACHINE_RULES: LazyLock<MachineRules> = LazyLock::new(Default::default);
 
@@ -23,6 +25,8 @@ pub enum ProblemError {
     FitsNowhere(usize),
     /// A schedule might not end by [`MAX_TOTAL_WORK`].
     TooLong,
+    /// The flows of this material add up to more than [`Amount::MAX`].
+    TooMuch(usize),
 }
 
 /// Any shop. Without rules that constrain it, it is a classic one.
@@ -63,6 +67,7 @@ impl Problem {
         }
         problem.horizon = problem.find_horizon(0).ok_or(ProblemError::TooLong)?;
         problem.check_room()?;
+        problem.check_flows()?;
         Ok(problem)
     }
 
@@ -93,6 +98,13 @@ impl Problem {
         rules.jobs.resize(old.num_jobs(), JobRules::default());
         rules.machines.resize(old.num_machines(), MachineRules::default());
         amend(&mut rules);
+        for OperationRules { choices, demands, .. } in &mut rules.operations {
+            if let Some((demands, least)) = demands.as_mut().zip(choices.iter().map(|c| c.1).min())
+            {
+                demands.setup = demands.setup.min(least);
+                demands.timed.retain(|timed| choices.iter().any(|choice| choice.0 == timed.0));
+            }
+        }
         let quickest = |op: usize| {
             let choices = rules.operations[op].choices.iter().copied();
             let found = choices.min_by_key(|&(machine, duration)| (duration, machine));
@@ -123,6 +135,8 @@ impl Problem {
             operations: operations.iter().map(|&op| self.operation(op).clone()).collect(),
             jobs: jobs.clone().map(job).collect(),
             machines: (0..old.num_machines()).map(|at| self.machine(at).clone()).collect(),
+            resources: self.rules.resources.clone(),
+            materials: self.rules.materials.clone(),
         };
         amend(&mut rules);
         let routes = jobs.map(|ops| ops.iter().map(|&op| (old.machine(op), old.duration(op))));
@@ -175,6 +189,39 @@ impl Problem {
     }
 
     #[inline]
+    pub fn demands(&self, op: usize) -> &Demands {
+        self.operation(op).demands.as_deref().unwrap_or_else(|| &NO_DEMANDS)
+    }
+
+    /// What an operation needs on a machine, in the order of a schedule's resources: the machine's
+    /// needs, the one that sets the duration, and its own.
+    pub fn needs(&self, op: usize, machine: usize) -> Vec<Need> {
+        let own = self.demands(op);
+        let timed = own.timed.iter().filter(|timed| timed.0 == machine);
+        let one_of: Vec<_> = timed.map(|timed| timed.1).collect();
+        let timed =
+            (!one_of.is_empty()).then_some(Need { one_of, amount: Amount::ONE, during: None });
+        let mut needs = [&self.machine(machine).needs, timed.as_slice(), &own.needs].concat();
+        for (need, &resource) in needs.iter_mut().zip(&own.assigned) {
+            need.one_of = vec![resource];
+        }
+        needs
+    }
+
+    /// Its set-up and run on a machine, with a resource for each need. `None` if it cannot run there.
+    pub fn duration(&self, op: usize, machine: usize, resources: &[u32]) -> Option<Time> {
+        let by = resources.get(self.machine(machine).needs.len()).map(|&by| by as usize);
+        let timed = self.demands(op).timed.iter().find(|own| (own.0, Some(own.1)) == (machine, by));
+        let least = self.choices(op).find(|choice| choice.0 == machine)?.1;
+        Some(timed.map_or(least, |timed| timed.2))
+    }
+
+    /// Without the one that stands for no machine.
+    pub fn num_machines(&self) -> usize {
+        self.routes.num_machines() - usize::from(self.kinds.contains(&Rule::NoMachine))
+    }
+
+    #[inline]
     pub fn job(&self, job: usize) -> &JobRules {
         self.rules.jobs.get(job).unwrap_or_else(|| &NO_JOB_RULES)
     }
@@ -217,14 +264,15 @@ impl Problem {
         self.horizon
     }
 
-    /// The work of the busiest machine, of the operations that have no other.
+    /// The work of the busiest machine that is no oven, of the operations that have no other.
     pub fn machine_bound(&self) -> Time {
         let work = |machine| {
             let ops = self.routes.on_machine(machine).iter();
             let bound = ops.filter(|&&op| self.operation(op).choices.is_empty());
             bound.map(|&op| self.routes.duration(op)).sum()
         };
-        (0..self.routes.num_machines()).map(work).max().unwrap_or(0)
+        let is_single = |&machine: &usize| self.machine(machine).batch.is_none();
+        (0..self.num_machines()).filter(is_single).map(work).max().unwrap_or(0)
     }
 
     fn check_empty_jobs(&self) -> Result<(), ProblemError> {
@@ -269,21 +317,47 @@ impl Problem {
         Err(ProblemError::Cycle(path.split_off(step_of[job].unwrap_or(0))))
     }
 
-    /// After `date` and the last date of any rule, the operations can run one after another, each
-    /// at its slowest and after its machine's longest changeover.
+    /// After `date` and the last date of any rule, a time in which nothing runs, changes over or
+    /// lags can be cut out of a schedule, and every rule still holds. What is left is at most each
+    /// operation at its slowest, after its machine's longest changeover.
     fn find_horizon(&self, date: Time) -> Option<Time> {
-        let Rules { operations, jobs, machines } = &self.rules;
-        let breaks = machines.iter().filter_map(|machine| machine.off.last());
-        let dates = breaks
-            .map(|&(from, until)| until.unwrap_or(from))
+        let Rules { operations, jobs, machines, resources, materials } = &self.rules;
+        let off = machines.iter().map(|own| &own.off).chain(resources.iter().map(|own| &own.off));
+        let changes = resources.iter().map(|own| &own.changes);
+        let dated = changes.chain(materials.iter().map(|own| &own.arrivals));
+        let dates = (off.filter_map(|off| off.last()).map(|&(from, until)| until.unwrap_or(from)))
+            .chain(dated.filter_map(|list| Some(list.last()?.0)))
             .chain(jobs.iter().map(|job| job.release))
-            .chain(operations.iter().filter_map(|op| op.start));
+            .chain(operations.iter().filter_map(|op| op.start))
+            .chain(operations.iter().filter_map(|op| Some(op.demands.as_ref()?.release)));
         let changeover: Vec<_> = machines.iter().map(|rules| rules.changeovers.longest()).collect();
         (0..self.routes.num_operations()).try_fold(dates.fold(date, Time::max), |sum, op| {
-            let times =
-                self.choices(op).map(|(m, length)| length + changeover.get(m).unwrap_or(&0));
+            let timed = self.demands(op).timed.iter().map(|&(at, _, length)| (at, length));
+            let times = self.choices(op).chain(timed);
+            let times = times.map(|(at, length)| length + changeover.get(at).unwrap_or(&0));
             Some(sum + times.max()? + self.operation(op).lag).filter(|&sum| sum <= MAX_TOTAL_WORK)
         })
+    }
+
+    /// By material: all that is ever there, and all that is taken.
+    pub fn flows(&self) -> Vec<[i128; 2]> {
+        let supply = |stock: Amount, arrivals: &[(Time, Amount)]| {
+            arrivals.iter().map(|own| own.1).chain([stock]).map(|own| i128::from(own.0)).sum()
+        };
+        let materials = self.rules.materials.iter();
+        let mut flows: Vec<_> =
+            materials.map(|own| [supply(own.stock, &own.arrivals), 0]).collect();
+        for own in self.rules.operations.iter().filter_map(|op| op.demands.as_ref()) {
+            for (side, list) in [&own.produces, &own.consumes].into_iter().enumerate() {
+                list.iter().for_each(|&(at, amount)| flows[at][side] += i128::from(amount.0));
+            }
+        }
+        flows
+    }
+
+    fn check_flows(&self) -> Result<(), ProblemError> {
+        let is_vast = |&[added, taken]: &[i128; 2]| added.max(taken) > Amount::MAX.0.into();
+        self.flows().iter().position(is_vast).map_or(Ok(()), |at| Err(ProblemError::TooMuch(at)))
     }
 
     fn check_room(&self) -> Result<(), ProblemError> {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::Time;
 use super::changeovers::Changeovers;
+use super::resources::{Amount, Demands, MaterialRules, Need, ResourceRules};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[serde(bound = "T: Copy + Serialize")]
@@ -22,6 +23,8 @@ pub struct OperationRules<T = Time> {
     /// It starts exactly then.
     pub start: Option<T>,
     pub under_way: Option<UnderWay>,
+    #[serde(flatten)]
+    pub demands: Option<Box<Demands<T>>>,
 }
 
 /// Work that has begun, by what its durations are for.
@@ -55,6 +58,14 @@ pub struct MachineRules<T = Time> {
     #[serde(rename = "pauses", serialize_with = "negated")]
     pub unbroken: bool,
     pub changeovers: Changeovers<T>,
+    /// Those of every operation on it, or of every load.
+    pub needs: Vec<Need>,
+    /// The room in a load, if it is an oven.
+    pub batch: Option<Amount>,
+    /// Whether it only stands for "no machine", and takes any number of operations at once. It is
+    /// then the last, and has no other rule.
+    #[serde(skip)]
+    pub is_none: bool,
 }
 
 /// Rules by number. A list may end early: the rest then have none, so a classic shop costs nothing.
@@ -64,6 +75,8 @@ pub struct Rules<T = Time> {
     pub operations: Vec<OperationRules<T>>,
     pub jobs: Vec<JobRules<T>>,
     pub machines: Vec<MachineRules<T>>,
+    pub resources: Vec<ResourceRules<T>>,
+    pub materials: Vec<MaterialRules<T>>,
 }
 
 impl<T: Copy> Rules<T> {
@@ -71,7 +84,7 @@ impl<T: Copy> Rules<T> {
     pub fn map(self, time: impl Fn(T) -> Time, weight: impl Fn(T) -> Time) -> Rules {
         let time = &time;
         let operation =
-            |OperationRules { choices, lag, family, start, under_way }| OperationRules {
+            |OperationRules { choices, lag, family, start, under_way, demands }| OperationRules {
                 choices: choices
                     .into_iter()
                     .map(|(machine, length)| (machine, time(length)))
@@ -80,6 +93,7 @@ impl<T: Copy> Rules<T> {
                 family,
                 start: start.map(time),
                 under_way,
+                demands: demands.map(|demands: Box<Demands<T>>| demands.map(time).into()),
             };
         let job = |rules: JobRules<T>| JobRules {
             release: time(rules.release),
@@ -88,15 +102,21 @@ impl<T: Copy> Rules<T> {
             weight: rules.weight.map(&weight),
             after: rules.after,
         };
-        let machine = |MachineRules { off, unbroken, changeovers }| MachineRules {
-            off: off.into_iter().map(|(from, until)| (time(from), until.map(time))).collect(),
-            unbroken,
-            changeovers: Changeovers::map(changeovers, time),
-        };
+        let machine =
+            |MachineRules { off, unbroken, changeovers, needs, batch, is_none }| MachineRules {
+                off: off.into_iter().map(|(from, until)| (time(from), until.map(time))).collect(),
+                unbroken,
+                changeovers: Changeovers::map(changeovers, time),
+                needs,
+                batch,
+                is_none,
+            };
         Rules {
             operations: self.operations.into_iter().map(operation).collect(),
             jobs: self.jobs.into_iter().map(job).collect(),
             machines: self.machines.into_iter().map(machine).collect(),
+            resources: self.resources.into_iter().map(|own| own.map(time)).collect(),
+            materials: self.materials.into_iter().map(|own| own.map(time)).collect(),
         }
     }
 }
@@ -107,6 +127,8 @@ impl Rules {
     pub(super) fn normalise(&mut self, unit_weight: Time) {
         for operation in &mut self.operations {
             operation.choices.sort_unstable();
+            operation.demands.iter_mut().for_each(|demands| demands.normalise());
+            operation.demands.take_if(|demands| **demands == Demands::default());
         }
         for job in &mut self.jobs {
             job.weight = job.weight.filter(|&weight| weight != unit_weight);
@@ -115,9 +137,14 @@ impl Rules {
         }
         for machine in &mut self.machines {
             machine.off = merged(std::mem::take(&mut machine.off));
-            machine.unbroken &= !machine.off.is_empty();
+            machine.unbroken &= !machine.off.is_empty() || !self.resources.is_empty();
             machine.changeovers.normalise();
         }
+        for resource in &mut self.resources {
+            resource.off = merged(std::mem::take(&mut resource.off));
+            resource.changes.sort_unstable();
+        }
+        self.materials.iter_mut().for_each(|material| material.arrivals.sort_unstable());
         trim(&mut self.operations);
         trim(&mut self.jobs);
         trim(&mut self.machines);
@@ -128,6 +155,9 @@ impl Rules {
         let operation = |has: fn(&OperationRules) -> bool| self.operations.iter().any(has);
         let job = |has: fn(&JobRules) -> bool| self.jobs.iter().any(has);
         let machine = |has: fn(&MachineRules) -> bool| self.machines.iter().any(has);
+        let demand = |has: fn(&Demands) -> bool| {
+            self.operations.iter().filter_map(|op| op.demands.as_deref()).any(has)
+        };
         let kinds = [
             (Rule::Choice, operation(|op| !op.choices.is_empty())),
             (Rule::Release, job(|job| job.release > 0)),
@@ -141,6 +171,15 @@ impl Rules {
             (Rule::Off, machine(|machine| !machine.off.is_empty())),
             (Rule::Changeover, machine(|machine| !machine.changeovers.is_empty())),
             (Rule::Family, operation(|op| op.family.is_some())),
+            (Rule::Setup, demand(|own| own.setup > 0)),
+            (Rule::Resource, !self.resources.is_empty()),
+            (Rule::NoMachine, machine(|machine| machine.is_none)),
+            (Rule::Oven, machine(|machine| machine.batch.is_some())),
+            (Rule::Size, demand(|own| own.size.is_some())),
+            (Rule::Material, !self.materials.is_empty()),
+            (Rule::MaxLag, demand(|own| own.max_lag.is_some())),
+            (Rule::SendAhead, demand(|own| own.send_ahead.is_some())),
+            (Rule::StepRelease, demand(|own| own.release > 0)),
         ];
         kinds.into_iter().filter_map(|(kind, used)| used.then_some(kind)).collect()
     }
@@ -185,6 +224,15 @@ pub enum Rule {
     Off,
     Changeover,
     Family,
+    Setup,
+    Resource,
+    NoMachine,
+    Oven,
+    Size,
+    Material,
+    MaxLag,
+    SendAhead,
+    StepRelease,
     #[cfg(test)]
     Untaught,
 }
@@ -204,6 +252,15 @@ impl Rule {
             Self::Off => "time off",
             Self::Changeover => "changeovers",
             Self::Family => "families",
+            Self::Setup => "set-ups",
+            Self::Resource => "people or tools (resources)",
+            Self::NoMachine => "operations with no machine",
+            Self::Oven => "ovens (batch)",
+            Self::Size => "sizes",
+            Self::Material => "materials",
+            Self::MaxLag => "longest waits (max_lag)",
+            Self::SendAhead => "overlapping lots (send_ahead)",
+            Self::StepRelease => "release dates of steps",
             #[cfg(test)]
             Self::Untaught => "an untaught rule",
         }
@@ -211,6 +268,9 @@ impl Rule {
 
     /// Whether it bears on which schedules are valid, and not just on their cost or their labels.
     pub fn constrains(self) -> bool {
-        !matches!(self, Self::Due | Self::Weight | Self::UnderWay | Self::Family)
+        !matches!(
+            self,
+            Self::Due | Self::Weight | Self::UnderWay | Self::Family | Self::Setup | Self::Size
+        )
     }
 }

@@ -3,19 +3,27 @@
 use super::{Instance, Time};
 
 /// A start time and a machine for each operation, and the latest completion that they give.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Schedule {
     pub starts: Vec<Time>,
     /// Empty in a classic shop, where each operation has only one.
     pub machines: Vec<u32>,
+    /// By operation: one for each of [`super::Problem::needs`]. Empty in a shop without resources.
+    pub resources: Vec<Vec<u32>>,
     pub makespan: Time,
+}
+
+impl Schedule {
+    pub fn resources_of(&self, op: usize) -> &[u32] {
+        self.resources.get(op).map_or(&[], Vec::as_slice)
+    }
 }
 
 /// For classic shops. [`crate::timeline`] does the same for the others.
 impl Schedule {
     pub fn new(shop: &Instance, starts: Vec<Time>) -> Self {
         let ends = starts.iter().zip(shop.durations()).map(|(start, length)| start + length);
-        Self { makespan: ends.max().unwrap_or(0), starts, machines: Vec::new() }
+        Self { makespan: ends.max().unwrap_or(0), starts, ..Self::default() }
     }
 
     /// Starts each operation in turn as early as its job and machine allow. `order` lists every

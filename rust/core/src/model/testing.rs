@@ -7,7 +7,7 @@ use crate::random_stream;
 
 /// What the checker finds wrong with the starts of a classic shop.
 pub fn violations(shop: &Instance, starts: &[Time]) -> Vec<Violation> {
-    check(&shop.clone().into(), starts, &[]).violations
+    judge(&shop.clone().into(), starts, &[]).violations
 }
 
 /// A ragged instance of at most the given size, with repeated machines and zero durations.
@@ -43,4 +43,11 @@ pub fn brute_force_optimum(shop: &Instance) -> Time {
         best
     }
     extend(shop, &mut Vec::new(), &mut shop.job_offsets().to_vec())
+}
+
+pub fn judge(problem: &super::Problem, starts: &[Time], machines: &[u32]) -> super::Verdict {
+    check(
+        problem,
+        &super::Schedule { starts: starts.into(), machines: machines.into(), ..Default::default() },
+    )
 }

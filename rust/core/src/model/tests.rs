@@ -1,6 +1,7 @@
 //! The checker on plans that just keep a rule, and that just break it.
 
 use super::Violation::*;
+use super::testing::judge;
 use super::testing::violations;
 use super::*;
 
@@ -10,8 +11,12 @@ fn one_machine(machine: MachineRules, families: [Option<&str>; 3]) -> Problem {
         family: family.map(Into::into),
         ..Default::default()
     };
-    let rules =
-        Rules { operations: families.map(operation).into(), jobs: vec![], machines: vec![machine] };
+    let rules = Rules {
+        operations: families.map(operation).into(),
+        jobs: vec![],
+        machines: vec![machine],
+        ..Rules::default()
+    };
     Problem::new(Instance::new([[(0, 2)], [(0, 3)], [(0, 0)]], 1).unwrap(), rules, 1).unwrap()
 }
 
@@ -63,11 +68,12 @@ fn each_rule_of_a_job_is_kept_to_the_tick() {
             JobRules { after: vec![0], ..Default::default() },
         ],
         machines: vec![],
+        ..Rules::default()
     };
     let problem = Problem::new(routes, rules, 1).unwrap();
-    let valid = check(&problem, &[2, 6, 9, 12], &[1, 1, 2, 2]);
+    let valid = judge(&problem, &[2, 6, 9, 12], &[1, 1, 2, 2]);
     let (ends, completions) = (vec![5, 7, 10, 13], vec![9, 13]);
-    assert_eq!(valid, Verdict { violations: vec![], ends, completions });
+    assert_eq!(valid, Verdict { ends, completions, ..Verdict::default() });
     for (starts, machine, expected) in [
         ([2, 5, 8, 12], 0, vec![]),
         ([1, 5, 8, 12], 0, vec![Release(0)]),
@@ -82,7 +88,7 @@ fn each_rule_of_a_job_is_kept_to_the_tick() {
         ([2, 5, 8, 13], 0, vec![Start(3)]),
     ] {
         assert_eq!(
-            check(&problem, &starts, &[machine, 1, 2, 2]).violations,
+            judge(&problem, &starts, &[machine, 1, 2, 2]).violations,
             expected,
             "{starts:?}"
         );
@@ -94,7 +100,7 @@ fn an_operation_pauses_over_time_off_only_if_its_machine_may() {
     let off = vec![(4, Some(7)), (8, Some(10)), (30, None)];
     let second = |unbroken, start| {
         let machine = MachineRules { off: off.clone(), unbroken, ..Default::default() };
-        let verdict = check(&one_machine(machine, [None; 3]), &[20, start, 20], &[]);
+        let verdict = judge(&one_machine(machine, [None; 3]), &[20, start, 20], &[]);
         (verdict.ends[1], verdict.violations)
     };
     assert_eq!(
@@ -125,6 +131,6 @@ fn a_changeover_takes_working_time_between_neighbours() {
         // An operation without a family in between needs none, and neither does the one after it.
         ([1, 3, 3], vec![]),
     ] {
-        assert_eq!(check(&problem, &starts, &[]).violations, expected, "{starts:?}");
+        assert_eq!(judge(&problem, &starts, &[]).violations, expected, "{starts:?}");
     }
 }

@@ -11,16 +11,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::priorities;
+use super::{priorities, serial};
 use crate::control::Stop;
 use crate::model::Time;
-use crate::timeline::{Mode, NEVER, Placement, Plant, Reach, Score, Timeline, Timetable};
+use crate::timeline::{Chooser, Mode, NEVER, Placement, Plant, Reach, Score, Timeline, Timetable};
 
 /// Rules are tried until they have weighed about this many modes, which keeps dispatching within a
 /// few tenths of a second wherever one pass allows it.
 const PLACEMENTS: usize = 400_000;
+/// In a shop with a supply, a mode takes about this many times as long to weigh.
+const SUPPLIED: usize = 8;
 /// A longer reach fills more gaps of a long book, and takes longer.
-const REACH: Reach = Reach { first: 192, last: 192 };
+pub const REACH: Reach = Reach { first: 192, last: 192 };
 /// The operations that are placed between two looks at the clock.
 const POLL: usize = 1024;
 
@@ -28,22 +30,43 @@ const POLL: usize = 1024;
 pub type Pin = (usize, Placement);
 
 /// The timetables of some rules, the most promising first. The first rule is carried through
-/// whatever `stop` says, though in haste where one pass is too much.
+/// whatever `stop` says, though in haste where one pass is too much. In a shop with a supply, a
+/// rule may give none.
 pub fn dispatch<'a>(
     score: &'a Score,
     pins: &'a [Pin],
     stop: &'a Stop,
 ) -> impl Iterator<Item = Timetable> {
-    let tried = (PLACEMENTS / score.plant.modes.len()).max(1);
+    let effort = score.plant.modes.len() * if score.plant.supply.is_some() { SUPPLIED } else { 1 };
+    let tried = (PLACEMENTS / effort).max(1);
     let rules = priorities::rules(score).take(tried).enumerate();
-    rules.map_while(|(index, rule)| {
+    let rules = rules.take_while(move |(index, _)| *index == 0 || !stop.is_due());
+    rules.filter_map(move |(index, rule)| {
         let pace = || match stop.is_due() {
             true if index > 0 => Pace::Stopped,
             true if score.plant.modes.len() > PLACEMENTS => Pace::Hasty,
             _ => Pace::Careful,
         };
-        fill(score.plant, pins, &rule, pace)
+        if score.plant.supply.is_none() {
+            return fill(score.plant, pins, &rule, pace);
+        }
+        let (mut timeline, stop) =
+            (Timeline::new(score.plant, REACH), Some(stop).filter(|_| index > 0));
+        let chooser = &mut Chooser { thrift: rule.thrift, ..Chooser::plain() };
+        serial::fill(&mut timeline, pins, &(&rule, stop), chooser).then(|| timeline.timetable())
     })
+}
+
+impl serial::Guide for (&priorities::Rule, Option<&Stop>) {
+    type Key = (Time, Time);
+
+    fn key(&self, op: usize) -> Self::Key {
+        self.0.keys[op]
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.1.is_some_and(Stop::is_due)
+    }
 }
 
 /// The timetable of one rule.

@@ -19,10 +19,10 @@ use crate::timeline::{Mode, NEVER, Placement, Plant, Score, Timetable};
 /// The rules under which a job that is not hard can go last. Under any other, the core is the shop.
 const ACCEPTS: &[Rule] = &[Choice, Release, Deadline, After, Lag, Start, Off, Changeover];
 /// The effort for each question about a smaller conflict: about a tenth of a second.
-const EFFORT_PER_QUESTION: f64 = 2.5e6;
+pub const EFFORT_PER_QUESTION: f64 = 2.5e6;
 /// After this many questions, or this many without an answer, the conflict is left as it is.
 const MAX_QUESTIONS: usize = 400;
-const MAX_UNANSWERED: usize = 8;
+pub const MAX_UNANSWERED: usize = 8;
 
 pub enum Answer {
     /// The core's operations, and who found their places.
@@ -116,9 +116,9 @@ fn is_plainly_refuted(board: &Board<Score>, hard: &[usize]) -> bool {
 
 /// Leaves out ever shorter runs of `jobs`, wherever the rest are still refuted. `is_refuted` returns
 /// `None` to end it.
-fn narrow(
-    jobs: &mut Vec<usize>,
-    mut is_refuted: impl FnMut(&[usize]) -> Option<bool>,
+pub fn narrow<T: Copy>(
+    jobs: &mut Vec<T>,
+    mut is_refuted: impl FnMut(&[T]) -> Option<bool>,
 ) -> Option<()> {
     let (mut run, mut questions) = (jobs.len(), 0..MAX_QUESTIONS);
     while run > 1 {

@@ -3,12 +3,16 @@
 //! [`optimise`] reads top to bottom: opening bounds, `dispatch`, `feasibility` if that misses a hard
 //! date, tabu search on the `relaxed` shop, and then the `portfolio`, in which a local search and the
 //! proof take `turns`. One thread also has work in the `background`. `rebuild` is the local search
-//! that takes every rule. A `classic` shop has a portfolio of its own.
+//! that takes every rule. A `classic` shop has a portfolio of its own, and so has one that is
+//! `supplied` with people, tools, ovens or materials. There the `serial` scheme dispatches, and also
+//! decodes activity `lists`, and `causes` says why there is no schedule.
 
 mod background;
+mod causes;
 pub mod classic;
 mod dispatch;
 mod feasibility;
+mod lists;
 mod no_delay;
 mod portfolio;
 mod priorities;
@@ -16,10 +20,13 @@ mod rebuild;
 mod relaxed;
 pub mod replan;
 mod sequenced;
+mod serial;
+mod supplied;
 #[cfg(test)]
 pub(crate) mod tests;
 mod turns;
 
+pub use causes::Cause;
 pub use portfolio::Team;
 
 use self::dispatch::dispatch;
@@ -35,9 +42,25 @@ use crate::timeline::{Plant, Score, Timetable};
 const DESCENDING: f64 = 2.5e7;
 
 /// Works on the board's question until it is settled or a limit is reached. If the shop proves to
-/// have no schedule at all, returns jobs that are in conflict. With one thread and no deadline, a
+/// have no schedule at all, returns the causes. With one thread and no deadline, a
 /// seed always gives the same run.
-pub fn optimise(board: &Board<Score>, team: Team) -> Vec<usize> {
+pub fn optimise(board: &Board<Score>, team: Team) -> Vec<Cause> {
+    if board.shop.plant.supply.is_none() {
+        return optimise_machines(board, team).into_iter().map(Cause::Job).collect();
+    }
+    open(board, true);
+    supplied::search(board, team, f64::INFINITY);
+    if board.lower() == Cost::MAX {
+        return causes::causes(board, team);
+    }
+    if board.upper() == board.lower() {
+        descend(board, team);
+    }
+    Vec::new()
+}
+
+/// The same without a supply. Returns jobs that are in conflict.
+fn optimise_machines(board: &Board<Score>, team: Team) -> Vec<usize> {
     let (score, plant) = (board.shop, board.shop.plant);
     let alone = Alone::new(plant);
     if let Some(job) = alone.hopeless {
@@ -75,6 +98,7 @@ pub fn optimise(board: &Board<Score>, team: Team) -> Vec<usize> {
 pub fn open(board: &Board<Score>, dispatches: bool) {
     let alone = Alone::new(board.shop.plant);
     match alone.hopeless {
+        _ if causes::obstacle(board.shop.plant).is_some() => board.prove("supply", Cost::MAX),
         Some(_) => board.prove("job bound", Cost::MAX),
         None => open_from(board, &alone, dispatches),
     }
@@ -116,7 +140,9 @@ fn with_hard_leaders(plant: &Plant, job: usize) -> Vec<usize> {
 }
 
 fn improve(board: &Board<Score>, team: Team, limit: f64) {
-    if let Some(best) = board.best().filter(|_| !board.is_over()) {
+    if board.shop.plant.supply.is_some() {
+        supplied::search(board, team, limit);
+    } else if let Some(best) = board.best().filter(|_| !board.is_over()) {
         let start = Timetable::of(board.shop.plant, &best).left_shifted(board.shop.plant);
         team.search(board, &start, limit);
     }

@@ -24,6 +24,7 @@ use crate::{Random, random_stream};
 const EVEN_FOR_SUMS: f64 = 180.0;
 const EVEN_FOR_LONGEST_PATH: f64 = 300.0;
 const EVEN_FOR_MAKESPAN: f64 = 120.0;
+const EVEN_WITH_SUPPLY: f64 = 60.0;
 const EVEN_FOR_MOVES: f64 = 60.0;
 const EVEN_FOR_FEASIBILITY: f64 = 60.0;
 /// At that size the local search first has this many times [`BRIEF`] alone, about a fifth of a
@@ -49,7 +50,7 @@ const MAX_REBUILDING: f64 = 0.85;
 /// Its share while there is no valid plan, where neither has a gain to show.
 const MENDING: f64 = 0.3;
 /// Each of its threads repeats the changes of all the others, so more would add little.
-const MAX_REBUILDERS: usize = 8;
+pub const MAX_REBUILDERS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Team {
@@ -102,7 +103,7 @@ impl Team {
     }
 
     /// Each thread has two `part`s.
-    fn stream(self, thread: usize, part: u64) -> Random {
+    pub(super) fn stream(self, thread: usize, part: u64) -> Random {
         random_stream(self.seed, 2 * thread as u64 + part)
     }
 }
@@ -204,7 +205,7 @@ impl Portfolio<'_> {
 
 /// A small shop is soon settled by the proof, and a large one never. So the proof's share falls as
 /// the shop grows, unless the question is whether it has a schedule, where either side may win.
-fn shares(score: &Score, thread: usize, limit: f64) -> Shares {
+pub fn shares(score: &Score, thread: usize, limit: f64) -> Shares {
     let size = score.plant.num_operations() as f64;
     let alone = Shares { head_start: 0.0, near_gap: 0.0, proving: 0.0, climbs: false, limit };
     let even = match score.minimised() {
@@ -213,6 +214,7 @@ fn shares(score: &Score, thread: usize, limit: f64) -> Shares {
             let proving = (EVEN_FOR_FEASIBILITY / size).clamp(1.0 / MAX_PROVING, 1.0);
             return Shares { proving, ..alone };
         }
+        Some(_) if score.plant.supply.is_some() => EVEN_WITH_SUPPLY,
         Some(Term::Charges) => EVEN_FOR_SUMS,
         Some(Term::Moves) => EVEN_FOR_MOVES,
         Some(Term::Makespan) if is_longest_path(score, tabu::ACCEPTS) => EVEN_FOR_LONGEST_PATH,

@@ -6,13 +6,15 @@
 //!
 //! Source: Smith (1956) for the weight for the work.
 
-use crate::model::Time;
+use crate::model::{Amount, Time};
 use crate::timeline::{NEVER, Plant, Score};
 
 /// The blends and the [`Rule::thrift`]s to try. A large book has time for only the first few.
 const BLENDS_FOR_SUMS: &[f64] = &[0.7, 0.9, 0.4, 1.0, 0.15, 0.0];
 const BLENDS_FOR_MAKESPAN: &[f64] = &[0.0, 0.5, 1.0];
 const THRIFTS: [f64; 3] = [2.0, 6.0, 0.0];
+/// Urgency is passed down through this many levels of a bill of materials.
+const BILL_LEVELS: usize = 6;
 
 /// An order for the operations, and a way to choose among machines.
 pub struct Rule {
@@ -28,7 +30,7 @@ pub fn rules<'a>(score: &'a Score) -> impl Iterator<Item = Rule> + 'a {
     let plant = score.plant;
     let latest = latest_starts(plant);
     let is_hard = latest.iter().any(|&time| time < NEVER / 2);
-    let is_flexible = plant.modes.len() > plant.num_operations();
+    let is_flexible = plant.modes.len() > plant.num_operations() || plant.supply.is_some();
     let prices = prices(plant);
     let blends = if score.is_sum() { BLENDS_FOR_SUMS } else { BLENDS_FOR_MAKESPAN };
     let thrifts = THRIFTS.into_iter().take(if is_flexible { THRIFTS.len() } else { 1 });
@@ -88,7 +90,9 @@ fn prices(plant: &Plant) -> Prices {
             let loads = station.candidates.iter();
             let loads = loads
                 .map(|&(op, mode)| plant.modes[mode as usize].duration as f64 * share(op as usize));
-            station.calendar.after_work(0, loads.sum::<f64>() as Time) as f64
+            let places = station.batch.map_or(1.0, |room| room.0 as f64 / Amount::ONE.0 as f64);
+            let work = if station.is_none { 0.0 } else { loads.sum::<f64>() / places.max(1.0) };
+            station.calendar.after_work(0, work as Time) as f64
         })
         .collect();
     let span = busy_until.iter().copied().fold(1.0, f64::max);
@@ -129,6 +133,15 @@ fn by_job(score: &Score, prices: &Prices, blend: f64) -> Vec<Time> {
         done += prices.work[job];
         let due = score.charges[job].from as f64;
         keys[job] = (blend * prices.span * done / total + (1.0 - blend) * due) as Time;
+    }
+    // So is one that makes a material as urgent as any that takes it.
+    let mut wanted = vec![NEVER; plant.problem.rules().materials.len()];
+    for _ in 0..if wanted.is_empty() { 0 } else { BILL_LEVELS } {
+        for (op, step) in plant.steps.iter().enumerate().rev() {
+            let (own, key) = (plant.problem.demands(op), &mut keys[step.job as usize]);
+            *key = own.produces.iter().map(|flow| wanted[flow.0] - 1).fold(*key, Time::min);
+            own.consumes.iter().for_each(|flow| wanted[flow.0] = wanted[flow.0].min(*key));
+        }
     }
     for &job in plant.problem.job_order().iter().rev() {
         for &leader in &plant.problem.job(job).after {

@@ -134,6 +134,15 @@ impl Calendar {
         (stretch.clock(time), runs, if runs { stretch.end } else { stretch.begin } - time)
     }
 
+    /// The first working time from `time` on, which is not negative, and until when it lasts. Both
+    /// are [`NEVER`] once it has closed.
+    #[inline]
+    pub fn stretch(&self, time: Time) -> (Time, Time) {
+        let stretch = self.stretches[self.at(time)];
+        let from = time.max(stretch.begin);
+        if from < self.closes { (from, stretch.end.min(self.closes)) } else { (NEVER, NEVER) }
+    }
+
     /// The time at which the working clock goes on from `worked`.
     #[inline]
     pub fn resumes(&self, worked: Time) -> Time {

@@ -4,7 +4,7 @@
 //! start moves on, so if the earliest start that the pushes leave breaks one, every start does.
 
 use super::track::Stay;
-use super::{Mode, NEVER, Placement, Plant, Station, Timeline};
+use super::{Chooser, Mode, NEVER, Placement, Plant, Station, Timeline, Wish};
 use crate::model::Time;
 
 /// How many of a machine's gaps are tried: the first from the ready time on, and the last before its
@@ -22,7 +22,7 @@ impl Reach {
 }
 
 /// What keeps an operation from starting sooner, or from starting at all.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Blocker {
     /// Its release, its fixed start, or the time that was asked for.
     Date,
@@ -30,11 +30,17 @@ pub enum Blocker {
     Predecessor(usize),
     /// This operation before it on the machine, or else the machine's first changeover.
     Machine(Option<usize>),
-    /// This operation, which waits for it, is booked too soon.
+    /// Others have this resource, or it is away.
+    Resource(u32),
+    Absent(u32),
+    Material(usize),
+    /// This operation, which waits for it, is booked too soon, or too late for its longest wait.
     Successor(usize),
+    /// This operation before it would wait too long.
+    Waiting(usize),
     FixedStart,
     Deadline,
-    /// Its machine goes off for good.
+    /// Its machine goes off. As a limit, it or a resource does so for good, or a material lacks.
     Closing,
 }
 
@@ -47,6 +53,8 @@ pub struct Fit {
     pub added_changeover: Time,
     /// Whether it is in a gap, and not the last on its machine.
     pub overtakes: bool,
+    /// Whether it joins a load that is booked.
+    pub joins: bool,
     /// The gaps that were tried.
     pub passed: usize,
     /// The last thing that it waits for, time off aside.
@@ -55,7 +63,29 @@ pub struct Fit {
     pub blocked_by: Option<Blocker>,
 }
 
+/// A fit by the machine alone, the stay after it, and by when it must end on the working clock.
+pub(super) struct Gap {
+    pub fit: Fit,
+    pub next: Stay,
+    pub room: Time,
+}
+
 impl Fit {
+    pub(super) fn at(placement: Placement, waits_for: Blocker) -> Self {
+        let (changeover, added_changeover, overtakes, joins, passed, blocked_by) =
+            Default::default();
+        Self {
+            placement,
+            changeover,
+            added_changeover,
+            overtakes,
+            joins,
+            passed,
+            waits_for,
+            blocked_by,
+        }
+    }
+
     /// Whether it is valid once those that wait for it have made way.
     #[inline]
     pub fn is_in_time(&self) -> bool {
@@ -84,18 +114,51 @@ impl Plant<'_> {
 }
 
 impl Timeline<'_> {
-    /// The earliest placement from `from` on, for an operation that is not booked.
+    /// The earliest placement from `from` on, for an operation that is not booked. Where there is a
+    /// choice of crews, it has the one that ends it soonest.
     #[inline(always)]
     pub fn fit(&self, op: usize, mode: Mode, from: Time) -> Fit {
+        if self.stores.is_some() {
+            return self.or_never(mode, Chooser::plain().best(self, op, &[mode], Wish::from(from)));
+        }
         self.fit_before(op, mode, from, 4 * NEVER).expect("a machine's end has room")
     }
 
-    /// The same, but it gives up at a gap that opens too late for an end before `end`.
+    /// The same with the mode and the crew of a placement.
+    pub fn refit(&self, op: usize, Placement { mode, crew, .. }: Placement, from: Time) -> Fit {
+        match self.stores {
+            Some(_) => {
+                self.or_never(mode, Chooser::plain().same(self, op, (mode, crew), Wish::from(from)))
+            }
+            None => self.fit(op, mode, from),
+        }
+    }
+
+    fn or_never(&self, mode: Mode, fit: Option<Fit>) -> Fit {
+        let never = || Fit::at(Placement::new(self.plant, mode, (NEVER, NEVER)), Blocker::Closing);
+        fit.unwrap_or_else(|| Fit { blocked_by: Some(Blocker::Closing), ..never() })
+    }
+
+    /// `fit` in a shop without a supply. It gives up at a gap that opens too late for an end before
+    /// `end`.
     #[inline(always)]
     pub fn fit_before(&self, op: usize, mode: Mode, from: Time, end: Time) -> Option<Fit> {
+        debug_assert!(self.stores.is_none());
+        let Gap { fit, .. } = self.on_machine(op, mode, self.ready(op, from), end)?;
+        Some(Fit { blocked_by: self.limit_broken(op, fit.placement), ..fit })
+    }
+
+    /// The first gap that holds its duration, once it is `ready`.
+    #[inline(always)]
+    pub(super) fn on_machine(
+        &self,
+        op: usize,
+        mode: Mode,
+        (ready, waits_for): (Time, Blocker),
+        end: Time,
+    ) -> Option<Gap> {
         let (plant, station) = (self.plant, self.plant.station(mode));
         let (calendar, track) = (&station.calendar, &self.tracks[mode.machine as usize]);
-        let (ready, waits_for) = self.ready(op, from);
         let (soonest, own) = (calendar.worked(ready), Stay::new(0, mode, plant.steps[op].rank));
         let too_late = if end < NEVER { calendar.worked(end) + 1 } else { end } - mode.duration;
         let (mut last, mut later) = match self.reach.first {
@@ -125,19 +188,21 @@ impl Timeline<'_> {
             let from =
                 if calendar.is_unbroken() { calendar.worked(start) } else { free.max(soonest) };
             if from <= latest {
-                let placement = Placement { mode, start, end, from };
+                let placement = Placement { mode, start, end, from, crew: 0 };
                 // Within a break, only the wall clock tells which came last.
                 let is_tied = || before.is_some() && calendar.after_work(ended(), into) >= ready;
                 let is_pushed = free > soonest || (free == soonest && is_tied());
-                return Some(Fit {
+                let fit = Fit {
                     placement,
+                    joins: false,
                     changeover: station.changeover(first.class, mode.class),
                     added_changeover: into + onward - station.changeover(first.class, next.class),
                     overtakes: !next.is_end(),
                     waits_for: if is_pushed { Blocker::Machine(before) } else { waits_for },
-                    blocked_by: self.limit_broken(op, placement),
+                    blocked_by: None,
                     passed,
-                });
+                };
+                return Some(Gap { fit, next: *next, room: next.from - onward });
             }
         }
         None
@@ -149,7 +214,10 @@ impl Timeline<'_> {
         let (plant, mut ready) =
             (self.plant, (from.max(self.plant.steps[op].earliest), Blocker::Date));
         let mut wait = |other: usize| {
-            let done = self.placements[other].end + plant.steps[other].lag;
+            let mut done = self.placements[other].end + plant.steps[other].lag;
+            if plant.steps[other].sends_ahead && self.is_booked(other) {
+                done = self.sent_ahead(other, self.placements[other]);
+            }
             if done >= ready.0 && self.is_booked(other) {
                 ready = (done, Blocker::Predecessor(other));
             }
@@ -165,28 +233,37 @@ impl Timeline<'_> {
 
     /// A successor is named last, since only that limit can be lifted, by unbooking it.
     #[inline(always)]
-    fn limit_broken(
-        &self,
-        op: usize,
-        Placement { mode, start, end, .. }: Placement,
-    ) -> Option<Blocker> {
-        let step = &self.plant.steps[op];
-        let is_too_soon =
-            |&next: &usize| self.is_booked(next) && self.placements[next].start < end + step.lag;
+    pub(super) fn limit_broken(&self, op: usize, own: Placement) -> Option<Blocker> {
+        let (step, Placement { mode, start, end, .. }) = (&self.plant.steps[op], own);
         if self.plant.station(mode).calendar.overrun(start, end) > 0 {
             Some(Blocker::Closing)
         } else if start > step.start_by {
             Some(Blocker::FixedStart)
         } else if end > step.end_by {
             Some(Blocker::Deadline)
-        } else if step.closes_job {
-            self.plant.followers(op).iter().copied().find(is_too_soon).map(Blocker::Successor)
+        } else if let Some(before) = self.stores.as_ref().and_then(|_| self.kept_waiting(op, start))
+        {
+            Some(Blocker::Waiting(before))
         } else {
-            is_too_soon(&(op + 1)).then_some(Blocker::Successor(op + 1))
+            self.too_soon(op, own).map(Blocker::Successor)
         }
     }
 
-    /// The mirror of `fit`: the latest placement of a booked operation before the `next` on its
+    /// An operation that waits for this one, and is booked too soon for that.
+    #[inline(always)]
+    pub(super) fn too_soon(&self, op: usize, own: Placement) -> Option<usize> {
+        let step = &self.plant.steps[op];
+        let is_too_soon = |&next: &usize| {
+            self.is_booked(next) && self.placements[next].start < own.end + step.lag
+        };
+        if step.closes_job {
+            return self.plant.followers(op).iter().copied().find(is_too_soon);
+        }
+        let overlaps = || step.sends_ahead && self.trails(op, own, self.placements[op + 1]);
+        (is_too_soon(&(op + 1)) && !overlaps()).then_some(op + 1)
+    }
+
+    /// The mirror of `fit`, in a shop without a supply: the latest placement of a booked operation before the `next` on its
     /// machine and all that wait for it, which starts by `start_by` and ends by `end_by`.
     pub fn latest(
         &self,
@@ -208,6 +285,13 @@ impl Timeline<'_> {
             mode.duration,
         )?;
         Some(Placement::new(plant, mode, calendar.run(start, mode.duration)))
+    }
+
+    /// Whether nothing is missed that the journal's operations did where they were: shortening a
+    /// changeover, or making a material in time.
+    pub fn has_left_no_hole(&self) -> bool {
+        self.journal.iter().all(|&(_, old)| self.can_do_without(old))
+            && (self.stores.is_none() || self.is_stocked(self.journal.iter().map(|own| own.0)))
     }
 
     /// Whether those on either side of a placement that was left have room for their changeover.

@@ -5,27 +5,46 @@
 //! states every rule for one more. Times are fixed: nothing moves to make room or to close up. A
 //! `timetable` is a whole plan at rest, `score` says what it costs, and `delays` why it is late.
 //!
+//! A shop with people, tools, ovens, materials or ties between its steps also has a `supply`. There
+//! an operation is timed as a `way`, with its crew; the `stores` keep a `profile` of each resource
+//! and material; `pushes` is the rest of `fit`; the `chooser` picks a crew; and `chains` keeps
+//! longest waits.
+//!
 //! Invariant: booking what `fit` returns breaks no rule, and no earlier start would do.
 
+mod alone;
 mod calendar;
+mod chains;
 mod changeovers;
+mod chooser;
 mod delays;
 mod fit;
 mod plant;
+mod profile;
+mod pushes;
 mod score;
+mod stores;
+mod supply;
 #[cfg(test)]
 mod tests;
 mod timetable;
 mod track;
+mod way;
 
 pub use calendar::{Calendar, NEVER};
 pub use changeovers::{Changeovers, Class, OPENING};
+pub use chooser::Chooser;
 pub use delays::{Delays, Loss, Waits};
 pub use fit::{Blocker, Fit, Reach};
 pub use plant::{Before, Mode, Place, Plant, Station, Step};
+pub use profile::Profile;
+pub use pushes::Wish;
 pub use score::{Scale, Score, Tally, Term};
+pub use supply::{Crew, Supply, Want, crew_of, picks};
 pub use timetable::Timetable;
+pub use way::{Claim, Run, Way};
 
+use self::stores::Stores;
 use self::track::{Stay, Track};
 use crate::model::Time;
 
@@ -37,12 +56,13 @@ pub struct Placement {
     pub end: Time,
     /// Its start on the machine's working clock.
     pub from: Time,
+    pub crew: Crew,
 }
 
 impl Placement {
     #[inline]
     pub fn new(plant: &Plant, mode: Mode, (start, end): (Time, Time)) -> Self {
-        Self { mode, start, end, from: plant.station(mode).calendar.worked(start) }
+        Self { mode, start, end, from: plant.station(mode).calendar.worked(start), crew: 0 }
     }
 
     #[inline]
@@ -50,6 +70,7 @@ impl Placement {
         (self.start, self.end)
     }
 
+    /// Its end on that clock, unless a resource makes it pause.
     #[inline]
     pub fn to(&self) -> Time {
         self.from + self.mode.duration
@@ -70,6 +91,8 @@ pub struct Timeline<'a> {
     pub plant: &'a Plant<'a>,
     pub reach: Reach,
     tracks: Vec<Track>,
+    /// Only in a shop with a supply.
+    stores: Option<Box<Stores>>,
     /// By operation. One that is not booked keeps its last.
     placements: Vec<Placement>,
     states: Vec<State>,
@@ -83,13 +106,21 @@ impl<'a> Timeline<'a> {
         let (count, tracks) = (plant.num_operations(), vec![Track::new(&[]); plant.stations.len()]);
         let (placements, states) =
             (vec![Placement::default(); count], vec![State::default(); count]);
-        Self { plant, reach, tracks, placements, states, journal: Vec::new() }
+        let stores = plant.supply.as_ref().map(|supply| Stores::new(supply).into());
+        Self { plant, reach, tracks, stores, placements, states, journal: Vec::new() }
     }
 
     /// With all of a timetable booked, in which no two operations overlap.
     pub fn of(plant: &'a Plant<'a>, timetable: &Timetable, reach: Reach) -> Self {
         let (mut timeline, mut stays) =
             (Self::new(plant, reach), vec![vec![]; plant.stations.len()]);
+        if plant.supply.is_some() {
+            timetable
+                .order(plant)
+                .into_iter()
+                .for_each(|op| timeline.book(op, timetable.placement(plant, op)));
+            return timeline;
+        }
         for op in 0..plant.num_operations() {
             timeline.placements[op] = timetable.placement(plant, op);
             timeline.states[op].is_booked = true;
@@ -102,12 +133,17 @@ impl<'a> Timeline<'a> {
     /// Every operation must be booked.
     pub fn timetable(&self) -> Timetable {
         let (modes, runs) = self.placements.iter().map(|own| (own.mode, own.run())).unzip();
-        Timetable { modes, runs }
+        let crews =
+            self.placements.iter().map_while(|own| self.stores.as_ref().and(Some(own.crew)));
+        Timetable { modes, runs, crews: crews.collect() }
     }
 
     /// Unbooks everything, for good.
     pub fn clear(&mut self) {
         self.tracks.iter_mut().for_each(Track::clear);
+        if let Some((stores, supply)) = self.stores.as_mut().zip(self.plant.supply.as_ref()) {
+            stores.clear(supply);
+        }
         self.states.fill(State::default());
         self.journal.clear();
     }
@@ -127,6 +163,12 @@ impl<'a> Timeline<'a> {
     pub fn book(&mut self, op: usize, placement: Placement) {
         debug_assert!(!self.is_booked(op));
         (self.placements[op], self.states[op].is_booked) = (placement, true);
+        if self.stores.is_some() {
+            self.draw(op, true);
+            if self.plant.station(placement.mode).is_none {
+                return;
+            }
+        }
         let (stay, state) = (self.stay(op), &mut self.states[op]);
         state.hint = self.tracks[placement.mode.machine as usize].insert(stay, state.hint);
     }
@@ -134,11 +176,16 @@ impl<'a> Timeline<'a> {
     #[inline]
     pub fn unbook(&mut self, op: usize) {
         let (placement, stay, state) = (self.placements[op], self.stay(op), &mut self.states[op]);
-        state.hint = self.tracks[placement.mode.machine as usize].remove(stay, state.hint);
+        if self.stores.is_none() || !self.plant.station(placement.mode).is_none {
+            state.hint = self.tracks[placement.mode.machine as usize].remove(stay, state.hint);
+        }
         state.is_booked = false;
         if !std::mem::replace(&mut state.is_journalled, true) {
             state.old_hint = state.hint;
             self.journal.push((op, placement));
+        }
+        if self.stores.is_some() {
+            self.draw(op, false);
         }
     }
 
@@ -159,6 +206,13 @@ impl<'a> Timeline<'a> {
 
     /// Puts the journal's operations back where they were.
     pub fn undo(&mut self) {
+        // Half way, two operations that only happen to start together would count as one load.
+        for index in 0..if self.stores.is_some() { self.journal.len() } else { 0 } {
+            let (op, old) = self.journal[index];
+            if self.is_booked(op) && self.placements[op] != old {
+                self.unbook(op);
+            }
+        }
         for index in 0..self.journal.len() {
             let (op, old) = self.journal[index];
             if self.is_booked(op) && self.placements[op] != old {
@@ -193,6 +247,11 @@ impl<'a> Timeline<'a> {
 
     #[inline]
     fn stay(&self, op: usize) -> Stay {
-        Stay::new(self.placements[op].from, self.placements[op].mode, self.plant.steps[op].rank)
+        let own = &self.placements[op];
+        let stay = Stay::new(own.from, own.mode, self.plant.steps[op].rank);
+        match self.stores {
+            Some(_) => Stay { to: self.plant.station(own.mode).calendar.worked(own.end), ..stay },
+            None => stay,
+        }
     }
 }

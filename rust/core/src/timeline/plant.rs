@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use super::calendar::{Calendar, NEVER};
 use super::changeovers::{Changeovers, Class, OPENING};
-use crate::model::{Problem, Time};
+use super::{Crew, Supply};
+use crate::model::{Amount, Problem, Rule, Time};
 
 /// One way to run an operation.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -23,6 +24,8 @@ pub struct Mode {
 pub struct Place {
     pub machine: u32,
     pub start: Time,
+    /// Its crew there, if that is known and will still do. Another one is no move.
+    pub crew: Option<Crew>,
 }
 
 /// What holds for an operation on any machine.
@@ -32,8 +35,11 @@ pub struct Step {
     pub rank: u32,
     pub opens_job: bool,
     pub closes_job: bool,
+    /// Whether the next of its job may overlap it, and whether that may wait only so long.
+    pub sends_ahead: bool,
+    pub holds_next: bool,
     pub lag: Time,
-    /// Its job's release or its fixed start, else 0.
+    /// Its job's release, its own, or its fixed start, else 0.
     pub earliest: Time,
     /// Its fixed start, else [`NEVER`].
     pub start_by: Time,
@@ -47,6 +53,10 @@ pub struct Station {
     /// The first machine with the same hours. They share the calendar's memory.
     pub calendar_of: u32,
     pub changeovers: Option<Changeovers>,
+    /// The room in a load, if it is an oven.
+    pub batch: Option<Amount>,
+    /// Whether it stands for no machine. Its track then stays empty.
+    pub is_none: bool,
     /// The operations that it can run, each with the number of that mode.
     pub candidates: Vec<(u32, u32)>,
 }
@@ -69,6 +79,7 @@ pub struct Plant<'a> {
     pub steps: Vec<Step>,
     pub modes: Vec<Mode>,
     pub stations: Vec<Station>,
+    pub supply: Option<Supply>,
     /// Both by job.
     leaders: Vec<Vec<usize>>,
     followers: Vec<Vec<usize>>,
@@ -99,8 +110,13 @@ impl<'a> Plant<'a> {
                 rank: 0,
                 opens_job,
                 closes_job,
+                sends_ahead: !closes_job && problem.demands(op).send_ahead.is_some(),
+                holds_next: !closes_job && problem.demands(op).max_lag.is_some(),
                 lag: rules.lag,
-                earliest: job.release.max(rules.start.unwrap_or(0)),
+                earliest: job
+                    .release
+                    .max(problem.demands(op).release)
+                    .max(rules.start.unwrap_or(0)),
                 start_by: rules.start.unwrap_or(NEVER),
                 end_by: job.deadline.filter(|_| closes_job).map_or(NEVER, |time| time - rules.lag),
                 modes: first_mode..modes.len() as u32,
@@ -124,7 +140,21 @@ impl<'a> Plant<'a> {
                 followers[leader].push(routes.of_job(job).start);
             }
         }
-        Self { problem, steps, modes, stations, leaders, followers, ranked, homes: Vec::new() }
+        let of_step =
+            |(op, step): (usize, &Step)| step.modes.clone().map(move |at| (op, at as usize));
+        let all = steps.iter().enumerate().flat_map(of_step).map(|(op, at)| (op, modes[at]));
+        let supply = Supply::new(problem, all);
+        Self {
+            problem,
+            steps,
+            modes,
+            stations,
+            supply,
+            leaders,
+            followers,
+            ranked,
+            homes: Vec::new(),
+        }
     }
 
     /// Gives the operations the `places` of an old plan as their homes. A place that an operation
@@ -150,7 +180,7 @@ impl<'a> Plant<'a> {
 
     #[inline]
     pub fn has_moved(&self, op: usize, mode: Mode, start: Time) -> bool {
-        self.home(op).is_some_and(|home| home != Place { machine: mode.machine, start })
+        self.home(op).is_some_and(|home| (home.machine, home.start) != (mode.machine, start))
     }
 
     /// How early an operation may be shifted from `start`: as far as its home if that lies on the
@@ -296,11 +326,13 @@ impl<'a> Plant<'a> {
 
     /// The sets of two or more machines that have the same rules and take the same operations in
     /// the same times, so that any two could swap all their work. There are none beside an old
-    /// plan.
+    /// plan, or where times depend on who does the work.
     pub fn twins(&self) -> Vec<Vec<u32>> {
         let mut by_work: BTreeMap<Vec<(u32, Time)>, Vec<Vec<u32>>> = BTreeMap::new();
         let used = self.stations.iter().zip(0..).filter(|(s, _)| !s.candidates.is_empty());
-        for (station, machine) in used.filter(|_| !self.has_homes()) {
+        let is_timed = self.problem.kinds().contains(&Rule::Resource)
+            && (0..self.num_operations()).any(|op| !self.problem.demands(op).timed.is_empty());
+        for (station, machine) in used.filter(|_| !self.has_homes() && !is_timed) {
             let timed = |&(op, mode): &(u32, u32)| (op, self.modes[mode as usize].duration);
             let sets = by_work.entry(station.candidates.iter().map(timed).collect()).or_default();
             let rules = |machine: u32| self.problem.machine(machine as usize);
@@ -310,6 +342,13 @@ impl<'a> Plant<'a> {
             }
         }
         by_work.into_values().flatten().filter(|set| set.len() > 1).collect()
+    }
+
+    /// Whether two operations on one oven, in modes with their crews' durations, are alike enough
+    /// to form a load.
+    pub fn may_share(&self, op: usize, mode: Mode, other: usize, theirs: Mode) -> bool {
+        let recipe = |op| (&self.problem.operation(op).family, self.problem.demands(op).setup);
+        mode.duration == theirs.duration && mode.duration > 0 && recipe(op) == recipe(other)
     }
 
     /// The mean of the operations' shortest durations, and at least 1: the shop's scale of time.
@@ -343,7 +382,20 @@ impl Station {
             Some(twin) => (twin.calendar.clone(), twin.calendar_of),
             None => (Calendar::new(rules), machine as u32),
         };
-        Self { calendar, calendar_of, changeovers, candidates }
+        Self {
+            calendar,
+            calendar_of,
+            changeovers,
+            batch: rules.batch,
+            is_none: rules.is_none,
+            candidates,
+        }
+    }
+
+    /// Whether it runs one operation at a time.
+    #[inline]
+    pub fn is_single(&self) -> bool {
+        self.batch.is_none() && !self.is_none
     }
 
     /// Whether it is never off, and has no changeovers.

@@ -135,7 +135,7 @@ impl<'a> Score<'a> {
         (end + self.plant.steps[op].lag).min(self.plant.problem.horizon())
     }
 
-    pub fn tally(&self, Timetable { modes, runs }: &Timetable) -> Tally {
+    pub fn tally(&self, Timetable { modes, runs, .. }: &Timetable) -> Tally {
         let mut tally = Tally::default();
         (0..runs.len()).for_each(|op| self.count(&mut tally, op, modes[op], runs[op], 1));
         tally
@@ -209,7 +209,7 @@ impl Costed for Score<'_> {
 
     fn cost(&self, schedule: &Schedule) -> Cost {
         let (problem, timetable) = (self.plant.problem, Timetable::of(self.plant, schedule));
-        debug_assert_eq!(check(problem, &schedule.starts, &schedule.machines).violations, []);
+        debug_assert_eq!(check(problem, schedule).violations, []);
         self.cost_of(&timetable)
     }
 }

@@ -4,7 +4,8 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use super::*;
-use crate::model::{Problem, Violation, check};
+use crate::model::testing::judge;
+use crate::model::{Problem, Violation};
 use crate::random_stream;
 use crate::search::tests::shops::random_problem;
 
@@ -23,7 +24,7 @@ fn violations(timeline: &Timeline, op: usize, mode: Mode, start: Time) -> Vec<Vi
     };
     let (starts, machines): (Vec<_>, Vec<_>) =
         (0..plant.num_operations()).map(|op| place(&op)).unzip();
-    let mut found = check(problem, &starts, &machines).violations;
+    let mut found = judge(problem, &starts, &machines).violations;
     found.retain(|violation| match *violation {
         Violation::Precedence(first, second) => is_in(first) && is_in(second),
         Violation::Release(other) | Violation::Start(other) | Violation::Deadline(other) => {
@@ -35,7 +36,7 @@ fn violations(timeline: &Timeline, op: usize, mode: Mode, start: Time) -> Vec<Vi
     let (starts, machines): (Vec<_>, Vec<_>) = ops.iter().map(place).unzip();
     let part =
         problem.part(&ops, |rules| rules.jobs.iter_mut().for_each(|job| job.deadline = None));
-    let on_machines = check(&part.unwrap(), &starts, &machines).violations.into_iter();
+    let on_machines = judge(&part.unwrap(), &starts, &machines).violations.into_iter();
     found.extend(on_machines.filter(|violation| !matches!(violation, Violation::Precedence(..))));
     found
 }

@@ -1,6 +1,6 @@
 //! A whole plan at rest, and the passes that go through it in order on a timeline.
 
-use super::{Blocker, Fit, Mode, Placement, Plant, Reach, Timeline};
+use super::{Blocker, Crew, Fit, Mode, Placement, Plant, Reach, Timeline, crew_of, picks};
 use crate::model::{Cost, Schedule, Time};
 
 /// A mode, a start and an end for each operation.
@@ -8,6 +8,8 @@ use crate::model::{Cost, Schedule, Time};
 pub struct Timetable {
     pub modes: Vec<Mode>,
     pub runs: Vec<(Time, Time)>,
+    /// Empty in a shop without a supply.
+    pub crews: Vec<Crew>,
 }
 
 impl Timetable {
@@ -18,17 +20,39 @@ impl Timetable {
             None => plant.modes_of(op)[0],
         };
         let modes: Vec<_> = (0..plant.num_operations()).map(mode).collect();
+        if plant.supply.is_some() {
+            let placed = modes.into_iter().enumerate().map(|(op, mode)| {
+                let crew = crew_of(plant.wants(op, mode), schedule.resources_of(op));
+                let way = plant.way(op, mode, crew.expect("the schedule is valid"));
+                (way.mode, (schedule.starts[op], way.at(schedule.starts[op]).end), way.crew)
+            });
+            let (modes, runs, crews) = placed.collect();
+            return Self { modes, runs, crews };
+        }
         let run = |(&mode, &start)| plant.station(mode).calendar.run(start, mode.duration);
-        Self { runs: modes.iter().zip(&schedule.starts).map(run).collect(), modes }
+        Self {
+            runs: modes.iter().zip(&schedule.starts).map(run).collect(),
+            modes,
+            crews: Vec::new(),
+        }
     }
 
     pub fn untimed(modes: Vec<Mode>) -> Self {
-        Self { runs: vec![(0, 0); modes.len()], modes }
+        Self { runs: vec![(0, 0); modes.len()], modes, crews: Vec::new() }
     }
 
     #[inline]
     pub fn placement(&self, plant: &Plant, op: usize) -> Placement {
-        Placement::new(plant, self.modes[op], self.runs[op])
+        let crew = self.crews.get(op).copied().unwrap_or(0);
+        Placement { crew, ..Placement::new(plant, self.modes[op], self.runs[op]) }
+    }
+
+    #[inline]
+    pub fn set(&mut self, op: usize, placement: Placement) {
+        (self.modes[op], self.runs[op]) = (placement.mode, placement.run());
+        if let Some(crew) = self.crews.get_mut(op) {
+            *crew = placement.crew;
+        }
     }
 
     /// The operations in the order that they run, which respects every job and machine.
@@ -53,6 +77,9 @@ impl Timetable {
     /// The same for the machine orders of `order`, which has each operation after those that it
     /// waits for.
     pub fn timed_in(mut self, plant: &Plant, order: &[u32]) -> Self {
+        if plant.supply.is_some() {
+            return self.compacted(plant, order);
+        }
         let mut timeline = Timeline::new(plant, Reach::END);
         for op in order.iter().map(|&op| op as usize) {
             let (mode, start) = (self.modes[op], self.runs[op].0);
@@ -119,24 +146,35 @@ impl Timetable {
     }
 
     pub fn schedule(&self, plant: &Plant) -> Schedule {
+        let resources = |(op, &crew): (usize, &Crew)| {
+            let wants = plant.wants(op, self.modes[op]);
+            let chosen = wants.iter().zip(picks(wants, crew).flatten());
+            chosen.map(|(want, pick)| want.candidates[pick].resource).collect()
+        };
+        let crews = if plant.problem.rules().resources.is_empty() { &[] } else { &self.crews[..] };
         Schedule {
+            resources: crews.iter().enumerate().map(resources).collect(),
             starts: self.runs.iter().map(|run| run.0).collect(),
             machines: self.modes.iter().map(|mode| mode.machine).collect(),
             makespan: self.makespan(plant),
         }
     }
 
-    /// By operation: what `read` makes of its earliest fit behind those that run before it.
+    /// By operation: what `read` makes of its earliest fit behind those that run before it, from
+    /// its own start on if it `stays`.
     pub fn fits<T: Clone + Default>(
         &self,
         plant: &Plant,
-        read: impl Fn(usize, Fit) -> T,
+        stays: bool,
+        read: impl Fn(&Timeline, usize, Fit) -> T,
     ) -> Vec<T> {
         let (mut timeline, mut found) =
             (Timeline::new(plant, Reach::END), vec![T::default(); self.runs.len()]);
         for op in self.order(plant) {
-            found[op] = read(op, timeline.fit(op, self.modes[op], 0));
-            timeline.book(op, self.placement(plant, op));
+            let own = self.placement(plant, op);
+            found[op] =
+                read(&timeline, op, timeline.refit(op, own, if stays { own.start } else { 0 }));
+            timeline.book(op, own);
         }
         found
     }
@@ -144,9 +182,10 @@ impl Timetable {
     /// A chain of operations that is complete at the makespan, in which each starts as soon as the
     /// one before lets it.
     pub fn critical_path(&self, plant: &Plant) -> Vec<usize> {
-        let causes = self.fits(plant, |op, fit| match fit.waits_for {
-            _ if fit.placement.start < self.runs[op].0 => None,
+        let causes = self.fits(plant, false, |timeline, op, fit| match fit.waits_for {
+            _ if fit.placement.start != self.runs[op].0 => None,
             Blocker::Predecessor(other) | Blocker::Machine(Some(other)) => Some(other),
+            Blocker::Resource(resource) => timeline.last_user(resource, self.runs[op].1 - 1),
             _ => None,
         });
         let last = plant.last_operations().max_by_key(|&op| self.done(plant, op));
@@ -155,9 +194,10 @@ impl Timetable {
         path
     }
 
-    /// By operation: the changeover before it, and the latest time at which that can begin.
+    /// By operation: the changeover before it, and the latest time at which that can begin. That of
+    /// a load counts for its first operation.
     pub fn changeovers(&self, plant: &Plant) -> Vec<(Time, Time)> {
-        self.fits(plant, |op, Fit { changeover, .. }| {
+        self.fits(plant, true, |_, op, Fit { changeover, .. }| {
             let calendar = &plant.station(self.modes[op]).calendar;
             (changeover, calendar.resumes(calendar.worked(self.runs[op].0) - changeover))
         })

@@ -89,6 +89,12 @@ impl Track {
         self.split(self.0.len() - 1 - earlier.take_while(|stay| stay.from >= time).count())
     }
 
+    /// The stays that begin before `time`, the latest first, down to and with the first entry.
+    pub fn before(&self, time: Time) -> impl Iterator<Item = &Stay> {
+        let earlier = &self.0[..self.0.partition_point(|stay| stay.from < time)];
+        earlier.iter().rev().filter(|stay| stay.class != VACANT)
+    }
+
     #[inline]
     fn split(&self, place: usize) -> (&Stay, Later<'_>) {
         let (earlier, later) = self.0.split_at(place);

@@ -1,5 +1,7 @@
 //! JSON that has the keys of the schema: our own files, and shops that are written like them.
 
+use std::sync::LazyLock;
+
 use serde::Deserialize;
 use serde_path_to_error::Segment;
 
@@ -8,12 +10,19 @@ use super::{Json, Keys, Leftovers, Member};
 use crate::draft::Draft;
 use crate::error::{FormatError, Result, error_at, quoted};
 use crate::number::Number;
-use crate::schema::{JOB_KEYS, Job, Label, Leaf, MACHINE_KEYS, Machine, OPERATION_KEYS, Shop};
+use crate::schema::{
+    DEMAND_KEYS, JOB_KEYS, Job, Label, Leaf, MACHINE_KEYS, MATERIAL_KEYS, Machine, Material,
+    OPERATION_KEYS, RESOURCE_KEYS, Resource, Shop,
+};
 use crate::vocabulary::{Role, TABLES, Title};
 use crate::{Format, Reading, dates};
 
 /// The newest version of our own objects that can be read.
 const VERSION: usize = 3;
+
+/// The keys whose values may hold objects.
+const NESTED: [&str; 5] = ["operations", "machines", "needs", "consumes", "produces"];
+static STEP_KEYS: LazyLock<Vec<&str>> = LazyLock::new(|| [*OPERATION_KEYS, *DEMAND_KEYS].concat());
 
 pub fn own_kind<'a>(root: &'a Json) -> Option<&'a str> {
     root.members().iter().find(|member| member.0 == "format")?.1.text()?.strip_prefix("jspqa-")
@@ -44,10 +53,10 @@ pub fn own<'a>(root: &'a Json<'a>, keys: &Keys<'a>) -> Result<Reading> {
     let jobs = Jobs { holder: Some(holder), all: holder.1.entries().collect() };
     jobs.check_size()?;
     let ours = ["jobs", "machines", "time_scale", "job_names", "machine_names", "labels"];
-    rest.meet_rest(root, |member| ours.contains(&&*member.0));
+    rest.meet_rest(root, |member| ours.contains(&&*member.0) || is_store(member));
     let shop =
         Shop { machines: machine_entries(root, keys, &mut rest)?.0, ..parse(root, "the shop")? };
-    let mut reading = with_jobs(shop, &jobs, &mut rest)?;
+    let mut reading = with_jobs(shop, root, &jobs, &mut rest)?;
     reading.understood.extend(rest.settle(keys.inquiry, Some(&reading)));
     Ok(reading)
 }
@@ -75,12 +84,14 @@ pub fn suits<'a>(jobs: &Jobs<'a>, root: &'a Json<'a>, keys: &Keys<'a>) -> bool {
     let is_dated = |value: &Json| {
         value.text().is_some_and(|text| !Number::resembles(text) && dates::parse(text).is_some())
     };
+    let is_staffed = is_staffed(jobs, root);
+    let step_keys = if is_staffed { &STEP_KEYS[..] } else { &OPERATION_KEYS[..] };
     let has_ours = |object: &'a Json<'a>, ours: &[&str]| {
         object.members().iter().all(|(key, value)| match ours.contains(&&**key) {
             true => {
                 keys.inquiry.role_of(key).is_none()
                     && !is_dated(value)
-                    && (key == "operations" || key == "machines" || !value.is_object())
+                    && (NESTED.contains(&&**key) || !value.is_object())
             }
             false => value.is_blank() || keys.is(key, &[Type, Carry]) || !keys.is(key, &planned),
         })
@@ -90,19 +101,21 @@ pub fn suits<'a>(jobs: &Jobs<'a>, root: &'a Json<'a>, keys: &Keys<'a>) -> bool {
             let is_flat = |(key, value): &'a Member<'a>| {
                 // A number of its own may put it elsewhere than the list does.
                 let is_counter = value.count().is_some()
-                    && !OPERATION_KEYS.contains(&&**key)
+                    && !step_keys.contains(&&**key)
                     && keys.is(key, &[Id, Operation, Role::Job]);
                 !is_counter
                     && if key == "machine" {
                         value.is_scalar()
                     } else {
-                        !value.items().any(Json::is_object)
+                        (is_staffed && NESTED.contains(&&**key))
+                            || !value.items().any(Json::is_object)
                     }
             };
-            has_ours(step, &OPERATION_KEYS)
+            has_ours(step, step_keys)
                 && members.iter().all(is_flat)
                 && members.iter().any(|member| {
-                    member.0.starts_with("machine") && OPERATION_KEYS.contains(&&*member.0)
+                    matches!(&*member.0, "machine" | "machines")
+                        || (is_staffed && member.0 == "duration")
                 })
         }
         _ => step.items().all(Json::is_scalar),
@@ -123,6 +136,8 @@ pub fn suits<'a>(jobs: &Jobs<'a>, root: &'a Json<'a>, keys: &Keys<'a>) -> bool {
     let is_of_jobs = jobs.has();
     let is_beside = |member @ (key, value): &'a Member<'a>| match key.as_ref() {
         _ if is_of_jobs(member) || keys.is(key, &[Ignore]) => true,
+        "resources" if is_staffed => value.items().all(|own| has_ours(own, &RESOURCE_KEYS)),
+        "materials" if is_staffed => value.items().all(|own| has_ours(own, &MATERIAL_KEYS)),
         "machines" => value.items().all(|machine| {
             has_ours(machine, &MACHINE_KEYS)
                 && !machine.members().iter().any(|member| {
@@ -144,13 +159,22 @@ pub fn read<'a>(
     rest: &mut Leftovers<'a>,
 ) -> Result<Reading> {
     let ((machines, used), is_of_jobs) = (machine_entries(root, keys, rest)?, jobs.has());
+    let stores = if is_staffed(jobs, root) { root } else { &Json::Null };
     rest.meet_rest(root, |member| {
-        is_of_jobs(member) || used.iter().any(|own| std::ptr::eq(*own, member))
+        is_of_jobs(member)
+            || (stores.is_object() && is_store(member))
+            || used.iter().any(|own| std::ptr::eq(*own, member))
     });
-    with_jobs(Shop { machines, ..Shop::default() }, jobs, rest)
+    with_jobs(Shop { machines, ..Shop::default() }, stores, jobs, rest)
 }
 
-fn with_jobs<'a>(mut shop: Shop<'a>, jobs: &Jobs<'a>, rest: &mut Leftovers<'a>) -> Result<Reading> {
+/// `root` has the lists of resources and materials.
+fn with_jobs<'a>(
+    mut shop: Shop<'a>,
+    root: &'a Json<'a>,
+    jobs: &Jobs<'a>,
+    rest: &mut Leftovers<'a>,
+) -> Result<Reading> {
     let steps = |job: &'a Json<'a>| job.value(&["operations"]).unwrap_or(job);
     for (index, &(key, value)) in jobs.all.iter().enumerate() {
         let label = Label(key.or_else(|| value.value(&["name"])?.text()), index);
@@ -159,11 +183,84 @@ fn with_jobs<'a>(mut shop: Shop<'a>, jobs: &Jobs<'a>, rest: &mut Leftovers<'a>) 
             _ => parse(value, label)?,
         };
         job.name = key.map_or(job.name, Leaf::name);
-        shop.jobs.push(job);
         meet_others(value, &JOB_KEYS, rest);
-        steps(value).items().for_each(|step| meet_others(step, &OPERATION_KEYS, rest));
+        for (at, step) in steps(value).items().enumerate() {
+            let mut others = step.members().iter().filter(|own| !OPERATION_KEYS.contains(&&*own.0));
+            if others.any(|(key, _)| DEMAND_KEYS.contains(&&**key))
+                && let Some(operation) = job.operations.as_mut().and_then(|all| all.get_mut(at))
+            {
+                operation.demands = Some(parse(step, format_args!("{label}, step {at}"))?);
+            }
+            meet_others(step, &STEP_KEYS, rest);
+        }
+        shop.jobs.push(job);
     }
+    shop.resources =
+        entries(root, "resources", &RESOURCE_KEYS, |own: &mut Resource| &mut own.name, rest)?;
+    shop.materials =
+        entries(root, "materials", &MATERIAL_KEYS, |own: &mut Material| &mut own.name, rest)?;
     shop.build(Format::Json, Draft::default())
+}
+
+/// Whether a member of a shop lists its resources or its materials.
+fn is_store((key, list): &Member) -> bool {
+    matches!(&**key, "resources" | "materials") && !list.is_scalar()
+}
+
+/// The resources or the materials: a list of names or objects, or an object by name.
+fn entries<'a, T: Deserialize<'a> + Default>(
+    root: &'a Json<'a>,
+    key: &str,
+    ours: &[&str],
+    name: for<'t> fn(&'t mut T) -> &'t mut Leaf<'a>,
+    rest: &mut Leftovers<'a>,
+) -> Result<Vec<T>> {
+    let list = root.members().iter().find(|member| member.0 == key && is_store(member));
+    let entry = |(index, (label, value)): (usize, (Option<&'a str>, &'a Json<'a>))| {
+        let is_name = label.is_none() && value.is_scalar();
+        let place = label.or_else(|| value.value(&["name"])?.text());
+        let place = place.map_or(format!("entry {} of '{key}'", index + 1), |name| {
+            format!("{} {}", key.trim_end_matches('s'), quoted(name))
+        });
+        let given = if is_name { None } else { parse::<Option<T>>(value, place)? };
+        let mut entry = given.unwrap_or_default();
+        if let Some(own) = label.map(Leaf::name).or(is_name.then(|| value.clone().into())) {
+            *name(&mut entry) = own;
+        }
+        meet_others(value, ours, rest);
+        Ok(entry)
+    };
+    list.into_iter().flat_map(|list| list.1.entries()).enumerate().map(entry).collect()
+}
+
+/// Whether a shop is written with our people, tools, ovens or materials. Other programs call their
+/// machines "resources", and mean other things by "size" and "materials".
+fn is_staffed<'a>(jobs: &Jobs<'a>, root: &'a Json<'a>) -> bool {
+    let steps =
+        || jobs.all.iter().flat_map(|job| job.1.value(&["operations"]).unwrap_or(job.1).items());
+    let machines = root.value(&["machines"]).into_iter().flat_map(Json::items);
+    let asks = |part: &Json| {
+        part.members().iter().any(|(key, value)| match &**key {
+            "needs" | "consumes" | "produces" | "max_lag" | "send_ahead" => true,
+            "release" => part.value(&["machines"]).is_some_and(Json::is_object),
+            "batch" => part.get(&["machine", "machines"]).is_none(),
+            "machines" => value.members().iter().any(|choice| choice.1.is_object()),
+            _ => false,
+        })
+    };
+    let is_bare = || {
+        let listed = root.value(&["resources"]).into_iter().flat_map(Json::entries);
+        let names: foldhash::HashSet<_> =
+            listed.filter_map(|(key, own)| key.or_else(|| own.value(&["name"])?.text())).collect();
+        let is_listed = |machine: &Json| {
+            let mut own = machine.entries().filter_map(|(key, item)| key.or(item.text()));
+            own.any(|name| names.contains(name))
+                || machine.text().is_some_and(|n| names.contains(n))
+        };
+        let mut used = steps().map(|step| step.value(&["machine", "machines"]).unwrap_or(step));
+        !names.is_empty() && !used.any(is_listed)
+    };
+    steps().chain(machines).any(asks) || is_bare()
 }
 
 fn meet_others<'a>(object: &'a Json<'a>, ours: &[&str], rest: &mut Leftovers<'a>) {
@@ -248,7 +345,9 @@ fn parse<'a, T: Deserialize<'a>>(value: &'a Json<'a>, place: impl std::fmt::Disp
         let expected = match within.as_str() {
             ", 'off'" => "expected a list of [start, end]",
             ", 'changeovers'" => "expected a list of [from, to, time]",
-            ", 'pauses'" => "expected true or false",
+            ", 'changes'" => "expected a list of [time, capacity]",
+            ", 'arrivals'" => "expected a list of [time, amount]",
+            ", 'pauses'" | ", 'held'" => "expected true or false",
             _ => &cause.replace("a sequence", "a list"),
         };
         error_at(format!("{place}{within}"), expected)

@@ -9,7 +9,7 @@ use crate::Reading;
 use crate::error::{FormatError, Question, Result, Section, listed, quoted};
 use crate::mapping::Inquiry;
 use crate::names::{Names, code, squash};
-use crate::schema::{JOB_KEYS, MACHINE_KEYS, OPERATION_KEYS};
+use crate::schema::{DEMAND_KEYS, JOB_KEYS, MACHINE_KEYS, OPERATION_KEYS};
 use crate::table::leftovers::doubt_key;
 use crate::units::Unit;
 use crate::vocabulary::{Role, TABLES, Title};
@@ -60,8 +60,7 @@ impl<'a> Keys<'a> {
 
     /// Takes the name, checks the sizes, and settles the `rest` of the keys.
     pub fn finish(&self, reading: &mut Reading, root: &'a Json<'a>, rest: Leftovers) -> Result<()> {
-        let (jobs, machines) =
-            (reading.shop.routes().num_jobs(), reading.shop.routes().num_machines());
+        let (jobs, machines) = (reading.shop.routes().num_jobs(), reading.shop.num_machines());
         if let Some(promised) = self.size(root, Role::Job).filter(|&size| size != jobs) {
             return Err(FormatError(format!(
                 "the file promises {promised} jobs, but holds {jobs}"
@@ -167,6 +166,7 @@ impl<'a> Leftovers<'a> {
             let ours = JOB_KEYS
                 .iter()
                 .chain(*OPERATION_KEYS)
+                .chain(*DEMAND_KEYS)
                 .chain(*MACHINE_KEYS)
                 .filter(|own| **own != "name");
             let near = ours.map(|own| (strsim::osa_distance(own, key), own)).min();

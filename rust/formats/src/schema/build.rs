@@ -3,9 +3,10 @@
 use std::fmt::{self, Display};
 
 use foldhash::HashMap;
-use jspqa_core::model::{JobRules, OperationRules, UnderWay};
+use jspqa_core::model::{Demands, JobRules, MachineRules, OperationRules, UnderWay};
 
 use super::machines::Machines;
+use super::resources::Stores;
 use super::{Job, Leaf, Operation, Shop};
 use crate::draft::{Draft, not_negative};
 use crate::error::{FormatError, Result, error_at, past_limit, quoted};
@@ -33,7 +34,12 @@ impl Leaf<'_> {
         }
     }
 
-    fn number(&self, what: &str, draft: &mut Draft, place: impl Display) -> Result<Option<Number>> {
+    pub(super) fn number(
+        &self,
+        what: &str,
+        draft: &mut Draft,
+        place: impl Display,
+    ) -> Result<Option<Number>> {
         match self {
             Self::Exact(number) => Ok(Some(*number)),
             Self::Written(value) => match value.count().filter(|&whole| whole < 1 << 50) {
@@ -95,8 +101,9 @@ impl<'a> Shop<'a> {
         let has_links = jobs.iter().any(|job| !job.after.is_empty());
         let numbers = names.iter().map(String::as_str).zip(0..).filter(|_| has_links).collect();
 
-        let machines = Machines::new(&self, &jobs, &mut draft)?;
-        let mut builder = Builder { draft, numbers, machines };
+        let stores = Stores::new(&self.resources, &self.materials, &mut draft)?;
+        let machines = Machines::new(&self, &jobs, &stores, &mut draft)?;
+        let mut builder = Builder { draft, numbers, machines, stores };
         for (index, job) in jobs.into_iter().enumerate() {
             builder.job(job, Label(own[index].as_deref().filter(|_| has_names), index))?;
         }
@@ -113,6 +120,7 @@ struct Builder<'a> {
     /// Each job's number, by its name.
     numbers: HashMap<&'a str, usize>,
     machines: Machines,
+    stores: Stores,
 }
 
 impl Builder<'_> {
@@ -161,34 +169,24 @@ impl Builder<'_> {
             lag: Leaf::Absent,
             start: Leaf::Absent,
             under_way: Leaf::Absent,
+            demands: None,
         } = &operation
+            && !matches!(machine, Leaf::Absent)
             && let Ok(only) = self.machines.copies(machine, place)
             && (only.len(), machines.len()) == (1, 0)
         {
             let time = duration.needed("duration", &mut self.draft, place)?;
             return self.draft.push(only.start, time, place);
         }
-        let (draft, mut choices) =
-            (&mut self.draft, Vec::with_capacity(operation.machines.len().max(1)));
-        for (machine, own) in operation.choices() {
-            let time = match (own, &operation.duration) {
-                (Leaf::Absent, time) | (time, Leaf::Absent) => {
-                    time.needed("duration", draft, place)?
-                }
-                _ => {
-                    return Err(error_at(
-                        place,
-                        "there is a duration for each machine, and another beside them",
-                    ));
-                }
-            };
-            choices.extend(self.machines.copies(machine, place)?.map(|copy| (copy, time)));
-        }
-        if choices.is_empty() {
-            return Err(error_at(place, "no machine is given for it"));
-        }
+        let given = operation.demands.as_deref();
+        let demands = given.map(|own| self.stores.demands(own, &mut self.draft, place));
+        let mut demands = demands.transpose()?.unwrap_or_default();
+        let choices = self.choices(&operation, &mut demands, place)?;
+        self.check_assigned(&choices, &demands, place)?;
+        let draft = &mut self.draft;
         let rules = OperationRules {
             choices,
+            demands: (given.is_some() || !demands.timed.is_empty()).then(|| demands.into()),
             lag: operation.lag.time("lag", draft, place)?.unwrap_or_default(),
             family: operation.family.text("family", place)?,
             start: operation.start.time("start", draft, place)?,
@@ -202,6 +200,72 @@ impl Builder<'_> {
             },
         };
         draft.push_with(rules, operation.name.text("name", place)?, place)
+    }
+
+    /// Each machine with its set-up and run together. Durations by resource go to the `demands`.
+    fn choices(
+        &mut self,
+        operation: &Operation,
+        demands: &mut Demands<Number>,
+        place: impl Display + Copy,
+    ) -> Result<Vec<(usize, Number)>> {
+        let (Self { draft, machines, stores, .. }, setup) = (self, demands.setup.key());
+        let mut total = |run: &Leaf| match run.needed("duration", draft, place)? {
+            run if setup == 0 => Ok(run),
+            run => Number::from_key(run.key() + setup)
+                .ok_or_else(|| error_at(place, "the duration is too large; use a coarser unit")),
+        };
+        let mut choices = Vec::with_capacity(operation.machines.len().max(1));
+        for (machine, own) in operation.choices() {
+            let copies = machines.copies(machine, place)?;
+            let time = match (own, &operation.duration) {
+                (Leaf::Timed(times), Leaf::Absent) => {
+                    let timed =
+                        |(by, run): &(Leaf, Leaf)| Ok((stores.resource(by, place)?, total(run)?));
+                    let times: Vec<_> = times.iter().map(timed).collect::<Result<_>>()?;
+                    let on = |copy| times.iter().map(move |&(by, time)| (copy, by, time));
+                    demands.timed.extend(copies.clone().flat_map(on));
+                    let least = times.iter().map(|own| own.1).min_by_key(|time| time.key());
+                    least.ok_or_else(|| error_at(place, "the duration is missing"))?
+                }
+                (Leaf::Absent, time) | (time, Leaf::Absent) => total(time)?,
+                _ => {
+                    let cause = "there is a duration for each machine, and another beside them";
+                    return Err(error_at(place, cause));
+                }
+            };
+            choices.extend(copies.map(|copy| (copy, time)));
+        }
+        if operation.choices().next().is_none() && !matches!(operation.duration, Leaf::Absent) {
+            choices.push((machines.names.len(), total(&operation.duration)?));
+            draft.set_machine(choices[0].0, MachineRules { is_none: true, ..Default::default() });
+        }
+        if choices.is_empty() {
+            return Err(error_at(place, "no machine is given for it"));
+        }
+        Ok(choices)
+    }
+
+    fn check_assigned(
+        &self,
+        choices: &[(usize, Number)],
+        Demands { needs, timed, assigned, .. }: &Demands<Number>,
+        place: impl Display,
+    ) -> Result<()> {
+        if assigned.is_empty() {
+            return Ok(());
+        }
+        let by: Vec<_> = timed.iter().map(|timed| timed.1).collect();
+        let shared = self.draft.rules.machines.get(choices[0].0).map_or(&[][..], |own| &own.needs);
+        let lists = shared.iter().map(|need| &need.one_of).chain((!by.is_empty()).then_some(&by));
+        let lists: Vec<_> = lists.chain(needs.iter().map(|need| &need.one_of)).collect();
+        let are_met = lists.iter().zip(assigned).all(|(list, resource)| list.contains(resource));
+        if choices.len() > 1 || lists.len() != assigned.len() || !are_met {
+            let cause = "'assigned' takes one machine, and a resource that will do for each need: \
+                         first the machine's, then the one that sets the duration, then its own";
+            return Err(error_at(place, cause));
+        }
+        Ok(())
     }
 }
 

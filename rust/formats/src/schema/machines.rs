@@ -7,6 +7,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 use jspqa_core::model::{MachineRules, Side};
 
+use super::resources::Stores;
 use super::{Job, Leaf, Machine, Shop};
 use crate::draft::Draft;
 use crate::error::{FormatError, Result, error_at, past_limit, quoted};
@@ -37,12 +38,13 @@ fn label<'a>(machine: &'a Leaf) -> Option<Cow<'a, str>> {
 
 impl Machines {
     /// Numbers the machines, and gives the draft their rules.
-    pub fn new(shop: &Shop, jobs: &[Job], draft: &mut Draft) -> Result<Self> {
+    pub fn new(shop: &Shop, jobs: &[Job], stores: &Stores, draft: &mut Draft) -> Result<Self> {
         let operations = || jobs.iter().flat_map(|job| job.operations.iter().flatten());
         let used = || operations().flat_map(|operation| operation.choices()).map(|choice| choice.0);
         let name = |(machine, index): (&Machine, usize)| {
             let place = format!("entry {} of 'machines'", index + 1);
-            let has_rules = machine.off.is_some() || machine.changeovers.is_some();
+            let has_rules =
+                machine.off.is_some() || machine.changeovers.is_some() || machine.is_staffed();
             let name =
                 machine.name.text("name", &place)?.or((!has_rules).then(|| index.to_string()));
             name.ok_or_else(|| error_at(place, "it has no name"))
@@ -103,7 +105,7 @@ impl Machines {
             );
             let count = entry.map_or(Ok(1), |entry| copies(entry, &place))?;
             let rules = entry
-                .map(|entry| rules(entry, star, draft, &place))
+                .map(|entry| rules(entry, star, stores, draft, &place))
                 .transpose()?
                 .unwrap_or_default();
             draft.notes.extend(
@@ -175,9 +177,10 @@ fn check_idle(
             .filter(|stem| stem.len() < name.len())
     }
     let known: foldhash::HashSet<_> = used.iter().filter_map(|name| series(name)).collect();
-    let has_rules = |Machine { count, off, pauses, changeovers, .. }: &Machine| {
+    let has_rules = |machine @ Machine { count, off, pauses, changeovers, .. }: &Machine| {
         off.iter().flatten().count() + changeovers.iter().flatten().count() > 0
             || *pauses == Some(false)
+            || machine.is_staffed()
             || !matches!(count, Leaf::Absent)
     };
     let idle = entries
@@ -235,28 +238,45 @@ fn copies(machine: &Machine, place: &str) -> Result<usize> {
     count(text.trim()).filter(|count| (1..=MAX_MACHINES).contains(count)).ok_or_else(cause)
 }
 
+impl Machine<'_> {
+    fn is_staffed(&self) -> bool {
+        !self.needs.is_empty() || !matches!(self.batch, Leaf::Absent)
+    }
+}
+
+pub fn time_off(
+    off: &Option<Vec<[Leaf; 2]>>,
+    draft: &mut Draft,
+    place: &str,
+) -> Result<Vec<(Number, Option<Number>)>> {
+    let interval = |[from, until]: &[Leaf; 2]| {
+        let from = from.needed("start of the time off", draft, place)?;
+        match until.time("end of the time off", draft, place)? {
+            Some(until) if until.key() < from.key() => Err(error_at(
+                place,
+                format!("the time off from {from} to {until} ends before it starts"),
+            )),
+            until => Ok((from, until)),
+        }
+    };
+    off.iter().flatten().map(interval).collect()
+}
+
 fn rules(
     machine: &Machine,
     star: Side,
+    stores: &Stores,
     draft: &mut Draft,
     place: &str,
 ) -> Result<MachineRules<Number>> {
     let mut rules = MachineRules {
         unbroken: machine.pauses == Some(false),
         changeovers: machine.settled.clone(),
-        off: Vec::new(),
+        off: time_off(&machine.off, draft, place)?,
+        needs: stores.needs(&machine.needs, draft, place)?,
+        batch: machine.batch.above_zero("room in a load", draft, place)?,
+        is_none: false,
     };
-    for [from, until] in machine.off.iter().flatten() {
-        let from = from.needed("start of the time off", draft, place)?;
-        let until = until.time("end of the time off", draft, place)?;
-        if let Some(until) = until.filter(|until| until.key() < from.key()) {
-            return Err(error_at(
-                place,
-                format!("the time off from {from} to {until} ends before it starts"),
-            ));
-        }
-        rules.off.push((from, until));
-    }
     for [from, to, time] in machine.changeovers.iter().flatten() {
         let (from, to) = (from.text("family", place)?, to.text("family", place)?);
         let to = to.ok_or_else(|| {

@@ -4,6 +4,7 @@
 mod build;
 
 mod machines;
+mod resources;
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -12,6 +13,7 @@ use serde::{Deserialize, Deserializer};
 use serde_aux::serde_introspection::serde_introspect;
 
 pub use build::Label;
+pub use resources::{Demands, Material, Need, Resource};
 
 use crate::json::Json;
 use crate::number::Number;
@@ -27,6 +29,8 @@ pub enum Leaf<'a> {
     Exact(Number),
     /// Jobs or machines by their places in their list: the first, and how many.
     Listed(usize, usize),
+    /// A duration that depends on who does the work: resources, each with its own.
+    Timed(Box<[(Leaf<'a>, Leaf<'a>)]>),
 }
 
 impl<'a> From<Json<'a>> for Leaf<'a> {
@@ -45,11 +49,15 @@ impl<'a> Leaf<'a> {
 #[serde(default, bound = "'de: 'a", expecting = "a shop's object")]
 pub struct Shop<'a> {
     pub name: Leaf<'a>,
-    /// These two are read entry by entry, since they have short forms, and a fault names its job.
+    /// These four are read entry by entry, since they have short forms, and a fault names its job.
     #[serde(skip)]
     pub jobs: Vec<Job<'a>>,
     #[serde(skip)]
     pub machines: Vec<Machine<'a>>,
+    #[serde(skip)]
+    pub resources: Vec<Resource<'a>>,
+    #[serde(skip)]
+    pub materials: Vec<Material<'a>>,
     pub version: Option<usize>,
     pub time_scale: Leaf<'a>,
     /// In version 1, where jobs and machines have no objects.
@@ -77,7 +85,8 @@ pub struct Job<'a> {
 pub struct Operation<'a> {
     pub machine: Leaf<'a>,
     pub duration: Leaf<'a>,
-    /// Each with its duration, unless there is one for all.
+    /// Each with its duration, unless there is one for all. A duration may be [`Leaf::Timed`].
+    /// With none, the operation holds no machine.
     #[serde(deserialize_with = "choices")]
     pub machines: Vec<(Leaf<'a>, Leaf<'a>)>,
     pub name: Leaf<'a>,
@@ -85,6 +94,9 @@ pub struct Operation<'a> {
     pub lag: Leaf<'a>,
     pub start: Leaf<'a>,
     pub under_way: Leaf<'a>,
+    /// Its keys stand beside the others. Few operations have any, so it is kept apart.
+    #[serde(skip)]
+    pub demands: Option<Box<Demands<'a>>>,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -97,7 +109,10 @@ pub struct Machine<'a> {
     pub pauses: Option<bool>,
     /// From, to, and the time. With no `from`, it opens the machine's work.
     pub changeovers: Option<Vec<[Leaf<'a>; 3]>>,
-    /// The same from a reader that has had to work them out.
+    #[serde(deserialize_with = "resources::needs")]
+    pub needs: Vec<Need<'a>>,
+    pub batch: Leaf<'a>,
+    /// The same changeovers from a reader that has had to work them out.
     #[serde(skip)]
     pub settled: jspqa_core::model::Changeovers<Number>,
 }
@@ -106,13 +121,20 @@ pub struct Machine<'a> {
 pub static JOB_KEYS: Keys = Keys::new(serde_introspect::<Job>);
 pub static OPERATION_KEYS: Keys = Keys::new(serde_introspect::<Operation>);
 pub static MACHINE_KEYS: Keys = Keys::new(serde_introspect::<Machine>);
+pub static DEMAND_KEYS: Keys = Keys::new(serde_introspect::<Demands>);
+pub static RESOURCE_KEYS: Keys = Keys::new(serde_introspect::<Resource>);
+pub static MATERIAL_KEYS: Keys = Keys::new(serde_introspect::<Material>);
 type Keys = LazyLock<&'static [&'static str]>;
 
 fn one_or_more<'de: 'a, 'a, D: Deserializer<'de>>(source: D) -> Result<Vec<Leaf<'a>>, D::Error> {
-    Ok(match Json::deserialize(source)? {
+    Json::deserialize(source).map(leaves)
+}
+
+fn leaves(value: Json) -> Vec<Leaf> {
+    match value {
         Json::List(items) => items.into_iter().map(Leaf::from).collect(),
-        one => Vec::from_iter((!one.is_blank()).then(|| one.into())),
-    })
+        one => Vec::from_iter((one.is_object() || !one.is_blank()).then(|| one.into())),
+    }
 }
 
 /// One machine, a list of machines or of [machine, duration], or an object from machines to
@@ -120,16 +142,26 @@ fn one_or_more<'de: 'a, 'a, D: Deserializer<'de>>(source: D) -> Result<Vec<Leaf<
 fn choices<'de: 'a, 'a, D: Deserializer<'de>>(
     source: D,
 ) -> Result<Vec<(Leaf<'a>, Leaf<'a>)>, D::Error> {
+    let time = |value: Json<'a>| match value {
+        Json::Object(_) => Leaf::Timed(named(value).into()),
+        _ => value.into(),
+    };
     let choice = |item: Json<'a>| match item.list() {
-        Some([machine, duration]) => (machine.clone().into(), duration.clone().into()),
+        Some([machine, duration]) => (machine.clone().into(), time(duration.clone())),
         _ => (item.into(), Leaf::Absent),
     };
     Ok(match Json::deserialize(source)? {
         Json::Object(members) => {
-            members.into_iter().map(|(key, time)| (Leaf::name(key), time.into())).collect()
+            members.into_iter().map(|(key, own)| (Leaf::name(key), time(own))).collect()
         }
         Json::List(items) => items.into_iter().map(choice).collect(),
         Json::Null => Vec::new(),
         one => vec![choice(one)],
     })
+}
+
+/// The members of an object.
+fn named<'a>(object: Json<'a>) -> Vec<(Leaf<'a>, Leaf<'a>)> {
+    let Json::Object(members) = object else { return Vec::new() };
+    members.into_iter().map(|(key, value)| (Leaf::name(key), value.into())).collect()
 }

@@ -1,20 +1,24 @@
 //! The schedule checker. It reads the rules as they were given, and shares no logic with a solver.
 //!
-//! It works out each operation's end from its machine's time off, then walks along each job, and
-//! along each machine in order of time.
+//! It works out when each operation is at `work`, then walks along each job, along each machine in
+//! order of time, and through the `levels` of each resource and material.
 //!
 //! Invariant: the list of violations is empty exactly if the schedule keeps every rule of
 //! docs/shops.md.
 
+mod levels;
 mod violation;
+mod work;
 
+pub use levels::Usage;
 pub use violation::Violation;
 
-use super::Time;
+use self::work::{Work, off_after};
 use super::problem::Problem;
 use super::rules::MachineRules;
+use super::{Amount, Schedule, Time};
 
-/// What the checker makes of a start time and a machine for each operation.
+/// What the checker makes of a schedule.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Verdict {
     /// Nothing for a valid schedule. An operation that starts inside several others is listed
@@ -24,74 +28,46 @@ pub struct Verdict {
     pub ends: Vec<Time>,
     /// By job: the end of its last operation, plus that one's lag.
     pub completions: Vec<Time>,
+    /// The operations of each load of an oven.
+    pub loads: Vec<Vec<usize>>,
+    /// A machine's needs count for the first operation of a load.
+    pub usages: Vec<Usage>,
 }
 
-/// Judges a schedule by every rule. `machines` is empty where each operation is on its quickest.
-pub fn check(problem: &Problem, starts: &[Time], machines: &[u32]) -> Verdict {
-    let routes = problem.routes();
+/// Judges a schedule by every rule. Its makespan is not looked at.
+pub fn check(problem: &Problem, schedule: &Schedule) -> Verdict {
+    let (routes, starts) = (problem.routes(), &schedule.starts);
     assert_eq!(starts.len(), routes.num_operations());
     let mut verdict = Verdict::default();
     let mut runs = vec![Vec::new(); routes.num_machines()];
     for (op, &start) in starts.iter().enumerate() {
-        let machine = machines.get(op).map_or(routes.machine(op), |&machine| machine as usize);
-        let end = match problem.choices(op).find(|choice| choice.0 == machine) {
-            Some((_, length)) => {
-                let end =
-                    work(problem.machine(machine), op, start, length, &mut verdict.violations);
-                runs[machine].push((start, end, problem.tie_order(op)));
-                end
-            }
-            None => {
-                verdict.violations.push(Violation::Machine(op));
-                start
-            }
-        };
-        verdict.ends.push(end);
+        let work = Work::of(problem, schedule, op);
+        verdict.violations.extend(work.faults.iter().flatten());
+        verdict.ends.push(work.end);
+        if work.is_able {
+            runs[work.machine].push((start, work.end, problem.tie_order(op)));
+        }
     }
-    check_jobs(problem, starts, &mut verdict);
-    for (machine, mut runs) in runs.into_iter().enumerate() {
+    check_jobs(problem, schedule, &mut verdict);
+    for (machine, mut runs) in runs.into_iter().enumerate().take(problem.num_machines()) {
         runs.sort_unstable();
-        let ops = runs.into_iter().map(|(.., (_, op))| op);
-        check_machine(problem, problem.machine(machine), ops, starts, &mut verdict);
+        let (rules, ops) = (problem.machine(machine), runs.into_iter().map(|(.., (_, op))| op));
+        match rules.batch {
+            Some(room) => {
+                let firsts = check_loads(problem, schedule, ops, room, &mut verdict);
+                check_machine(problem, rules, firsts.into_iter(), starts, &mut verdict);
+            }
+            None => check_machine(problem, rules, ops, starts, &mut verdict),
+        }
     }
+    levels::check_resources(problem, schedule, &mut verdict);
+    levels::check_materials(problem, starts, &mut verdict);
     verdict
 }
 
-/// The intervals of time off that end after `time`.
-fn off_after(machine: &MachineRules, time: Time) -> &[(Time, Option<Time>)] {
-    &machine.off[machine.off.partition_point(|(_, until)| until.is_some_and(|end| end <= time))..]
-}
-
-/// When an operation has had its working time.
-fn work(
-    machine: &MachineRules,
-    op: usize,
-    start: Time,
-    length: Time,
-    found: &mut Vec<Violation>,
-) -> Time {
-    let mut end = start.saturating_add(length);
-    for &(from, until) in off_after(machine, start) {
-        if from <= start {
-            found.push(Violation::Off(op, from));
-            break;
-        }
-        if from >= end {
-            break;
-        }
-        match until {
-            Some(until) if !machine.unbroken => end += until - from,
-            _ => {
-                found.push(Violation::Broken(op, from));
-                break;
-            }
-        }
-    }
-    end
-}
-
-fn check_jobs(problem: &Problem, starts: &[Time], verdict: &mut Verdict) {
-    let (routes, Verdict { violations, ends, completions }) = (problem.routes(), verdict);
+fn check_jobs(problem: &Problem, schedule: &Schedule, verdict: &mut Verdict) {
+    let (routes, Verdict { violations, ends, completions, .. }) = (problem.routes(), verdict);
+    let starts = &schedule.starts;
     let done = |op: usize| ends[op].saturating_add(problem.operation(op).lag);
     for job in 0..routes.num_jobs() {
         let (rules, ops) = (problem.job(job), routes.of_job(job));
@@ -101,13 +77,25 @@ fn check_jobs(problem: &Problem, starts: &[Time], verdict: &mut Verdict) {
                 violations.push(Violation::Negative(op));
             } else if opens && starts[op] < rules.release {
                 violations.push(Violation::Release(op));
+            } else if starts[op] < problem.demands(op).release {
+                violations.push(Violation::StepRelease(op));
             }
             if problem.operation(op).start.is_some_and(|fixed| fixed != starts[op]) {
                 violations.push(Violation::Start(op));
             }
+            let mut previous = routes.previous(op);
+            if let Some((before, link)) = previous.map(|before| (before, problem.demands(before))) {
+                if link.max_lag.is_some_and(|most| starts[op] - ends[before] > most) {
+                    violations.push(Violation::MaxLag(before, op));
+                }
+                if let Some(share) = link.send_ahead {
+                    violations.extend(check_overlap(problem, schedule, before, share));
+                    previous = None;
+                }
+            }
             let awaited = if opens { &rules.after[..] } else { &[] };
             let closing = awaited.iter().filter_map(|&other| routes.of_job(other).last());
-            let unfinished = closing.chain(routes.previous(op)).filter(|&b| done(b) > starts[op]);
+            let unfinished = closing.chain(previous).filter(|&b| done(b) > starts[op]);
             violations.extend(unfinished.map(|before| Violation::Precedence(before, op)));
         }
         let last = ops.last();
@@ -115,6 +103,56 @@ fn check_jobs(problem: &Problem, starts: &[Time], verdict: &mut Verdict) {
         let is_overdue = |&op: &usize| rules.deadline.is_some_and(|deadline| done(op) > deadline);
         violations.extend(last.filter(is_overdue).map(Violation::Deadline));
     }
+}
+
+/// Between an operation that sends a `share` of its lot ahead, and the next of its job.
+fn check_overlap(
+    problem: &Problem,
+    schedule: &Schedule,
+    op: usize,
+    share: Amount,
+) -> Option<Violation> {
+    let [first, next] = [op, op + 1].map(|op| Work::of(problem, schedule, op));
+    let lag = problem.operation(op).lag;
+    let (part, whole) = (first.has_had(first.setup + share.of(first.run)) + lag, first.end + lag);
+    if schedule.starts[op + 1] < part {
+        return Some(Violation::Ahead(op, op + 1, part));
+    }
+    let last_part = match share.of(next.run) {
+        0 => next.end,
+        tail => next.has_had(next.setup + next.run - tail + 1) - 1,
+    };
+    (last_part < whole).then_some(Violation::Overtakes(op, op + 1, whole))
+}
+
+/// Gathers an oven's operations, which are in order of time, into loads. Returns the first of each.
+fn check_loads(
+    problem: &Problem,
+    schedule: &Schedule,
+    ops: impl Iterator<Item = usize>,
+    room: Amount,
+    verdict: &mut Verdict,
+) -> Vec<usize> {
+    let are_together = |&a: &usize, &b: &usize| {
+        let [one, other] = [a, b].map(|op| Work::of(problem, schedule, op));
+        let shared = problem.machine(one.machine).needs.len();
+        let staff = |op: usize| schedule.resources_of(op).iter().take(shared);
+        (one.setup, one.run) == (other.setup, other.run)
+            && one.setup + one.run > 0
+            && one.stretches().eq(other.stretches())
+            && problem.operation(a).family == problem.operation(b).family
+            && staff(a).eq(staff(b))
+    };
+    let mut firsts = Vec::new();
+    for load in ops.collect::<Vec<_>>().chunk_by(are_together) {
+        let size = load.iter().map(|&op| problem.demands(op).size().0).fold(0, i64::saturating_add);
+        if size > room.0 {
+            verdict.violations.push(Violation::Overfull { op: load[0], size: Amount(size) });
+        }
+        verdict.loads.push(load.to_vec());
+        firsts.push(load[0]);
+    }
+    firsts
 }
 
 /// `ops` are the machine's operations in the order that they run.

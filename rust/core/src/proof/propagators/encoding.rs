@@ -4,16 +4,19 @@
 //! - a *switch* for each mode of an operation with a choice, from 0 (not used) to 1 (used);
 //! - the pairs of operations of no length, and for each operation with a home a window from 0 (it
 //!   stays) to 1 (it may move);
+//! - a *pick* for each need with a choice of resources: the number of the one that is chosen;
 //! - a *slot* for each mode: when it would start if it were used, by its machine's working clock.
 //!
 //! The search splits all but the slots. An operation with one mode on a plain machine is its own
 //! slot.
 
+use std::ops::Range;
+
 use super::instants::Instants;
 use crate::model::{Instance, Time};
 use crate::proof::Guide;
 use crate::proof::propagate::{Bound, Engine, Halt, Outcome, Windows};
-use crate::timeline::{Score, Station, Timetable};
+use crate::timeline::{Score, Station, Timetable, Want, Way, picks};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -21,6 +24,8 @@ pub enum Role {
     Completion,
     Switch,
     Flag,
+    /// With the most candidates that it has in any mode.
+    Pick(u32),
     Slot,
 }
 
@@ -46,6 +51,9 @@ pub struct Encoding<'a> {
     pub instants: Instants,
     /// By operation: the window of its moving, if it has a home.
     pub moves: Vec<Option<usize>>,
+    /// By operation, in a shop with a supply: the windows of its picks. In each mode they stand for
+    /// the needs that have a choice, in their order.
+    pub picks: Vec<Range<usize>>,
     /// By window.
     pub owners: Vec<Owner>,
     /// By mode.
@@ -75,7 +83,8 @@ impl<'a> Encoding<'a> {
             |op: usize| !has_choice(op) && plant.station(plant.modes_of(op)[0]).is_plain();
         // The engine filters a machine itself if it is plain, and sure of all its operations.
         let needs_filter = |station: &Station| {
-            station.candidates.iter().any(|&(op, _)| !is_its_own_slot(op as usize))
+            !station.is_single()
+                || station.candidates.iter().any(|&(op, _)| !is_its_own_slot(op as usize))
         };
         let needs_filter: Vec<_> = plant.stations.iter().map(needs_filter).collect();
         let filtered = |machine: u32| needs_filter[machine as usize].then_some(machine);
@@ -102,6 +111,19 @@ impl<'a> Encoding<'a> {
         let instants = Instants::new(plant, |op, machine| add(Role::Flag, op, Some(machine)));
         let moves =
             ops.clone().map(|op| plant.home(op).map(|_| add(Role::Flag, op, None))).collect();
+        let picks = ops.clone().take_while(|_| plant.supply.is_some()).map(|op| {
+            let mut most: Vec<u32> = Vec::new();
+            for &mode in plant.modes_of(op) {
+                for (at, want) in choosing(plant.wants(op, mode)).enumerate() {
+                    most.resize(most.len().max(at + 1), 0);
+                    most[at] = most[at].max(want.candidates.len() as u32);
+                }
+            }
+            let windows: Vec<_> =
+                most.into_iter().map(|most| add(Role::Pick(most), op, None)).collect();
+            windows.first().map_or(0..0, |&first| first..first + windows.len())
+        });
+        let picks = picks.collect();
         for ((op, mode), cell) in modes().zip(&mut cells) {
             if !is_its_own_slot(op) {
                 cell.slot = add(Role::Slot, op, Some(mode.machine)) as u32;
@@ -114,7 +136,11 @@ impl<'a> Encoding<'a> {
             let machine = routes.machine(op);
             (if needs_filter[machine] { own_machine(op) } else { machine }, routes.duration(op))
         };
-        let jobs = (0..plant.num_jobs()).map(|job| routes.of_job(job).map(relaxed).collect());
+        // The engine pushes along a job by whole durations, so a job is cut where steps overlap.
+        let all: Vec<_> = ops.clone().collect();
+        let jobs =
+            all.chunk_by(|&op, _| !plant.steps[op].closes_job && !plant.steps[op].sends_ahead);
+        let jobs = jobs.map(|ops| ops.iter().copied().map(relaxed).collect());
         let others = (ops.end..owners.len()).map(|window| vec![(own_machine(window), 0)]);
         let relaxation = Instance::new(jobs.chain(others), own_machine(owners.len()))
             .expect("it has the durations of the routes");
@@ -128,6 +154,7 @@ impl<'a> Encoding<'a> {
             relaxation,
             instants,
             moves,
+            picks,
             owners,
             cells,
             is_simple,
@@ -145,6 +172,7 @@ impl<'a> Encoding<'a> {
                 Role::Start => (step.earliest, horizon.min(step.start_by)),
                 Role::Completion => (0, horizon.min(step.end_by + step.lag)),
                 Role::Switch | Role::Flag => (0, 1),
+                Role::Pick(most) => (0, Time::from(most) - 1),
                 Role::Slot => (0, horizon),
             }
         };
@@ -155,17 +183,23 @@ impl<'a> Encoding<'a> {
     /// The starts, completions and switches of a timetable, for the jobs that are `wanted`.
     pub fn values(&self, timetable: &Timetable, wanted: &[bool]) -> Guide {
         let plant = self.score.plant;
-        let value = |&Owner { role, op, machine }: &Owner| {
+        let value = |(window, &Owner { role, op, machine }): (usize, &Owner)| {
             let op = op as usize;
             let value = match role {
                 Role::Start => timetable.runs[op].0,
                 Role::Completion => timetable.done(plant, op),
                 Role::Switch => Time::from(machine == Some(timetable.modes[op].machine)),
+                Role::Pick(_) => {
+                    let wants = plant.wants(op, timetable.modes[op]);
+                    let all = wants.iter().zip(picks(wants, timetable.crews[op]).flatten());
+                    let mut open = all.filter(|own| own.0.candidates.len() > 1);
+                    open.nth(window - self.picks[op].start).map_or(0, |own| own.1 as Time)
+                }
                 Role::Flag | Role::Slot => return None,
             };
             wanted[plant.steps[op].job as usize].then_some(value)
         };
-        self.owners.iter().map(value).collect()
+        self.owners.iter().enumerate().map(value).collect()
     }
 
     /// The window of the completion of the job that `op` closes.
@@ -178,18 +212,42 @@ impl<'a> Encoding<'a> {
     #[inline]
     pub fn waiting_for(&self, op: usize) -> impl Iterator<Item = usize> {
         let completion = self.score.plant.steps[op].closes_job.then(|| self.completion(op));
-        self.score.plant.successors(op).chain(completion)
+        let waits = !self.score.plant.steps[op].sends_ahead;
+        self.score.plant.successors(op).filter(move |_| waits).chain(completion)
     }
 
     /// The latest end that those windows leave `op`.
     #[inline]
     pub fn end_by(&self, engine: &Engine, op: usize) -> Time {
         let step = &self.score.plant.steps[op];
+        if step.sends_ahead {
+            return self.horizon;
+        }
         if !step.closes_job {
             return engine.latest(op + 1) - step.lag;
         }
         let latest = self.waiting_for(op).map(|window| engine.latest(window)).min();
         latest.expect("the completion waits for it") - step.lag
+    }
+
+    pub fn chosen_mode(&self, engine: &Engine, op: usize) -> Option<usize> {
+        self.score.plant.mode_numbers(op).find(|&mode| self.is_chosen(engine, mode))
+    }
+
+    /// An operation with its mode and its crew, once those are settled.
+    pub fn way(&self, engine: &Engine, op: usize) -> Option<Way<'a>> {
+        let (plant, mode) = (self.score.plant, self.chosen_mode(engine, op)?);
+        let (wants, mut windows) = (plant.supply.as_ref()?.wants(mode), self.picks[op].clone());
+        let is_settled = |(want, window): (&Want, usize)| {
+            engine.earliest(window) == engine.latest(window)
+                && engine.latest(window) < want.candidates.len() as Time
+        };
+        choosing(wants).zip(windows.clone()).all(is_settled).then_some(())?;
+        let pick = |want: &Want| match want.candidates.len() {
+            1 => Some(0),
+            _ => windows.next().map(|window| engine.earliest(window) as usize),
+        };
+        Some(Way::new(plant, op, plant.modes[mode], wants, wants.iter().map(pick)))
     }
 
     #[inline]
@@ -237,6 +295,11 @@ impl<'a> Encoding<'a> {
         }
         Ok(())
     }
+}
+
+/// The needs that have a choice.
+pub fn choosing(wants: &[Want]) -> impl Iterator<Item = &Want> {
+    wants.iter().filter(|want| want.candidates.len() > 1)
 }
 
 /// Lets a window be taken no later than `time`.

@@ -107,7 +107,7 @@ mod tests {
         booth.changeovers.insert(Side::Family("red"), Side::Family("red"), 5);
         let operations =
             vec![OperationRules { family: Some("red".into()), ..Default::default() }; 3];
-        let rules = model::Rules { operations, jobs: Vec::new(), machines: vec![booth] };
+        let rules = model::Rules { operations, machines: vec![booth], ..Default::default() };
         let problem = Problem::new(Instance::new([[(0, 0)]; 3], 1).unwrap(), rules, 1).unwrap();
         let (plant, stop) = (Plant::new(&problem), Stop::never());
         let score = Score::any_schedule(&plant);

@@ -14,24 +14,27 @@ use crate::timeline::{Before, Mode, Station, Timetable};
 
 /// An operation at its earliest start.
 #[derive(Clone, Copy)]
-struct Run {
-    op: usize,
+pub struct Visit {
+    pub op: usize,
     /// That of the mode.
-    number: usize,
-    mode: Mode,
-    start: Time,
-    end: Time,
+    pub number: usize,
+    pub mode: Mode,
+    pub start: Time,
+    pub end: Time,
 }
 
+/// An operation and a later start for it.
+pub type Remedy = (usize, Time);
+
 /// The operations that are sure to be on a machine, in the order of their earliest starts.
-fn line(encoding: &Encoding, engine: &Engine, station: &Station) -> Vec<Run> {
+fn line(encoding: &Encoding, engine: &Engine, station: &Station) -> Vec<Visit> {
     let plant = encoding.score.plant;
     let chosen =
         station.candidates.iter().filter(|(_, mode)| encoding.is_chosen(engine, *mode as usize));
     let run = |&(op, number): &(u32, u32)| {
         let (op, number, mode) = (op as usize, number as usize, plant.modes[number as usize]);
         let (start, end) = station.calendar.run(engine.earliest(op), mode.duration);
-        Run { op, number, mode, start, end }
+        Visit { op, number, mode, start, end }
     };
     let mut line: Vec<_> = chosen.map(run).collect();
     line.sort_unstable_by_key(|run| (run.start, run.end, plant.steps[run.op].rank));
@@ -51,7 +54,9 @@ pub fn examine(encoding: &Encoding, engine: &Engine) -> Leaf {
     }
     runs.sort_unstable_by_key(|run| run.op);
     let (modes, runs) = runs.into_iter().map(|run| (run.mode, (run.start, run.end))).unzip();
-    Leaf::Solved(Timetable { modes, runs }.left_shifted(plant).schedule(plant))
+    Leaf::Solved(
+        Timetable { runs, ..Timetable::untimed(modes) }.left_shifted(plant).schedule(plant),
+    )
 }
 
 /// On a machine whose operations are all known, fails where two neighbours have no remedy left, and
@@ -71,14 +76,14 @@ pub fn enforce(encoding: &Encoding, engine: &mut Engine, station: &Station) -> O
 
 /// If the operation at a place of a line starts too soon after the one before: operations and later
 /// starts within their windows, one of which any schedule must reach.
-fn remedies(
+pub fn remedies(
     encoding: &Encoding,
     engine: &Engine,
-    line: &[Run],
+    line: &[Visit],
     at: usize,
-) -> Option<Vec<(usize, Time)>> {
+) -> Option<Vec<Remedy>> {
     let plant = encoding.score.plant;
-    let before = |run: Run| plant.before(run.op, run.mode, run.end);
+    let before = |run: Visit| plant.before(run.op, run.mode, run.end);
     let (own, previous) = (line[at], at.checked_sub(1).map(|at| line[at]));
     let needed = plant.machine_ready(own.op, own.mode, previous.map_or(Before::NOTHING, before));
     if own.start >= needed {
@@ -86,7 +91,7 @@ fn remedies(
     }
     let has_changeovers = plant.station(own.mode).changeovers.is_some();
     // What it takes for `second` to come anywhere after `first`, if it may.
-    let follows = |first: Run, second: Run| {
+    let follows = |first: Visit, second: Visit| {
         let tie_gap = plant.tie_gap(second.op, second.mode, before(first));
         let machine = first.mode.machine as usize;
         let is_allowed = encoding.instants.allows(engine, machine, first.number, second.number);

@@ -5,10 +5,11 @@
 use super::encoding::{Encoding, Owner, Role};
 use super::loads::Loads;
 use super::machines::MachineFilter;
-use super::{homes, jobs, twins};
+use super::timetabling::Timetabling;
+use super::{homes, jobs, timing, twins};
 use crate::model::Cost;
 use crate::proof::propagate::{Engine, Halt};
-use crate::timeline::Tally;
+use crate::timeline::{Station, Supply, Tally};
 
 use Event::{Budget, Earliest, Latest, Node};
 
@@ -35,6 +36,7 @@ pub struct Workspace<'a> {
     pub caps: Tally,
     pub filter: MachineFilter,
     loads: Loads,
+    timetabling: Timetabling,
 }
 
 impl<'a> Workspace<'a> {
@@ -44,11 +46,13 @@ impl<'a> Workspace<'a> {
             caps: encoding.score.caps,
             filter: MachineFilter::new(encoding),
             loads: Loads::default(),
+            timetabling: Timetabling::default(),
         }
     }
 }
 
-pub const PROPAGATORS: [Propagator; 6] = [OPERATION, CHARGES, MOVES, TWINS, MACHINE, LOADS];
+pub const PROPAGATORS: [Propagator; 8] =
+    [OPERATION, TIMING, CHARGES, MOVES, TWINS, MACHINE, TIMETABLING, LOADS];
 
 const OPERATION: Propagator = Propagator {
     wakes: |encoding, event, wake| {
@@ -69,6 +73,37 @@ const OPERATION: Propagator = Propagator {
         homes::link(encoding, engine, op)?;
         jobs::narrow(encoding, engine, op).map(|()| encoding.moves[op].is_none())
     },
+};
+
+const TIMING: Propagator = Propagator {
+    wakes: |Encoding { score, .. }, event, wake| {
+        let (Earliest(Owner { role, op, .. }) | Latest(Owner { role, op, .. })) = event else {
+            return;
+        };
+        let (plant, op) = (score.plant, op as usize);
+        if plant.supply.is_none() || matches!(role, Role::Slot | Role::Flag) {
+            return;
+        }
+        wake(op);
+        let is_tied =
+            |before: &usize| plant.steps[*before].holds_next || plant.steps[*before].sends_ahead;
+        let is_latest = matches!(event, Latest(_));
+        plant.predecessors(op).filter(|before| is_latest || is_tied(before)).for_each(&mut *wake);
+        plant.successors(op).filter(|_| is_tied(&op)).for_each(wake);
+    },
+    run: |own, engine, op| timing::narrow(own.encoding, engine, op).map(|()| false),
+};
+
+const TIMETABLING: Propagator = Propagator {
+    wakes: |Encoding { score, .. }, event, wake| {
+        let (Earliest(Owner { role, .. }) | Latest(Owner { role, .. })) = event else { return };
+        let has_stores = |supply: &Supply| supply.free.len() + supply.stocks.len() > 0;
+        let bears = matches!(role, Role::Start | Role::Switch | Role::Pick(_));
+        if bears && score.plant.supply.as_ref().is_some_and(has_stores) {
+            wake(0);
+        }
+    },
+    run: |own, engine, _| own.timetabling.narrow(own.encoding, engine).map(|()| false),
 };
 
 const CHARGES: Propagator = Propagator {
@@ -106,7 +141,9 @@ const MACHINE: Propagator = Propagator {
         // Only changeovers gain from the loss of an optional operation.
         Latest(Owner { role: Role::Switch, machine: Some(at), .. })
             if encoding.score.plant.stations[at as usize].changeovers.is_none() => {}
-        Earliest(Owner { machine: Some(at), .. }) | Latest(Owner { machine: Some(at), .. }) => {
+        Earliest(Owner { machine: Some(at), .. }) | Latest(Owner { machine: Some(at), .. })
+            if encoding.score.plant.stations[at as usize].is_single() =>
+        {
             wake(at as usize)
         }
         _ => {}
@@ -116,7 +153,11 @@ const MACHINE: Propagator = Propagator {
 
 const LOADS: Propagator = Propagator {
     wakes: |Encoding { score, .. }, event, wake| {
-        if matches!(event, Node) && score.plant.modes.len() > score.plant.num_operations() {
+        let is_flexible = score.plant.modes.len() > score.plant.num_operations();
+        if matches!(event, Node)
+            && is_flexible
+            && score.plant.stations.iter().all(Station::is_single)
+        {
             wake(0);
         }
     },

@@ -11,6 +11,7 @@
 //! Sources: Vilím, Laborie and Shaw (2015) for the search; Vilím, Barták and Čepek (2005) for
 //! optional operations.
 
+mod clashes;
 mod encoding;
 mod homes;
 mod instants;
@@ -20,6 +21,8 @@ mod list;
 mod loads;
 mod machines;
 mod tasks;
+mod timetabling;
+mod timing;
 mod twins;
 
 pub use encoding::Encoding;
@@ -35,7 +38,23 @@ use crate::model::{Cost, Schedule, Time};
 use crate::timeline::{Term, Timetable};
 
 /// The rules that the propagators and `leaf` settle between them.
-pub const ACCEPTS: &[Rule] = &[Choice, Release, Deadline, After, Lag, Start, Off, Changeover];
+pub const ACCEPTS: &[Rule] = &[
+    Choice,
+    Release,
+    Deadline,
+    After,
+    Lag,
+    Start,
+    Off,
+    Changeover,
+    Resource,
+    NoMachine,
+    Oven,
+    Material,
+    MaxLag,
+    SendAhead,
+    StepRelease,
+];
 
 /// The distance between first splits, in typical durations. Half was a tenth quicker than one.
 const SPACING: f64 = 0.5;
@@ -180,8 +199,11 @@ impl<'a> Theory<'a> for Propagators<'a> {
     }
 
     fn spacing(&self, window: usize) -> Option<f64> {
-        let is_split = self.encoding.owners[window].role != Role::Slot;
-        is_split.then(|| SPACING * self.encoding.score.plant.typical_duration())
+        match self.encoding.owners[window].role {
+            Role::Slot => None,
+            Role::Pick(_) => Some(1.0),
+            _ => Some(SPACING * self.encoding.score.plant.typical_duration()),
+        }
     }
 
     fn tighten(&mut self, engine: &mut Engine, budget: Cost) -> Outcome {
@@ -212,6 +234,9 @@ impl<'a> Theory<'a> for Propagators<'a> {
     }
 
     fn leaf(&mut self, engine: &Engine) -> Leaf {
-        leaf::examine(self.encoding, engine)
+        match self.encoding.score.plant.supply {
+            Some(_) => clashes::examine(self.encoding, engine),
+            None => leaf::examine(self.encoding, engine),
+        }
     }
 }

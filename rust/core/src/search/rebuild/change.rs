@@ -2,9 +2,11 @@
 //!
 //! Invariant: an operation that is out counts with the least energy that it could have.
 
+use std::ops::Range;
+
 use crate::bounds::Alone;
 use crate::model::{Cost, Time};
-use crate::timeline::{Placement, Reach, Score, Tally, Term, Timeline, Timetable};
+use crate::timeline::{Fit, Placement, Reach, Score, Tally, Term, Timeline, Timetable};
 
 /// A gap further off is seldom worth the search for it.
 const REACH: Reach = Reach { first: 512, last: 0 };
@@ -108,6 +110,17 @@ impl<'a> Change<'a> {
     pub fn put_in(&mut self, op: usize, placement: Placement) {
         self.timeline.book(op, placement);
         self.count(op, placement, 1);
+    }
+
+    /// [`Timeline::book_chain`] for operations that have been taken out.
+    pub fn put_in_chain(
+        &mut self,
+        ops: Range<usize>,
+        choose: impl FnMut(&Timeline<'a>, usize, Time) -> Option<Fit>,
+    ) -> bool {
+        let is_placed = self.timeline.book_chain(ops.clone(), choose).is_ok();
+        ops.filter(|_| is_placed).for_each(|op| self.count(op, self.timeline.placement(op), 1));
+        is_placed
     }
 
     /// The operations that are back in another place, with that place.

@@ -5,7 +5,8 @@
 //!
 //! Invariant: two operations of which one waits for the other are never moved without knowing of
 //! each other, and no two overlap. A changeover that two changes leave too short is made up by the
-//! left shift after the spell.
+//! left shift after the spell. Pairs do not show three bookings on a crew of two, so in a shop with a
+//! supply a change is made again after the others', and must fit there by every rule.
 
 use std::sync::Mutex;
 
@@ -33,6 +34,14 @@ impl ChangeLog {
         }
         let mut moves = self.0.lock().unwrap();
         news.extend(&moves[*seen..]);
+        if change.score.plant.supply.is_some() {
+            if news.is_empty() || repeat_after(change, news) {
+                moves.extend(change.moved());
+                change.keep();
+            }
+            *seen = moves.len();
+            return;
+        }
         let is_clear = |own| news.iter().all(|&other| !clash(change.score.plant, own, other));
         let is_agreed = change.moved().all(is_clear);
         moves.extend(change.moved().filter(|_| is_agreed));
@@ -53,10 +62,37 @@ impl ChangeLog {
     /// The timetable that the copies began from, after all the changes.
     pub fn apply(self, mut timetable: Timetable) -> Timetable {
         for (op, placement) in self.0.into_inner().unwrap() {
-            (timetable.modes[op], timetable.runs[op]) = (placement.mode, placement.run());
+            timetable.set(op, placement);
         }
         timetable
     }
+}
+
+/// Puts the `news` under a complete change. False if that no longer fits, and has been undone.
+fn repeat_after(change: &mut Change, news: &mut Vec<Move>) -> bool {
+    let mut own: Vec<_> = change.moved().collect();
+    change.undo();
+    news.iter().for_each(|&(op, _)| change.take_out(op));
+    let is_untouched = own.iter().all(|&(op, _)| change.timeline.is_booked(op));
+    for (op, placement) in news.drain(..).rev() {
+        if !change.timeline.is_booked(op) {
+            change.put_in(op, placement);
+        }
+    }
+    change.keep();
+    if !is_untouched {
+        return false;
+    }
+    own.sort_unstable_by_key(|&(op, placement)| (placement.run(), op));
+    own.iter().for_each(|&(op, _)| change.take_out(op));
+    let fits = own.iter().all(|&(op, placement)| {
+        change.timeline.admits(op, placement).then(|| change.put_in(op, placement)).is_some()
+    });
+    let is_valid = fits && change.timeline.has_left_no_hole();
+    if !is_valid {
+        change.undo();
+    }
+    is_valid
 }
 
 #[inline]

@@ -40,6 +40,8 @@ const BATCH: u64 = 1500;
 /// The effort of a spell, and that of the left shift after it, for each operation.
 const SPELL: u64 = 60;
 const SHIFTING: u64 = 2;
+/// Both are this many times as much in a shop with a supply.
+const SUPPLIED: u64 = 12;
 /// A short round has shorter spells, so that each part of the plan is seen hot and cold.
 const LEAST_SPELLS: f64 = 3.0;
 /// The most operations among which a thread chooses at one time.
@@ -148,9 +150,10 @@ impl<'a> Rebuilding<'a> {
         let (Self { board, round, plan, order, .. }, threads) = (self, self.randoms.len());
         let (score, log) = (board.shop, ChangeLog::default());
         let change = Change::new(score, &self.alone, plan, board.lower());
-        round.spend(SHIFTING * order.len() as u64);
+        let size = order.len() as u64 * if score.plant.supply.is_some() { SUPPLIED } else { 1 };
+        round.spend(SHIFTING * size);
         let began = round.spent();
-        let length = (round.effort() / LEAST_SPELLS).min((SPELL * order.len() as u64) as f64);
+        let length = (round.effort() / LEAST_SPELLS).min((SPELL * size) as f64);
         let parts: Vec<_> =
             order.chunks(order.len().div_ceil(order.len().div_ceil(FOCUS))).collect();
         on_threads(threads, |thread| {

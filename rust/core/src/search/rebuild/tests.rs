@@ -23,7 +23,7 @@ fn rebuilt(problem: &Problem, objective: Objective, threads: u64) -> Option<(Cos
     let randoms = (0..threads).map(|thread| random_stream(0, thread));
     let least = Rebuilding::new(&board, randoms, &turns, &start, 6e4).finish_round()?;
     let best = board.best()?;
-    let verdict = check(problem, &best.starts, &best.machines);
+    let verdict = check(problem, &best);
     assert_eq!(verdict.violations, []);
     assert_eq!(objective.cost(problem, verdict.completions), least.into());
     Some((score.cost_of(&start), least))
@@ -84,8 +84,9 @@ fn it_takes_a_plan_back_towards_an_old_one_within_a_cap_on_the_cost() {
             dispatch(&Score::new(&bare, objective).unwrap(), &[], &stop).next().unwrap()
         };
         let (old, new) = (first(Objective::Makespan), first(Objective::FlowTime));
-        let place =
-            |op: usize| Some(Place { machine: old.modes[op].machine, start: old.runs[op].0 });
+        let place = |op: usize| {
+            Some(Place { machine: old.modes[op].machine, start: old.runs[op].0, crew: None })
+        };
         let plant =
             Plant::new(&problem).with_homes(&Vec::from_iter((0..old.runs.len()).map(place)));
         let top = Score::new(&plant, Objective::FlowTime).unwrap();
@@ -134,7 +135,7 @@ fn copies_that_lag_behind_still_agree_on_a_valid_plan() {
             *if is_kept { &mut agreed } else { &mut dropped } += usize::from(!changes.is_empty());
         }
         let plan = log.apply(start).schedule(&plant);
-        assert_eq!(check(&problem, &plan.starts, &plan.machines).violations, [], "seed {seed}");
+        assert_eq!(check(&problem, &plan).violations, [], "seed {seed}");
     }
     assert!(agreed > 1000 && dropped > 1000, "{agreed} and {dropped}");
 }
@@ -178,7 +179,7 @@ fn a_step_is_brief_where_jobs_wait_for_each_other_in_diamonds() {
     let rules = Rules {
         jobs: (0..JOBS).map(job).collect(),
         operations: vec![OperationRules { choices, ..OperationRules::default() }; JOBS],
-        machines: Vec::new(),
+        ..Rules::default()
     };
     let problem = Problem::new(Instance::new([[(0, 100)]; JOBS], 8).unwrap(), rules, 1).unwrap();
     let plant = Plant::new(&problem);

@@ -2,7 +2,7 @@
 
 use crate::control::Stop;
 use crate::search::dispatch::{Pin, dispatch};
-use crate::timeline::{Plant, Reach, Score, Timeline, Timetable};
+use crate::timeline::{Place, Plant, Reach, Score, Timeline, Timetable};
 
 /// The priority rules that are tried for the operations that need a new place.
 const RULES: usize = 3;
@@ -24,14 +24,14 @@ pub fn mend<'a>(score: &'a Score, stop: &'a Stop) -> impl Iterator<Item = Timeta
 fn pins(plant: &Plant, pushes: bool) -> Vec<Pin> {
     let homed = |&op: &usize| {
         let home = plant.home(op)?;
-        Some((op, plant.mode_on(op, home.machine)?, home.start))
+        Some((op, plant.mode_on(op, home.machine)?.duration, home))
     };
     let mut homes: Vec<_> = plant.ranked.iter().filter_map(homed).collect();
-    homes.sort_by_key(|&(_, mode, start)| (start, mode.duration));
+    homes.sort_by_key(|&(_, duration, home)| (home.start, duration));
     let mut timeline = Timeline::new(plant, Reach::END);
-    let pin = |(op, mode, home)| {
-        let fit = timeline.fit(op, mode, home);
-        ((pushes || fit.placement.start == home) && fit.is_in_time()).then(|| {
+    let pin = |(op, _, home): (usize, _, Place)| {
+        let fit = timeline.fit_near(op, home)?;
+        ((pushes || fit.placement.start == home.start) && fit.is_in_time()).then(|| {
             timeline.book(op, fit.placement);
             (op, fit.placement)
         })

@@ -57,7 +57,7 @@ fn planted(shop: Problem) -> (Problem, Schedule) {
     let score = Score::new(&plant, Objective::FlowTime).unwrap();
     open(&Board::new(&score, &stop, Goal::default(), &ledger), true);
     let known = (*ledger.best().unwrap()).clone();
-    let completions = crate::model::check(&shop, &known.starts, &known.machines).completions;
+    let completions = crate::model::check(&shop, &known).completions;
     let hard = shop.amended(|rules| {
         (0..completions.len())
             .step_by(40)

@@ -106,7 +106,7 @@ fn the_job_annealer_reaches_the_optimum_at_any_scale() {
             anneal(&Board::new(&score, &stop, Goal::default(), &annealed), &settings);
             assert_eq!(annealed.upper(), exact.upper(), "seed {seed}");
             let best = annealed.best().unwrap();
-            assert_eq!(check(&problem, &best.starts, &best.machines).violations, []);
+            assert_eq!(check(&problem, &best).violations, []);
         }
     }
 }

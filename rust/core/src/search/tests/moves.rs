@@ -22,6 +22,7 @@ fn can_keep(problem: &Problem, places: &[Option<Place>]) -> bool {
         operations: (0..places.len()).map(|op| problem.operation(op).clone()).collect(),
         jobs: (0..routes.num_jobs()).map(|job| problem.job(job).clone()).collect(),
         machines: (0..routes.num_machines()).map(|at| problem.machine(at).clone()).collect(),
+        ..Rules::default()
     };
     for (operation, place) in rules.operations.iter_mut().zip(places) {
         let Some(place) = place else { continue };
@@ -49,7 +50,7 @@ fn the_proof_finds_the_fewest_moves() {
         let place = |op| {
             let choices: Vec<_> = problem.choices(op).collect();
             let machine = choices[random.random_range(0..choices.len())].0 as u32;
-            Some(Place { machine, start: random.random_range(0..=LAST_HOME) })
+            Some(Place { machine, start: random.random_range(0..=LAST_HOME), crew: None })
         };
         let plant = Plant::new(&problem).with_homes(&ops.clone().map(place).collect::<Vec<_>>());
         let moves_of = |staying: usize| {

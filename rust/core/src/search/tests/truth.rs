@@ -75,7 +75,8 @@ pub fn brute_force(problem: &Problem) -> Option<[(Cost, Time); 4]> {
             runs.sort_unstable();
             let (starts, machines): (Vec<_>, Vec<_>) =
                 runs.iter().map(|r| (r.2, r.1 as u32)).unzip();
-            if let Some(scores) = scores(self.problem, &Schedule { starts, machines, makespan: 0 })
+            if let Some(scores) =
+                scores(self.problem, &Schedule { starts, machines, ..Schedule::default() })
             {
                 let best = self.best.unwrap_or(scores);
                 self.best = Some(std::array::from_fn(|index| best[index].min(scores[index])));
@@ -89,7 +90,7 @@ pub fn brute_force(problem: &Problem) -> Option<[(Cost, Time); 4]> {
 
 /// The (cost, makespan) under each objective, if the checker finds the schedule valid.
 pub fn scores(problem: &Problem, schedule: &Schedule) -> Option<[(Cost, Time); 4]> {
-    let verdict = check(problem, &schedule.starts, &schedule.machines);
+    let verdict = check(problem, schedule);
     let cost = |objective: Objective| objective.cost(problem, verdict.completions.clone()) as Cost;
     verdict
         .violations

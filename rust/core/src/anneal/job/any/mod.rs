@@ -216,7 +216,7 @@ impl Any<'_> {
 /// its job would be ready for it.
 fn alone(plant: &Plant) -> (Timetable, Vec<Time>) {
     let modes = (0..plant.num_operations()).map(|op| plant.modes_of(op)[0]).collect();
-    let mut table = Timetable { modes, runs: vec![(0, 0); plant.num_operations()] };
+    let mut table = Timetable::untimed(modes);
     let mut heads = vec![0; plant.num_operations()];
     for &op in &plant.ranked {
         heads[op] = plant.ready(op, |other| table.runs[other].1);

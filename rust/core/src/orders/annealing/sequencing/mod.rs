@@ -97,7 +97,7 @@ impl<'a> Sequencing<'a> {
     pub fn timetable(&self) -> Timetable {
         let nodes = self.nodes[..self.plant.num_operations()].iter();
         let (modes, runs) = nodes.map(|node| (node.mode, (node.start, node.end))).unzip();
-        Timetable { modes, runs }
+        Timetable { modes, runs, crews: Vec::new() }
     }
 
     #[inline]

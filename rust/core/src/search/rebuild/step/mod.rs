@@ -5,6 +5,8 @@
 //!
 //! Invariant: after a step that succeeds, each operation is booked after all that it waits for.
 
+mod supplied;
+
 use std::ops::Range;
 
 use rand::Rng;
@@ -72,8 +74,7 @@ impl<'a, 'r> Stepper<'a, 'r> {
                 return false;
             }
         }
-        let timeline = &self.change.timeline;
-        timeline.journal().iter().all(|&(_, old)| timeline.can_do_without(old))
+        self.change.timeline.has_left_no_hole()
     }
 
     /// Counts a chore.
@@ -138,7 +139,11 @@ impl<'a, 'r> Stepper<'a, 'r> {
             } else {
                 self.change.timeline.journal().len()
             };
-            let (machine, time) = self.coveted(among);
+            let (op, machine, time) = self.coveted(among);
+            if self.change.score.plant.supply.is_some() {
+                self.take_out_holders(op, machine, time);
+                continue;
+            }
             for _ in 0..STRING {
                 let rival = self.change.timeline.booked_after(machine, time).next();
                 rival.inspect(|&rival| self.take_out(rival..rival + 1));
@@ -146,9 +151,9 @@ impl<'a, 'r> Stepper<'a, 'r> {
         }
     }
 
-    /// A machine and a time at which one of the first `among` operations that are out had to wait.
+    /// One of the first `among` operations that are out, and a machine and a time at which it had to wait.
     /// It favours long waits, and their later part. One that has a home wants that.
-    fn coveted(&mut self, among: usize) -> (u32, Time) {
+    fn coveted(&mut self, among: usize) -> (usize, u32, Time) {
         let (timeline, random) = (&self.change.timeline, &mut *self.random);
         let mut draw = || {
             let (op, Placement { start, .. }) = timeline.journal()[random.random_range(0..among)];
@@ -156,11 +161,11 @@ impl<'a, 'r> Stepper<'a, 'r> {
         };
         let (wait, op, start) = draw().max(draw());
         if let Some(home) = timeline.plant.home(op) {
-            return (home.machine, home.start);
+            return (op, home.machine, home.start);
         }
         let modes = timeline.plant.modes_of(op);
         let sooner = wait as f64 * (1.0 - random.random::<f64>().sqrt());
-        (modes[random.random_range(0..modes.len())].machine, start - sooner as Time)
+        (op, modes[random.random_range(0..modes.len())].machine, start - sooner as Time)
     }
 
     fn sort_waiting(&mut self) {
@@ -191,6 +196,9 @@ impl<'a, 'r> Stepper<'a, 'r> {
     /// Books the operations of a job that are out or no longer fit. False if it gives up.
     fn put_back(&mut self, job: usize) -> bool {
         let plant = self.change.score.plant;
+        if plant.supply.is_some() {
+            return self.put_back_chains(job);
+        }
         let (ops, thrift) = (plant.of_job(job), self.random.random_range(THRIFTS));
         let timeline = &self.change.timeline;
         let mut follows =
@@ -213,8 +221,13 @@ impl<'a, 'r> Stepper<'a, 'r> {
                 return false;
             }
         }
-        let has_moved = self.change.timeline.placement(ops.end - 1).end != old_end;
-        plant.successors(ops.end - 1).filter(|_| has_moved).all(|follower| {
+        self.enlist_followers(ops.end - 1, old_end)
+    }
+
+    fn enlist_followers(&mut self, last: usize, old_end: Time) -> bool {
+        let (plant, has_moved) =
+            (self.change.score.plant, self.change.timeline.placement(last).end != old_end);
+        plant.successors(last).filter(|_| has_moved).all(|follower| {
             self.enlist(self.job_of(follower));
             self.may_go_on()
         })

@@ -55,7 +55,9 @@ impl Plant<'_> {
         if crews > MAX_CREWS {
             return vec![self.station(mode).calendar.run(ready, mode.duration)];
         }
-        let runs = (0..crews).filter_map(|crew| self.way(op, mode, crew).run(ready));
+        let (free, last) = (&self.supply.as_ref().expect("it has").free, self.problem.horizon());
+        let runs =
+            (0..crews).filter_map(|crew| self.way(op, mode, crew).first_clear(free, ready, last));
         runs.map(|run| (run.start, run.end)).collect()
     }
 }

@@ -354,6 +354,15 @@ impl<'p> Way<'p> {
         })
     }
 
+    /// Its earliest run that starts from `from` to `last`, and takes no more than is `free`.
+    pub fn first_clear(&self, free: &[Profile], mut from: Time, last: Time) -> Option<Run> {
+        loop {
+            let run = (from <= last).then(|| self.run(from))?.filter(|run| run.start <= last)?;
+            let Some((_, next)) = self.clash(free, run, false) else { return Some(run) };
+            from = next;
+        }
+    }
+
     /// The resource that is away longest between two times, unless the machine is off as long.
     pub fn absentee(&self, from: Time, until: Time) -> Option<u32> {
         let off = |own: &(&Calendar, _)| until - from - own.0.worked(until) + own.0.worked(from);

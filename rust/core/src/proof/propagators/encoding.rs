@@ -16,7 +16,7 @@ use super::instants::Instants;
 use crate::model::{Instance, Time};
 use crate::proof::Guide;
 use crate::proof::propagate::{Bound, Engine, Halt, Outcome, Windows};
-use crate::timeline::{Score, Station, Timetable, Want, Way, picks};
+use crate::timeline::{Crew, Score, Station, Timetable, Want, Way, picks};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -54,6 +54,8 @@ pub struct Encoding<'a> {
     /// By operation, in a shop with a supply: the windows of its picks. In each mode they stand for
     /// the needs that have a choice, in their order.
     pub picks: Vec<Range<usize>>,
+    /// Whether any operation has been given its resources.
+    pub has_assigned: bool,
     /// By window.
     pub owners: Vec<Owner>,
     /// By mode.
@@ -155,6 +157,7 @@ impl<'a> Encoding<'a> {
             instants,
             moves,
             picks,
+            has_assigned: all.iter().any(|&op| !plant.problem.demands(op).assigned.is_empty()),
             owners,
             cells,
             is_simple,
@@ -248,6 +251,35 @@ impl<'a> Encoding<'a> {
             _ => windows.next().map(|window| engine.earliest(window) as usize),
         };
         Some(Way::new(plant, op, plant.modes[mode], wants, wants.iter().map(pick)))
+    }
+
+    /// The ways of one of an operation's modes that the picks still allow, unless they are too many.
+    pub fn ways(
+        &self,
+        engine: &Engine,
+        op: usize,
+        mode: usize,
+        most: usize,
+    ) -> Option<Vec<Way<'a>>> {
+        let plant = self.score.plant;
+        let (wants, mut windows) = (plant.supply.as_ref()?.wants(mode), self.picks[op].clone());
+        let mut crews = vec![0];
+        let mut digit = 1;
+        for want in choosing(wants) {
+            let (window, count) = (windows.next()?, want.candidates.len() as Time);
+            let picks = engine.earliest(window)..=engine.latest(window).min(count - 1);
+            crews = picks
+                .flat_map(|pick| crews.iter().map(move |crew| crew + digit * pick as Crew))
+                .collect();
+            digit *= count as Crew;
+            (crews.len() <= most).then_some(())?;
+        }
+        Some(
+            crews
+                .into_iter()
+                .map(|crew| Way::new(plant, op, plant.modes[mode], wants, picks(wants, crew)))
+                .collect(),
+        )
     }
 
     #[inline]

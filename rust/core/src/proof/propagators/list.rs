@@ -6,7 +6,7 @@ use super::encoding::{Encoding, Owner, Role};
 use super::loads::Loads;
 use super::machines::MachineFilter;
 use super::timetabling::Timetabling;
-use super::{homes, jobs, timing, twins};
+use super::{homes, jobs, ovens, timing, twins};
 use crate::model::Cost;
 use crate::proof::propagate::{Engine, Halt};
 use crate::timeline::{Station, Supply, Tally};
@@ -51,8 +51,8 @@ impl<'a> Workspace<'a> {
     }
 }
 
-pub const PROPAGATORS: [Propagator; 8] =
-    [OPERATION, TIMING, CHARGES, MOVES, TWINS, MACHINE, TIMETABLING, LOADS];
+pub const PROPAGATORS: [Propagator; 9] =
+    [OPERATION, TIMING, CHARGES, MOVES, TWINS, MACHINE, OVEN, TIMETABLING, LOADS];
 
 const OPERATION: Propagator = Propagator {
     wakes: |encoding, event, wake| {
@@ -92,6 +92,23 @@ const TIMING: Propagator = Propagator {
         plant.successors(op).filter(|_| is_tied(&op)).for_each(wake);
     },
     run: |own, engine, op| timing::narrow(own.encoding, engine, op).map(|()| false),
+};
+
+const OVEN: Propagator = Propagator {
+    wakes: |Encoding { score, .. }, event, wake| {
+        let (Earliest(Owner { role, op, .. }) | Latest(Owner { role, op, .. })) = event else {
+            return;
+        };
+        if score.plant.supply.is_some()
+            && matches!(role, Role::Start | Role::Switch | Role::Pick(_))
+        {
+            let modes = score.plant.modes_of(op as usize).iter();
+            modes
+                .filter(|&&mode| score.plant.station(mode).batch.is_some())
+                .for_each(|mode| wake(mode.machine as usize));
+        }
+    },
+    run: |own, engine, machine| ovens::narrow(own.encoding, engine, machine).map(|()| false),
 };
 
 const TIMETABLING: Propagator = Propagator {

@@ -20,6 +20,7 @@ mod leaf;
 mod list;
 mod loads;
 mod machines;
+mod ovens;
 mod tasks;
 mod timetabling;
 mod timing;

@@ -5,9 +5,9 @@
 //! and from which it keeps every link to the earliest starts of its job.
 
 use super::encoding::{Encoding, choosing, start_by};
-use crate::model::Time;
+use crate::model::{Phase, Time};
 use crate::proof::propagate::{Bound, Engine, Halt, Outcome};
-use crate::timeline::Way;
+use crate::timeline::{Want, Way};
 
 /// Laying out an operation's way takes this much effort.
 const EFFORT: usize = 4;
@@ -16,7 +16,14 @@ pub fn narrow(encoding: &Encoding, engine: &mut Engine, op: usize) -> Outcome {
     let (plant, step) = (encoding.score.plant, &encoding.score.plant.steps[op]);
     engine.spend(EFFORT)?;
     if let Some(mode) = encoding.chosen_mode(engine, op) {
-        let counts = choosing(plant.wants(op, plant.modes[mode])).map(|want| want.candidates.len());
+        // Any resource will do for a set-up of no length, unless a load must agree on it.
+        let is_idle = |want: &Want| {
+            want.during == Some(Phase::Setup)
+                && plant.problem.demands(op).setup == 0
+                && !(want.is_shared && encoding.has_assigned)
+        };
+        let count = |want: &Want| if is_idle(want) { 1 } else { want.candidates.len() };
+        let counts = choosing(plant.wants(op, plant.modes[mode])).map(count);
         for (window, count) in encoding.picks[op].clone().zip(counts.chain(std::iter::repeat(1))) {
             start_by(engine, window, count as Time - 1)?;
         }

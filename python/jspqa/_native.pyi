@@ -436,7 +436,7 @@ def cut_piece(
 # --- replan.rs
 
 # A start and a machine for each operation. A machine of -1 says that it has no place.
-_Places = tuple[Ints, Ints]
+_Places = tuple[Ints, Ints, list[list[int]]]
 
 def refined(shop: Shop, factor: int) -> Shop:
     """The same shop in ticks that are `factor` times finer."""
@@ -445,13 +445,17 @@ def amended(shop: Shop, amendments: Amendments) -> Shop | int:
     """The same shop with some other rules, or an operation that would then fit nowhere."""
 
 def cut_off_past(
-    shop: Shop, old: _Places, now: int
+    shop: Shop, old: _Places, ends: Ints, now: int
 ) -> tuple[_Places, Ints, tuple[Shop, list[int], list[int]] | int | None]:
     """The places and the ends of the operations that have begun by `now`, and what is left.
 
     That is a shop with the numbers that its jobs and its operations have in the whole; or a job
     that can no longer be in time; or None if everything has begun.
     """
+
+def staffed(shop: Shop, had: list[list[int]]) -> Shop:
+    """The shop in which work under way goes on once it has its people, if it can with those that it
+    `had`."""
 
 def mend(shop: Shop, objective: str, old: _Places) -> Timetable | None:
     """A valid schedule close to an old plan, if one pass finds any. Deterministic, and quick."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from jspqa import _native
 from jspqa.errors import InputError
+from jspqa.model.crews import Crews
 from jspqa.model.instance import (
     Instance,
     describe_operation,
@@ -33,6 +34,7 @@ class Amendments:
     starts: dict[int, int | None] = field(default_factory=dict)
     choices: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     families: dict[int, str] = field(default_factory=dict)
+    setups: dict[int, int] = field(default_factory=dict)
     releases: dict[int, int] = field(default_factory=dict)
     off_until: dict[int, int] = field(default_factory=dict)
     changeovers: dict[tuple[int, str | None, str], int] = field(default_factory=dict)
@@ -45,6 +47,14 @@ def amended(shop: Instance, amendments: Amendments) -> Instance:
         what = describe_operation(shop, found)
         raise InputError(f"{what} fits none of the working time that its machines have left")
     return _variant(shop, found, shop.time_scale)
+
+
+def staffed(shop: Instance, had: Crews) -> Instance:
+    """With the work under way held back until it has its people. It keeps those that it `had`,
+    unless they are away and others are there."""
+    if not native(shop).under_way():
+        return shop
+    return _variant(shop, _native.staffed(native(shop), had), shop.time_scale)
 
 
 def with_under_way(shop: Instance, parts: Mapping[int, str]) -> Instance:

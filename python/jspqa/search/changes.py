@@ -7,17 +7,26 @@ from functools import cache
 import numpy as np
 
 from jspqa._arrays import Ints
-from jspqa._native import Calendar
+from jspqa._native import Calendar, Timetable
 from jspqa._text import listed, some
 from jspqa.formats.placing import Placing
 from jspqa.model import Instance, Schedule
 from jspqa.model.costs import MAKESPAN
-from jspqa.model.instance import clock, describe_operation, labels, native, numbering, rules
+from jspqa.model.instance import (
+    clock,
+    describe_operation,
+    labels,
+    machine_labels,
+    native,
+    numbering,
+    rules,
+)
 from jspqa.model.moves import Move
 from jspqa.model.schedule import timetable
 
 # The most jobs or machines that one note names.
 MOST_NAMED = 5
+_NOT_READY = "its job or its machine cannot have been ready in time"
 
 
 def is_unchanged(old: Placing, kept: Schedule, objective: str) -> bool:
@@ -32,16 +41,11 @@ def is_unchanged(old: Placing, kept: Schedule, objective: str) -> bool:
 
 def moves(old: Placing, new: Schedule) -> tuple[Move, ...]:
     shop, starts, machines = new.instance, timetable(new).starts, timetable(new).machines
-    found = []
+    found, names = [], machine_labels(shop)
     for op in np.flatnonzero((starts != old.starts) | (machines != old.machines)).tolist():
         if (row := old.rows[op]) is not None:
-            was = shop.machine_names[old.machines[op]] if old.machines[op] >= 0 else row.machine
-            places = (
-                str(was),
-                int(old.starts[op]),
-                shop.machine_names[machines[op]],
-                int(starts[op]),
-            )
+            was = names[old.machines[op]] if old.machines[op] >= 0 else row.machine
+            places = str(was or ""), int(old.starts[op]), names[machines[op]] or "", int(starts[op])
             found.append(Move(*numbering(shop).locate(op), *places))
     return tuple(sorted(found, key=lambda move: move.start))
 
@@ -87,16 +91,19 @@ def notes_on_begun_work(
         names = enumerate(shop.job_names)
         under_way.update(numbering(shop).of_job(j)[0] for j, n in names if n in outset.under_way)
     found: dict[str, list[str]] = defaultdict(list)
+    durations = Timetable(native(shop), old.starts, old.machines, old.resources).durations
     for op, row in enumerate(old.rows):
         start, machine = int(old.starts[op]), int(old.machines[op])
         if row is None or op in under_way or (start >= now and starts[op] in (start, -1)):
             continue
         detail = ""
         if starts[op] == start:
-            if old.timing.length(row.duration) not in (None, _duration(shop, op, machine)):
+            if old.timing.length(row.duration) not in (None, durations[op]):
                 what = "has another duration now, and keeps its start"
             elif row.end is not None and not old.timing.agrees(row.end, int(ends[op])):
                 what = "keeps its start and its machine, whose time off has changed"
+                if shop.resource_names:
+                    what = "keeps its start, its machine and its people, whose hours have changed"
             else:
                 continue
             detail = f" (it ends at {time.instant(ends[op])})"
@@ -106,6 +113,8 @@ def notes_on_begun_work(
             what = "is planned again, since the book has it as open"
         else:
             cause = _obstacle(working_time, machine, start, _duration(shop, op, machine))
+            if shop.resource_names and cause == _NOT_READY:
+                cause = "its people are away, or it cannot have been ready in time"
             what = f"is planned again in full, since {cause}"
         found[what].append(describe_operation(shop, op) + detail)
     for what, operations in found.items():
@@ -123,4 +132,4 @@ def _obstacle(
         return "its machine can no longer run it"
     if working_time(machine).run(start, duration)[0] != start:
         return "its machine is off at its start, or goes off where it cannot pause"
-    return "its job or its machine cannot have been ready in time"
+    return _NOT_READY

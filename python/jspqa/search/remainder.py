@@ -1,6 +1,7 @@
 """The work that has not begun, as a shop of its own, and the way back to the whole."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,16 +9,28 @@ from jspqa import _native
 from jspqa._arrays import Ints
 from jspqa.model import Event, Instance
 from jspqa.model.costs import MAKESPAN, Cost, from_units
+from jspqa.model.crews import Crews
 from jspqa.model.instance import from_native, native, numbering
 
-Places = tuple[Ints, Ints]
+
+class Places(NamedTuple):
+    """By operation. `resources` is empty in a shop without any."""
+
+    starts: Ints
+    machines: Ints
+    resources: Crews
+
+    @classmethod
+    def of(cls, times: _native.Timetable) -> "Places":
+        return cls(times.starts, times.machines, times.resources)
 
 
 class Remainder:
     """A schedule of `shop`, after the begun work, is one of the whole.
 
     Its makespan is then at least `floor`, the last completion of the jobs that have wholly begun.
-    Any other cost differs by a constant.
+    Any other cost differs by a constant. Where there are resources, the begun work stays in `shop`,
+    with its places fixed, so both have the same operations.
     """
 
     def __init__(
@@ -47,12 +60,13 @@ class Remainder:
         )
 
     def part(self, places: Places) -> Places:
-        return places[0][self._operations], places[1][self._operations]
+        ops = self._operations
+        return Places(places.starts[ops], places.machines[ops], places.resources)
 
     def whole(self, places: Places) -> Places:
-        starts, machines = (array.copy() for array in self._begun)
-        starts[self._operations], machines[self._operations] = places
-        return starts, machines
+        starts, machines = self._begun.starts.copy(), self._begun.machines.copy()
+        starts[self._operations], machines[self._operations] = places[:2]
+        return Places(starts, machines, places.resources)
 
     def whole_cost(self, cost: Cost) -> Cost:
         total = max(cost, self.floor) if self._objective == MAKESPAN else cost + self._offset

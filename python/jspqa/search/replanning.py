@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from jspqa import _checks, _native
+from jspqa._arrays import Ints
 from jspqa.errors import InputError
 from jspqa.formats.hints import to_datetime
 from jspqa.formats.outset import claimed_machines, set_out
@@ -126,15 +127,16 @@ class _Replanning:
     ) -> None:
         self.now, self.objective = now, objective
         self.limits, self.progress, self.began = limits, progress, time.monotonic()
-        self.places = old.starts, old.machines
+        self.places = Places(old.starts, old.machines, old.resources)
         _require_beginning(old)
         self.shop, notes = set_out(old.shop, old, now)
         self.old = replace(old, shop=self.shop)
         claimed = claimed_machines(old, now)
-        self.begun, self.ends, self.rest = _native.cut_off_past(
-            native(self.shop), (old.starts, claimed), now
+        begun, self.ends, self.rest = _native.cut_off_past(
+            native(self.shop), self.places._replace(machines=claimed), _planned_ends(old), now
         )
-        has_begun = self.begun[0] >= 0
+        self.begun = Places(*begun)
+        has_begun = self.begun.starts >= 0
         self.is_behind = bool(((old.starts < now) & ~has_begun).any())
         self.assumed = sum(
             native(self.shop).operation(op)["start"] is None
@@ -144,7 +146,7 @@ class _Replanning:
         self.kept = kept if kept and changes.is_unchanged(self.old, kept, objective) else None
         self.notes = [
             *changes.notes_on_jobs(old),
-            *changes.notes_on_begun_work(self.old, claimed, self.begun[0], self.ends, now),
+            *changes.notes_on_begun_work(self.old, claimed, self.begun.starts, self.ends, now),
             *notes,
         ]
         self.history: list[Event] = []
@@ -231,7 +233,7 @@ class _Replanning:
         self.interrupted |= interrupted
         if not is_fewest:
             self.notes.append("it is not proved that no plan of this cost moves less")
-        return calmest.starts, calmest.machines
+        return Places.of(calmest)
 
     def _keep(self, kept: Schedule, cheapest: Cost, bound: Cost) -> Replanned:
         cost = kept.cost(self.objective)
@@ -289,6 +291,16 @@ class _Replanning:
             assumed=self.assumed,
             moved=changes.moves(self.old, schedule) if schedule else (),
         )
+
+
+def _planned_ends(old: Placing) -> Ints:
+    """Only resources make an end matter. One that the plan does not tell is never missed."""
+    rows = old.rows if old.shop.resource_names else ()
+    ends = np.full(len(old.rows), _checks.MAX_TIME)
+    for op, row in enumerate(rows):
+        if row and row.end is not None:
+            ends[op] = old.timing.ticks(row.end) + 1
+    return ends
 
 
 def _require_beginning(old: Placing) -> None:

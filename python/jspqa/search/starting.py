@@ -5,7 +5,8 @@ from jspqa.formats.placing import Placing
 from jspqa.model import Instance, Schedule
 from jspqa.model.costs import checked_objective
 from jspqa.model.instance import labels, native
-from jspqa.model.schedule import from_arrays, timetable
+from jspqa.model.schedule import from_arrays, from_timetable, timetable
+from jspqa.search.remainder import Places
 
 
 def as_start(
@@ -18,17 +19,18 @@ def as_start(
     """
     has_passed = is_put_off or (shop.begin and old.plan.begin and old.plan.begin < shop.begin)
     delay = max(-int(old.starts.min()), 0) if has_passed else 0
-    places = old.starts + delay, old.machines
+    places = Places(old.starts + delay, old.machines, old.resources)
+    objective = checked_objective(shop, objective)
     if old.left or (old.machines < 0).any() or has_passed or labels(shop).reports_progress:
-        found = _native.mend(native(old.shop), checked_objective(shop, objective), places)
-        if found is None:
+        if (found := _native.mend(native(old.shop), objective, places)) is None:
             return None
-        places = found.starts, found.machines
+        places = Places.of(found)
     start = from_arrays(old.shop, *places)
     if old.shop is shop:
         return start
-    # Without its gaps, a plan in finer ticks lies on the shop's own.
-    times = timetable(start).left_shifted()
-    return from_arrays(
-        shop, times.starts // (old.shop.time_scale // shop.time_scale), times.machines
-    )
+    # Without its gaps, a plan in finer ticks lies on the shop's own, unless lots overlap.
+    places = Places.of(timetable(start).left_shifted())
+    places = places._replace(starts=places.starts // (old.shop.time_scale // shop.time_scale))
+    found = _native.Timetable(native(shop), *places)
+    found = found if found.is_valid() else _native.mend(native(shop), objective, places)
+    return found and from_timetable(shop, found)

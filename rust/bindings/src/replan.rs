@@ -1,5 +1,5 @@
-//! Planning again. An old plan is a start and a machine for each operation, and a machine of -1
-//! says that it has no place for the operation.
+//! Planning again. An old plan is a start, a machine and resources for each operation, and a
+//! machine of -1 says that it has no place for the operation.
 
 use std::collections::HashMap;
 
@@ -18,28 +18,47 @@ use crate::shop::{IntsIn, IntsOut, Shop, parse_objective};
 use crate::supervise::supervise;
 use crate::timetable::Timetable;
 
-type PlanIn<'py> = (IntsIn<'py>, IntsIn<'py>);
-type PlanOut<'py> = (IntsOut<'py>, IntsOut<'py>);
+type PlanIn<'py> = (IntsIn<'py>, IntsIn<'py>, Vec<Vec<u32>>);
+type PlanOut<'py> = (IntsOut<'py>, IntsOut<'py>, Vec<Vec<u32>>);
 
 fn too_long(_: ProblemError) -> PyErr {
     InputError::new_err("the plan's times are too late or too fine: they could pass 2^50 ticks")
 }
 
-fn places(shop: &Shop, (starts, machines): &PlanIn<'_>) -> PyResult<Vec<Option<Place>>> {
-    let place = |(start, machine): (Time, i64)| {
-        u32::try_from(machine).ok().filter(|_| start >= 0).map(|machine| Place {
+fn places(
+    shop: &Shop,
+    plant: &Plant,
+    (starts, machines, resources): &PlanIn<'_>,
+) -> PyResult<Vec<Option<Place>>> {
+    let place = |(op, (start, machine)): (usize, (Time, i64))| {
+        let machine = u32::try_from(machine).ok().filter(|_| start >= 0)?;
+        Some(Place {
             machine,
             start,
-            crew: None,
+            crew: resources.get(op).and_then(|own| plant.crew(op, machine, own)),
         })
     };
-    Ok(shop.times(starts)?.into_iter().zip(shop.times(machines)?).map(place).collect())
+    Ok(shop.times(starts)?.into_iter().zip(shop.times(machines)?).enumerate().map(place).collect())
 }
 
-/// The shop with a horizon beyond all `places`.
-fn reaching(shop: &Shop, places: &[Option<Place>]) -> PyResult<Problem> {
-    let last = places.iter().flatten().map(|place| place.start).max();
-    shop.0.clone().reaching(last.unwrap_or(0)).map_err(too_long)
+/// The shop with a horizon beyond all of an old plan.
+fn reaching(shop: &Shop, (starts, machines, _): &PlanIn<'_>) -> PyResult<Problem> {
+    let places = shop.times(starts)?.into_iter().zip(shop.times(machines)?);
+    let last = places.filter(|place| place.1 >= 0).map(|place| place.0).fold(0, Time::max);
+    shop.0.clone().reaching(last).map_err(too_long)
+}
+
+fn homely<'a>(shop: &Shop, problem: &'a Problem, old: &PlanIn<'_>) -> PyResult<Plant<'a>> {
+    let plant = Plant::new(problem);
+    let places = places(shop, &plant, old)?;
+    Ok(plant.with_homes(&places))
+}
+
+#[pyfunction]
+fn staffed(shop: &Shop, had: Vec<Vec<u32>>) -> PyResult<Shop> {
+    let plant = Plant::new(&shop.0);
+    let staffed = plant.supply.as_ref().map(|_| replan::staffed(&plant, &had));
+    staffed.unwrap_or_else(|| Ok(shop.0.clone())).map(Shop).map_err(too_long)
 }
 
 #[pyfunction]
@@ -53,6 +72,7 @@ struct Amendments {
     starts: HashMap<usize, Option<Time>>,
     choices: HashMap<usize, Vec<(usize, Time)>>,
     families: HashMap<usize, String>,
+    setups: HashMap<usize, Time>,
     releases: HashMap<usize, Time>,
     off_until: HashMap<usize, Time>,
     changeovers: HashMap<(usize, Option<String>, String), Time>,
@@ -60,11 +80,15 @@ struct Amendments {
 
 #[pyfunction]
 fn amended(shop: &Shop, amendments: Amendments) -> PyResult<Either> {
-    let Amendments { starts, choices, families, releases, off_until, changeovers } = amendments;
+    let Amendments { starts, choices, families, setups, releases, off_until, changeovers } =
+        amendments;
     let amended = shop.0.amended(|Rules { operations, jobs, machines, .. }| {
         starts.into_iter().for_each(|(op, start)| operations[op].start = start);
         choices.into_iter().for_each(|(op, choices)| operations[op].choices = choices);
         families.into_iter().for_each(|(op, family)| operations[op].family = Some(family));
+        setups
+            .into_iter()
+            .for_each(|(op, time)| operations[op].demands.get_or_insert_default().setup = time);
         releases.into_iter().for_each(|(job, release)| jobs[job].release = release);
         off_until.into_iter().for_each(|(machine, end)| machines[machine].off.push((0, Some(end))));
         for ((machine, from, to), time) in changeovers {
@@ -96,10 +120,13 @@ fn cut_off_past<'py>(
     py: Python<'py>,
     shop: &Shop,
     old: PlanIn<'py>,
+    ends: IntsIn<'py>,
     now: Time,
 ) -> PyResult<(PlanOut<'py>, IntsOut<'py>, Option<Rest>)> {
-    let (old, plant) = (places(shop, &old)?, Plant::new(&shop.0));
-    let past = Past::new(&plant, &old, now);
+    let problem = reaching(shop, &old)?;
+    let plant = Plant::new(&problem);
+    let old = places(shop, &plant, &old)?;
+    let past = Past::new(&plant, &old, &shop.times(&ends)?, now);
     let rest = match (past.overdue_job(), past.remainder()) {
         (Some(job), _) => Some(Rest::Hopeless(job)),
         (_, Err(ProblemError::FitsNowhere(op))) => Some(Rest::Hopeless(shop.0.routes().job(op))),
@@ -113,16 +140,19 @@ fn cut_off_past<'py>(
     let column = |cell: fn(Placement) -> i64| {
         PyArray1::from_iter(py, (0..old.len()).map(|op| past.placement(op).map_or(-1, cell)))
     };
-    let plan = (column(|run| run.start), column(|run| run.mode.machine.into()));
+    let crew =
+        |op: usize| past.placement(op).map(|own| plant.resources(op, own.mode, own.crew).collect());
+    let crews =
+        (0..old.len()).filter(|_| plant.supply.is_some()).map(|op| crew(op).unwrap_or_default());
+    let plan = (column(|run| run.start), column(|run| run.mode.machine.into()), crews.collect());
     Ok((plan, column(|run| run.end), rest))
 }
 
 #[pyfunction]
 fn mend(shop: &Bound<'_, Shop>, objective: &str, old: PlanIn<'_>) -> PyResult<Option<Timetable>> {
     let (py, handle, shop) = (shop.py(), shop, shop.get());
-    let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
-    let problem = reaching(shop, &old)?;
-    let plant = Plant::new(&problem).with_homes(&old);
+    let (objective, problem) = (parse_objective(objective)?, reaching(shop, &old)?);
+    let plant = homely(shop, &problem, &old)?;
     let score = Score::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
     let rating =
         |timetable: &timeline::Timetable| (score.cost_of(timetable), timetable.moves(&plant));
@@ -145,9 +175,8 @@ fn settle<'py>(
     threads: usize,
 ) -> PyResult<(Timetable, bool, bool)> {
     let (handle, shop) = (start.shop.bind(py), start.shop.get());
-    let (objective, old) = (parse_objective(objective)?, places(shop, &old)?);
-    let (problem, start) = (reaching(shop, &old)?, start.schedule(py));
-    let plant = Plant::new(&problem).with_homes(&old);
+    let (objective, problem) = (parse_objective(objective)?, reaching(shop, &old)?);
+    let (plant, start) = (homely(shop, &problem, &old)?, start.schedule(py));
     let score = Score::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
     let stop = Stop::after(time_limit);
     let work = || replan::settle(&score, cost, &start, &stop, work_limit, Team { seed, threads });
@@ -159,6 +188,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(refined, module)?)?;
     module.add_function(wrap_pyfunction!(amended, module)?)?;
     module.add_function(wrap_pyfunction!(cut_off_past, module)?)?;
+    module.add_function(wrap_pyfunction!(staffed, module)?)?;
     module.add_function(wrap_pyfunction!(mend, module)?)?;
     module.add_function(wrap_pyfunction!(settle, module)?)
 }

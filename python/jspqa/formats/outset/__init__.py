@@ -24,9 +24,17 @@ from jspqa.formats.placing import NO_MACHINE, Placing
 from jspqa.model import Instance
 from jspqa.model.columns import due_dates
 from jspqa.model.floor import Outset
-from jspqa.model.instance import clock, labels, native, numbering, rules, with_labels
+from jspqa.model.instance import (
+    clock,
+    labels,
+    machine_labels,
+    native,
+    numbering,
+    rules,
+    with_labels,
+)
 from jspqa.model.plan import in_units
-from jspqa.model.variants import Amendments, amended, with_under_way
+from jspqa.model.variants import Amendments, amended, staffed, with_under_way
 
 
 def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, list[str]]:
@@ -43,13 +51,14 @@ def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, 
     families = set_machines_up(past, lots, amendments)
 
     jobs, machines, scale = booked.job_names, booked.machine_names, booked.time_scale
+    places = machine_labels(booked)
     outset = Outset(
         now=in_units(now, scale),
         families={machines[at]: last for at, last in (families or {}).items()},
         counted=frozenset(() if families is None else past.checksums.values()),
         ready={jobs[job]: in_units(time, scale) for job, time in ready.items()},
         under_way={
-            jobs[job]: (None if at is None else machines[at], start and in_units(start, scale))
+            jobs[job]: (None if at is None else places[at], start and in_units(start, scale))
             for job, (at, start) in lots.places.items()
         },
         lists_open_work=past.lists_open_work,
@@ -61,7 +70,8 @@ def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, 
         floor=marks.floor and replace(marks.floor, booked=(native(booked), scale)),
         outset=None if is_bare else outset,
     )
-    return with_labels(with_under_way(amended(booked, amendments), lots.running), marks), past.notes
+    shop = with_under_way(amended(booked, amendments), lots.running)
+    return with_labels(staffed(shop, old.resources if old else []), marks), past.notes
 
 
 def claimed_machines(old: Placing, now: int) -> Ints:

@@ -94,8 +94,8 @@ class Lots:
         """Returns what has become of it, for a note."""
         begun, now = lot.begun, self._past.now
         # Two lots cannot both be where the old plan had them, so one is on another machine.
-        is_open = lot.machine is None or (lot.machine in self.holders and begun.machine is None)
-        free = [at for at in lot.times if at not in self.holders and (is_open or at == lot.machine)]
+        is_open = lot.machine is None or (self._is_taken(lot.machine) and begun.machine is None)
+        free = [at for at in lot.times if not self._is_taken(at) and (is_open or at == lot.machine)]
         is_held = self._shop.job(begun.job)["after"] or begun.job in self._amendments.releases
         start, end, machine = min(((*self._run(lot, at), at) for at in free), default=(NEVER,) * 3)
         if is_held or start == NEVER:
@@ -108,7 +108,8 @@ class Lots:
         left, setup = whole - max(worked(now) - worked(start), 0), self._setup(lot, machine)
         run = lot.times[machine] - setup * begun.counts_setup
         anew = self._anew(lot, Fraction(min(left, run), run or 1))
-        self.holders[machine] = lot.op
+        if machine < self._past.shop.num_machines:
+            self.holders[machine] = lot.op
         # With no old plan to tell its machine, any will do, unless that matters to other work.
         may_be_anywhere = is_open and not (self._past.old or has_changeovers(self._past.shop))
         if not may_be_anywhere:
@@ -122,10 +123,16 @@ class Lots:
         machines = lot.times if may_be_anywhere else [machine]
         self._set_times(lot.op, {at: lot.times[at] - spent for at in machines})
         self._amendments.starts[lot.op] = start
+        if own := self._shop.operation(lot.op).get("setup"):
+            self._amendments.setups[lot.op] = max(own - spent, 0)
         self.running[lot.op] = "rest" if begun.is_reduced else "whole"
         if begun.is_reduced:
             return "goes on first, for the time that the book gives"
         return "" if start < now or spent else _IN_FULL
+
+    def _is_taken(self, machine: int) -> bool:
+        """An oven may have several lots in one load."""
+        return machine in self.holders and self._shop.machine(machine)["batch"] is None
 
     def _setup(self, lot: Lot, machine: int) -> int:
         return dict(lot.begun.setups).get(machine, 0) * self._past.factor

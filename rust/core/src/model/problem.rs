@@ -103,6 +103,18 @@ impl Problem {
             {
                 demands.setup = demands.setup.min(least);
                 demands.timed.retain(|timed| choices.iter().any(|choice| choice.0 == timed.0));
+                // Durations by resource keep their ratios to the least.
+                for own in demands.timed.chunk_by_mut(|a, b| a.0 == b.0) {
+                    let (machine, old) =
+                        (own[0].0, own.iter().map(|timed| timed.2).min().unwrap_or(0));
+                    let new =
+                        choices.iter().find(|choice| choice.0 == machine).map_or(old, |own| own.1);
+                    let scaled =
+                        |time: Time| (i128::from(time) * i128::from(new)).checked_div(old.into());
+                    own.iter_mut().for_each(|timed| {
+                        timed.2 = scaled(timed.2).map_or(timed.2 + new, |t| t as Time)
+                    });
+                }
             }
         }
         let quickest = |op: usize| {

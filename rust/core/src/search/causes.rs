@@ -56,7 +56,8 @@ fn keeping(problem: &Problem, kept: &[Cause]) -> Option<Problem> {
             for operation in &mut operations[problem.routes().of_job(job)] {
                 operation.start.take_if(|_| !is_hard);
                 if let Some(own) = &mut operation.demands {
-                    own.max_lag.take_if(|_| !waits);
+                    own.max_lag =
+                        own.max_lag.map(|most| if waits { most } else { problem.horizon() });
                     own.consumes.retain(|flow| kept.contains(&Cause::Material(flow.0)));
                 }
             }
@@ -93,9 +94,7 @@ pub fn causes(board: &Board<Score>, team: Team) -> Vec<Cause> {
         let score = Score::any_schedule(&plant);
         let local = board.inner(&score, Some(score.ceiling()), &ledger);
         open(&local, true);
-        if plant.supply.is_some() {
-            supplied::search(&local, team, EFFORT_PER_QUESTION);
-        }
+        supplied::search(&local, team, EFFORT_PER_QUESTION);
         board.spend(local.work());
         unanswered += usize::from(!local.is_settled());
         Some(local.lower() == Cost::MAX)

@@ -20,7 +20,7 @@ use crate::timeline::{Chooser, Mode, NEVER, Placement, Plant, Reach, Score, Time
 /// few tenths of a second wherever one pass allows it.
 const PLACEMENTS: usize = 400_000;
 /// In a shop with a supply, a mode takes about this many times as long to weigh.
-const SUPPLIED: usize = 8;
+const SUPPLIED: usize = 4;
 /// A longer reach fills more gaps of a long book, and takes longer.
 pub const REACH: Reach = Reach { first: 192, last: 192 };
 /// The operations that are placed between two looks at the clock.

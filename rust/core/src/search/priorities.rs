@@ -11,6 +11,8 @@ use crate::timeline::{NEVER, Plant, Score};
 
 /// The blends and the [`Rule::thrift`]s to try. A large book has time for only the first few.
 const BLENDS_FOR_SUMS: &[f64] = &[0.7, 0.9, 0.4, 1.0, 0.15, 0.0];
+/// The weight for the work misjudges a shop that people or ovens hold back, so due dates lead there.
+const BLENDS_WITH_SUPPLY: &[f64] = &[0.0, 0.7, 0.15, 0.4, 1.0];
 const BLENDS_FOR_MAKESPAN: &[f64] = &[0.0, 0.5, 1.0];
 const THRIFTS: [f64; 3] = [2.0, 6.0, 0.0];
 /// Urgency is passed down through this many levels of a bill of materials.
@@ -32,7 +34,11 @@ pub fn rules<'a>(score: &'a Score) -> impl Iterator<Item = Rule> + 'a {
     let is_hard = latest.iter().any(|&time| time < NEVER / 2);
     let is_flexible = plant.modes.len() > plant.num_operations() || plant.supply.is_some();
     let prices = prices(plant);
-    let blends = if score.is_sum() { BLENDS_FOR_SUMS } else { BLENDS_FOR_MAKESPAN };
+    let blends = match (score.is_sum(), &plant.supply) {
+        (true, None) => BLENDS_FOR_SUMS,
+        (true, Some(_)) => BLENDS_WITH_SUPPLY,
+        (false, _) => BLENDS_FOR_MAKESPAN,
+    };
     let thrifts = THRIFTS.into_iter().take(if is_flexible { THRIFTS.len() } else { 1 });
     let settings = thrifts.flat_map(move |thrift| blends.iter().map(move |&blend| (thrift, blend)));
     let settings = settings.flat_map(move |setting| {

@@ -50,7 +50,8 @@ pub fn search(board: &Board<Score>, team: Team, limit: f64) {
         return;
     }
     let mirror = Mirror::of(plant.problem);
-    let mirrored = mirror.as_ref().map(|mirror| Plant::new(&mirror.problem));
+    let mirrored =
+        mirror.as_ref().map(|own| Plant::new(&own.problem)).filter(|own| own.supply.is_some());
     let (encoding, exchange) = (OnceLock::new(), Exchange::default());
     on_threads(team.threads, |thread| {
         let turns = |_, batch: &mut dyn FnMut() -> u64| _ = batch();

@@ -29,7 +29,7 @@ impl Plant<'_> {
 }
 
 impl Timeline<'_> {
-    /// Books a chain of which nothing is booked, or else leaves it out and names the operation that
+    /// Books a chain, or its tail, of which nothing is booked, or else leaves it out and names the operation that
     /// has no place. `choose` gives the fit of an operation that ends no sooner than some time.
     pub fn book_chain(
         &mut self,
@@ -39,7 +39,11 @@ impl Timeline<'_> {
         let mut ends_from: SmallVec<[Time; 8]> = SmallVec::from_elem(0, ops.len());
         let (mut op, mut steps_back) = (ops.start, 0_u32);
         while op < ops.end {
-            let Some(Fit { placement, .. }) = choose(self, op, ends_from[op - ops.start]) else {
+            let is_in_reach =
+                |fit: &Fit| op > ops.start || self.kept_waiting(op, fit.placement.start).is_none();
+            let Some(Fit { placement, .. }) =
+                choose(self, op, ends_from[op - ops.start]).filter(is_in_reach)
+            else {
                 (ops.start..op).for_each(|booked| self.unbook(booked));
                 return Err(op);
             };

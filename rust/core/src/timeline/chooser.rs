@@ -6,7 +6,7 @@
 use rand::Rng;
 use smallvec::SmallVec;
 
-use super::{Blocker, Crew, Fit, Mode, NEVER, Timeline, Want, Way, Wish};
+use super::{Blocker, Crew, Fit, Mode, NEVER, Timeline, Want, Way, Wish, picks};
 use crate::Random;
 use crate::model::Time;
 
@@ -60,6 +60,31 @@ impl Chooser<'_> {
             quest.dead_ends = 0;
             self.complete(&mut quest, mode, wants, &mut wants.iter().map(sure).collect());
         }
+        quest.best.map(|best| best.1)
+    }
+
+    /// The best fit in a mode with the tools of a crew, and any people.
+    pub fn with_tools(
+        &mut self,
+        timeline: &Timeline,
+        op: usize,
+        (mode, crew): (Mode, Crew),
+        wish: Wish,
+    ) -> Option<Fit> {
+        let (plant, mut quest) =
+            (timeline.plant, Quest { timeline, op, wish, best: None, dead_ends: 0 });
+        let wants = plant.wants(op, mode);
+        let kept = |(want, pick): (&Want, Option<usize>)| {
+            pick.filter(|&pick| {
+                plant.problem.rules().resources[want.candidates[pick].resource as usize].held
+            })
+        };
+        self.complete(
+            &mut quest,
+            mode,
+            wants,
+            &mut wants.iter().zip(picks(wants, crew)).map(kept).collect(),
+        );
         quest.best.map(|best| best.1)
     }
 

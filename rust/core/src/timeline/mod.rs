@@ -40,7 +40,7 @@ pub use plant::{Before, Mode, Place, Plant, Station, Step};
 pub use profile::Profile;
 pub use pushes::Wish;
 pub use score::{Scale, Score, Tally, Term};
-pub use supply::{Crew, Supply, Want, crew_of, picks};
+pub use supply::{Crew, Supply, Want, picks};
 pub use timetable::Timetable;
 pub use way::{Claim, Run, Way};
 

@@ -1,6 +1,6 @@
 //! A whole plan at rest, and the passes that go through it in order on a timeline.
 
-use super::{Blocker, Crew, Fit, Mode, Placement, Plant, Reach, Timeline, crew_of, picks};
+use super::{Blocker, Crew, Fit, Mode, Placement, Plant, Reach, Timeline};
 use crate::model::{Cost, Schedule, Time};
 
 /// A mode, a start and an end for each operation.
@@ -22,7 +22,7 @@ impl Timetable {
         let modes: Vec<_> = (0..plant.num_operations()).map(mode).collect();
         if plant.supply.is_some() {
             let placed = modes.into_iter().enumerate().map(|(op, mode)| {
-                let crew = crew_of(plant.wants(op, mode), schedule.resources_of(op));
+                let crew = plant.crew(op, mode.machine, schedule.resources_of(op));
                 let way = plant.way(op, mode, crew.expect("the schedule is valid"));
                 (way.mode, (schedule.starts[op], way.at(schedule.starts[op]).end), way.crew)
             });
@@ -146,11 +146,8 @@ impl Timetable {
     }
 
     pub fn schedule(&self, plant: &Plant) -> Schedule {
-        let resources = |(op, &crew): (usize, &Crew)| {
-            let wants = plant.wants(op, self.modes[op]);
-            let chosen = wants.iter().zip(picks(wants, crew).flatten());
-            chosen.map(|(want, pick)| want.candidates[pick].resource).collect()
-        };
+        let resources =
+            |(op, &crew): (usize, &Crew)| plant.resources(op, self.modes[op], crew).collect();
         let crews = if plant.problem.rules().resources.is_empty() { &[] } else { &self.crews[..] };
         Schedule {
             resources: crews.iter().enumerate().map(resources).collect(),

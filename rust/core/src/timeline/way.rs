@@ -8,7 +8,7 @@
 
 use smallvec::SmallVec;
 
-use super::supply::picks;
+use super::supply::{crew_of, picks};
 use super::{Calendar, Crew, Mode, NEVER, Placement, Plant, Profile, Want};
 use crate::model::{Amount, Phase, Time};
 
@@ -69,6 +69,22 @@ impl Plant<'_> {
         let Some(supply) = &self.supply else { return &[] };
         let at = self.modes_of(op).iter().position(|own| own.machine == mode.machine);
         supply.wants(self.mode_numbers(op).start + at.expect("it is one of its modes"))
+    }
+
+    /// The resource for each need that a crew stands for.
+    pub fn resources(&self, op: usize, mode: Mode, crew: Crew) -> impl Iterator<Item = u32> {
+        let wants = self.wants(op, mode);
+        wants
+            .iter()
+            .zip(picks(wants, crew).flatten())
+            .map(|(want, pick)| want.candidates[pick].resource)
+    }
+
+    /// The crew of some resources on a machine, if those will do.
+    pub fn crew(&self, op: usize, machine: u32, resources: &[u32]) -> Option<Crew> {
+        self.supply
+            .as_ref()
+            .and_then(|_| crew_of(self.wants(op, self.mode_on(op, machine)?), resources))
     }
 
     pub fn way(&self, op: usize, mode: Mode, crew: Crew) -> Way<'_> {

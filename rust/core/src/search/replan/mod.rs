@@ -7,9 +7,11 @@
 
 mod mending;
 mod past;
+mod under_way;
 
 pub use mending::mend;
 pub use past::{Past, Remainder};
+pub use under_way::staffed;
 
 use super::portfolio::Team;
 use super::{DESCENDING, descend, improve};

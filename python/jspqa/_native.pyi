@@ -134,6 +134,9 @@ class Timetable:
         """Resource, operation, amount, from and until, by resource and by time. An oven's needs
         count for the first operation of a load."""
 
+    def phases(self) -> tuple[list[int], list[tuple[int, int, int]]]:
+        """When each operation's set-up ends; and operation, from and until of each pause."""
+
     @property
     def ends(self) -> Ints: ...
     @property
@@ -196,11 +199,12 @@ _Labels = tuple[str | None, list[str] | None, list[str] | None, int, list[str | 
 # An instance, with its format, the doubts about it, lines on how it was understood, and what a book
 # says of progress and of changeovers (JSON).
 Found = tuple[Shop, _Labels, str, list[str], list[str], tuple[str | None, str | None]]
-# A row's number, and its order, step, machine, start, end and duration.
+# A row's number, and its order, step, machine, start, end and duration; then its setter, workers,
+# tools, whose row it is, and the task.
 ListRow = tuple[int, list[str]]
 # A job's name, and the place and the cells of each of its rows. Cells go by "start", and by those
 # of "step", "step no", "operation", "machine", "end", "duration", "start date", "end date", "due",
-# "family", "lag" and "offset" that the table has.
+# "family", "lag", "offset", "setter", "workers" and "tools" that the table has.
 JobRows = tuple[str, list[tuple[str, dict[str, str]]]]
 
 @type_check_only

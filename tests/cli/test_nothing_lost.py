@@ -18,7 +18,7 @@ from odf.table import Table, TableCell, TableColumn, TableRow
 from odf.text import P
 
 import jspqa
-from jspqa.formats.plan_workbook import MAX_MACHINE_SHEETS
+from jspqa.formats.list_sheets import MAX_TABS
 from tests.cli.conftest import EXAMPLES
 from tests.release.record import BOOK as RELEASED_BOOK
 
@@ -189,7 +189,7 @@ def test_an_edit_on_the_sheet_of_operations_counts_with_or_without_the_tab(run):
 
 @pytest.mark.parametrize("cell", ["A2", "D2"])
 def test_an_edit_among_the_shared_lists_is_not_passed_over(run, refusal, cell):
-    rows = (f"J{n},m{n},1" for n in range(MAX_MACHINE_SHEETS + 1))
+    rows = (f"J{n},m{n},1" for n in range(MAX_TABS + 1))
     Path("wide.csv").write_text("\n".join(["job,machine,time", *rows]))
     run("solve wide.csv -o plan.xlsx")
     edit(lambda book: later(book["Operations"]["D9"]))

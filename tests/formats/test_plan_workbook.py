@@ -9,7 +9,7 @@ import pytest
 import jspqa
 from jspqa import Instance, Job, Schedule
 from jspqa.formats import sheets
-from jspqa.formats.plan_workbook import MAX_MACHINE_SHEETS
+from jspqa.formats.list_sheets import MAX_TABS
 from jspqa.formats.plans import read_plan
 from jspqa.model.instance import with_labels
 from jspqa.model.labels import Column, Labels
@@ -185,7 +185,7 @@ def test_every_machine_gets_a_tab_that_excel_allows():
 
 
 def test_many_machines_share_a_sheet_with_a_page_each():
-    names = [f"m{number}" for number in range(MAX_MACHINE_SHEETS + 1)]
+    names = [f"m{number}" for number in range(MAX_TABS + 1)]
     book = workbook(in_a_row(names))
     assert book.sheetnames[4:] == ["Work lists"]
     assert [row[0] for row in rows(book["Work lists"])[1:]] == names

@@ -28,8 +28,9 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
     """Check SCHEDULE against the instance in FILE, and list each rule that it breaks.
 
     SCHEDULE is what `solve --output` wrote, edited or not, or your own CSV or xlsx with columns for
-    job, start, and step or machine. Where there is a choice of machines, it must name them. The
-    exit status is 0 for a valid schedule and 1 for an invalid one, whose clashes --gantt marks.
+    job, start, and step or machine. Where there is a choice of machines, workers or tools, it must
+    name them. The exit status is 0 for a valid schedule and 1 for an invalid one, whose clashes
+    --gantt marks.
     Without --from, a book with dates begins when the plan does. It is read as it was for the plan.
 
     \b
@@ -41,7 +42,7 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
     shop, plan = read_both(source, schedule_file)
     outputs.check_for(shop)
     chosen, placing = objective_for(plan, shop, objective), place_whole(plan, shop)
-    shop, arrays = placing.shop, (placing.starts, placing.machines)
+    shop, arrays = placing.shop, (placing.starts, placing.machines, placing.resources)
     if native(shop).under_way():
         remark("Note: work under way was taken to have begun when the plan says, or the book.")
     violations = describe_violations(shop, *arrays)
@@ -66,7 +67,7 @@ def check(source: Source, schedule_file: str, objective: str | None, outputs: Ou
         schedule,
         summary,
         lambda: content | report_members(shop, schedule),
-        invalid=lambda: jspqa.plot.chart.of_invalid_plan(shop, *arrays, violations),
+        invalid=lambda: jspqa.plot.chart.of_invalid_plan(shop, *arrays[:2], violations, arrays[2]),
     )
     if violations:
         raise click.exceptions.Exit(EXIT_NEGATIVE)

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from jspqa import _checks, _native
+from jspqa._text import listed, printable
 from jspqa.cli.inputs import (
     TIME,
     Source,
@@ -25,6 +26,7 @@ from jspqa.formats.report import time_members
 from jspqa.model import Instance
 from jspqa.model.clock import SHOWN_DECIMALS
 from jspqa.model.costs import MAKESPAN, checked_objective
+from jspqa.model.duties import held_resources
 from jspqa.model.instance import (
     clock,
     constraints,
@@ -33,10 +35,12 @@ from jspqa.model.instance import (
     rules,
     shortest_durations,
 )
+from jspqa.model.supplies import has_supplies
 from jspqa.model.windows import PRUNINGS, flat_windows
 from jspqa.qubo.build import count
 from jspqa.search import solve
 
+MOST_NAMED = 8
 _CLASSIC_BOUNDS = (
     "lower bound      {lower_bound} (by shaving)\nupper bound      {upper_bound} (by dispatching)"
 )
@@ -88,6 +92,7 @@ def info(
         "jobs": shop.num_jobs,
         "machines": shop.num_machines,
         "operations": shop.num_operations,
+        **_supplies(shop),
         **time_members(shop),
         **{name: shop.user_time(value) for name, value in times.items()},
     }
@@ -109,6 +114,21 @@ def info(
         print_json(facts)
     else:
         say(_describe(shop, facts))
+
+
+def _supplies(shop: Instance) -> dict[str, list[str]]:
+    """The names of its people, tools, ovens and materials, where it has any."""
+    held, machines = (
+        held_resources(shop),
+        enumerate(shop.machine_names if has_supplies(shop) else ()),
+    )
+    found = {
+        "people": [name for at, name in enumerate(shop.resource_names) if not held[at]],
+        "tools": [name for at, name in enumerate(shop.resource_names) if held[at]],
+        "ovens": [name for at, name in machines if native(shop).machine(at)["batch"] is not None],
+        "materials": [*shop.material_names],
+    }
+    return {kind: names for kind, names in found.items() if names}
 
 
 def _classic_bounds(shop: Instance, upper: int, time_limit: float) -> dict[str, Any]:
@@ -159,6 +179,8 @@ def _describe(shop: Instance, facts: dict[str, Any]) -> str:
         "longest job      {job_bound}\n"
         "busiest machine  {machine_bound}\n"
     ).format_map(facts)
+    for kind, names in _supplies(shop).items():
+        size += f"{kind:17}{printable(listed(names, most=MOST_NAMED))}\n"
     if shop.unit is not None:
         size += f"times in         {shop.unit}\n"
     if shop.begin is not None:

@@ -13,12 +13,12 @@ def moves_table(result: Replanned, most: int | None) -> str | None:
     shop, instant = result.instance, clock(result.instance).instant
     steps, names = step_labels(shop), operation_names(shop)
     ops = [numbering(shop).of_job(move.job)[move.step] for move in moves]
-    left = ["" if move.old_machine == move.machine else move.old_machine for move in moves]
+    left = ["" if move.old_machine == move.machine else move.old_machine or "" for move in moves]
     columns = [
         Column("job", [shop.job_names[move.job] for move in moves], is_text=True),
         Column("step", [steps[op] for op in ops]),
         Column("operation", [(names and names[op]) or "" for op in ops], is_text=True, spare=1),
-        Column("machine", [move.machine for move in moves], is_text=True),
+        Column("machine", [move.machine or "" for move in moves], is_text=True),
         Column("was on", left, is_text=True),
         Column("start", [instant(move.start) for move in moves]),
         Column("was at", [instant(m.old_start) if m.old_start != m.start else "" for m in moves]),

@@ -10,16 +10,24 @@ from jspqa._text import counted, listed
 from jspqa.cli.fitting import Column, fitted_table, terminal_width, wrapped
 from jspqa.cli.terminal import remark
 from jspqa.model import Instance, Schedule, details
+from jspqa.model.columns import SUPPLIED, Kind, supplied_columns
 from jspqa.model.costs import MAKESPAN, title
-from jspqa.model.instance import clock, labels, numbering, operation_names, rules
+from jspqa.model.duties import DUTIES
+from jspqa.model.instance import clock, labels, machine_labels, numbering, operation_names, rules
 from jspqa.model.labels import Column as UserColumn
 from jspqa.model.lateness import reasons
 from jspqa.model.schedule import timetable
 
-COLUMNS = ("step", "operation", "start", "end", "duration", "changeover", "paused", "critical")
-TEXT_COLUMNS = ("machine", "job", "operation", "critical")
+COLUMNS = (
+    *("step", "operation", "start", "end", "duration", "changeover", "paused"),
+    *(*SUPPLIED, "critical"),
+)
+TEXT_COLUMNS = ("machine", "job", "operation", *DUTIES, "critical")
 # A narrow terminal loses the user's other columns, and then these from the last.
-SPARE_COLUMNS = ("operation", "step", "duration", "changeover", "critical", "paused")
+SPARE_COLUMNS = (
+    *("workers", "setter", "tools", "load", "operation", "step", "duration", "changeover"),
+    *("critical", "filled", "setup", "paused"),
+)
 TIME_OFF = "(time off)"
 LATE_JOBS_UNASKED = 10
 
@@ -29,7 +37,8 @@ Row = dict[str, str]
 def operations_table(schedule: Schedule, by: str, objective: str) -> str:
     """Machine by machine or job by job, in order of time. Empty columns are left out.
 
-    `changeover` is the one before the operation, and `paused` the time off within it.
+    `changeover` is the one before the operation, and `paused` the time within it in which its
+    machine is off or its people are away. Operations with no machine come last.
     """
     shop, given = schedule.instance, labels(schedule.instance)
     ops, rows = zip(*_operation_rows(schedule, by, objective), strict=True)
@@ -134,7 +143,8 @@ def _operation_rows(
     critical = set(times.without_slack().tolist()) if objective == MAKESPAN else set()
     # With weekly shifts, the nights and weekends would outnumber the operations.
     lists_time_off = by == "machine" and given.shifts_until is None
-    machine = None
+    machine, machine_names = None, machine_labels(shop)
+    supplied = supplied_columns(shop, times)
     off: list[tuple[int, int]] = []
 
     def time_off(before: int) -> Iterator[tuple[None, Row]]:
@@ -146,7 +156,7 @@ def _operation_rows(
         if lists_time_off and machines[op] != machine:
             machine = machines[op]
             off = details.time_off(shop, machine, schedule.makespan)[::-1]
-        where = {"machine": shop.machine_names[machines[op]]}
+        where = {"machine": machine_names[machines[op]] or ""}
         paused = ends[op] - starts[op] - durations[op]
         row = where | {
             "job": shop.job_names[jobs[op]],
@@ -159,6 +169,9 @@ def _operation_rows(
             "paused": length(paused) if paused else "",
             "critical": "*" * (op in critical),
         }
+        for key, (kind, cells) in supplied.items():
+            if cells[op] is not None:
+                row[key] = length(cells[op]) if kind is Kind.LENGTH else str(cells[op])
         # Time off is listed up to the end of the machine's last operation.
         yield from time_off(starts[op])
         yield op, row

@@ -11,6 +11,7 @@ from jspqa.formats.memo import TITLE as MEMO
 from jspqa.formats.memo import Memo
 from jspqa.model import Instance, Schedule
 from jspqa.model.columns import (
+    SUPPLIED,
     Field,
     Kind,
     Table,
@@ -21,7 +22,14 @@ from jspqa.model.columns import (
     with_user_columns,
 )
 from jspqa.model.costs import MAKESPAN
-from jspqa.model.instance import clock, is_plain, labels, numbering, quickest_machines
+from jspqa.model.instance import (
+    clock,
+    is_plain,
+    labels,
+    numbering,
+    quickest_machines,
+    shortest_durations,
+)
 from jspqa.model.labels import Dialect, ReadWith
 from jspqa.model.schedule import objective_of, timetable
 
@@ -43,7 +51,7 @@ def instance_csv(instance: Instance, newline: str) -> str:
             raise InputError("CSV cannot keep names that are blank or differ by spaces; use .json")
     if not numbering(instance).steps.all():
         raise InputError("CSV cannot keep a job that has no operations; use .json or .txt")
-    route = route_columns(instance, quickest_machines(instance))
+    route = route_columns(instance, quickest_machines(instance), shortest_durations(instance))
     table = _released(instance, route) | titled(route, {"operation": "operation"})
     if labels(instance).steps:
         table["step no"] = route["step"]
@@ -58,7 +66,7 @@ def plan_csv(schedule: Schedule, newline: str) -> str:
     plan = plan_columns(instance, timetable(schedule))
     table = _released(instance, plan) | {key: plan[key] for key in ("start", "end")}
     table |= titled(plan, {"operation": "name"})
-    table |= {key: plan[key] for key in ("changeover", "due", "late by") if key in plan}
+    table |= {key: plan[key] for key in ("changeover", *SUPPLIED, "due", "late by") if key in plan}
     if labels(instance).steps:
         table["step no"] = plan["step"]
     if instance.begin is not None:

@@ -34,6 +34,8 @@ class Memo:
     Attributes:
         tables: The titles of each sheet as it was written. A CSV file's has no name.
         lists: For each work list: its machine, unless it has several, and its digest.
+        views: The digest of each list of a worker or of loads.
+        has_resources: Whether the columns of the lists for people and tools are ours.
     """
 
     objective: str | None = None
@@ -43,6 +45,8 @@ class Memo:
     parts: dict[str, list[str]] = field(default_factory=dict)
     tables: dict[str, list[str]] = field(default_factory=dict)
     lists: dict[str, tuple[str | None, int]] = field(default_factory=dict)
+    views: dict[str, int] = field(default_factory=dict)
+    has_resources: bool = False
 
     @classmethod
     def of(cls, schedule: Schedule) -> Memo:
@@ -82,6 +86,8 @@ class Memo:
                 {job: [*map(str, parts)] for job, parts in stored.get("parts", {}).items()},
                 {name: [*map(str, titles)] for name, titles in stored.get("tables", {}).items()},
                 {name: (machine, int(digest)) for name, (machine, digest) in lists},
+                {name: int(digest) for name, digest in stored.get("views", {}).items()},
+                bool(stored.get("has_resources")),
             )
         except (AttributeError, InputError, KeyError, TypeError, ValueError, zlib.error):
             raise FormatError(

@@ -1,7 +1,7 @@
 """Our versioned JSON objects. Their times are in the user's units.
 
 The makespan of a classic shop is stored in version 1, which every release reads. Anything else is
-stored in version 2, or in version 3 if it has changeovers for any family.
+stored in version 2, or in version 3 if its shop needs that.
 """
 
 import math
@@ -19,6 +19,7 @@ from jspqa.model.document import CLASSIC_VERSION, FORMAT, GENERAL_VERSION
 from jspqa.model.instance import classic_labels, is_plain, to_document
 from jspqa.model.moves import Replanned
 from jspqa.model.schedule import objective_of
+from jspqa.model.supplies import has_supplies
 from jspqa.model.values import number
 
 
@@ -59,7 +60,7 @@ def schedule_to_dict(schedule: Schedule) -> dict[str, Any]:
         **({} if is_default else {"objective": objective}),
         "makespan": _time(schedule.instance, schedule.makespan),
         **report_members(schedule.instance, schedule),
-        **_plan(schedule, is_general),
+        **_plan(schedule.instance, schedule, is_general),
         "instance": shop,
     }
 
@@ -89,7 +90,7 @@ def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]
         "notes": list(result.notes),
         **report_members(instance, result.schedule),
         **(replan_members(result) if isinstance(result, Replanned) else {}),
-        **_plan(result.schedule, with_cost),
+        **_plan(instance, result.schedule, with_cost),
         "history": [_event(result, event, with_cost) for event in result.history],
         "instance": shop,
     }
@@ -116,17 +117,18 @@ def _event(result: Result, event: Event, with_cost: bool) -> dict[str, Any]:
     }
 
 
-def _plan(schedule: Schedule | None, is_general: bool) -> dict[str, Any]:
+def _plan(instance: Instance, schedule: Schedule | None, is_general: bool) -> dict[str, Any]:
+    crews = {"resources": schedule and schedule.resources} if has_supplies(instance) else {}
     if schedule is None:
-        return dict.fromkeys(("starts", "ends", "machines") if is_general else ("starts",))
-    instance = schedule.instance
+        return dict.fromkeys(("starts", "ends", "machines") if is_general else ("starts",)) | crews
     plan: dict[str, Any] = {
         "starts": [[_time(instance, t) for t in job] for job in schedule.starts]
     }
     if is_general:
         plan["ends"] = [[_time(instance, end) for end in job] for job in schedule.ends]
-        plan["machines"] = [[instance.machine_names[m] for m in job] for job in schedule.machines]
-    return plan
+        names = dict(enumerate(instance.machine_names))
+        plan["machines"] = [[*map(names.get, job)] for job in schedule.machines]
+    return plan | crews
 
 
 def _time(instance: Instance, ticks: int | None) -> float | None:

@@ -9,7 +9,14 @@ from typing import NamedTuple
 
 from jspqa.errors import FormatError
 from jspqa.model import Instance
-from jspqa.model.instance import labels, native, numbering, operation_names, step_labels
+from jspqa.model.instance import (
+    has_free_steps,
+    labels,
+    native,
+    numbering,
+    operation_names,
+    step_labels,
+)
 from jspqa.model.plan import Plan, Row
 
 # What agreeing in each of these counts for, when a job's route has changed. The user's own step
@@ -40,6 +47,9 @@ class Pairing:
         if not is_whole:
             self._machines = _with_first_copies(self._machines)
         self._in_any_case = {name.casefold(): at for name, at in self._machines.items()}
+        self._no_machine = shop.num_machines if has_free_steps(shop) else None
+        self._resources = _index(shop.resource_names)
+        self._resources = {n.casefold(): at for n, at in self._resources.items()} | self._resources
         self.doubts: dict[str, str] = {}  # The first of each kind.
         self.rows: list[Row | None] = []
         self.left: dict[str, list[Row]] = {}
@@ -57,13 +67,21 @@ class Pairing:
             self.rows += (self._whole if is_whole else self._loose)(name, rows, steps)
 
     def machine(self, row: Row) -> int | None:
-        """The index of a row's machine; None if it names none, or none of the shop's."""
+        """The index of a row's machine; None if it is none of the shop's. A row that names none
+        has the number for no machine, where the shop has such operations."""
+        if row.machine is None:
+            return self._no_machine
         if isinstance(row.machine, int):
             return row.machine if 0 <= row.machine < self._shop.num_machines else None
-        name = row.machine or ""
+        name = row.machine
         if name in self._machines:
             return self._machines[name]
         return self._machines.get(name.removesuffix(".0"), self._in_any_case.get(name.casefold()))
+
+    def resource(self, name: str) -> int | None:
+        """The index of a worker or a tool; None if the shop has none of that name."""
+        forms = (name, name.removesuffix(".0"), name.casefold())
+        return next((self._resources[form] for form in forms if form in self._resources), None)
 
     def _by_job(self, is_whole: bool, may_be_renamed: bool) -> list[list[Row]]:
         plan, count, jobs = self._plan, self._shop.num_jobs, _index(self._shop.job_names)

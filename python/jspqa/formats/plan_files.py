@@ -18,13 +18,13 @@ from jspqa.formats.memo import Memo
 from jspqa.formats.plan_tables import from_table, times_of
 from jspqa.formats.reading import named_reading
 from jspqa.formats.sources import opened
-from jspqa.formats.stored import parse_json, stored_machines
+from jspqa.formats.stored import parse_json, stored_machines, stored_resources
 from jspqa.formats.work_lists import check_lists
 from jspqa.model import Instance
 from jspqa.model.costs import MAKESPAN, OBJECTIVES, checked_objective
 from jspqa.model.fingerprint import Fingerprint
 from jspqa.model.floor import Time
-from jspqa.model.instance import native, numbering
+from jspqa.model.instance import machine_labels, native, numbering
 from jspqa.model.plan import Plan, Row, in_units
 
 _PROPERTY = re.compile(rb'name="jspqa shop"[^>]*>\s*<[^>]*>([^<]{0,200})<')
@@ -85,6 +85,8 @@ def _from_json(stored: Any, shop: Instance | None) -> Plan:
     shape = [*map(len, starts)]
     if (machines := stored_machines(stored)) is not None and [*map(len, machines)] != shape:
         raise FormatError("'machines' must have one machine for each of the 'starts'")
+    if (crews := stored_resources(stored)) is not None and [*map(len, crews)] != shape:
+        raise FormatError("'resources' must have a list of names for each of the 'starts'")
     given = _job_names(stored)
     is_named = given is not None and len(given) == len(set(given)) == len(starts)
     names = given if given and is_named else [*map(str, range(len(starts)))]
@@ -95,6 +97,9 @@ def _from_json(stored: Any, shop: Instance | None) -> Plan:
             starts[job], machines[job] if machines else [None] * shape[job], strict=True
         )
     ]
+    if crews is not None:
+        flat = (tuple(crew) for job in crews for crew in job)
+        rows = [row._replace(resources=crew) for row, crew in zip(rows, flat, strict=True)]
     if shop is None or not is_named or numbering(shop).steps.tolist() != shape:
         remaining = iter(rows)
         jobs = {
@@ -113,13 +118,17 @@ def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[
         ends = [_time(end, "an end") for job in stored["ends"] for end in job]
     except (KeyError, TypeError, FormatError):
         ends = []
+    names = machine_labels(shop)
 
     def described(op: int, row: Row) -> Row:
-        lengths = {
-            shop.machine_names[at]: time for at, time in native(shop).operation(op)["machines"]
-        }
-        machine = min(lengths) if row.machine is None and len(lengths) == 1 else row.machine
-        duration = lengths.get(str(machine))
+        rules = native(shop).operation(op)
+        lengths = {names[at]: time for at, time in rules["machines"]}
+        machine = next(iter(lengths)) if row.machine is None and len(lengths) == 1 else row.machine
+        duration = lengths.get(None if machine is None else str(machine))
+        for at, resource, time in rules.get("timed", ()):
+            if names[at] == machine:
+                by = (row.resources or ())[len(native(shop).machine(at)["needs"]) :]
+                duration = time if by[:1] == (shop.resource_names[resource],) else duration
         return row._replace(
             machine=machine,
             end=ends[op] if len(ends) == len(rows) else None,

@@ -6,11 +6,13 @@ import re
 from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil
 
 from jspqa import _native
 from jspqa.errors import FormatError
 from jspqa.formats.hints import from_seconds, to_seconds
+from jspqa.model.duties import DUTIES, names_in
 from jspqa.model.floor import Time
 from jspqa.model.labels import SECONDS_IN
 from jspqa.model.plan import Plan, Row, in_units
@@ -124,12 +126,18 @@ class _Cells:
             machine, name = cells.get("machine") or None, cells.get("operation") or None
             step = cells.get("step no") or cells.get("step")
             end, duration, due, lag = times
-            return Row(
-                place, start, machine, step, name, end, duration, due, lag, cells.get("family")
-            )
+            known = step, name, end, duration, due, lag, cells.get("family")
+            return Row(place, start, machine, *known, *_crew(*map(cells.get, DUTIES)))
 
         rows = (row(*own, *times) for own, *times in zip(self.rows, starts, *others, strict=True))
         return {name: [next(rows) for _ in own] for name, own in self.table["jobs"]}
+
+
+@lru_cache(maxsize=1024)
+def _crew(*cells: str | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The names in a row's cells for `DUTIES`, and the column of each."""
+    own = [(n, key) for key, cell in zip(DUTIES, cells, strict=True) for n in names_in(cell or "")]
+    return tuple(name for name, _ in own), tuple(key for _, key in own)
 
 
 def _of_dates(cells: _Cells, starts: Times, order: str | None) -> Plan:

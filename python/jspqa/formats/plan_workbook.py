@@ -1,18 +1,20 @@
-"""A plan as a workbook: its orders, its operations, a summary, and each machine's load and work."""
+"""A plan as a workbook: its orders, its operations, a summary, and who has what work."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 
 from jspqa._native import Sheet
+from jspqa.formats.list_sheets import LOAD_BAR, MAX_TABS, Lists, in_unit, rows_of, with_units
 from jspqa.formats.memo import TITLE as MEMO
 from jspqa.formats.memo import Memo
-from jspqa.formats.sheets import LEFT, MAX_PAGE_BREAKS, WIDEST, Book, check_size, sheet_names
-from jspqa.formats.work_lists import digest
-from jspqa.model import Instance, Result, Schedule, details
+from jspqa.formats.sheets import LEFT, WIDEST, Book, check_size, sheet_names
+from jspqa.formats.supply_sheets import load_list, resource_load, stock_list, worker_lists
+from jspqa.model import Result, Schedule, details
 from jspqa.model.clock import exact_ratio
 from jspqa.model.columns import (
+    SUPPLIED,
     Field,
     Kind,
     Table,
@@ -23,19 +25,22 @@ from jspqa.model.columns import (
     with_user_columns,
 )
 from jspqa.model.costs import MAKESPAN, Cost, title
-from jspqa.model.instance import clock, native, numbering
-from jspqa.model.labels import SECONDS_IN
+from jspqa.model.duties import held_resources
+from jspqa.model.instance import clock, has_free_steps, native, numbering
 from jspqa.model.lateness import reasons
 from jspqa.model.moves import Replanned
 from jspqa.model.schedule import objective_of, timetable
+from jspqa.model.supplies import oven_loads, stints
 
 SHEETS = ("Orders", "Operations", "Summary", "Moved", "Load", "Work lists")
 ORDERS, OPERATIONS, SUMMARY, MOVED, LOAD, WORK_LISTS = SHEETS
-# With more machines than this, tabs are no way to find one, so their lists share a sheet.
-MAX_MACHINE_SHEETS = 100
-LOAD_BAR = 0x9DC3E6
+# Only a shop that has such things has these.
+PEOPLE, OVEN_LOADS, MATERIALS = "People and tools", "Oven loads", "Materials"
+NO_MACHINE, WORKER_LISTS = "No machine", "Worker lists"
 
 _OPERATIONS = ("job", "step", "operation", "machine", "start", "end", "duration", "changeover")
+_TITLES = {key: key.capitalize() for key in (*_OPERATIONS, *SUPPLIED)}
+_TITLES |= {"job": "Order", "setup": "Set-up"}
 
 
 def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
@@ -44,9 +49,8 @@ def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
     check_size(max(shop.num_operations, shop.num_jobs, shop.num_machines))
     book, plan = Book(clock(shop)), plan_columns(shop, times)
     _add_orders(book, schedule)
-    titles = {key: "Order" if key == "job" else key.capitalize() for key in _OPERATIONS}
     aftermath = {key.capitalize(): field for key, field in aftermath_columns(shop).items()}
-    operations = with_user_columns(_with_units(shop, titled(plan, titles) | aftermath), shop)
+    operations = with_user_columns(with_units(shop, titled(plan, _TITLES) | aftermath), shop)
     if shop.begin and (times.starts % clock(shop).tick_seconds.denominator).any():
         operations["Offset"] = Field(Kind.LENGTH, plan["start"].cells)  # Dates are to the second.
     late = [*map(bool, plan["late by"].cells)] if "late by" in plan else []
@@ -55,35 +59,12 @@ def plan_workbook(schedule: Schedule, result: Result | None) -> bytes:
     if isinstance(result, Replanned) and result.moved:
         book.add(MOVED, _moved(result, operations))
 
-    runs: list[list[int]] = [[] for _ in shop.machine_names]
-    order = np.lexsort((times.ends, times.starts))
-    for op, machine in zip(order.tolist(), times.machines[order].tolist(), strict=True):
-        runs[machine].append(op)
-    load = book.add(LOAD, table := _load(schedule, plan, runs))
-    load.show_shares([*table].index("Load"), shop.num_machines, LOAD_BAR)
-    # A work list is for printing, where zeros are clutter and the colour of a late order is lost.
-    for key in filter(plan.__contains__, ("changeover", "late by")):
-        plan[key] = Field(Kind.LENGTH, [ticks or None for ticks in plan[key].cells])
-    work = _with_units(shop, titled(plan, titles | {"late by": "Order late by"}))
-    lists = _add_work_lists(book, shop, with_user_columns(work, shop), runs, late)
-
-    memo = replace(Memo.of(schedule), tables=book.titles, lists=lists)
+    memo = _add_lists(book, schedule, plan, late)
     for row, piece in enumerate(memo.to_cells(), rows + 1):
         for column, text in enumerate((MEMO, piece)):
             book.write_text(summary, row, column, text, LEFT)
         summary.set_height(row, 0)
     return book.content()
-
-
-def _with_units(shop: Instance, table: Table) -> Table:
-    return {
-        _in_unit(shop, title) if field.kind is Kind.LENGTH else title: field
-        for title, field in table.items()
-    }
-
-
-def _in_unit(shop: Instance, title: str) -> str:
-    return title if shop.unit is None else f"{title} ({details.UNIT_SYMBOLS[shop.unit]})"
 
 
 def _add_orders(book: Book, schedule: Schedule) -> None:
@@ -103,9 +84,9 @@ def _add_orders(book: Book, schedule: Schedule) -> None:
         table["Weight"] = Field(Kind.NUMBER, weights)
     if due:
         table["Why late"] = Field(Kind.TEXT, [*map(why.get, jobs)])
-    table = with_user_columns(_with_units(shop, table), shop, by_job=True)
+    table = with_user_columns(with_units(shop, table), shop, by_job=True)
     order = sorted(jobs, key=lambda job: -due["late by"].cells[job] if job in why else 0)
-    book.add(ORDERS, _rows(table, order), marked=[True] * len(why))
+    book.add(ORDERS, rows_of(table, order), marked=[True] * len(why))
 
 
 def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> tuple[Sheet, int]:
@@ -115,7 +96,7 @@ def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> tuple
 
     def cost(name: str, value: Cost) -> tuple[str, Kind, object]:
         number = float(details.cost_text(shop, objective, value))
-        return name if objective == "late-jobs" else _in_unit(shop, name), Kind.NUMBER, number
+        return name if objective == "late-jobs" else in_unit(shop, name), Kind.NUMBER, number
 
     is_dated = shop.begin is not None
     lines: list[tuple[str, Kind, object]] = [
@@ -133,7 +114,7 @@ def _add_summary(book: Book, schedule: Schedule, result: Result | None) -> tuple
             ("Status", Kind.TEXT, str(result.status)),
         ]
     if objective != MAKESPAN:
-        lines.append((_in_unit(shop, "Makespan"), Kind.LENGTH, schedule.makespan))
+        lines.append((in_unit(shop, "Makespan"), Kind.LENGTH, schedule.makespan))
     lines += [("Note", Kind.TEXT, note) for note in (result.notes if result else ())]
     lines = [line for line in lines if line[2] is not None]
     items = Field(Kind.TEXT, [item for item, _, _ in lines])
@@ -148,7 +129,7 @@ def _moved(result: Replanned, operations: Table) -> Table:
     """Its titles are not those of a plan, so that no reader takes it for one."""
     moves, numbers = result.moved, numbering(result.instance)
     names = titled(operations, {title: title for title in ("Order", "Step", "Operation")})
-    return _rows(names, [numbers.of_job(move.job)[move.step] for move in moves]) | {
+    return rows_of(names, [numbers.of_job(move.job)[move.step] for move in moves]) | {
         "Now on": Field(Kind.TEXT, [move.machine for move in moves]),
         "Was on": Field(Kind.TEXT, [move.old_machine for move in moves]),
         "Now at": Field(Kind.INSTANT, [move.start for move in moves]),
@@ -156,11 +137,14 @@ def _moved(result: Replanned, operations: Table) -> Table:
     }
 
 
-def _load(schedule: Schedule, plan: Table, runs: list[list[int]]) -> Table:
-    """Load is work and changeovers, as a share of the working time until the plan ends."""
+def _load(schedule: Schedule, plan: Table, runs: list[list[int]], tabs: list[str]) -> Table:
+    """Load is work and changeovers, as a share of the working time until the plan ends. The
+    operations that are in an oven together count once."""
     shop, end = schedule.instance, schedule.makespan
+    passengers = {op for load in timetable(schedule).loads() for op in load[1:]}
+    once = [[op for op in ops if op not in passengers] for ops in runs]
     spent = {
-        title: Field(Kind.LENGTH, [sum(field.cells[op] for op in ops) for ops in runs])
+        title: Field(Kind.LENGTH, [sum(field.cells[op] for op in ops) for ops in once])
         for title, field in titled(plan, {"duration": "Work", "changeover": "Changeovers"}).items()
     }
     available = [native(shop).calendar(machine).worked(end) for machine in range(len(runs))]
@@ -176,46 +160,71 @@ def _load(schedule: Schedule, plan: Table, runs: list[list[int]]) -> Table:
         "Busy from": Field(Kind.INSTANT, [starts[ops[0]] if ops else None for ops in runs]),
         "Busy until": Field(Kind.INSTANT, [ends[ops[-1]] if ops else None for ops in runs]),
     }
-    if len(runs) <= MAX_MACHINE_SHEETS and (tabs := _tabs(shop)) != [*shop.machine_names]:
+    if tabs and tabs != [*shop.machine_names]:
         table["Sheet"] = Field(Kind.TEXT, tabs)
-    return _with_units(shop, table)
+    return with_units(shop, table)
 
 
-def _tabs(shop: Instance) -> list[str]:
-    return sheet_names(shop.machine_names, "Machine", SHEETS)
+def _add_lists(book: Book, schedule: Schedule, plan: Table, late: list[bool]) -> Memo:
+    """The load and the work of machines and of people, the loads of ovens, and the stocks."""
+    shop, times = schedule.instance, timetable(schedule)
+    machines = [*shop.machine_names, *[""] * has_free_steps(shop)]
+    runs: list[list[int]] = [[] for _ in machines]
+    order = np.lexsort((times.ends, times.starts))
+    for op, machine in zip(order.tolist(), times.machines[order].tolist(), strict=True):
+        runs[machine].append(op)
+    loads, uses, held = oven_loads(shop, times), stints(shop, times), held_resources(shop)
+    people = {at: own for at, own in enumerate(uses) if not held[at]}
+    present = {
+        PEOPLE: uses,
+        OVEN_LOADS: loads,
+        MATERIALS: shop.material_names,
+        NO_MACHINE: has_free_steps(shop),
+        WORKER_LISTS: people,
+    }
+    ours = [*SHEETS, *filter(present.get, present)]
+    tabs = _tabs(shop.machine_names, "Machine", ours)
+    own_tabs = _tabs([shop.resource_names[at] for at in people], "Worker", [*ours, *tabs])
+    is_tabbed = len(tabs) == shop.num_machines
+
+    if shop.num_machines:
+        _add_shares(book, LOAD, _load(schedule, plan, runs[: shop.num_machines], tabs))
+    if uses:
+        sheets = dict(zip(people, own_tabs, strict=False))
+        _add_shares(book, PEOPLE, resource_load(shop, uses, schedule.makespan, sheets))
+    # A work list is for printing, where zeros are clutter and the colour of a late order is lost.
+    for key in filter(plan.__contains__, ("changeover", "late by")):
+        plan[key] = Field(Kind.LENGTH, [ticks or None for ticks in plan[key].cells])
+    bare = with_units(shop, titled(plan, _TITLES | {"late by": "Order late by"}))
+    work = with_user_columns(bare, shop)
+    own = [title for title in work if title not in bare]
+    lists = Lists(book, shop, own)
+    if loads:
+        table = load_list(shop, times, loads)
+        lists.add(OVEN_LOADS, table).show_shares([*table].index("Full"), len(loads), LOAD_BAR)
+    if shop.material_names:
+        book.add(MATERIALS, stock_list(shop, times, work))
+    tabs += [NO_MACHINE] * has_free_steps(shop)
+    lists.add_each(tabs if is_tabbed else WORK_LISTS, "Machine", work, runs, late)
+    owners = dict(zip(tabs, machines, strict=True)) if is_tabbed else {WORK_LISTS: None}
+    if people:
+        table, groups, members = worker_lists(shop, times, work, own, people)
+        marked = [any(late[op] for op in ops) for ops in members] if late else []
+        lists.add_each(own_tabs or WORKER_LISTS, "Who", table, groups, marked)
+    return replace(
+        Memo.of(schedule),
+        tables=book.titles,
+        lists={tab: (machine, lists.digests[tab]) for tab, machine in owners.items()},
+        views={tab: digest for tab, digest in lists.digests.items() if tab not in owners},
+        has_resources=bool(uses),
+    )
 
 
-def _add_work_lists(
-    book: Book, shop: Instance, operations: Table, runs: list[list[int]], late: list[bool]
-) -> dict[str, tuple[str | None, int]]:
-    """Returns each sheet's machine and digest."""
-    lists: dict[str, tuple[str | None, int]] = {}
-    time = clock(shop)
-    unit = SECONDS_IN[shop.unit] if shop.begin and shop.unit else None
-
-    def instant(ticks: int) -> float:
-        return time.whole_seconds(ticks) / unit if unit else ticks / time.scale
-
-    def add(name: str, machine: str | None, table: Table, ops: list[int]) -> Sheet:
-        table = _rows(table, ops)
-        machines = table["Machine"].cells if machine is None else [""] * len(ops)
-        names = table["Order"].cells, [*map(str, table["Step"].cells)], machines
-        starts, ends = (map(instant, table[key].cells) for key in ("Start", "End"))
-        lengths = (ticks / time.scale for ticks in table[_in_unit(shop, "Duration")].cells)
-        lists[name] = machine, digest(names, (starts, ends, lengths))
-        return book.add(name, table, [late[op] for op in ops] if late else ())
-
-    if len(runs) <= MAX_MACHINE_SHEETS:
-        table = {title: field for title, field in operations.items() if title != "Machine"}
-        for tab, machine, ops in zip(_tabs(shop), shop.machine_names, runs, strict=True):
-            add(tab, machine, table, ops)
-        return lists
-    table = {"Machine": operations["Machine"]} | operations
-    sheet = add(WORK_LISTS, None, table, [op for ops in runs for op in ops])
-    last_rows = [*accumulate((len(ops) for ops in runs if ops), initial=1)]
-    sheet.break_pages(last_rows[1:-1][:MAX_PAGE_BREAKS])
-    return lists
+def _tabs(names: Sequence[str], kind: str, taken: list[str]) -> list[str]:
+    """No tabs for too many."""
+    return sheet_names(names, kind, taken) if len(names) <= MAX_TABS else []
 
 
-def _rows(table: Table, rows: list[int]) -> Table:
-    return {title: field.at(rows) for title, field in table.items()}
+def _add_shares(book: Book, name: str, table: Table) -> None:
+    rows = len(table["Load"].cells)
+    book.add(name, table).show_shares([*table].index("Load"), rows, LOAD_BAR)

@@ -26,7 +26,8 @@ def read_plan(
 
     It is what `write` wrote, edited or not, or any table with columns for job and start, and for
     step or machine unless each job's rows are in order. Where operations have a choice of machines,
-    it must name those. `encoding` and `date_order` are as for `read`.
+    it must name those, and so with people and tools, under setter, workers and tools. `encoding`
+    and `date_order` are as for `read`.
 
     `instance` is an Instance, or what `read` takes, which is then read as it was for the plan.
     If the plan's times lie between its ticks, the schedule's `instance` has finer ones.
@@ -37,7 +38,7 @@ def read_plan(
     plan = load_plan(source, encoding=encoding, date_order=date_order)
     placing = place_whole(plan, shop_for(instance, plan, date_order))
     try:
-        schedule = from_arrays(placing.shop, placing.starts, placing.machines)
+        schedule = from_arrays(placing.shop, placing.starts, placing.machines, placing.resources)
     except InputError as error:
         raise InputError(f"{plan.label}: {error}") from None
     return with_objective(schedule, plan.objective)

@@ -10,6 +10,7 @@ from jspqa.formats.stored import (
     member,
     parse_json,
     stored_machines,
+    stored_resources,
     stored_times,
     to_cost,
     to_ticks,
@@ -52,7 +53,8 @@ def _optional_cost(instance: Instance, objective: str, stored: dict[str, Any]) -
 
 
 def _schedule(stored: dict[str, Any], instance: Instance) -> Schedule:
-    schedule = Schedule(instance, stored_times(stored, instance), stored_machines(stored))
+    choices = stored_machines(stored), stored_resources(stored)
+    schedule = Schedule(instance, stored_times(stored, instance), *choices)
     if _optional_ticks(instance, stored, "makespan") != schedule.makespan:
         raise FormatError(
             f"the starts end at {instance.user_time(schedule.makespan)}, not at 'makespan'"

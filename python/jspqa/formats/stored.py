@@ -96,3 +96,17 @@ def stored_machines(stored: Any) -> list[list[Any]] | None:
     if rows is not None and not (isinstance(rows, list) and all(isinstance(r, list) for r in rows)):
         raise FormatError("'machines' must be a list of machines for each job")
     return rows
+
+
+def stored_resources(stored: Any) -> list[list[list[str]]] | None:
+    """[job][step] -> the names of its people and tools, if the object has "resources"."""
+    rows = stored.get("resources") if isinstance(stored, dict) else None
+
+    def is_list(value: object, depth: int) -> bool:
+        if not depth:
+            return isinstance(value, str)
+        return isinstance(value, list) and all(is_list(item, depth - 1) for item in value)
+
+    if rows is not None and not is_list(rows, 3):
+        raise FormatError("'resources' must be a list of names for each step of each job")
+    return rows

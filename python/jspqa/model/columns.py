@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 from jspqa._arrays import Ints
 from jspqa._native import Timetable
+from jspqa.model.duties import TITLES as DUTY_TITLES
+from jspqa.model.duties import duty_cells
 from jspqa.model.instance import (
     Instance,
     clock,
@@ -17,17 +19,22 @@ from jspqa.model.instance import (
     has_changeovers,
     has_due_dates,
     labels,
+    machine_labels,
     native,
     numbering,
     operation_names,
+    rules,
     step_labels,
 )
+from jspqa.model.supplies import oven_loads
 
 # What the reader of a plan looks for, whether or not we wrote such a column.
 _READ_BACK = (
     *("job", "order", "step", "step no", "operation", "machine", "duration"),
     *("start", "end", "start date", "end date", "offset", "jspqa"),
 )
+# The columns of a shop with set-ups, people, tools or ovens.
+SUPPLIED = ("setup", "setter", "workers", "tools", "load", "filled")
 # A spreadsheet shows a longer one with an exponent.
 _PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
 _LAST_DATE = datetime(9999, 12, 31, 23, 59)
@@ -56,7 +63,7 @@ class Field(NamedTuple):
 Table = dict[str, Field]
 
 
-def route_columns(instance: Instance, machines: Ints) -> Table:
+def route_columns(instance: Instance, machines: Ints, durations: Ints) -> Table:
     """A row for each operation: its job, step, machine and duration, and its name if any has one.
 
     The step is the user's own.
@@ -64,8 +71,8 @@ def route_columns(instance: Instance, machines: Ints) -> Table:
     table = {
         "job": Field(Kind.TEXT, instance.job_names).at(numbering(instance).jobs.tolist()),
         "step": _as_given(step_labels(instance)),
-        "machine": Field(Kind.TEXT, instance.machine_names).at(machines.tolist()),
-        "duration": Field(Kind.LENGTH, native(instance).durations(machines).tolist()),
+        "machine": Field(Kind.TEXT, machine_labels(instance)).at(machines.tolist()),
+        "duration": Field(Kind.LENGTH, durations.tolist()),
     }
     if names := operation_names(instance):
         table["operation"] = Field(Kind.TEXT, names)
@@ -73,15 +80,31 @@ def route_columns(instance: Instance, machines: Ints) -> Table:
 
 
 def plan_columns(instance: Instance, times: Timetable) -> Table:
-    """Those, with start and end; then changeover, due and late by, where the shop has such."""
-    table = route_columns(instance, times.machines)
+    """Those, with start and end; then changeover, `SUPPLIED`, due and late by, if there are any."""
+    table = route_columns(instance, times.machines, times.durations)
     table["start"] = Field(Kind.INSTANT, times.starts.tolist())
     table["end"] = Field(Kind.INSTANT, times.ends.tolist())
     if has_changeovers(instance):
         changeovers, _ = times.changeovers()
         table["changeover"] = Field(Kind.LENGTH, changeovers.tolist())
+    table |= supplied_columns(instance, times)
     jobs = numbering(instance).jobs.tolist()
     return table | {key: f.at(jobs) for key, f in due_columns(instance, times.completions).items()}
+
+
+def supplied_columns(instance: Instance, times: Timetable) -> Table:
+    """Those of `SUPPLIED` that have anything. The set-up is a part of the duration."""
+    table, count = {}, instance.num_operations
+    if "set-ups" in rules(instance):
+        setups = (native(instance).operation(op).get("setup") for op in range(count))
+        table["setup"] = Field(Kind.LENGTH, [ticks or None for ticks in setups])
+    table |= {key: Field(Kind.TEXT, cells) for key, cells in duty_cells(instance, times).items()}
+    if loads := oven_loads(instance, times):
+        numbers = {op: load.number for load in loads for op in load.operations}
+        fills = {op: text for load in loads for text in [load.filled] for op in load.operations}
+        table["load"] = Field(Kind.NUMBER, [*map(numbers.get, range(count))])
+        table["filled"] = Field(Kind.TEXT, [*map(fills.get, range(count))])
+    return table
 
 
 def aftermath_columns(instance: Instance) -> Table:
@@ -127,7 +150,8 @@ def with_user_columns(table: Table, instance: Instance, *, by_job: bool = False)
         jobs = numbering(instance).jobs.tolist()
         columns = [(title, field.at(jobs)) for title, field in columns]
         columns += [(title, _as_given(cells)) for title, cells in given.operation_columns]
-    ours, table = set(map(squashed, (*table, *_READ_BACK))), dict(table)
+    of_people = (*DUTY_TITLES, "who", "task") if instance.resource_names else ()
+    ours, table = set(map(squashed, (*table, *_READ_BACK, *of_people))), dict(table)
     for title, field in columns:
         title = f"input {title}" if squashed(title) in ours else title
         variants = chain([title], (f"{title} {number}" for number in count(2)))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from jspqa import _checks, _native
-from jspqa.model.instance import Instance, has_changeovers, native
+from jspqa.model.instance import Instance, has_changeovers, has_free_steps, native
 
 
 class Fingerprint(NamedTuple):
@@ -54,7 +54,8 @@ def _digest(shop: Instance, until: Fraction) -> str:
             for side in sides
             if side is not None
         )
-    names = _ranked(shop.job_names), _ranked(shop.machine_names), {f: ascii(f) for f in named}
+    machines = _ranked(shop.machine_names) + [(shop.num_machines, "None")] * has_free_steps(shop)
+    names = _ranked(shop.job_names), machines, {f: ascii(f) for f in named}
     text = _native.canonical_text(rules, *names, shop.time_scale, max(last, 0))
     return hashlib.sha256(text).hexdigest()[:32]
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from jspqa.errors import JspqaError
-from jspqa.model.columns import Field, Kind, Table, with_user_columns
+from jspqa.model.columns import SUPPLIED, Field, Kind, Table, with_user_columns
 from jspqa.model.instance import Instance, clock
 
 if TYPE_CHECKING:
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 _ORDER = (
     *("job", "step", "operation", "machine", "start", "end", "duration"),
-    *("changeover", "due", "late by"),
+    *("changeover", *SUPPLIED, "due", "late by"),
 )
 
 

@@ -424,6 +424,11 @@ def has_changeovers(instance: Instance) -> bool:
     return "changeovers" in rules(instance)
 
 
+def has_free_steps(instance: Instance) -> bool:
+    """Whether any operation holds no machine."""
+    return "operations with no machine" in rules(instance)
+
+
 def is_plain(instance: Instance) -> bool:
     """Whether it is a classic shop with no further rule, as the first formats hold."""
     return not rules(instance)

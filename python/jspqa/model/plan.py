@@ -8,12 +8,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from jspqa.model.costs import chosen_objective
+from jspqa.model.crews import resource_names
 from jspqa.model.fingerprint import Fingerprint
 from jspqa.model.floor import Outset, Time
 from jspqa.model.instance import (
     Instance,
     families,
     labels,
+    machine_labels,
     native,
     numbering,
     operation_names,
@@ -27,7 +29,8 @@ class Row(NamedTuple):
     """One operation of a plan. None is what the plan does not say.
 
     `place` is what a message calls the row, and `step` is the user's own number. A machine is a
-    name, or an index into the shop's machines.
+    name, or an index into the shop's machines. `resources` are the names of its people and tools:
+    in a schedule's order, or in a table with the column of each in `duties`.
     """
 
     place: str
@@ -40,6 +43,8 @@ class Row(NamedTuple):
     due: Time | None = None
     lag: Time | None = None
     family: str | None = None
+    resources: tuple[str, ...] | None = None
+    duties: tuple[str, ...] | None = None
 
     def last_moment(self) -> Time:
         """Its end, as far as the plan tells."""
@@ -82,12 +87,16 @@ class Plan:
     def of(cls, schedule: Schedule) -> Plan:
         shop, own = schedule.instance, timetable(schedule)
         starts, ends, machines = own.starts, own.ends, own.machines
-        arrays, scale = (starts, ends, native(shop).durations(machines)), shop.time_scale
+        arrays, scale = (starts, ends, own.durations), shop.time_scale
         times = zip(*([in_units(t, scale) for t in row.tolist()] for row in arrays), strict=True)
-        places = zip(numbering(shop).jobs.tolist(), machines.tolist(), times, strict=True)
+        jobs, names = numbering(shop).jobs.tolist(), machine_labels(shop)
+        places = [f"job {name}" for name in shop.job_names]
+        crews = map(tuple, resource_names(shop, own))
         rows = [
-            Row(f"job {shop.job_names[job]}", start, shop.machine_names[at], end=end, duration=time)
-            for job, at, (start, end, time) in places
+            Row(places[job], start, names[at], end=end, duration=time, resources=crew)
+            for job, at, crew, (start, end, time) in zip(
+                jobs, machines.tolist(), crews, times, strict=True
+            )
         ]
         return cls.of_shop(shop, rows, objective_of(schedule), schedule.makespan)
 

@@ -5,24 +5,31 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 
 from jspqa import _checks, _native
-from jspqa._arrays import Ints
+from jspqa._arrays import Floats, Ints
 from jspqa._text import counted
 from jspqa.errors import InputError
 from jspqa.model import Instance, Result, Schedule, Status, details
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
+from jspqa.model.crews import Crews
 from jspqa.model.details import Dated
-from jspqa.model.instance import clock, native, shortest_durations
+from jspqa.model.instance import clock, has_free_steps, native, numbering, shortest_durations
 from jspqa.model.schedule import timetable
+from jspqa.model.supplies import Load, has_supplies, oven_loads
+from jspqa.plot.lanes import lanes
+from jspqa.plot.tracks import Track, tracks
 
 # Due dates widen the axis up to this multiple of the makespan.
 FURTHEST_DUE_DATE = 1.3
+NO_MACHINE = "(no machine)"
+
+# An interval of ticks, with the operation or the row that it belongs to.
+Spans = list[tuple[int, int, int]]
 
 
 class Times(NamedTuple):
@@ -53,6 +60,7 @@ class Chart:
 
     instance: Instance
     schedule: Schedule | None
+    timetable: _native.Timetable
     heading: str
     times: Times
     durations: Ints
@@ -77,28 +85,42 @@ class Chart:
         near = [job.due for job in self.dated if job.due <= FURTHEST_DUE_DATE * self.makespan]
         return min(int(self.times.starts.min()), 0), max([self.makespan, 0, *near])
 
-    def lanes(self, rows: Ints) -> tuple[Ints, Ints]:
+    @cached_property
+    def machine_names(self) -> tuple[str, ...]:
+        """With one for the operations that hold no machine, if there are any."""
+        return (*self.instance.machine_names, *[NO_MACHINE] * has_free_steps(self.instance))
+
+    @cached_property
+    def loads(self) -> list[Load]:
+        return oven_loads(self.instance, self.timetable)
+
+    @cached_property
+    def tracks(self) -> list[Track]:
+        return tracks(self.instance, self.timetable, self.span[1])
+
+    @cached_property
+    def _phases(self) -> tuple[list[int], Spans]:
+        return self.timetable.phases()
+
+    @property
+    def setup_ends(self) -> Ints:
+        return np.array(self._phases[0]) if has_supplies(self.instance) else self.times.starts
+
+    @property
+    def pauses(self) -> Spans:
+        """(operation, start, end) of each time in which one waits for its machine or its people to
+        be back, by operation and in order."""
+        starts, ends, _, _ = self.times
+        return self._phases[1] if (ends - starts > self.durations).any() else []
+
+    def lanes(self, by: str) -> tuple[Floats, Floats]:
         """Operations that overlap in a row share its height: each one's lane, and of how many."""
-        lanes, counts = np.zeros_like(rows), np.ones_like(rows)
-        if not self.clashes:
-            return lanes, counts
-        starts, ends = self.times.starts.tolist(), self.times.ends.tolist()
-        piles: list[list[int]] = []
-        row, reach = -1, 0
-        for op in np.lexsort((ends, starts, rows)).tolist():
-            if rows[op] != row or starts[op] >= reach:
-                piles.append([])
-                row, reach = rows[op], ends[op]
-            piles[-1].append(op)
-            reach = max(reach, ends[op])
-        for pile in (pile for pile in piles if len(pile) > 1):
-            taken: list[tuple[int, int]] = []  # When each lane is free again, and the lane.
-            for op in pile:
-                lane = heappop(taken)[1] if taken and taken[0][0] <= starts[op] else len(taken)
-                heappush(taken, (ends[op], lane))
-                lanes[op] = lane
-            counts[pile] = len(taken)
-        return lanes, counts
+        starts, ends, machines, _ = self.times
+        if not (self.clashes or has_supplies(self.instance)):
+            return np.zeros(len(starts)), np.ones(len(starts))
+        if by == "machine":
+            return lanes(machines, starts, ends, self.loads)
+        return lanes(numbering(self.instance).jobs, starts, ends)
 
 
 def of_schedule(source: Schedule | Result, *, critical_path: bool = True) -> Chart:
@@ -122,6 +144,7 @@ def of_schedule(source: Schedule | Result, *, critical_path: bool = True) -> Cha
     return Chart(
         instance=shop,
         schedule=schedule,
+        timetable=times,
         heading=", ".join(parts),
         times=Times(times.starts, times.ends, times.machines, times.completions),
         durations=details.durations(schedule),
@@ -140,12 +163,16 @@ def _cost(instance: Instance, objective: str, cost: Cost) -> str:
 
 
 def of_invalid_plan(
-    instance: Instance, starts: Ints, machines: Ints | None, violations: Sequence[str]
+    instance: Instance,
+    starts: Ints,
+    machines: Ints | None,
+    violations: Sequence[str],
+    resources: Crews | None = None,
 ) -> Chart:
     """`violations` has a sentence for each of the checker's findings, in their order."""
-    own = _native.Timetable(native(instance), starts, machines)
+    own = _native.Timetable(native(instance), starts, machines, resources)
     breaches, ends, machines, completions = own.breaches(), own.ends, own.machines, own.completions
-    durations = native(instance).durations(machines)
+    durations = own.durations
     # On a machine that cannot run it an operation has no duration, and would not be seen.
     misplaced = [op for rule, op, *_ in breaches if rule == "machine"]
     durations[misplaced] = shortest_durations(instance)[misplaced]
@@ -155,6 +182,7 @@ def of_invalid_plan(
     return Chart(
         instance=instance,
         schedule=None,
+        timetable=own,
         heading=f"invalid, with {counted(len(violations), 'violation')}",
         times=times,
         durations=durations,
@@ -166,7 +194,7 @@ def of_invalid_plan(
 
 
 def _at_fault(breach: _native.Breach, times: Times) -> list[tuple[int, int, int]]:
-    _, op, other, _, _ = breach
+    _, op, other, *_ = breach
     start, end = int(times.starts[op]), int(times.ends[op])
     if other is None:
         return [(op, start, end)]

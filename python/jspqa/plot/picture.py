@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from rich.cells import cell_len
 from jspqa._arrays import Ints
 from jspqa.model import Instance
 from jspqa.model.instance import labels, numbering, operation_names
-from jspqa.plot import figures, names, rules
+from jspqa.plot import figures, names, rules, supplies
 from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_BARS, MAX_VECTOR_MARKS, draw_bars, name_rows
 from jspqa.plot.chart import Chart
 from jspqa.plot.figures import INK, LITERAL, RED, Figure
@@ -57,19 +58,24 @@ class _Bars:
 def build(chart: Chart, by: str) -> Figure:
     """A row for each machine, or `by` job."""
     shop, by_machine = chart.instance, by == "machine"
-    sides = [(chart.times.machines, shop.machine_names), (numbering(shop).jobs, shop.job_names)]
+    sides = [(chart.times.machines, chart.machine_names), (numbering(shop).jobs, shop.job_names)]
     (row_of, rows, row_names), (group_of, groups, group_names) = (
         _in_use(*side) for side in (sides if by_machine else sides[::-1])
     )
-    dated, off, paused = chart.dated, rules.time_off(chart), rules.pauses(chart)
+    dated, off, paused = chart.dated, rules.time_off(chart), chart.pauses
+    tracks = supplies.shown_tracks(chart)
 
     # Time off takes about as much room again as the work.
-    width = float(np.clip(6 + 0.3 * np.bincount(rows).max() * (2 if off else 1), 10, 20))
+    width = float(np.clip(6 + 0.3 * np.bincount(rows).max() * (2 if off or paused else 1), 10, 20))
     height = float(np.clip(0.42 * len(row_names), 0.8, 12))
     jobs_height = rules.jobs_panel_height(dated) if dated and by_machine else 0
-    figure, axes, jobs_axes = _panels(width, height, jobs_height)
-    margin = 0.9 + 0.075 * min(max(map(cell_len, row_names)), names.LONGEST_LABEL)
-    bars = _lay_out(chart, rows, groups, paused, width - margin, height / len(row_names))
+    figure, axes, (tracks_axes, jobs_axes) = _panels(
+        width, height, supplies.panel_height(tracks), jobs_height
+    )
+    margin = 0.9 + 0.075 * min(
+        max(map(cell_len, (*row_names, *(t.name + t.scale for t in tracks)))), names.LONGEST_LABEL
+    )
+    bars = _lay_out(chart, by, rows, groups, width - margin, height / len(row_names))
 
     colours = figures.palette(len(group_names))
     time_axis(axes, shop, chart.span, "time")
@@ -84,17 +90,23 @@ def build(chart: Chart, by: str) -> Figure:
         keys.append((_mark_path(axes, bars, chart.critical), "critical path"))
     if chart.clashes:
         keys.append((_mark_clashes(axes, bars, chart), "breaks a rule"))
+    marks: rules.Keys = []
     if by_machine:
-        marks = rules.draw_time_off(axes, off, row_of, shop, 1)
-    else:
-        marks = rules.draw_time_off(axes, paused, rows, shop, BAR_HEIGHT)
+        marks += rules.draw_time_off(axes, off, row_of, shop, 1)
+        marks += supplies.draw_loads(axes, chart, rows)
+    if not by_machine or shop.resource_names:
+        marks += rules.draw_time_off(axes, paused, bars.rows, shop, bars.heights)
+    marks += supplies.draw_setups(axes, chart, bars.rows, bars.heights)
     marks += rules.draw_changeovers(axes, chart, rows, below=not by_machine)
     marks += rules.draw_lags(axes, chart, rows, only_last=by_machine)
+    for above, below in pairwise(filter(None, (axes, tracks_axes, jobs_axes))):
+        time_axis(below, shop, chart.span, "time")
+        above.set_xlabel("")
+        above.xaxis.offsetText.set_visible(False)
+    if tracks_axes is not None:
+        marks += supplies.draw_tracks(tracks_axes, chart, tracks, colours[groups])
     if jobs_axes is not None:
         marks += rules.draw_overdue_work(axes, chart, rows)
-        time_axis(jobs_axes, shop, chart.span, "time")
-        axes.set_xlabel("")
-        axes.xaxis.offsetText.set_visible(False)
         marks += rules.draw_jobs(jobs_axes, chart, colours[group_of])
     elif dated:
         own = row_of[[job.job for job in dated]]
@@ -107,12 +119,12 @@ def build(chart: Chart, by: str) -> Figure:
 
 
 def _lay_out(
-    chart: Chart, rows: Ints, groups: Ints, paused: rules.Spans, width: float, row_height: float
+    chart: Chart, by: str, rows: Ints, groups: Ints, width: float, row_height: float
 ) -> _Bars:
     """The width of the axes and the height of a row are in inches."""
     shop, (begin, end) = chart.instance, chart.span
-    lefts, rights = rules.longest_pieces(chart, paused)
-    lanes, counts = chart.lanes(rows)
+    lefts, rights = rules.longest_pieces(chart, chart.pauses)
+    lanes, counts = chart.lanes(by)
     return _Bars(
         rows=rows + ((lanes + 0.5) / counts - 0.5) * BAR_HEIGHT,
         heights=BAR_HEIGHT / counts,
@@ -125,14 +137,15 @@ def _lay_out(
     )
 
 
-def _panels(width: float, height: float, jobs_height: float) -> tuple[Figure, Axes, Axes | None]:
-    """A figure with axes for the operations and, if they are given a height, for the jobs."""
-    figure = figures.new_figure(width, height + 1.4 + (jobs_height and jobs_height + 0.4))
-    if not jobs_height:
-        return figure, figure.add_subplot(), None
-    grid = figure.add_gridspec(2, 1, height_ratios=[height, jobs_height])
-    axes = figure.add_subplot(grid[0])
-    return figure, axes, figure.add_subplot(grid[1], sharex=axes)
+def _panels(width: float, height: float, *others: float) -> tuple[Figure, Axes, list[Axes | None]]:
+    """A figure with axes for the operations and, below, for each other that is given a height."""
+    heights = [height, *filter(None, others)]
+    figure = figures.new_figure(width, sum(heights) + 1 + 0.4 * len(heights))
+    grid = figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    cells = (grid[at] for at in range(len(heights)))
+    axes = figure.add_subplot(next(cells))
+    below = [figure.add_subplot(next(cells), sharex=axes) if own else None for own in others]
+    return figure, axes, below
 
 
 def _in_use(indices: Ints, own: Sequence[str]) -> tuple[Ints, Ints, list[str]]:
@@ -224,7 +237,9 @@ def _mark_path(axes: Axes, bars: _Bars, marked: Ints) -> Patch:
     rows, lefts, rights = bars.rows[marked], bars.lefts[marked], bars.rights[marked]
     face, line = ("none", 1.5) if bars.roomy else (INK, 0.3)
     style: dict[str, Any] = {"facecolors": face, "edgecolors": INK, "linewidths": line}
-    draw_bars(axes, rows, lefts, rights, BAR_HEIGHT, zorder=2.5, gid="critical-path", **style)
+    draw_bars(
+        axes, rows, lefts, rights, bars.heights[marked], zorder=2.5, gid="critical-path", **style
+    )
     joined = np.flatnonzero((np.diff(bars.groups[marked]) == 0) & (rights[:-1] == lefts[1:]))
     faint = 0.55 if len(joined) < 200 else 0.2
     if len(joined) <= MAX_VECTOR_MARKS:

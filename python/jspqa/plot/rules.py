@@ -19,13 +19,11 @@ from jspqa.model import Instance, details
 from jspqa.model.details import Dated
 from jspqa.model.instance import numbering
 from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_MARKS, draw_bars, name_rows
-from jspqa.plot.chart import Chart
+from jspqa.plot.chart import Chart, Spans
 from jspqa.plot.figures import INK, MUTED, RED
 from jspqa.plot.time_axis import position
 
 Keys = list[tuple[Artist, str]]
-# An interval of ticks, with the operation or machine that it belongs to.
-Spans = list[tuple[int, int, int]]
 
 OFF = "#e4e7eb"
 # Time off lies over the bars, which show through faintly where an operation pauses.
@@ -45,12 +43,6 @@ def time_off(chart: Chart) -> Spans:
     """(machine, start, end) of the time off on the machines that are in use."""
     used, (_, until) = np.unique(chart.times.machines).tolist(), chart.span
     return [(m, *off) for m in used for off in details.time_off(chart.instance, m, until)]
-
-
-def pauses(chart: Chart) -> Spans:
-    """(operation, start, end) of the time off within operations, by operation and in order."""
-    starts, ends, _, _ = chart.times
-    return _off_within(chart, starts, ends, chart.durations)
 
 
 def _off_within(chart: Chart, starts: Ints, ends: Ints, work: Ints) -> Spans:
@@ -81,9 +73,10 @@ def longest_pieces(chart: Chart, paused: Spans) -> tuple[Ints, Ints]:
 
 
 def draw_time_off(
-    axes: Axes, spans: Spans, row_of: NDArray[Any], shop: Instance, height: float
+    axes: Axes, spans: Spans, row_of: NDArray[Any], shop: Instance, height: Any
 ) -> Keys:
-    """`row_of` gives the row of each span's machine or operation."""
+    """`row_of` gives the row of each span's machine or operation. `height` is one for all, or
+    goes by the same."""
     if not spans:
         return []
     owners, starts, ends = np.array(spans).T
@@ -98,7 +91,7 @@ def draw_time_off(
         row_of[owners],
         position(shop, starts),
         position(shop, ends),
-        height,
+        height[owners] if np.ndim(height) else height,
         gid="time-off",
         **style,
     )

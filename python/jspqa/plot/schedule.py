@@ -56,7 +56,7 @@ def gantt(
     Bars are coloured by job (or machine) and named where there is room. Time off is grey, a
     changeover dark, and whatever lies past a due date red. Where the makespan is the cost, the
     operations without slack are outlined, or filled in where bars are too small. A diamond is an
-    operation of no length.
+    operation of no length. People, tools and materials have rows of their own below.
     """
     chart = of_schedule(schedule, critical_path=critical_path)
     return draw(chart, path, by=by, interactive=interactive)

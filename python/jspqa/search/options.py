@@ -15,6 +15,7 @@ from jspqa.errors import InputError
 from jspqa.model import Event, Instance, Result, Schedule
 from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import constraints, has_due_dates
+from jspqa.model.supplies import supply_constraints
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, DEFAULT_ENCODING, ENCODINGS, PENALTIES
 from jspqa.search.prior import Prior
@@ -189,6 +190,8 @@ class Options:
     def _refuse_general(self) -> None:
         if self.is_classic:
             return
+        if self.method == "anneal" and (beyond := supply_constraints(self.instance)):
+            raise InputError(f"method 'anneal' cannot take {listed(beyond)}; method 'auto' can")
         lacking = constraints(self.instance)
         if self.objective != MAKESPAN:
             is_dated = self.objective != "flow-time" and has_due_dates(self.instance)

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use jspqa_core::model::{Amount, Objective, Schedule, Time, Verdict, Violation, check};
+use jspqa_core::model::{Amount, Objective, Schedule, Time, Verdict, Violation, check, phases};
 use jspqa_core::timeline::{self, Blocker, Delays, Loss, Plant};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -167,6 +167,16 @@ impl Timetable {
         let usages = self.verdict(py).usages.iter();
         let rows = usages.map(|own| (own.resource, own.op, own.amount, own.from, own.until));
         Ok(pythonize(py, &rows.collect::<Vec<_>>())?)
+    }
+
+    fn phases(&self) -> (Vec<Time>, Vec<(usize, Time, Time)>) {
+        let (mut setup_ends, mut pauses) = (Vec::new(), Vec::new());
+        for op in 0..self.schedule.starts.len() {
+            let (setup_end, stretches) = phases(&self.shop.get().0, &self.schedule, op);
+            setup_ends.push(setup_end);
+            pauses.extend(stretches.windows(2).map(|pair| (op, pair[0].1, pair[1].0)));
+        }
+        (setup_ends, pauses)
     }
 
     #[getter]

@@ -56,8 +56,17 @@ pub struct PlanTable {
     pub lists: Vec<(String, Vec<ListRow>)>,
 }
 
-/// A row's number, and its order, step, machine, start, end and duration.
-pub type ListRow = (usize, [String; 6]);
+/// A row's number, and its cells under `LISTED`.
+pub type ListRow = (usize, [String; LISTED.len()]);
+
+const LISTED: [&str; 11] = [
+    "Order", "Step", "Machine", "Start", "End", "Duration", "Setter", "Workers", "Tools", "Who",
+    "Task",
+];
+
+/// The titles that a plan's people and tools may stand under. The first of each is ours.
+const DUTIES: [&[&str]; 3] =
+    [&["setter", "setters"], &["workers", "worker", "operators", "operator"], &["tools", "tool"]];
 
 /// What a table holds, as far as it matters before its file is replaced.
 pub struct Outline {
@@ -120,7 +129,7 @@ fn without_unit(title: &str) -> &str {
 }
 
 fn list(grid: &Grid) -> Option<(String, Vec<ListRow>)> {
-    let (columns, rows) = titled(grid, ["Order", "Step", "Machine", "Start", "End", "Duration"])?;
+    let (columns, rows) = titled(grid, LISTED)?;
     let cells = |row: Row| (row.number(), columns.map(|at| at.map_or("", |at| row.get(at)).into()));
     columns[3].map(|_| (grid.name().into(), rows.map(cells).collect()))
 }
@@ -214,11 +223,13 @@ fn columns(table: &Table) -> Option<Vec<(&'static str, usize)>> {
         ),
     ];
     let ours = ["due", "offset", "step no", "family", "lag"].map(|title| (title, titled(title)));
+    let duties = DUTIES.map(|titles| (titles[0], titles.iter().find_map(|&title| titled(title))));
     let is_own = |&(key, at): &(&str, usize)| key == "step" || table.find(Role::Step) != Some(at);
     Some(
         found
             .into_iter()
             .chain(ours)
+            .chain(duties)
             .filter_map(|(key, at)| Some((key, at?)))
             .filter(is_own)
             .collect(),

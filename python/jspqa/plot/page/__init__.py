@@ -17,7 +17,7 @@ from jspqa.plot.page.content import content
 from jspqa.plot.showing import show_in_notebook
 
 # They become one script, in which each uses the names of those before it.
-SCRIPTS = ("plan", "time", "view", "pen", "margins", "draw", "details", "main")
+SCRIPTS = ("plan", "time", "view", "pen", "margins", "draw", "details", "tracks", "main")
 # In pixels: a notebook's frame has room for the controls, the axis and each row, within limits.
 FRAME_HEIGHTS = (420, 720)
 CONTROLS_HEIGHT = 190
@@ -72,7 +72,8 @@ def build(chart: Chart, by: str) -> Page:
         # Without a "<", no name can end the element or open a comment in it.
         data=json.dumps(plan, separators=(",", ":")).replace("<", r"\u003c"),
     )
-    rows = chart.instance.num_machines if by == "machine" else chart.instance.num_jobs
+    rows = len(chart.machine_names) if by == "machine" else chart.instance.num_jobs
+    rows += len(chart.tracks)
     least, most = FRAME_HEIGHTS
     return Page(text, min(max(CONTROLS_HEIGHT + ROW_HEIGHT * rows, least), most))
 

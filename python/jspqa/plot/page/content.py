@@ -9,15 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from jspqa._arrays import Ints
+from jspqa._arrays import Floats, Ints
 from jspqa._text import printable
 from jspqa.model import Instance, details, lateness
-from jspqa.model.columns import due_dates
+from jspqa.model.columns import due_dates, supplied_columns
+from jspqa.model.duties import DUTIES
 from jspqa.model.instance import clock, labels, native, numbering, operation_names, step_labels
 from jspqa.model.labels import Column
 from jspqa.plot import names
 from jspqa.plot.chart import Chart
 from jspqa.plot.figures import palette
+from jspqa.plot.lanes import stint_bars
 
 # The widths, in cells, that names are shortened to. The page takes the longest that fits.
 LABEL_WIDTHS = (40, 24)
@@ -28,7 +30,6 @@ Json = dict[str, Any]
 
 def content(chart: Chart, by: str) -> Json:
     shop, (first, last) = chart.instance, chart.span
-    rows = {"machine": chart.times.machines, "job": numbering(shop).jobs}
     return {
         "name": printable(shop.name or "Plan"),
         "heading": chart.heading[:1].upper() + chart.heading[1:],
@@ -41,7 +42,11 @@ def content(chart: Chart, by: str) -> Json:
         "operations": _operations(chart),
         "jobs": _jobs(chart),
         "machines": _machines(chart),
-        "lanes": {side: _lanes(chart, row) for side, row in rows.items()},
+        "lanes": {side: _lanes(chart, side) for side in ("machine", "job")},
+        "loads": [
+            [load.operations, f"{load.number}, filled {load.filled}"] for load in chart.loads
+        ],
+        "tracks": _tracks(chart),
         "critical": [] if chart.critical is None else chart.critical.tolist(),
         "clashes": [{"text": printable(text), "spans": spans} for text, spans in chart.clashes],
     }
@@ -61,7 +66,12 @@ def _clock(shop: Instance) -> Json:
 
 
 def _operations(chart: Chart) -> Json:
-    shop = chart.instance
+    shop, supplied = chart.instance, supplied_columns(chart.instance, chart.timetable)
+    setups = supplied["setup"].cells if "setup" in supplied else []
+    duties = [
+        Column(key.capitalize(), tuple(cell or "" for cell in supplied[key].cells))
+        for key in filter(supplied.__contains__, DUTIES)
+    ]
     return {
         "job": numbering(shop).jobs.tolist(),
         "machine": chart.times.machines.tolist(),
@@ -73,7 +83,11 @@ def _operations(chart: Chart) -> Json:
         "lag": _unless_zero(details.lags(shop)),
         "changeover": _unless_zero(chart.changeovers),
         "changeoverBegin": chart.changeover_begins.tolist() if chart.changeovers.any() else [],
-        "columns": _columns(labels(shop).operation_columns),
+        "setupEnd": chart.setup_ends.tolist() if any(setups) else [],
+        "setup": setups if any(setups) else [],
+        # Without people or tools, the machines' time off tells them.
+        "pauses": chart.pauses if shop.resource_names else None,
+        "columns": _columns((*duties, *labels(shop).operation_columns)),
     }
 
 
@@ -92,8 +106,8 @@ def _jobs(chart: Chart) -> Json:
 def _machines(chart: Chart) -> Json:
     """An interval off is [begin, end], or [begin, the end of the axis, true] if it never ends."""
     shop, (_, last) = chart.instance, chart.span
-    off = (native(shop).machine(machine)["off"] for machine in range(shop.num_machines))
-    return _named(shop.machine_names) | {
+    off = (native(shop).machine(machine)["off"] for machine in range(len(chart.machine_names)))
+    return _named(chart.machine_names) | {
         "off": [
             [(begin, end) if end else (begin, last, True) for begin, end in own if begin < last]
             for own in off
@@ -116,9 +130,39 @@ def _named(own: Sequence[str]) -> Json:
     }
 
 
-def _lanes(chart: Chart, rows: Ints) -> Json:
-    lanes, counts = chart.lanes(rows)
-    return {"index": _unless_zero(lanes), "count": counts.tolist() if lanes.any() else []}
+def _lanes(chart: Chart, by: str) -> Json:
+    lanes, counts = chart.lanes(by)
+    if (counts == 1).all():
+        return {"index": [], "count": []}
+    return {"index": _short(lanes), "count": _short(counts)}
+
+
+def _short(values: Floats) -> list[float]:
+    return [int(value) if value.is_integer() else value for value in values.round(3).tolist()]
+
+
+def _tracks(chart: Chart) -> list[Json]:
+    """A bar is [start, end, operation, lane, count of lanes], in the order of their starts."""
+    labelled = (
+        names.labels([t.name for t in chart.tracks], width) for width in (*LABEL_WIDTHS, 12)
+    )
+    found = []
+    for track, *own in zip(chart.tracks, *labelled, strict=True):
+        ops, starts, ends, lanes, counts = stint_bars(track.stints)
+        found.append(
+            {
+                "name": printable(track.name),
+                "labels": [label + track.scale for label in own],
+                "kind": track.kind,
+                "top": track.top,
+                "levels": track.levels,
+                "capacities": track.capacities,
+                "bars": np.column_stack(
+                    [starts, ends, ops, lanes.astype(int), counts.astype(int)]
+                ).tolist(),
+            }
+        )
+    return found
 
 
 def _columns(columns: Iterable[Column]) -> list[tuple[str, list[str]]]:

@@ -2,6 +2,7 @@
 // Text enters the page only as text nodes, so nothing in a user's names is ever read as markup.
 
 const MOST_LISTED = 200;
+const MOST_AT_WORK = 12;
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -18,6 +19,7 @@ function swatch(colour) {
 
 const counted = (count, noun) => `${numbers.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 const stepText = (op) => [operations.step[op], operations.name[op]].filter(Boolean).join(" · ");
+const placeText = (op) => `${stepText(op)} · ${machines.names[operations.machine[op]]}`;
 const ownCells = (columns, index) => columns.map(([title, cells]) => [title, cells[index]]);
 const jobHeading = (job) => element("h3", "", swatch(jobs.colours[job]), jobs.names[job]);
 
@@ -41,12 +43,18 @@ function jobFacts(job) {
 function operationFacts(op) {
   const { start, end, duration, changeover, lag } = operations;
   const length = (ticks) => ticks > 0 && lengthText(ticks);
+  const [members = [], load] = loadOf.get(op) ?? [];
+  const others = members.filter((other) => other !== op).map((o) => jobs.names[operations.job[o]]);
+  const rest = others.splice(MOST_AT_WORK).length;
   return [
     ["Step", stepText(op)],
     ["Machine", machines.names[operations.machine[op]]],
     ["Start", instantText(start[op])],
     ["End", instantText(end[op])],
     ["Duration", lengthText(duration[op])],
+    ["Of which set-up", length(operations.setup[op])],
+    ["Load", load],
+    ["With", others.join(", ") + (rest ? ` and ${numbers.format(rest)} more` : "")],
     ["Paused", length(end[op] - start[op] - duration[op])],
     ["Changeover", length(changeover[op])],
     ["Lag", length(lag[op])],
@@ -56,7 +64,8 @@ function operationFacts(op) {
 }
 
 /** The elements that describe what `view.at` found. */
-function describe({ job, op, machine, off }) {
+function describe({ job, op, machine, off, track, time }) {
+  if (track !== undefined) return describeTrack(track, time);
   if (job === undefined) {
     const until = off && (off[2] ? "further notice" : instantText(off[1]));
     const times = off && [["Off from", instantText(off[0])], ["Until", until]];
@@ -89,7 +98,6 @@ function jobEntry(job) {
 }
 
 function stepEntry(op) {
-  const machine = machines.names[operations.machine[op]];
   const length = element("span", "note", lengthText(operations.duration[op]));
-  return [element("span", "text", `${stepText(op)} · ${machine}`), length];
+  return [element("span", "text", placeText(op)), length];
 }

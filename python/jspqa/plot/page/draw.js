@@ -26,7 +26,8 @@ function draw() {
   const line = (colour, time) => fill(colour, Math.round(pixel(time)), 0, 1, bottom);
   for (const [time] of marks.fine) line(GRID, time);
   for (const [time] of marks.coarse) line(RULE, time);
-  drawRows(shown);
+  drawRows(shown.filter((index) => !rows[index].track));
+  for (const index of shown) if (rows[index].track) drawTrack(rows[index], index);
   if (view.selected !== null) drawRoute(view.selected);
   if (view.hovered?.op !== undefined) outline(view.hovered.op, BLUE, 2);
   const followed = view.selected ?? view.hovered?.job;
@@ -57,7 +58,7 @@ function drawRows(shown) {
   for (const index of layout.byMachine ? shown : []) {
     drawTimeOff(layout.rows[index].owner, view.from, edge, top(index), rowHeight);
   }
-  if (!layout.byMachine) [...faded, ...wide].forEach(drawPauses);
+  if (!layout.byMachine || operations.pauses) [...faded, ...wide].forEach(drawPauses);
   if (isNarrowed) for (const op of wide) outline(op, BLUE, 1);
   for (const ops of lit) ops.forEach(drawMarks);
   for (const op of wide) nameBar(op, INK);
@@ -80,8 +81,9 @@ function drawBars(rows, singledOut) {
     for (const op of ops) {
       const left = Math.round(pixel(operations.start[op]));
       const width = Math.max(Math.round(pixel(operations.end[op])) - left, singledOut ? 3 : 1);
-      if (left + width <= painted && !clashesOf.has(op)) continue;
-      painted = left + width;
+      const isAlone = (view.layout.lanes.count[op] ?? 1) === 1;
+      if (left + width <= painted && isAlone && !clashesOf.has(op)) continue;
+      if (isAlone) painted = left + width;
       if (width >= NAMED_FROM) wide.push(op);
       const colour = singledOut && width < NAMED_FROM ? BLUE : view.layout.colour(op);
       if (!byColour.has(colour)) byColour.set(colour, []);
@@ -105,16 +107,20 @@ function drawTimeOff(machine, from, to, top, height) {
 }
 
 function drawPauses(op) {
-  const { machine, start, end } = operations;
-  drawTimeOff(machine[op], start[op], end[op], ...view.band(op));
+  pen.globalAlpha = OFF_OPACITY;
+  for (const [from, to] of pausesOf(op, operations.start[op], operations.end[op])) {
+    fillSpan(OFF, from, to, ...view.band(op));
+  }
+  pen.globalAlpha = 1;
 }
 
-/** All that goes with a bar: its changeover, lag, lateness, criticality and clashes. */
+/** All that goes with a bar: its changeover, set-up, load, lag, lateness, criticality and clashes. */
 function drawMarks(op) {
   const { byMachine } = view.layout;
   const [start, end] = [operations.start[op], operations.end[op]];
   const [top, height] = view.band(op);
-  const under = [top + height + 1, clamp(Math.round(view.rowHeight * 0.09), 2, 4)];
+  const foot = view.y(view.layout.rowOf[op]) + Math.round(view.rowHeight * BAR_SHARE) / 2;
+  const under = [Math.round(foot) + 1, clamp(Math.round(view.rowHeight * 0.09), 2, 4)];
   const changeoverBegin = operations.changeoverBegin[op] ?? start;
   if (changeoverBegin < start) {
     // In a job's row it goes under the bars, since the job may be elsewhere meanwhile.
@@ -125,6 +131,15 @@ function drawMarks(op) {
       from = resumes;
     }
   }
+  const setupEnd = operations.setupEnd[op] ?? start;
+  if (setupEnd > start) {
+    let from = start;
+    for (const [begin, resumes] of [...pausesOf(op, start, setupEnd), [setupEnd]]) {
+      fillSpan(QUIET, from, begin, top, clamp(Math.round(height / 6), 2, 4));
+      from = resumes;
+    }
+  }
+  if (byMachine && loadOf.get(op)?.[0][0] === op) drawLoad(op);
   const done = end + (operations.lag[op] ?? 0);
   if (done > end && (!byMachine || view.selected !== null || done >= plan.makespan)) {
     const [left, right, y] = [pixel(end), pixel(done), Math.round(top + height / 2) + 0.5];
@@ -164,7 +179,7 @@ function nameBar(op, colour) {
   const from = Math.max(operations.start[op], view.from);
   const to = Math.min(operations.end[op], view.time(view.width));
   let [left, right, begin] = [from, from, from];
-  for (const [end, resumes] of [...timeOff(operations.machine[op], from, to), [to]]) {
+  for (const [end, resumes] of [...pausesOf(op, from, to), [to]]) {
     if (end - begin > right - left) [left, right] = [begin, end];
     begin = resumes;
   }

@@ -22,7 +22,7 @@ function redraw() {
 }
 
 function resize() {
-  const { rows, owners } = view.layout;
+  const { rows } = view.layout;
   view.height = scroller.clientHeight;
   view.top = AXIS_HEIGHT + (view.hasDueStrip ? DUE_STRIP_HEIGHT : 0);
   view.rowHeight = clamp(Math.floor((view.height - view.top) / rows.length), ...ROW_HEIGHTS);
@@ -33,7 +33,7 @@ function resize() {
     canvas[side] = Math.round(view[side] * devicePixelRatio);
   }
   pen.font = FONT;
-  const widths = rows.map((row) => textWidth(owners.labels[0][row.owner]));
+  const widths = rows.map((row) => textWidth(row.labels[0]));
   const widest = widths.reduce((a, b) => Math.max(a, b));
   view.left = Math.round(clamp(widest + 24, 70, view.width * 0.28));
   view.scrolled = scroller.scrollTop;
@@ -235,7 +235,13 @@ function start() {
   part("name").textContent = plan.name;
   part("figures").textContent = plan.heading;
   const keys = {
-    off: machines.off.some((off) => off.length),
+    off:
+      machines.off.some((off) => off.length) ||
+      plan.tracks.some((track) => track.capacities.some(([, , count]) => !count)),
+    setup: operations.setup.length,
+    load: plan.loads.length,
+    use: plan.tracks.some((track) => track.levels.length && track.kind !== "material"),
+    stock: plan.tracks.some((track) => track.kind === "material"),
     changeover: operations.changeover.length,
     lag: operations.lag.length,
     due: datedJobs.length,

@@ -13,16 +13,19 @@ function drawDueMark(job, top, size) {
 }
 
 function drawNames(shown) {
-  const { rows, owners, byMachine } = view.layout;
+  const { rows, byMachine } = view.layout;
   fill("white", 0, 0, view.left - 1, view.height);
   for (const index of shown) {
-    const [{ owner }, y] = [rows[index], view.y(index)];
-    if (!byMachine && owner === view.selected) {
+    const [{ owner, labels, track }, y] = [rows[index], view.y(index)];
+    const isJob = !byMachine && !track;
+    if (isJob && owner === view.selected) {
       fill(CHOSEN, 0, y - view.rowHeight / 2, view.left, view.rowHeight);
     }
-    const labels = owners.labels.map((texts) => texts[owner]);
     const name = fitting(labels, view.left - 20) ?? labels.findLast(Boolean);
-    write(name ?? "", view.left - 10, y + 1, !byMachine && lateBy(owner) ? RED : INK, "right");
+    write(name ?? "", view.left - 10, y + 1, isJob && lateBy(owner) ? RED : INK, "right");
+    if (track && track.kind !== rows[index - 1].track?.kind) {
+      fill(QUIET, 0, Math.round(y - view.rowHeight / 2), view.width, 1);
+    }
   }
   fill(RULE, view.left - 1, 0, 1, view.height);
 }

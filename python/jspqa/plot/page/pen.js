@@ -4,8 +4,8 @@ const canvas = document.getElementById("chart");
 const pen = canvas.getContext("2d", { alpha: false });
 
 const pageStyle = getComputedStyle(document.body);
-const [INK, QUIET, RULE, GRID, OFF, RED, BLUE, CHOSEN] = [
-  ...["--ink", "--quiet", "--rule", "--grid", "--off", "--red", "--blue", "--chosen"],
+const [INK, QUIET, RULE, GRID, OFF, RED, BLUE, GREEN, CHOSEN] = [
+  ...["--ink", "--quiet", "--rule", "--grid", "--off", "--red", "--blue", "--green", "--chosen"],
 ].map((name) => pageStyle.getPropertyValue(name).trim());
 // In pixels. A name in a bar shrinks before it is shortened.
 const [FONT_SIZE, SMALLEST_FONT] = [12, 9];

@@ -33,6 +33,21 @@ for (const { text, spans } of plan.clashes) {
   }
 }
 
+// For each operation in an oven: the operations of its load, and the words about that.
+const loadOf = new Map(plan.loads.flatMap((load) => load[0].map((op) => [op, load])));
+
+const ownPauses = new Map();
+for (const [op, ...pause] of operations.pauses ?? []) {
+  if (!ownPauses.has(op)) ownPauses.set(op, []);
+  ownPauses.get(op).push(pause);
+}
+
+/** The intervals in which an operation pauses that meet the time from `from` to `to`. */
+function pausesOf(op, from, to) {
+  if (!operations.pauses) return timeOff(operations.machine[op], from, to);
+  return (ownPauses.get(op) ?? []).filter(([begin, end]) => end > from && begin < to);
+}
+
 /** A machine's intervals off that meet the time from `from` to `to`. */
 function timeOff(machine, from, to) {
   const off = machines.off[machine];
@@ -50,6 +65,8 @@ class Layout {
     const members = this.owners.names.map(() => []);
     operations[by].forEach((owner, op) => members[owner].push(op));
     this.rows = members.flatMap((ops, owner) => (ops.length ? [new Row(owner, ops)] : []));
+    for (const row of this.rows) row.labels = this.owners.labels.map((texts) => texts[row.owner]);
+    this.rows = this.rows.concat(trackRows);
     this.rowOf = new Int32Array(allOperations.length);
     this.rows.forEach((row, index) => row.ops.forEach((op) => (this.rowOf[op] = index)));
   }
@@ -77,6 +94,25 @@ class Row {
     return this.ops.slice(first, firstWhere(this.ops.length, (index) => this.begin[index] > to));
   }
 }
+
+/** The row of a person, a tool or a material. It has bars, and no operations of its own. */
+class TrackRow extends Row {
+  constructor(track, index) {
+    super(null, []);
+    [this.track, this.index, this.labels] = [track, index, track.labels];
+    let latest = -Infinity;
+    this.barsReach = track.bars.map(([, end]) => (latest = Math.max(latest, end)));
+  }
+
+  barsBetween(from, to) {
+    const { bars } = this.track;
+    const first = firstWhere(bars.length, (index) => this.barsReach[index] >= from);
+    const last = firstWhere(bars.length, (index) => bars[index][0] > to);
+    return bars.slice(first, last).filter(([, end]) => end >= from);
+  }
+}
+
+const trackRows = plan.tracks.map((track, index) => new TrackRow(track, index));
 
 const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
 let searchTexts = null;

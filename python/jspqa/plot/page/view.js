@@ -59,6 +59,12 @@ const view = {
     return [Math.round(this.y(rowOf[op]) - whole / 2) + (lanes.index[op] ?? 0) * height, height];
   },
 
+  /** The same for a bar in the row of a person or a tool. */
+  trackBand(row, [, , , lane, count]) {
+    const whole = Math.round(this.rowHeight * BAR_SHARE);
+    return [Math.round(this.y(row) - whole / 2) + (lane * whole) / count, whole / count];
+  },
+
   /** Show `span` ticks from `from`, or the nearest to that which the plan has. */
   show(from, span) {
     const whole = Math.max(plan.until - plan.from, NARROWEST);
@@ -83,7 +89,7 @@ const view = {
     return this.found === null || this.found.has(op);
   },
 
-  /** What lies at a point: {job, op}, {job}, {machine}, {machine, off}, or null. */
+  /** What lies at a point: {job, op}, {job}, {machine}, {machine, off}, {track, time} or null. */
   at(x, y) {
     const [time, reach] = [this.time(x), REACH * this.ticksPerPixel];
     if (y < this.top) {
@@ -93,6 +99,7 @@ const view = {
     }
     const row = this.layout.rows[this.row(y)];
     if (!row) return null;
+    if (row.track) return x < this.left ? { track: row.index } : this.onTrack(this.row(y), time, y);
     const owner = this.layout.byMachine ? { machine: row.owner } : { job: row.owner };
     if (x < this.left) return owner;
     const distance = (op) => {
@@ -112,6 +119,19 @@ const view = {
     if (op !== undefined) return { job: operations.job[op], op };
     const [off] = this.layout.byMachine ? timeOff(row.owner, time, time) : [];
     return off ? { ...owner, off } : null;
+  },
+
+  onTrack(index, time, y) {
+    const row = this.layout.rows[index];
+    const isUnder = (bar) => {
+      const [top, height] = this.trackBand(index, bar);
+      return top <= y && y <= top + height;
+    };
+    const reach = this.ticksPerPixel;
+    const near = row.track.levels.length ? [] : row.barsBetween(time - reach, time + reach);
+    const bar = near.find(isUnder);
+    if (bar) return { job: operations.job[bar[2]], op: bar[2] };
+    return { track: row.index, time: Math.floor(time) };
   },
 };
 

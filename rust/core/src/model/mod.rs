@@ -16,7 +16,7 @@ pub(crate) mod testing;
 mod tests;
 
 pub use changeovers::{ANY, Changeovers, Side};
-pub use check::{Usage, Verdict, Violation, check};
+pub use check::{Usage, Verdict, Violation, check, phases};
 pub use cost::{Charge, MAX_COST, Objective};
 pub use instance::{Instance, InstanceError, MAX_TOTAL_WORK};
 pub use problem::{Problem, ProblemError};

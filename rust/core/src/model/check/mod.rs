@@ -65,6 +65,12 @@ pub fn check(problem: &Problem, schedule: &Schedule) -> Verdict {
     verdict
 }
 
+/// When an operation's set-up ends, and the stretches in which it works.
+pub fn phases(problem: &Problem, schedule: &Schedule, op: usize) -> (Time, Vec<(Time, Time)>) {
+    let work = Work::of(problem, schedule, op);
+    (work.has_had(work.setup), work.stretches().collect())
+}
+
 fn check_jobs(problem: &Problem, schedule: &Schedule, verdict: &mut Verdict) {
     let (routes, Verdict { violations, ends, completions, .. }) = (problem.routes(), verdict);
     let starts = &schedule.starts;

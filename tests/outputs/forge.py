@@ -1,4 +1,4 @@
-"""A small shop with each rule of people, tools, ovens and materials, and a plan worked out for it."""
+"""A small shop with each rule of people, tools, ovens and materials, and a plan for it."""
 
 from datetime import datetime
 

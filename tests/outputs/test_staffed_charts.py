@@ -1,7 +1,10 @@
 """People, tools, ovens and materials in the picture and on the page."""
 
+import json
+
 import pytest
 
+from jspqa import Instance, Material, Operation, Resource, write
 from jspqa.plot import gantt
 from tests.outputs import forge
 from tests.plot.test_page import Reader
@@ -65,3 +68,23 @@ def test_the_page_tells_who_works_and_what_is_left(visit, folder):
     assert reader.page.text_content("#count").startswith("1 operation in 1 job")
     reader.page.click("#by-job")
     reader.settle()
+
+
+def test_a_plan_that_breaks_these_rules_is_drawn(saved, run, visit, folder):
+    stored = json.loads((folder / "plan.json").read_text())
+    stored["starts"] = [[-1, 8, 11, 15], [2, 12, 15]]
+    stored["resources"][0][3] = ["Ann"]
+    (folder / "plan.json").write_text(json.dumps(stored))
+    for options in ("--gantt clashes.png", "--gantt clashes.png --by job", "--gantt clashes.html"):
+        assert "takes bar" in run(f"check shop.json plan.json {options}", 1).stdout
+    assert Reader(visit(folder / "clashes.html")).hover(3.5, BAR - 1)["In stock"] == "-1"
+
+
+@pytest.mark.parametrize("duration", [0, 2])
+def test_a_shop_without_machines_has_every_output(duration, run):
+    step = Operation(duration=duration, needs=["Ann"], consumes={"bar": 1})
+    shop = Instance([[step]], resources={"Ann": Resource()}, materials={"bar": Material(1)})
+    write(shop, "shop.json")
+    run("solve shop.json -o plan.xlsx -o plan.csv --gantt plan.png")
+    run("check shop.json plan.xlsx --gantt plan.html")
+    run("check shop.json plan.csv")

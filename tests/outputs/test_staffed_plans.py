@@ -73,6 +73,11 @@ def test_solve_tells_who_and_with_what(saved, run):
     assert "mill gate 0 9 7 2 1 Ann Cy ×0.5 jig" in [" ".join(line.split()) for line in lines]
 
 
+def test_the_summary_has_the_busiest_and_the_loads(saved):
+    summary = jspqa.load_result("plan.json").summary()
+    assert "busiest      jig 50%, Ann 28%, Cy 25%\noven loads   1, on average 67% full\n" in summary
+
+
 def test_a_frame_has_people_and_tools_apart():
     frame = forge.plan().to_frame().fillna({"machine": "", "setter": "", "tools": ""})
     assert frame.loc[0, ["setter", "workers", "tools"]].tolist() == ["Ann", "Cy ×0.5", "jig"]

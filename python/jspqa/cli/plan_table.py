@@ -28,7 +28,7 @@ SPARE_COLUMNS = (
     *("workers", "setter", "tools", "load", "operation", "step", "duration", "changeover"),
     *("critical", "filled", "setup", "paused"),
 )
-TIME_OFF = "(time off)"
+TIME_OFF, NO_MACHINE = "(time off)", "(none)"
 LATE_JOBS_UNASKED = 10
 
 Row = dict[str, str]
@@ -156,7 +156,7 @@ def _operation_rows(
         if lists_time_off and machines[op] != machine:
             machine = machines[op]
             off = details.time_off(shop, machine, schedule.makespan)[::-1]
-        where = {"machine": machine_names[machines[op]] or ""}
+        where = {"machine": machine_names[machines[op]] or NO_MACHINE}
         paused = ends[op] - starts[op] - durations[op]
         row = where | {
             "job": shop.job_names[jobs[op]],

@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from jspqa import _native
@@ -119,6 +119,7 @@ def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[
     except (KeyError, TypeError, FormatError):
         ends = []
     names = machine_labels(shop)
+    own_needs = cache(lambda machine: len(native(shop).machine(machine)["needs"]))
 
     def described(op: int, row: Row) -> Row:
         rules = native(shop).operation(op)
@@ -126,9 +127,9 @@ def _described(rows: list[Row], stored: dict[str, Any], shop: Instance) -> list[
         machine = next(iter(lengths)) if row.machine is None and len(lengths) == 1 else row.machine
         duration = lengths.get(None if machine is None else str(machine))
         for at, resource, time in rules.get("timed", ()):
-            if names[at] == machine:
-                by = (row.resources or ())[len(native(shop).machine(at)["needs"]) :]
-                duration = time if by[:1] == (shop.resource_names[resource],) else duration
+            by = (row.resources or ())[own_needs(at) :][:1]
+            if (names[at], *by) == (machine, shop.resource_names[resource]):
+                duration = time
         return row._replace(
             machine=machine,
             end=ends[op] if len(ends) == len(rows) else None,

@@ -210,7 +210,7 @@ def check_size(rows: int, columns: int = 0) -> None:
 def sheet_names(names: Iterable[str], kind: str, ours: Collection[str]) -> list[str]:
     """A distinct name that Excel allows for each, and that cannot be taken for one of `ours`."""
     reserved = {"", "history", *map(squashed, ours)}
-    taken: set[str] = set()
+    taken = {name.casefold() for name in ours}
     chosen = []
     for name in names:
         name = _NOT_IN_SHEET_NAMES.sub("_", printable(" ".join(name.split())[:WIDEST])).strip("' ")

@@ -1,6 +1,5 @@
 """The tables of a plan's workbook for its people, tools, ovens and materials."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
@@ -10,7 +9,7 @@ from jspqa.model import Instance
 from jspqa.model.columns import Field, Kind, Table
 from jspqa.model.duties import held_resources
 from jspqa.model.instance import families, numbering
-from jspqa.model.supplies import Load, Stint, capacities, movements
+from jspqa.model.supplies import Load, Stint, movements, workload
 
 _FIRST = ("Step", "Operation", "Machine")
 _LAST = ("Load", "Filled", "Setter", "Workers", "Tools")
@@ -63,15 +62,9 @@ def _orders(shop: Instance, members: Sequence[Sequence[int]]) -> Field:
 def resource_load(
     shop: Instance, stints: list[list[Stint]], end: int, tabs: dict[int, str]
 ) -> Table:
-    """Work and available time count each head or copy. A tool is not at work while it is away."""
-    work, available, most = [], [], []
-    for resource, own in enumerate(stints):
-        parts = capacities(shop, resource, end)
-        available.append(round(sum((until - since) * count for since, until, count in parts)))
-        most.append(max((count for _, _, count in parts), default=0))
-        there = _Presence(parts)
-        work.append(round(sum(s.amount * (there(s.end) - there(s.start)) for s in own)))
-    shares = [time / (whole or 1) for time, whole in zip(work, available, strict=True)]
+    """A row for each worker, crew and tool. `tabs` are the sheets of those that have one."""
+    loads = [workload(shop, resource, own, end) for resource, own in enumerate(stints)]
+    work, available, most = zip(*loads, strict=True)
     counts = [len({op for stint in own for op in stint.operations}) for own in stints]
     table = {
         "Name": texts(shop.resource_names),
@@ -85,26 +78,13 @@ def resource_load(
         "Operations": Field(Kind.NUMBER, counts),
         "Work": Field(Kind.LENGTH, work),
         "Available": Field(Kind.LENGTH, available),
-        "Load": Field(Kind.SHARE, shares),
+        "Load": Field(Kind.SHARE, [load.share for load in loads]),
         "Busy from": Field(Kind.INSTANT, [own[0].start if own else None for own in stints]),
         "Busy until": Field(Kind.INSTANT, [max((s.end for s in o), default=None) for o in stints]),
     }
     if any(tab != shop.resource_names[resource] for resource, tab in tabs.items()):
         table["Sheet"] = texts([*map(tabs.get, range(len(stints)))])
     return with_units(shop, table)
-
-
-class _Presence:
-    """For how long before a time a resource has been there."""
-
-    def __init__(self, parts: list[tuple[int, int, float]]) -> None:
-        self._parts = parts
-        self._before = [*accumulate(((b - a) * (n > 0) for a, b, n in parts), initial=0)]
-
-    def __call__(self, time: int) -> int:
-        at = bisect_right(self._parts, time, key=lambda part: part[0]) - 1
-        since, _, count = self._parts[at]
-        return self._before[at] + (time - since) * (count > 0)
 
 
 def load_list(shop: Instance, times: Timetable, loads: list[Load]) -> Table:
@@ -119,7 +99,7 @@ def load_list(shop: Instance, times: Timetable, loads: list[Load]) -> Table:
         "Family": texts([family[op] or None for op in firsts]),
         "Order": _orders(shop, [load.operations for load in loads]),
         "Filled": texts([load.filled for load in loads]),
-        "Full": Field(Kind.SHARE, [sum(load.sizes) / (load.room or 1) for load in loads]),
+        "Full": Field(Kind.SHARE, [load.share for load in loads]),
     }
     if not any(table["Family"].cells):
         del table["Family"]

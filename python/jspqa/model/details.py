@@ -5,13 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from jspqa._arrays import Ints
+from jspqa._text import printable
 from jspqa.model.clock import Clock
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import Cost, cost_scale
 from jspqa.model.instance import Instance, clock, has_changeovers, has_due_dates, native
 from jspqa.model.schedule import Schedule, timetable
+from jspqa.model.supplies import has_supplies, oven_loads, stints, workload
 
 UNIT_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
+MOST_BUSY = 3
 
 
 class Dated(NamedTuple):
@@ -38,6 +41,20 @@ def late_count(schedule: Schedule) -> str | None:
     """How many jobs are late, as in "3 of 12"; None for a shop without due dates."""
     jobs = dated_jobs(schedule)
     return f"{sum(job.tardiness > 0 for job in jobs):,} of {len(jobs):,}" if jobs else None
+
+
+def supply_lines(schedule: Schedule) -> list[tuple[str, str]]:
+    """For a summary: the people and tools with the highest load, and how full the ovens run."""
+    shop, times, lines = schedule.instance, timetable(schedule), []
+    used = ((at, own) for at, own in enumerate(stints(shop, times)) if own)
+    shares = {at: workload(shop, at, own, schedule.makespan).share for at, own in used}
+    if busiest := sorted(shares, key=lambda at: -shares[at])[:MOST_BUSY]:
+        named = (f"{printable(shop.resource_names[at])} {shares[at]:.0%}" for at in busiest)
+        lines.append(("busiest", ", ".join(named)))
+    if has_supplies(shop) and (loads := oven_loads(shop, times)):
+        full = sum(load.share for load in loads) / len(loads)
+        lines.append(("oven loads", f"{len(loads):,}, on average {full:.0%} full"))
+    return lines
 
 
 def durations(schedule: Schedule) -> Ints:

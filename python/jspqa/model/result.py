@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from jspqa.errors import InputError
 from jspqa.model.clock import Clock
 from jspqa.model.costs import MAKESPAN, Cost, cost_scale, title
-from jspqa.model.details import cost_text, late_count
+from jspqa.model.details import cost_text, late_count, supply_lines
 from jspqa.model.instance import Instance, clock
 from jspqa.model.lateness import reasons
 from jspqa.model.schedule import Schedule, with_objective
@@ -172,6 +172,7 @@ class Result:
                 lines.append(("late jobs", late))
             if objective != MAKESPAN:
                 lines.append((MAKESPAN, time.length(self.schedule.makespan)))
+            lines += supply_lines(self.schedule)
         if instance.unit is not None:
             lines.append(("times in", instance.unit))
         if self.schedule is not None and instance.begin is not None:

@@ -1,5 +1,6 @@
 """What a plan asks of its ovens, people, tools and materials, through time. Times are ticks."""
 
+from bisect import bisect_right
 from collections import Counter
 from fractions import Fraction
 from itertools import accumulate, groupby
@@ -30,6 +31,10 @@ class Load(NamedTuple):
     room: float
 
     @property
+    def share(self) -> float:
+        return sum(self.sizes) / (self.room or 1)
+
+    @property
     def filled(self) -> str:
         return f"{quantity(sum(self.sizes))} of {quantity(self.room)}"
 
@@ -41,6 +46,19 @@ class Stint(NamedTuple):
     amount: float
     start: int
     end: int
+
+
+class Workload(NamedTuple):
+    """A resource's work and its available time, each counted for every head or copy, and its
+    highest capacity."""
+
+    work: int
+    available: int
+    most: float
+
+    @property
+    def share(self) -> float:
+        return self.work / (self.available or 1)
 
 
 class Movement(NamedTuple):
@@ -79,7 +97,7 @@ def stints(instance: Instance, times: Timetable) -> list[list[Stint]]:
     found: list[list[Stint]] = [[] for _ in instance.resource_names]
     if not found:
         return found
-    crews, shared = times.resources, {}
+    crews, shared = times.resources, dict[tuple[int, int], list[int]]()
     for oven, loads in groupby(times.loads(), key=lambda ops: int(times.machines[ops[0]])):
         count = len(native(instance).machine(oven)["needs"])
         shared |= {(ops[0], by): ops for ops in loads for by in crews[ops[0]][:count]}
@@ -105,6 +123,20 @@ def capacities(instance: Instance, resource: int, until: int) -> list[tuple[int,
     steps = [next(alike) for _, alike in groupby(own, key=lambda step: step[1])]
     ends = [*(time for time, _ in steps[1:]), until]
     return [(time, end, amount) for (time, amount), end in zip(steps, ends, strict=False)]
+
+
+def workload(instance: Instance, resource: int, own: list[Stint], until: int) -> Workload:
+    """Between 0 and `until`. A tool that stays taken while it is away is not at work then."""
+    parts = capacities(instance, resource, until)
+    before = [*accumulate(((end - since) * (n > 0) for since, end, n in parts), initial=0)]
+
+    def present(time: int) -> int:
+        at = bisect_right(parts, time, key=lambda part: part[0]) - 1
+        return before[at] + (time - parts[at][0]) * (parts[at][2] > 0)
+
+    work = sum(amount * (present(end) - present(start)) for _, amount, start, end in own)
+    available = sum((end - since) * count for since, end, count in parts)
+    return Workload(round(work), round(available), max((n for _, _, n in parts), default=0))
 
 
 def movements(instance: Instance, times: Timetable) -> list[list[Movement]]:

@@ -22,7 +22,9 @@ from jspqa.plot import figures, names, rules, supplies
 from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_BARS, MAX_VECTOR_MARKS, draw_bars, name_rows
 from jspqa.plot.chart import Chart
 from jspqa.plot.figures import INK, LITERAL, RED, Figure
+from jspqa.plot.lanes import stint_bars
 from jspqa.plot.time_axis import position, time_axis
+from jspqa.plot.tracks import Track
 
 MAX_LEGEND = 60
 MAX_BAR_NAMES = 2_500
@@ -35,8 +37,9 @@ OUTLINED_FROM = 8
 
 @dataclass(frozen=True)
 class _Bars:
-    """One bar for each operation, in the units of the axes."""
+    """Bars that each stand for an operation, in the units of the axes."""
 
+    operations: Ints
     rows: NDArray[np.float64]
     heights: NDArray[np.float64]
     groups: Ints
@@ -104,7 +107,11 @@ def build(chart: Chart, by: str) -> Figure:
         above.set_xlabel("")
         above.xaxis.offsetText.set_visible(False)
     if tracks_axes is not None:
-        marks += supplies.draw_tracks(tracks_axes, chart, tracks, colours[groups])
+        marks += supplies.draw_tracks(tracks_axes, chart, tracks)
+        if not all(track.levels for track in tracks):
+            stints = _lay_out_stints(chart, tracks, groups, width - margin)
+            _draw_operations(tracks_axes, stints, colours[stints.groups], gid="stints")
+            _name_bars(tracks_axes, stints, group_names, shop)
     if jobs_axes is not None:
         marks += rules.draw_overdue_work(axes, chart, rows)
         marks += rules.draw_jobs(jobs_axes, chart, colours[group_of])
@@ -126,6 +133,7 @@ def _lay_out(
     lefts, rights = rules.longest_pieces(chart, chart.pauses)
     lanes, counts = chart.lanes(by)
     return _Bars(
+        operations=np.arange(len(rows)),
         rows=rows + ((lanes + 0.5) / counts - 0.5) * BAR_HEIGHT,
         heights=BAR_HEIGHT / counts,
         groups=groups,
@@ -134,6 +142,25 @@ def _lay_out(
         middles=position(shop, (lefts + rights) / 2),
         widths_in_points=(rights - lefts) / max(end - begin, 1) * width * 72,
         height_in_points=BAR_HEIGHT * row_height * 72,
+    )
+
+
+def _lay_out_stints(chart: Chart, tracks: Sequence[Track], groups: Ints, width: float) -> _Bars:
+    """The bars in the rows of people and tools."""
+    shop, (begin, end) = chart.instance, chart.span
+    own = {row: stint_bars(track.stints) for row, track in enumerate(tracks) if not track.levels}
+    rows = np.repeat([*own], [len(ops) for ops, *_ in own.values()])
+    ops, starts, ends, lanes, counts = map(np.concatenate, zip(*own.values(), strict=True))
+    return _Bars(
+        operations=ops,
+        rows=rows + ((lanes + 0.5) / counts - 0.5) * BAR_HEIGHT,
+        heights=BAR_HEIGHT / counts,
+        groups=groups[ops],
+        lefts=position(shop, starts),
+        rights=position(shop, ends),
+        middles=position(shop, (starts + ends) / 2),
+        widths_in_points=(ends - starts) / max(end - begin, 1) * width * 72,
+        height_in_points=BAR_HEIGHT * supplies.panel_height(tracks) / len(tracks) * 72,
     )
 
 
@@ -164,8 +191,8 @@ def _group_keys(kind: str, own: Sequence[str], colours: NDArray[np.float64]) -> 
     return [(Patch(facecolor=colour), text) for colour, text in zip(colours, texts, strict=True)]
 
 
-def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64]) -> None:
-    style = {"edgecolors": "white", "linewidths": 0.6} if bars.roomy else {"linewidths": 0}
+def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64], **style: Any) -> None:
+    style |= {"edgecolors": "white", "linewidths": 0.6} if bars.roomy else {"linewidths": 0}
     heights = bars.heights if bars.height_in_points > 2 else bars.heights / BAR_HEIGHT
     edges = bars.lefts, bars.rights
     draw_bars(axes, bars.rows, *edges, heights, solid=True, facecolors=colours, snap=False, **style)
@@ -197,22 +224,22 @@ def _name_bars(axes: Axes, bars: _Bars, own: Sequence[str], shop: Instance) -> N
     shortened = cache(partial(names.shortened, stubs))
     needed = np.array([min(max(cell_len(stub), 1), SHORTEST_ABBREVIATION) for stub in stubs])
     fits = (room >= smallest * needed[bars.groups]) & (heights - 1 >= smallest)
-    for operation in np.flatnonzero(fits)[:MAX_BAR_NAMES]:
-        group, cells = bars.groups[operation], int(room[operation] / smallest)
+    for bar in np.flatnonzero(fits)[:MAX_BAR_NAMES]:
+        group, cells = bars.groups[bar], int(room[bar] / smallest)
         text: str | None = names.label(own[group])
         if cell_len(own[group]) > (limit := min(cells, names.LONGEST_LABEL)):
             text = shortened(limit)[group]
         if text is None:
             continue
-        size = min(room[operation] / max(cell_len(text), 1), heights[operation] - 1, FONT_SIZES[1])
-        for caption in _captions(shop, operation, cells):
-            shared = min(size, room[operation] / cell_len(caption), heights[operation] / 2.5)
+        size = min(room[bar] / max(cell_len(text), 1), heights[bar] - 1, FONT_SIZES[1])
+        for caption in _captions(shop, bars.operations[bar], cells):
+            shared = min(size, room[bar] / cell_len(caption), heights[bar] / 2.5)
             if shared >= smallest:
                 text, size = f"{text}\n{caption}", shared
                 break
         axes.text(
-            bars.middles[operation],
-            bars.rows[operation],
+            bars.middles[bar],
+            bars.rows[bar],
             text,
             size=size,
             color=INK,

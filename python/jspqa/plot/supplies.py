@@ -16,7 +16,6 @@ from jspqa.plot import names
 from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_MARKS, draw_bars
 from jspqa.plot.chart import Chart
 from jspqa.plot.figures import BLUE, GREEN, INK, LITERAL, RED
-from jspqa.plot.lanes import stint_bars
 from jspqa.plot.rules import Keys, draw_time_off
 from jspqa.plot.time_axis import position
 from jspqa.plot.tracks import Track
@@ -47,9 +46,10 @@ def draw_setups(axes: Axes, chart: Chart, rows: Floats, heights: Floats) -> Keys
     shop, starts, ends = chart.instance, chart.times.starts, chart.setup_ends
     if not (shown := ends > starts).any():
         return []
-    middles, edges = rows - heights * (1 - SETUP_STRIP) / 2, position(shop, [starts, ends])
+    middles = rows - heights * (1 - SETUP_STRIP) / 2
+    edges = position(shop, starts[shown]), position(shop, ends[shown])
     style: dict[str, Any] = {"facecolors": SETUP, "linewidths": 0, "gid": "set-ups"}
-    draw_bars(axes, middles[shown], *edges[:, shown], SETUP_STRIP * heights[shown], **style)
+    draw_bars(axes, middles[shown], *edges, SETUP_STRIP * heights[shown], **style)
     return [(Patch(facecolor=SETUP), "set-up")]
 
 
@@ -58,26 +58,19 @@ def draw_loads(axes: Axes, chart: Chart, rows: Ints) -> Keys:
     firsts = [load.operations[0] for load in chart.loads]
     if not 0 < len(firsts) <= MAX_VECTOR_MARKS:
         return []
-    edges = position(chart.instance, [chart.times.starts[firsts], chart.times.ends[firsts]])
+    shop, (starts, ends, _, _) = chart.instance, chart.times
+    edges = position(shop, starts[firsts]), position(shop, ends[firsts])
     line = 0.7 if len(firsts) < 200 else 0.2
     style: dict[str, Any] = {"facecolors": "none", "edgecolors": SETUP, "linewidths": line}
     draw_bars(axes, rows[firsts], *edges, BAR_HEIGHT, gid="loads", **style)
     return [(Patch(facecolor="none", edgecolor=SETUP), "oven load, and its room")]
 
 
-def draw_tracks(axes: Axes, chart: Chart, tracks: Sequence[Track], colours: Floats) -> Keys:
-    """A row for each. `colours` are by operation."""
+def draw_tracks(axes: Axes, chart: Chart, tracks: Sequence[Track]) -> Keys:
+    """A row for each, with all but its bars."""
     shop, keys = chart.instance, Keys()
     for row, track in enumerate(tracks):
         keys += _draw_curve(axes, chart, track, row) if track.levels else []
-    bars = [(row, *stint_bars(t.stints)) for row, t in enumerate(tracks) if not t.levels]
-    if bars:
-        rows = np.concatenate([np.full(len(ops), row) for row, ops, *_ in bars])
-        ops, starts, ends, lanes, counts = map(np.concatenate, [*zip(*bars, strict=True)][1:])
-        middles = rows + ((lanes + 0.5) / counts - 0.5) * BAR_HEIGHT
-        style: dict[str, Any] = {"facecolors": colours[ops], "linewidths": 0, "gid": "stints"}
-        edges = position(shop, [starts, ends])
-        draw_bars(axes, middles, *edges, BAR_HEIGHT / counts, solid=True, snap=False, **style)
     away = [(row, *interval) for row, track in enumerate(tracks) for interval in track.away]
     keys += draw_time_off(axes, away, np.arange(len(tracks)), shop, 1)
 

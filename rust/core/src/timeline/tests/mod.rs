@@ -1,5 +1,7 @@
 //! The timeline against the checker, on random shops with every rule.
 
+mod supplied;
+
 use rand::Rng;
 use rand::seq::SliceRandom;
 

@@ -77,7 +77,7 @@ def test_a_plan_that_breaks_these_rules_is_drawn(saved, run, visit, folder):
     (folder / "plan.json").write_text(json.dumps(stored))
     for options in ("--gantt clashes.png", "--gantt clashes.png --by job", "--gantt clashes.html"):
         assert "takes bar" in run(f"check shop.json plan.json {options}", 1).stdout
-    assert Reader(visit(folder / "clashes.html")).hover(3.5, BAR - 1)["In stock"] == "-1"
+    assert Reader(visit(folder / "clashes.html")).hover(3.5, BAR)["In stock"] == "-1"
 
 
 @pytest.mark.parametrize("duration", [0, 2])

@@ -52,7 +52,6 @@ def tracks(instance: Instance, times: Timetable, until: int) -> list[Track]:
     found.sort(key=lambda track: track.kind)
     for name, moves in zip(instance.material_names, movements(instance, times), strict=True):
         if any(move.operation is not None for move in moves):
-            levels = [*{move.time: move.level for move in moves if move.time <= until}.items()]
-            levels.sort()
+            levels = [*{max(m.time, 0): m.level for m in moves if m.time <= until}.items()]
             found.append(Track(name, "material", max(level for _, level in levels), levels))
     return found

@@ -1,7 +1,7 @@
 """Shops with people, tools, ovens, materials and longest waits, on 2 threads.
 
 The public sets are in the data folder's `resources`. Each is split into halves by the order of its
-`bounds.csv`: the searches were tuned on the first, third and so on, and never run on the others.
+`bounds.csv`: the searches were tuned on the first, third and so on, and not on the others.
 """
 
 import argparse
@@ -144,7 +144,7 @@ def tiny(_: list[str]) -> None:
 
 
 def soundness(_: list[str]) -> None:
-    """The tests' brute force on many more shops. It stops at an answer that is wrong or unproved."""
+    """The tests' brute force on many more shops. It stops at a wrong or unproved answer."""
     header(["rules", "shops", "infeasible", "seconds"])
     alone = [([rule], SHOPS_PER_RULE) for rule in RULES]
     for title, kinds in (("each alone", alone), ("mixed", [([*RULES], MIXED_SHOPS)])):

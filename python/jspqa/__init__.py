@@ -48,7 +48,8 @@ _MODULES = {
     "SamplerError",
     "formats": "load_result read read_all read_plan write",
     "hardware": "HardwareSampler SimulatedDevice",
-    "model": "Event Instance Job Machine Material Need Operation Resource Result Schedule Status shave",
+    "model": "Event Instance Job Machine Material Need Operation Resource Result Schedule Status "
+    "shave",
     "plot": "",
     "qubo": "Qubo build_qubo",
     "samplers": "SimulatedAnnealingSampler",

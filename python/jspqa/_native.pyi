@@ -95,7 +95,7 @@ class Calendar:
 
 # --- timetable.rs
 
-# The rule, the operation, another operation, two times, a need, resource or material, and an amount.
+# The rule, the operation, another one, two times, a need, resource or material, and an amount.
 Breach = tuple[str, int, int | None, int, int, int, float]
 # The last job that one waits for, and how long. Then for each step: its machine; for how long that
 # is busy, off and idle while the job waits; and how much slower it is than the quickest. Then

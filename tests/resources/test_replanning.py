@@ -34,8 +34,22 @@ def test_with_no_change_nobody_changes():
     assert (result.schedule, result.moved) == (old_plan(), ())
 
 
+def test_another_order_of_the_same_shop_and_finer_ticks_are_no_change():
+    slow = Schedule(shop(JOBS), [[0, 9], [0, 2]], resources=CREWS)
+    assert jspqa.replan(shop(dict(reversed(JOBS.items()))), slow, 1).moved == ()
+    assert jspqa.replan(shop(JOBS, ada=[(900.5, 901)]), slow, 1).moved == ()
+    assert jspqa.replan(shop(JOBS, ada=[(7, 8)]), slow, 1).moved != ()
+
+
+def test_a_search_starts_from_a_plan_with_its_people():
+    result = jspqa.solve(shop(JOBS), start=old_plan(), time_limit=0)
+    assert result.schedule.resources == CREWS
+
+
 def test_begun_work_keeps_its_people_and_a_sick_workers_is_handed_over():
-    plan = jspqa.replan(shop(JOBS, ada=[(4, 500)]), old_plan(), 4).schedule
+    result = jspqa.replan(shop(JOBS, ada=[(4, 500)]), old_plan(), 4)
+    assert "handed over: the 2nd step of job gate from Ada to Ben" in result.notes
+    plan = result.schedule
     assert plan.starts == [[0, 7], [0, 2]]
     assert plan.resources == [[["Ada", "jig"], ["Ben"]], [["Ben"], ["Ben"]]]
 

@@ -2,6 +2,7 @@
 
 import random
 import warnings
+from itertools import pairwise
 
 import pytest
 
@@ -56,17 +57,22 @@ def test_the_checker_accepts_exactly_what_the_judge_does():
             way = draw.choice([*judge.ways(*judge.steps[at]), places[at][:2]])
             places[at] = *way, max(places[at][2] + draw.randint(-3, 3), 0)
             tables = [[[] for _ in shop.job_names] for _ in range(3)]
-            for (job, _), place in zip(judge.steps, places):
-                for table, cell in zip(tables, place):
+            for (job, _), place in zip(judge.steps, places, strict=True):
+                for table, cell in zip(tables, place, strict=True):
                     table[job].append(cell)
-            runs = [judge.run(*step, *place) for step, place in zip(judge.steps, places)]
+            runs = [
+                judge.run(*step, *place) for step, place in zip(judge.steps, places, strict=True)
+            ]
             verdicts.append(judge.is_valid(runs))
             if verdicts[-1]:
                 schedule = jspqa.Schedule(shop, tables[2], tables[0], tables[1])
                 assert [end for ends in schedule.ends for end in ends] == [run.end for run in runs]
                 shifted = schedule.left_shifted()
                 assert judge.is_valid(judge.runs_of(shifted))
-                assert all(new.start <= old.start for new, old in zip(judge.runs_of(shifted), runs))
+                assert all(
+                    new.start <= old.start
+                    for new, old in zip(judge.runs_of(shifted), runs, strict=True)
+                )
             else:
                 with pytest.raises(jspqa.InputError, match="not a valid schedule"):
                     jspqa.Schedule(shop, tables[2], tables[0], tables[1])
@@ -91,5 +97,5 @@ def test_larger_shops_with_every_rule_get_plans_that_the_judge_accepts(operation
         runs = judge.runs_of(result.schedule)
         assert None not in runs
         assert judge.holds(runs) and judge.is_whole(runs)
-        assert all(judge.follows(a, b) for a, b in zip(runs, runs[1:]) if b.step)
+        assert all(judge.follows(a, b) for a, b in pairwise(runs) if b.step)
         assert result.lower_bound <= result.cost == judge.cost(runs, objective)

@@ -144,7 +144,11 @@ class Judge:
             if len(ticks) == length:
                 break
             phase = "setup" if len(ticks) < setup else "run"
-            now = [pair for pair in zip(needs, chosen) if pair[0].get("during", phase) == phase]
+            now = [
+                pair
+                for pair in zip(needs, chosen, strict=True)
+                if pair[0].get("during", phase) == phase
+            ]
             have = (capacity(self.resources[by], tick) >= need.get("amount", 1) for need, by in now)
             if not is_off(rules, tick) and all(have):
                 ticks.append(tick)
@@ -157,7 +161,7 @@ class Judge:
             or is_broken
         ):
             return None
-        for at, (need, by) in enumerate(zip(needs, chosen)):
+        for at, (need, by) in enumerate(zip(needs, chosen, strict=True)):
             part = {"setup": ticks[:setup], "run": ticks[setup:], None: ticks}[need.get("during")]
             if part and self.resources[by].get("held"):
                 part = range(part[0], part[-1] + 1)

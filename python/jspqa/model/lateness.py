@@ -1,8 +1,8 @@
 """Why each late job is late.
 
-A job is first timed as if every machine, person and tool were free, with no changeover. No schedule completes
-it sooner, so if it is late even then, that is the reason. Otherwise the time between its release
-and its completion is accounted for, and the longest waits are named.
+A job is first timed as if every machine, person and tool were free, with no changeover. No schedule
+completes it sooner, so if it is late even then, that is the reason. Otherwise the time between its
+release and its completion is accounted for, and the longest waits are named.
 """
 
 from collections import Counter, defaultdict

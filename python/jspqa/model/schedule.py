@@ -38,7 +38,9 @@ class Schedule:
 
     `machines` is `[job][step]` -> a machine's index or name, and is needed where operations have a
     choice; it is None for an operation with no machine. `resources` is `[job][step]` -> a name for
-    each need, and is needed where those have a choice. Raises InputError if a rule is broken, so a Schedule is always a valid one.
+    each need, and is needed where those have a choice.
+
+    Raises InputError if a rule is broken, so a Schedule is always a valid one.
     """
 
     instance: Instance
@@ -82,7 +84,7 @@ class Schedule:
 
     @property
     def machines(self) -> list[list[Any]]:
-        """`[job][step]` -> the machine that it runs on, as an index into `machine_names`, or None."""
+        """`[job][step]` -> its machine, as an index into `machine_names`, or None."""
         return self._machines.get()
 
     @property
@@ -192,7 +194,7 @@ def arrival(schedule: Schedule, job: int) -> int:
 def from_arrays(
     instance: Instance, starts: Ints, machines: Ints | None = None, resources: Crews | None = None
 ) -> Schedule:
-    """The schedule of a start for each operation, and of its machine and resources if it has such."""
+    """From a start for each operation, and its machine and resources if it has such."""
     return from_timetable(instance, Timetable(native(instance), starts, machines, resources))
 
 

@@ -50,6 +50,18 @@ def moves(old: Placing, new: Schedule) -> tuple[Move, ...]:
     return tuple(sorted(found, key=lambda move: move.start))
 
 
+def notes_on_people(old: Placing, new: Schedule) -> Iterator[str]:
+    """The work that others do than in the old plan."""
+    names, found = old.shop.resource_names, []
+    for op, crew in enumerate(timetable(new).resources):
+        had, has = (row := old.rows[op]) and row.resources, [names[own] for own in crew]
+        if had and (gone := [name for name in had if name not in has]):
+            taken = listed([name for name in has if name not in had]) or "nobody"
+            found.append(f"{describe_operation(old.shop, op)} from {listed(gone)} to {taken}")
+    if found:
+        yield f"handed over: {some(found)}"
+
+
 def new_jobs(old: Placing) -> list[int]:
     by_job = numbering(old.shop).by_job(old.rows)
     return [job for job, rows in enumerate(by_job) if rows and not any(rows)]

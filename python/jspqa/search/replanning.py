@@ -276,6 +276,7 @@ class _Replanning:
     def _result(self, status: Status, schedule: Schedule | None, bound: Cost) -> Replanned:
         if schedule is not None:
             schedule = with_arrivals(schedule, dict.fromkeys(changes.new_jobs(self.old), self.now))
+            self.notes += changes.notes_on_people(self.old, schedule)
         return Replanned(
             instance=self.shop,
             status=status,

@@ -290,16 +290,24 @@ impl Timeline<'_> {
     /// Whether nothing is missed that the journal's operations did where they were: shortening a
     /// changeover, or making a material in time.
     pub fn has_left_no_hole(&self) -> bool {
-        self.journal.iter().all(|&(_, old)| self.can_do_without(old))
-            && (self.stores.is_none() || self.is_stocked(self.journal.iter().map(|own| own.0)))
+        if self.stores.is_none() {
+            return self.journal.iter().all(|&(_, old)| self.can_do_without(old));
+        }
+        self.holes.iter().all(|&left| self.can_do_without(left))
+            && self.is_stocked(self.journal.iter().map(|own| own.0))
     }
 
     /// Whether those on either side of a placement that was left have room for their changeover.
-    pub fn can_do_without(&self, left: Placement) -> bool {
+    fn can_do_without(&self, left: Placement) -> bool {
         let station = self.plant.station(left.mode);
         !station.has_detours() || {
-            let (last, mut later) = self.tracks[left.mode.machine as usize].around(left.from);
-            later.next().is_none_or(|next| next.from - last.to >= spacing(station, last, next))
+            let (mut last, later) = self.tracks[left.mode.machine as usize].around(left.from);
+            let pairs = later.map(|next| (std::mem::replace(&mut last, next), next));
+            let is_load =
+                |first: &Stay, next: &Stay| first.from == next.from && first.to > first.from;
+            (pairs.take_while(|(first, _)| first.from <= left.from)).all(|(first, next)| {
+                is_load(first, next) || next.from - first.to >= spacing(station, first, next)
+            })
         }
     }
 }

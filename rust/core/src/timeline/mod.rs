@@ -98,6 +98,9 @@ pub struct Timeline<'a> {
     states: Vec<State>,
     /// Each operation that has been unbooked since the last `commit`, with its placement then.
     journal: Vec<(usize, Placement)>,
+    /// In a shop with a supply: each placement that has been left since then, on a machine
+    /// with detours. No left shift makes up for a changeover there.
+    holes: Vec<Placement>,
 }
 
 impl<'a> Timeline<'a> {
@@ -107,7 +110,16 @@ impl<'a> Timeline<'a> {
         let (placements, states) =
             (vec![Placement::default(); count], vec![State::default(); count]);
         let stores = plant.supply.as_ref().map(|supply| Stores::new(supply).into());
-        Self { plant, reach, tracks, stores, placements, states, journal: Vec::new() }
+        Self {
+            plant,
+            reach,
+            tracks,
+            stores,
+            placements,
+            states,
+            journal: Vec::new(),
+            holes: Vec::new(),
+        }
     }
 
     /// With all of a timetable booked, in which no two operations overlap.
@@ -146,6 +158,7 @@ impl<'a> Timeline<'a> {
         }
         self.states.fill(State::default());
         self.journal.clear();
+        self.holes.clear();
     }
 
     #[inline]
@@ -186,6 +199,8 @@ impl<'a> Timeline<'a> {
         }
         if self.stores.is_some() {
             self.draw(op, false);
+            self.holes
+                .extend(self.plant.station(placement.mode).has_detours().then_some(placement));
         }
     }
 
@@ -201,6 +216,7 @@ impl<'a> Timeline<'a> {
     }
 
     pub fn commit(&mut self) {
+        self.holes.clear();
         self.journal.drain(..).for_each(|(op, _)| self.states[op].is_journalled = false);
     }
 

@@ -3,8 +3,8 @@
 //! Its links and its materials give a first time. From there its hours, its machine and its
 //! resources each push the start in turn, until none does. On an oven it may also join a load.
 
-use super::{Blocker, Fit, NEVER, Place, Placement, Run, Timeline, Way};
-use crate::model::Time;
+use super::{Blocker, Fit, Mode, NEVER, Place, Placement, Run, Timeline, Way};
+use crate::model::{Amount, Time};
 
 /// A push takes about as long as passing this many gaps of a machine.
 const GAPS_PER_PUSH: usize = 16;
@@ -69,9 +69,16 @@ impl Timeline<'_> {
     }
 
     /// When its materials let an operation start, and which is the last. [`NEVER`] if one lacks.
-    pub fn stocked(&self, op: usize) -> Option<(Time, usize)> {
-        let consumes = self.plant.problem.demands(op).consumes.iter();
-        consumes.map(|&(at, amount)| (self.stores().stocks[at].enough_from(amount.0), at)).max()
+    pub fn stocked(&self, op: usize, mode: Mode) -> Option<(Time, usize)> {
+        let (own, is_instant) =
+            (self.plant.problem.demands(op), mode.duration + self.plant.steps[op].lag == 0);
+        let returned = |at| {
+            own.produces.iter().find(|flow| is_instant && flow.0 == at).map_or(0, |flow| flow.1.0)
+        };
+        let enough = |&(at, amount): &(usize, Amount)| {
+            (self.stores().stocks[at].enough_from(amount.0 - returned(at)), at)
+        };
+        own.consumes.iter().map(enough).max()
     }
 
     /// The first time that its links and its materials leave.
@@ -89,7 +96,7 @@ impl Timeline<'_> {
             let done = self.placements[op - 1].end + plant.steps[op - 1].lag;
             push(Blocker::Predecessor(op - 1), &|time| way.trailing(time, share, done));
         }
-        if let Some((stocked, material)) = self.stocked(op) {
+        if let Some((stocked, material)) = self.stocked(op, way.mode) {
             push(Blocker::Material(material), &|_| stocked);
         }
         let most = plant.problem.demands(op).max_lag;

@@ -166,7 +166,7 @@ impl<'a> Leftovers<'a> {
             let ours = JOB_KEYS
                 .iter()
                 .chain(*OPERATION_KEYS)
-                .chain(*DEMAND_KEYS)
+                .chain(DEMAND_KEYS.iter().filter(|key| key.len() > 4))
                 .chain(*MACHINE_KEYS)
                 .filter(|own| **own != "name");
             let near = ours.map(|own| (strsim::osa_distance(own, key), own)).min();

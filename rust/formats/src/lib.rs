@@ -71,10 +71,12 @@ pub enum Format {
     MiniZinc,
     Opl,
     Numpy,
+    Psplib,
+    Workers,
 }
 
 impl Format {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 14] = [
         Self::Standard,
         Self::OrLibrary,
         Self::Taillard,
@@ -87,6 +89,8 @@ impl Format {
         Self::MiniZinc,
         Self::Opl,
         Self::Numpy,
+        Self::Psplib,
+        Self::Workers,
     ];
 
     pub fn name(self) -> &'static str {
@@ -103,6 +107,8 @@ impl Format {
             Self::MiniZinc => "dzn",
             Self::Opl => "opl",
             Self::Numpy => "numpy",
+            Self::Psplib => "psplib",
+            Self::Workers => "fjsw",
         }
     }
 }
@@ -191,6 +197,7 @@ fn read_content(
             arrays::modelling::read(&text, format, inquiry).map(|one| vec![one])
         }
         Some(Format::Csv) => read_delimited(&text, inquiry),
+        Some(Format::Psplib) => text::psplib::read(&text).map(|one| vec![one]),
         Some(_) => text::read(&text, format),
     };
     readings.inspect(|readings| tell_code_page(guess, readings, inquiry))
@@ -229,6 +236,9 @@ fn read_delimited(text: &str, inquiry: &Inquiry) -> Result<Vec<Reading>> {
 fn read_detected(text: &str, inquiry: &Inquiry) -> Result<Vec<Reading>> {
     if json::recognise(text) {
         return json::read(text, inquiry);
+    }
+    if text::psplib::recognise(text) {
+        return Ok(vec![text::psplib::read(text)?]);
     }
     if let Some(reading) = arrays::modelling::read_detected(text, inquiry) {
         return Ok(vec![reading?]);

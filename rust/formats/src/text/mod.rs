@@ -3,10 +3,12 @@
 mod assembly;
 mod bare;
 mod fjsplib;
+pub mod psplib;
 mod routes;
 mod sections;
 mod standard;
 mod taillard;
+mod workers;
 
 use sections::{Body, Section};
 
@@ -56,6 +58,7 @@ fn read_section(section: &Section, format: Option<Format>) -> Result<Reading> {
     match format {
         Some(Format::Taillard) => taillard::read(&body),
         Some(Format::Fjsplib) => fjsplib::read(&body),
+        Some(Format::Workers) => workers::read(&body),
         Some(_) => standard::read(&body),
         None if !section.labels.is_empty() => taillard::read(&body),
         None if taillard::fits(&body) => {
@@ -64,6 +67,9 @@ fn read_section(section: &Section, format: Option<Format>) -> Result<Reading> {
                 reading.notes.push(also_fits(body.line, Format::Taillard, Format::Standard));
             }
             Ok(reading)
+        }
+        None if workers::opens(&body) && !fjsplib::fits(&body) => {
+            workers::read(&body).or_else(|error| standard::read(&body).map_err(|_| error))
         }
         None if body.extras == 1 && fjsplib::opens(&body) => fjsplib::read(&body),
         None if fjsplib::fits(&body) => match standard::read(&body) {

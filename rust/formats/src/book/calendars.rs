@@ -8,6 +8,7 @@ use super::centres::Centre;
 use super::hours::{Hours, Use};
 use super::lengths::Work;
 use super::off::{Calendar, Span};
+use super::pools::Pools;
 use super::values::Values;
 use super::work::Job;
 use crate::error::{Question, Result, Section, listed, past_limit, quoted};
@@ -24,15 +25,17 @@ pub struct Machines {
     pub budget: Budget,
     /// The working days of the plant, with its holidays.
     plant: Calendar,
+    /// Its hours, or else all those of its machines.
+    pub opening: Calendar,
     /// What the book says of each centre whose machine has become that of one job.
     centres: HashMap<usize, Calendar>,
     /// The machine that a job has outside: by its centre, its name, and whether it counts days.
     outside: HashMap<(Option<usize>, String, bool), usize>,
 }
 
-type Spans = Vec<(Span, Use)>;
+pub type Spans = Vec<(Span, Use)>;
 
-fn calendar(spans: &[(Span, Use)], uses: &[Use]) -> Calendar {
+pub fn calendar(spans: &[(Span, Use)], uses: &[Use]) -> Calendar {
     let of = |uses: &[Use]| {
         spans.iter().filter(|span| uses.contains(&span.1)).map(|span| span.0).collect()
     };
@@ -48,7 +51,7 @@ fn is_down_until(centre: &Centre) -> bool {
 }
 
 impl Machines {
-    pub fn read(tables: &[Hours], book: &Book, values: &mut Values) -> Result<Self> {
+    pub fn read(tables: &[Hours], book: &Book, pools: &Pools, values: &mut Values) -> Result<Self> {
         const WORK: [Use; 3] = [Use::Shift, Use::Overtime, Use::Dated];
         let (centres, mut budget) = (book.centres, Budget::default());
         let mut own = vec![Spans::new(); centres.machine_names.len()];
@@ -57,7 +60,7 @@ impl Machines {
             super::of_kind(book.tables, Kind::Centres).any(|table| table.tells(Role::Shift));
         for hours in tables {
             let mut seen = HashSet::default();
-            for line in hours.table.lines() {
+            for line in hours.table.lines().filter(|&line| pools.owner(line, book).is_none()) {
                 let (cell, mut spans) =
                     (line.get(Role::Machine).map(|cell| cell.text), hours.spans(line, values)?);
                 budget.spend(spans.len())?;
@@ -119,7 +122,7 @@ impl Machines {
             }
         }
 
-        let (plant, mut calendars) = (calendar(&general, &WORK), Vec::new());
+        let (plant, mut calendars) = (calendar(&general, &WORK), Vec::<Calendar>::new());
         for (machine, spans) in own.iter().enumerate() {
             budget.spend(general.len())?;
             let (mut own, shifts) = (calendar(spans, &WORK), calendar(spans, &[Use::Shift]));
@@ -155,6 +158,12 @@ impl Machines {
             own.limit_to(calendar(spans, &[Use::Window]).work);
             calendars.push(own);
         }
+        let mut opening = calendar(&general, &WORK);
+        if opening.days() == 0 {
+            let mut seen = HashSet::default();
+            let all = calendars.iter().filter(|own| own.days() != 0).flat_map(|own| &own.work);
+            opening.work = all.copied().filter(|&span| seen.insert(span)).collect();
+        }
         // Without hours of the plant, a working day is one on which most machines work.
         let shifted: Vec<_> = calendars.iter().filter(|own| !own.work.is_empty()).collect();
         let is_common = |day: &u8| {
@@ -168,7 +177,7 @@ impl Machines {
         };
         let plant = Calendar { work: if plant.days() > 0 { plant.work } else { common }, ..plant };
         let (names, (centres, outside)) = (centres.machine_names.clone(), Default::default());
-        Ok(Self { names, calendars, is_unbroken, budget, plant, centres, outside })
+        Ok(Self { names, calendars, is_unbroken, budget, plant, opening, centres, outside })
     }
 
     /// The machine that a job has to itself at a centre with no limit, or else just outside, and how

@@ -29,13 +29,19 @@ pub struct Centre<'a> {
     pub is_unlimited: bool,
     pub is_down: bool,
     pub line: Option<Line<'a>>,
+    /// Its later rows, as in a table of ovens.
+    others: Vec<Line<'a>>,
     /// Empty if no order needs it.
     pub machines: Range<usize>,
 }
 
 impl<'a> Centre<'a> {
     pub fn get(&self, role: Role) -> Option<Cell<'a>> {
-        self.line?.get(role)
+        self.lines().find_map(|line| line.get(role))
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = Line<'a>> + Clone {
+        self.line.into_iter().chain(self.others.iter().copied())
     }
 
     fn says(&self, role: Role, answer: bool) -> bool {
@@ -63,7 +69,8 @@ pub struct Centres<'a> {
 pub fn is_wait(step: &Step, machine: Text) -> bool {
     if machine.text.is_empty() {
         return step.name.split([' ', '-']).any(|word| Value::Waiting.is(word))
-            || step.get(Role::LeadTime).is_some();
+            || step.get(Role::LeadTime).is_some()
+            || super::needs::are_named(step);
     }
     machine.kind != Type::Literal && Value::Wait.is(machine.text)
 }
@@ -179,6 +186,7 @@ impl<'a> Centres<'a> {
             is_unlimited: false,
             is_down: false,
             line,
+            others: Vec::new(),
             machines: 0..0,
         });
         self.all.len() - 1
@@ -240,12 +248,13 @@ impl<'a> Centres<'a> {
                 }
                 centre.count = count;
             }
-            if let Some(other) = centre.line.filter(|other| differ(*other, line)) {
+            if let Some(other) = centre.lines().find(|&other| differ(other, line, centre.line)) {
                 return Err(name.error(&format!(
                     "work centre {{}} is described here and at {}",
                     other.row().place()
                 )));
             }
+            centre.others.extend((!is_new).then_some(line));
             let is_asked = table
                 .column(Role::Outside)
                 .is_some_and(|c| c.is_given(Role::Outside) || c.title.has_any("outside unlimited"));
@@ -282,7 +291,7 @@ impl<'a> Centres<'a> {
         Ok(())
     }
 
-    fn known(&self, name: &str) -> Option<&Vec<usize>> {
+    pub fn known(&self, name: &str) -> Option<&Vec<usize>> {
         self.exact.get(name).or_else(|| self.loose.get(&machine_code(name)))
     }
 
@@ -457,8 +466,8 @@ impl<'a> Centres<'a> {
     }
 }
 
-/// Whether a second row of a centre says what its first, which alone is read, does not.
-fn differ(first: Line, second: Line) -> bool {
+/// Whether a later row of a centre contradicts an earlier, or adds what is read only in its `first`.
+fn differ(earlier: Line, later: Line, first: Option<Line>) -> bool {
     use Role::*;
     let roles = [
         Efficiency,
@@ -475,12 +484,15 @@ fn differ(first: Line, second: Line) -> bool {
         Active,
         Closed,
     ];
-    roles
-        .into_iter()
-        .any(|role| second.get(role).is_some_and(|cell| cell.text.text != first.name(role)))
+    let differs = |other: crate::table::Line, role| {
+        later.get(role).is_some_and(|cell| cell.text.text != other.name(role))
+    };
+    let mut added = super::needs::PEOPLE.into_iter().chain(super::ovens::LOADS);
+    roles.into_iter().any(|role| first.is_some_and(|first| differs(first, role)))
+        || added.any(|role| earlier.get(role).is_some() && differs(earlier, role))
 }
 
-fn is_down(status: Text, inquiry: &Inquiry) -> bool {
+pub fn is_down(status: Text, inquiry: &Inquiry) -> bool {
     let said = inquiry.own_status(status.text).map(Status::is_closed);
     let known =
         || Value::among(&[Value::Down, Value::Up], status.text).map(|value| value == Value::Down);

@@ -86,7 +86,7 @@ pub fn settle(tables: &mut [Table], inquiry: &Inquiry) {
         .collect();
     let matching = |role| columns(role).filter(|column| found(column) > 0).collect::<Vec<_>>();
     let others = || {
-        [Role::Product, Role::Job, Role::Operation]
+        [Role::Recipe, Role::Tool, Role::Product, Role::Job, Role::Operation]
             .map(matching)
             .into_iter()
             .rev()

@@ -16,6 +16,8 @@ use crate::units::Unit;
 use crate::vocabulary::{Kind, Role, Status, Title, is_blank, tick};
 
 const LONGEST_BREAK: i64 = 90 * 60;
+/// Whose hours a row may give.
+pub const OWNERS: [Role; 4] = [Role::Worker, Role::Crew, Role::Tool, Role::Machine];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Use {
@@ -164,7 +166,7 @@ impl<'a> Hours<'a> {
             .map(|role| line.get(role).and_then(|cell| tick(cell.text.text)));
         let is_off = marks[0]
             .or(marks[1].map(|is_active| !is_active))
-            .filter(|_| !self.table.is(Kind::Centres));
+            .filter(|_| !self.table.lists_things());
         if self.table.is(Kind::Downtime) {
             let is_cancelled = line
                 .all(Role::Status)
@@ -177,12 +179,13 @@ impl<'a> Hours<'a> {
             .map(|cell| Title::new(cell.text.text))
             .collect();
         let says_off = |name: &Title| {
-            name.has_any("break pause downtime holiday") && !name.has_any("before after with shift")
+            name.has_any("break pause downtime holiday absence")
+                && !name.has_any("before after with shift")
         };
         let says = |words| names.iter().any(|name| name.has_any(words));
         Ok(Some(match is_off {
             Some(true) => Use::Off,
-            None if names.iter().any(says_off) && !self.table.is(Kind::Centres) => Use::Off,
+            None if names.iter().any(says_off) && !self.table.lists_things() => Use::Off,
             _ if says("overtime") || self.table.name_title().has("overtime") => Use::Overtime,
             None if self.table.name_title().has("exception")
                 && !says("work working shift")
@@ -232,7 +235,7 @@ impl<'a> Hours<'a> {
                 (Some(start), last) => {
                     let own = if is_off {
                         meaning
-                    } else if self.table.is(Kind::Centres) {
+                    } else if self.table.lists_things() {
                         Use::Window
                     } else {
                         Use::Dated
@@ -478,10 +481,10 @@ impl<'a> Hours<'a> {
             None if self.table.is(Kind::Shifts) && day.is_none() => {
                 return Err(start.text.error("what starts at {} has no end"));
             }
-            None if self.table.is(Kind::Centres) => None,
+            None if self.table.lists_things() => None,
             None if day.or(whole_day).is_some()
                 && has_ends
-                && line.get(Role::Machine).is_some() =>
+                && OWNERS.iter().any(|&role| line.get(role).is_some()) =>
             {
                 let said = self.inquiry.settings().open_ends;
                 if said.is_none() {

@@ -71,7 +71,8 @@ fn shown<'a>(table: &Table<'a>) -> Vec<(&'a str, usize)> {
     use Role::*;
     let (name, key) =
         (name_column(table), table.key().filter(|_| table.is(Kind::Operations)).map(|key| key.1));
-    let labels = [Carry, Product, Routing, Version, Line, Id, Operation, Quantity, Priority, Rank];
+    let labels =
+        [Carry, Product, Routing, Version, Line, Id, Operation, Quantity, Priority, Rank, Recipe];
     let is_shown = |&(at, column): &(usize, &crate::table::Column)| {
         let is_label = column.roles.iter().all(|role| labels.contains(role))
             && column.at.is_some()

@@ -4,6 +4,7 @@
 use super::Book;
 use super::calendars::Machines;
 use super::centres::Centre;
+use super::ovens;
 use super::progress::Progress;
 use super::routes::Step;
 use super::values::Values;
@@ -172,11 +173,13 @@ impl<'a> Lot<'a, '_> {
         let efficiency = line.get(Role::Efficiency).or_else(|| of_centre(Role::Efficiency));
         let efficiency = efficiency.map_or(Ok(ONE), |cell| values.share(cell))?;
         let base = line.get(Role::BaseQuantity).map(|cell| values.amount(cell)).transpose()?;
+        // An oven's time is for a load, unless it is said to be for pieces.
+        let is_for_load = centre.is_some_and(ovens::is_oven) && !ovens::is_timed_by_piece(line);
         let stated = base.or(time.measure.pieces.map(|pieces| Exact::from(pieces) * ONE));
         let is_for_one = time.measure.is_rate || (self.is_by_product && !time.measure.is_fixed);
         let basis = line.name(Role::Fixed);
         let (is_fixed, is_for_one) = (
-            tick(basis) == Some(true) || Value::Lot.is(basis),
+            tick(basis) == Some(true) || Value::Lot.is(basis) || is_for_load,
             is_for_one || Value::Each.is(basis),
         );
         work.add(self.for_pieces(

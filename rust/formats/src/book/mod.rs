@@ -3,26 +3,32 @@
 //! `table` makes each table canonical, and `settle` decides what takes more than one. Then the
 //! operations become routes, the orders take those, and the work centres number the machines. Only
 //! then can the unit and the dates be settled, and with them the calendars, the durations and the
-//! changeovers. `shop` puts it all into the schema.
+//! changeovers. `demands` adds what steps ask for beyond a machine, and `shop` puts it all into the schema.
 
 mod budget;
 mod calendars;
 mod centres;
 mod changeovers;
 mod day;
+mod demands;
 mod floor;
 mod hours;
 mod labels;
 mod lengths;
 mod links;
+mod materials;
+mod needs;
 mod off;
 mod orders;
+mod ovens;
+mod pools;
 mod progress;
 pub mod routes;
 mod settle;
 mod shop;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod times;
 mod values;
 mod weights;
@@ -143,8 +149,10 @@ impl<'a> Book<'a> {
         order.get(role).or_else(|| if is_of_end { steps.next_back() } else { steps.next() })
     }
 
+    /// Whether the orders or their steps have values in a role.
     fn tells(&self, role: Role) -> bool {
-        self.tables.iter().any(|table| table.tells(role) && !table.is(Kind::Centres))
+        let is_of_work = |kind: Kind| !kind.lists_things() && !kind.is_of_materials();
+        self.tables.iter().any(|table| table.tells(role) && table.kind.is_some_and(is_of_work))
     }
 }
 

@@ -107,7 +107,7 @@ impl Calendar {
     }
 
     /// The share of an ordinary week in which it works. It is 1 where no week is ordinary.
-    fn weekly_share(&self, values: &Values) -> f64 {
+    pub fn weekly_share(&self, values: &Values) -> f64 {
         let weekly = |spans: &[Span]| spans.iter().copied().filter(is_weekly).collect();
         let ordinary = Self { work: weekly(&self.work), off: weekly(&self.off) };
         let week = values.seconds(WEEK);
@@ -246,11 +246,12 @@ fn merged(mut intervals: Intervals) -> Intervals {
 }
 
 /// Each machine's time off, and the time to which weekly shifts are laid out, if there are any.
-/// `changeovers` is the longest of each machine.
+/// `changeovers` is the longest of each machine. A job may be `held_up` by so many weeks more.
 pub fn lay_out(
     calendars: &[Calendar],
     jobs: &[Job],
     changeovers: &[Exact],
+    held_up: f64,
     values: &Values,
 ) -> Result<(Vec<Intervals>, Option<Exact>)> {
     let weekly = calendars.iter().flat_map(Calendar::spans).map(|span| match span {
@@ -258,8 +259,11 @@ pub fn lay_out(
         Span::Once(..) => 0,
     });
     let each_week: usize = weekly.sum();
-    let weeks =
-        if each_week > 0 { weeks_needed(calendars, jobs, changeovers, values) } else { 0.0 };
+    let weeks = if each_week > 0 {
+        weeks_needed(calendars, jobs, changeovers, values) + (STRETCH * held_up).ceil()
+    } else {
+        0.0
+    };
     Budget::default().spend((weeks * each_week as f64) as usize)?;
     let off = calendars.chunk_by(|a, b| a == b).flat_map(|alike| {
         std::iter::repeat_n(alike[0].time_off(weeks as i64, values), alike.len())

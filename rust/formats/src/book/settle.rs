@@ -3,7 +3,7 @@
 
 use foldhash::HashSet;
 
-use super::{changeovers, of_kind, progress, weights};
+use super::{changeovers, materials, needs, of_kind, ovens, progress, ties, weights};
 use crate::error::{FormatError, Question, Result, Section, listed};
 use crate::mapping::{Inquiry, THE_REST};
 use crate::names::{Codes, code};
@@ -12,6 +12,9 @@ use crate::table::{Measure, Table, is_date, joins, leftovers};
 use crate::vocabulary::{Kind, Role, Sureness, Title, Value, tick};
 
 const TIMES: [Role; 4] = [Role::Duration, Role::Rate, Role::FixedTime, Role::LeadTime];
+
+/// What a step may run on. With people and no machine, it holds none.
+const DOERS: [Role; 4] = [Role::Machine, Role::Worker, Role::Crew, Role::Skill];
 
 /// Returns whether all tables of operations belong to one shop.
 pub fn settle<'a>(tables: &mut [Table<'a>], inquiry: &'a Inquiry) -> Result<bool> {
@@ -25,17 +28,25 @@ pub fn settle<'a>(tables: &mut [Table<'a>], inquiry: &'a Inquiry) -> Result<bool
         let others: Vec<_> = before.iter().chain(&*after).collect();
         match table.kind {
             Some(Kind::Operations) => operations(table, &others, inquiry)?,
-            Some(Kind::Centres) => centres(table, &others),
-            Some(Kind::Products) => progress::drop_obsolete(table, inquiry),
+            Some(Kind::Centres | Kind::Workers | Kind::Crews | Kind::Tools) => {
+                centres(table, &others)
+            }
+            Some(Kind::Products | Kind::Bill | Kind::Deliveries) => {
+                progress::drop_obsolete(table, inquiry)
+            }
             _ => {}
         }
     }
     quantities(tables, inquiry);
     weights::settle(tables);
+    needs::settle(tables);
+    ovens::settle(tables);
+    ties::settle(tables);
+    materials::settle(tables, inquiry);
     changeovers::settle(tables, inquiry);
     let lacks_names = |table: &Table| match table.kind {
         Some(Kind::Operations) => {
-            !table.has(Role::Machine) || !(table.has(Role::Job) || table.is_by_product)
+            table.first_of(&DOERS).is_none() || !(table.has(Role::Job) || table.is_by_product)
         }
         Some(Kind::Orders) => !table.has(Role::Job),
         kind => matches!(kind, Some(Kind::Shifts | Kind::Downtime | Kind::Changeovers)),
@@ -70,7 +81,7 @@ fn lacks(table: &mut Table, is_clear: bool, has_rates: bool) -> Option<Question>
     // With nothing else that could be the machine, there is just one.
     let is_one_each =
         table.key().is_some_and(|key| table.is_unique(key.1)) && !table.has(Role::Step);
-    if is_clear && !table.has(Role::Machine) && table.has(Role::Duration) && is_one_each {
+    if is_clear && table.first_of(&DOERS).is_none() && table.has(Role::Duration) && is_one_each {
         table.fill(Role::Machine, "machine");
         table.notes.push("no column names a machine, so all jobs share one".into());
     }
@@ -80,7 +91,7 @@ fn lacks(table: &mut Table, is_clear: bool, has_rates: bool) -> Option<Question>
         }
         Kind::Operations => &[
             &[Role::Job, Role::Product, Role::Routing],
-            &[Role::Machine],
+            &DOERS,
             &[TIMES[0], TIMES[1], TIMES[2], TIMES[3], Role::End],
         ],
         Kind::Orders => &[&[Role::Job, Role::Product]],
@@ -92,6 +103,17 @@ fn lacks(table: &mut Table, is_clear: bool, has_rates: bool) -> Option<Question>
         Kind::Changeovers => &[&[Role::From], &[Role::To], &[Role::Duration]],
         Kind::Precedences if table.has(Role::From) && table.has(Role::After) => &[],
         Kind::Precedences => &[&[Role::After, Role::From], &[Role::Before, Role::Job]],
+        Kind::Workers => &[&[Role::Worker]],
+        Kind::Crews => &[&[Role::Headcount]],
+        Kind::Tools => &[&[Role::Tool]],
+        Kind::Bill => {
+            &[&[Role::Product, Role::Job], &[Role::Component], &[Role::Usage, Role::Quantity]]
+        }
+        Kind::Stock => &[&[Role::Component, Role::Product], &[Role::Stock, Role::Quantity]],
+        Kind::Deliveries if table.has(Role::Job) => &[&[Role::Arrival]],
+        Kind::Deliveries => {
+            &[&[Role::Component, Role::Product], &[Role::Quantity], &[Role::Arrival]]
+        }
         Kind::Ignore => &[],
     };
     let missing: Vec<_> = needs
@@ -273,10 +295,13 @@ fn operations<'a>(
     Ok(())
 }
 
+/// A table of work centres, or of other things that may have hours.
 fn centres(table: &mut Table, others: &[&Table]) {
     // A type such as "batch" or "uninterruptible" is a rule, and no mere group.
     let is_rule =
         |text: &&str| Value::Lot.is(text) && text.len() > 2 || Title::new(text).has("continuous");
+    let has_loads = table.first_of(&ovens::LOADS).is_some();
+    let is_rule = |text: &&str| is_rule(text) && !(has_loads && Value::Lot.is(text));
     for at in table.all(Role::Group).to_vec() {
         if table.columns[at].sample.iter().any(is_rule) && !table.columns[at].is_given(Role::Group)
         {

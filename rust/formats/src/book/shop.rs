@@ -6,10 +6,14 @@ use super::calendars::Machines;
 use super::centres::Centres;
 use super::floor::{self, Ticks};
 use super::hours::Hours;
+use super::pools::Pools;
 use super::times::{Survey, beginning};
 use super::values::Values;
 use super::work::Job;
-use super::{Book, changeovers, labels, links, of_kind, off, orders, routes};
+use super::{
+    Book, changeovers, demands, labels, links, materials, needs, of_kind, off, orders, ovens,
+    routes, ties,
+};
 use crate::draft::Draft;
 use crate::error::{Result, error_at, past_limit};
 use crate::grid::Place;
@@ -49,7 +53,8 @@ pub fn assemble<'a>(
     let mut values = survey.settle(inquiry, draft, all_are_released)?;
     values.comma_groups = has_delimiter(b',') && !has_delimiter(b';');
 
-    let mut machines = Machines::read(&hours, &book, &mut values)?;
+    let mut pools = Pools::list(&book, &mut values)?;
+    let mut machines = Machines::read(&hours, &book, &pools, &mut values)?;
     let (mut jobs, mut closed) = book.jobs(&links::pieces(&book)?, &mut machines, &mut values)?;
     machines.check_shifts(&jobs, &book);
     let last = jobs.iter().filter_map(|job| job.terms[0].or(job.terms[1])).max();
@@ -61,12 +66,27 @@ pub fn assemble<'a>(
     }
     let rules = changeovers::read(&book, (&mut jobs, &mut closed), &mut values)?;
     let changeovers = changeovers::tables(&rules, &jobs, machines.names.len())?;
-    let longest: Vec<_> = changeovers.iter().map(Changeovers::longest).collect();
-    let (off, horizon) = off::lay_out(&machines.calendars, &jobs, &longest, &values)?;
+    let mut longest: Vec<_> = changeovers.iter().map(Changeovers::longest).collect();
+
+    let mut shop = schema::Shop::default();
+    let (mut shared, mut batches, mut said) = (Vec::new(), Vec::new(), Vec::new());
+    if demands::are_stated(&book) {
+        shared = needs::read(&book, &mut jobs, &mut pools, &mut values, &mut said)?;
+        ties::read(&book, &mut jobs, &mut values, &mut said)?;
+        batches = ovens::read(&book, &mut jobs, &changeovers, &mut values, &mut said)?;
+        shop.materials = materials::read(&book, &mut jobs, &mut values, &mut said)?;
+    }
+    let staff = pools.calendars(&hours, &book, &machines.opening, &mut values)?;
+    let held_up = demands::weeks_held_up(&jobs, &shared, &staff, &shop.materials, &values);
+    let mut calendars = std::mem::take(&mut machines.calendars);
+    calendars.extend(staff.iter().flatten().map(|part| part.1.clone()));
+    longest.resize(calendars.len(), 0);
+    let (mut off, horizon) = off::lay_out(&calendars, &jobs, &longest, held_up, &values)?;
 
     let place = jobs[0].tasks[0].place();
+    shop.resources = pools.entries(&staff, off.split_off(machines.names.len()), place)?;
     for job in &mut jobs {
-        job.begun.iter_mut().for_each(|begun| begun.count_elapsed(&machines.calendars, &values));
+        job.begun.iter_mut().for_each(|begun| begun.count_elapsed(&calendars, &values));
         let place = job.tasks[0].place();
         floor::times(&job.begun, &job.waits, &closed)
             .try_for_each(|time| values.time(time, place).map(drop))?;
@@ -74,7 +94,7 @@ pub fn assemble<'a>(
     let horizon = horizon.map(|horizon| values.time(horizon, place)).transpose()?;
     let (mut labels, understood) =
         (labels::of(&book, &jobs, &mut values), summary(&book, &values, horizon.is_some()));
-    let mut shop = schema::Shop::default();
+    let (mut shared, mut batches) = (shared.into_iter(), batches.into_iter());
     for (((name, off), changeovers), is_unbroken) in
         machines.names.into_iter().zip(off).zip(changeovers).zip(machines.is_unbroken)
     {
@@ -85,6 +105,8 @@ pub fn assemble<'a>(
             name: Leaf::name(name),
             off: Some(off.collect::<Result<_>>()?),
             pauses: Some(!is_unbroken),
+            needs: demands::entries(&shared.next().unwrap_or_default(), place)?,
+            batch: exact(batches.next().flatten(), place)?,
             settled: changeovers.map(|time| Number::from_key(time).expect("it has been resolved")),
             ..Default::default()
         });
@@ -97,11 +119,11 @@ pub fn assemble<'a>(
     reading.labels = (!labels.is_empty()).then(|| serde_json::Value::Object(labels).to_string());
     reading.progress = ticks.progress(&jobs, &closed);
     reading.changeovers = (!rules.is_empty()).then(|| changeovers::as_json(&rules, ticks));
-    reading.understood.extend(understood);
+    reading.understood.extend(said.into_iter().chain(understood));
     Ok(reading)
 }
 
-fn exact<'a>(time: Option<Exact>, place: Place) -> Result<Leaf<'a>> {
+pub fn exact<'a>(time: Option<Exact>, place: Place) -> Result<Leaf<'a>> {
     let too_large = || error_at(place, "the time is too large; use a coarser unit");
     time.map_or(Ok(Leaf::Absent), |time| {
         Number::from_key(time).map(Leaf::Exact).ok_or_else(too_large)
@@ -128,10 +150,16 @@ fn entry<'a>(job: &mut Job<'a>) -> Result<schema::Job<'a>> {
             start: exact(task.start, place)?,
             ..Default::default()
         };
-        match runs.clone().count() {
-            1 => (operation.machine, operation.duration) = runs.next().expect("there is one")?,
+        match (&task.demands, runs.clone().count()) {
+            (Some(own), _) if own.changes_times() => {
+                own.enter_times(&task.choices, &mut operation, place)?
+            }
+            (_, 1) => {
+                (operation.machine, operation.duration) = runs.next().expect("there is one")?
+            }
             _ => operation.machines = runs.collect::<Result<_>>()?,
         }
+        operation.demands = task.demands.map(|own| own.entry(place)).transpose()?.flatten();
         operations.push(operation);
     }
     Ok(schema::Job {

@@ -2,10 +2,10 @@
 
 use foldhash::HashSet;
 
-use super::Book;
 use super::budget::Budget;
 use super::calendars::Machines;
 use super::centres::is_wait;
+use super::demands::{self, Demands};
 use super::floor::{Begun, Closed, Since};
 use super::lengths::Lot;
 use super::links::Piece;
@@ -14,6 +14,7 @@ use super::progress::{Progress, Tracker};
 use super::routes::{Route, Step};
 use super::values::Values;
 use super::weights::Weights;
+use super::{Book, needs};
 use crate::error::{FormatError, Result, error_at, listed, quoted};
 use crate::grid::Place;
 use crate::number::{Exact, ONE};
@@ -26,10 +27,13 @@ pub struct Task<'a> {
     pub position: usize,
     /// Whether it is the time outside that follows its step's work on a machine.
     pub is_extra: bool,
+    /// There are none if it holds no machine.
     pub choices: Vec<(usize, Exact)>,
     pub lag: Exact,
     pub family: Option<&'a str>,
     pub start: Option<Exact>,
+    /// In a book with people, tools, ovens, materials or ties between steps.
+    pub demands: Option<Box<Demands<'a>>>,
 }
 
 pub struct Job<'a> {
@@ -44,12 +48,18 @@ pub struct Job<'a> {
     /// The waits that its first open step comes after, and that have begun.
     pub waits: Vec<(Since, Exact)>,
     /// Whether some of its work has been done.
-    has_begun: bool,
+    pub has_begun: bool,
+    /// Whether no step of its order follows it.
+    pub is_final: bool,
 }
 
 impl<'a> Task<'a> {
     pub fn place(&self) -> Place<'a> {
         self.step.get(Role::Duration).map_or(self.step.line.row().place(), |cell| cell.text.at)
+    }
+
+    pub fn demands(&mut self) -> &mut Demands<'a> {
+        self.demands.get_or_insert_default()
     }
 
     pub fn length_on(&self, machine: usize) -> Exact {
@@ -62,6 +72,7 @@ struct Builder<'a, 'b> {
     values: &'b mut Values,
     machines: &'b mut Machines,
     has_quantities: bool,
+    has_demands: bool,
     tracker: Tracker<'a>,
     closed: Vec<Closed<'a>>,
 }
@@ -77,8 +88,15 @@ impl<'a> Book<'a> {
         let (weights, names) =
             (Weights::of(self, values)?, self.names(pieces, &mut values.draft.notes));
         let (has_quantities, tracker) = (self.tells(Role::Quantity), Tracker::new(self.inquiry));
-        let mut builder =
-            Builder { book: self, values, machines, has_quantities, tracker, closed: Vec::new() };
+        let mut builder = Builder {
+            book: self,
+            values,
+            machines,
+            has_quantities,
+            has_demands: demands::are_stated(self),
+            tracker,
+            closed: Vec::new(),
+        };
         let (is_held, mut jobs) = (builder.held(pieces), Vec::with_capacity(pieces.len()));
         for (piece, name) in pieces.iter().zip(names) {
             let mut job = builder.job(piece, name, is_held[piece.order])?;
@@ -225,7 +243,18 @@ impl<'a> Builder<'a, '_> {
         progress.status = progress.status.max(if is_held { Status::Held } else { Status::Open });
         let (after, (tasks, release, terms, begun, waits, has_begun)) =
             (piece.after.clone(), Default::default());
-        let mut job = Job { name, order, tasks, release, terms, after, begun, waits, has_begun };
+        let mut job = Job {
+            name,
+            order,
+            tasks,
+            release,
+            terms,
+            after,
+            begun,
+            waits,
+            has_begun,
+            is_final: piece.is_final,
+        };
         let closed_before = self.closed.len();
         let (since, mut wait) = self.steps(&mut job, piece, route, progress)?;
         if job.has_begun && wait > 0 {
@@ -258,7 +287,7 @@ impl<'a> Builder<'a, '_> {
                 "the order has begun, but no step says how far, so all are planned",
             );
         }
-        job.release = self.release(&job, route)? + wait;
+        job.release = self.release(&mut job, route)? + wait;
         for (at, role) in
             [Role::Due, Role::Deadline].into_iter().enumerate().filter(|_| piece.is_final)
         {
@@ -318,7 +347,8 @@ impl<'a> Builder<'a, '_> {
             if status == Status::Open {
                 *before += lot.wait(Role::Queue, self.values)?;
             }
-            if waits && !is_outside {
+            let is_unaided = waits && !is_outside && needs::are_named(step);
+            if waits && !is_outside && !is_unaided {
                 *before += Lot { is_by_product: false, ..lot }
                     .work(step.line, None, self.values)?
                     .clock_time()
@@ -331,12 +361,27 @@ impl<'a> Builder<'a, '_> {
                 Some(lead) => {
                     vec![self.machines.outside(lot.centre(), &job.name, lead, self.values)?]
                 }
+                None if is_unaided => Vec::new(),
                 None => lot.choices(&job.name, self.machines, self.values)?,
             };
-            let mut task =
-                Task { step, position, is_extra: false, choices, lag, family: None, start };
+            let mut task = Task {
+                step,
+                position,
+                is_extra: false,
+                choices,
+                lag,
+                family: None,
+                start,
+                demands: None,
+            };
             if is_first && (status == Status::Running || is_reduced) {
                 job.begun = Some(self.begun(&mut task, &lot, is_reduced)?);
+            }
+            if self.has_demands {
+                let has_begun = whole.status == Status::Running && !job.has_begun && is_first;
+                let own = Demands::of(&lot, &task.choices, is_outside, self.machines, self.values)?;
+                task.demands =
+                    Some(Box::new(Demands { has_begun: own.has_begun || has_begun, ..own }));
             }
             if let Some(lead) = lead.filter(|_| !is_outside) {
                 let choices = vec![self.machines.outside(None, &job.name, lead, self.values)?];
@@ -349,6 +394,7 @@ impl<'a> Builder<'a, '_> {
                     lag,
                     family: None,
                     start: None,
+                    demands: None,
                 };
             }
             job.tasks.push(task);
@@ -361,7 +407,11 @@ impl<'a> Builder<'a, '_> {
         let (centres, is_running) = (self.book.centres, lot.progress.status == Status::Running);
         let fixed = task.start.take_if(|_| is_running).map(|start| (start, start));
         let actual = task.step.get(Role::ActualMachine).map(|cell| centres.machines(cell.text));
-        let machine = actual.transpose()?.flatten().filter(|all| all.len() == 1).map(|all| all[0]);
+        let machine = actual
+            .transpose()?
+            .flatten()
+            .filter(|all| all.len() == 1 && !task.choices.is_empty())
+            .map(|all| all[0]);
         let mut setups: Vec<_> = task.choices.iter().map(|choice| (choice.0, 0)).collect();
         for (line, cell) in task.step.ways() {
             for centre in centres.of(cell.text).iter().map(|&at| &centres.all[at]) {
@@ -380,8 +430,8 @@ impl<'a> Builder<'a, '_> {
         Ok(Begun { is_running, is_reduced, start, machine, setups, counts_setup, elapsed: 0 })
     }
 
-    /// The latest of the dates before which a job may not start. No later step can have its own.
-    fn release(&mut self, job: &Job<'a>, route: &'a Route) -> Result<Exact> {
+    /// The latest of the dates before which a job may not start. Later steps get their own.
+    fn release(&mut self, job: &mut Job<'a>, route: &'a Route) -> Result<Exact> {
         let steps = route.steps.iter().filter(|_| self.book.tells(Role::Release));
         let of_order = job
             .order
@@ -398,19 +448,14 @@ impl<'a> Builder<'a, '_> {
         let is_own = |cell: &Cell| {
             route.steps[0].get(Role::Release).is_none_or(|first| first.text.text != cell.text.text)
         };
-        for line in job.tasks[1..]
-            .iter()
-            .map(|task| task.step.line)
-            .filter(|line| line.table.has(Role::Release))
+        for task in job.tasks[1..].iter_mut().filter(|task| task.step.line.table.has(Role::Release))
         {
-            for cell in line.all(Role::Release).filter(is_own) {
-                if self.values.beginning(cell)? > Some(release) {
-                    self.ask(
-                        line.table,
-                        Role::Release,
-                        cell,
-                        "is for a later step, which jspqa does not model",
-                    );
+            let (step, is_extra) = (task.step, task.is_extra);
+            for cell in step.lines().flat_map(|line| line.all(Role::Release)).filter(is_own) {
+                if let Some(own) =
+                    self.values.beginning(cell)?.filter(|&own| own > release && !is_extra)
+                {
+                    task.demands().wait_for(own);
                 }
             }
         }

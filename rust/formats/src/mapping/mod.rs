@@ -40,11 +40,16 @@ pub struct Settings {
     pub early_ends: Option<EarlyEnds>,
     pub open_ends: Option<OpenEnds>,
     pub clock_decimals: Option<ClockDecimals>,
+    pub name_lists: Option<NameLists>,
+    pub zero_waits: Option<ZeroWaits>,
+    pub past_deliveries: Option<PastDeliveries>,
     /// Machines that have no shifts, machines that are not among the work centres, and families
     /// that no operation has: all on purpose.
     pub around_the_clock: Texts,
     pub other_machines: Texts,
     pub other_families: Texts,
+    /// People, tools, skills and components that are named, on purpose, in just one table.
+    pub other_names: Texts,
 }
 
 macro_rules! choices {
@@ -69,6 +74,12 @@ choices! {
     OpenEnds: ThatDay ForGood;
     /// What the decimals of a time of day such as 7.20 are.
     ClockDecimals: Minutes Hours;
+    /// What a step needs of the people or tools in a cell such as `F1, F2`.
+    NameLists: OneOf AllOf;
+    /// What a longest wait of 0 is, in a column with no empty cell.
+    ZeroWaits: NoWait NoLimit;
+    /// What a delivery is whose date lies before the plan.
+    PastDeliveries: Received Due;
 }
 
 #[derive(Default, Clone, Deserialize)]

@@ -135,6 +135,10 @@ impl Column<'_> {
         let all = |test: &dyn Fn(&str) -> bool| self.sample.iter().all(|text| test(text));
         let test: &dyn Fn(&str) -> bool = match role.rule().cells {
             // Under a bare "Set-up", words are families and numbers are times.
+            Cells::Any if (Role::Worker..=Role::Tool).contains(&role) => {
+                let is_tick = |text: &str| text.len() > 1 && tick(text).is_some();
+                return !self.mostly(|text| is_tick(text) || is_date(text));
+            }
             Cells::Any => {
                 return role != Role::Family
                     || !(self.title.has_only("setup") && self.mostly(is_length));
@@ -250,6 +254,7 @@ impl Table<'_> {
                 Some(if largest() < 2.0 { 1 } else { 100 })
             }
             Role::Efficiency => Some(if largest() < 10.0 { 1 } else { 100 }),
+            Role::SendAhead | Role::Overlap => Some(if largest() < 1.0 { 1 } else { 100 }),
             _ => None,
         };
         let cells = role.rule().cells;

@@ -27,6 +27,7 @@ pub fn recognise(tables: &mut [Table], inquiry: &Inquiry) {
                 .map(machine_code),
         );
     }
+    super::resources::recognise(tables, &machines);
     for table in tables {
         let mut given = table
             .own
@@ -146,7 +147,7 @@ impl Table<'_> {
             let column @ Column { title, sample, .. } = &self.columns[at];
             let says = |value: Value| sample.iter().any(|text| value.is(text));
             let is_vague = column.fits.is_empty() || title.has_any("type option stage capacity");
-            let is_vague = is_vague && title.unmodelled(false).is_none();
+            let is_vague = is_vague && title.topic(false).is_none();
             let has_no_counts =
                 || sample.iter().all(|text| float(text).is_none_or(|count| count == 1.0));
             let has_statuses = || sample.iter().all(|text| Status::of(text).is_some());
@@ -199,9 +200,9 @@ impl Table<'_> {
         }
     }
 
-    fn suggest(&mut self, column: usize, role: Role) {
+    pub(super) fn suggest(&mut self, column: usize, role: Role) {
         let column = &mut self.columns[column];
-        if !column.is_given(Role::Ignore) && !column.is_given(Role::Carry) {
+        if !column.is_waived() {
             column.fits.push((role, Fit::just(Sureness::Worded)));
         }
     }

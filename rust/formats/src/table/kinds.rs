@@ -5,7 +5,8 @@ use crate::error::{FormatError, Question, Result, Section, listed, quoted};
 use crate::grid::Grid;
 use crate::grid::files::{Grids, stem};
 use crate::mapping::{Inquiry, TableReport, is_veiled, plain, veiled};
-use crate::vocabulary::{Kind, KindRule, Role, Sureness, TABLES, Title, Words};
+use crate::number::is_amount;
+use crate::vocabulary::{Kind, KindRule, Role, Sureness, TABLES, Title, Topic, Words};
 
 /// The tables that are planned, each with its kind and its roles, and a row for each thing.
 /// `passed` gets the names of those that are known to hold nothing to plan.
@@ -122,8 +123,8 @@ fn ask_about_file(label: &str, name: &str, cause: &str, inquiry: &Inquiry) {
         || inquiry.options.mapping.tables.iter().any(|(own, table)| {
             table.kind == Some(Kind::Ignore) && (stem(own) == name || *own == veiled(name))
         });
-    let is_promising = TABLES.kinds.iter().any(|rule| rule.is_named_by(&title))
-        || title.unmodelled(true).is_some();
+    let is_promising =
+        TABLES.kinds.iter().any(|rule| rule.is_named_by(&title)) || title.topic(true).is_some();
     let is_document = [".pdf", ".html", ".png", ".svg", ".toml", "/"]
         .iter()
         .any(|end| label.ends_with(&format!("{end}'")));
@@ -143,7 +144,7 @@ fn fall_back(tables: &mut [Table], is_told: &[bool], has_matrices: bool) {
     {
         for needs in &rule.fallbacks {
             let may_be = |table: &Table| match table.kind {
-                None => table.name_title().unmodelled(true).is_none(),
+                None => table.name_title().topic(true).is_none(),
                 Some(Kind::Choices) => rule.kind == Kind::Operations,
                 Some(kind) => matches!(kind, Kind::Orders | Kind::Products),
             };
@@ -191,9 +192,8 @@ impl Table<'_> {
             self.columns.iter().any(|column| {
                 let own =
                     || rule.fits(&column.title).any(|fit| fit.0 == role && fit.1.sureness <= least);
-                let is_waived = column.is_given(Role::Ignore) || column.is_given(Role::Carry);
                 // In a calendar, "Type" says what a row is.
-                let is_waived = is_waived
+                let is_waived = column.is_waived()
                     || (role == Role::Group
                         && (column.fits(Role::Type, least)
                             || rule.is_named_by(&self.name_title()))
@@ -239,12 +239,20 @@ impl Table<'_> {
             || (self.is(Kind::Products) && name.has("master"));
         let open = |cause: &str, kinds| Some(Doubt::Open(cause.into(), kinds));
         // One person's leave must not close the plant, so a calendar of people is all about them.
-        let is_of_all = matches!(self.kind, Some(Kind::Shifts | Kind::Downtime))
+        let is_calendar = matches!(self.kind, Some(Kind::Shifts | Kind::Downtime));
+        let is_personal = is_calendar && self.names_owners();
+        let is_of_all = is_calendar
+            && !is_personal
             && self.candidates(Role::Machine, Sureness::Weak).is_empty();
         let is_own = |column: &&super::Column| is_of_all && column.is_filled && !column.is_input;
-        let of_column =
-            self.columns.iter().filter(is_own).find_map(|column| column.title.unmodelled(false));
-        match (self.kind, name.unmodelled(true).filter(|_| !is_main).or(of_column)) {
+        let is_staffed =
+            |column: &&super::Column| self.is(Kind::Shifts) && column.mostly(is_amount);
+        let own = self.columns.iter().filter(is_own).filter(|column| !is_staffed(column));
+        let of_column = own.into_iter().find_map(|column| column.title.topic(false));
+        let is_foreign = |topic: &&Topic| {
+            !is_main && !is_personal && self.kind.is_none_or(|kind| !topic.kinds.contains(&kind))
+        };
+        match (self.kind, name.topic(true).filter(is_foreign).or(of_column)) {
             (Some(Kind::Ignore), _) => None,
             (Some(Kind::Shifts), None)
                 if self.rows.is_empty()
@@ -255,8 +263,8 @@ impl Table<'_> {
                 open("has no rows, so machines would never stop", Vec::new())
             }
             (_, Some(_)) | (None, _) if self.rows.is_empty() => Some(Doubt::Harmless),
-            (_, Some(rule)) => open(
-                &format!("speaks of {rule}, which jspqa does not model"),
+            (_, Some(topic)) => open(
+                &topic.doubt(),
                 Vec::from_iter(self.kind.filter(|_| {
                     named.clone().count() > 0 && of_column.is_none() && !name.has("purchase")
                 })),
@@ -291,9 +299,22 @@ impl Table<'_> {
         }
     }
 
+    /// Whether a calendar has a column for the people or tools that its rows are about.
+    fn names_owners(&self) -> bool {
+        let owners = [Role::Worker, Role::Crew, Role::Tool].into_iter();
+        let mut columns = owners.flat_map(|role| self.candidates(role, Sureness::Weak));
+        columns.any(|at| self.columns[at].roles.is_empty() && !self.columns[at].is_waived())
+    }
+
     /// Whether a table of times says that they are those of work. Times of day do.
     fn says_work(&self) -> bool {
-        let words = "shift calendar available working overtime capacity open holiday downtime reason weekday";
+        // A person's days with a reason are more likely those of leave.
+        let words = match self.names_owners() {
+            true => "shift working overtime weekday",
+            false => {
+                "shift calendar available working overtime capacity open holiday downtime reason weekday"
+            }
+        };
         let says = |column: &super::Column| {
             column.title.has_any(words)
                 || [Role::Days, Role::Hours, Role::Weekday]
@@ -316,7 +337,7 @@ impl Table<'_> {
             let samples =
                 self.columns.iter().take(12).map(|column| quoted(column.name.text)).collect();
             let question = Question { samples, ..Question::new(format!("{label} {cause}")) };
-            let is_unknown = self.kind.is_none() && self.name_title().unmodelled(true).is_none();
+            let is_unknown = self.kind.is_none() && self.name_title().topic(true).is_none();
             let meaning = if is_unknown {
                 "reads it, once its columns have roles"
             } else {

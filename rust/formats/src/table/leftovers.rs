@@ -51,7 +51,7 @@ impl Column<'_> {
         // One at a time, and in use, is what holds anyway.
         let is_usual = (title.has_any("capacity parallel")
             && title.unit.is_none()
-            && title.unmodelled(false).is_none()
+            && title.topic(false).is_none()
             && self.sample == ["1"]
             && !self.has_zeros)
             || (title.has_any("active primary")
@@ -61,9 +61,8 @@ impl Column<'_> {
         if (self.sample.is_empty() && !self.has_faults) || is_harmless || is_counter || is_usual {
             return None;
         }
-        if let Some(rule) = title.unmodelled(false) {
-            return (!all(|text| tick(text) == Some(false)))
-                .then(|| format!("speaks of {rule}, which jspqa does not model"));
+        if let Some(topic) = title.topic(false) {
+            return (!all(|text| tick(text) == Some(false))).then(|| topic.doubt());
         }
         let is_label = LABELS.iter().any(|&role| self.fits(role, Sureness::Weak));
         let is_of_rule = |&(role, fit): &(Role, crate::vocabulary::Fit)| {
@@ -141,6 +140,15 @@ impl Column<'_> {
 
     /// The roles that it may be meant to have, each with what that would mean.
     fn suggestions(&self, table: &Table, cause: &str) -> Vec<(Role, &'static str)> {
+        let possible = || table.kind.and_then(Kind::rule).into_iter().flat_map(|rule| rule.roles());
+        if let Some(topic) = self.title.topic(false) {
+            let is_open = |&role: &Role| {
+                possible().any(|own| own == role)
+                    && self.suits(role)
+                    && (role.rule().many || !table.has(role))
+            };
+            return topic.roles().filter(is_open).map(|role| (role, "")).collect();
+        }
         if self.fits(Role::Priority, Sureness::Guess) && self.mostly(is_amount) {
             return vec![(Role::Rank, "1 comes first"), (Role::Weight, "more matters more")];
         }
@@ -150,7 +158,6 @@ impl Column<'_> {
                 (Role::Release, "is the earliest start"),
             ];
         }
-        let possible = || table.kind.and_then(Kind::rule).into_iter().flat_map(|rule| rule.roles());
         let by_title = possible().filter(|&role| {
             let least = if table.has(role) { Sureness::Weak } else { Sureness::Guess };
             let was_tried = role == Role::Priority
@@ -235,11 +242,7 @@ pub fn settle(tables: &mut [Table], needs_names: impl Fn(&Table) -> bool, inquir
                 (None, _) => table.give(at, Role::Carry),
                 (Some(_), Some(role)) => table.give(at, role),
                 (Some(cause), None) => {
-                    let mut answers = if column.title.unmodelled(false).is_some() {
-                        Vec::new()
-                    } else {
-                        column.suggestions(table, &cause)
-                    };
+                    let mut answers = column.suggestions(table, &cause);
                     let is_shown = matches!(table.kind, Some(Kind::Orders | Kind::Operations))
                         && !column.is_private();
                     answers.extend(is_shown.then_some((Role::Carry, "only shows it in the plan")));

@@ -13,6 +13,7 @@ pub mod kinds;
 mod layouts;
 pub mod leftovers;
 pub mod matrices;
+mod resources;
 mod roles;
 mod rows;
 mod steps;
@@ -133,6 +134,11 @@ impl<'a> Column<'a> {
         self.fits(role, Sureness::Given)
     }
 
+    /// Whether the user has said to ignore or to carry it.
+    fn is_waived(&self) -> bool {
+        self.is_given(Role::Ignore) || self.is_given(Role::Carry)
+    }
+
     /// Whether it is ignored or hidden, so that no output repeats it or its title.
     pub fn is_private(&self) -> bool {
         self.roles.contains(&Role::Ignore) || self.at.is_some_and(|at| self.name.at.grid.hides(at))
@@ -210,6 +216,10 @@ impl<'a> Table<'a> {
 
     pub fn is(&self, kind: Kind) -> bool {
         self.kind == Some(kind)
+    }
+
+    pub fn lists_things(&self) -> bool {
+        self.kind.is_some_and(Kind::lists_things)
     }
 
     pub fn give(&mut self, column: usize, role: Role) {

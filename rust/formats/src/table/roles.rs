@@ -23,11 +23,9 @@ impl<'a> Table<'a> {
                 && matches!(role.rule().cells, Cells::Any | Cells::Number)
                 && *role < Role::Spent
         };
-        if let Some(role) = rule
-            .roles()
-            .filter(is_single)
-            .find(|&role| self.all(role).len() > 1 && ![Role::Machine, Role::Route].contains(&role))
-        {
+        if let Some(role) = rule.roles().filter(is_single).find(|&role| {
+            self.all(role).len() > 1 && ![Role::Machine, Role::Route, Role::Worker].contains(&role)
+        }) {
             let titles = listed(self.all(role).iter().map(|&at| self.columns[at].name.text), 5);
             return Err(FormatError(format!(
                 "{}only one of {titles} can be the {}",
@@ -163,8 +161,9 @@ impl<'a> Table<'a> {
         let is_sure = |&at: &usize| self.columns[at].fits(role, Sureness::Worded);
         let sure: Vec<_> = free.iter().copied().filter(is_sure).collect();
         let is_numbered = |&at: &usize| self.columns[at].title.number.is_some();
-        let runs_across = matches!(role, Role::Machine | Role::Duration | Role::Route)
-            && free.iter().filter(|at| is_numbered(at)).count() > 1;
+        let runs_across =
+            matches!(role, Role::Machine | Role::Duration | Role::Route | Role::Worker)
+                && free.iter().filter(|at| is_numbered(at)).count() > 1;
         if rule.has_many(role) || runs_across {
             // Names and labels are all of use. A weak title adds no time to a sure one.
             let are_labels = !role.makes_time() && role != Role::Family;
@@ -220,7 +219,13 @@ impl<'a> Table<'a> {
             let is_twin = match role {
                 // These are settled with the jobs and the steps.
                 Role::Job | Role::Step | Role::Id => continue,
-                Role::Machine | Role::Product | Role::Routing | Role::Shift => {
+                Role::Machine
+                | Role::Product
+                | Role::Routing
+                | Role::Shift
+                | Role::Worker
+                | Role::Crew
+                | Role::Component => {
                     self.determines(best, rival)
                         && (is_coarser || role != Role::Machine || self.determines(rival, best))
                 }

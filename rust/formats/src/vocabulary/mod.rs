@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
-pub use roles::{Cells, Fit, Kind, KindRule, Role, Sureness, TABLES};
+pub use roles::{Cells, Fit, Kind, KindRule, Role, Sureness, TABLES, Topic};
 use serde::Deserialize;
 pub use title::Title;
 

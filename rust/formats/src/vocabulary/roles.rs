@@ -21,7 +21,12 @@ pub enum Role {
     Status, Held, Done, Remaining, ActualStart, ActualEnd, ActualMachine, After, Before,
     Count, Pauses, NoPauses, Outside, Finite, Active, Closed,
     Start, End, DownStart, DownEnd, Date, Days, Weekday, Hours, Shift, Type, BreakStart, BreakEnd,
-    From, To, Steps, Children, JobCount, Spent, Carry, Ignore,
+    From, To,
+    Worker, Crew, Skill, SkillMark, Setter, ActualWorker, CrewSize, SetupCrewSize, Headcount, Tool,
+    LoadOrders, LoadPieces, Load, LoadSize, Recipe,
+    MaxWait, MaxWaitBefore, MaxWaitUntil, NoWait, TransferBatch, SendAhead, Overlap,
+    Component, Usage, Stock, Arrival,
+    Steps, Children, JobCount, Spent, Carry, Ignore,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
@@ -36,10 +41,17 @@ pub enum Kind {
     #[serde(rename = "work centres", alias = "work-centres", alias = "machines")]
     Centres,
     Shifts,
-    #[serde(alias = "holidays")]
+    #[serde(alias = "holidays", alias = "absences")]
     Downtime,
     Changeovers,
     Precedences,
+    Workers,
+    Crews,
+    Tools,
+    #[serde(rename = "bill of materials", alias = "bill-of-materials", alias = "bom")]
+    Bill,
+    Stock,
+    Deliveries,
     Ignore,
 }
 
@@ -107,20 +119,35 @@ pub struct Harmless {
     pub tables: Words,
 }
 
-#[derive(Deserialize)]
-struct Unmodelled {
+/// A rule that a title may speak of.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Topic {
     rule: String,
-    #[serde(default)]
     titles: Phrases,
-    #[serde(default)]
     tables: Phrases,
+    lacks: Option<String>,
+    roles: Words,
+    pub kinds: Vec<Kind>,
+}
+
+impl Topic {
+    /// Why a column or a table that speaks of it is asked about.
+    pub fn doubt(&self) -> String {
+        let lacks = self.lacks.as_deref().unwrap_or("which jspqa does not model");
+        format!("speaks of {}, {lacks}", self.rule)
+    }
+
+    pub fn roles(&self) -> impl Iterator<Item = Role> {
+        self.roles.iter().filter_map(Role::called)
+    }
 }
 
 #[derive(Deserialize)]
 pub struct Tables {
     roles: BTreeMap<Role, RoleRule>,
     pub harmless: Harmless,
-    unmodelled: Vec<Unmodelled>,
+    topics: Vec<Topic>,
     pub kinds: Vec<KindRule>,
 }
 
@@ -217,6 +244,7 @@ impl Role {
                 .then_some(Fit::just(Sureness::Worded))
                 .filter(|_| title.has_any("piece unit part item quantity rate speed")),
             Self::Days if is_days && !title.is_rate => Some(Fit::just(Sureness::Worded)),
+            Self::Usage if title.pieces.is_none() => None,
             // `Week` and `Day` say when, and not for how long.
             Self::Duration if TABLES.harmless.titles.has(&title.squashed) => None,
             _ => self.fit_among(&self.rule().titles, title),
@@ -227,7 +255,7 @@ impl Role {
         use Cells::{Actual, Clock, Length, Moment, Tick};
         let RoleRule { with, cells, .. } = self.rule();
         let is_timed = matches!(cells, Length | Moment | Clock | Actual)
-            || matches!(self, Self::Shift | Self::Type)
+            || matches!(self, Self::Shift | Self::Type | Self::Usage)
             || (*cells == Tick && self != Self::Fixed);
         if title.is_rate || ((title.unit.is_some() || title.pieces.is_some()) && !is_timed) {
             return None;
@@ -271,6 +299,15 @@ impl Kind {
         name_of(self)
     }
 
+    /// Whether each row is a thing that may have hours of its own.
+    pub fn lists_things(self) -> bool {
+        matches!(self, Self::Centres | Self::Workers | Self::Crews | Self::Tools)
+    }
+
+    pub fn is_of_materials(self) -> bool {
+        matches!(self, Self::Bill | Self::Stock | Self::Deliveries)
+    }
+
     pub fn rule(self) -> Option<&'static KindRule> {
         TABLES.kinds.iter().find(|rule| rule.kind == self)
     }
@@ -311,17 +348,17 @@ impl Title {
         let roles = [Release, Due, Deadline, Weight, Setup, Lag, After, Alternative, DownStart];
         roles.iter().any(|role| role.fit(self).is_some_and(|fit| fit.sureness != Sureness::Weak))
             || self.has_any("downtime changeover holiday hold")
-            || self.unmodelled(false).is_some()
+            || self.topic(false).is_some()
     }
 
-    /// The rule that it speaks of, if that is one which jspqa lacks.
-    pub fn unmodelled(&self, is_of_table: bool) -> Option<&'static str> {
+    /// The rule that it speaks of, beyond those of jobs and machines.
+    pub fn topic(&self, is_of_table: bool) -> Option<&'static Topic> {
         let has = |word| self.has(word) || (word == "time" && self.unit.is_some());
         let says =
             |phrases: &'static Phrases| phrases.0.iter().any(|(words, _)| words.iter().all(has));
         let is_meant =
-            |rule: &&'static Unmodelled| says(&rule.titles) || (is_of_table && says(&rule.tables));
-        TABLES.unmodelled.iter().find(is_meant).map(|rule| rule.rule.as_str())
+            |rule: &&'static Topic| says(&rule.titles) || (is_of_table && says(&rule.tables));
+        TABLES.topics.iter().find(is_meant)
     }
 }
 
@@ -334,7 +371,7 @@ mod tests {
         assert!(Role::all().map(|role| role as usize).eq(0..Role::COUNT));
         let of_roles = TABLES.roles.values().map(|rule| &rule.titles);
         let of_kinds = TABLES.kinds.iter().flat_map(|kind| kind.titles.values());
-        let of_rules = TABLES.unmodelled.iter().flat_map(|rule| [&rule.titles, &rule.tables]);
+        let of_rules = TABLES.topics.iter().flat_map(|rule| [&rule.titles, &rule.tables]);
         let phrases = of_roles.chain(of_kinds).chain(of_rules).flat_map(|all| &all.0);
         let others = TABLES.roles.values().map(|rule| &rule.with);
         let others = others.chain(TABLES.kinds.iter().map(|kind| &kind.names));
@@ -392,10 +429,13 @@ mod tests {
             ("Actual finish;Ist-Ende;Date completed;actual_end_time", Some(Role::ActualEnd)),
             ("Actual work centre;Ist-Maschine;Done on machine", Some(Role::ActualMachine)),
             ("Pcs/hour;units per min", Some(Role::Rate)),
-            (
-                "Order value;Machine cost;Weight (kg);Height;Scrap qty;Actual hours;Operator;Week",
-                None,
-            ),
+            ("Operator;Assigned to;Mitarbeiter;作業者", Some(Role::Worker)),
+            ("Setter;Set-up crew;Einrichter;Setup operator", Some(Role::Setter)),
+            ("Operators needed;Crew Size;No. of operators", Some(Role::CrewSize)),
+            ("Orders per load;Jobs per batch", Some(Role::LoadOrders)),
+            ("Max queue time (h);Q-time;Maximale Liegezeit", Some(Role::MaxWait)),
+            ("Transfer batch;Send-ahead quantity;Weitergabemenge", Some(Role::TransferBatch)),
+            ("Order value;Machine cost;Weight (kg);Height;Scrap qty;Actual hours;Week", None),
         ] {
             titles.split(';').for_each(|title| assert_eq!(Role::named(title), role, "{title}"));
         }

@@ -156,6 +156,9 @@ impl Title {
             Entry::Words("lot" | "batch" | "order" | "job", _) if follows_per => {
                 self.words.push(Word { standard: "fixed", spelling: 0 });
             }
+            Entry::Words("load", _) if follows_per && (self.unit.is_some() || self.has("time")) => {
+                self.words.push(Word { standard: "fixed", spelling: 0 });
+            }
             Entry::Words("per" | "filler", _) => {}
             Entry::Words(words, _) if is_aside && !VOCABULARY.asides.has(words) => {}
             Entry::Words(words, spelling) => {

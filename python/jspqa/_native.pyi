@@ -134,6 +134,9 @@ class Timetable:
         """Resource, operation, amount, from and until, by resource and by time. An oven's needs
         count for the first operation of a load."""
 
+    def phases(self) -> tuple[list[int], list[tuple[int, int, int]]]:
+        """When each operation's set-up ends; and operation, from and until of each pause."""
+
     @property
     def ends(self) -> Ints: ...
     @property
@@ -196,11 +199,12 @@ _Labels = tuple[str | None, list[str] | None, list[str] | None, int, list[str | 
 # An instance, with its format, the doubts about it, lines on how it was understood, and what a book
 # says of progress and of changeovers (JSON).
 Found = tuple[Shop, _Labels, str, list[str], list[str], tuple[str | None, str | None]]
-# A row's number, and its order, step, machine, start, end and duration.
+# A row's number, and its order, step, machine, start, end and duration; then its setter, workers,
+# tools, whose row it is, and the task.
 ListRow = tuple[int, list[str]]
 # A job's name, and the place and the cells of each of its rows. Cells go by "start", and by those
 # of "step", "step no", "operation", "machine", "end", "duration", "start date", "end date", "due",
-# "family", "lag" and "offset" that the table has.
+# "family", "lag", "offset", "setter", "workers" and "tools" that the table has.
 JobRows = tuple[str, list[tuple[str, dict[str, str]]]]
 
 @type_check_only
@@ -436,7 +440,7 @@ def cut_piece(
 # --- replan.rs
 
 # A start and a machine for each operation. A machine of -1 says that it has no place.
-_Places = tuple[Ints, Ints]
+_Places = tuple[Ints, Ints, list[list[int]]]
 
 def refined(shop: Shop, factor: int) -> Shop:
     """The same shop in ticks that are `factor` times finer."""
@@ -445,13 +449,17 @@ def amended(shop: Shop, amendments: Amendments) -> Shop | int:
     """The same shop with some other rules, or an operation that would then fit nowhere."""
 
 def cut_off_past(
-    shop: Shop, old: _Places, now: int
+    shop: Shop, old: _Places, ends: Ints, now: int
 ) -> tuple[_Places, Ints, tuple[Shop, list[int], list[int]] | int | None]:
     """The places and the ends of the operations that have begun by `now`, and what is left.
 
     That is a shop with the numbers that its jobs and its operations have in the whole; or a job
     that can no longer be in time; or None if everything has begun.
     """
+
+def staffed(shop: Shop, had: list[list[int]]) -> Shop:
+    """The shop in which work under way goes on once it has its people, if it can with those that it
+    `had`."""
 
 def mend(shop: Shop, objective: str, old: _Places) -> Timetable | None:
     """A valid schedule close to an old plan, if one pass finds any. Deterministic, and quick."""

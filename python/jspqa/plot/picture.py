@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,13 @@ from rich.cells import cell_len
 from jspqa._arrays import Ints
 from jspqa.model import Instance
 from jspqa.model.instance import labels, numbering, operation_names
-from jspqa.plot import figures, names, rules
+from jspqa.plot import figures, names, rules, supplies
 from jspqa.plot.bars import BAR_HEIGHT, MAX_VECTOR_BARS, MAX_VECTOR_MARKS, draw_bars, name_rows
 from jspqa.plot.chart import Chart
 from jspqa.plot.figures import INK, LITERAL, RED, Figure
+from jspqa.plot.lanes import stint_bars
 from jspqa.plot.time_axis import position, time_axis
+from jspqa.plot.tracks import Track
 
 MAX_LEGEND = 60
 MAX_BAR_NAMES = 2_500
@@ -34,8 +37,9 @@ OUTLINED_FROM = 8
 
 @dataclass(frozen=True)
 class _Bars:
-    """One bar for each operation, in the units of the axes."""
+    """Bars that each stand for an operation, in the units of the axes."""
 
+    operations: Ints
     rows: NDArray[np.float64]
     heights: NDArray[np.float64]
     groups: Ints
@@ -57,19 +61,24 @@ class _Bars:
 def build(chart: Chart, by: str) -> Figure:
     """A row for each machine, or `by` job."""
     shop, by_machine = chart.instance, by == "machine"
-    sides = [(chart.times.machines, shop.machine_names), (numbering(shop).jobs, shop.job_names)]
+    sides = [(chart.times.machines, chart.machine_names), (numbering(shop).jobs, shop.job_names)]
     (row_of, rows, row_names), (group_of, groups, group_names) = (
         _in_use(*side) for side in (sides if by_machine else sides[::-1])
     )
-    dated, off, paused = chart.dated, rules.time_off(chart), rules.pauses(chart)
+    dated, off, paused = chart.dated, rules.time_off(chart), chart.pauses
+    tracks = supplies.shown_tracks(chart)
 
     # Time off takes about as much room again as the work.
-    width = float(np.clip(6 + 0.3 * np.bincount(rows).max() * (2 if off else 1), 10, 20))
+    width = float(np.clip(6 + 0.3 * np.bincount(rows).max() * (2 if off or paused else 1), 10, 20))
     height = float(np.clip(0.42 * len(row_names), 0.8, 12))
     jobs_height = rules.jobs_panel_height(dated) if dated and by_machine else 0
-    figure, axes, jobs_axes = _panels(width, height, jobs_height)
-    margin = 0.9 + 0.075 * min(max(map(cell_len, row_names)), names.LONGEST_LABEL)
-    bars = _lay_out(chart, rows, groups, paused, width - margin, height / len(row_names))
+    figure, axes, (tracks_axes, jobs_axes) = _panels(
+        width, height, supplies.panel_height(tracks), jobs_height
+    )
+    margin = 0.9 + 0.075 * min(
+        max(map(cell_len, (*row_names, *(t.name + t.scale for t in tracks)))), names.LONGEST_LABEL
+    )
+    bars = _lay_out(chart, by, rows, groups, width - margin, height / len(row_names))
 
     colours = figures.palette(len(group_names))
     time_axis(axes, shop, chart.span, "time")
@@ -84,17 +93,27 @@ def build(chart: Chart, by: str) -> Figure:
         keys.append((_mark_path(axes, bars, chart.critical), "critical path"))
     if chart.clashes:
         keys.append((_mark_clashes(axes, bars, chart), "breaks a rule"))
+    marks: rules.Keys = []
     if by_machine:
-        marks = rules.draw_time_off(axes, off, row_of, shop, 1)
-    else:
-        marks = rules.draw_time_off(axes, paused, rows, shop, BAR_HEIGHT)
+        marks += rules.draw_time_off(axes, off, row_of, shop, 1)
+        marks += supplies.draw_loads(axes, chart, rows)
+    if not by_machine or shop.resource_names:
+        marks += rules.draw_time_off(axes, paused, bars.rows, shop, bars.heights)
+    marks += supplies.draw_setups(axes, chart, bars.rows, bars.heights)
     marks += rules.draw_changeovers(axes, chart, rows, below=not by_machine)
     marks += rules.draw_lags(axes, chart, rows, only_last=by_machine)
+    for above, below in pairwise(filter(None, (axes, tracks_axes, jobs_axes))):
+        time_axis(below, shop, chart.span, "time")
+        above.set_xlabel("")
+        above.xaxis.offsetText.set_visible(False)
+    if tracks_axes is not None:
+        marks += supplies.draw_tracks(tracks_axes, chart, tracks)
+        if not all(track.levels for track in tracks):
+            stints = _lay_out_stints(chart, tracks, groups, width - margin)
+            _draw_operations(tracks_axes, stints, colours[stints.groups], gid="stints")
+            _name_bars(tracks_axes, stints, group_names, shop)
     if jobs_axes is not None:
         marks += rules.draw_overdue_work(axes, chart, rows)
-        time_axis(jobs_axes, shop, chart.span, "time")
-        axes.set_xlabel("")
-        axes.xaxis.offsetText.set_visible(False)
         marks += rules.draw_jobs(jobs_axes, chart, colours[group_of])
     elif dated:
         own = row_of[[job.job for job in dated]]
@@ -107,13 +126,14 @@ def build(chart: Chart, by: str) -> Figure:
 
 
 def _lay_out(
-    chart: Chart, rows: Ints, groups: Ints, paused: rules.Spans, width: float, row_height: float
+    chart: Chart, by: str, rows: Ints, groups: Ints, width: float, row_height: float
 ) -> _Bars:
     """The width of the axes and the height of a row are in inches."""
     shop, (begin, end) = chart.instance, chart.span
-    lefts, rights = rules.longest_pieces(chart, paused)
-    lanes, counts = chart.lanes(rows)
+    lefts, rights = rules.longest_pieces(chart, chart.pauses)
+    lanes, counts = chart.lanes(by)
     return _Bars(
+        operations=np.arange(len(rows)),
         rows=rows + ((lanes + 0.5) / counts - 0.5) * BAR_HEIGHT,
         heights=BAR_HEIGHT / counts,
         groups=groups,
@@ -125,14 +145,34 @@ def _lay_out(
     )
 
 
-def _panels(width: float, height: float, jobs_height: float) -> tuple[Figure, Axes, Axes | None]:
-    """A figure with axes for the operations and, if they are given a height, for the jobs."""
-    figure = figures.new_figure(width, height + 1.4 + (jobs_height and jobs_height + 0.4))
-    if not jobs_height:
-        return figure, figure.add_subplot(), None
-    grid = figure.add_gridspec(2, 1, height_ratios=[height, jobs_height])
-    axes = figure.add_subplot(grid[0])
-    return figure, axes, figure.add_subplot(grid[1], sharex=axes)
+def _lay_out_stints(chart: Chart, tracks: Sequence[Track], groups: Ints, width: float) -> _Bars:
+    """The bars in the rows of people and tools."""
+    shop, (begin, end) = chart.instance, chart.span
+    own = {row: stint_bars(track.stints) for row, track in enumerate(tracks) if not track.levels}
+    rows = np.repeat([*own], [len(ops) for ops, *_ in own.values()])
+    ops, starts, ends, lanes, counts = map(np.concatenate, zip(*own.values(), strict=True))
+    return _Bars(
+        operations=ops,
+        rows=rows + ((lanes + 0.5) / counts - 0.5) * BAR_HEIGHT,
+        heights=BAR_HEIGHT / counts,
+        groups=groups[ops],
+        lefts=position(shop, starts),
+        rights=position(shop, ends),
+        middles=position(shop, (starts + ends) / 2),
+        widths_in_points=(ends - starts) / max(end - begin, 1) * width * 72,
+        height_in_points=BAR_HEIGHT * supplies.panel_height(tracks) / len(tracks) * 72,
+    )
+
+
+def _panels(width: float, height: float, *others: float) -> tuple[Figure, Axes, list[Axes | None]]:
+    """A figure with axes for the operations and, below, for each other that is given a height."""
+    heights = [height, *filter(None, others)]
+    figure = figures.new_figure(width, sum(heights) + 1 + 0.4 * len(heights))
+    grid = figure.add_gridspec(len(heights), 1, height_ratios=heights)
+    cells = (grid[at] for at in range(len(heights)))
+    axes = figure.add_subplot(next(cells))
+    below = [figure.add_subplot(next(cells), sharex=axes) if own else None for own in others]
+    return figure, axes, below
 
 
 def _in_use(indices: Ints, own: Sequence[str]) -> tuple[Ints, Ints, list[str]]:
@@ -151,8 +191,8 @@ def _group_keys(kind: str, own: Sequence[str], colours: NDArray[np.float64]) -> 
     return [(Patch(facecolor=colour), text) for colour, text in zip(colours, texts, strict=True)]
 
 
-def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64]) -> None:
-    style = {"edgecolors": "white", "linewidths": 0.6} if bars.roomy else {"linewidths": 0}
+def _draw_operations(axes: Axes, bars: _Bars, colours: NDArray[np.float64], **style: Any) -> None:
+    style |= {"edgecolors": "white", "linewidths": 0.6} if bars.roomy else {"linewidths": 0}
     heights = bars.heights if bars.height_in_points > 2 else bars.heights / BAR_HEIGHT
     edges = bars.lefts, bars.rights
     draw_bars(axes, bars.rows, *edges, heights, solid=True, facecolors=colours, snap=False, **style)
@@ -184,22 +224,22 @@ def _name_bars(axes: Axes, bars: _Bars, own: Sequence[str], shop: Instance) -> N
     shortened = cache(partial(names.shortened, stubs))
     needed = np.array([min(max(cell_len(stub), 1), SHORTEST_ABBREVIATION) for stub in stubs])
     fits = (room >= smallest * needed[bars.groups]) & (heights - 1 >= smallest)
-    for operation in np.flatnonzero(fits)[:MAX_BAR_NAMES]:
-        group, cells = bars.groups[operation], int(room[operation] / smallest)
+    for bar in np.flatnonzero(fits)[:MAX_BAR_NAMES]:
+        group, cells = bars.groups[bar], int(room[bar] / smallest)
         text: str | None = names.label(own[group])
         if cell_len(own[group]) > (limit := min(cells, names.LONGEST_LABEL)):
             text = shortened(limit)[group]
         if text is None:
             continue
-        size = min(room[operation] / max(cell_len(text), 1), heights[operation] - 1, FONT_SIZES[1])
-        for caption in _captions(shop, operation, cells):
-            shared = min(size, room[operation] / cell_len(caption), heights[operation] / 2.5)
+        size = min(room[bar] / max(cell_len(text), 1), heights[bar] - 1, FONT_SIZES[1])
+        for caption in _captions(shop, bars.operations[bar], cells):
+            shared = min(size, room[bar] / cell_len(caption), heights[bar] / 2.5)
             if shared >= smallest:
                 text, size = f"{text}\n{caption}", shared
                 break
         axes.text(
-            bars.middles[operation],
-            bars.rows[operation],
+            bars.middles[bar],
+            bars.rows[bar],
             text,
             size=size,
             color=INK,
@@ -224,7 +264,9 @@ def _mark_path(axes: Axes, bars: _Bars, marked: Ints) -> Patch:
     rows, lefts, rights = bars.rows[marked], bars.lefts[marked], bars.rights[marked]
     face, line = ("none", 1.5) if bars.roomy else (INK, 0.3)
     style: dict[str, Any] = {"facecolors": face, "edgecolors": INK, "linewidths": line}
-    draw_bars(axes, rows, lefts, rights, BAR_HEIGHT, zorder=2.5, gid="critical-path", **style)
+    draw_bars(
+        axes, rows, lefts, rights, bars.heights[marked], zorder=2.5, gid="critical-path", **style
+    )
     joined = np.flatnonzero((np.diff(bars.groups[marked]) == 0) & (rights[:-1] == lefts[1:]))
     faint = 0.55 if len(joined) < 200 else 0.2
     if len(joined) <= MAX_VECTOR_MARKS:

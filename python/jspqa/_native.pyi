@@ -461,6 +461,31 @@ def staffed(shop: Shop, had: list[list[int]]) -> Shop:
     """The shop in which work under way goes on once it has its people, if it can with those that it
     `had`."""
 
+def frozen(shop: Shop, old: _Places, until: int) -> Shop:
+    """The shop in which what an old plan starts before `until` is fixed, wherever it still fits."""
+
+def timely_releases(shop: Shop, early: int) -> list[int]:
+    """By job: the release from which it cannot be complete more than `early` before it is due."""
+
+def disturbed(times: Timetable, old: _Places) -> list[int]:
+    """The operations that have another machine than in `old`, or another one before them there."""
+
+def calm(
+    cheapest: Timetable,
+    objective: str,
+    old: _Places,
+    *,
+    price: float | None,
+    is_on_course: bool,
+    lower: int,
+    time_limit: float | None,
+    work_limit: int | None,
+    seed: int,
+    threads: int,
+) -> tuple[Timetable, bool]:
+    """The schedule of the least cost with a `price` for each disturbance, and whether Ctrl-C ended
+    the search. None costs less than `lower`. If it `is_on_course`, the old order stands."""
+
 def mend(shop: Shop, objective: str, old: _Places) -> Timetable | None:
     """A valid schedule close to an old plan, if one pass finds any. Deterministic, and quick."""
 

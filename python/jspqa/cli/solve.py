@@ -21,7 +21,7 @@ from jspqa.cli.inputs import (
     refuse,
     ticks,
 )
-from jspqa.cli.moves_table import moves_table
+from jspqa.cli.moves_table import deliveries_table, moves_table
 from jspqa.cli.old_plans import read_to_improve, read_to_replan
 from jspqa.cli.outputs import PATH, Outputs, gives_schedule, write
 from jspqa.cli.progress import live_progress
@@ -42,7 +42,10 @@ from jspqa.search.options import (
 )
 
 MOVES_UNASKED = 50
-_OF_REPLANNING = ("time_limit", "seed", "threads", "work_limit")
+_OF_REPLANNING = (
+    *("time_limit", "seed", "threads", "work_limit"),
+    *("move_cost", "freeze", "buffer", "max_early"),
+)
 
 
 @click.command(
@@ -86,9 +89,17 @@ _OF_REPLANNING = ("time_limit", "seed", "threads", "work_limit")
 @click.option(
     "--replan",
     type=PATH,
-    help="An old plan. Unfinished work is planned from --from on, and moves as little as the "
-    "least cost allows.",
+    help="An old plan. Unfinished work is planned from --from on, and changes its machine or its "
+    "order only where that pays.",
 )
+@click.option(
+    "--move-cost",
+    metavar="TIME",
+    help="With --replan: what such a change must save, such as 2h. 0 seeks the least cost first.",
+)
+@click.option("--freeze", metavar="TIME", help="With --replan: keep the next 1d or so as it is.")
+@click.option("--buffer", metavar="TIME", help="Aim this long before each due date, such as 1d.")
+@click.option("--max-early", metavar="TIME", help="Complete no order more than 5d or so early.")
 @click.option("--timespan", type=TIME, help="Only ask for a schedule that ends by this time.")
 @gives_schedule()
 @click.option("--plot-search", type=PATH, help="Draw the bounds over time, and the queries.")
@@ -144,10 +155,13 @@ def solve(
     outputs.check(source.path, options["prior"], picture=plot_search)
     if timespan is not None:
         idle = {"max_timespan": max_timespan, "upper_bound": options["upper_bound"]}
+        idle |= {name: options[name] for name in ("buffer", "max_early")}
         if options["objective"] != MAKESPAN:
             idle["objective"] = options["objective"]
         refuse(idle, "cannot be combined with --timespan")
     named = options.pop("objective")
+    if replan is None:
+        refuse({name: options[name] for name in ("move_cost", "freeze")}, "needs --replan")
     if replan is not None:
         idle = {name: value for name, value in options.items() if name not in _OF_REPLANNING}
         idle |= {"start": start, "timespan": timespan, "max_timespan": max_timespan}
@@ -199,8 +213,9 @@ def solve(
 def _summary(result: Result, outputs: Outputs) -> str:
     if not isinstance(result, Replanned) or outputs.as_json:
         return result.summary()
-    moves = moves_table(result, None if outputs.table else MOVES_UNASKED)
-    return "\n\n".join(filter(None, (moves, result.summary())))
+    most = None if outputs.table else MOVES_UNASKED
+    tables = deliveries_table(result, most), moves_table(result, most)
+    return "\n\n".join(filter(None, (*tables, result.summary())))
 
 
 def _draw_search(result: Result, path: str | None) -> None:

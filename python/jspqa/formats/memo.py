@@ -16,7 +16,7 @@ from jspqa import _checks, _native
 from jspqa.errors import FormatError, InputError
 from jspqa.model import Schedule
 from jspqa.model.costs import OBJECTIVES, chosen_objective
-from jspqa.model.fingerprint import Fingerprint
+from jspqa.model.fingerprint import Fingerprint, terms
 from jspqa.model.floor import Outset
 from jspqa.model.instance import labels
 from jspqa.model.labels import ReadWith
@@ -47,6 +47,7 @@ class Memo:
     lists: dict[str, tuple[str | None, int]] = field(default_factory=dict)
     views: dict[str, int] = field(default_factory=dict)
     has_resources: bool = False
+    terms: frozenset[int] = frozenset()
 
     @classmethod
     def of(cls, schedule: Schedule) -> Memo:
@@ -54,13 +55,14 @@ class Memo:
         objective = objective_of(schedule)
         fingerprint = Fingerprint.of(shop, objective, schedule.makespan)
         chosen, parts = chosen_objective(shop, objective), lagging_parts(shop)
-        return cls(chosen, marks.read_with, marks.outset, fingerprint, parts)
+        return cls(chosen, marks.read_with, marks.outset, fingerprint, parts, terms=terms(shop))
 
     def to_cells(self) -> list[str]:
         members = vars(self) | {
             "read_with": self.read_with.to_json(),
             "outset": self.outset and self.outset.to_json(),
             "fingerprint": self.fingerprint and self.fingerprint.to_text(),
+            "terms": sorted(self.terms),
         }
         text = json.dumps({key: value for key, value in members.items() if value})
         packed = base64.b32encode(zlib.compress(text.encode())).decode()
@@ -88,6 +90,7 @@ class Memo:
                 {name: (machine, int(digest)) for name, (machine, digest) in lists},
                 {name: int(digest) for name, digest in stored.get("views", {}).items()},
                 bool(stored.get("has_resources")),
+                frozenset(map(int, stored.get("terms", ()))),
             )
         except (AttributeError, InputError, KeyError, TypeError, ValueError, zlib.error):
             raise FormatError(

@@ -64,6 +64,7 @@ def _from_table(table: _native.PlanTable, data: bytes, date_order: str | None) -
         read_with=known.read_with,
         outset=known.outset,
         parts=known.parts,
+        terms=known.terms,
     )
 
 

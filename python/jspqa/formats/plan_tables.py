@@ -26,6 +26,14 @@ _NOISE = Fraction(1, 10**5)
 _SERIAL_1970 = 25_569
 _SERIAL = re.compile(r"[3-7][0-9]{4}([.,][0-9]+)?")
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?")
+_PIN_WORDS: dict[str, str | None] = {
+    **dict.fromkeys(("start", "time", "date"), "start"),
+    "machine": "machine",
+    **dict.fromkeys(
+        ("both", "x", "yes", "y", "true", "1", "pin", "pinned", "ja", "✓", "✔"), "both"
+    ),
+    **dict.fromkeys(("no", "n", "false", "0", "-", "nein"), None),
+}
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*(e[-+]?[0-9]+)?", re.IGNORECASE)
 # More decimals than the reader of numbers keeps: a third of a unit, with a float's digits.
 _ENDLESS = re.compile(r"(-?[0-9]{1,15}[.,][0-9]{9})[0-9]{1,30}")
@@ -126,11 +134,22 @@ class _Cells:
             machine, name = cells.get("machine") or None, cells.get("operation") or None
             step = cells.get("step no") or cells.get("step")
             end, duration, due, lag = times
+            pin = _pin(cells["pin"], place) if cells.get("pin") else None
             known = step, name, end, duration, due, lag, cells.get("family")
-            return Row(place, start, machine, *known, *_crew(*map(cells.get, DUTIES)))
+            return Row(place, start, machine, *known, *_crew(*map(cells.get, DUTIES)), pin)
 
         rows = (row(*own, *times) for own, *times in zip(self.rows, starts, *others, strict=True))
         return {name: [next(rows) for _ in own] for name, own in self.table["jobs"]}
+
+
+def _pin(cell: str, place: str) -> str | None:
+    words = frozenset(re.findall(r"[^\s,+&/;]+", cell.casefold())) - {"and"}
+    if not words <= _PIN_WORDS.keys():
+        raise FormatError(
+            f"{place}: the pin {cell!r:.60} is not understood; write start, machine or both"
+        )
+    kinds = {_PIN_WORDS[word] for word in words} - {None}
+    return "both" if len(kinds) > 1 else next(iter(kinds), None)
 
 
 @lru_cache(maxsize=1024)

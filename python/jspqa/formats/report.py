@@ -7,7 +7,7 @@ from jspqa.model import Instance, Schedule
 from jspqa.model.details import dated_jobs
 from jspqa.model.instance import clock, numbering, step_labels
 from jspqa.model.lateness import reasons
-from jspqa.model.moves import Move, Replanned
+from jspqa.model.moves import Delivery, Move, Replanned
 
 
 def time_members(instance: Instance) -> dict[str, str]:
@@ -35,7 +35,7 @@ def report_members(instance: Instance, schedule: Schedule | None) -> dict[str, A
 
 
 def replan_members(result: Replanned) -> dict[str, Any]:
-    """The time that it was planned from, how much was assumed, and what moved."""
+    """The dates that changed, when it was planned from, how much was assumed, and what moved."""
     shop, steps = result.instance, step_labels(result.instance)
 
     def moved(move: Move) -> dict[str, Any]:
@@ -49,8 +49,25 @@ def replan_members(result: Replanned) -> dict[str, Any]:
             **{f"{key}_date": clock(shop).instant(t) for key, t in starts.items() if shop.begin},
         }
 
-    now, moves = _time(shop, result.now), [*map(moved, result.moved)]
-    return {"now": now, "assumed": result.assumed, "moved": moves}
+    def delivery(own: Delivery) -> dict[str, Any]:
+        times = {"old_completion": own.old_completion, "completion": own.completion, "due": own.due}
+        known = {key: ticks for key, ticks in times.items() if ticks is not None}
+        return {
+            "job": shop.job_names[own.job],
+            **{key: _time(shop, ticks) for key, ticks in known.items()},
+            **{f"{key}_date": clock(shop).instant(t) for key, t in known.items() if shop.begin},
+        }
+
+    return {
+        "deliveries": [*map(delivery, result.deliveries)],
+        "now": _time(shop, result.now),
+        "assumed": result.assumed,
+        "moved": [*map(moved, result.moved)],
+        "disturbed": [
+            {"job": shop.job_names[job], "step": steps[numbering(shop).of_job(job)[step]]}
+            for job, step in result.disturbed
+        ],
+    }
 
 
 def _time(instance: Instance, ticks: int) -> float:

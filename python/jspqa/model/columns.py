@@ -23,6 +23,7 @@ from jspqa.model.instance import (
     native,
     numbering,
     operation_names,
+    pins,
     rules,
     step_labels,
 )
@@ -31,7 +32,7 @@ from jspqa.model.supplies import oven_loads
 # What the reader of a plan looks for, whether or not we wrote such a column.
 _READ_BACK = (
     *("job", "order", "step", "step no", "operation", "machine", "duration"),
-    *("start", "end", "start date", "end date", "offset", "jspqa"),
+    *("start", "end", "start date", "end date", "offset", "pin", "jspqa"),
 )
 # The columns of a shop with set-ups, people, tools or ovens.
 SUPPLIED = ("setup", "setter", "workers", "tools", "load", "filled")
@@ -109,12 +110,14 @@ def supplied_columns(instance: Instance, times: Timetable) -> Table:
 
 def aftermath_columns(instance: Instance) -> Table:
     """What each operation leaves behind, which tomorrow's book may no longer tell: its family and
-    its lag, where the shop has changeovers and lags."""
+    its lag, where the shop has changeovers and lags; and its pin, where there are any."""
     table = {}
     if has_changeovers(instance):
         table["family"] = Field(Kind.TEXT, [family or None for family in families(instance)])
     if (lags := native(instance).lags()).any():
         table["lag"] = Field(Kind.LENGTH, [lag or None for lag in lags.tolist()])
+    if pinned := pins(instance):
+        table["pin"] = Field(Kind.TEXT, [*map(pinned.get, range(instance.num_operations))])
     return table
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import zlib
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -42,6 +43,24 @@ class Fingerprint(NamedTuple):
         except (TypeError, ValueError, ZeroDivisionError):
             return None
         return cls(None if objective == "-" else objective, end, digest)
+
+
+def terms(shop: Instance) -> frozenset[int]:
+    """A checksum of each job's dates and weight, and of each machine and resource by name.
+    Progress takes some away, and adds none."""
+    rules, scales = native(shop), (shop.time_scale, shop.time_scale, native(shop).unit_weight())
+
+    def job(number: int) -> list[str]:
+        values = map(rules.job(number).get, ("due", "deadline", "weight"))
+        pairs = zip(values, scales, strict=True)
+        return [str(value and Fraction(value, scale)) for value, scale in pairs]
+
+    jobs = ((name, *job(number)) for number, name in enumerate(shop.job_names))
+    crews = enumerate(shop.resource_names)
+    heads = ((name, max(own for _, own in rules.capacities(at))) for at, name in crews)
+    return frozenset(
+        zlib.crc32(ascii(own).encode()) for own in (*jobs, *heads, *shop.machine_names)
+    )
 
 
 def _digest(shop: Instance, until: Fraction) -> str:

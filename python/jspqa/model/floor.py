@@ -19,6 +19,9 @@ ANY_FAMILY = "*"
 NO_FAMILY = ""
 # What follows this in a family's name only tells operations of that family apart.
 VARIANT = " § "
+# What a pin keeps.
+PINS = ("start", "machine", "both")
+AIMS = ("buffer", "max_early")
 
 
 class Closed(NamedTuple):
@@ -107,6 +110,8 @@ class Outset:
         ready: Job -> the end of the wait that it was in.
         under_way: Job -> the machine that its lot held, if any, and its start if that had passed.
         lists_open_work: Whether its book has been seen to drop the steps that are finished.
+        pins: Operation -> one of `PINS`, for what the planner has set by hand.
+        aims: "buffer" and "max_early" -> their lengths, where they were asked for.
     """
 
     now: Time = 0
@@ -115,6 +120,8 @@ class Outset:
     ready: dict[str, Time] = field(default_factory=dict)
     under_way: dict[str, tuple[str | None, Time | None]] = field(default_factory=dict)
     lists_open_work: bool = False
+    pins: dict[int, str] = field(default_factory=dict)
+    aims: dict[str, Time] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
         """Names are not keys, which a reader might take for rules."""
@@ -126,6 +133,8 @@ class Outset:
             "ready": [[job, str(time)] for job, time in self.ready.items()],
             "under_way": [[job, at, None if t is None else str(t)] for job, (at, t) in lots],
             "lists_open_work": self.lists_open_work,
+            "pins": [*map(list, self.pins.items())],
+            "aims": [[name, str(length)] for name, length in self.aims.items()],
         }
         return {key: value for key, value in members.items() if value}
 
@@ -140,6 +149,8 @@ class Outset:
             {job: _time(time) for job, time in stored.get("ready", ())},
             {job: (at and str(at), None if t is None else _time(t)) for job, at, t in lots},
             bool(stored.get("lists_open_work")),
+            {int(op): PINS[PINS.index(kind)] for op, kind in stored.get("pins", ())},
+            {AIMS[AIMS.index(name)]: _time(length) for name, length in stored.get("aims", ())},
         )
 
 

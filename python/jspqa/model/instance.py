@@ -347,6 +347,12 @@ def with_labels(instance: Instance, labels: Labels) -> Instance:
     return labelled
 
 
+def pins(instance: Instance) -> dict[int, str]:
+    """Operation -> what the planner has pinned of it."""
+    found = instance._labels.outset.pins if instance._labels.outset else {}
+    return {op: pin for op, pin in found.items() if 0 <= op < instance.num_operations}
+
+
 def clock(instance: Instance) -> Clock:
     return Clock(instance.time_scale, instance.unit, instance.begin)
 

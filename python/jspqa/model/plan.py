@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from jspqa.model.costs import chosen_objective
 from jspqa.model.crews import resource_names
-from jspqa.model.fingerprint import Fingerprint
+from jspqa.model.fingerprint import Fingerprint, terms
 from jspqa.model.floor import Outset, Time
 from jspqa.model.instance import (
     Instance,
@@ -19,6 +19,7 @@ from jspqa.model.instance import (
     native,
     numbering,
     operation_names,
+    pins,
     step_labels,
 )
 from jspqa.model.labels import ReadWith
@@ -45,6 +46,7 @@ class Row(NamedTuple):
     family: str | None = None
     resources: tuple[str, ...] | None = None
     duties: tuple[str, ...] | None = None
+    pin: str | None = None
 
     def last_moment(self) -> Time:
         """Its end, as far as the plan tells."""
@@ -63,6 +65,7 @@ class Plan:
         begin: The date of its time 0, if it has dates.
         has_shops_clock: Whether those two are its shop's, and not just what its dates suggest.
         fingerprint: That of the shop that it was made for.
+        terms: Checksums of what its shop said of each job, machine and resource.
         objective: What it was made for, unless there was no choice to make.
         read_with: What the user said about its book.
         outset: What earlier work had left behind.
@@ -77,6 +80,7 @@ class Plan:
     begin: datetime | None = None
     has_shops_clock: bool = True
     fingerprint: Fingerprint | None = None
+    terms: frozenset[int] = frozenset()
     objective: str | None = None
     read_with: ReadWith = ReadWith()  # noqa: RUF009 (a tuple)
     outset: Outset | None = None
@@ -111,7 +115,10 @@ class Plan:
                 rows, step_labels(shop), names, lags, families(shop), strict=True
             )
         ]
+        for op, pin in pins(shop).items():
+            described[op] = described[op]._replace(pin=pin)
         return cls(
+            terms=terms(shop),
             jobs=dict(zip(shop.job_names, numbering(shop).by_job(described), strict=True)),
             unit=shop.unit,
             begin=shop.begin,

@@ -36,6 +36,7 @@ class Amendments:
     families: dict[int, str] = field(default_factory=dict)
     setups: dict[int, int] = field(default_factory=dict)
     releases: dict[int, int] = field(default_factory=dict)
+    dues: dict[int, int] = field(default_factory=dict)
     off_until: dict[int, int] = field(default_factory=dict)
     changeovers: dict[tuple[int, str | None, str], int] = field(default_factory=dict)
 
@@ -74,6 +75,11 @@ def as_booked(shop: Instance) -> Instance:
     bare = replace(marks, floor=replace(marks.floor, booked=None), outset=None)
     finer = refined(with_under_way(booked, {}), shop.time_scale // booked.time_scale)
     return with_labels(finer, bare)
+
+
+def with_rules(shop: Instance, rules: _native.Shop) -> Instance:
+    """The same names and labels over an amended native shop."""
+    return _variant(shop, rules, shop.time_scale)
 
 
 def _variant(shop: Instance, rules: _native.Shop, scale: int) -> Instance:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from functools import cache
 
 import numpy as np
@@ -11,6 +12,7 @@ from jspqa._native import Calendar, Timetable
 from jspqa._text import listed, some
 from jspqa.formats.placing import Placing
 from jspqa.model import Instance, Schedule
+from jspqa.model.columns import due_dates
 from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import (
     clock,
@@ -21,7 +23,7 @@ from jspqa.model.instance import (
     numbering,
     rules,
 )
-from jspqa.model.moves import Move
+from jspqa.model.moves import Delivery, Move
 from jspqa.model.schedule import timetable
 
 # The most jobs or machines that one note names.
@@ -48,6 +50,24 @@ def moves(old: Placing, new: Schedule) -> tuple[Move, ...]:
             places = str(was or ""), int(old.starts[op]), names[machines[op]] or "", int(starts[op])
             found.append(Move(*numbering(shop).locate(op), *places))
     return tuple(sorted(found, key=lambda move: move.start))
+
+
+def deliveries(old: Placing, new: Schedule) -> tuple[Delivery, ...]:
+    shop, found, dues = new.instance, [], due_dates(new.instance)
+    lags, time = native(shop).lags(), clock(shop)
+
+    def day(ticks: int) -> object:
+        """Midnight belongs to the day that it ends."""
+        return ticks if shop.begin is None else (time.date(ticks) - timedelta.resolution).date()
+
+    for job, (rows, end) in enumerate(
+        zip(numbering(shop).by_job(old.rows), new.completions, strict=True)
+    ):
+        if planned := [old.timing.ticks(row.last_moment()) for row in rows if row]:
+            was = max(planned) + int(lags[numbering(shop).of_job(job)[-1]])
+            if day(was) != day(end):
+                found.append(Delivery(job, was, end, dues[job]))
+    return tuple(sorted(found, key=lambda own: own.old_completion - own.completion))
 
 
 def notes_on_people(old: Placing, new: Schedule) -> Iterator[str]:

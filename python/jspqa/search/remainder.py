@@ -41,7 +41,7 @@ class Remainder:
         ends: Ints,
         rest: tuple[_native.Shop, list[int], list[int]],
     ) -> None:
-        rules, jobs, self._operations = rest
+        rules, jobs, self.operations = rest
         names = [whole.job_names[job] for job in jobs]
         self.shop = from_native(rules, whole.name, names, whole.machine_names, whole.time_scale)
         self._objective, self._begun = objective, begun
@@ -59,13 +59,17 @@ class Remainder:
             whole, objective, native(whole).cost(objective, completions) - own
         )
 
+    def has_begun(self, op: int) -> bool:
+        """By its number in the whole."""
+        return bool(self._begun.starts[op] >= 0)
+
     def part(self, places: Places) -> Places:
-        ops = self._operations
+        ops = self.operations
         return Places(places.starts[ops], places.machines[ops], places.resources)
 
     def whole(self, places: Places) -> Places:
         starts, machines = self._begun.starts.copy(), self._begun.machines.copy()
-        starts[self._operations], machines[self._operations] = places[:2]
+        starts[self.operations], machines[self.operations] = places[:2]
         return Places(starts, machines, places.resources)
 
     def whole_cost(self, cost: Cost) -> Cost:

@@ -11,7 +11,8 @@ from jspqa.model.instance import has_due_dates
 from jspqa.model.schedule import timetable
 from jspqa.model.windows import DEFAULT_PRUNING
 from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, DEFAULT_ENCODING
-from jspqa.search import classical
+from jspqa.search import aims, classical
+from jspqa.search.aims import Length
 from jspqa.search.decomposition import Decomposition
 from jspqa.search.general import anneal_general
 from jspqa.search.guided import GuidedSearch, Oracle, Outcome, query
@@ -39,6 +40,8 @@ def solve(
     method: str | None = None,
     *,
     objective: str | None = None,
+    buffer: Length | None = None,
+    max_early: Length | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int | None = DEFAULT_SEED,
     threads: int | None = None,
@@ -66,6 +69,9 @@ def solve(
             "martin-shmoys". The last two take only the makespan of a classic shop.
         objective: "makespan", "tardiness", "late-jobs" or "flow-time". The default is "tardiness"
             for a shop with due dates, and otherwise "makespan".
+        buffer: It aims this long before each due date: a number in the shop's unit, a timedelta,
+            or text such as "1d". The result is by the true dates.
+        max_early: Jobs are held back so that none is complete more than this before it is due.
         time_limit: Seconds, or None for no limit.
         seed: None draws a fresh one.
         threads: None uses every core.
@@ -89,11 +95,15 @@ def solve(
             when the search closes; it is the default for samplers whose time is paid for.
         encoding: "one-hot" or "domain-wall", for a sampler that is given the QUBO.
     """
+    shop, first = _checks.of_type("instance", instance, Instance), checked_start(start)
+    if wanted := aims.checked_aims(shop, {}, buffer=buffer, max_early=max_early):
+        instance = aims.aimed(shop, wanted)
+        first = first and aims.within(first, shop, instance, checked_objective(shop, objective))
     options = Options(
-        instance=_checks.of_type("instance", instance, Instance),
+        instance=instance,
         method=checked_method(method, sampler),
         objective=checked_objective(instance, objective),
-        start=checked_start(start),
+        start=first,
         progress=progress,
         limits=Limits.checked(time_limit, work_limit, seed, threads),
         model=Model.checked(pruning, penalty, discrimination, max_variables, encoding),
@@ -114,7 +124,7 @@ def solve(
             classical.prove_shaving_bound(run)
             _search_timespans(run, oracle)
         _note_cap(run)
-    return run.result()
+    return aims.by_true_dates(run.result(), shop, wanted) if wanted else run.result()
 
 
 def decide(

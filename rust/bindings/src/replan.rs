@@ -6,8 +6,8 @@ use std::collections::HashMap;
 use jspqa_core::control::Stop;
 use jspqa_core::model::{Cost, Problem, ProblemError, Rules, Side, Time};
 use jspqa_core::search::Team;
-use jspqa_core::search::replan::{self, Past, Remainder};
-use jspqa_core::timeline::{self, Place, Placement, Plant, Score};
+use jspqa_core::search::replan::{self, Calm, Past, Remainder};
+use jspqa_core::timeline::{self, Links, Place, Placement, Plant, Score};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -55,6 +55,55 @@ fn homely<'a>(shop: &Shop, problem: &'a Problem, old: &PlanIn<'_>) -> PyResult<P
 }
 
 #[pyfunction]
+fn frozen(shop: &Shop, old: PlanIn<'_>, until: Time) -> PyResult<Shop> {
+    replan::frozen(&homely(shop, &reaching(shop, &old)?, &old)?, until).map(Shop).map_err(too_long)
+}
+
+#[pyfunction]
+fn timely_releases(py: Python<'_>, shop: &Shop, early: Time) -> PyResult<Vec<Time>> {
+    let dues = (0..shop.0.routes().num_jobs()).filter_map(|job| shop.0.job(job).due);
+    let problem = shop.0.clone().reaching(dues.fold(0, Time::max)).map_err(too_long)?;
+    Ok(gil::detach(py, || Plant::new(&problem).timely_releases(early)))
+}
+
+#[pyfunction]
+fn disturbed(py: Python<'_>, times: &Timetable, old: PlanIn<'_>) -> PyResult<Vec<usize>> {
+    let (shop, plant) = (times.shop.get(), Plant::new(&times.shop.get().0));
+    let (links, plan) = (
+        Links::beside(&plant, &places(shop, &plant, &old)?),
+        timeline::Timetable::of(&plant, &times.schedule(py)),
+    );
+    Ok(links.parts(&plant, &plan).filter(|part| part.1 > 0).map(|part| part.0).collect())
+}
+
+#[pyfunction]
+#[pyo3(signature = (cheapest, objective, old, *, price, is_on_course, lower, time_limit, work_limit, seed, threads))]
+#[allow(clippy::too_many_arguments)]
+fn calm<'py>(
+    py: Python<'py>,
+    cheapest: &Timetable,
+    objective: &str,
+    old: PlanIn<'py>,
+    price: Option<f64>,
+    is_on_course: bool,
+    lower: Cost,
+    time_limit: Option<f64>,
+    work_limit: Option<u64>,
+    seed: u64,
+    threads: usize,
+) -> PyResult<(Timetable, bool)> {
+    let (handle, shop, stop) =
+        (cheapest.shop.bind(py), cheapest.shop.get(), Stop::after(time_limit));
+    let (objective, problem) = (parse_objective(objective)?, reaching(shop, &old)?);
+    let (plant, cheapest) = (Plant::new(&problem), cheapest.schedule(py));
+    let score = Score::new(&plant, objective).ok_or_else(|| too_costly(objective))?;
+    let calm = Calm { score: &score, old: &places(shop, &plant, &old)?, price, is_on_course };
+    let work = || calm.search(&cheapest, lower, &stop, work_limit, Team { seed, threads });
+    let (schedule, interrupted) = supervise(py, &stop, || Ok(false), work)?;
+    Ok((Timetable::of(handle, schedule), interrupted))
+}
+
+#[pyfunction]
 fn staffed(shop: &Shop, had: Vec<Vec<u32>>) -> PyResult<Shop> {
     let plant = Plant::new(&shop.0);
     let staffed = plant.supply.as_ref().map(|_| replan::staffed(&plant, &had));
@@ -74,13 +123,14 @@ struct Amendments {
     families: HashMap<usize, String>,
     setups: HashMap<usize, Time>,
     releases: HashMap<usize, Time>,
+    dues: HashMap<usize, Time>,
     off_until: HashMap<usize, Time>,
     changeovers: HashMap<(usize, Option<String>, String), Time>,
 }
 
 #[pyfunction]
 fn amended(shop: &Shop, amendments: Amendments) -> PyResult<Either> {
-    let Amendments { starts, choices, families, setups, releases, off_until, changeovers } =
+    let Amendments { starts, choices, families, setups, releases, dues, off_until, changeovers } =
         amendments;
     let amended = shop.0.amended(|Rules { operations, jobs, machines, .. }| {
         starts.into_iter().for_each(|(op, start)| operations[op].start = start);
@@ -89,6 +139,7 @@ fn amended(shop: &Shop, amendments: Amendments) -> PyResult<Either> {
         setups
             .into_iter()
             .for_each(|(op, time)| operations[op].demands.get_or_insert_default().setup = time);
+        dues.into_iter().for_each(|(job, due)| jobs[job].due = Some(due));
         releases.into_iter().for_each(|(job, release)| jobs[job].release = release);
         off_until.into_iter().for_each(|(machine, end)| machines[machine].off.push((0, Some(end))));
         for ((machine, from, to), time) in changeovers {
@@ -189,6 +240,10 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(amended, module)?)?;
     module.add_function(wrap_pyfunction!(cut_off_past, module)?)?;
     module.add_function(wrap_pyfunction!(staffed, module)?)?;
+    module.add_function(wrap_pyfunction!(frozen, module)?)?;
+    module.add_function(wrap_pyfunction!(timely_releases, module)?)?;
+    module.add_function(wrap_pyfunction!(disturbed, module)?)?;
+    module.add_function(wrap_pyfunction!(calm, module)?)?;
     module.add_function(wrap_pyfunction!(mend, module)?)?;
     module.add_function(wrap_pyfunction!(settle, module)?)
 }

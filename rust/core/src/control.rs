@@ -1,5 +1,6 @@
 //! The one way to stop a long computation.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -9,7 +10,7 @@ use std::time::{Duration, Instant};
 pub struct Stop {
     started: Instant,
     deadline: Option<Instant>,
-    requested: AtomicBool,
+    requested: Arc<AtomicBool>,
 }
 
 impl Stop {
@@ -19,7 +20,15 @@ impl Stop {
         let deadline = seconds
             .and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
             .and_then(|limit| started.checked_add(limit));
-        Self { started, deadline, requested: AtomicBool::new(false) }
+        Self { started, deadline, requested: Arc::default() }
+    }
+
+    /// Stops on the same request, or after a share of the time that is left.
+    pub fn share(&self, share: f64) -> Self {
+        Self {
+            requested: self.requested.clone(),
+            ..Self::after(self.remaining().map(|left| share * left))
+        }
     }
 
     /// Stops only on request.

@@ -88,6 +88,16 @@ impl Ledger {
         }
     }
 
+    /// Keeps a valid schedule if it costs no more than the best, whenever it ends.
+    pub fn prefer(&self, component: impl Into<Component>, schedule: Schedule, cost: Cost) {
+        let mut entries = self.entries.lock().unwrap();
+        if cost <= self.upper() {
+            entries.best = Some(Arc::new(schedule));
+            self.upper.store(cost, SeqCst);
+            self.record(&mut entries, component.into(), true);
+        }
+    }
+
     /// Records a proof that no schedule costs less than `bound`.
     pub fn prove(&self, component: impl Into<Component>, bound: Cost) {
         let mut entries = self.entries.lock().unwrap();

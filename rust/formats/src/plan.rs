@@ -222,7 +222,8 @@ fn columns(table: &Table) -> Option<Vec<(&'static str, usize)>> {
             sure(Role::Operation).find(|&at| table.find(Role::Step) != Some(at)).or(titled("name")),
         ),
     ];
-    let ours = ["due", "offset", "step no", "family", "lag"].map(|title| (title, titled(title)));
+    let ours =
+        ["due", "offset", "step no", "family", "lag", "pin"].map(|title| (title, titled(title)));
     let duties = DUTIES.map(|titles| (titles[0], titles.iter().find_map(|&title| titled(title))));
     let is_own = |&(key, at): &(&str, usize)| key == "step" || table.find(Role::Step) != Some(at);
     Some(

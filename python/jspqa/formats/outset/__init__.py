@@ -62,6 +62,8 @@ def set_out(booked: Instance, old: Placing | None, now: int) -> tuple[Instance, 
             for job, (at, start) in lots.places.items()
         },
         lists_open_work=past.lists_open_work,
+        pins={op: row.pin for op, row in enumerate(old.rows if old else ()) if row and row.pin},
+        aims=past.memory.aims if past.memory else {},
     )
     # Where the old plan's past stands, the present alone is nothing to remember.
     is_bare = outset == Outset(outset.now) and not (marks.reports_progress and now)

@@ -2,7 +2,7 @@
 //!
 //! [`optimise`] reads top to bottom: opening bounds, `dispatch`, `feasibility` if that misses a hard
 //! date, tabu search on the `relaxed` shop, and then the `portfolio`, in which a local search and the
-//! proof take `turns`. One thread also has work in the `background`. `rebuild` is the local search
+//! proof take `turns`; the `descent` then breaks ties. One thread also has work in the `background`. `rebuild` is the local search
 //! that takes every rule. A `classic` shop has a portfolio of its own, and so has one that is
 //! `supplied` with people, tools, ovens or materials. There the `serial` scheme dispatches, and also
 //! decodes activity `lists`, and `causes` says why there is no schedule.
@@ -10,6 +10,7 @@
 mod background;
 mod causes;
 pub mod classic;
+mod descent;
 mod dispatch;
 mod feasibility;
 mod lists;
@@ -29,34 +30,40 @@ mod turns;
 pub use causes::Cause;
 pub use portfolio::Team;
 
+use self::descent::{TIDYING, descend, has_changeovers};
 use self::dispatch::dispatch;
 use self::feasibility::{Answer, ask, conflict, hard_jobs};
-use crate::board::Board;
+use crate::board::{Board, Goal};
 use crate::bounds::Alone;
 use crate::control::Stop;
-use crate::ledger::Ledger;
 use crate::model::{Cost, Time};
 use crate::timeline::{Plant, Score, Timetable};
-
-/// The effort for a lower level once the one above is proved optimal: about a second on each thread.
-const DESCENDING: f64 = 2.5e7;
 
 /// Works on the board's question until it is settled or a limit is reached. If the shop proves to
 /// have no schedule at all, returns the causes. With one thread and no deadline, a
 /// seed always gives the same run.
 pub fn optimise(board: &Board<Score>, team: Team) -> Vec<Cause> {
-    if board.shop.plant.supply.is_none() {
-        return optimise_machines(board, team).into_iter().map(Cause::Job).collect();
-    }
-    open(board, true);
-    supplied::search(board, team, f64::INFINITY);
-    if board.lower() == Cost::MAX {
-        return causes::causes(board, team);
-    }
-    if board.upper() == board.lower() {
+    let tidies = has_changeovers(board.shop) && board.goal.within.is_none();
+    let share = if tidies { 1.0 - TIDYING } else { 1.0 };
+    let (stop, kept) = (board.stop.share(share), ((1.0 - share) * board.work_left() as f64) as u64);
+    let goal =
+        Goal { work_limit: board.goal.work_limit.map(|_| board.work_left() - kept), ..board.goal };
+    let first = Board::new(board.shop, &stop, goal, board.ledger);
+    let causes = match board.shop.plant.supply {
+        Some(_) => optimise_with_supply(&first, team),
+        None => optimise_machines(&first, team).into_iter().map(Cause::Job).collect(),
+    };
+    board.spend(first.work());
+    if tidies || board.upper() == board.lower() {
         descend(board, team);
     }
-    Vec::new()
+    causes
+}
+
+fn optimise_with_supply(board: &Board<Score>, team: Team) -> Vec<Cause> {
+    open(board, true);
+    supplied::search(board, team, f64::INFINITY);
+    if board.lower() == Cost::MAX { causes::causes(board, team) } else { Vec::new() }
 }
 
 /// The same without a supply. Returns jobs that are in conflict.
@@ -88,9 +95,6 @@ fn optimise_machines(board: &Board<Score>, team: Team) -> Vec<usize> {
     }
     relaxed::search(board, team);
     improve(board, team, f64::INFINITY);
-    if board.upper() == board.lower() {
-        descend(board, team);
-    }
     Vec::new()
 }
 
@@ -145,20 +149,5 @@ fn improve(board: &Board<Score>, team: Team, limit: f64) {
     } else if let Some(best) = board.best().filter(|_| !board.is_over()) {
         let start = Timetable::of(board.shop.plant, &best).left_shifted(board.shop.plant);
         team.search(board, &start, limit);
-    }
-}
-
-/// Among the schedules of the best cost, searches the score's last level, which is the makespan.
-fn descend(board: &Board<Score>, team: Team) {
-    let Some((best, score)) = board.best().zip(board.shop.below(board.upper())) else { return };
-    let ledger = Ledger::default();
-    let local = board.inner(&score, None, &ledger);
-    local.offer("start", (*best).clone());
-    local.prove("capacity bound", Alone::new(score.plant).capacity_bound(&score, board.stop));
-    improve(&local, team, DESCENDING);
-    board.spend(local.work());
-    let credit = ledger.history(0).into_iter().rfind(|entry| entry.is_schedule);
-    if let Some((credit, shortest)) = credit.zip(ledger.best()) {
-        board.ledger.offer(credit.component, (*shortest).clone(), board.upper());
     }
 }

@@ -50,7 +50,7 @@ const MAX_REBUILDING: f64 = 0.85;
 /// Its share while there is no valid plan, where neither has a gain to show.
 const MENDING: f64 = 0.3;
 /// Each of its threads repeats the changes of all the others, so more would add little.
-pub const MAX_REBUILDERS: usize = 8;
+const MAX_REBUILDERS: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Team {
@@ -74,12 +74,29 @@ impl Team {
         let pricer = Pricer::new(board, start.makespan(plant), self.stream(self.threads - 1, 1));
         let portfolio = Portfolio { team: self, board, pricer: pricer.into() };
         let is_large = plant.num_operations() >= LEAST_REBUILT && limit == f64::INFINITY;
-        if !is_large || is_longest_path(score, tabu::ACCEPTS) {
+        if !is_large || score.links.is_some() || is_longest_path(score, tabu::ACCEPTS) {
             return portfolio.improve_and_prove(start, limit, 1.0);
         }
         let (share, plan) = portfolio.rebuild(start);
         // With little of the limit left, annealing must not melt what has been built.
         portfolio.improve_and_prove(&plan, limit, (1.0 - share).sqrt());
+    }
+
+    /// Only rebuilding, from `start`, for a share of the limit. The first round has some `effort` on each
+    /// thread, and the share depends on whether that met a valid plan.
+    pub fn rebuild(
+        self,
+        board: &Board<Score>,
+        start: &Timetable,
+        effort: f64,
+        share: impl Fn(bool) -> f64,
+    ) {
+        let streams = (0..self.threads.min(MAX_REBUILDERS))
+            .map(|thread| self.stream(self.threads + thread, 0));
+        let turns = |_, batch: &mut dyn FnMut() -> u64| _ = batch();
+        let mut rebuilding = Rebuilding::new(board, streams, &turns, start, effort);
+        let is_valid = rebuilding.finish_round().is_some();
+        rebuilding.go_on(share(is_valid));
     }
 
     /// A short turn of the proof and of the climb from the lower bound, with no local search.
@@ -195,7 +212,11 @@ impl Portfolio<'_> {
     /// A batch of `improve` and its effort, or on the last thread at times one of the price bound.
     fn turn(&self, is_last: bool, improve: &mut dyn FnMut() -> u64) -> u64 {
         let score = self.board.shop;
-        if is_last && score.is_sum() && score.plant.problem.is_within(lagrangian::ACCEPTS) {
+        if is_last
+            && score.is_sum()
+            && score.links.is_none()
+            && score.plant.problem.is_within(lagrangian::ACCEPTS)
+        {
             self.pricer.lock().unwrap().turn(improve)
         } else {
             improve()
@@ -209,7 +230,9 @@ pub fn shares(score: &Score, thread: usize, limit: f64) -> Shares {
     let size = score.plant.num_operations() as f64;
     let alone = Shares { head_start: 0.0, near_gap: 0.0, proving: 0.0, climbs: false, limit };
     let even = match score.minimised() {
-        _ if !score.plant.problem.is_within(propagators::ACCEPTS) => return alone,
+        _ if score.links.is_some() || !score.plant.problem.is_within(propagators::ACCEPTS) => {
+            return alone;
+        }
         None => {
             let proving = (EVEN_FOR_FEASIBILITY / size).clamp(1.0 / MAX_PROVING, 1.0);
             return Shares { proving, ..alone };
@@ -218,7 +241,7 @@ pub fn shares(score: &Score, thread: usize, limit: f64) -> Shares {
         Some(Term::Charges) => EVEN_FOR_SUMS,
         Some(Term::Moves) => EVEN_FOR_MOVES,
         Some(Term::Makespan) if is_longest_path(score, tabu::ACCEPTS) => EVEN_FOR_LONGEST_PATH,
-        Some(Term::Makespan) => EVEN_FOR_MAKESPAN,
+        Some(_) => EVEN_FOR_MAKESPAN,
     };
     Shares {
         head_start: HEAD_START * BRIEF * (size / even).powi(3),

@@ -56,7 +56,7 @@ pub fn rules<'a>(score: &'a Score) -> impl Iterator<Item = Rule> + 'a {
 }
 
 /// By operation: when it must start for the deadlines and fixed starts after it, time off aside.
-fn latest_starts(plant: &Plant) -> Vec<Time> {
+pub fn latest_starts(plant: &Plant) -> Vec<Time> {
     let mut latest = vec![NEVER; plant.num_operations()];
     for &op in plant.ranked.iter().rev() {
         let step = &plant.steps[op];

@@ -13,6 +13,7 @@ use crate::timeline::{Plant, Score, Term, Timetable};
 pub fn is_longest_path(score: &Score, accepted: &[Rule]) -> bool {
     score.minimised() == Some(Term::Makespan)
         && score.is_uncapped()
+        && score.links.is_none()
         && score.plant.problem.is_within(accepted)
 }
 

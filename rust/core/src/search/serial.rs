@@ -1,4 +1,4 @@
-//! The serial scheme in a shop with a supply: the most urgent chain that is ready goes where it ends
+//! The serial scheme for any rule: the most urgent chain that is ready goes where it ends
 //! soonest. One whose material is yet to be made waits until some more of it is.
 //!
 //! Invariant: a timetable keeps every rule but fixed starts and deadlines, for which it may be late.
@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::dispatch::Pin;
 use crate::model::Time;
-use crate::timeline::{Chooser, Crew, Mode, NEVER, Timeline, Wish};
+use crate::timeline::{Chooser, Fit, NEVER, Timeline, Wish};
 
 /// The chains that are placed between two looks at the clock.
 const POLL: usize = 256;
@@ -20,14 +20,9 @@ pub trait Guide {
     /// The lowest goes first.
     fn key(&self, op: usize) -> Self::Key;
 
-    /// A mode and crew that it keeps, if they will do at all.
-    fn way(&self, _op: usize) -> Option<(Mode, Crew)> {
+    /// Its placement, where the guide has its own mind. It may then still go anywhere if this is `None`.
+    fn fit(&self, _: &Timeline, _op: usize, _: Wish, _: &mut Chooser) -> Option<Fit> {
         None
-    }
-
-    /// It starts no earlier.
-    fn from(&self, _op: usize) -> Time {
-        0
     }
 
     fn is_stopped(&self) -> bool {
@@ -44,9 +39,10 @@ pub fn fill(
 ) -> bool {
     let plant = timeline.plant;
     let mut choose = |timeline: &Timeline, op: usize, ends_from: Time| {
-        let wish = Wish { ends_from, ..Wish::from(guide.from(op)) };
-        let kept = guide.way(op).and_then(|way| chooser.same(timeline, op, way, wish));
-        kept.or_else(|| chooser.best(timeline, op, plant.modes_of(op), wish))
+        let wish = Wish { ends_from, ..Wish::from(0) };
+        guide
+            .fit(timeline, op, wish, chooser)
+            .or_else(|| chooser.best(timeline, op, plant.modes_of(op), wish))
     };
     timeline.clear();
     pins.iter().for_each(|&(op, placement)| timeline.book(op, placement));

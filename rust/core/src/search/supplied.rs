@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::dispatch::dispatch;
 use super::lists::{Lists, Mirror};
-use super::portfolio::{MAX_REBUILDERS, Team, shares};
+use super::portfolio::{Team, shares};
 use super::rebuild::Rebuilding;
 use super::turns::{BRIEF, take_turns};
 use crate::board::Board;
@@ -21,12 +21,19 @@ const LARGE_FOR_MAKESPAN: usize = 1000;
 const FIRST_ROUND: f64 = 400.0;
 /// Of the two local searches, the one that found the best schedule has this many times as much.
 const FAVOUR: f64 = 3.0;
+/// Up to this many operations, lists also search within caps and beside an old plan.
+const SMALL: usize = 30;
 
 /// Works on the board's question, from its best schedule if it has one. Each thread gives up after
 /// an effort of `limit`.
 pub fn search(board: &Board<Score>, team: Team, limit: f64) {
+    search_from(board, None, team, limit);
+}
+
+/// The same, from a `start` that need not be valid, for as long as there is no schedule.
+pub fn search_from(board: &Board<Score>, start: Option<&Timetable>, team: Team, limit: f64) {
     let (score, plant) = (board.shop, board.shop.plant);
-    let best = || board.best().map(|best| Timetable::of(plant, &best));
+    let best = || board.best().map(|best| Timetable::of(plant, &best)).or(start.cloned());
     let large =
         if score.minimised() == Some(Term::Makespan) { LARGE_FOR_MAKESPAN } else { LARGE_FOR_SUMS };
     let is_large = plant.num_operations() >= large && limit == f64::INFINITY;
@@ -35,16 +42,10 @@ pub fn search(board: &Board<Score>, team: Team, limit: f64) {
         && !board.is_over()
         && let Some(start) = best().or_else(nearest)
     {
-        let streams = (0..team.threads.min(MAX_REBUILDERS))
-            .map(|thread| team.stream(team.threads + thread, 0));
-        let (turns, first) = (
-            |_, batch: &mut dyn FnMut() -> u64| _ = batch(),
-            FIRST_ROUND * start.runs.len() as f64,
-        );
-        let mut rebuilding = Rebuilding::new(board, streams, &turns, &start, first);
-        // Without a schedule by then, the proof may show that there is none.
-        let share = if rebuilding.finish_round().is_some() { 1.0 } else { 0.5 };
-        rebuilding.go_on(share);
+        // Without a schedule after the first round, the proof may show that there is none.
+        team.rebuild(board, &start, FIRST_ROUND * start.runs.len() as f64, |is_valid| {
+            if is_valid { 1.0 } else { 0.5 }
+        });
     }
     if board.is_over() {
         return;
@@ -58,8 +59,13 @@ pub fn search(board: &Board<Score>, team: Team, limit: f64) {
         let mut lists =
             Lists::new(board, mirror.as_ref().zip(mirrored.as_ref()), team.stream(thread, 0));
         let (mut rebuilding, mut spent, mut leader) = (None, [0.0; 2], None);
+        // A fresh list is as far from any earlier plan as can be, and only a small shop comes back.
+        let is_attached = plant.has_homes()
+            || (!(score.is_uncapped() && score.links.is_none())
+                && score.minimised().is_some()
+                && plant.num_operations() > SMALL);
         let improve = || {
-            let (before, rebuilds) = (board.upper(), spent[1] < spent[0] || plant.has_homes());
+            let (before, rebuilds) = (board.upper(), spent[1] < spent[0] || is_attached);
             if rebuilds
                 && rebuilding.is_none()
                 && let Some(start) = best().or_else(|| lists.fittest().cloned())

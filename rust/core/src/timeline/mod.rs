@@ -3,7 +3,7 @@
 //! A `plant` lays a shop out in a few primitives, with its `calendar`s and `changeovers`. A
 //! [`Timeline`] keeps the operations that are *booked*, on a `track` for each machine, and `fit`
 //! states every rule for one more. Times are fixed: nothing moves to make room or to close up. A
-//! `timetable` is a whole plan at rest, `score` says what it costs, and `delays` why it is late.
+//! `timetable` is a whole plan at rest, `score` says what it costs with its `links`, and `delays` why it is late.
 //!
 //! A shop with people, tools, ovens, materials or ties between its steps also has a `supply`. There
 //! an operation is timed as a `way`, with its crew; the `stores` keep a `profile` of each resource
@@ -19,6 +19,7 @@ mod changeovers;
 mod chooser;
 mod delays;
 mod fit;
+mod links;
 mod plant;
 mod profile;
 mod pushes;
@@ -36,6 +37,7 @@ pub use changeovers::{Changeovers, Class, OPENING};
 pub use chooser::Chooser;
 pub use delays::{Delays, Loss, Waits};
 pub use fit::{Blocker, Fit, Reach};
+pub use links::Links;
 pub use plant::{Before, Mode, Place, Plant, Station, Step};
 pub use profile::Profile;
 pub use pushes::Wish;
@@ -46,7 +48,7 @@ pub use way::{Claim, Run, Way};
 
 use self::stores::Stores;
 use self::track::{Stay, Track};
-use crate::model::Time;
+use crate::model::{Cost, Time};
 
 /// Where and when an operation runs.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -90,6 +92,8 @@ struct State {
 pub struct Timeline<'a> {
     pub plant: &'a Plant<'a>,
     pub reach: Reach,
+    /// Where they are counted, with their sum over the operations that are booked.
+    pub links: Option<(&'a Links, Cost)>,
     tracks: Vec<Track>,
     /// Only in a shop with a supply.
     stores: Option<Box<Stores>>,
@@ -113,6 +117,7 @@ impl<'a> Timeline<'a> {
         Self {
             plant,
             reach,
+            links: None,
             tracks,
             stores,
             placements,
@@ -184,10 +189,39 @@ impl<'a> Timeline<'a> {
         }
         let (stay, state) = (self.stay(op), &mut self.states[op]);
         state.hint = self.tracks[placement.mode.machine as usize].insert(stay, state.hint);
+        if self.links.is_some() {
+            self.count_links(op, 1);
+        }
+    }
+
+    /// Adds what an operation on its track makes of the links, or with a `sign` of -1 takes it off.
+    #[inline(never)]
+    fn count_links(&mut self, op: usize, sign: Cost) {
+        let (Some((links, sum)), machine) = (self.links, self.placements[op].mode.machine as usize)
+        else {
+            return;
+        };
+        if self.plant.stations[machine].is_none {
+            return;
+        }
+        let (before, own, next) = self.tracks[machine].beside(self.states[op].hint, self.stay(op));
+        let link = |first: &Stay, second: &Stay| {
+            let (before, joins) = (
+                self.operation(first).map(|op| (op, first.class)),
+                first.from == second.from && first.to > first.from,
+            );
+            self.operation(second)
+                .map_or(0, |op| links.of(self.plant, before, op, self.placements[op].mode, joins))
+        };
+        self.links =
+            Some((links, sum + sign * (link(before, own) + link(own, next) - link(before, next))));
     }
 
     #[inline]
     pub fn unbook(&mut self, op: usize) {
+        if self.links.is_some() {
+            self.count_links(op, -1);
+        }
         let (placement, stay, state) = (self.placements[op], self.stay(op), &mut self.states[op]);
         if self.stores.is_none() || !self.plant.station(placement.mode).is_none {
             state.hint = self.tracks[placement.mode.machine as usize].remove(stay, state.hint);

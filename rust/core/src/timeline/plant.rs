@@ -169,6 +169,15 @@ impl<'a> Plant<'a> {
         self
     }
 
+    /// The same, but a place need only be on one of the operation's machines.
+    pub fn with_old_places(mut self, places: &[Option<Place>]) -> Self {
+        let is_able = |op: usize, place: &Place| self.mode_on(op, place.machine).is_some();
+        let homes =
+            places.iter().enumerate().map(|(op, place)| place.filter(|own| is_able(op, own)));
+        self.homes = homes.collect();
+        self
+    }
+
     pub fn has_homes(&self) -> bool {
         !self.homes.is_empty()
     }
@@ -349,6 +358,14 @@ impl<'a> Plant<'a> {
     pub fn may_share(&self, op: usize, mode: Mode, other: usize, theirs: Mode) -> bool {
         let recipe = |op| (&self.problem.operation(op).family, self.problem.demands(op).setup);
         mode.duration == theirs.duration && mode.duration > 0 && recipe(op) == recipe(other)
+    }
+
+    /// That of the operations that take time, at their shortest. A few long ones do not sway it.
+    pub fn median_duration(&self) -> f64 {
+        let mut durations: Vec<_> =
+            self.problem.routes().durations().iter().filter(|&&own| own > 0).collect();
+        durations.sort_unstable();
+        durations.get(durations.len() / 2).map_or(1.0, |&&own| own as f64)
     }
 
     /// The mean of the operations' shortest durations, and at least 1: the shop's scale of time.

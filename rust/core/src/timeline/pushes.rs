@@ -118,6 +118,9 @@ impl Timeline<'_> {
         waited: impl FnMut(Blocker, Time, Time),
     ) -> Option<Fit> {
         let plant = self.plant;
+        if self.stores.is_none() {
+            return self.fit_before(way.op, way.mode, wish.from, wish.ends_before);
+        }
         let is_too_large = |room| plant.problem.demands(way.op).size() > room;
         if plant.station(way.mode).batch.is_some_and(is_too_large) {
             return None;

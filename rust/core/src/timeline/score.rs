@@ -3,9 +3,9 @@
 //! A search works on one level. Each level above it is capped at what was reached there, and those
 //! below it wait for their own search.
 
-use super::{Mode, Plant, Timetable};
+use super::{Links, Mode, Plant, Timetable};
 use crate::board::Costed;
-use crate::model::{Charge, Cost, Objective, Schedule, Time, check};
+use crate::model::{Charge, Cost, MAX_COST, Objective, Schedule, Time, check};
 
 /// A late job adds this many typical durations, and this share of the geometric mean of one of
 /// those and its tardiness. So a job that is nearly on time is drawn in, and one far too late is not.
@@ -18,6 +18,13 @@ const PLATEAU_SLOPE: f64 = 0.15;
 /// is from home. It is half way there at so many typical durations.
 const DISTANCE_SLOPE: f64 = 1.0;
 const HALF_DISTANCE: f64 = 3.0;
+/// By default a disturbance costs what a delay of so many median durations does. More leaves a plan
+/// calmer and dearer. In a shop of the third size that is halved, since a few changes are soon told.
+const DISTURBANCE: f64 = 3.0;
+const DISTURBANCE_UNDER_MAKESPAN: f64 = 0.1;
+const SMALL_SHOP: f64 = 300.0;
+/// Its price is held to one part in so many of a unit of cost.
+const FINEST_PRICE: f64 = 4096.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Term {
@@ -25,6 +32,8 @@ pub enum Term {
     Charges,
     /// The number of operations that are away from their homes.
     Moves,
+    /// Their time.
+    Changeovers,
     Makespan,
 }
 
@@ -35,6 +44,8 @@ pub struct Tally {
     pub excess: i128,
     pub charges: Cost,
     pub moves: Cost,
+    /// Of the score's [`Links`], if it has any.
+    pub links: Cost,
 }
 
 /// A shop's typical duration, and the mean weight of the jobs that have one. Both are at least 1.
@@ -53,6 +64,12 @@ pub struct Score<'a> {
     levels: Vec<Term>,
     pub caps: Tally,
     pub scale: Scale,
+    /// With any, only local search may work on it.
+    pub links: Option<Links>,
+    /// What a unit of those adds to the energy, in ticks.
+    pub link_weight: f64,
+    /// The cost is the term and the links, each times its factor.
+    factors: (Cost, Cost),
     ceiling: Cost,
 }
 
@@ -73,8 +90,80 @@ impl<'a> Score<'a> {
         let weight = (weights.clone().sum::<f64>() / weights.count().max(1) as f64).max(1.0);
         let (scale, ceiling) =
             (Scale { tick: plant.typical_duration(), weight }, objective.ceiling(plant.problem)?);
-        let caps = Tally { excess: 0, charges: Cost::MAX, moves: Cost::MAX };
-        Some(Self { plant, charges, levels, caps, scale, ceiling })
+        let caps = Tally { excess: 0, charges: Cost::MAX, moves: Cost::MAX, links: Cost::MAX };
+        Some(Self {
+            plant,
+            charges,
+            levels,
+            caps,
+            scale,
+            links: None,
+            link_weight: 0.0,
+            factors: (1, 0),
+            ceiling,
+        })
+    }
+
+    /// The same with a `price` for each disturbance, in the objective's units. Without one, that is
+    /// a share of what a typical operation's delay costs.
+    pub fn calm(&self, disturbances: Links, price: Option<f64>) -> Self {
+        let (Scale { tick, weight }, count) = (self.scale, self.plant.num_operations() as f64);
+        let per_tick = match self.minimised() {
+            Some(Term::Charges) if self.charges[0].is_flat => weight / (LATE_STEP * tick),
+            Some(Term::Charges) => weight,
+            _ => 1.0,
+        };
+        let share = if self.is_sum() { DISTURBANCE } else { DISTURBANCE_UNDER_MAKESPAN };
+        let price = price.unwrap_or(
+            share * self.plant.median_duration() * per_tick * count / (count + SMALL_SHOP),
+        );
+        let price = price.min(self.ceiling as f64 + 1.0);
+        let most = self.ceiling as f64 + (price + 1.0) * count;
+        let fineness = (MAX_COST as f64 / 2.0 / most).clamp(1.0, FINEST_PRICE).floor();
+        let factors =
+            (fineness as Cost, (price * fineness).ceil().min(MAX_COST as f64 / count) as Cost);
+        let ceiling = factors.0 * self.ceiling + factors.1 * count as Cost;
+        Self {
+            links: Some(disturbances),
+            link_weight: price / per_tick,
+            factors,
+            ceiling,
+            ..self.clone()
+        }
+    }
+
+    /// The changeover time in place of the levels that are left, within the same caps. A plan has
+    /// so much of it in so many changeovers.
+    pub fn tidy(&self, (time, count): (Cost, usize)) -> Self {
+        let link_weight = self.scale.tick * count as f64 / time.max(1) as f64;
+        let (levels, links) = (vec![Term::Changeovers], Some(Links::Changeovers));
+        Self {
+            levels,
+            links,
+            link_weight,
+            factors: (0, 1),
+            ceiling: self.plant.problem.horizon(),
+            ..self.clone()
+        }
+    }
+
+    /// The same among the schedules with at most so much changeover time.
+    pub fn within_changeovers(&self, time: Cost) -> Self {
+        Self {
+            links: Some(Links::Changeovers),
+            caps: Tally { links: time, ..self.caps },
+            ..self.clone()
+        }
+    }
+
+    /// The same on a plant that differs only in its homes.
+    pub fn on(&self, plant: &'a Plant<'a>) -> Self {
+        Self { plant, ..self.clone() }
+    }
+
+    /// Whether it is the objective with a price on disturbances.
+    pub fn is_calm(&self) -> bool {
+        matches!(self.links, Some(Links::Disturbances(_)))
     }
 
     /// Its cost is still the makespan.
@@ -95,24 +184,29 @@ impl<'a> Score<'a> {
 
     /// Whether it minimises a term with nothing to keep: no cap that could bind, and no old plan.
     pub fn is_uncapped(&self) -> bool {
-        self.minimised().is_some() && !self.plant.has_homes() && self.caps.charges == Cost::MAX
+        self.minimised().is_some()
+            && !self.plant.has_homes()
+            && self.caps.charges == Cost::MAX
+            && self.caps.links == Cost::MAX
+            && self.factors.0 > 0
     }
 
-    /// The level below, if there is one, among the schedules that cost at most `cost` on this.
+    /// The levels below, which may be none, among the schedules that cost at most `cost` on this.
     pub fn below(&self, cost: Cost) -> Option<Self> {
         let mut next = Self { levels: self.levels.get(1..)?.to_vec(), ..self.clone() };
         match self.minimised()? {
             Term::Charges if self.charges.iter().all(|charge| charge.weight == 0) => {}
             Term::Charges => next.caps.charges = cost,
             Term::Moves => next.caps.moves = cost,
+            Term::Changeovers => next.caps.links = cost,
             // A cap on the makespan is one of 0 on the time by which jobs pass it.
             Term::Makespan => {
                 next.charges.fill(Charge { from: cost, weight: 1, is_flat: false });
                 next.caps.charges = 0;
             }
         }
-        next.ceiling = match next.minimised()? {
-            Term::Moves => self.plant.num_operations() as Cost,
+        next.ceiling = match next.minimised() {
+            Some(Term::Moves) => self.plant.num_operations() as Cost,
             _ => self.plant.problem.horizon(),
         };
         Some(next)
@@ -135,19 +229,21 @@ impl<'a> Score<'a> {
         (end + self.plant.steps[op].lag).min(self.plant.problem.horizon())
     }
 
-    pub fn tally(&self, Timetable { modes, runs, .. }: &Timetable) -> Tally {
-        let mut tally = Tally::default();
+    pub fn tally(&self, plan @ Timetable { modes, runs, .. }: &Timetable) -> Tally {
+        let links = self.links.iter().flat_map(|links| links.parts(self.plant, plan));
+        let mut tally = Tally { links: links.map(|part| part.1).sum(), ..Tally::default() };
         (0..runs.len()).for_each(|op| self.count(&mut tally, op, modes[op], runs[op], 1));
         tally
     }
 
     #[inline]
     pub fn cost_from(&self, tally: &Tally, makespan: Time) -> Cost {
-        match self.minimised() {
+        let term = match self.minimised() {
             Some(Term::Charges) => tally.charges,
             Some(Term::Moves) => tally.moves,
-            Some(Term::Makespan) | None => makespan,
-        }
+            _ => makespan,
+        };
+        self.factors.0 * term + self.factors.1 * tally.links
     }
 
     /// The cost of a timetable that is complete by the horizon.
@@ -164,6 +260,9 @@ impl<'a> Score<'a> {
         }
         if tally.moves > self.caps.moves {
             fault += (tally.moves - self.caps.moves) as f64 * tick;
+        }
+        if tally.links > self.caps.links {
+            fault += (tally.links - self.caps.links) as f64;
         }
         if tally.charges > self.caps.charges {
             let unit = if self.charges[0].is_flat { tick } else { 1.0 };

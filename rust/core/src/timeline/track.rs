@@ -102,14 +102,26 @@ impl Track {
         (last.unwrap_or(&Stay::FIRST), Later(later.iter()))
     }
 
-    /// Returns its place. A `hint` at that saves the search.
+    /// The place of a stay. A `hint` at that saves the search.
+    #[inline]
+    fn find(&self, own: Stay, hint: u32) -> usize {
+        if self.0.get(hint as usize) == Some(&own) {
+            return hint as usize;
+        }
+        let at = self.0.partition_point(|stay| stay.from < own.from);
+        at + self.0[at..].iter().position(|stay| *stay == own).expect("it is there")
+    }
+
+    /// A stay between its neighbours.
+    pub fn beside(&self, hint: u32, own: Stay) -> (&Stay, &Stay, &Stay) {
+        let (before, mut later) = self.split(self.find(own, hint));
+        (before, later.next().expect("it is there"), later.next().expect("the last entry follows"))
+    }
+
+    /// Returns its place.
     #[inline]
     pub fn remove(&mut self, own: Stay, hint: u32) -> u32 {
-        let mut at = hint as usize;
-        if self.0.get(at) != Some(&own) {
-            at = self.0.partition_point(|stay| stay.from < own.from);
-            at += self.0[at..].iter().position(|stay| *stay == own).expect("it is there");
-        }
+        let at = self.find(own, hint);
         self.0[at].class = VACANT;
         at as u32
     }

@@ -103,6 +103,8 @@ impl<'a> Energy<'a> {
     fn count_all(&self, totals: &mut Totals, state: &Sequencing) {
         for op in state.timed().iter().map(|&op| op as usize) {
             totals.work += state.nodes[op].mode.duration;
+            totals.tally.links +=
+                self.score.links.as_ref().map_or(0, |links| state.link(links, op));
             if self.is_watched[op] {
                 self.count(totals, op, &state.nodes[op], 1);
             }
@@ -159,7 +161,7 @@ impl<'a> Energy<'a> {
     pub fn of(&self, totals: &Totals) -> f64 {
         let rest =
             self.makespan_weight * totals.makespan as f64 + self.work_weight * totals.work as f64;
-        self.of_jobs(totals) + rest
+        self.of_jobs(totals) + rest + self.score.link_weight * totals.tally.links as f64
     }
 
     /// The cost, and the makespan that decides between equal costs.

@@ -10,7 +10,7 @@ use super::recipe::Recipe;
 use super::sequencing::{Relocation, Sequencing};
 use crate::Random;
 use crate::model::Time;
-use crate::timeline::Mode;
+use crate::timeline::{Links, Mode};
 
 /// The most operations of a critical path that are traced, back from its end.
 const MAX_PATH: usize = 256;
@@ -26,6 +26,8 @@ const EXCHANGE_SHARE: f64 = 0.2;
 const OTHER_MACHINE_SHARE: f64 = 0.4;
 /// The chance that a move along a machine passes yet another operation.
 const FURTHER: f64 = 0.4;
+/// The operations that are looked at to find one that is disturbed.
+const MAX_DRAWS: usize = 16;
 
 /// An operation that is taken out, to go back about `shift` later. Once it has its place, that is
 /// before all that start `from` some time on, and it is expected to `end` then.
@@ -114,6 +116,29 @@ impl Proposer {
         self.change.push(Relocation { op, mode, before });
         let previous = state.nodes[before].previous as usize;
         before != op && previous != op && may_lie_between(state, op, previous, before)
+    }
+
+    /// Puts a disturbed operation back behind the one that an old plan had before it.
+    pub fn restore(&mut self, state: &Sequencing, links: &Links, random: &mut Random) -> bool {
+        self.change.clear();
+        let mut draws = (0..MAX_DRAWS)
+            .map(|_| state.free()[random.random_range(0..state.free().len())] as usize);
+        let found = draws.find(|&op| state.link(links, op) > 0).and_then(|op| {
+            let (machine, previous) = links.old(op)?;
+            let previous =
+                previous.map_or(state.plant.num_operations() + machine as usize, |op| op as usize);
+            let (mode, before) =
+                (state.plant.mode_on(op, machine)?, state.nodes[previous].next as usize);
+            let is_open = state.nodes[previous].mode.machine == machine
+                && (state.is_whole() || !state.is_fixed(previous));
+            (is_open && may_lie_between(state, op, previous, before)).then_some(Relocation {
+                op,
+                mode,
+                before,
+            })
+        });
+        self.change.extend(found);
+        found.is_some()
     }
 
     /// A node a few places earlier or later on the operation's own machine.

@@ -60,6 +60,13 @@ const FEASIBILITY: Recipe = Recipe { hot: 1.0, cold: 0.03, critical_share: 0.5, 
 /// hot. On order books with a rush order or a breakdown, a twentieth of this moves twice as many.
 const MOVES: Recipe = Recipe { hot: 12.0, cold: 1.0, patience: 16.0, makespan_weight: 0.0, ..SUM };
 
+/// A typical changeover costs one typical duration.
+const CHANGEOVERS: Recipe = Recipe { hot: 0.4, cold: 0.05, patience: 1.0, work_weight: 0.0, ..SUM };
+
+/// Beside an old plan, a round begins at so many times the price of a disturbance. Hotter, it loses
+/// the old order and does not find it again.
+const CALM_HEAT: f64 = 0.6;
+
 /// In windows each operation gets few moves, so heat is not worked off. It is this much cooler, and
 /// sets this much more store by quick machines.
 const WINDOW_HEAT: f64 = 0.4;
@@ -68,13 +75,17 @@ const WINDOW_THRIFT: f64 = 3.0;
 impl Recipe {
     pub fn of(score: &Score) -> Self {
         let is_plain = || score.plant.stations.iter().all(|station| station.calendar.is_plain());
-        match score.minimised() {
+        let usual = match score.minimised() {
             Some(Term::Charges) if is_plain() => PLAIN_SUM,
             Some(Term::Charges) => SUM,
             Some(Term::Makespan) => MAKESPAN,
             Some(Term::Moves) => MOVES,
+            Some(Term::Changeovers) => CHANGEOVERS,
             None => FEASIBILITY,
-        }
+        };
+        let hot =
+            (CALM_HEAT * score.link_weight / score.scale.tick).clamp(2.0 * usual.cold, usual.hot);
+        if score.is_calm() { Self { hot, work_weight: 0.0, ..usual } } else { usual }
     }
 
     /// A window does not know the makespan. Its shadow prices stand in for it.

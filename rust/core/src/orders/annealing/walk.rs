@@ -12,6 +12,8 @@ use crate::timeline::{Score, Term};
 
 /// The effort of proposing where one operation goes.
 const PROPOSAL: u64 = 3;
+/// The share of moves that undo a disturbance, where those have a price.
+const RESTORING: f64 = 0.1;
 /// The moves for which one critical path is used.
 const MOVES_PER_PATH: u64 = 16;
 /// The operations of a window that are looked at to find one whose job costs something.
@@ -24,6 +26,8 @@ pub struct Walk<'a> {
     pub totals: Totals,
     pub random: Random,
     proposer: Proposer,
+    /// The nodes that a change gives another predecessor, where the score has links.
+    relinked: Vec<usize>,
     /// [`Recipe::patience`], in ticks.
     patience: f64,
     pub moves: u64,
@@ -46,6 +50,7 @@ impl<'a> Walk<'a> {
             totals: Totals::default(),
             random,
             proposer: Proposer::new(tick, recipe),
+            relinked: Vec::new(),
             patience: recipe.patience * tick,
             moves: 0,
             effort: 0,
@@ -79,7 +84,14 @@ impl<'a> Walk<'a> {
     #[inline]
     fn propose(&mut self) -> bool {
         let Self { state, proposer, random, .. } = self;
-        if state.plant.has_homes() {
+        if let Some(links) = self
+            .score
+            .links
+            .as_ref()
+            .filter(|_| self.score.is_calm() && random.random_bool(RESTORING))
+        {
+            proposer.restore(state, links, random)
+        } else if state.plant.has_homes() {
             homing::propose(proposer, state, random)
         } else {
             proposer.propose(state, random)
@@ -89,7 +101,23 @@ impl<'a> Walk<'a> {
     /// Makes the proposed change, and returns whether it is to stay.
     #[inline]
     fn judge(&mut self, temperature: f64) -> bool {
-        let Self { state, energy, proposer, random, .. } = self;
+        let Self { state, energy, proposer, random, relinked, score, .. } = self;
+        let mut links = |state: &Sequencing, is_before: bool| {
+            let Some(links) = &score.links else { return 0 };
+            if is_before {
+                relinked.clear();
+                relinked.extend(
+                    proposer
+                        .change
+                        .iter()
+                        .flat_map(|own| [own.op, state.nodes[own.op].next as usize, own.before]),
+                );
+                relinked.sort_unstable();
+                relinked.dedup();
+            }
+            relinked.iter().map(|&node| state.link(links, node)).sum()
+        };
+        let old_links = links(state, true);
         let allowed = -temperature * random.random::<f64>().ln();
         let hopeless = energy.of_jobs(&self.totals) + allowed + self.patience;
         let mut totals = self.totals;
@@ -99,6 +127,7 @@ impl<'a> Walk<'a> {
         if !state.try_change(&proposer.change, watch) {
             return false;
         }
+        totals.tally.links += links(state, false) - old_links;
         self.effort += energy.settle(&mut totals, state);
         let is_taken = energy.of(&totals) - energy.of(&self.totals) <= allowed;
         if is_taken {
@@ -122,6 +151,8 @@ impl<'a> Walk<'a> {
                 plant.excess(op, node.mode, (node.start, node.end)) > 0
             } else if seeks_moves {
                 plant.has_moved(op, node.mode, node.start)
+            } else if let (Some(Term::Changeovers), Some(links)) = (minimised, &self.score.links) {
+                self.state.link(links, op) > 0
             } else if matches!(minimised, Some(Term::Charges | Term::Moves)) {
                 step.closes_job && self.score.charges[step.job as usize].at(completion) > 0
             } else {

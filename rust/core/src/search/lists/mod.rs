@@ -20,7 +20,7 @@ use super::serial::{self, Guide};
 use crate::Random;
 use crate::board::Board;
 use crate::model::{Cost, Time};
-use crate::timeline::{Chooser, Crew, Mode, Plant, Score, Timeline, Timetable};
+use crate::timeline::{Chooser, Crew, Fit, Mode, Plant, Score, Timeline, Timetable, Wish};
 
 const COMPONENT: &str = "activity lists";
 /// The first population. Each later one is this many times as large, up to the third figure.
@@ -72,12 +72,15 @@ impl Guide for Genes {
         self.keys[op]
     }
 
-    fn way(&self, op: usize) -> Option<(Mode, Crew)> {
-        self.ways[op]
-    }
-
-    fn from(&self, op: usize) -> Time {
-        self.floors.get(op).copied().unwrap_or(0)
+    fn fit(
+        &self,
+        timeline: &Timeline,
+        op: usize,
+        wish: Wish,
+        chooser: &mut Chooser,
+    ) -> Option<Fit> {
+        let from = self.floors.get(op).copied().unwrap_or(0);
+        chooser.same(timeline, op, self.ways[op]?, Wish { from, ..wish })
     }
 }
 

@@ -15,6 +15,8 @@ const WORK_WEIGHT: f64 = 0.8;
 /// The factors that bring the smoothed makespan and moves to the temperatures that suit a sum.
 const MAKESPAN_WEIGHT: f64 = 40.0;
 const MOVE_WEIGHT: f64 = 4.0;
+/// The same for links beside the makespan: what a tick of the last job then comes to.
+const MAKESPAN_LINKS: f64 = 6.0;
 /// The makespan's target lies this share of the way to the lower bound. Further off, more jobs count.
 const AMBITION: f64 = 0.15;
 /// The price of a tick of fault: while the plan has some, and once it is valid.
@@ -33,6 +35,7 @@ pub struct Change<'a> {
     smooth: f64,
     target: Time,
     weight: f64,
+    link_weight: f64,
     /// Whether the plan was not valid at first. Operations may then be too late, at a price.
     pub is_mending: bool,
     /// In machines tried and operations taken out.
@@ -42,13 +45,14 @@ pub struct Change<'a> {
 impl<'a> Change<'a> {
     /// No schedule costs less than `lower`.
     pub fn new(score: &'a Score<'a>, alone: &'a Alone, plan: &Timetable, lower: Cost) -> Self {
-        let (timeline, tally) = (Timeline::of(score.plant, plan, REACH), score.tally(plan));
+        let (mut timeline, tally) = (Timeline::of(score.plant, plan, REACH), score.tally(plan));
+        timeline.links = score.links.as_ref().map(|links| (links, tally.links));
         let (makespan, is_mending) = (plan.makespan(score.plant), score.fault(&tally) > 0.0);
         let target = makespan - 1 - (AMBITION * (makespan - lower.min(makespan)) as f64) as Time;
         let weight = match score.minimised() {
             Some(Term::Makespan) => MAKESPAN_WEIGHT,
             Some(Term::Moves) => MOVE_WEIGHT,
-            Some(Term::Charges) | None => 1.0,
+            _ => 1.0,
         };
         Self {
             score,
@@ -59,6 +63,8 @@ impl<'a> Change<'a> {
             smooth: 0.0,
             target,
             weight,
+            link_weight: score.link_weight
+                * if score.minimised() == Some(Term::Makespan) { MAKESPAN_LINKS } else { 1.0 },
             is_mending,
             effort: 0,
         }
@@ -87,6 +93,15 @@ impl<'a> Change<'a> {
     pub fn rise(&self) -> f64 {
         let price = if self.is_mending { MENDING } else { PROHIBITIVE };
         self.smooth + price * (self.score.fault(&self.tally) - self.score.fault(&self.before))
+    }
+
+    /// Takes in the links, which say nothing until every operation is back.
+    #[inline]
+    pub fn count_links(&mut self) {
+        if let Some((_, links)) = self.timeline.links {
+            self.smooth += self.link_weight * (links - self.tally.links) as f64;
+            self.tally.links = links;
+        }
     }
 
     #[inline]
@@ -131,6 +146,7 @@ impl<'a> Change<'a> {
 
     /// Every operation must be back.
     pub fn keep(&mut self) {
+        self.count_links();
         self.timeline.commit();
         (self.before, self.smooth) = (self.tally, 0.0);
     }

@@ -88,7 +88,10 @@ fn repeat_after(change: &mut Change, news: &mut Vec<Move>) -> bool {
     let fits = own.iter().all(|&(op, placement)| {
         change.timeline.admits(op, placement).then(|| change.put_in(op, placement)).is_some()
     });
-    let is_valid = fits && change.timeline.has_left_no_hole();
+    change.count_links();
+    let is_valid = fits
+        && change.timeline.has_left_no_hole()
+        && (change.is_mending || change.score.fault(&change.tally) == 0.0);
     if !is_valid {
         change.undo();
     }

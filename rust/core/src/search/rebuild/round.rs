@@ -13,6 +13,9 @@ use crate::timeline::Score;
 const HOT: f64 = 13.0;
 const HOT_FOR_LATE_JOBS: f64 = 2.5;
 const COLD: f64 = 0.5;
+/// Where links have a price, both are at most these multiples of it. Else the order would melt,
+/// unless there are homes to go back to.
+const LINKED: (f64, f64) = (1.0, 0.1);
 /// A round is this many times as long as the one before.
 const GROWTH: f64 = 8.0;
 
@@ -22,6 +25,7 @@ pub struct Round<'a> {
     effort: f64,
     spent: AtomicU64,
     hot: f64,
+    cold: f64,
     /// What was left of the limit at its start, and what is to be left at its end if it goes by that.
     left: Option<f64>,
     reserve: Option<f64>,
@@ -31,7 +35,17 @@ impl<'a> Round<'a> {
     /// It ends after its `effort`, or else when only a `reserve` of the limit is left.
     pub fn new(board: &'a Board<'a, Score<'a>>, effort: f64, reserve: Option<f64>) -> Self {
         let hot = if board.shop.charges[0].is_flat { HOT_FOR_LATE_JOBS } else { HOT };
-        Self { board, effort, spent: 0.into(), hot, left: board.left_of_limit(), reserve }
+        let price = board.shop.link_weight / board.shop.scale.tick;
+        let (hot, cold) = match board
+            .shop
+            .links
+            .as_ref()
+            .filter(|_| price > 0.0 && !board.shop.plant.has_homes())
+        {
+            Some(_) => (hot.min(LINKED.0 * price), COLD.min(LINKED.1 * price)),
+            None => (hot, COLD),
+        };
+        Self { board, effort, spent: 0.into(), hot, cold, left: board.left_of_limit(), reserve }
     }
 
     /// The round after this one, if there is room for one before the `reserve`.
@@ -67,6 +81,6 @@ impl<'a> Round<'a> {
             _ => self.spent() as f64 / self.effort,
         };
         let is_on = (0.0..1.0).contains(&progress) && !self.board.is_over();
-        is_on.then(|| self.hot * (COLD / self.hot).powf(progress))
+        is_on.then(|| self.hot * (self.cold / self.hot).powf(progress))
     }
 }

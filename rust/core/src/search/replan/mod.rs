@@ -1,20 +1,28 @@
 //! Planning again, given an old plan.
 //!
-//! What has begun is cut off (`past`), which leaves an ordinary shop. The old plan is mended into a
-//! first schedule of that shop, and the usual search brings the cost down. Then `settle` looks among
-//! the schedules of that cost for the one that moves the fewest operations, and among those for the
-//! one that ends soonest.
+//! What has begun is cut off (`past`), which leaves an ordinary shop, in which the near future may be
+//! `frozen`. By default the `calm` search then sets out from the old plan's order.
+//!
+//! If disturbances cost nothing, the old plan is mended into a first schedule, and the usual search
+//! brings the cost down. Then `settle` looks among the schedules of that cost for the one that moves
+//! the fewest operations.
 
+mod calm;
+mod frozen;
 mod mending;
+mod ordered;
 mod past;
 mod under_way;
 
+pub use calm::Calm;
+pub use frozen::frozen;
 pub use mending::mend;
 pub use past::{Past, Remainder};
 pub use under_way::staffed;
 
+use super::descent::{DESCENDING, descend};
+use super::improve;
 use super::portfolio::Team;
-use super::{DESCENDING, descend, improve};
 use crate::board::{Board, Goal};
 use crate::control::Stop;
 use crate::ledger::Ledger;

@@ -22,7 +22,7 @@ impl Sequencing<'_> {
         self.nodes.extend((0..plant.stations.len()).map(head));
         for op in order.iter().map(|&op| op as usize) {
             let mode = timetable.modes[op];
-            self.link(Relocation { op, mode, before: count + mode.machine as usize });
+            self.insert(Relocation { op, mode, before: count + mode.machine as usize });
             self.journal.clear();
         }
         if plant.has_homes() {

@@ -8,8 +8,8 @@
 mod focus;
 
 use super::marks::Marks;
-use crate::model::Time;
-use crate::timeline::{Before, Mode, Plant, Timetable};
+use crate::model::{Cost, Time};
+use crate::timeline::{Before, Links, Mode, Plant, Timetable};
 
 /// A change that makes the timing go back this often has closed a cycle, or as good as.
 const MAX_RETURNS: usize = 48;
@@ -139,6 +139,16 @@ impl<'a> Sequencing<'a> {
         self.plant.before(node, self.nodes[node].mode, self.nodes[node].end)
     }
 
+    /// A node's part in some links.
+    #[inline]
+    pub fn link(&self, links: &Links, node: usize) -> Cost {
+        let (count, Node { mode, previous, .. }) = (self.plant.num_operations(), self.nodes[node]);
+        let before = Some(previous as usize)
+            .filter(|&op| op < count)
+            .map(|op| (op, self.nodes[op].mode.class));
+        if node < count { links.of(self.plant, before, node, mode, false) } else { 0 }
+    }
+
     #[inline(always)]
     pub fn ready(&self, op: usize) -> Time {
         self.plant.ready(op, |other| self.nodes[other].end)
@@ -167,7 +177,7 @@ impl<'a> Sequencing<'a> {
         }
         for &relocation in change {
             let old = self.nodes[relocation.op];
-            self.link(relocation);
+            self.insert(relocation);
             self.mark(relocation.before);
             watch(relocation.op, &old, &self.nodes[relocation.op]);
         }
@@ -236,7 +246,7 @@ impl<'a> Sequencing<'a> {
     }
 
     #[inline]
-    fn link(&mut self, Relocation { op, mode, before }: Relocation) {
+    fn insert(&mut self, Relocation { op, mode, before }: Relocation) {
         let previous = std::mem::replace(&mut self.write(before).previous, op as u32);
         self.write(previous as usize).next = op as u32;
         let node = self.write(op);

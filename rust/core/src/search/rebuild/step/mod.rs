@@ -14,7 +14,7 @@ use rand::Rng;
 use super::change::Change;
 use crate::Random;
 use crate::model::Time;
-use crate::timeline::Placement;
+use crate::timeline::{Chooser, Fit, Placement, Score, Timeline, Wish};
 
 /// A job that costs no more than it would alone is drawn again with this chance, so many times.
 const REDRAW: f64 = 0.9;
@@ -42,6 +42,14 @@ const THRIFTS: Range<f64> = 0.5..4.7;
 const NOISE: f64 = 0.3;
 /// The chance that an operation goes to its home, if that is free.
 const HOMING: f64 = 0.9;
+/// Where disturbances have a price, that chance is the first for the step's own job, and the second
+/// for the others. Fewer jobs then give way.
+const ORDERLY: (f64, f64) = (0.4, 0.8);
+const MAX_CALM_RIVALS: usize = 3;
+/// There this share of the steps is about a job that has moved, found in so many draws, and sends it
+/// home. With less, the plan keeps disturbances that gain nothing.
+const RESTORING: f64 = 0.6;
+const MAX_SEARCHES: usize = 20;
 /// Passing this many gaps takes as long as trying a machine.
 const GAPS_PER_EFFORT: u64 = 32;
 
@@ -53,11 +61,22 @@ pub struct Stepper<'a, 'r> {
     keyed: Vec<(f64, usize)>,
     /// Towards [`MAX_CHORES`].
     chores: usize,
+    /// The job that the step is about, and whether that is to go home.
+    own: usize,
+    is_restoring: bool,
 }
 
 impl<'a, 'r> Stepper<'a, 'r> {
     pub fn new(change: Change<'a>, random: &'r mut Random) -> Self {
-        Self { change, random, waiting: Vec::new(), keyed: Vec::new(), chores: 0 }
+        Self {
+            change,
+            random,
+            waiting: Vec::new(),
+            keyed: Vec::new(),
+            chores: 0,
+            own: 0,
+            is_restoring: false,
+        }
     }
 
     /// Drafts a change around one of the operations in `focus`, and returns whether it passes
@@ -74,7 +93,8 @@ impl<'a, 'r> Stepper<'a, 'r> {
                 return false;
             }
         }
-        self.change.timeline.has_left_no_hole()
+        self.change.count_links();
+        self.change.rise() <= allowed && self.change.timeline.has_left_no_hole()
     }
 
     /// Counts a chore.
@@ -110,16 +130,25 @@ impl<'a, 'r> Stepper<'a, 'r> {
     fn take_out_a_job(&mut self, focus: &[u32]) {
         let plant = self.change.score.plant;
         let mut op = focus[self.random.random_range(0..focus.len())] as usize;
-        for _ in 0..MAX_REDRAWS {
-            let last = plant.of_job(self.job_of(op)).end - 1;
-            if self.change.is_culprit(last)
-                || self.change.is_culprit(op)
-                || !self.random.random_bool(REDRAW)
-            {
+        self.is_restoring =
+            self.change.score.is_calm() && plant.has_homes() && self.random.random_bool(RESTORING);
+        for _ in 0..if self.is_restoring { MAX_SEARCHES } else { MAX_REDRAWS } {
+            let (own, last) =
+                (self.change.timeline.placement(op), plant.of_job(self.job_of(op)).end - 1);
+            let will_do = match self.is_restoring {
+                true => plant.has_moved(op, own.mode, own.start),
+                false => {
+                    self.change.is_culprit(last)
+                        || self.change.is_culprit(op)
+                        || !self.random.random_bool(REDRAW)
+                }
+            };
+            if will_do {
                 break;
             }
             op = focus[self.random.random_range(0..focus.len())] as usize;
         }
+        self.own = self.job_of(op);
         let ops = self.span(op);
         let leaders = plant.predecessors(ops.start).filter(|_| plant.steps[ops.start].opens_job);
         self.take_out(ops.clone());
@@ -127,8 +156,12 @@ impl<'a, 'r> Stepper<'a, 'r> {
     }
 
     fn take_out_rivals(&mut self) {
-        let (own, rivals) =
-            (self.change.timeline.journal().len(), self.random.random_range(0..=MAX_RIVALS));
+        let (own, rivals) = (
+            self.change.timeline.journal().len(),
+            self.random.random_range(
+                0..=if self.change.score.is_calm() { MAX_CALM_RIVALS } else { MAX_RIVALS },
+            ),
+        );
         let wanted = self.waiting.len() + rivals;
         for _ in 0..TRIES * rivals {
             if self.waiting.len() >= wanted {
@@ -160,7 +193,8 @@ impl<'a, 'r> Stepper<'a, 'r> {
             (start - timeline.plant.ready(op, |other| timeline.placement(other).end), op, start)
         };
         let (wait, op, start) = draw().max(draw());
-        if let Some(home) = timeline.plant.home(op) {
+        let seeks_home = !self.change.score.is_calm() || self.is_restoring;
+        if let Some(home) = timeline.plant.home(op).filter(|_| seeks_home) {
             return (op, home.machine, home.start);
         }
         let modes = timeline.plant.modes_of(op);
@@ -212,8 +246,12 @@ impl<'a, 'r> Stepper<'a, 'r> {
                 continue;
             }
             self.change.take_out(op);
-            let Some(placement) = self.at_home(op).or_else(|| self.best_placement(op, thrift))
-            else {
+            let goes_back = self.goes_back(job);
+            let Change { score, timeline, .. } = &self.change;
+            let kept = goes_back
+                .then(|| old_place(score, timeline, op, Wish::from(0), &mut Chooser::plain()));
+            let kept = kept.flatten().filter(Fit::is_in_time).map(|fit| fit.placement);
+            let Some(placement) = kept.or_else(|| self.best_placement(op, thrift)) else {
                 return false;
             };
             self.change.put_in(op, placement);
@@ -233,13 +271,14 @@ impl<'a, 'r> Stepper<'a, 'r> {
         })
     }
 
+    /// Whether an operation of a job is to go back to where an old plan had it, if it can.
     #[inline]
-    fn at_home(&mut self, op: usize) -> Option<Placement> {
-        let timeline = &self.change.timeline;
-        let home = timeline.plant.home(op).filter(|_| self.random.random_bool(HOMING))?;
-        let placement =
-            timeline.fit(op, timeline.plant.mode_on(op, home.machine)?, home.start).placement;
-        (placement.start == home.start).then_some(placement)
+    fn goes_back(&mut self, job: usize) -> bool {
+        match self.change.score {
+            score if !score.is_calm() => score.plant.has_homes() && self.random.random_bool(HOMING),
+            _ if job == self.own && !self.is_restoring => self.random.random_bool(ORDERLY.0),
+            _ => self.random.random_bool(ORDERLY.1),
+        }
     }
 
     #[inline]
@@ -266,4 +305,16 @@ impl<'a, 'r> Stepper<'a, 'r> {
         }
         best
     }
+}
+
+/// The fit of an operation at its home, or else in its old order where that has a price.
+fn old_place(
+    score: &Score,
+    timeline: &Timeline,
+    op: usize,
+    wish: Wish,
+    chooser: &mut Chooser,
+) -> Option<Fit> {
+    let home = timeline.fit_at_home(op).filter(|fit| fit.placement.end >= wish.ends_from);
+    home.or_else(|| timeline.fit_in_old_order(score.links.as_ref()?, op, wish, chooser))
 }

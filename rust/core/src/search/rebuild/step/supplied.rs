@@ -4,7 +4,7 @@
 use rand::Rng;
 use smallvec::SmallVec;
 
-use super::{GAPS_PER_EFFORT, HOMING, NOISE, STRING, Stepper, THRIFTS};
+use super::{GAPS_PER_EFFORT, NOISE, STRING, Stepper, THRIFTS, old_place};
 use crate::model::Time;
 use crate::timeline::{Chooser, Timeline, Wish};
 
@@ -61,15 +61,15 @@ impl Stepper<'_, '_> {
             let stays = |op: usize| timeline.is_booked(op) && timeline.is_in_place(op);
             if std::mem::take(&mut follows) || !chain.clone().all(stays) {
                 chain.clone().for_each(|op| self.change.take_out(op));
-                let goes_home = plant.has_homes() && self.random.random_bool(HOMING);
+                let goes_back = self.goes_back(job);
                 let noise = Some((NOISE * score.scale.tick, &mut *self.random));
                 let mut chooser = Chooser { thrift, noise, effort: 0 };
                 let choose = |timeline: &Timeline, op: usize, ends_from: Time| {
-                    let home = goes_home.then(|| timeline.fit_at_home(op)).flatten();
                     let wish =
                         Wish { ends_from, ..Wish::from(floor.min(plant.steps[op].start_by)) };
-                    let home = home.filter(|fit| fit.placement.end >= ends_from);
-                    home.or_else(|| chooser.best(timeline, op, plant.modes_of(op), wish))
+                    let kept =
+                        goes_back.then(|| old_place(score, timeline, op, wish, &mut chooser));
+                    kept.flatten().or_else(|| chooser.best(timeline, op, plant.modes_of(op), wish))
                 };
                 let is_placed = self.change.put_in_chain(chain.clone(), choose);
                 self.change.effort +=

@@ -15,7 +15,7 @@ export PYO3_PYTHON := $(abspath $(BIN))/python
 # The demo has a venv of its own, with only what a user installs.
 demo: .venv-demo/.installed
 	@mkdir -p demo
-	.venv-demo/bin/jspqa solve examples/book.xlsx --from 2027-01-04 --no-table \
+	.venv-demo/bin/jspqa solve examples/people.xlsx --from 2027-01-04 --no-table \
 		-o demo/plan.xlsx --gantt demo/plan.html
 	@echo
 	@echo "The plan is $(abspath demo/plan.xlsx)"

@@ -53,6 +53,17 @@ def test_it_means_what_its_read_me_says():
         assert any(start <= 4 * day and 5 * day <= end for start, end in shop.machine(name).off)
 
 
+def test_the_one_with_resources_has_each_rule_and_needs_no_answer(run):
+    run("template people.xlsx --resources")
+    outcome = run("solve people.xlsx --json --time-limit 1")
+    assert "not used" not in outcome.stderr
+    assert {"Ines", "Fitters", "Vice"} < {
+        name for job in json.loads(outcome.stdout)["resources"] for step in job for name in step
+    }
+    for words in ("4 workers, 1 crew, 2 tools", "longest wait", "ahead", "a load", "3 materials"):
+        assert words in " ".join(outcome.stderr.split())
+
+
 @pytest.mark.parametrize(("today", "monday"), [(3, 10), (7, 10), (9, 10), (10, 17)])
 def test_it_begins_on_the_monday_to_come(today, monday):
     assert first_monday(date(2031, 3, today)) == date(2031, 3, monday)

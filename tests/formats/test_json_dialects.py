@@ -317,7 +317,10 @@ def test_what_a_step_says_beside_its_machine_counts(value, steps):
 @pytest.mark.parametrize(
     ("value", "message"),
     [
-        (one_job(step("x", 4, max_wait=0), step("y", 1)), "'max_wait' holds what may be a rule"),
+        (
+            one_job(step("x", 4, max_splits=0), step("y", 1)),
+            "'max_splits' holds what may be a rule",
+        ),
         (one_job(step("x", 4), type="open_shop"), "'type' holds what may be a rule"),
         (one_job(step("saw", 4), broken=["saw"]), "'broken' holds the names"),
         (one_job(step("x", 4, resources=[step("crane", 2)])), "'resources' holds objects"),

@@ -8,6 +8,8 @@ import pytest
 from nbclient import NotebookClient
 
 import jspqa
+from jspqa.formats.hints import Hints
+from jspqa.formats.reading import read_with_report
 from jspqa.formats.template import template
 from jspqa.model.costs import OBJECTIVES
 from tests.manual.pages import PAGES, ROOT, blocks, run, steady
@@ -60,11 +62,14 @@ def test_the_bibliography_has_each_source_that_the_code_cites():
     assert [each for each in cited if "{} ({})".format(*each) not in TEXTS["bibliography.md"]] == []
 
 
-def test_the_example_book_is_the_template():
+@pytest.mark.parametrize(("name", "has_resources"), [("book.xlsx", False), ("people.xlsx", True)])
+def test_the_example_books_are_the_templates(name, has_resources):
     monday = date(2027, 1, 4)
-    with pytest.warns(jspqa.formats.FormatWarning):
-        made = jspqa.read(io.BytesIO(template("book.xlsx", monday)), begin=monday)
-        assert jspqa.read(ROOT / "examples" / "book.xlsx", begin=monday) == made
+    made = read_with_report(
+        io.BytesIO(template(name, monday, has_resources=has_resources)), hints=Hints(monday)
+    )
+    kept = read_with_report(ROOT / "examples" / name, hints=Hints(monday))
+    assert kept.instance == made.instance
 
 
 def test_the_notebook_runs_and_draws(tmp_path):

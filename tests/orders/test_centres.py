@@ -98,10 +98,10 @@ def test_a_machine_without_shifts_among_others_is_asked_about():
 
 def test_one_persons_leave_never_closes_the_plant():
     holidays = "Name of employee,From,To\nW7,2027-01-04,2027-01-08\n,2027-01-11,2027-01-11"
+    found = shop("no step needs 'W7'", work=WORK, holidays=holidays, begin=MONDAY)
+    assert found.machine("saw").off == ((7 * 24 * HOUR, 8 * 24 * HOUR),)
     with pytest.raises(jspqa.FormatError, match=r"'holidays\.csv' speaks of workers"):
-        reading(work=WORK, holidays=holidays, begin=MONDAY)
-    found = reading(work=WORK, holidays=holidays, begin=MONDAY, columns={"ignore": "*"}).instance
-    assert not found.machine("saw").off
+        reading(work=WORK, holidays=holidays, columns={"ignore": "Name of employee"})
     mapping = {"tables": {"holidays": {"where": "[Name of employee] IS NULL"}}}
     found = shop(work=WORK, holidays=holidays, begin=MONDAY, mapping=mapping)
     assert found.machine("saw").off == ((7 * 24 * HOUR, 8 * 24 * HOUR),)

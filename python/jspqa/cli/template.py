@@ -14,14 +14,16 @@ from jspqa.formats import template as book
 
 @click.command(short_help="Write a small order book to start from.")
 @click.argument("output", type=PATH)
+@click.option("--resources", is_flag=True, help="Show people, tools, an oven and materials.")
 @click.option("--force", is_flag=True, help="Replace OUTPUT if it is there already.")
-def template(output: str, force: bool) -> None:
+def template(output: str, resources: bool, force: bool) -> None:
     """Write a filled-in workbook to OUTPUT (.xlsx): orders, routings, work centres, shifts,
     downtime and changeovers, and a sheet that explains them. Its orders begin next Monday.
 
     \b
     Examples:
       jspqa template book.xlsx
+      jspqa template people.xlsx --resources
       jspqa solve book.xlsx --output plan.xlsx
     """
     path = check_writable(output)
@@ -30,7 +32,7 @@ def template(output: str, force: bool) -> None:
     if path.exists() and not force:
         raise InputError(f"cannot write {output}: it is there already; --force replaces it")
     monday = book.first_monday(date.today())
-    content = book.template(_quoted(path.name), monday)
+    content = book.template(_quoted(path.name), monday, has_resources=resources)
     with atomic_write(output) as file:
         file.write(content)
     remark(printable(f"Wrote {output}. To plan it:"))

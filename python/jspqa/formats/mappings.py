@@ -20,7 +20,10 @@ Sections = dict[str, Any]
 
 IGNORE = "ignore"
 _MAX_BYTES = 1 << 20
-_OF_MANY = (IGNORE, "carry", "setup", "fixed-time", "lag", "queue", "status", "machine-time")
+_OF_MANY = (
+    *(IGNORE, "carry", "setup", "fixed-time", "lag", "queue", "status", "machine-time"),
+    *("tool", "skill-mark"),
+)
 _HEADING = """\
 # What the tables of {name} hold. Give this file as --mapping.
 # Each open question has its answers below it: take the # from one, or write your own.

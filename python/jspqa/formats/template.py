@@ -1,9 +1,10 @@
 """A small order book, filled in, for a planner to start from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from jspqa.formats import template_resources
 from jspqa.formats.sheets import Book
 from jspqa.model.clock import Clock
 from jspqa.model.columns import Field, Kind, Table
@@ -11,11 +12,13 @@ from jspqa.model.columns import Field, Kind, Table
 Rows = Sequence[Sequence[Any]]
 
 # No line has two cells, so that a reader finds no table here.
-_READ_ME = (
+_OPENING = (
     "An order book for jspqa",
     "Replace the rows of the other sheets with your own, and keep their titles. Any sheet after "
     "Routings may be deleted. To plan it, run:",
     "jspqa solve {name} --from {monday} -o plan.xlsx --gantt plan.html",
+)
+_READ_ME = (
     "Orders lists what is to be made. An order starts no earlier than its release date, and is "
     "late if it is not complete by the end of its due date. Being late counts twice as much for "
     "an order of weight 2. Columns of your own, such as a customer, are carried to the plan.",
@@ -30,6 +33,9 @@ _READ_ME = (
     "Downtime is for holidays and maintenance. A row with no work centre closes the whole plant.",
     "Changeovers gives the minutes that a work centre needs between a step of one family and a "
     "step of another. Pairs that are not listed take none.",
+    "For a shop that is held back by people, tools, an oven or materials, `jspqa template "
+    "--resources` writes a book with their sheets and columns: Workers, Crews, Absences, Tools, "
+    "Bill of materials, Stock and Deliveries. They can be added to this one.",
 )
 
 # The release and the due date are in days after the first Monday.
@@ -78,16 +84,26 @@ def first_monday(today: date) -> date:
     return today + timedelta(days=7 - today.weekday())
 
 
-def template(name: str, monday: date) -> bytes:
+def template(name: str, monday: date, *, has_resources: bool = False) -> bytes:
     """The content of an .xlsx file, whose "Read me" calls it `name`."""
 
     def day(days: int) -> date:
         return monday + timedelta(days)
 
+    book = Book(Clock(1))
+    for title, rows in (template_resources.sheets if has_resources else _sheets)(day).items():
+        book.add(title, _table(rows), is_form=True)
+    opening = [text.format(name=name, monday=monday) for text in _OPENING]
+    read_me = template_resources.READ_ME if has_resources else _READ_ME
+    book.add_prose("Read me", [*opening, *read_me])
+    return book.content()
+
+
+def _sheets(day: Callable[[int], date]) -> dict[str, Rows]:
     def at(days: int, hour: int) -> datetime:
         return datetime.combine(day(days), time(hour))
 
-    sheets: dict[str, Rows] = {
+    return {
         "Orders": (
             ("Order", "Product", "Quantity", "Release date", "Due date", "Weight"),
             *((*what, day(release), day(due), weight) for *what, release, due, weight in _ORDERS),
@@ -102,18 +118,14 @@ def template(name: str, monday: date) -> bytes:
         ),
         "Changeovers": _CHANGEOVERS,
     }
-    book = Book(Clock(1))
-    for title, rows in sheets.items():
-        book.add(title, _table(rows), is_form=True)
-    book.add_prose("Read me", [text.format(name=name, monday=monday) for text in _READ_ME])
-    return book.content()
 
 
 def _table(rows: Rows) -> Table:
-    return {title: Field(_kind(cells[0]), cells) for title, *cells in zip(*rows, strict=True)}
+    return {title: Field(_kind(cells), cells) for title, *cells in zip(*rows, strict=True)}
 
 
-def _kind(cell: object) -> Kind:
+def _kind(cells: Sequence[object]) -> Kind:
+    cell = next(cell for cell in cells if cell is not None)
     if isinstance(cell, date | time):
         return Kind.DATE
     return Kind.NUMBER if isinstance(cell, int | float) else Kind.TEXT

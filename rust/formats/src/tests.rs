@@ -39,7 +39,10 @@ const EVERY_RULE: &str = r#"{"jobs": [
         "changeovers": [[null, "red", 1]]}]}"#;
 
 /// Shops in the layouts that are told by their keys and their numbers.
-const LOOSE_SAMPLES: [&str; 14] = [
+const LOOSE_SAMPLES: [&str; 16] = [
+    "2 2 2\n2 1 1 2 1 3 2 4 1 2 1 1 4\n1 2 1 1 2 6 2 1 1 5\n",
+    "PROJECT INFORMATION:\n1 2 0\n*\nPRECEDENCE RELATIONS:\n1 1 1 2\n2 1 0\n*\n\
+     REQUESTS/DURATIONS:\n1 1 3 2\n2 1 4 0\n*\nRESOURCEAVAILABILITIES:\n2\n",
     "n_jobs = 2; % two\nmc = array2d(1..2, 0..n_jobs-1, [0, 1, 1, 0]);\nd = [| 3, 4 | 5, _ |];",
     "JOB = anon_enum(2); int: m = 2; machine = [1, 2, 2, 1]; duration = [3, 4.5, 5, 6];",
     "/* a */ Ops = #[ \"a\": [<0,3> <1,4>], b: [#<mch:1, pt:5>#] ]#;",

@@ -201,6 +201,18 @@ pub fn entries<'a>(needs: &[Need], place: Place) -> Result<Vec<schema::Need<'a>>
     needs.iter().map(entry).collect()
 }
 
+/// Every list of pools that a step or a machine has.
+pub fn pools_in<'a>(jobs: &'a mut [Job], shared: &'a mut [Vec<Need>]) -> Vec<&'a mut Vec<usize>> {
+    let mut lists: Vec<_> = shared.iter_mut().flatten().map(|need| &mut need.one_of).collect();
+    for own in
+        jobs.iter_mut().flat_map(|job| &mut job.tasks).filter_map(|task| task.demands.as_mut())
+    {
+        lists.extend(own.needs.iter_mut().map(|need| &mut need.one_of));
+        lists.extend(own.staff.iter_mut().map(|own| &mut own.1));
+    }
+    lists
+}
+
 impl Task<'_> {
     /// Its times: one for each choice, or just one if it holds no machine.
     pub fn times(&self) -> impl Iterator<Item = Exact> {

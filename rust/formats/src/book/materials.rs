@@ -17,7 +17,7 @@ use crate::mapping::{Inquiry, PastDeliveries};
 use crate::names::{code, without_point};
 use crate::number::{Exact, ONE};
 use crate::schema::{self, Leaf};
-use crate::table::{Cell, Line, Table};
+use crate::table::{Cell, Line, Table, is_date};
 use crate::units::nearest;
 use crate::vocabulary::{Kind, Role};
 
@@ -45,6 +45,9 @@ pub fn settle(tables: &mut [Table], inquiry: &Inquiry) {
                 table.withdraw(at, Role::Job);
                 table.give(at, Role::Carry);
             }
+        }
+        if table.kind.is_some_and(Kind::is_of_materials) {
+            carry_labels(table);
         }
         let is_idle =
             table.is(Kind::Stock) || (table.is(Kind::Deliveries) && !table.has(Role::Job));
@@ -78,6 +81,26 @@ pub fn settle(tables: &mut [Table], inquiry: &Inquiry) {
                 )
             });
         }
+    }
+}
+
+/// Suppliers and the numbers of purchases change nothing, and a bill's positions are no steps.
+fn carry_labels(table: &mut Table) {
+    for at in 0..table.columns.len() {
+        let own = &table.columns[at];
+        let is_label = own.title.has_any("outside purchase")
+            && own.title.has_only("outside purchase order id no name code");
+        let role =
+            own.roles.iter().copied().find(|role| [Role::Step, Role::Operation].contains(role));
+        let is_position = |role: &Role| {
+            !own.is_given(*role) && !own.title.has_any("step operation task stage process routing")
+        };
+        if let Some(role) = role.filter(is_position) {
+            table.withdraw(at, role);
+        } else if !is_label || !own.roles.is_empty() || own.mostly(is_date) {
+            continue;
+        }
+        table.give(at, Role::Carry);
     }
 }
 
@@ -192,7 +215,7 @@ fn take<'a>(
     let cell = needed(line, [Role::Quantity, Role::Usage])?;
     let is_each = cell.role == Role::Usage
         || line.get(Role::Job).is_none()
-        || line.table.column(cell.role).is_some_and(|own| own.title.squashed.ends_with("per"));
+        || line.table.column(cell.role).is_some_and(|own| own.title.squashed.contains("per"));
     let base = line
         .get(Role::BaseQuantity)
         .map(|cell| values.amount(cell))
@@ -229,12 +252,14 @@ fn reserve(jobs: &mut [Job], item: Option<usize>, time: Exact, mut amount: Exact
     amount
 }
 
+/// Returns how many deliveries are for an order.
 fn deliver<'a>(
     book: &Book<'a>,
     jobs: &mut [Job<'a>],
     items: &mut Items<'a>,
     values: &mut Values,
-) -> Result<()> {
+) -> Result<usize> {
+    let mut reserved = 0;
     let mut lines = of_kind(book.tables, Kind::Deliveries).flat_map(Table::lines).peekable();
     let has_any = lines.peek().is_some();
     let mut orders: HashMap<_, Vec<_>> = HashMap::default();
@@ -263,6 +288,7 @@ fn deliver<'a>(
             }
             amount = if said == Some(PastDeliveries::Received) { 0 } else { amount };
         }
+        reserved += usize::from(own.is_some());
         for jobs in own.into_iter().flatten() {
             let is_product =
                 |cell: Cell| code(cell.text.text) == code(product(book, jobs[0].order));
@@ -281,7 +307,7 @@ fn deliver<'a>(
             item.arrivals.extend((amount > 0).then_some((time.max(0), amount)));
         }
     }
-    Ok(())
+    Ok(reserved)
 }
 
 /// Gives the steps what they take and make, and returns the materials.
@@ -333,7 +359,11 @@ pub fn read<'a, 'b>(
                 (item.stock + cell.map_or(Ok(0), |cell| values.amount(cell))?, true);
         }
     }
-    deliver(book, jobs, &mut items, values)?;
+    match deliver(book, jobs, &mut items, values)? {
+        0 => {}
+        1 => said.push("1 delivery is for an order, which waits for it".into()),
+        count => said.push(format!("{count} deliveries are for orders, which wait for them")),
+    }
     let mut made = 0;
     for jobs in by_order(jobs) {
         let Some(&at) = items.places.get(&code(product(book, jobs[0].order))) else { continue };

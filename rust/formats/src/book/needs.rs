@@ -21,7 +21,7 @@ use crate::mapping::NameLists;
 use crate::names::{code, machine_code};
 use crate::number::{Exact, ONE, float, is_amount};
 use crate::table::{Cell, Column, Line, Table};
-use crate::vocabulary::{Kind, Role, Title, Value, is_blank, tick};
+use crate::vocabulary::{Kind, Role, Sureness, Title, Value, is_blank, tick};
 
 /// What a step or a work centre may say of its people.
 pub const PEOPLE: [Role; 6] =
@@ -55,7 +55,19 @@ pub fn settle(tables: &mut [Table]) {
             && !own.title.has_any("id no code key")
             && !own.mostly(|text| names.contains(&code(text)))
     };
-    for table in tables.iter_mut().filter(|table| !is_list(&&**table)) {
+    for table in tables {
+        let is_weak =
+            |role| table.column(role).is_some_and(|own| !own.fits(role, Sureness::Worded));
+        // A "Capacity" may be a worker's hours, and a "Count" of shifts anything.
+        let is_no_headcount = is_weak(Role::Headcount) && !table.has(Role::Crew);
+        if is_weak(Role::Machine) && table.is(Kind::Workers) && table.has(Role::Skill) {
+            table.withdraw_all(Role::Machine, Some(Role::Carry));
+        } else if is_no_headcount && (table.has(Role::Worker) || table.is(Kind::Shifts)) {
+            table.withdraw_all(Role::Headcount, None);
+        }
+        if is_list(&&*table) {
+            continue;
+        }
         let is_calendar = table.is(Kind::Shifts) || table.is(Kind::Downtime);
         let has_machines = |at: usize| {
             let is_named = |text: &str| !is_blank(text) && !Value::Every.is(text);
@@ -81,7 +93,7 @@ pub fn settle(tables: &mut [Table]) {
                 }
             }
         };
-        let roles = PEOPLE.into_iter().chain([Role::Tool]);
+        let roles = PEOPLE.into_iter().chain([Role::Tool, Role::Headcount]);
         let columns = roles.flat_map(|role| table.all(role).iter().map(move |&at| (role, at)));
         let lost: Vec<_> = columns.filter(|&(role, at)| is_lost(role, at)).collect();
         lost.into_iter().for_each(|(role, at)| table.withdraw(at, role));

@@ -48,10 +48,15 @@ pub fn settle(tables: &mut [Table]) {
     let has_ovens =
         of_kind(tables, Kind::Centres).any(|own| LOADS.iter().any(|&role| own.tells(role)));
     let has_recipes = tables.iter().any(|table| table.tells(Role::Recipe));
+    // Routings may go by their recipe.
+    let recipes = |table: &Table| {
+        let named = table.find(Role::Routing).filter(|&at| table.columns[at].title.has("recipe"));
+        named.or(table.find(Role::Family))
+    };
     for table in tables {
         if !has_ovens {
             table.withdraw_all(Role::LoadSize, None);
-        } else if let Some(at) = table.find(Role::Family).filter(|_| !has_recipes) {
+        } else if let Some(at) = recipes(table).filter(|_| !has_recipes) {
             table.give(at, Role::Recipe);
         }
     }

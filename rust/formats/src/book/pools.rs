@@ -1,7 +1,7 @@
 //! The people, crews and tools of a book, with their skills and their hours. Each is a *pool*: one
 //! or more headcounts, each with its calendar, which add up to a resource's capacity.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
@@ -109,7 +109,7 @@ impl<'a> Pools<'a> {
         });
         self.all[at].lines.push((line, count.transpose()?));
         let cells = [Role::Skill, Role::Machine].into_iter().flat_map(|role| line.all(role));
-        for cell in cells.map(|cell| cell.text) {
+        for cell in cells.map(|cell| cell.text).filter(|_| table.lists_things()) {
             let is_one = book.centres.known(cell.text).is_some();
             let names = if is_one { vec![cell.text] } else { lists::items(cell.text) };
             self.all[at].skills.extend(names.into_iter().map(|name| cell.with(name)));
@@ -177,6 +177,7 @@ impl<'a> Pools<'a> {
                 if let Some((_, at)) =
                     column.filter(|own| is_leave && line.text(own.1).text.is_empty())
                     && line.get(Role::Machine).is_none()
+                    && !line.table.columns[at].is_input
                 {
                     return Err(line
                         .text(at)
@@ -193,7 +194,9 @@ impl<'a> Pools<'a> {
             let names =
                 if find(cell.text).is_some() { vec![cell.text] } else { lists::items(cell.text) };
             for name in names {
-                let is_listed = |pool: &Pool| !pool.lines.is_empty() && pool.role == role;
+                let is_listed = |pool: &Pool| {
+                    !pool.lines.is_empty() && (pool.role == Role::Tool) == (role == Role::Tool)
+                };
                 match find(name) {
                     Some(at) => spans[at].extend(hours.spans(line, values)?),
                     None if self.all.iter().any(is_listed) => ask_about(
@@ -253,12 +256,8 @@ impl<'a> Pools<'a> {
             }
             let is_there =
                 pool.lines.is_empty() || pool.lines.iter().any(|own| !is_out(own.0, book));
-            let is_out = !is_there
-                || pool
-                    .lines
-                    .iter()
-                    .any(|own| pool.role == Role::Tool && own.1.is_none() && is_out(own.0, book));
-            own.extend((own.is_empty() && !is_out).then(|| (ONE, Spans::new())));
+
+            own.extend((own.is_empty() && is_there).then(|| (ONE, Spans::new())));
             counts.push(own);
         }
         for (crew, pool) in self.all.iter().enumerate() {
@@ -282,6 +281,20 @@ impl<'a> Pools<'a> {
             all.push(counts.into_iter().map(part).collect());
         }
         Ok(all)
+    }
+
+    /// Leaves out the pools that nothing needs, with their `staff`, and numbers the others anew.
+    pub fn keep_needed(
+        &mut self,
+        mut needs: Vec<&mut Vec<usize>>,
+        staff: &mut Vec<Vec<(Exact, Calendar)>>,
+    ) {
+        let needed: BTreeSet<_> = needs.iter().flat_map(|own| own.iter().copied()).collect();
+        let numbers: HashMap<_, _> = needed.into_iter().zip(0..).collect();
+        needs.iter_mut().flat_map(|own| own.iter_mut()).for_each(|at| *at = numbers[at]);
+        let all = std::mem::take(&mut self.all).into_iter().zip(std::mem::take(staff)).enumerate();
+        (self.all, *staff) =
+            all.filter(|own| numbers.contains_key(&own.0)).map(|own| own.1).unzip();
     }
 
     /// `off` is the time off of each of the `staff`'s calendars.

@@ -41,7 +41,7 @@ pub fn settle<'a>(tables: &mut [Table<'a>], inquiry: &'a Inquiry) -> Result<bool
     weights::settle(tables);
     needs::settle(tables);
     ovens::settle(tables);
-    ties::settle(tables);
+    ties::settle(tables, inquiry)?;
     materials::settle(tables, inquiry);
     changeovers::settle(tables, inquiry);
     let lacks_names = |table: &Table| match table.kind {

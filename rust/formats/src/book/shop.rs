@@ -76,7 +76,8 @@ pub fn assemble<'a>(
         batches = ovens::read(&book, &mut jobs, &changeovers, &mut values, &mut said)?;
         shop.materials = materials::read(&book, &mut jobs, &mut values, &mut said)?;
     }
-    let staff = pools.calendars(&hours, &book, &machines.opening, &mut values)?;
+    let mut staff = pools.calendars(&hours, &book, &machines.opening, &mut values)?;
+    pools.keep_needed(demands::pools_in(&mut jobs, &mut shared), &mut staff);
     let held_up = demands::weeks_held_up(&jobs, &shared, &staff, &shop.materials, &values);
     let mut calendars = std::mem::take(&mut machines.calendars);
     calendars.extend(staff.iter().flatten().map(|part| part.1.clone()));

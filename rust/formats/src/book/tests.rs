@@ -8,7 +8,7 @@ use crate::{Input, Options, read_with};
 use jspqa_core::random_stream;
 
 /// Each table opens with its name. Rows are parted by `~`.
-const BOOKS: [&[&str]; 4] = [
+const BOOKS: [&[&str]; 6] = [
     &[
         "orders~Order;Product;Qty;Release;Due;Weight;Status;After~A;gate;10;2027-01-04;\
          05.01.2027 14:00;2;open;~B;rail;4;;2027-01-09;1;started;A~B;gate;1;;;;done;",
@@ -34,6 +34,23 @@ const BOOKS: [&[&str]; 4] = [
         "Centres~Machine;Count;Efficiency;Outside~1;1;80%;no~2;2;1.5;~3;unlimited;;yes",
         "Orders~Job;Due (h);% complete;Weight~A;4;50;1~B;-1;0;2",
         "holidays~Date;Name~2027-01-04;New year~20270106;",
+    ],
+    &[
+        "work~Job;Product;Step;Machine;Qty;Setup (h);Fixed hours;Operator;Setter;Crew size;Tool;Recipe;Max wait (h);\
+         Transfer batch;Status;Actual operator~A;gate;1;saw|mill;10;1;2;;Ann;;F1;;3;5;running;Bo~\
+         A;gate;2;oven;10;0;3;;;;;hot;;;;~A;gate;3;-;10;0;1;Fitters;;2;F1+F2;;;;;~B;bar;1;mill;40;1;2;Ann|Bo;;0.5;;;;;;",
+        "workers~Worker;Skills;Shift~Ann;saw, oven;early~Bo;mill;",
+        "crews~Crew;Shift;Headcount~Fitters;early;2~Fitters;late;3",
+        "shifts~Shift;Days;Start;End~early;Mon-Fri;6:00;14:00~late;Mon-Fri;14:00;22:00",
+        "absences~Worker;From;To~Ann;2027-01-05;2027-01-06~Bo;2027-01-08 8:00;2027-01-08 9:00",
+        "ovens~Machine;Pieces per load~oven;4~saw;~mill;",
+    ],
+    &[
+        "orders~Order;Product;Qty;Qty done~A;gate;10;3~B;rail;4;",
+        "routings~Product;Step;Machine;min/pc;Overlap %~gate;10;saw;2;50~gate;20;mill;3;~rail;10;mill;4;",
+        "bom~Parent;Component;Qty per unit;Step~gate;rail;2;20~rail;bar;0.5;~gate;bar;1;10",
+        "stock~Item;On hand~bar;3~rail;20",
+        "deliveries~Item;For order;Qty;Date~bar;;20;2027-01-06~bar;A;5;2027-01-07",
     ],
 ];
 
@@ -103,7 +120,8 @@ fn damaged_books_are_read_or_refused_without_a_panic() {
         for reading in read.unwrap_or_default() {
             let routes = reading.shop.routes();
             assert!(reading.job_names.is_none_or(|names| names.len() == routes.num_jobs()));
-            assert_eq!(reading.machine_names.unwrap().len(), routes.num_machines());
+            // The last machine may stand for none, and has no name then.
+            assert!(routes.num_machines() - reading.machine_names.unwrap().len() <= 1);
             accepted += 1;
         }
     }

@@ -1,14 +1,16 @@
 //! What ties a step to the next: a longest wait between them, or an overlap.
 
-use super::routes::Step;
+use foldhash::HashSet;
+
+use super::routes::{self, Step};
 use super::values::Values;
 use super::work::{Job, Task};
 use super::{Book, of_kind};
 use crate::error::{Question, Result};
-use crate::mapping::ZeroWaits;
-use crate::names::code;
+use crate::mapping::{Inquiry, ZeroWaits};
+use crate::names::{code, spelling};
 use crate::number::{Exact, ONE, float};
-use crate::table::{Cell, Table};
+use crate::table::{Cell, Column, Line, Table};
 use crate::units::nearest;
 use crate::vocabulary::{Kind, Role, is_blank, tick};
 
@@ -16,59 +18,68 @@ const OVERLAPS: [Role; 3] = [Role::TransferBatch, Role::SendAhead, Role::Overlap
 /// The least share that the shop holds.
 const SPECK: Exact = ONE / 1_000_000;
 
-pub fn settle(tables: &mut [Table]) {
+pub fn settle(tables: &mut [Table], inquiry: &Inquiry) -> Result<()> {
     for table in tables {
         if !table.has(Role::MaxWait) {
             table.withdraw_all(Role::MaxWaitUntil, None);
         }
         // A bare "Overlap" may as well be pieces or hours.
-        let is_share = |text: &str| text.ends_with('%');
-        if table
-            .column(Role::Overlap)
-            .is_some_and(|own| !own.title.has("percent") && !own.mostly(is_share))
-        {
+        let is_share =
+            |own: &Column| own.title.has("percent") || own.mostly(|text| text.ends_with('%'));
+        if table.column(Role::Overlap).is_some_and(|own| !is_share(own)) {
             table.withdraw_all(Role::Overlap, None);
         }
+        settle_side(table, inquiry)?;
     }
+    Ok(())
 }
 
-/// How a table's longest waits are read.
-#[derive(Clone, Copy, Default)]
-struct Waits {
-    /// Whether a limit of no stated side is on the wait before its step.
-    are_before: bool,
-    zero_is_none: bool,
-}
-
-fn waits(table: &Table, book: &Book) -> Waits {
-    let Some((role, at)) = table.first_of(&[Role::MaxWait, Role::MaxWaitBefore]) else {
-        return Waits::default();
+/// A longest wait is after its step, unless last steps have one and first steps have none.
+fn settle_side(table: &mut Table, inquiry: &Inquiry) -> Result<()> {
+    let is_open =
+        |&at: &usize| !table.columns[at].is_given(Role::MaxWait) && table.columns[at].is_filled;
+    let (Some(at), Some((_, key))) = (table.find(Role::MaxWait).filter(is_open), table.key())
+    else {
+        return Ok(());
     };
-    let (column, inquiry) = (&table.columns[at], book.inquiry);
-    let is_limit = |step: Option<&Step>| {
-        let own =
-            step.filter(|own| std::ptr::eq(own.line.table, table)).and_then(|own| own.get(role));
-        own.is_some_and(|cell| float(cell.text.text) != Some(0.0))
-    };
-    let routes = || book.routes.iter().filter(|route| route.steps.len() > 1);
-    let (on_first, on_last) = (
-        routes().any(|own| is_limit(own.steps.first())),
-        routes().any(|own| is_limit(own.steps.last())),
-    );
-    let is_open = role == Role::MaxWait
-        && !column.is_given(role)
-        && !column.title.has_any("after next to between");
-    let are_before = is_open && on_last && !on_first;
-    if is_open && !on_first && column.is_filled {
+    let zero_is_none = zero_is_none(table, at, inquiry);
+    let is_limit =
+        |line: &Line| line.get(Role::MaxWait).is_some_and(|own| !zero_is_none || !is_zero(&own));
+    let (mut on_first, mut on_last, mut has_pairs) = (false, false, false);
+    for (_, mut lines) in routes::group(table, key, spelling)? {
+        routes::sort(&mut lines)?;
+        if let [first, .., last] = &lines[..] {
+            (on_first, on_last, has_pairs) =
+                (on_first || is_limit(first), on_last || is_limit(last), true);
+        }
+    }
+    let column = &table.columns[at];
+    if !has_pairs {
+        table.withdraw(at, Role::MaxWait);
+    } else if !on_first
+        && !column.sample.is_empty()
+        && !column.title.has_any("after next to between")
+    {
         let (side, other) =
-            if are_before { ("before", Role::MaxWait) } else { ("after", Role::MaxWaitBefore) };
+            if on_last { ("before", Role::MaxWait) } else { ("after", Role::MaxWaitBefore) };
         inquiry.assume(table.question(
             at,
             &format!("was read as the longest wait {side} its step"),
             &[(other, "")],
         ));
+        if on_last {
+            table.withdraw_all(Role::MaxWait, Some(Role::MaxWaitBefore));
+        }
     }
-    // Exports write 0 for no limit.
+    Ok(())
+}
+
+fn is_zero(cell: &Cell) -> bool {
+    float(cell.text.text.trim_end_matches('%')) == Some(0.0)
+}
+
+/// Whether 0 sets no limit, as it may in an export's column that has no empty cell.
+fn zero_is_none(table: &Table, at: usize, inquiry: &Inquiry) -> bool {
     let is_full =
         !table.texts(at).any(is_blank) && table.texts(at).any(|text| float(text) == Some(0.0));
     let said = inquiry.settings().zero_waits;
@@ -78,7 +89,7 @@ fn waits(table: &Table, book: &Book) -> Waits {
             question.option("zero-waits", &[("no-wait", ""), ("no-limit", "")])
         });
     }
-    Waits { are_before, zero_is_none: said.map_or(is_full, |said| said == ZeroWaits::NoLimit) }
+    said.map_or(is_full, |said| said == ZeroWaits::NoLimit)
 }
 
 pub fn read<'a>(
@@ -87,29 +98,28 @@ pub fn read<'a>(
     values: &mut Values,
     said: &mut Vec<String>,
 ) -> Result<()> {
-    let tables: Vec<_> =
-        of_kind(book.tables, Kind::Operations).map(|own| (own, waits(own, book))).collect();
+    let zero_is_none = |role| {
+        let mut tables = of_kind(book.tables, Kind::Operations);
+        tables.any(|own| own.find(role).is_some_and(|at| zero_is_none(own, at, book.inquiry)))
+    };
+    let sides = [Role::MaxWait, Role::MaxWaitBefore].map(|role| (role, zero_is_none(role)));
     // The limits on the wait before a step, or after it.
     let limits = |step: &Step<'a>, is_before: bool| {
-        let own = tables.iter().find(|own| std::ptr::eq(own.0, step.line.table));
-        let waits = own.map_or(Waits::default(), |own| own.1);
-        let cells = [
-            step.get(Role::MaxWait).filter(|_| waits.are_before == is_before),
-            step.get(Role::MaxWaitBefore).filter(|_| is_before),
-        ];
-        let cells = cells.into_iter().flatten();
+        let (role, zero_is_none) = sides[usize::from(is_before)];
         let none =
             step.get(Role::NoWait).filter(|own| !is_before && tick(own.text.text) == Some(true));
-        cells
-            .filter(move |own| !waits.zero_is_none || float(own.text.text) != Some(0.0))
-            .chain(none)
+        step.get(role).filter(|own| !zero_is_none || !is_zero(own)).into_iter().chain(none)
     };
+    let awaited: HashSet<_> = jobs.iter().flat_map(|job| job.after.clone()).collect();
     let mut counts = [0, 0];
-    for job in jobs.iter_mut() {
+    for (index, job) in jobs.iter_mut().enumerate() {
         let steps = &book.routes[job.order.route].steps;
         let (first, last) = (job.tasks[0].position, job.tasks[job.tasks.len() - 1].position);
         let before = first.checked_sub(1).into_iter().flat_map(|at| limits(&steps[at], false));
-        if let Some(cell) = before.chain(limits(&steps[first], true).filter(|_| first > 0)).next() {
+        if let Some(cell) = before
+            .chain(limits(&steps[first], true).filter(|_| first > 0 || !job.after.is_empty()))
+            .next()
+        {
             match job.has_begun {
                 true if job.begun.is_some() => {}
                 true => values
@@ -147,11 +157,14 @@ pub fn read<'a>(
             }
             counts[1] += usize::from(overlap(task, next, book, values)?);
         }
-        if !job.is_final || job.tasks[job.tasks.len() - 1].step.get(Role::MaxWaitUntil).is_some() {
+        let goes_on = awaited.contains(&index);
+        if goes_on || steps[last].get(Role::MaxWaitUntil).is_some() {
             limits(&steps[last], false).for_each(|cell| refuse(cell, book));
         }
-        if let Some(cell) =
-            OVERLAPS.iter().find_map(|&role| steps[last].get(role)).filter(|_| !job.is_final)
+        if let Some(cell) = OVERLAPS
+            .iter()
+            .find_map(|&role| steps[last].get(role))
+            .filter(|own| goes_on && !is_zero(own))
         {
             values.doubt(cell.text, "steps overlap only within a chain, so {} was not used");
         }
@@ -191,8 +204,9 @@ fn overlap<'a>(
     values: &mut Values,
 ) -> Result<bool> {
     let step = task.step;
-    let is_given = |cell: &Cell| float(cell.text.text.trim_end_matches('%')) != Some(0.0);
-    let Some(cell) = OVERLAPS.iter().filter_map(|&role| step.get(role)).find(is_given) else {
+
+    let Some(cell) = OVERLAPS.iter().filter_map(|&role| step.get(role)).find(|own| !is_zero(own))
+    else {
         return Ok(false);
     };
     if task.is_extra {

@@ -215,8 +215,9 @@ impl Table<'_> {
             || TABLES.kinds.iter().filter(|rule| !any(rule, &rule.unless, Sureness::Worded));
         let named = possible()
             .find(|rule| rule.is_named_by(&name) && any(rule, &rule.named, Sureness::Weak));
+        let least = |rule: &KindRule| if rule.surely { Sureness::Worded } else { Sureness::Weak };
         named
-            .or_else(|| possible().find(|rule| any(rule, &rule.needs, Sureness::Weak)))
+            .or_else(|| possible().find(|rule| any(rule, &rule.needs, least(rule))))
             .map(|rule| rule.kind)
     }
 
@@ -275,7 +276,11 @@ impl Table<'_> {
             {
                 Some(Doubt::Harmless)
             }
-            (None, _) => open("has titles that are not understood", named.collect()),
+            (None, _) => {
+                let topic = self.columns.iter().find_map(|column| column.title.topic(false));
+                let about = topic.map_or(String::new(), |topic| format!(", and {}", topic.doubt()));
+                open(&format!("has titles that are not understood{about}"), named.collect())
+            }
             (Some(kind), _) if is_spare => open(
                 "has numbers for each machine, and another table has the operations",
                 vec![kind],

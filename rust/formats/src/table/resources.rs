@@ -16,10 +16,12 @@ pub fn recognise(tables: &mut [Table], machines: &HashSet<String>) {
     let has = |table: &Table, roles: &[Role]| {
         roles.iter().any(|&role| !table.candidates(role, Sureness::Worded).is_empty())
     };
-    let has_ovens = tables.iter().any(|table| {
-        has(table, &[Role::Machine, Role::Id]) || table.name_title().has("oven")
-    } && !has(table, &[Role::Job, Role::Product])
-        && has(table, &[Role::Load, Role::LoadOrders, Role::LoadPieces, Role::LoadSize]));
+    let has_loads = |table: &Table| {
+        has(table, &[Role::Load, Role::LoadOrders, Role::LoadPieces, Role::LoadSize])
+            || table.columns.iter().any(|own| own.title.pair("batch", "size").is_some())
+    };
+    let has_ovens =
+        tables.iter().any(|table| !has(table, &[Role::Job, Role::Product]) && has_loads(table));
     let go_by_recipe = tables.iter().any(|table| {
         has(table, &[Role::Recipe])
             && has(table, &[Role::Machine])

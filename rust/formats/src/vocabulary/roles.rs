@@ -97,7 +97,10 @@ pub struct KindRule {
     pub not_named: Words,
     #[serde(default)]
     pub named: Vec<Words>,
+    #[serde(default)]
     pub needs: Vec<Words>,
+    #[serde(default)]
+    pub surely: bool,
     #[serde(default)]
     pub unless: Vec<Words>,
     #[serde(default)]

@@ -137,3 +137,11 @@ def test_a_later_step_has_its_own_release():
     work = "Order,Machine,Minutes,Not before\nA,x,5,\nA,y,5,2027-01-06"
     found = shop(work=work, begin=MONDAY)
     assert (found.job("A").release, makespan(found)) == (0, 2 * DAY + 5)
+
+
+@pytest.mark.parametrize(("title", "role"), [("Grade", "carry"), ("Operation", "operation")])
+def test_what_may_be_a_recipe_is_asked_about(title, role):
+    book = {"work": baked(*ORDERS, title=title), "machines": "Machine,Orders per load\nkiln,4"}
+    with pytest.raises(jspqa.FormatError, match="differs between the steps of an oven"):
+        reading(**book)
+    assert [makespan(shop(**book, columns={own: title})) for own in ("recipe", role)] == [60, 30]

@@ -15,16 +15,16 @@ WORK = "job,machine,minutes\nA,saw,4\nB,saw,5"
 def test_one_message_lists_all_that_could_change_the_plan(tmp_path):
     tables = {
         "Orders": [["Order", "Due", "Customer", "Value", "Empty"], ["A", 9, "Acme", 100, None]],
-        "Work": [["Order", "Machine", "Minutes", "Splits", None], ["A", "saw", 4, 2, 12]],
+        "Work": [["Order", "Machine", "Minutes", "Constraint", None], ["A", "saw", 4, 2, 12]],
         "Machines": [["Machine", "Count", "Cost per hour"], ["saw", 1, 80]],
         "Transport": [["From", "To", "Minutes"], ["saw", "mill", 3]],
         "Stock": [["Material", "On hand"], ["steel", 3]],
     }
     with pytest.raises(jspqa.FormatError, match="4 questions") as caught:
         jspqa.read(book := saved(tables, "xlsx", tmp_path))
-    names = ["Splits", "untitled E", "Transport", "Stock"]
+    names = ["Constraint", "untitled E", "Transport", "Stock"]
     assert all(f'columns={{"ignore": "{name}"}}' in str(caught.value) for name in names)
-    assert "speaks of split lots, which jspqa does not model ('2')" in str(caught.value)
+    assert "speaks of constraints of its own, which jspqa does not model ('2')" in str(caught.value)
     assert jspqa.read(book, columns={"ignore": names}) == jspqa.read(book, columns={"ignore": "*"})
 
 

@@ -273,3 +273,13 @@ def test_another_programs_json():
         found = jspqa.read(io.StringIO(json.dumps(value)))
     assert needs(found, "A") == [("Ann", 1, ""), ("F", 1, "")]
     assert found.resource("F").capacity == 2
+
+
+def test_running_work_has_gone_on_only_in_its_workers_hours():
+    found = reading(
+        work="Order,Machine,Minutes,Actual start\nA,press,600,2027-01-04 12:00",
+        workers="Worker,Skills,Shift\nAnn,press,Early",
+        shifts=SHIFTS,
+        begin="2027-01-05",
+    ).instance
+    assert jspqa.solve(found).makespan == 14 * HOUR

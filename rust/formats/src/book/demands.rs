@@ -201,6 +201,24 @@ pub fn entries<'a>(needs: &[Need], place: Place) -> Result<Vec<schema::Need<'a>>
     needs.iter().map(entry).collect()
 }
 
+/// The most that a job's running step can have worked since it began, given its people's hours.
+pub fn staffed_since(
+    job: &Job,
+    shared: &[Vec<Need>],
+    staff: &[Vec<(Exact, Calendar)>],
+    values: &Values,
+) -> Option<Exact> {
+    let (task, start) = (&job.tasks[0], job.begun.as_ref()?.start.filter(|span| span.1 < 0)?.1);
+    let own = task.demands.as_ref()?;
+    let of_machines = task.choices.iter().filter_map(|choice| shared.get(choice.0)).flatten();
+    let needs =
+        own.needs.iter().chain(of_machines).filter(|need| need.during != Some(Phase::Setup));
+    let people = needs.map(|need| &need.one_of).chain(own.staff.iter().map(|own| &own.1)).flatten();
+    people
+        .filter_map(|&at| staff[at].iter().map(|part| part.1.worked_since(start, values)).max())
+        .min()
+}
+
 /// Every list of pools that a step or a machine has.
 pub fn pools_in<'a>(jobs: &'a mut [Job], shared: &'a mut [Vec<Need>]) -> Vec<&'a mut Vec<usize>> {
     let mut lists: Vec<_> = shared.iter_mut().flatten().map(|need| &mut need.one_of).collect();

@@ -27,6 +27,9 @@ use crate::vocabulary::{Kind, Role, Sureness, Title, Value, is_blank, tick};
 pub const PEOPLE: [Role; 6] =
     [Role::Worker, Role::Crew, Role::Skill, Role::Setter, Role::CrewSize, Role::SetupCrewSize];
 
+/// A number under "Operator" that is at least this is a person's, and counts none.
+const LEAST_BADGE: f64 = 100.0;
+
 /// Whether a step's own row asks for someone or something.
 pub fn are_named(step: &Step) -> bool {
     let size = step.get(Role::CrewSize).map(|cell| float(cell.text.text) != Some(0.0));
@@ -53,6 +56,7 @@ pub fn settle(tables: &mut [Table]) {
     let is_count = |own: &Column| {
         own.mostly(is_amount)
             && !own.title.has_any("id no code key")
+            && (own.title.has("tool") || own.mostly(|text| float(text) < Some(LEAST_BADGE)))
             && !own.mostly(|text| names.contains(&code(text)))
     };
     for table in tables {

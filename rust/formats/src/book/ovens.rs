@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use jspqa_core::model::Changeovers;
 
 use super::centres::Centre;
+use super::routes::name_column;
 use super::values::Values;
 use super::work::{Job, Task};
 use super::{Book, of_kind};
@@ -131,6 +132,9 @@ pub fn read<'a>(
             names.push(centre.name.text);
         }
     }
+    if !book.tells(Role::Recipe) {
+        check_treatments(jobs, &rooms, book);
+    }
     let mut spellings = HashMap::default();
     for Job { order, tasks, .. } in jobs.iter_mut().filter(|_| !names.is_empty()) {
         for task in
@@ -159,6 +163,45 @@ pub fn read<'a>(
     };
     said.extend((!names.is_empty()).then(text));
     Ok(rooms.into_iter().map(|room| room.map(|room| room.0)).collect())
+}
+
+/// Without recipes, a column in which an oven's steps differ may be meant as one: the operation's
+/// name, or text that no other step has.
+fn check_treatments(jobs: &[Job], rooms: &[Option<(Exact, bool)>], book: &Book) {
+    let oven = |task: &Task| task.choices.iter().map(|own| own.0).find(|&at| rooms[at].is_some());
+    for table in
+        of_kind(book.tables, Kind::Operations).filter(|_| rooms.iter().any(Option::is_some))
+    {
+        let tasks = jobs
+            .iter()
+            .flat_map(|job| &job.tasks)
+            .filter(|own| std::ptr::eq(own.step.line.table, table));
+        let carried = table.all(Role::Carry).iter().copied().filter(|&at| {
+            !table.columns[at].title.is_harmless()
+                && tasks
+                    .clone()
+                    .all(|task| oven(task).is_some() || task.step.line.text(at).text.is_empty())
+        });
+        for (at, role) in carried
+            .map(|at| (at, Role::Carry))
+            .chain(name_column(table).map(|at| (at, Role::Operation)))
+        {
+            let mut firsts = HashMap::default();
+            let mut texts = tasks
+                .clone()
+                .filter_map(|task| Some((oven(task)?, code(task.step.line.text(at).text))));
+            if !table.columns[at].is_given(role)
+                && texts
+                    .any(|(oven, text)| *firsts.entry(oven).or_insert_with(|| text.clone()) != text)
+            {
+                let answers =
+                    [(Role::Recipe, "keeps them apart"), (role, "lets them share a load")];
+                book.inquiry.ask("treatments", || {
+                    table.question(at, "differs between the steps of an oven", &answers)
+                });
+            }
+        }
+    }
 }
 
 /// A step keeps the ovens that it fits. If it fits none, it takes whole loads of the largest.

@@ -87,7 +87,11 @@ pub fn assemble<'a>(
     let place = jobs[0].tasks[0].place();
     shop.resources = pools.entries(&staff, off.split_off(machines.names.len()), place)?;
     for job in &mut jobs {
-        job.begun.iter_mut().for_each(|begun| begun.count_elapsed(&calendars, &values));
+        let staffed = demands::staffed_since(job, &shared, &staff, &values);
+        if let Some(begun) = &mut job.begun {
+            begun.count_elapsed(&calendars, &values);
+            begun.elapsed = begun.elapsed.min(staffed.unwrap_or(Exact::MAX));
+        }
         let place = job.tasks[0].place();
         floor::times(&job.begun, &job.waits, &closed)
             .try_for_each(|time| values.time(time, place).map(drop))?;

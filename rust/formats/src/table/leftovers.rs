@@ -149,6 +149,18 @@ impl Column<'_> {
             };
             return topic.roles().filter(is_open).map(|role| (role, "")).collect();
         }
+        let names_oven = |own: &Column| own.sample.iter().any(|text| Title::new(text).has("oven"));
+        if self.title.has_only("max capacity")
+            && self.title.has("capacity")
+            && table.is(Kind::Centres)
+            && table.columns.iter().any(names_oven)
+        {
+            return vec![
+                (Role::Count, "counts machines"),
+                (Role::LoadOrders, ""),
+                (Role::LoadPieces, ""),
+            ];
+        }
         if self.fits(Role::Priority, Sureness::Guess) && self.mostly(is_amount) {
             return vec![(Role::Rank, "1 comes first"), (Role::Weight, "more matters more")];
         }

@@ -141,7 +141,8 @@ def test_a_later_step_has_its_own_release():
 
 @pytest.mark.parametrize(("title", "role"), [("Grade", "carry"), ("Operation", "operation")])
 def test_what_may_be_a_recipe_is_asked_about(title, role):
-    book = {"work": baked(*ORDERS, title=title), "machines": "Machine,Orders per load\nkiln,4"}
+    work = baked(*ORDERS, title=title).replace("hot", "x1").replace("HOT", "X1")
+    book = {"work": work, "machines": "Machine,Orders per load\nkiln,4"}
     with pytest.raises(jspqa.FormatError, match="differs between the steps of an oven"):
         reading(**book)
     assert [makespan(shop(**book, columns={own: title})) for own in ("recipe", role)] == [60, 30]

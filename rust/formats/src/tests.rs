@@ -121,7 +121,10 @@ fn damaged_files_are_read_or_refused_without_a_panic() {
         {
             let Reading { shop, job_names, machine_names, .. } = reading;
             assert!(job_names.is_none_or(|names| names.len() == shop.routes().num_jobs()));
-            assert!(machine_names.is_none_or(|names| names.len() == shop.routes().num_machines()));
+            // The last machine may stand for none, and has no name then.
+            assert!(
+                machine_names.is_none_or(|names| shop.routes().num_machines() - names.len() <= 1)
+            );
             accepted += 1;
         }
     }

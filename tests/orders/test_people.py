@@ -175,7 +175,7 @@ def test_the_longest_set_up_of_a_steps_machines_is_planned_for_its_setter():
     ],
 )
 def test_a_step_with_people_and_no_machine_holds_none(work):
-    found = shop(work=work, crews="Crew,Count\nHands,1")
+    found = shop("names no machine", work=work, crews="Crew,Count\nHands,1")
     assert found.job("A").operations[1].duration == 20
     assert jspqa.solve(found).makespan == 50
 
@@ -221,6 +221,7 @@ def test_a_worker_who_is_not_active_is_never_there():
         ({"workers": "Worker,Skills,Shift\nAnn,press,Night", "shifts": SHIFTS}, "no shift"),
         ({"workers": "Worker,Skills,Capacity\nAnn,press,8"}, "'Capacity'"),
         ({"workers": "Worker,Skills,Efficiency\nAnn,press,80"}, "'Efficiency' holds numbers"),
+        ({"work": "Order,Zork,Minutes,Operator\nA,x,5,Al"}, "'Zork' has a title that is not"),
         ({"tools": "Tool,Count\nM1,1"}, "lists tools, but no step"),
         ({"shifts": "Crew,Start,End\nRed,6:00,14:00"}, "lists workers, but no step"),
         ({"machines": "Machine,Operators needed\npress,2\ndrill,1"}, "speaks of workers"),

@@ -13,7 +13,7 @@ READ_ME = (
     "Setter is needed only for the set-up. Absences takes a person out for whole days, or between "
     "two times.",
     "Crews are people who are counted and not named. A step that names a Crew needs one of them, "
-    "or as many as its Operators needed. A step with people and no work centre holds no machine.",
+    "or as many as its Operators needed. With - as its work centre, it holds no machine.",
     "A step holds its Tool from its start to its end, also overnight. Tools says how many there "
     "are of each.",
     "A work centre with Orders per load is an oven: steps of one Recipe and time may share a "
@@ -32,7 +32,7 @@ _ROUTINGS = (
     ("Gate", 20, "Weld frame", "Welding", 20, 35, None, None, None, "Gate jig", None, None, None),
     ("Gate", 30, "Coat", "Paint booth", 10, 10, None, None, None, None, None, 120, None),
     ("Gate", 40, "Cure", "Oven", 0, None, 240, None, None, None, "180 C", None, None),
-    ("Gate", 50, "Fit hinges", None, 0, 10, None, "Fitters", 2, None, None, None, None),
+    ("Gate", 50, "Fit hinges", "-", 0, 10, None, "Fitters", 2, None, None, None, None),
     ("Hinge", 10, "Cut blanks", "Saw", 10, 2, None, None, None, None, None, None, 10),
     ("Hinge", 20, "Mill", "Mill", 30, 4, None, None, None, "Vice", None, None, None),
     ("Bracket", 10, "Cut blanks", "Saw", 10, 1, None, None, None, None, None, None, 20),

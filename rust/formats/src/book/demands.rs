@@ -103,6 +103,11 @@ impl<'a> Demands<'a> {
                 if setup.is_in_days() { setup.on(worked(at), values) } else { setup.clock_time() };
         }
         let work = choices.is_empty().then(|| lot.work(bare.line, None, values)).transpose()?;
+        if work.is_some() && bare.line.name(Role::Machine).is_empty() {
+            let cell = bare.line.text(bare.line.table.find(Role::Machine).unwrap_or(0));
+            values
+                .doubt(cell, "a step that names no machine holds none, only its people and tools");
+        }
         let is_running = progress.status == Status::Running;
         let is_partial = progress.is_counted && progress.share_left < ONE && !lot.is_by_product;
         Ok(Self {

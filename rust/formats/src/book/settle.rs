@@ -46,7 +46,7 @@ pub fn settle<'a>(tables: &mut [Table<'a>], inquiry: &'a Inquiry) -> Result<bool
     changeovers::settle(tables, inquiry);
     let lacks_names = |table: &Table| match table.kind {
         Some(Kind::Operations) => {
-            table.first_of(&DOERS).is_none() || !(table.has(Role::Job) || table.is_by_product)
+            !table.has(Role::Machine) || !(table.has(Role::Job) || table.is_by_product)
         }
         Some(Kind::Orders) => !table.has(Role::Job),
         kind => matches!(kind, Some(Kind::Shifts | Kind::Downtime | Kind::Changeovers)),

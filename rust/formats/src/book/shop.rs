@@ -76,7 +76,8 @@ pub fn assemble<'a>(
         batches = ovens::read(&book, &mut jobs, &changeovers, &mut values, &mut said)?;
         shop.materials = materials::read(&book, &mut jobs, &mut values, &mut said)?;
     }
-    let staff = pools.calendars(&hours, &book, &machines.opening, &mut values)?;
+    let mut staff = pools.calendars(&hours, &book, &machines.opening, &mut values)?;
+    pools.keep_needed(demands::pools_in(&mut jobs, &mut shared), &mut staff);
     let held_up = demands::weeks_held_up(&jobs, &shared, &staff, &shop.materials, &values);
     let mut calendars = std::mem::take(&mut machines.calendars);
     calendars.extend(staff.iter().flatten().map(|part| part.1.clone()));
@@ -86,7 +87,11 @@ pub fn assemble<'a>(
     let place = jobs[0].tasks[0].place();
     shop.resources = pools.entries(&staff, off.split_off(machines.names.len()), place)?;
     for job in &mut jobs {
-        job.begun.iter_mut().for_each(|begun| begun.count_elapsed(&calendars, &values));
+        let staffed = demands::staffed_since(job, &shared, &staff, &values);
+        if let Some(begun) = &mut job.begun {
+            begun.count_elapsed(&calendars, &values);
+            begun.elapsed = begun.elapsed.min(staffed.unwrap_or(Exact::MAX));
+        }
         let place = job.tasks[0].place();
         floor::times(&job.begun, &job.waits, &closed)
             .try_for_each(|time| values.time(time, place).map(drop))?;

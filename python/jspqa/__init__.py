@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from jspqa.formats import load_result, read, read_all, read_plan, write
     from jspqa.hardware import HardwareSampler, SimulatedDevice
     from jspqa.model import (
+        Comparison,
         Event,
         Instance,
         Job,
@@ -31,15 +32,17 @@ if TYPE_CHECKING:
         Material,
         Need,
         Operation,
+        Promise,
         Resource,
         Result,
         Schedule,
         Status,
+        Variant,
         shave,
     )
     from jspqa.qubo import Qubo, build_qubo
     from jspqa.samplers import SimulatedAnnealingSampler
-    from jspqa.search import Prior, decide, replan, solve
+    from jspqa.search import Prior, compare, decide, promise, replan, solve
 
 # Each module is loaded on first use, since dimod, Ocean and matplotlib take seconds to import.
 _MODULES = {
@@ -48,18 +51,19 @@ _MODULES = {
     "SamplerError",
     "formats": "load_result read read_all read_plan write",
     "hardware": "HardwareSampler SimulatedDevice",
-    "model": "Event Instance Job Machine Material Need Operation Resource Result Schedule Status "
-    "shave",
+    "model": "Comparison Event Instance Job Machine Material Need Operation Promise Resource "
+    "Result Schedule Status Variant shave",
     "plot": "",
     "qubo": "Qubo build_qubo",
     "samplers": "SimulatedAnnealingSampler",
-    "search": "Prior decide replan solve",
+    "search": "Prior compare decide promise replan solve",
     "study": "",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
     "BudgetError",
+    "Comparison",
     "EmbeddingError",
     "Event",
     "FormatError",
@@ -74,6 +78,7 @@ __all__ = [
     "Need",
     "Operation",
     "Prior",
+    "Promise",
     "Qubo",
     "Resource",
     "Result",
@@ -82,10 +87,13 @@ __all__ = [
     "SimulatedAnnealingSampler",
     "SimulatedDevice",
     "Status",
+    "Variant",
     "__version__",
     "build_qubo",
+    "compare",
     "decide",
     "load_result",
+    "promise",
     "read",
     "read_all",
     "read_plan",

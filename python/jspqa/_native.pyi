@@ -478,6 +478,11 @@ def settle(
     """Among the schedules that cost at most `cost`, as `start` does, the one that moves the fewest
     operations from `old`; whether that is proved; and whether Ctrl-C ended the search."""
 
+# --- terms.rs
+
+def with_terms(shop: Shop, terms: list[tuple[int | None, int | None, int]]) -> Shop:
+    """The same shop with another due date, deadline and scaled weight for each job."""
+
 # --- workbook.rs
 
 @final

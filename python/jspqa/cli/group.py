@@ -16,7 +16,7 @@ from jspqa.errors import JspqaError
 
 # Each is the function of that name in the module of that name, imported when it is asked for.
 COMMANDS = (
-    *("solve", "info", "check", "template", "map", "convert"),
+    *("solve", "promise", "compare", "info", "check", "template", "map", "convert"),
     *("qubo", "decode", "generate", "study"),
 )
 

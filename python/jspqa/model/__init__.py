@@ -1,12 +1,15 @@
 """Instances, schedules, windows and results."""
 
+from jspqa.model.comparison import Comparison, Variant
 from jspqa.model.instance import Instance
 from jspqa.model.parts import Job, Machine, Material, Need, Operation, Resource
+from jspqa.model.promise import Promise
 from jspqa.model.result import Event, Result, Status
 from jspqa.model.schedule import Schedule
 from jspqa.model.windows import shave
 
 __all__ = [
+    "Comparison",
     "Event",
     "Instance",
     "Job",
@@ -14,9 +17,11 @@ __all__ = [
     "Material",
     "Need",
     "Operation",
+    "Promise",
     "Resource",
     "Result",
     "Schedule",
     "Status",
+    "Variant",
     "shave",
 ]

@@ -16,6 +16,7 @@ mod solvers;
 mod spin;
 mod spots;
 mod supervise;
+mod terms;
 mod timetable;
 mod workbook;
 
@@ -35,5 +36,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     solvers::register(module)?;
     spin::register(module)?;
     spots::register(module)?;
+    terms::register(module)?;
     workbook::register(module)
 }

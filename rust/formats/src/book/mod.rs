@@ -18,6 +18,7 @@ mod lengths;
 mod links;
 mod materials;
 mod needs;
+mod new_order;
 mod off;
 mod orders;
 mod ovens;
@@ -43,7 +44,17 @@ use crate::vocabulary::{Kind, Role};
 use crate::{Format, MAX_TABLES, Reading, collect};
 
 /// Reads one shop, or one for each table of operations where no orders tie those together.
-pub fn read<'a>(grids: &'a Grids, format: Format, inquiry: &'a Inquiry) -> Result<Vec<Reading>> {
+pub fn read(grids: &Grids, format: Format, inquiry: &Inquiry) -> Result<Vec<Reading>> {
+    let Some(order) = &inquiry.options.mapping.new_order else {
+        return shops(grids, format, inquiry);
+    };
+    let (grids, notes) = new_order::enter(grids, order, inquiry)?;
+    let mut readings = shops(&grids, format, inquiry)?;
+    readings.iter_mut().for_each(|reading| reading.notes.clone_from(&notes));
+    Ok(readings)
+}
+
+fn shops<'a>(grids: &'a Grids, format: Format, inquiry: &'a Inquiry) -> Result<Vec<Reading>> {
     let mut passed = Vec::new();
     let mut tables = kinds::tables(grids, inquiry, &mut passed)?;
     let is_one_shop = settle::settle(&mut tables, inquiry);

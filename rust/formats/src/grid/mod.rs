@@ -1,6 +1,7 @@
 //! Typed cells, from a sheet, a CSV file or a list of JSON records. Only filled cells are stored.
 
 pub mod delimited;
+pub mod extended;
 pub mod files;
 pub mod workbook;
 

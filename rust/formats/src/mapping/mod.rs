@@ -26,6 +26,16 @@ pub struct Mapping {
     pub columns: Roles,
     pub tables: BTreeMap<String, TableMapping>,
     pub statuses: BTreeMap<String, Status>,
+    /// One to read the book with, as if it stood there. The notes are then just about that.
+    pub new_order: Option<NewOrder>,
+}
+
+#[derive(Clone, Deserialize)]
+pub struct NewOrder {
+    pub name: String,
+    /// Or an order to repeat.
+    pub product: String,
+    pub quantity: Option<f64>,
 }
 
 #[derive(Default, Clone, Deserialize)]

@@ -214,6 +214,10 @@ impl<'a> Table<'a> {
         self.all(role).iter().any(|&at| self.columns[at].is_filled)
     }
 
+    pub fn filters_by(&self, column: usize) -> bool {
+        self.filtered.contains(&column)
+    }
+
     pub fn is(&self, kind: Kind) -> bool {
         self.kind == Some(kind)
     }

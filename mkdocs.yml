@@ -42,7 +42,7 @@ plugins:
 nav:
   - Home: index.md
   - Tutorials: [planners.md, researchers.md, rules.md]
-  - Planning: [orders.md, plans.md, replanning.md, shops.md, formats.md, plots.md]
+  - Planning: [orders.md, plans.md, replanning.md, what-if.md, shops.md, formats.md, plots.md]
   - Research: [search.md, solvers.md, qubo.md, annealer.md, hardware.md, studies.md, paper.md]
   - Reference: [api.md, reference.md, cli.md, glossary.md, bibliography.md, benchmarks.md, changelog.md]
   - Development: [architecture.md, extending.md]

@@ -88,7 +88,7 @@ PLANT = {
         Shift,Days,Start,End
         early,Mon-Fri,06:00,14:00
         late,Mon-Fri,14:00,22:00""",
-    "work centres": 'Work centre,Shift\nsaw,early\nmill,early',
+    "work centres": "Work centre,Shift\nsaw,early\nmill,early",
     "workers": "Worker,Shift,Skills\nAnn,early,cut\nBob,late,cut",
     "downtime": """
         Machine,From,To

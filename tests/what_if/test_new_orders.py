@@ -59,6 +59,8 @@ def hold_to_book(tables, rows, product, quantity, mapping=None):
         name: textwrap.dedent(text).strip() + rows.get(name, "") for name, text in tables.items()
     }
     assert found.instance == jspqa.read(save(longer, "longer"), begin=MONDAY, mapping=mapping)
+    jspqa.write(found.schedule, "promised.csv")
+    assert jspqa.read_plan("promised.csv", "longer") == found.schedule
     return found
 
 
@@ -123,3 +125,16 @@ def test_a_shop_without_routings_repeats_an_order():
     assert found.instance.job("new order").operations == (replace(job.operations[0], start=None),)
     with pytest.raises(jspqa.InputError, match="An order can be repeated: a"):
         jspqa.promise(plan.instance, plan, "gate")
+
+
+def test_an_order_whose_steps_branch_is_complete_when_its_last_is():
+    routed = {
+        "orders": "Order,Product,Quantity,Due date\nA,gate,1,2027-01-08",
+        "routings": """
+            Product,Step,Work centre,min/pc,Predecessors
+            gate,10,saw,10,
+            gate,20,mill,30,
+            gate,30,weld,5,"10, 20\"""",
+    }
+    found = hold_to_book(routed, {"orders": "\nN,gate,2,"}, "gate", 2)
+    assert (found.completion, found.is_earliest) == (70, True)

@@ -133,7 +133,7 @@ def test_a_job_may_have_finer_times_or_indices_but_no_unknown_machine():
         jspqa.promise(plan.instance, plan, [("swa", 1)])
 
 
-def test_a_plan_that_no_longer_holds_is_mended_first():
+def test_a_plan_that_no_longer_holds_is_made_again_first():
     jobs = {name: saw().instance.job(name) for name in "ab"}
     broken = Instance(jobs, machines={"saw": jspqa.Machine(off=[(0, 2)])})
     found = jspqa.promise(broken, saw(), [("saw", 2)])

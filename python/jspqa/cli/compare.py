@@ -8,7 +8,7 @@ import click
 
 from jspqa import search
 from jspqa._signals import deferred_interrupt
-from jspqa._text import counted, printable
+from jspqa._text import printable
 from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
 from jspqa.cli.inputs import Source, objective_option, reads_instance
 from jspqa.cli.old_plans import read_both
@@ -157,10 +157,8 @@ def _figures(found: Comparison) -> str:
 
 def _orders(shop: Instance, own: Outcome) -> str | None:
     shown = [*own.gains[:MOST_LISTED], *own.losses[:MOST_LISTED]]
-    rest = len(own.changes) - len(shown)
-    lines = [f"{printable(own.name)}:", changes_table(shop, shown)]
-    lines += [f"--json has {counted(rest, 'more order')}."] * (rest > 0)
-    return "\n".join(lines) if shown else None
+    orders = changes_table(shop, shown, len(own.changes) - len(shown))
+    return f"{printable(own.name)}:\n{orders}" if shown else None
 
 
 def _trust(found: Comparison) -> str:
@@ -168,7 +166,13 @@ def _trust(found: Comparison) -> str:
     planned, cost = found.planned_cost, found.base.cost
     if planned is not None and cost is not None and cost < planned:
         was = cost_text(shop, objective, planned)
-        lines.append(f"The plan had a {title(objective)} of {was}; the base is that plan, improved.")
+        lines.append(
+            f"The plan had a {title(objective)} of {was}; the base is that plan, improved."
+        )
+    if cost == 0 and objective in ("tardiness", "late-jobs") and not found.base.late:
+        lines.append(
+            "No order is late in the base; --objective flow-time shows who is done sooner."
+        )
     if all(own.is_optimal for own in found):
         lines.append("Each plan is proved to be the best.")
     elif found.luck:
@@ -178,7 +182,9 @@ def _trust(found: Comparison) -> str:
             "A longer --time-limit tells more."
         )
     else:
-        lines.append("Not every plan is proved to be the best; a longer --time-limit may tell more.")
+        lines.append(
+            "Not every plan is proved to be the best; a longer --time-limit may tell more."
+        )
     return "\n".join(lines)
 
 

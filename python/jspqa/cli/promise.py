@@ -28,11 +28,14 @@ from jspqa.formats.plans import with_clock
 from jspqa.formats.report import time_members
 from jspqa.model import Schedule
 from jspqa.model.instance import clock, machine_labels, numbering, operation_names, step_labels
-from jspqa.model.promise import Promise
+from jspqa.model.promise import MET, Promise
 from jspqa.model.schedule import timetable
 from jspqa.search.options import Limits
 from jspqa.search.promising import DEFAULT_TIME_LIMIT, Enquiry, new_order
 from jspqa.search.standing import Effort
+
+# The most delayed orders that are printed.
+MOST_LISTED = 15
 
 
 @click.command(
@@ -43,7 +46,9 @@ from jspqa.search.standing import Effort
 )
 @click.option("--product", required=True, metavar="NAME", help="A product, or an order to repeat.")
 @click.option("--quantity", type=float, metavar="N", help="[default: that of its last order]")
-@click.option("--due", metavar="DATE", help="Also say what meeting this date would cost the others.")
+@click.option(
+    "--due", metavar="DATE", help="Also say what meeting this date would cost the others."
+)
 @click.option("--order", metavar="NAME", help="What the new order is called.  [default: new order]")
 @limit_options(DEFAULT_TIME_LIMIT)
 @gives_schedule(table=False)
@@ -99,7 +104,7 @@ def promise(
     with deferred_interrupt():
         for note in found.notes:
             remark(f"Note: {printable(note)}")
-        is_kept = not rush or found.verdict == "met"
+        is_kept = not rush or found.verdict == MET
         schedule = found.schedule if is_kept else found.rush
         outputs.deliver(schedule, _text(found), lambda: _content(found))
     if found.interrupted:
@@ -134,7 +139,8 @@ def _steps(found: Promise, schedule: Schedule) -> list[tuple[str, str, str | Non
 def _text(found: Promise) -> str:
     shop, parts = found.instance, [found.summary()]
     if found.delayed:
-        parts.append(changes_table(shop, found.delayed))
+        shown = found.delayed[:MOST_LISTED]
+        parts.append(changes_table(shop, shown, len(found.delayed) - len(shown)))
     if found.schedule is not None:
         instant = clock(shop).instant
         rows = (

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from jspqa._text import counted
 from jspqa.cli.inputs import TIME, Command, stack
 from jspqa.cli.terminal import table
 from jspqa.errors import InputError
@@ -66,13 +67,13 @@ def json_date(shop: Instance, ticks: int | None) -> str | None:
 
 def json_changes(shop: Instance, changes: Sequence[Change]) -> list[dict[str, object]]:
     def entry(change: Change) -> dict[str, object]:
-        times = zip((*Change._fields[1:], "loss"), (*change[1:], change.loss), strict=True)
+        times = zip(Change._fields[1:], change[1:], strict=True)
         return {"job": change.order} | {key: json_time(shop, ticks) for key, ticks in times}
 
     return [*map(entry, changes)]
 
 
-def changes_table(shop: Instance, changes: Sequence[Change]) -> str:
+def changes_table(shop: Instance, changes: Sequence[Change], left_out: int) -> str:
     instant, length = clock(shop).instant, clock(shop).length
 
     def row(own: Change) -> list[str]:
@@ -81,4 +82,5 @@ def changes_table(shop: Instance, changes: Sequence[Change]) -> str:
         return [own.order, instant(own.before), instant(own.after), *lates, effect]
 
     titles = "order", "was complete", "is complete", "was late by", "is late by", ""
-    return table(titles, map(row, changes), left=(0, 5))
+    more = f"\n--json has {counted(left_out, 'more order')}." if left_out else ""
+    return table(titles, map(row, changes), left=(0, 5)) + more

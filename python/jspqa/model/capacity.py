@@ -172,7 +172,8 @@ def _horizon(shop: Instance) -> int:
     """The end of the last time off."""
     machines = (_working(shop, at) for at in range(shop.num_machines))
     people = (_levels(shop, at) for at in range(len(shop.resource_names)))
-    return max((own[-1][0] for own in (*machines, *people) if own), default=0)
+    lasts = [own[-1][0] for own in machines if own] + [own[-1][0] for own in people if own]
+    return max(lasts, default=0)
 
 
 def _usually(shop: Instance, hours: Spans) -> Spans:

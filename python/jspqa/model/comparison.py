@@ -47,7 +47,7 @@ class Variant:
         if isinstance(self.book, str | os.PathLike):
             added.insert(0, os.fsdecode(self.book))
         elif self.book is not None:
-            added.insert(0, isinstance(self.book, Instance) and self.book.name or "another book")
+            added.insert(0, (isinstance(self.book, Instance) and self.book.name) or "another book")
         return self.name or " ".join(added) or "no change"
 
 
@@ -72,31 +72,31 @@ class Outcome:
     def late(self) -> int | None:
         """The number of late orders."""
         own = self.schedule
-        return own and sum(job.tardiness > 0 for job in details.dated_jobs(own))
+        return sum(job.tardiness > 0 for job in details.dated_jobs(own)) if own else None
 
     @property
     def tardiness(self) -> Cost | None:
         """Weighted."""
-        return self.schedule and self.schedule.cost("tardiness")
+        return self.schedule.cost("tardiness") if self.schedule else None
 
     @property
     def changeover_time(self) -> int | None:
         """On all machines together."""
-        return self.schedule and int(details.changeovers(self.schedule)[0].sum())
+        return int(details.changeovers(self.schedule)[0].sum()) if self.schedule else None
 
     @property
     def makespan(self) -> int | None:
         """When the last order is complete."""
-        return self.schedule and self.schedule.makespan
+        return self.schedule.makespan if self.schedule else None
 
     @property
     def gains(self) -> tuple[Change, ...]:
-        """The orders that are less late than in the base, the best off first."""
+        """The orders that are better off than in the base, the best off first."""
         return tuple(own for own in reversed(self.changes) if own.loss < 0)
 
     @property
     def losses(self) -> tuple[Change, ...]:
-        """Those that are later, the worst off first."""
+        """Those that are worse off, the worst off first."""
         return tuple(own for own in self.changes if own.loss > 0)
 
 

@@ -10,11 +10,15 @@ from jspqa.model.instance import Instance, clock, native, numbering
 from jspqa.model.schedule import Schedule, timetable
 
 
-def own_waits(schedule: Schedule, jobs: Sequence[int], now: int) -> str:
-    """Sentences on the deliveries that some jobs need, or else on their longest time off."""
+def deliveries(shop: Instance, jobs: Sequence[int], now: int) -> str:
+    """A sentence on those that some jobs cannot do without, or nothing."""
+    needed = [*_deliveries(shop, jobs, now)]
+    return f"It needs {listed(needed)}." if needed else ""
+
+
+def time_off(schedule: Schedule, jobs: Sequence[int], now: int) -> str:
+    """A sentence on the machine whose time off costs some jobs most, or nothing."""
     shop = schedule.instance
-    if deliveries := [*_deliveries(shop, jobs, now)]:
-        return f"It needs {listed(deliveries)}."
     times, off = timetable(schedule), Counter[int]()
     machines, ends, lags = times.machines.tolist(), times.ends.tolist(), native(shop).lags()
     for job in jobs:

@@ -1,7 +1,7 @@
 """What `promise` answers."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from jspqa.model.columns import due_dates
@@ -14,7 +14,8 @@ IMPOSSIBLE, UNKNOWN = "impossible", "unknown"
 
 
 class Change(NamedTuple):
-    """An order's completion in two plans, and how late it is in each. Times are ticks."""
+    """An order's completion in two plans, and how late it is in each. Times are ticks. Its `loss`
+    is how much later it is, as far as that counts; below 0, it gains."""
 
     order: str
     due: int | None
@@ -22,15 +23,12 @@ class Change(NamedTuple):
     after: int
     late_before: int
     late_after: int
-
-    @property
-    def loss(self) -> int:
-        """How much later it is beyond its due date, or in all if it has none. Below 0, a gain."""
-        return self.after - self.before if self.due is None else self.late_after - self.late_before
+    loss: int
 
 
-def order_changes(old: Schedule, new: Schedule) -> tuple[Change, ...]:
-    """The orders of both that gain or lose, the worst off first, in the ticks of `new`."""
+def order_changes(old: Schedule, new: Schedule, objective: str) -> tuple[Change, ...]:
+    """The orders of both that gain or lose, the worst off first, in the ticks of `new`. Under an
+    objective of due dates, an order that has one gains and loses only beyond that."""
 
     def dates(schedule: Schedule) -> dict[str, tuple[int | None, int, int]]:
         shop, found = schedule.instance, {}
@@ -42,12 +40,14 @@ def order_changes(old: Schedule, new: Schedule) -> tuple[Change, ...]:
             found[name] = due, end * scale // own, late * scale // own
         return found
 
+    def change(name: str, due: int | None, end: int, late: int) -> Change:
+        _, before, late_before = was[name]
+        is_dated = due is not None and objective in ("tardiness", "late-jobs")
+        loss = late - late_before if is_dated else end - before
+        return Change(name, due, before, end, late_before, late, loss)
+
     was = dates(old)
-    changes = (
-        Change(name, due, was[name][1], end, was[name][2], late)
-        for name, (due, end, late) in dates(new).items()
-        if name in was
-    )
+    changes = (change(name, *own) for name, own in dates(new).items() if name in was)
     return tuple(sorted((own for own in changes if own.loss), key=lambda own: -own.loss))
 
 
@@ -105,15 +105,24 @@ class Promise:
         if self.completion is None:
             lines = [f"No date can be promised for {self.order}.", self.reason]
         else:
-            proof = "That is the earliest" if self.is_earliest else "That is the best date found"
+            proof = (
+                "That is the earliest date" if self.is_earliest else "That is the best date found"
+            )
             lines = [
                 f"{self.order} can be complete at {instant(self.completion)}.",
                 f"{proof} that makes no other order late, or later than it is.",
                 self.reason,
             ]
         if self.due is not None:
-            lines.append(f"The due date, {instant(self.due)}, {self._on_due()}")
+            lines.append(f"The due date, {self._due_text(self.due)}, {self._on_due()}")
         return "\n".join(filter(None, lines))
+
+    def _due_text(self, due: int) -> str:
+        """Midnight as the end of the day before, which is the date that was asked for."""
+        own = clock(self.instance)
+        if own.origin is None or own.date(due).time() != time():
+            return own.instant(due)
+        return f"{own.date(due).date() - timedelta(days=1)} 24:00"
 
     def _on_due(self) -> str:
         if self.verdict == AT_A_COST:

@@ -91,7 +91,9 @@ class Shift:
         if not self.is_of_days:
             return [self.start, self.end]
         if shop.unit is None:
-            raise InputError("a shift with days needs the shop's unit; read it with unit= or --unit")
+            raise InputError(
+                "a shift with days needs the shop's unit; read it with unit= or --unit"
+            )
         if self.day and shop.begin is None:
             raise InputError("a shift on a date needs a shop with dates")
         seconds = self.start, self.end, Fraction(_DAY), Fraction(_since_monday(shop))

@@ -29,7 +29,7 @@ from jspqa.search.solving import solve
 from jspqa.search.standing import Effort, Moment, Standing, as_plan, moment
 
 BASE = "base"
-# The share of the time limit in which the base is improved first, and that which the last steps get.
+# The shares of the time limit for improving the base first, and for the exchange of plans.
 FIRST_SHARE, LAST_SHARE = 0.3, 0.05
 # The base leaves the variants this much more time than it takes, for the same work.
 MARGIN = 1.25
@@ -78,7 +78,11 @@ def compare(
         _Side(name, standing, objective, only_adds=name in named and named[name].book is None)
         for name, standing in standings.items()
     ]
-    return _Contest(sides, effort).run()
+    contest = _Contest(sides, effort)
+    shifts = (Shift.parse(text) for own in named.values() for text in own.shift)
+    if booked.begin is None and any(shift.weekdays for shift in shifts):
+        contest.notes.append("the shop has no dates, so its time 0 was taken for Monday, 00:00")
+    return contest.run()
 
 
 def first_plan(shop: Instance, objective: str | None, effort: Effort) -> Schedule:
@@ -158,7 +162,7 @@ class _Side:
 
     @property
     def cost(self) -> Cost | None:
-        return self.best and self.best.cost(self.objective)
+        return self.best.cost(self.objective) if self.best else None
 
     def offer(self, schedule: Schedule | None, *, wins_ties: bool = False) -> None:
         if schedule is not None:
@@ -179,8 +183,7 @@ class _Side:
         self.is_settled |= standing.rest is None
         if standing.rest is None or self.is_settled or (self.best and limits.time_limit == 0):
             return 0
-        start = self.best and standing.part(self.best)
-        run = effort.search(standing.rest.shop, self.objective, start, limits)
+        run = effort.search(standing.rest.shop, self.objective, standing.start(self.best), limits)
         self.offer((found := run.ledger.best()) and standing.whole(found))
         self.is_settled = run.is_settled
         return run.work
@@ -190,7 +193,7 @@ class _Contest:
     def __init__(self, sides: list[_Side], effort: Effort) -> None:
         self.base, *self.variants = sides
         self.effort, self.notes = effort, [*self.base.standing.notes]
-        self.luck: Cost = 0
+        self.shared_cost: Cost | None = None
         # A variant with the same shop as an earlier one has that one's plan.
         self.equals = {
             side.name: next(own for own in sides if own.standing.shop == side.standing.shop)
@@ -207,6 +210,7 @@ class _Contest:
         except KeyboardInterrupt:
             self.effort.interrupted = True
         self._share()
+        first, last = self.shared_cost, base.cost
         outcomes = tuple(map(self._outcome, self.variants))
         return Comparison(
             instance=standing.shop,
@@ -214,8 +218,8 @@ class _Contest:
             now=standing.now,
             base=self._outcome(base),
             variants=outcomes,
-            planned_cost=planned and planned.cost(base.objective),
-            luck=0 if base.is_settled else self.luck,
+            planned_cost=planned.cost(base.objective) if planned else None,
+            luck=0 if base.is_settled or first is None or last is None else first - last,
             notes=tuple(self.notes),
             seconds=self.effort.seconds,
             interrupted=self.effort.interrupted,
@@ -224,11 +228,10 @@ class _Contest:
     def _search(self) -> None:
         base, effort, count = self.base, self.effort, len(self.rivals)
         base.search(effort, effort.share(FIRST_SHARE, 1))
-        start, cost = base.best, base.cost
+        start, self.shared_cost = base.best, base.cost
         for side in self.rivals:
             side.adopt(start)
         work = base.search(effort, effort.share((1 - LAST_SHARE) / (1 + MARGIN * count), 1))
-        self.luck = 0 if cost is None or base.cost is None else cost - base.cost
         for left, side in zip(range(count, 0, -1), self.rivals, strict=True):
             limits = effort.share((1 - LAST_SHARE) / left, 1)
             if work and not base.is_settled and limits.work_limit is None:
@@ -240,7 +243,8 @@ class _Contest:
         base, found = self.base, [(side, side.best) for side in self.rivals]
         for side in (base, *self.rivals):
             for other, best in found:
-                if best is not None and other is not side and not side.is_settled:
+                is_open = side is base or self.effort.share(1, 1).time_limit != 0
+                if is_open and best is not None and other is not side and not side.is_settled:
                     side.adopt(best)
         for side in self.rivals:
             side.adopt(base.best, wins_ties=True)
@@ -256,5 +260,5 @@ class _Contest:
             schedule=own.best and with_objective(own.best, own.objective),
             cost=own.cost,
             is_optimal=own.is_settled,
-            changes=order_changes(base, own.best) if base and own.best else (),
+            changes=order_changes(base, own.best, own.objective) if base and own.best else (),
         )

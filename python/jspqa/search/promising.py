@@ -21,10 +21,9 @@ from jspqa.formats.new_order import NewOrder, order_name, read_with_order, with_
 from jspqa.formats.plans import shop_for, with_clock
 from jspqa.model import Instance, Schedule
 from jspqa.model.additions import Terms, terms, with_job, with_terms
-from jspqa.model.costs import checked_objective
 from jspqa.model.instance import clock, native
 from jspqa.model.lateness import reasons
-from jspqa.model.own_waits import own_waits
+from jspqa.model.own_waits import deliveries, time_off
 from jspqa.model.plan import Plan
 from jspqa.model.promise import (
     AT_A_COST,
@@ -39,13 +38,15 @@ from jspqa.model.schedule import from_arrays, timetable, with_arrivals, with_obj
 from jspqa.model.variants import as_booked
 from jspqa.search.options import DEFAULT_SEED, Limits
 from jspqa.search.remainder import Places
+from jspqa.search.replanning import replan
 from jspqa.search.standing import Effort, Moment, Standing, as_plan, moment, time_of
 
 DEFAULT_TIME_LIMIT = 3
 MAX_QUANTITY = 10**11
 TARDINESS = "tardiness"
-# How much more the new order weighs than the heaviest, while a way to its due date is looked for.
-URGENCY = 1000
+# How much more the new order weighs than another while a way to an earlier date is looked for, and
+# while one to its due date is.
+PRECEDENCE, URGENCY = 10, 1000
 
 
 def promise(
@@ -126,7 +127,7 @@ class Enquiry:
         due: Moment | None,
         notes: Sequence[str],
     ) -> None:
-        self._plan, time = plan, moment(booked, plan, now)
+        self._booked, self._plan, time = booked, plan, moment(booked, plan, now)
         self._before = Standing.of(booked, plan, time)
         self._standing = standing = Standing.of(extended, plan, time)
         shop, known = standing.shop, {*booked.job_names}
@@ -163,31 +164,36 @@ class Enquiry:
         return self._concluded()
 
     def _take_plan(self) -> None:
-        """What the others have been promised. A plan that no longer holds is mended first."""
+        """What the others have been promised. A plan that no longer holds is made again first."""
         before, standing = self._before, self._standing
         self._homes, old = standing.homes, before.kept(before.homes)
         if old is None:
-            objective = checked_objective(before.shop, self._plan.objective)
-            old = before.mended(before.homes, objective)
-            if old is None and before.rest is not None:
-                limits = self._effort.share(0.3, 0.3)
-                best = self._effort.search(before.rest.shop, objective, None, limits).ledger.best()
-                old = best and before.whole(best)
-            if old is None:
-                raise InputError(f"{self._plan.label} no longer holds, nor can it be mended; replan")
+            old = self._replanned()
             self._homes = standing.homes_from(old)
-            note = (
-                f"{self._plan.label} no longer holds as it is, so the other orders' dates are "
-                "those of a quick repair; replan first for better ones"
-            )
-            self._found = replace(self._found, notes=(*self._found.notes, note))
         self._old, scales = old, (standing.shop.time_scale, old.instance.time_scale)
         ends = dict(zip(old.instance.job_names, old.completions, strict=True))
-        self._bounds = {
-            job: max(math.ceil(Fraction(*scales) * ends[name]), self._terms[job].due or 0)
+        parts = _parts(standing.shop)
+        self._ends = {
+            job: math.ceil(Fraction(*scales) * ends[name])
             for job, name in enumerate(standing.shop.job_names)
-            if name in ends
+            if name in ends and job not in parts
         }
+        self._bounds = {job: max(end, self._terms[job].due or 0) for job, end in self._ends.items()}
+
+    def _replanned(self) -> Schedule:
+        shop, now, label = self._before.shop, self._before.now, self._plan.label
+        # A number stands for the next tick, whatever a float makes of it.
+        time = clock(shop).date(now) if shop.begin else max(now - 0.5, 0) / shop.time_scale
+        result = replan(self._booked, self._plan, time, **vars(self._effort.share(0.3, 0.3)))
+        self._effort.interrupted |= result.interrupted
+        if result.schedule is None:
+            raise InputError(f"{label} no longer holds, and planning again finds no schedule")
+        note = (
+            f"{label} no longer holds, so the other orders' dates are those of a short replanning; "
+            "plan again first for better ones"
+        )
+        self._found = replace(self._found, notes=(*self._found.notes, note))
+        return result.schedule
 
     def _asking(self, terms_of: Callable[[int], Terms]) -> Instance:
         assert self._standing.rest is not None
@@ -196,6 +202,13 @@ class Enquiry:
     def _for_date(self, job: int) -> Terms:
         deadline = _least(self._terms[job].deadline, self._bounds.get(job))
         return Terms(0, deadline, 1) if job in self._finals else Terms(None, deadline, 0)
+
+    def _towards_date(self, job: int) -> Terms:
+        """If the others may drift to their bounds for nothing, none has slack left to give."""
+        own = self._for_date(job)
+        if job in self._finals:
+            return own._replace(weight=PRECEDENCE)
+        return own._replace(due=self._ends.get(job), weight=1)
 
     def _for_due(self, job: int) -> Terms:
         own = self._terms[job]
@@ -213,7 +226,9 @@ class Enquiry:
         """The whole shop, with this due date for the new order."""
         jobs = enumerate(self._terms)
         dated = [own._replace(due=due) if job in self._finals else own for job, own in jobs]
-        return self._standing.shop if dated == self._terms else with_terms(self._standing.shop, dated)
+        return (
+            self._standing.shop if dated == self._terms else with_terms(self._standing.shop, dated)
+        )
 
     def _completion(self, schedule: Schedule) -> int:
         return int(timetable(schedule).completions[self._finals].max())
@@ -238,22 +253,15 @@ class Enquiry:
         return True
 
     def _search(self, harmless: Instance) -> None:
-        first, standing = self._found.schedule, self._standing
+        first = self._found.schedule
         if first is not None and self._effort.limits.time_limit == 0:
             return
-        share = 0.45 if self._is_rush() else 0.8
-        if not self._found.is_earliest:
-            limits = self._effort.share(share, share)
-            run = self._effort.search(harmless, TARDINESS, first and standing.part(first), limits)
-            if (best := run.ledger.best()) is None:
-                why = [note for note in run.result().notes if note.startswith("there is no")]
-                reason = (why or ["none was found within the limits"])[0]
-                self._found = replace(self._found, reason=f"{reason[0].upper()}{reason[1:]}.")
-            else:
-                self._take(standing.whole(best))
-                # With several final jobs, the search was for the sum of their completions.
-                if run.is_settled and len(self._finals) == 1:
-                    self._found = replace(self._found, is_earliest=True)
+        part = 0.55 if self._is_rush() else 1
+        # A small book is proved at once. A large one gains most from the second search.
+        for is_exact, share in ((True, 0.1), (False, 0.5), (True, 0.6)):
+            if not self._found.is_earliest:
+                asked = harmless if is_exact else self._asking(self._towards_date)
+                self._hasten(asked, self._effort.share(part * share, share / 2), is_exact)
         if self._is_rush():
             self._rush()
         if (found := self._found.schedule) is not None and found is not first:
@@ -261,6 +269,19 @@ class Enquiry:
             if self._completion(calm) <= self._completion(found):
                 completion = self._completion(calm)
                 self._found = replace(self._found, schedule=calm, completion=completion)
+
+    def _hasten(self, asked: Instance, limits: Limits, is_exact: bool) -> None:
+        standing, start = self._standing, self._found.schedule
+        run = self._effort.search(asked, TARDINESS, standing.start(start), limits)
+        if (best := run.ledger.best()) is None:
+            causes = (note for note in run.result().notes if note.startswith("there is no"))
+            reason = next(causes, "none was found within the limits")
+            self._found = replace(self._found, reason=f"{reason[0].upper()}{reason[1:]}.")
+            return
+        self._take(standing.whole(best))
+        # With several final jobs, the search was for the sum of their completions.
+        if is_exact and run.is_settled and len(self._finals) == 1:
+            self._found = replace(self._found, is_earliest=True)
 
     def _is_rush(self) -> bool:
         found, due = self._found, self._due
@@ -274,11 +295,11 @@ class Enquiry:
         assert self._due is not None
         with suppress(InputError):  # Such weights may be more than a cost can hold.
             soft, limits = self._asking(self._towards_due), effort.share(0.4, 0.2)
-            run = effort.search(soft, TARDINESS, start and standing.part(start), limits)
+            run = effort.search(soft, TARDINESS, standing.start(start), limits)
             start = (best := run.ledger.best()) and standing.whole(best)
         start = start if start and self._completion(start) <= self._due else None
         hard, limits = self._asking(self._for_due), effort.share(0.6, 0.2)
-        run = effort.search(hard, TARDINESS, start and standing.part(start), limits)
+        run = effort.search(hard, TARDINESS, standing.start(start), limits)
         if (best := run.ledger.best()) is None:
             self._found = replace(self._found, verdict=IMPOSSIBLE if run.is_settled else None)
         elif run.cost == 0:
@@ -324,11 +345,15 @@ class Enquiry:
         verdict = self._verdict(found)
         rush = found.rush and self._told(found.rush, found.instance)
         if rush is not None and verdict == AT_A_COST:
-            delayed = tuple(own for own in order_changes(self._old, rush) if own.loss > 0)
+            bound = {found.instance.job_names[job] for job in self._bounds}
+            changes = order_changes(self._old, rush, TARDINESS)
+            delayed = tuple(own for own in changes if own.loss > 0 and own.order in bound)
             found = replace(found, rush=rush, delayed=delayed)
         else:
             found = replace(found, rush=None, is_cheapest=False)
-        return replace(found, verdict=verdict, seconds=effort.seconds, interrupted=effort.interrupted)
+        return replace(
+            found, verdict=verdict, seconds=effort.seconds, interrupted=effort.interrupted
+        )
 
     def _verdict(self, found: Promise) -> str | None:
         if found.due is None:
@@ -348,12 +373,25 @@ class Enquiry:
         """Why it would be late, if it were due when it could be complete alone."""
         assert found.schedule is not None and found.alone is not None
         last = max(self._finals, key=found.schedule.completions.__getitem__)
-        own = own_waits(found.schedule, self._new, found.now)
+        needs = deliveries(found.instance, self._new, found.now)
         if found.completion == found.alone:
+            own = needs or time_off(found.schedule, self._new, found.now)
             return f"No other order holds it back. {own}".strip()
         waits = reasons(self._told(found.schedule, self._dated(found.alone)), [last]).get(last, "")
         alone = clock(found.instance).instant(found.alone)
-        return " ".join(filter(None, (waits, f"Alone, it could be complete at {alone}.", own)))
+        return " ".join(filter(None, (waits, f"Alone, it could be complete at {alone}.", needs)))
+
+
+def _parts(shop: Instance) -> set[int]:
+    """The branches that a book has made of an order's steps, which have no date of their own."""
+    jobs = [*map(native(shop).job, range(shop.num_jobs))]
+    orders = [name.rpartition("/")[0] for name in shop.job_names]
+    return {
+        part
+        for job, name, order in zip(jobs, shop.job_names, orders, strict=True)
+        for part in job["after"]
+        if jobs[part]["due"] is None and orders[part] and orders[part] in (name, order)
+    }
 
 
 def _cost(shop: Instance, places: Places) -> int:

@@ -113,6 +113,9 @@ class Standing:
         assert self.rest is not None
         return self.rest.part(Places.of(timetable(schedule)))
 
+    def start(self, schedule: Schedule | None) -> Places | None:
+        return None if schedule is None else self.part(schedule)
+
     def whole(self, times: _native.Timetable) -> Schedule:
         """From a timetable of the rest, whatever dates that was given."""
         assert self.rest is not None
@@ -145,7 +148,9 @@ def time_of(shop: Instance, name: str, given: object) -> Fraction:
         plain = float(given) if isinstance(given, Decimal) else given
         time = Fraction(str(_checks.number(name, plain)))
     elif shop.begin is None:
-        raise InputError(f"{name} must be a number for a shop without dates, not {str(given)!r:.60}")
+        raise InputError(
+            f"{name} must be a number for a shop without dates, not {str(given)!r:.60}"
+        )
     else:
         time = clock(shop).ticks(to_datetime(given, None, name)) / shop.time_scale
     if time * shop.time_scale > _checks.MAX_TIME // 4:
@@ -185,7 +190,9 @@ class Effort:
         limit, work = self.limits.time_limit, self.limits.work_limit
         left = limit and max(limit - self.seconds, 0.0) * of_time_left
         seconds = 0.0 if self.interrupted else left
-        return replace(self.limits, time_limit=seconds, work_limit=work and math.ceil(work * of_work))
+        return replace(
+            self.limits, time_limit=seconds, work_limit=work and math.ceil(work * of_work)
+        )
 
     def search(self, shop: Instance, objective: str, start: Places | None, limits: Limits) -> Run:
         """For the least cost, and nothing below that."""

@@ -16,7 +16,9 @@ impl Grid {
             let number = row.number() + if row.number() > last { rows.len() } else { 0 };
             row.cells().try_for_each(|(at, cell)| grid.push(number, at, cell.text, cell.kind))?;
             for (cells, number) in rows.iter().zip(last + 1..).filter(|_| row.number() == last) {
-                cells.iter().try_for_each(|(at, text, kind)| grid.push(number, *at, text, *kind))?;
+                cells
+                    .iter()
+                    .try_for_each(|(at, text, kind)| grid.push(number, *at, text, *kind))?;
             }
         }
         Ok(grid)

@@ -122,16 +122,11 @@ def _tell_first(found: Promise) -> None:
 def _steps(found: Promise, schedule: Schedule) -> list[tuple[str, str, str | None, int, int]]:
     """The new order's: the number, the name, the machine, the start and the end of each."""
     shop, times = schedule.instance, timetable(schedule)
-    jobs = (
-        job
-        for job, name in enumerate(shop.job_names)
-        if name == found.order or name.startswith(f"{found.order}/")
-    )
     steps, names, machines = step_labels(shop), operation_names(shop), machine_labels(shop)
     places, starts, ends = (own.tolist() for own in (times.machines, times.starts, times.ends))
     return [
         (steps[op], (names and names[op]) or "", machines[places[op]], starts[op], ends[op])
-        for job in jobs
+        for job in found.jobs
         for op in numbering(shop).of_job(job)
     ]
 

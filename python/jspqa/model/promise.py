@@ -58,6 +58,7 @@ class Promise:
     Attributes:
         instance: The shop with the new order.
         order: Its name there.
+        jobs: The indices of its jobs: one, unless its steps branch.
         completion: The soonest that was found which makes no other order late, or later than it
             is. None if there is none.
         schedule: A plan that keeps the promise, and stays close to the old one.
@@ -76,6 +77,7 @@ class Promise:
 
     instance: Instance
     order: str
+    jobs: tuple[int, ...]
     now: int
     completion: int | None = None
     schedule: Schedule | None = None

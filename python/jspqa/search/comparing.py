@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from jspqa.errors import InputError
+from jspqa.errors import FormatError, InputError
 from jspqa.formats.plans import objective_for, shop_for
 from jspqa.formats.reading import read
 from jspqa.model import Instance, Schedule
@@ -33,6 +33,8 @@ BASE = "base"
 FIRST_SHARE, LAST_SHARE = 0.3, 0.05
 # The base leaves the variants this much more time than it takes, for the same work.
 MARGIN = 1.25
+# A variant that gets less than this share of that work is named in a note.
+FAIR_SHARE = 0.5
 # Ticks are a power of ten, with thirds or ninths.
 _FACTORS = sorted(thirds * 10**power for thirds in (1, 3, 9) for power in range(10))
 
@@ -126,7 +128,12 @@ def _standings(
         if (book.unit, book.begin) != (booked.unit, booked.begin):
             raise InputError(f"{name} must have the unit and the beginning of the base")
     shifts = {name: [*map(Shift.parse, own.shift)] for name, own in variants.items()}
-    found = {name: Standing.of(book, plan, now) for name, book in books.items()}
+    found = {}
+    for name, book in books.items():
+        try:
+            found[name] = Standing.of(book, plan, now)
+        except FormatError as error:
+            raise FormatError(f"the plan does not fit {name}: {error}") from None
     scale = math.lcm(*(own.shop.time_scale for own in found.values()))
     edges = [edge for own in shifts.values() for shift in own for edge in shift.edges(booked)]
     finer = (scale * factor for factor in _FACTORS if scale * factor % 27)
@@ -210,6 +217,8 @@ class _Contest:
         except KeyboardInterrupt:
             self.effort.interrupted = True
         self._share()
+        if self.effort.interrupted:
+            self.notes.append("the search was stopped, so not every variant had the base's effort")
         first, last = self.shared_cost, base.cost
         outcomes = tuple(map(self._outcome, self.variants))
         return Comparison(
@@ -236,7 +245,12 @@ class _Contest:
             limits = effort.share((1 - LAST_SHARE) / left, 1)
             if work and not base.is_settled and limits.work_limit is None:
                 limits = replace(limits, work_limit=work)
-            side.search(effort, limits)
+            done = side.search(effort, limits)
+            is_short = limits.work_limit is not None and done < FAIR_SHARE * limits.work_limit
+            if is_short and not (side.is_settled or effort.interrupted):
+                self.notes.append(
+                    f"time ran out for {side.name}, so it may gain more than it shows"
+                )
 
     def _share(self) -> None:
         """The base's plan wins a tie, so that orders do not gain and lose for nothing."""

@@ -6,6 +6,7 @@ date, that is the deadline, and the cost is how far the others pass their bounds
 """
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -139,6 +140,7 @@ class Enquiry:
         self._found = Promise(
             instance=self._dated(self._due),
             order=name,
+            jobs=tuple(self._new),
             now=standing.now,
             due=self._due,
             notes=(*notes, *self._before.notes),
@@ -385,12 +387,12 @@ class Enquiry:
 def _parts(shop: Instance) -> set[int]:
     """The branches that a book has made of an order's steps, which have no date of their own."""
     jobs = [*map(native(shop).job, range(shop.num_jobs))]
-    orders = [name.rpartition("/")[0] for name in shop.job_names]
+    orders = [re.sub(r" \(from [^()]*\)$|/[^/]*$", "", name) for name in shop.job_names]
     return {
         part
-        for job, name, order in zip(jobs, shop.job_names, orders, strict=True)
+        for job, order in zip(jobs, orders, strict=True)
         for part in job["after"]
-        if jobs[part]["due"] is None and orders[part] and orders[part] in (name, order)
+        if jobs[part]["due"] is None and orders[part] == order
     }
 
 

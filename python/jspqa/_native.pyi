@@ -99,9 +99,13 @@ class Calendar:
 Breach = tuple[str, int, int | None, int, int, int, float]
 # The last job that one waits for, and how long. Then for each step: its machine; for how long that
 # is busy, off and idle while the job waits; and how much slower it is than the quickest. Then
-# the time lost to each resource that is "busy" or "away", and to each "material".
+# the time lost to each resource that is "busy" or "away", and to each "material". Then each
+# operation, with the time from which it waited for its machine, its people and its tools.
 Waits = tuple[
-    tuple[int, int] | None, list[tuple[int, int, int, int, int]], list[tuple[str, int, int]]
+    tuple[int, int] | None,
+    list[tuple[int, int, int, int, int]],
+    list[tuple[str, int, int]],
+    list[tuple[int, int]],
 ]
 
 @final
@@ -498,8 +502,11 @@ class Sheet:
 
     def set_column(self, column: int, width: float, style: Style | None) -> None: ...
     def set_height(self, row: int, height: float) -> None: ...
-    def make_table(self, last_row: int, last_column: int) -> None:
-        """With frozen titles and filters."""
+    def make_table(self, last_row: int, last_column: int, has_filters: bool) -> None:
+        """With frozen titles."""
+
+    def set_caption(self, text: str) -> None:
+        """What each printed page has opposite the sheet's name."""
 
     def hide_gridlines(self) -> None: ...
     def break_pages(self, rows: list[int]) -> None: ...

@@ -19,6 +19,7 @@ from jspqa.cli.inputs import Command, stack
 from jspqa.cli.plan_table import LATE_JOBS_UNASKED, jobs_table, operations_table
 from jspqa.cli.terminal import remark, say
 from jspqa.errors import InputError, JspqaError
+from jspqa.formats.next_days import checked_days
 from jspqa.formats.replacing import check_replaceable_by_plan, holds_plan, is_written_plan
 from jspqa.formats.writing import check_output
 from jspqa.model import Instance, Result, Schedule
@@ -79,6 +80,10 @@ def _identity(path: str | int) -> object:
     return status.st_dev, status.st_ino
 
 
+def _is_workbook(path: str) -> bool:
+    return path.lower().endswith(".xlsx")
+
+
 def write(path: str, writer: Callable[[str], object]) -> None:
     """Have `writer` write a file, and say so."""
     with deferred_interrupt():
@@ -116,17 +121,21 @@ class Outputs:
     gantt: str | None
     by: str
     table: bool | None
+    days: int | None = None
 
     def check(self, *inputs: str | None, picture: str | None = None) -> None:
         """Raise InputError now for a path that could not be written later."""
         check_paths(inputs, (*self.files, self.gantt), (picture,))
         for path in self.files:
             check_output(path, "schedule")
+        if checked_days(None, self.days) and not any(map(_is_workbook, self.files)):
+            raise InputError("--days is for the work lists of a workbook; add --output plan.xlsx")
         if self.gantt is not None:
             jspqa.plot.paths.check_path(self.gantt, page=True)
 
     def check_for(self, shop: Instance) -> None:
         """And for one with columns that a plan of this shop would drop."""
+        checked_days(shop, self.days)
         for path in self.files:
             check_replaceable_by_plan(path, shop)
 
@@ -154,7 +163,8 @@ class Outputs:
             elif path == self.gantt:
                 write(path, lambda path: jspqa.plot.gantt(found, path, by=self.by))
             else:
-                write(path, lambda path: formats.write(found, path))
+                days = self.days if _is_workbook(path) else None
+                write(path, lambda path: formats.write(found, path, days=days))
 
         def show() -> None:
             if self.as_json:
@@ -199,6 +209,12 @@ def gives_schedule(*, table: bool | None = None) -> Callable[[Command], Command]
             type=PATH,
             multiple=True,
             help="Save the schedule as .xlsx, .csv or .json. May be repeated.",
+        ),
+        click.option(
+            "--days",
+            type=int,
+            metavar="N",
+            help="Limit the workbook's work lists to the next N working days.",
         ),
         click.option("--gantt", type=PATH, help="Draw a Gantt chart as .html, .png, .svg or .pdf."),
         click.option(

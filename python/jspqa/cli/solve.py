@@ -55,6 +55,17 @@ _OF_REPLANNING = ("time_limit", "seed", "threads", "work_limit")
         "--pruning": "Annealing",
         "--sampler": "Sampler and hardware",
     },
+    advanced=(
+        *("Annealing", "Sampler and hardware", "--method", "--seed", "--threads", "--work-limit"),
+        *("--start", "--timespan", "--plot-search", "--format", "--name", "--code-page"),
+        *("--drop-zero-durations", "--encoding"),
+    ),
+    epilog="""\b
+    More examples:
+      jspqa solve ta01.txt --time-limit 60 --json
+      jspqa solve ft06.txt --method anneal --plot-search search.svg
+      jspqa solve small.txt --sampler pegasus --j-f 1.2 --gauges 4
+    """,
 )
 @click.option(
     "--method",
@@ -136,9 +147,6 @@ def solve(
       jspqa solve orders.xlsx --output plan.csv --gantt plan.png
       jspqa solve orders.json --objective late-jobs --by job
       jspqa solve book.xlsx --from "2027-01-05 10:00" --replan plan.xlsx -o new.xlsx
-      jspqa solve ta01.txt --time-limit 60 --json
-      jspqa solve ft06.txt --method anneal --plot-search search.svg
-      jspqa solve small.txt --sampler pegasus --j-f 1.2 --gauges 4
     """
     # An old plan is no protected input: it may be replaced by the new one.
     outputs.check(source.path, options["prior"], picture=plot_search)

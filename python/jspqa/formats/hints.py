@@ -195,7 +195,14 @@ def _without_columns(shop: Instance, said: ReadWith) -> Instance:
         tuple(column for column in own if _native.veiled(_unicode(column.title)) not in ignored)
         for own in (marks.job_columns, marks.operation_columns)
     )
-    return with_labels(shop, replace(marks, job_columns=of_jobs, operation_columns=of_operations))
+    stops = tuple(
+        stop._replace(reason="", source="")
+        if ignored and _native.veiled(_unicode(stop.source)) in ignored
+        else stop
+        for stop in marks.stops
+    )
+    kept = replace(marks, job_columns=of_jobs, operation_columns=of_operations, stops=stops)
+    return with_labels(shop, kept)
 
 
 def present() -> datetime:

@@ -18,6 +18,7 @@ from jspqa.model.costs import MAKESPAN, Cost, checked_objective, user_cost
 from jspqa.model.document import CLASSIC_VERSION, FORMAT, GENERAL_VERSION
 from jspqa.model.instance import classic_labels, is_plain, to_document
 from jspqa.model.moves import Replanned
+from jspqa.model.result import planned_from
 from jspqa.model.schedule import objective_of
 from jspqa.model.supplies import has_supplies
 from jspqa.model.values import number
@@ -88,7 +89,7 @@ def result_to_dict(result: Result, *, with_cost: bool = False) -> dict[str, Any]
         "seconds": result.seconds,
         "interrupted": result.interrupted,
         "notes": list(result.notes),
-        **report_members(instance, result.schedule),
+        **report_members(instance, result.schedule, planned_from(result)),
         **(replan_members(result) if isinstance(result, Replanned) else {}),
         **_plan(instance, result.schedule, with_cost),
         "history": [_event(result, event, with_cost) for event in result.history],

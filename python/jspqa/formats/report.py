@@ -8,6 +8,8 @@ from jspqa.model.details import dated_jobs
 from jspqa.model.instance import clock, numbering, step_labels
 from jspqa.model.lateness import reasons
 from jspqa.model.moves import Move, Replanned
+from jspqa.model.schedule import timetable
+from jspqa.model.weeks import weekly_load
 
 
 def time_members(instance: Instance) -> dict[str, str]:
@@ -16,10 +18,32 @@ def time_members(instance: Instance) -> dict[str, str]:
     return {key: value for key, value in members.items() if value}
 
 
-def report_members(instance: Instance, schedule: Schedule | None) -> dict[str, Any]:
-    """Those, and for a shop with due dates its late jobs, the latest first."""
-    if schedule is None or not (jobs := dated_jobs(schedule)):
+def report_members(
+    instance: Instance, schedule: Schedule | None, now: int | None = None
+) -> dict[str, Any]:
+    """Those; for a shop with due dates its late jobs, the latest first; and for one with dates its
+    load by week, from `now` on."""
+    if schedule is None:
         return time_members(instance)
+    load = [
+        {
+            "name": week.name,
+            "kind": week.kind,
+            "week": week.week.isoformat(),
+            "work": _time(instance, week.work),
+            "available": _time(instance, week.available),
+            "load": round(week.load, 4),
+        }
+        for row in weekly_load(instance, timetable(schedule), now)
+        for week in row
+    ]
+    weekly = {"load_by_week": load} if load else {}
+    return {**time_members(instance), **_late_members(instance, schedule), **weekly}
+
+
+def _late_members(instance: Instance, schedule: Schedule) -> dict[str, Any]:
+    if not (jobs := dated_jobs(schedule)):
+        return {}
     time, why = partial(_time, instance), reasons(schedule)
     late = [
         {
@@ -31,7 +55,7 @@ def report_members(instance: Instance, schedule: Schedule | None) -> dict[str, A
         }
         for job in sorted(jobs, key=lambda job: -job.tardiness)[: len(why)]
     ]
-    return {**time_members(instance), "late": late}
+    return {"late": late}
 
 
 def replan_members(result: Replanned) -> dict[str, Any]:

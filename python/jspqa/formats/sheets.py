@@ -13,6 +13,8 @@ from jspqa import _native
 from jspqa._native import Sheet
 from jspqa._text import counted, printable
 from jspqa.errors import FormatWarning, InputError
+from jspqa.formats.paper import Size, fixed_size, letters_in, text_size, wraps_in
+from jspqa.formats.work_lists import nearest_minute
 from jspqa.model.clock import Clock
 from jspqa.model.columns import Field, Kind, Table, squashed
 
@@ -45,6 +47,10 @@ RULE = 0xD0D5DB
 LEFT, CENTRE, RIGHT = Style("left", indent=1), Style("centre"), Style("right")
 TITLE_INDENT, PADDING = 2, "_)" * 4
 DATE_FORMATS = {datetime: "ddd yyyy-mm-dd hh:mm", date: "ddd yyyy-mm-dd", time: "hh:mm"}
+# On paper the page's caption has the year. An end that comes within so many seconds of its start
+# needs only its weekday.
+PAPER_DAY, WEEKDAY_TELLS = "ddd dd mmm", 6 * 86_400
+PAPER_DECIMALS = {"hours": 2, "days": 3}
 # Widths in characters. Longer text is wrapped. A title shares its cell with the filter's button.
 WIDEST = 50
 PROSE_WIDTH = 110
@@ -92,8 +98,77 @@ class Book:
             self._make_room(sheet, 0, title, width - BUTTON)
             below = side._replace(number_format=number_format) if is_form else None
             sheet.set_column(column, width, below)
-        sheet.make_table(rows, len(table) - 1)
+        sheet.make_table(rows, len(table) - 1, True)
         return sheet
+
+    def sizes(self, table: Table) -> dict[str, Size]:
+        """How wide each column is on paper."""
+        found = {}
+        for title, field in table.items():
+            values = set(field.cells) - {None}
+            if field.kind is Kind.TEXT:
+                found[title] = text_size(title, values)
+            else:
+                found[title] = fixed_size(title, self._for_paper(table, title, values)[2])
+        return found
+
+    def add_paper(
+        self,
+        name: str,
+        table: Table,
+        widths: dict[str, float],
+        marked: Sequence[bool],
+        *,
+        has_filters: bool,
+    ) -> Sheet:
+        """A sheet to be printed: narrow, and with its times to the minute."""
+        rows = max(len(field.cells) for field in table.values())
+        check_size(rows, len(table))
+        self._sheets.append(sheet := Sheet(name))
+        self.titles[name] = [*table]
+        for column, (title, field) in enumerate(table.items()):
+            values, width, is_text = (
+                set(field.cells) - {None},
+                widths[title],
+                field.kind is Kind.TEXT,
+            )
+            side = Style("left") if is_text else CENTRE
+            self.write_text(sheet, 0, column, title, side._replace(**TITLE))
+            self._make_room(sheet, 0, title + " ." * has_filters, int(width))
+            convert, number_format, _ = self._for_paper(table, title, values)
+            plain = side._replace(number_format=number_format, wraps=is_text, rule=RULE)
+            self._write(sheet, 1, column, field.cells, values, convert, plain, marked)
+            long = {text for text in values if is_text and wraps_in(text, width)}
+            for row, text in enumerate(field.cells if long else (), 1):
+                if text in long:
+                    self._note_cut(sheet, row, column, text)
+                    self._make_room(sheet, row, text, letters_in(text, width))
+            sheet.set_column(column, width, None)
+        sheet.make_table(rows, len(table) - 1, has_filters)
+        return sheet
+
+    def _for_paper(self, table: Table, title: str, values: set[Any]) -> tuple[Converter, str, int]:
+        field, clock = table[title], self._clock
+        convert, number_format, width = self._converter(field, values)
+        if field.kind is Kind.LENGTH and clock.unit and clock.scale > 1:
+            decimals = min(clock.decimals, PAPER_DECIMALS.get(clock.unit, 0 if clock.origin else 1))
+            return convert, f"{0:.{decimals}f}", width - 1 - clock.decimals + decimals
+        if not self._is_dated(field) or convert is None:
+            return convert, number_format, width
+        if field.kind is Kind.DUE:
+            shown = PAPER_DAY + " hh:mm" * ("hh" in number_format)
+            return convert, shown, len(shown)
+        pairs = zip(table["Start"].cells, field.cells, strict=True) if title == "End" else None
+        soon = WEEKDAY_TELLS / clock.tick_seconds
+        is_soon = pairs is not None and all(end - start < soon for start, end in pairs)
+        shown = f"{'ddd' if is_soon else PAPER_DAY} hh:mm"
+
+        def to_the_minute(ticks: int) -> str | float:
+            if isinstance(day := convert(ticks), str):
+                return day
+            return nearest_minute(round(day * _SECONDS_A_DAY)) / _SECONDS_A_DAY
+
+        return to_the_minute, shown, len(shown)
 
     def add_prose(self, name: str, paragraphs: Iterable[str]) -> None:
         """A sheet of one column, whose first paragraph is a heading."""
@@ -119,18 +194,28 @@ class Book:
         convert, number_format, width = self._converter(field, values)
         number_format += PADDING if side is RIGHT else ""
         wraps = field.kind is Kind.TEXT and width + MARGIN > WIDEST
-        plain, cells = (
-            side._replace(number_format=number_format, wraps=wraps, rule=RULE),
-            field.cells,
-        )
-        if convert is not None:
-            cells = [*map({value: convert(value) for value in values}.get, cells)]
-        sheet.write(first_row, column, cells, (plain, plain._replace(**MARKED)), marked)
+        plain = side._replace(number_format=number_format, wraps=wraps, rule=RULE)
+        self._write(sheet, first_row, column, field.cells, values, convert, plain, marked)
         for row, text in enumerate(field.cells if wraps else (), first_row):
             if text:
                 self._note_cut(sheet, row, column, text)
                 self._make_room(sheet, row, text, WIDEST - MARGIN)
         return width, number_format
+
+    def _write(
+        self,
+        sheet: Sheet,
+        first_row: int,
+        column: int,
+        cells: Sequence[Any],
+        values: set[Any],
+        convert: Converter,
+        plain: Style,
+        marked: Sequence[bool],
+    ) -> None:
+        if convert is not None:
+            cells = [*map({value: convert(value) for value in values}.get, cells)]
+        sheet.write(first_row, column, cells, (plain, plain._replace(**MARKED)), marked)
 
     def write_text(self, sheet: Sheet, row: int, column: int, text: str, style: Style) -> None:
         self._note_cut(sheet, row, column, text)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from jspqa._native import Timetable
-from jspqa.formats.list_sheets import rows_of, texts, with_units
+from jspqa.formats.list_sheets import NEXT, QUANTITY, rows_of, texts, with_units
 from jspqa.model import Instance
 from jspqa.model.columns import Field, Kind, Table
-from jspqa.model.duties import held_resources
 from jspqa.model.instance import families, numbering
-from jspqa.model.supplies import Load, Stint, movements, workload
+from jspqa.model.supplies import Load, Stint, movements, resource_kind, workload
 
-_FIRST = ("Step", "Operation", "Machine")
+_FIRST = ("Step", "Operation", "Machine", QUANTITY, "Family")
+_AFTER = (NEXT, "Due")
 _LAST = ("Load", "Filled", "Setter", "Workers", "Tools")
 
 
@@ -44,10 +44,11 @@ def worker_lists(
         "Start": Field(Kind.INSTANT, [stint.start for _, stint in rows]),
         "End": Field(Kind.INSTANT, [stint.end for _, stint in rows]),
         "Order": _orders(shop, members),
-        **{title: common(title) for title in _FIRST if title in work},
+        **{title: common(title) for title in _FIRST if title in work and title not in own},
         **({"Task": texts(tasks)} if {*tasks} != {"run"} else {}),
         "Duration": Field(Kind.LENGTH, [stint.end - stint.start for _, stint in rows]),
         **{title: about[title] for title in _LAST if title in work and title not in own},
+        **{title: common(title) for title in _AFTER if title in work and title not in own},
     }
     edges = accumulate(map(len, people.values()), initial=0)
     table = with_units(shop, table) | {title: common(title) for title in own}
@@ -68,12 +69,7 @@ def resource_load(
     counts = [len({op for stint in own for op in stint.operations}) for own in stints]
     table = {
         "Name": texts(shop.resource_names),
-        "Kind": texts(
-            [
-                "tool" if is_held else "crew" if count > 1 else "worker"
-                for is_held, count in zip(held_resources(shop), most, strict=True)
-            ]
-        ),
+        "Kind": texts([resource_kind(shop, at, count) for at, count in enumerate(most)]),
         "At most": Field(Kind.NUMBER, most),
         "Operations": Field(Kind.NUMBER, counts),
         "Work": Field(Kind.LENGTH, work),

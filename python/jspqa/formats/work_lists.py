@@ -1,8 +1,8 @@
 """Telling whether a plan's workbook was edited on a work list, which is not what counts.
 
 Each operation stands twice: on the sheet Operations, and on its machine's list. Where the two
-differ, a digest of each list as it was written shows which was edited. The lists of workers and of
-loads are only views, whose rows are not a plan's, so they may not be edited at all.
+differ, a digest of each list as it was written shows which was edited. The lists of workers, of
+loads and of the next days are only views, which may not be edited at all.
 """
 
 from __future__ import annotations
@@ -39,6 +39,11 @@ def digest(names: Iterable[Sequence[str]], times: Iterable[Iterable[Time | float
     return sum(map(zlib.crc32, map(str.encode, texts))) % 2**32
 
 
+def nearest_minute(seconds: int) -> int:
+    """A list's dates are to the minute."""
+    return (seconds + 30) // 60 * 60
+
+
 def _letters(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).lower()))[:_NAME_KEPT]
 
@@ -71,12 +76,13 @@ def check_lists(plan: Plan, table: _native.PlanTable, memo: Memo | None, read: R
             )
         for (line, (job, step, named, *rest)), start, end, length in zip(rows, *times, strict=True):
             row = planned.get((job, step))
-            pairs = ((row.start, start), (row.end, end), (row.duration, length)) if row else ()
+            pairs = ((row.start, start), (row.end, end)) if row else ()
             is_alike = (
                 row
                 and _is_on(row, named or machine)
                 and (not has_people or _has_crew(row, rest[3:6]))
-                and all(_is_near(*pair, plan) for pair in pairs)
+                and all(_is_near(*pair, plan) or _is_rounded(*pair, plan) for pair in pairs)
+                and _is_near(row.duration, length, plan)
             )
             if not is_alike and (memo or (row and _is_as_written(row, end))):
                 raise _refusal(f"sheet {sheet!r}, row {line} differs from")
@@ -90,6 +96,13 @@ def _is_near(time: Time | None, listed: Time | None, plan: Plan) -> bool:
     return time is None or (
         listed is not None and isclose(time, listed, rel_tol=1e-9, abs_tol=0.51 * second)
     )
+
+
+def _is_rounded(time: Time | None, listed: Time | None, plan: Plan) -> bool:
+    if time is None or listed is None or plan.begin is None or plan.unit is None:
+        return False
+    exact, shown = (plan.begin.second + round(t * SECONDS_IN[plan.unit]) for t in (time, listed))
+    return nearest_minute(exact) == shown
 
 
 def _is_on(row: Row, machine: str | None) -> bool:

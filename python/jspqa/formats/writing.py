@@ -12,6 +12,7 @@ from jspqa._files import PathLike, atomic_write, check_writable, takes_text, wri
 from jspqa._text import listed
 from jspqa.errors import FormatWarning, InputError
 from jspqa.formats.csv_writing import exact_time, instance_csv, plan_csv
+from jspqa.formats.next_days import checked_days
 from jspqa.formats.objects import instance_to_dict, result_to_dict, schedule_to_dict
 from jspqa.formats.reading import read
 from jspqa.formats.replacing import (
@@ -30,25 +31,31 @@ _EXTENSIONS = {
 
 
 def write(
-    obj: Instance | Schedule | Result, path: PathLike | IO[Any], *, format: str | None = None
+    obj: Instance | Schedule | Result,
+    path: PathLike | IO[Any],
+    *,
+    format: str | None = None,
+    days: int | None = None,
 ) -> None:
     """Write an instance (.txt, .csv, .json), or a schedule or a result (.csv, .json, .xlsx).
 
     The extension chooses the format, unless `format` is "standard", "csv", "json" or "xlsx". Times
     are in the user's units. A file is replaced whole or not at all. A plan replaces no order book,
     nor a plan with sheets or columns that were added to it. `path` may also be an open text or
-    binary stream, which is left open.
+    binary stream, which is left open. `days` limits a workbook's work lists to the next
+    working days.
     """
     if not isinstance(obj, Instance | Schedule | Result):
         raise InputError(f"write takes an Instance, a Schedule or a Result, not {obj!r:.60}")
     kind = "instance" if isinstance(obj, Instance) else "schedule"
     if isinstance(path, str | os.PathLike):
         format = _format(path, kind, format)
+        days = _days(obj, format, days)
         if not isinstance(obj, Instance):
             check_replaceable_by_plan(path, obj.instance)
         if isinstance(obj, Result) and obj.schedule is None and holds_plan(path):
             raise InputError(f"cannot write {path}: it holds a plan, and the result has none")
-        content = _content(obj, format, path)
+        content = _content(obj, format, path, days)
         with atomic_write(path) as file:
             file.write(content)
         return
@@ -57,8 +64,15 @@ def write(
     format, is_text = _stream_format(path, kind, format), takes_text(path)
     if is_text and format == "xlsx":
         raise InputError("a workbook needs a binary stream, such as open(path, 'wb')")
+    days, place = _days(obj, format, days), "to the stream"
     # A text stream has its own encoding and line ends.
-    write_stream(path, (_text if is_text else _content)(obj, format, "to the stream"))
+    write_stream(path, _text(obj, format, place) if is_text else _content(obj, format, place, days))
+
+
+def _days(obj: Instance | Schedule | Result, format: str, days: int | None) -> int | None:
+    if days is not None and format != "xlsx":
+        raise InputError("days is for the work lists of a workbook (.xlsx)")
+    return checked_days(obj if isinstance(obj, Instance) else obj.instance, days)
 
 
 def check_output(path: PathLike, kind: str) -> None:
@@ -99,11 +113,13 @@ def _named_format(kind: str, format: str) -> str:
     return _checks.choice("format", format, _EXTENSIONS[kind].values())
 
 
-def _content(obj: Instance | Schedule | Result, format: str, place: object) -> bytes:
+def _content(
+    obj: Instance | Schedule | Result, format: str, place: object, days: int | None = None
+) -> bytes:
     if format == "xlsx":
         from jspqa.formats.plan_workbook import plan_workbook  # rich is slow to load.
 
-        return plan_workbook(_schedule(obj, place), obj if isinstance(obj, Result) else None)
+        return plan_workbook(_schedule(obj, place), obj if isinstance(obj, Result) else None, days)
     text = _text(obj, format, place, newline="\r\n")
     # Without a byte-order mark, Excel reads UTF-8 as the local code page.
     is_marked = format == "csv" and not text.isascii()

@@ -53,6 +53,12 @@ class Clock:
         precision = "minutes" if date.second == date.microsecond == 0 else "seconds"
         return date.isoformat(" ", precision)
 
+    def minute(self, ticks: int) -> str:
+        """The same, with a date to the minute. It is never earlier than the time itself."""
+        if self.origin is None or (date := self.date(ticks)).year == datetime.max.year:
+            return self.instant(ticks)
+        return (date + timedelta(minutes=1) - _MICROSECOND).isoformat(" ", "minutes")
+
     def date(self, ticks: int) -> datetime:
         """The wall-clock time, to the microsecond. Only for a clock with an origin."""
         assert self.origin is not None

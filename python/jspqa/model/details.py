@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jspqa._arrays import Ints
-from jspqa._text import printable
+from jspqa._text import printable, quantity
 from jspqa.model.clock import Clock
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import Cost, cost_scale
@@ -15,6 +15,7 @@ from jspqa.model.supplies import has_supplies, oven_loads, stints, workload
 
 UNIT_SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
 MOST_BUSY = 3
+_DECIMALS_OF_A_MINUTE = {"hours": 2, "days": 3}
 
 
 class Dated(NamedTuple):
@@ -85,6 +86,14 @@ def amount(instance: Instance, ticks: int) -> str:
     """A length of time in a sentence, with its unit if that is known."""
     number = clock(instance).length(ticks)
     return number if instance.unit is None else f"{number} {UNIT_SYMBOLS[instance.unit]}"
+
+
+def rough_amount(instance: Instance, ticks: int) -> str:
+    """The same to about a minute, in a shop with dates, unless that would leave nothing."""
+    decimals = _DECIMALS_OF_A_MINUTE.get(instance.unit or "", 0)
+    if instance.begin is None or not (time := round(ticks / instance.time_scale, decimals)):
+        return amount(instance, ticks)
+    return f"{quantity(time)} {UNIT_SYMBOLS[instance.unit or '']}"
 
 
 def cost_text(instance: Instance, objective: str, cost: Cost) -> str:

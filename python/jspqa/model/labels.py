@@ -25,6 +25,26 @@ class Column(NamedTuple):
     cells: tuple[str, ...]
 
 
+class Centre(NamedTuple):
+    """A work centre of several identical machines, or one outside, where each job has its own."""
+
+    name: str
+    is_outside: bool
+    machines: tuple[str, ...]
+
+
+class Downtime(NamedTuple):
+    """Time off with a date of its own, in the user's unit. One without an end is for good, and one
+    with no names is the whole plant's. `source` is the title of the column that gave the reason."""
+
+    start: float
+    end: float | None
+    reason: str = ""
+    source: str = ""
+    machines: tuple[str, ...] = ()
+    resources: tuple[str, ...] = ()
+
+
 class Dialect(NamedTuple):
     """How the user's CSV file was written."""
 
@@ -67,6 +87,9 @@ class Labels:
         origin: The wall-clock time of time 0, if the file has dates. There is then a unit, too.
         shifts_until: The time, in ticks, to which weekly shifts have been laid out.
         steps: The user's own number of each operation, unless all jobs count 1, 2, 3.
+        quantities: What each operation has left to do, if the file has quantities.
+        centres: The work centres that are not just one machine.
+        stops: The breakdowns, holidays and absences among the time off.
         reports_progress: Whether the file says what has been done, be it nothing so far.
         floor: What else it says of that. It is not stored: a stored shop has taken it in.
         outset: What was taken in.
@@ -79,6 +102,9 @@ class Labels:
     origin: datetime | None = None
     shifts_until: int | None = None
     steps: tuple[str, ...] = ()
+    quantities: tuple[str, ...] = ()
+    centres: tuple[Centre, ...] = ()
+    stops: tuple[Downtime, ...] = ()
     reports_progress: bool = False
     floor: Floor | None = field(default=None, compare=False)
     outset: Outset | None = None
@@ -94,6 +120,9 @@ class Labels:
             "origin": self.origin and self.origin.isoformat(sep=" "),
             "shifts_until": self.shifts_until,
             "steps": list(self.steps),
+            "quantities": list(self.quantities),
+            "centres": [[*own[:2], list(own.machines)] for own in self.centres],
+            "stops": [[*own[:4], list(own.machines), list(own.resources)] for own in self.stops],
             "reports_progress": self.reports_progress,
             "outset": self.outset and self.outset.to_json(),
             "read_with": self.read_with.to_json(),
@@ -113,6 +142,12 @@ class Labels:
                 origin=None if origin is None else datetime.fromisoformat(origin),
                 shifts_until=stored.get("shifts_until"),
                 steps=_cells(stored["steps"], operations) if "steps" in stored else (),
+                quantities=_cells(left, operations) if (left := stored.get("quantities")) else (),
+                centres=tuple(
+                    Centre(str(name), bool(is_outside), _names(machines))
+                    for name, is_outside, machines in stored.get("centres", ())
+                ),
+                stops=tuple(_downtime(*own) for own in stored.get("stops", ())),
                 reports_progress=any(map(stored.get, ("reports_progress", *_OF_PROGRESS))),
                 outset=Outset.from_json(stored["outset"]) if "outset" in stored else None,
                 read_with=ReadWith.from_json(stored.get("read_with", {})),
@@ -131,6 +166,7 @@ class Labels:
         return replace(
             self,
             steps=self.steps and _at(self.steps, kept),
+            quantities=self.quantities and _at(self.quantities, kept),
             operation_columns=tuple(columns),
             floor=None if self.floor is None or self.floor.booked else self.floor,
         )
@@ -177,6 +213,18 @@ def _cells(cells: Any, count: int) -> tuple[str, ...]:
     if not isinstance(cells, list) or len(cells) != count or set(map(type, cells)) - {str}:
         raise ValueError(f"expected a list of {count} texts; if the jobs were edited, remove them")
     return tuple(cells)
+
+
+def _names(names: Any) -> tuple[str, ...]:
+    return _cells(names, len(names))
+
+
+def _downtime(start: Any, end: Any, reason: Any, source: Any, *names: Any) -> Downtime:
+    if not all(type(time) in (int, float) and abs(time) < 1e30 for time in (start, end or 0)):
+        raise ValueError("the times of 'stops' must be numbers")
+    return Downtime(
+        start, end if end is None else end or 0, str(reason), str(source), *map(_names, names)
+    )
 
 
 def _columns(columns: Any, count: int) -> tuple[Column, ...]:

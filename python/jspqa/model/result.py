@@ -12,12 +12,20 @@ from jspqa.errors import InputError
 from jspqa.model.clock import Clock
 from jspqa.model.costs import MAKESPAN, Cost, cost_scale, title
 from jspqa.model.details import cost_text, late_count, supply_lines
-from jspqa.model.instance import Instance, clock
+from jspqa.model.instance import Instance, clock, is_plain
 from jspqa.model.lateness import reasons
-from jspqa.model.schedule import Schedule, with_objective
+from jspqa.model.schedule import Schedule, timetable, with_objective
+from jspqa.model.weeks import WeekLoad, bottlenecks, present, weekly_load
 
 if TYPE_CHECKING:
     import pandas
+
+# From this gap on, a summary says what it does not mean.
+WIDE_GAP = 0.2
+WIDE_GAP_MEANS = (
+    "a wide gap does not mean a poor plan: the bound is only what could be proved, "
+    "and is weak on large books"
+)
 
 
 class Status(StrEnum):
@@ -155,6 +163,11 @@ class Result:
         why = {} if self.schedule is None else reasons(self.schedule)
         return {self.instance.job_names[job]: sentence for job, sentence in why.items()}
 
+    def load_by_week(self) -> list[WeekLoad]:
+        """The `name`, `kind`, `week`, `work`, `available` time and `load` of each work centre,
+        crew, worker and tool in each week. Empty without a schedule, or without dates."""
+        return [week for row in weekly_rows(self) for week in row]
+
     def summary(self) -> str:
         """A few lines for a person, with times in the user's units."""
         instance, objective, time = self.instance, self.objective, clock(self.instance)
@@ -167,11 +180,15 @@ class Result:
             lines.append(
                 ("lower bound", f"{cost_text(instance, objective, self.lower_bound)}{gap}")
             )
+        if has_wide_gap(self):
+            lines.append(("", WIDE_GAP_MEANS))
         if self.schedule is not None:
             if late := late_count(self.schedule):
                 lines.append(("late jobs", late))
             if objective != MAKESPAN:
                 lines.append((MAKESPAN, time.length(self.schedule.makespan)))
+            if fullest := bottlenecks(weekly_rows(self)):
+                lines.append(("bottleneck", fullest))
             lines += supply_lines(self.schedule)
         if instance.unit is not None:
             lines.append(("times in", instance.unit))
@@ -192,3 +209,21 @@ class Result:
             f"lower_bound={cost_text(shop, objective, self.lower_bound)}, {unit}"
             f"method={self.method!r}, seconds={self.seconds:.3f})"
         )
+
+
+def has_wide_gap(result: Result) -> bool:
+    """Only in a planner's shop: the bounds of a classic one are close."""
+    return (result.gap or 0) >= WIDE_GAP and not is_plain(result.instance)
+
+
+def planned_from(source: Result | Schedule) -> int:
+    """The present of a plan: the time that it was planned again from, or else its book's."""
+    now: int | None = getattr(source, "now", None)
+    return present(source.instance) if now is None else now
+
+
+def weekly_rows(source: Result | Schedule) -> list[list[WeekLoad]]:
+    """The weeks of each work centre, crew, worker and tool, from the plan's present on."""
+    if (schedule := source.schedule if isinstance(source, Result) else source) is None:
+        return []
+    return weekly_load(schedule.instance, timetable(schedule), planned_from(source))

@@ -28,6 +28,7 @@ from jspqa.model.instance import (
     quickest_machines,
 )
 from jspqa.model.numbering import Lists
+from jspqa.model.weeks import WeekLoad, weekly_load
 
 if TYPE_CHECKING:
     import pandas
@@ -136,6 +137,11 @@ class Schedule:
         late by, where the shop has such; and the user's own. A shop with dates gives datetimes.
         """
         return plan_frame(self.instance, plan_columns(self.instance, self._timetable))
+
+    def load_by_week(self) -> list[WeekLoad]:
+        """The `name`, `kind`, `week`, `work`, `available` time and `load` of each work centre,
+        crew, worker and tool in each week. Empty for a shop without dates."""
+        return [week for row in weekly_load(self.instance, self._timetable) for week in row]
 
     def __eq__(self, other: object) -> bool:
         return (

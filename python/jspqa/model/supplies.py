@@ -139,6 +139,13 @@ def workload(instance: Instance, resource: int, own: list[Stint], until: int) ->
     return Workload(round(work), round(available), max((n for _, _, n in parts), default=0))
 
 
+def resource_kind(instance: Instance, resource: int, most: float) -> str:
+    """Whether it is a "tool", a "crew" or a "worker". `most` is its highest capacity."""
+    return (
+        "tool" if native(instance).resource(resource)["held"] else "crew" if most > 1 else "worker"
+    )
+
+
 def movements(instance: Instance, times: Timetable) -> list[list[Movement]]:
     """By material, and in order of time. At one instant, what is added comes first."""
     shop, flows = native(instance), list[list[tuple[int, int | None, float]]]()

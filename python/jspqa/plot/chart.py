@@ -19,8 +19,12 @@ from jspqa.model.costs import MAKESPAN, Cost, checked_objective, title
 from jspqa.model.crews import Crews
 from jspqa.model.details import Dated
 from jspqa.model.instance import clock, has_free_steps, native, numbering, shortest_durations
+from jspqa.model.moves import Move, Replanned
+from jspqa.model.result import planned_from
 from jspqa.model.schedule import timetable
+from jspqa.model.stops import Stops
 from jspqa.model.supplies import Load, has_supplies, oven_loads
+from jspqa.model.weeks import present
 from jspqa.plot.lanes import lanes
 from jspqa.plot.tracks import Track, tracks
 
@@ -56,6 +60,8 @@ class Chart:
     Attributes:
         schedule: None for a plan that breaks rules. That has `clashes`, and no changeovers.
         critical: The operations without slack, if they are to be marked.
+        now: The time that the plan was made from.
+        moved: What differs from the old plan, after planning again.
     """
 
     instance: Instance
@@ -69,6 +75,8 @@ class Chart:
     dated: Sequence[Dated]
     critical: Ints | None = None
     clashes: Sequence[Clash] = ()
+    now: int = 0
+    moved: Sequence[Move] = ()
 
     def __post_init__(self) -> None:
         if self.instance.begin is not None:
@@ -89,6 +97,10 @@ class Chart:
     def machine_names(self) -> tuple[str, ...]:
         """With one for the operations that hold no machine, if there are any."""
         return (*self.instance.machine_names, *[NO_MACHINE] * has_free_steps(self.instance))
+
+    @cached_property
+    def stops(self) -> Stops:
+        return Stops(self.instance, self.span[1])
 
     @cached_property
     def loads(self) -> list[Load]:
@@ -152,6 +164,8 @@ def of_schedule(source: Schedule | Result, *, critical_path: bool = True) -> Cha
         changeover_begins=begins,
         dated=details.dated_jobs(schedule),
         critical=times.without_slack() if critical_path and objective == MAKESPAN else None,
+        now=planned_from(source),
+        moved=source.moved if isinstance(source, Replanned) else (),
     )
 
 
@@ -189,6 +203,7 @@ def of_invalid_plan(
         changeovers=np.zeros_like(starts),
         changeover_begins=starts,
         dated=[Dated(job, due, end) for job, (due, end) in jobs if due is not None],
+        now=present(instance),
         clashes=[Clash(text, _at_fault(breach, times)) for breach, text in found],
     )
 

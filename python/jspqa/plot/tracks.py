@@ -19,6 +19,7 @@ class Track:
         top: The amount that the whole height of the row stands for.
         levels: How much is in use, or in stock. Empty for a row of bars.
         capacities: From, until and how much of a person or a tool there is.
+        resource: Its number in the shop, unless it is a material.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Track:
     levels: Steps
     stints: Sequence[Stint] = ()
     capacities: Sequence[tuple[int, int, float]] = ()
+    resource: int | None = None
 
     @property
     def scale(self) -> str:
@@ -48,7 +50,7 @@ def tracks(instance: Instance, times: Timetable, until: int) -> list[Track]:
         most = max((count for _, _, count in there), default=0)
         top = max([most, *(level for _, level in used)])
         name, kind = instance.resource_names[resource], "tool" if held[resource] else "person"
-        found.append(Track(name, kind, top, used if most > 1 else [], own, there))
+        found.append(Track(name, kind, top, used if most > 1 else [], own, there, resource))
     found.sort(key=lambda track: track.kind)
     for name, moves in zip(instance.material_names, movements(instance, times), strict=True):
         if any(move.operation is not None for move in moves):

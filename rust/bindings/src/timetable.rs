@@ -15,8 +15,12 @@ use crate::gil;
 use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
 
 type Breach = (&'static str, usize, Option<usize>, Time, Time, usize, Amount);
-type Waits =
-    (Option<(usize, Time)>, Vec<(u32, Time, Time, Time, Time)>, Vec<(&'static str, usize, Time)>);
+type Waits = (
+    Option<(usize, Time)>,
+    Vec<(u32, Time, Time, Time, Time)>,
+    Vec<(&'static str, usize, Time)>,
+    Vec<(usize, Time)>,
+);
 
 /// It need not be valid. The checker is asked once, and only when something depends on it.
 #[pyclass(frozen, module = "jspqa._native")]
@@ -261,7 +265,7 @@ impl Timetable {
                     _ => None,
                 });
                 let steps = waits.steps.into_iter().map(step).collect();
-                (job, (earliest[job], (waits.leader, steps, supplies.collect())))
+                (job, (earliest[job], (waits.leader, steps, supplies.collect(), waits.readies)))
             };
             jobs.into_iter().map(of_job).collect()
         })

@@ -12,6 +12,8 @@ use crate::errors::InputError;
 use crate::gil;
 
 const A4: u8 = 9;
+/// The sheet's name, on the left.
+const HEADER: &str = r#"&L&"-,Bold"&14&A"#;
 /// The default of 6 takes far longer, for a file that is a sixth smaller.
 const COMPRESSION: u8 = 3;
 
@@ -82,7 +84,7 @@ impl Sheet {
         done(sheet.set_name(name))?;
         sheet.set_paper_size(A4).set_landscape().set_print_fit_to_pages(1, 0);
         sheet.set_margins(0.5, 0.5, 0.9, 0.75, 0.45, 0.3);
-        sheet.set_header(r#"&L&"-,Bold"&14&A"#).set_footer("&R&P / &N");
+        sheet.set_header(HEADER).set_footer("&R&P / &N");
         Ok(Self(sheet))
     }
 
@@ -126,12 +128,18 @@ impl Sheet {
         done(self.0.set_row_height(row, height))
     }
 
-    fn make_table(&mut self, last_row: u32, last_column: u16) -> PyResult<()> {
+    fn make_table(&mut self, last_row: u32, last_column: u16, has_filters: bool) -> PyResult<()> {
         let as_text = IgnoreError::NumberStoredAsText;
         done(self.0.set_freeze_panes(1, 1))?;
-        done(self.0.autofilter(0, 0, last_row, last_column))?;
+        if has_filters {
+            done(self.0.autofilter(0, 0, last_row, last_column))?;
+        }
         done(self.0.ignore_error_range(0, 0, last_row, last_column, as_text))?;
         done(self.0.set_repeat_rows(0, 0))
+    }
+
+    fn set_caption(&mut self, text: &str) {
+        self.0.set_header(format!("{HEADER}&R{}", text.replace('&', "&&")));
     }
 
     fn hide_gridlines(&mut self) {

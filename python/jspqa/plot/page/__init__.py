@@ -17,7 +17,10 @@ from jspqa.plot.page.content import content
 from jspqa.plot.showing import show_in_notebook
 
 # They become one script, in which each uses the names of those before it.
-SCRIPTS = ("plan", "time", "view", "pen", "margins", "draw", "details", "tracks", "main")
+SCRIPTS = (
+    *("plan", "time", "folds", "view", "pen", "margins", "draw", "details", "tracks", "events"),
+    *("weeks", "main"),
+)
 # In pixels: a notebook's frame has room for the controls, the axis and each row, within limits.
 FRAME_HEIGHTS = (420, 720)
 CONTROLS_HEIGHT = 190

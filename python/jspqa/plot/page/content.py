@@ -16,9 +16,12 @@ from jspqa.model.columns import due_dates, supplied_columns
 from jspqa.model.duties import DUTIES
 from jspqa.model.instance import clock, labels, native, numbering, operation_names, step_labels
 from jspqa.model.labels import Column
+from jspqa.model.stops import Stop
+from jspqa.model.weeks import peak, weekly_load, weeks
 from jspqa.plot import names
-from jspqa.plot.chart import Chart
+from jspqa.plot.chart import NO_MACHINE, Chart
 from jspqa.plot.figures import palette
+from jspqa.plot.folds import folds
 from jspqa.plot.lanes import stint_bars
 
 # The widths, in cells, that names are shortened to. The page takes the longest that fits.
@@ -38,6 +41,10 @@ def content(chart: Chart, by: str) -> Json:
         "from": first,
         "until": last,
         "makespan": chart.makespan,
+        "now": chart.now if chart.now or shop.begin else None,
+        "folds": folds(chart),
+        "moved": _moved(chart),
+        "weeks": _weeks(chart),
         "hasOwnSteps": bool(labels(shop).steps),
         "operations": _operations(chart),
         "jobs": _jobs(chart),
@@ -111,7 +118,44 @@ def _machines(chart: Chart) -> Json:
         "off": [
             [(begin, end) if end else (begin, last, True) for begin, end in own if begin < last]
             for own in off
-        ]
+        ],
+        "stops": [_stops(chart.stops.of_machine(at)) for at in range(len(chart.machine_names))],
+    }
+
+
+def _stops(own: Iterable[Stop]) -> list[tuple[int, int, str, str]]:
+    return [(start, end, state, printable(" ".join(why.split()))) for start, end, state, why in own]
+
+
+def _moved(chart: Chart) -> list[tuple[int, int, int | None, str]]:
+    """Each operation that moved, its old start, and the number and the name of its old machine. It
+    has no number if it has left the shop."""
+    offsets = numbering(chart.instance).offsets.tolist()
+    numbers = {name: at for at, name in enumerate(chart.machine_names)}
+    return [
+        (offsets[move.job] + move.step, move.old_start, numbers.get(name), printable(name))
+        for move in chart.moved
+        for name in [move.old_machine or NO_MACHINE]
+    ]
+
+
+def _weeks(chart: Chart) -> Json | None:
+    """A row has the work and the available time of each week. The fullest rows come first."""
+    shop = chart.instance
+    if chart.schedule is None or not (rows := weekly_load(shop, chart.timetable, chart.now)):
+        return None
+    mondays, edges = weeks(shop, chart.now, chart.schedule.makespan)
+    return {
+        "mondays": [*map(str, mondays)],
+        "edges": edges,
+        "rows": [
+            {
+                "name": printable(row[0].name),
+                "kind": row[0].kind,
+                "weeks": [(week.work, week.available) for week in row],
+            }
+            for row in sorted(rows, key=lambda row: -peak(row).load)
+        ],
     }
 
 
@@ -157,6 +201,9 @@ def _tracks(chart: Chart) -> list[Json]:
                 "top": track.top,
                 "levels": track.levels,
                 "capacities": track.capacities,
+                "stops": []
+                if track.resource is None
+                else _stops(chart.stops.of_resource(track.resource)),
                 "bars": np.column_stack(
                     [starts, ends, ops, lanes.astype(int), counts.astype(int)]
                 ).tolist(),

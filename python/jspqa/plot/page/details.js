@@ -51,6 +51,7 @@ function operationFacts(op) {
     ["Machine", machines.names[operations.machine[op]]],
     ["Start", instantText(start[op])],
     ["End", instantText(end[op])],
+    ...moveFacts(op),
     ["Duration", lengthText(duration[op])],
     ["Of which set-up", length(operations.setup[op])],
     ["Load", load],
@@ -64,16 +65,18 @@ function operationFacts(op) {
 }
 
 /** The elements that describe what `view.at` found. */
-function describe({ job, op, machine, off, track, time }) {
+function describe({ job, op, machine, off, stop, track, time }) {
   if (track !== undefined) return describeTrack(track, time);
   if (job === undefined) {
     const until = off && (off[2] ? "further notice" : instantText(off[1]));
-    const times = off && [["Off from", instantText(off[0])], ["Until", until]];
+    const plain = off && [["Off from", instantText(off[0])], ["Until", until]];
+    const times = stop ? stopFacts(stop) : plain;
     return [element("h3", "", machines.names[machine]), ...(off ? [facts(times)] : [])];
   }
   const remarks = [...(clashesOf.get(op) ?? []).map((clash) => clash.text), jobs.why[job]];
   return [
     jobHeading(job),
+    ...(stop ? [facts(stopFacts(stop))] : []),
     facts([...(op === undefined ? [] : operationFacts(op)), ...jobFacts(job)]),
     ...remarks.filter(Boolean).map((text) => element("p", "why", text)),
   ];

@@ -21,7 +21,7 @@ function draw() {
   const bottom = Math.min(view.y(rows.length - 0.5), view.height);
   const longest = Math.max(Math.abs(view.from), view.to) / scale;
   const gap = hasDates ? MARK_GAP : Math.max(MARK_GAP, textWidth(numbers.format(longest)) + 24);
-  const marks = axisMarks(view.from, view.to, gap * view.ticksPerPixel);
+  const marks = marksInView(gap);
 
   const line = (colour, time) => fill(colour, Math.round(pixel(time)), 0, 1, bottom);
   for (const [time] of marks.fine) line(GRID, time);
@@ -29,6 +29,9 @@ function draw() {
   drawRows(shown.filter((index) => !rows[index].track));
   for (const index of shown) if (rows[index].track) drawTrack(rows[index], index);
   if (view.selected !== null) drawRoute(view.selected);
+  if (view.selected !== null) drawOldPlaces(operationsOf(view.selected));
+  else if (view.showsMoves) drawOldPlaces([...movesOf.keys()].filter((op) => view.isLit(op)));
+  if (view.hovered?.op !== undefined) drawOldPlaces([view.hovered.op]);
   if (view.hovered?.op !== undefined) outline(view.hovered.op, BLUE, 2);
   const followed = view.selected ?? view.hovered?.job;
   if (dueOf(followed) !== null) {
@@ -37,6 +40,7 @@ function draw() {
   }
   drawNames(shown);
   drawAxis(marks, followed);
+  drawNow(bottom);
 }
 
 /** The rows of these indices, layer by layer. */
@@ -47,7 +51,7 @@ function drawRows(shown) {
   const inView = shown.map((index) => layout.rows[index].between(view.from, edge));
   for (const index of shown) fill(GRID, 0, top(index + 1), view.width, 1);
 
-  const isNarrowed = view.selected !== null || view.found !== null;
+  const { isNarrowed } = view;
   const those = (isLit) => inView.map((ops) => ops.filter((op) => view.isLit(op) === isLit));
   const lit = isNarrowed ? those(true) : inView;
   pen.globalAlpha = FADED;
@@ -59,6 +63,9 @@ function drawRows(shown) {
     drawTimeOff(layout.rows[index].owner, view.from, edge, top(index), rowHeight);
   }
   if (!layout.byMachine || operations.pauses) [...faded, ...wide].forEach(drawPauses);
+  for (const index of layout.byMachine ? shown : []) {
+    drawStops(machines.stops[layout.rows[index].owner], top(index), rowHeight);
+  }
   if (isNarrowed) for (const op of wide) outline(op, BLUE, 1);
   for (const ops of lit) ops.forEach(drawMarks);
   for (const op of wide) nameBar(op, INK);
@@ -112,6 +119,10 @@ function drawPauses(op) {
     fillSpan(OFF, from, to, ...view.band(op));
   }
   pen.globalAlpha = 1;
+  if (view.layout.byMachine) return;
+  const { machine, start, end } = operations;
+  const stops = meeting(machines.stops[machine[op]], start[op], end[op] - 1);
+  drawStops(stops, ...view.band(op));
 }
 
 /** All that goes with a bar: its changeover, set-up, load, lag, lateness, criticality and clashes. */
@@ -148,9 +159,10 @@ function drawMarks(op) {
   const due = dueOf(operations.job[op]) ?? Infinity;
   if (byMachine && end > due) fillSpan(RED, Math.max(start, due), end, ...under);
   if (critical.has(op)) {
-    if (end - start >= OUTLINED_FROM * view.ticksPerPixel) outline(op, INK, 1.5);
+    if (view.x(end) - view.x(start) >= OUTLINED_FROM) outline(op, INK, 1.5);
     else for (const y of [top, top + height - 2]) fillSpan(INK, start, end, y, 2);
   }
+  if (movesOf.has(op)) drawMovedMark(op, top, height);
   if (start === end) drawDiamond(op, pixel(start), top + height / 2, Math.min(height / 3, 6));
   for (const clash of clashesOf.get(op) ?? []) {
     fillSpan(HATCH, clash.from, clash.to, top, height);
@@ -178,12 +190,13 @@ function nameBar(op, colour) {
   const [top, height] = view.band(op);
   const from = Math.max(operations.start[op], view.from);
   const to = Math.min(operations.end[op], view.time(view.width));
-  let [left, right, begin] = [from, from, from];
-  for (const [end, resumes] of [...pausesOf(op, from, to), [to]]) {
+  const pauses = pausesOf(op, from, to).map((pause) => pause.slice(0, 2).map((t) => view.x(t)));
+  let [left, right, begin] = [0, 0, view.x(from)];
+  for (const [end, resumes] of [...pauses.filter(([a, b]) => b - a > 3), [view.x(to)]]) {
     if (end - begin > right - left) [left, right] = [begin, end];
     begin = resumes;
   }
-  const [x, room] = [view.x((left + right) / 2), (right - left) / view.ticksPerPixel - 5];
+  const [x, room] = [(left + right) / 2, right - left - 5];
   const shrunk = (room * FONT_SIZE) / SMALLEST_FONT;
   const name = height >= 11 && fitting(groups.labels.map((texts) => texts[groupOf[op]]), shrunk);
   if (!name) return;

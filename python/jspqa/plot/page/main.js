@@ -41,6 +41,7 @@ function resize() {
 }
 
 function groupBy(by) {
+  showLoad(false);
   view.layout = layouts[by] ??= new Layout(by);
   for (const side of ["machine", "job"]) part(`by-${side}`).ariaPressed = side === by;
   document.body.className = `by-${by}`;
@@ -62,8 +63,8 @@ function reveal(ops, due = Infinity) {
   if (!ops.length) return;
   const from = ops.reduce((least, op) => Math.min(least, operations.start[op]), due);
   const to = ops.reduce((most, op) => Math.max(most, operations.end[op]), from);
-  const span = Math.max(1.3 * (to - from), NARROWEST);
-  view.show((from + to - span) / 2, span);
+  showLoad(false);
+  view.showTimes(from, to, 0.3);
   scrollTo(ops);
   redraw();
 }
@@ -87,8 +88,9 @@ let listedJobs = [];
 
 /** Light up what the search finds, and list its jobs: one of that very name, then the latest. */
 function search() {
-  const found = find(searchBox.value);
+  let found = find(searchBox.value);
   view.found = found && new Set(found);
+  if (view.showsMoves) found = (found ?? allOperations).filter((op) => movesOf.has(op));
   const query = folded(searchBox.value.trim());
   listedJobs = [...new Set((found ?? allOperations).map((op) => operations.job[op]))];
   const named = new Set(found && listedJobs.filter((job) => folded(jobs.names[job]) === query));
@@ -173,7 +175,7 @@ function onWheel(event) {
 
 canvas.addEventListener("wheel", onWheel, { passive: false });
 
-const fit = () => view.show(plan.from, Infinity);
+const fit = () => view.show(-Infinity, Infinity);
 const KEYS = new Map([
   ["+", () => view.zoom(ZOOM_STEP)],
   ["=", () => view.zoom(ZOOM_STEP)],
@@ -205,9 +207,37 @@ function showList(shown) {
   part("toggle-list").ariaPressed = shown;
 }
 
+function fold(isFolded) {
+  const { from, to } = view;
+  axis.isFolded = isFolded;
+  part("toggle-fold").ariaPressed = isFolded;
+  view.showTimes(from, to);
+}
+
+function showMoves(shown) {
+  view.showsMoves = shown;
+  part("toggle-moved").ariaPressed = shown;
+  showLoad(false);
+  search();
+}
+
+function showLoad(shown) {
+  const showWeek = (from, to) => {
+    showLoad(false);
+    view.showTimes(from, to);
+    redraw();
+  };
+  if (shown && !part("load").firstChild) part("load").append(loadTable(showWeek));
+  [part("load").hidden, scroller.hidden] = [!shown, shown];
+  part("toggle-load").ariaPressed = shown;
+}
+
 const BUTTONS = {
   "by-machine": () => groupBy("machine"),
   "by-job": () => groupBy("job"),
+  "toggle-fold": () => fold(!axis.isFolded),
+  "toggle-moved": () => showMoves(!view.showsMoves),
+  "toggle-load": () => showLoad(part("load").hidden),
   "zoom-in": () => view.zoom(ZOOM_STEP),
   "zoom-out": () => view.zoom(1 / ZOOM_STEP),
   fit,
@@ -238,6 +268,10 @@ function start() {
     off:
       machines.off.some((off) => off.length) ||
       plan.tracks.some((track) => track.capacities.some(([, , count]) => !count)),
+    down: [...machines.stops, ...plan.tracks.map((track) => track.stops)].some((stops) =>
+      stops.some(([, , state]) => state !== "closed"),
+    ),
+    moved: movesOf.size,
     setup: operations.setup.length,
     load: plan.loads.length,
     use: plan.tracks.some((track) => track.levels.length && track.kind !== "material"),
@@ -258,6 +292,10 @@ function start() {
   );
   // A frame in a hidden notebook cell has no width yet.
   showList(innerWidth === 0 || innerWidth >= 760);
+  const toggles = { fold: plan.folds.length, moved: movesOf.size, load: plan.weeks };
+  for (const [id, isShown] of Object.entries(toggles)) part(`toggle-${id}`).hidden = !isShown;
+  part("toggle-fold").ariaPressed = axis.isFolded;
+  part("toggle-moved").ariaPressed = false;
   fit();
   groupBy(plan.by);
   search();

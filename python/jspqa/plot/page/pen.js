@@ -11,14 +11,18 @@ const [INK, QUIET, RULE, GRID, OFF, RED, BLUE, GREEN, CHOSEN] = [
 const [FONT_SIZE, SMALLEST_FONT] = [12, 9];
 const FONT = `${FONT_SIZE}px ${pageStyle.fontFamily}`;
 
-const HATCH = (() => {
+const [DOWN, DOWN_TINT, MOVED, NOW] = ["--down", "--down-tint", "--moved", "--now"].map((name) =>
+  pageStyle.getPropertyValue(name).trim(),
+);
+
+const [HATCH, DOWN_HATCH] = [RED, DOWN].map((colour) => {
   const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 });
   const brush = tile.getContext("2d");
-  brush.strokeStyle = RED;
+  brush.strokeStyle = colour;
   brush.lineWidth = 1.3;
   brush.stroke(new Path2D("M-1 9L9 -1M-1 1L1 -1M7 9L9 7"));
   return pen.createPattern(tile, "repeat");
-})();
+});
 
 const textWidths = new Map();
 

@@ -33,6 +33,10 @@ for (const { text, spans } of plan.clashes) {
   }
 }
 
+const movesOf = new Map(
+  plan.moved.map(([op, start, machine, name]) => [op, { start, machine, name }]),
+);
+
 // For each operation in an oven: the operations of its load, and the words about that.
 const loadOf = new Map(plan.loads.flatMap((load) => load[0].map((op) => [op, load])));
 
@@ -66,6 +70,7 @@ class Layout {
     operations[by].forEach((owner, op) => members[owner].push(op));
     this.rows = members.flatMap((ops, owner) => (ops.length ? [new Row(owner, ops)] : []));
     for (const row of this.rows) row.labels = this.owners.labels.map((texts) => texts[row.owner]);
+    this.rowOfOwner = new Map(this.rows.map((row, index) => [row.owner, index]));
     this.rows = this.rows.concat(trackRows);
     this.rowOf = new Int32Array(allOperations.length);
     this.rows.forEach((row, index) => row.ops.forEach((op) => (this.rowOf[op] = index)));

@@ -19,14 +19,13 @@ function drawTrack(row, index) {
   const { track } = row;
   const [y, edge] = [view.y(index), view.time(view.width)];
   const bars = row.barsBetween(view.from, edge);
-  const isNarrowed = view.selected !== null || view.found !== null;
   if (track.levels.length) drawCurve(track, y, edge);
   for (const bar of bars) {
     const [from, to, op] = bar;
     const [top, height] = view.trackBand(index, bar);
     if (track.levels.length) {
       // A curve shows whose work it is only for what is singled out.
-      if (isNarrowed && view.isLit(op)) fillSpan(INK, from, to, y + view.rowHeight / 2 - 4, 3);
+      if (view.isNarrowed && view.isLit(op)) fillSpan(INK, from, to, y + view.rowHeight / 2 - 4, 3);
       continue;
     }
     const [left, right] = [from, to].map((time) => Math.round(pixel(time)));
@@ -46,6 +45,7 @@ function drawTrack(row, index) {
     if (!count) fillSpan(OFF, from, to, Math.round(y - view.rowHeight / 2), view.rowHeight);
   }
   pen.globalAlpha = 1;
+  drawStops(track.stops, Math.round(y - view.rowHeight / 2), view.rowHeight);
 }
 
 function drawCurve({ kind, top, levels, capacities }, y, edge) {
@@ -83,6 +83,8 @@ function describeTrack(index, time) {
   const { name, kind, levels, capacities } = row.track;
   const heading = element("h3", "", name);
   if (time === undefined) return [heading];
+  const [stop] = meeting(row.track.stops, time, time);
+  if (stop) return [heading, facts(stopFacts(stop))];
   const [there] = meeting(capacities, time, time);
   const users = row.barsBetween(time, time).filter(([, to]) => to > time);
   const level = levels.length && amounts.format(levelAt(levels, time));

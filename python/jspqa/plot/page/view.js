@@ -12,8 +12,9 @@ const NARROWEST = Math.max(Math.min(4, plan.until), 1, hasDates ? 1e4 / tickMill
 
 const view = {
   layout: null,
-  from: 0,
-  to: 1,
+  // The place at the left edge, and how many are in view.
+  start: 0,
+  span: 1,
   // In pixels. Names lie to the left of `left`, and the axis above `top`.
   width: 0,
   height: 0,
@@ -25,21 +26,35 @@ const view = {
   selected: null,
   found: null,
   hovered: null,
+  // Whether only what moved is lit up.
+  showsMoves: false,
+
+  get from() {
+    return axis.time(this.start);
+  },
+
+  get to() {
+    return axis.time(this.start + this.span);
+  },
+
+  get isNarrowed() {
+    return this.selected !== null || this.found !== null || this.showsMoves;
+  },
 
   get hasDueStrip() {
     return this.layout.byMachine && datedJobs.length > 0;
   },
 
   get ticksPerPixel() {
-    return (this.to - this.from) / Math.max(this.width - this.left - RIGHT_MARGIN, 1);
+    return this.span / Math.max(this.width - this.left - RIGHT_MARGIN, 1);
   },
 
   x(time) {
-    return this.left + (time - this.from) / this.ticksPerPixel;
+    return this.left + (axis.place(time) - this.start) / this.ticksPerPixel;
   },
 
   time(x) {
-    return this.from + (x - this.left) * this.ticksPerPixel;
+    return axis.time(this.start + (x - this.left) * this.ticksPerPixel);
   },
 
   /** The middle of a row. */
@@ -65,36 +80,44 @@ const view = {
     return [Math.round(this.y(row) - whole / 2) + (lane * whole) / count, whole / count];
   },
 
-  /** Show `span` ticks from `from`, or the nearest to that which the plan has. */
-  show(from, span) {
-    const whole = Math.max(plan.until - plan.from, NARROWEST);
-    span = clamp(span, NARROWEST, whole);
-    this.from = clamp(from, plan.from, plan.from + whole - span);
-    this.to = this.from + span;
+  /** Show `span` places from `start`, or the nearest to that which the plan has. */
+  show(start, span) {
+    const first = axis.place(plan.from);
+    const whole = Math.max(axis.place(plan.until) - first, NARROWEST);
+    this.span = clamp(span, NARROWEST, whole);
+    this.start = clamp(start, first, first + whole - this.span);
+  },
+
+  /** Show the time between two moments, with a share of it to spare. */
+  showTimes(from, to, spare = 0) {
+    const [first, last] = [axis.place(from), axis.place(to)];
+    const span = Math.max((1 + spare) * (last - first), NARROWEST);
+    this.show((first + last - span) / 2, span);
   },
 
   /** Zoom in by a factor, keeping the time at `x` in its place. */
   zoom(factor, x = (this.left + this.width) / 2) {
-    const [anchor, span] = [this.time(x), this.to - this.from];
-    const next = Math.max(span / factor, NARROWEST);
-    this.show(anchor - ((anchor - this.from) * next) / span, next);
+    const before = (x - this.left) * this.ticksPerPixel;
+    const next = Math.max(this.span / factor, NARROWEST);
+    this.show(this.start + before * (1 - next / this.span), next);
   },
 
   pan(pixels) {
-    this.show(this.from + pixels * this.ticksPerPixel, this.to - this.from);
+    this.show(this.start + pixels * this.ticksPerPixel, this.span);
   },
 
   isLit(op) {
     if (this.selected !== null) return operations.job[op] === this.selected;
+    if (this.showsMoves && !movesOf.has(op)) return false;
     return this.found === null || this.found.has(op);
   },
 
-  /** What lies at a point: {job, op}, {job}, {machine}, {machine, off}, {track, time} or null. */
+  /** What lies at a point: {job, op}, {job}, {machine}, {machine, off, stop}, {track, time}. */
   at(x, y) {
     const [time, reach] = [this.time(x), REACH * this.ticksPerPixel];
     if (y < this.top) {
       if (!this.hasDueStrip || y < AXIS_HEIGHT || x < this.left) return null;
-      const job = nearest(datedJobs, (job) => Math.abs(dueOf(job) - time), 2 * reach);
+      const job = nearest(datedJobs, (job) => Math.abs(this.x(dueOf(job)) - x), 2 * REACH);
       return job === null ? null : { job };
     }
     const row = this.layout.rows[this.row(y)];
@@ -102,6 +125,7 @@ const view = {
     if (row.track) return x < this.left ? { track: row.index } : this.onTrack(this.row(y), time, y);
     const owner = this.layout.byMachine ? { machine: row.owner } : { job: row.owner };
     if (x < this.left) return owner;
+    const [stop] = this.layout.byMachine ? meeting(machines.stops[row.owner], time, time) : [];
     const distance = (op) => {
       const [top, height] = this.band(op);
       if (y < top - REACH || y > top + height + REACH) return Infinity;
@@ -116,9 +140,9 @@ const view = {
       nearest(near.filter(instant), distance, reach) ??
       nearest(near, distance, reach) ??
       near.find(changesOver);
-    if (op !== undefined) return { job: operations.job[op], op };
+    if (op !== undefined) return { job: operations.job[op], op, stop };
     const [off] = this.layout.byMachine ? timeOff(row.owner, time, time) : [];
-    return off ? { ...owner, off } : null;
+    return off ? { ...owner, off, stop } : null;
   },
 
   onTrack(index, time, y) {

@@ -24,6 +24,8 @@ pub struct Waits {
     pub steps: Vec<(u32, Loss)>,
     /// The time lost to each resource that was taken or away, and to each material.
     pub supplies: BTreeMap<Blocker, Time>,
+    /// Each step, with the time from which it waited for its machine, its people and its tools.
+    pub readies: Vec<(usize, Time)>,
 }
 
 pub struct Delays<'a> {
@@ -91,6 +93,7 @@ impl<'a> Delays<'a> {
                 self.account(op, ready, &mut waits);
                 continue;
             }
+            waits.readies.push((op, ready));
             // Working time that is too short to hold the operation is lost to time off.
             let open = calendar.run(ready, own.mode.duration).0;
             let [(busy, _), (_, idle)] = [ready, open].map(|time| self.use_of(calendar, op, time));
@@ -119,6 +122,10 @@ impl<'a> Delays<'a> {
                     (loss.busy, loss.off) = (loss.busy + open, loss.off + until - from - open)
                 }
                 Blocker::Closing => loss.off += until - from,
+                Blocker::Resource(_) => {
+                    *waits.supplies.entry(blocker).or_default() += open;
+                    loss.off += until - from - open;
+                }
                 supply => *waits.supplies.entry(supply).or_default() += until - from,
             }
         };
@@ -128,6 +135,7 @@ impl<'a> Delays<'a> {
         let wish = Wish { ends_before: own.end + 1, ..Wish::from(ready) };
         self.timeline.fit_way(&way, wish, &mut 0, &mut lose);
         self.timeline.undo();
+        waits.readies.push((op, stocked.map_or(ready, |stocked| stocked.0.min(own.start))));
         let (rest, pauses) = (own.start - counted, own.end - own.start - own.mode.duration);
         match way.absentee(own.start, own.end) {
             Some(resource) => {

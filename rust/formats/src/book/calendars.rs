@@ -1,5 +1,7 @@
 //! The machines of the shop, each with its calendar from all tables of shifts and of downtime.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use foldhash::{HashMap, HashSet};
 
 use super::Book;
@@ -50,7 +52,22 @@ fn is_down_until(centre: &Centre) -> bool {
         .is_some_and(|column| column.title.has("downtime"))
 }
 
+/// When a centre is first there, if the book says.
+pub fn free_from(centre: &Centre, values: &mut Values) -> Result<Option<Exact>> {
+    let Some(cell) = centre.get(Role::Release) else { return Ok(None) };
+    if is_down_until(centre) { values.end(cell) } else { values.beginning(cell) }
+}
+
 impl Machines {
+    /// The machines that jobs have outside, in order, by the first machine of their centre.
+    pub fn outside_by_centre(&self) -> BTreeMap<Option<usize>, BTreeSet<usize>> {
+        let mut found = BTreeMap::<_, BTreeSet<_>>::new();
+        for (key, &machine) in &self.outside {
+            found.entry(key.0).or_default().insert(machine);
+        }
+        found
+    }
+
     pub fn read(tables: &[Hours], book: &Book, pools: &Pools, values: &mut Values) -> Result<Self> {
         const WORK: [Use; 3] = [Use::Shift, Use::Overtime, Use::Dated];
         let (centres, mut budget) = (book.centres, Budget::default());
@@ -100,18 +117,7 @@ impl Machines {
                     })?);
                 }
             }
-            let free =
-                centre
-                    .get(Role::Release)
-                    .map(|cell| {
-                        if is_down_until(centre) {
-                            values.end(cell)
-                        } else {
-                            values.beginning(cell)
-                        }
-                    })
-                    .transpose()?
-                    .flatten();
+            let free = free_from(centre, values)?;
             spans.extend(free.map(|free| (Span::Once(0, Some(free)), Use::Off)));
             spans.extend(centre.is_down.then_some((Span::Once(0, None), Use::Off)));
             for machine in centre.machines.clone() {

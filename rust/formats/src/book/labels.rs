@@ -1,17 +1,21 @@
 //! What a book says beyond the shop, for the outputs to repeat: the unit, the date of time 0, the
-//! user's step numbers and other columns, and the dialect of its CSV.
+//! user's step numbers and other columns, the quantities left, the work centres, and the dialect of its CSV.
+
+use std::borrow::Cow;
 
 use foldhash::{HashMap, HashSet};
 use serde_json::{Map, Value, json};
 
+use super::calendars::Machines;
 use super::routes::name_column;
 use super::values::Values;
 use super::work::{Job, Task};
 use super::{Book, floor, of_kind};
 use crate::dates;
 use crate::grid::Type;
-use crate::number::count;
-use crate::table::{Line, Table};
+use crate::names::without_point;
+use crate::number::{Exact, ONE, count};
+use crate::table::{Cell, Line, Table};
 use crate::units::Unit;
 use crate::vocabulary::{Kind, Role};
 
@@ -25,6 +29,7 @@ pub fn of(book: &Book, jobs: &[Job], values: &mut Values) -> Map<String, Value> 
     );
     labels.extend(values.origin.map(|origin| ("origin".into(), dates::show(origin).into())));
     labels.extend(steps(jobs).map(|steps| ("steps".into(), steps)));
+    labels.extend(quantities(book, jobs).map(|left| ("quantities".into(), left)));
     labels.extend(floor::is_reported(book).then(|| ("reports_progress".into(), true.into())));
     for (key, columns) in ["job_columns", "operation_columns"].into_iter().zip(columns(
         book,
@@ -50,6 +55,51 @@ pub fn of(book: &Book, jobs: &[Job], values: &mut Values) -> Map<String, Value> 
 pub fn number(step: &super::routes::Step, position: usize, is_extra: bool) -> String {
     let own = step.number(position);
     if is_extra { format!("{own}{}1", if own.contains('.') { "" } else { "." }) } else { own }
+}
+
+/// What is left of a quantity, of which a share is still to do. Begun pieces are not done.
+pub fn left<'a>(quantity: Option<Cell<'a>>, share: Exact, values: &mut Values) -> Cow<'a, str> {
+    let Some(cell) = quantity.filter(|cell| !cell.text.text.is_empty()) else { return "".into() };
+    if share == ONE {
+        return cell.text.text.into();
+    }
+    let Ok(whole) = values.amount(cell) else { return "".into() };
+    let left = (whole as f64 / ONE as f64 * share as f64 / ONE as f64 * 1e3).round() / 1e3;
+    (if whole % ONE == 0 { left.ceil() } else { left }).to_string().into()
+}
+
+/// What each operation has left to do, unless the quantities are hidden or there are none.
+fn quantities(book: &Book, jobs: &[Job]) -> Option<Value> {
+    let hides = |table: &Table| {
+        let is_of_work = table.is(Kind::Orders) || table.is(Kind::Operations);
+        is_of_work && table.all(Role::Quantity).iter().any(|&at| table.columns[at].is_private())
+    };
+    let left = || jobs.iter().flat_map(|job| &job.tasks).map(|task| &*task.left);
+    (left().any(|text| !text.is_empty()) && !book.tables.iter().any(hides))
+        .then(|| left().collect())
+}
+
+/// The work centres that are not just one machine: the name of each, whether it is outside, and
+/// the names of its machines.
+pub fn centres(book: &Book, machines: &Machines) -> Vec<Value> {
+    let (name, mut outside) = (|at: usize| &machines.names[at], machines.outside_by_centre());
+    let mut found = Vec::new();
+    for centre in book.centres.all.iter().filter(|centre| !centre.machines.is_empty()) {
+        let label = without_point(centre.name.text);
+        if let Some(own) = outside.remove(&Some(centre.machines.start)) {
+            found.push(json!([label, true, own.into_iter().map(name).collect::<Vec<_>>()]));
+        }
+        if centre.machines.len() > 1 {
+            found.push(json!([
+                label,
+                false,
+                centre.machines.clone().map(name).collect::<Vec<_>>()
+            ]));
+        }
+    }
+    let rest: Vec<_> = outside.into_values().flatten().map(name).collect();
+    found.extend((!rest.is_empty()).then(|| json!(["Outside", true, rest])));
+    found
 }
 
 /// The user's number of each operation, unless all jobs count 1, 2, 3.

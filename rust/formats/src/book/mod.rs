@@ -26,6 +26,7 @@ mod progress;
 pub mod routes;
 mod settle;
 mod shop;
+mod stops;
 #[cfg(test)]
 mod tests;
 mod ties;

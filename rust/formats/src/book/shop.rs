@@ -12,7 +12,7 @@ use super::values::Values;
 use super::work::Job;
 use super::{
     Book, changeovers, demands, labels, links, materials, needs, of_kind, off, orders, ovens,
-    routes, ties,
+    routes, stops, ties,
 };
 use crate::draft::Draft;
 use crate::error::{Result, error_at, past_limit};
@@ -77,6 +77,7 @@ pub fn assemble<'a>(
         shop.materials = materials::read(&book, &mut jobs, &mut values, &mut said)?;
     }
     let mut staff = pools.calendars(&hours, &book, &machines.opening, &mut values)?;
+    let stops = stops::of(&hours, &book, (&machines, &pools), &mut values);
     pools.keep_needed(demands::pools_in(&mut jobs, &mut shared), &mut staff);
     let held_up = demands::weeks_held_up(&jobs, &shared, &staff, &shop.materials, &values);
     let mut calendars = std::mem::take(&mut machines.calendars);
@@ -95,6 +96,9 @@ pub fn assemble<'a>(
     let horizon = horizon.map(|horizon| values.time(horizon, place)).transpose()?;
     let (mut labels, understood) =
         (labels::of(&book, &jobs, &mut values), summary(&book, &values, horizon.is_some()));
+    for (key, own) in [("stops", stops), ("centres", labels::centres(&book, &machines))] {
+        labels.extend((!own.is_empty()).then(|| (key.into(), own.into())));
+    }
     let (mut shared, mut batches) = (shared.into_iter(), batches.into_iter());
     for (((name, off), changeovers), is_unbroken) in
         machines.names.into_iter().zip(off).zip(changeovers).zip(machines.is_unbroken)

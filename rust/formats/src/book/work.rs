@@ -1,5 +1,7 @@
 //! The jobs that are left to plan: their open steps, their dates, and the work that has begun.
 
+use std::borrow::Cow;
+
 use foldhash::HashSet;
 
 use super::budget::Budget;
@@ -14,7 +16,7 @@ use super::progress::{Progress, Tracker};
 use super::routes::{Route, Step};
 use super::values::Values;
 use super::weights::Weights;
-use super::{Book, needs};
+use super::{Book, labels, needs};
 use crate::error::{FormatError, Result, error_at, listed, quoted};
 use crate::grid::Place;
 use crate::number::{Exact, ONE};
@@ -32,6 +34,8 @@ pub struct Task<'a> {
     pub lag: Exact,
     pub family: Option<&'a str>,
     pub start: Option<Exact>,
+    /// The pieces that it has still to do, as a work list says it.
+    pub left: Cow<'a, str>,
     /// In a book with people, tools, ovens, materials or ties between steps.
     pub demands: Option<Box<Demands<'a>>>,
 }
@@ -372,6 +376,7 @@ impl<'a> Builder<'a, '_> {
                 lag,
                 family: None,
                 start,
+                left: labels::left(quantity, progress.share_left, self.values),
                 demands: None,
             };
             if is_first && (status == Status::Running || is_reduced) {
@@ -394,6 +399,7 @@ impl<'a> Builder<'a, '_> {
                     lag,
                     family: None,
                     start: None,
+                    left: labels::left(quantity, ONE, self.values),
                     demands: None,
                 };
             }

@@ -125,3 +125,12 @@ def test_a_command_leaves_the_handlers_as_they_were(run, hard):
     before = signal.getsignal(signal.SIGTERM)
     run(f"info {hard}")
     assert signal.getsignal(signal.SIGTERM) is before
+
+
+def test_the_help_of_solve_is_short_with_all_options_a_step_away(run):
+    from jspqa.cli.solve import solve
+
+    short, whole = (run(f"solve {flag}").stdout for flag in ("--help", "--help-all"))
+    assert all(flag in short for flag in ("--replan", "--days", "--from", "--help-all"))
+    assert not any(word in short for word in ("--sampler", "--pruning", "anneal "))
+    assert all(flag in whole for param in solve.params for flag in param.opts if flag[0] == "-")

@@ -13,6 +13,7 @@ from jspqa.formats.list_sheets import MAX_TABS
 from jspqa.formats.plans import read_plan
 from jspqa.model.instance import with_labels
 from jspqa.model.labels import Column, Labels
+from jspqa.model.result import WIDE_GAP_MEANS
 from tests.general.plans import BEGIN, WHY, plan, result
 
 
@@ -77,6 +78,7 @@ def test_the_summary(book):
         "Late orders": "2 of 3",
         "Tardiness (h)": 37,
         "Lower bound (h)": 0.5,
+        "Gap": f"99%, but {WIDE_GAP_MEANS}",
         "Status": "feasible",
         "Makespan (h)": 25,
     }
@@ -92,9 +94,9 @@ def test_load_counts_changeovers_and_only_working_time(book):
 def test_a_work_list_is_in_order_of_time():
     shop = Instance({"a": Job([("saw", 1)], due=2), "b": Job([("saw", 2)], due=2)})
     assert rows(workbook(Schedule(shop, [[2], [0]]))["saw"]) == [
-        ("Order", "Step", "Start", "End", "Duration", "Order late by"),
-        ("b", 1, 0, 2, 2, None),
-        ("a", 1, 2, 3, 1, 1),
+        ("Order", "Step", "Start", "End", "Duration", "Due", "Order late by"),
+        ("b", 1, 0, 2, 2, 2, None),
+        ("a", 1, 2, 3, 1, 2, 1),
     ]
 
 
@@ -104,6 +106,7 @@ def test_late_orders_are_marked_wherever_they_appear(book):
         "Operations": ["007", "007", "rail"],
         "Summary": [],
         "Load": [],
+        "Load by week": [],
         "saw": ["007", "rail"],
         "paint": ["007"],
     }

@@ -75,7 +75,7 @@ def test_waits_account_for_every_tick(shop):
     completions = dict(zip(schedule.instance.job_names, schedule.completions, strict=True))
     for number, job in enumerate(shop["jobs"]):
         ready = max([job.get("release", 0), *map(completions.get, job["after"])])
-        (leader, steps), machines = account[number][1], {}
+        (leader, steps, *_), machines = account[number][1], {}
         for machine, *times, _ in steps:
             if any(times):
                 own = Counter(dict(zip(STATES, times, strict=True)))
@@ -102,7 +102,7 @@ RED = Operation({"paint": 2}, family="red")
             Job([("saw", 1), RED], due=5),
             Machine(off=[(6, 11)]),
             [4, 11],
-            "Waited longest for paint (off for 5, idle for 1) and saw (busy for 4).",
+            "Waited longest for paint (off for 5; idle for 1) and saw (busy for 4 with first).",
         ),
         (
             Job([RED], due=4),
@@ -114,7 +114,7 @@ RED = Operation({"paint": 2}, family="red")
             Job([RED], due=7),
             Machine(off=[(1, 5)], pauses=False),
             [6],
-            "Waited longest for paint (off for 5, idle for 1).",
+            "Waited longest for paint (off for 5; idle for 1).",
         ),
         (
             Job([RED], due=7, release=1, after=["first"]),
@@ -153,7 +153,7 @@ def test_sentences_have_the_users_unit_and_dates():
     shop = with_labels(shop, Labels(unit="hours", origin=datetime(2030, 3, 4, 6)))
     assert reasons(Schedule(shop, [[0], [15]])) == {
         0: "Could not be on time even alone: complete at 2030-03-04 07:30 at the earliest.",
-        1: "Waited longest for saw (busy for 1.5 h).",
+        1: "Waited longest for saw (busy for 1.5 h with a).",
     }
 
 

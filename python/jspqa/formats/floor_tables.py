@@ -8,7 +8,7 @@ from jspqa.model import Instance
 from jspqa.model.centres import work_centres
 from jspqa.model.columns import Field, Kind, Table, titled
 from jspqa.model.instance import clock, families, labels, numbering, operation_names
-from jspqa.model.weeks import WeekLoad, peak
+from jspqa.model.weeks import WeekLoad
 
 _TITLES = {
     "job": "Order",
@@ -79,7 +79,7 @@ def week_table(rows: Sequence[Sequence[WeekLoad]]) -> Table:
     table = {
         "Name": texts([row[0].name for row in rows]),
         "Kind": texts([row[0].kind for row in rows]),
-        "Fullest week": Field(Kind.SHARE, [peak(row).load for row in rows]),
+        "Fullest week": Field(Kind.SHARE, [max(week.load for week in row) for row in rows]),
     }
     for weeks in zip(*rows, strict=True):
         shares = [week.load if week.available else None for week in weeks]

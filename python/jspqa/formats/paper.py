@@ -1,13 +1,14 @@
 """Fitting a work list across a landscape A4 page, so that it prints at 9 points or more."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
-# In characters of the sheet's font. That is 11 points in Calibri, and 9 in the widest font that a
-# spreadsheet takes where Calibri is missing.
-PAGE_WIDTH = 134
+# In characters of the sheet's font. That prints at 11 points in Calibri, and at over 9 in DejaVu
+# Sans, which is far wider and stands in where Calibri is missing.
+PAGE_WIDTH = 130
 # What a spreadsheet adds to each column.
 GUTTER = 0.75
 # Text wraps between words. A word longer than this is broken, and so is any if it must be.
@@ -25,10 +26,10 @@ class Size(NamedTuple):
 
 
 def text_size(title: str, texts: set[str]) -> Size:
-    texts = {text[: 4 * WIDEST] for text in texts}
-    word = max((_width(word) for text in texts for word in text.split()), default=0)
+    measures = [_measured(text[: 4 * WIDEST]) for text in texts]
+    word, whole = map(max, zip((0.0, 0.0), *measures, strict=True))
     least = min(max(word, _title_width(title)), LONGEST_WORD)
-    return Size(least, max(least, min(max(map(_width, texts), default=0), WIDEST)), wraps=True)
+    return Size(least, max(least, min(whole, WIDEST)), wraps=True)
 
 
 def fixed_size(title: str, characters: int) -> Size:
@@ -61,7 +62,7 @@ def layout(sizes: dict[str, Size], wanted: Sequence[str], spare: Sequence[str]) 
 
 
 def wraps_in(text: str, width: float) -> bool:
-    return _width(text[: 4 * WIDEST]) > width
+    return _measured(text[: 4 * WIDEST])[1] > width
 
 
 def letters_in(text: str, width: float) -> int:
@@ -79,6 +80,12 @@ def _within(size: Size, most: int, breaks: bool) -> float:
 def _title_width(title: str) -> float:
     """Titles are bold, and wrap."""
     return max((1.05 * _width(word) for word in title.split()), default=0)
+
+
+@lru_cache(maxsize=1 << 17)  # Every machine's list has the same orders.
+def _measured(text: str) -> tuple[float, float]:
+    """The width of its longest word, and its own."""
+    return max(map(_width, text.split()), default=0), _width(text)
 
 
 def _width(text: str) -> float:

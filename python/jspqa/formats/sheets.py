@@ -159,7 +159,7 @@ class Book:
             shown = PAPER_DAY + " hh:mm" * ("hh" in number_format)
             return convert, shown, len(shown)
         pairs = zip(table["Start"].cells, field.cells, strict=True) if title == "End" else None
-        soon = WEEKDAY_TELLS / clock.tick_seconds
+        soon = WEEKDAY_TELLS // clock.tick_seconds
         is_soon = pairs is not None and all(end - start < soon for start, end in pairs)
         shown = f"{'ddd' if is_soon else PAPER_DAY} hh:mm"
 

@@ -66,6 +66,12 @@ class _Wait:
     def total(self) -> int:
         return sum(time for time in (*self.states.values(), *self.stops.values()) if time > 0)
 
+    @property
+    def avoidable(self) -> int:
+        """Without nights, weekends and holidays."""
+        stopped = sum(time for (state, _), time in self.stops.items() if state != CLOSED)
+        return stopped + self.states["busy"] + self.states["idle"]
+
     def claim(self, lost: Counter[Cause], sources: list[tuple["_Wait", str]]) -> None:
         """Take the time of some stops out of the states that it was counted in."""
         for cause, time in lost.items():
@@ -84,8 +90,8 @@ class _Account:
         self._stops = Stops(self._shop, schedule.makespan)
         self._queues: dict[tuple[bool, int], Queue] = {}
         self._crews, self._durations = self._times.resources, self._times.durations
-        has_shifts = labels(self._shop).shifts_until is not None
-        self._words = dict.fromkeys(("off", "away"), "off shift") if has_shifts else {}
+        self._has_shifts = labels(self._shop).shifts_until is not None
+        self._words = dict.fromkeys(("off", "away"), "off shift") if self._has_shifts else {}
 
     def longest(self, job: int, found: "_native.Waits") -> str:
         """The longest waits of a job that is complete later than it could be."""
@@ -100,6 +106,12 @@ class _Account:
         totals: dict[str | tuple[bool, int], int] = dict(plain)
         totals |= {holder: wait.total for holder, wait in waits.items()}
         longest = sorted((key for key in totals if totals[key] > 0), key=lambda key: -totals[key])
+        if self._has_shifts:
+            # Nights are long, and would crowd out the waits that a planner can do something about.
+            lost = {key: waits[key].avoidable if key in waits else totals[key] for key in longest}
+            first = [key for key in sorted(lost, key=lambda key: -lost[key]) if lost[key]]
+            chosen = [*dict.fromkeys([*first[: MOST_NAMED - 1], *longest])][:MOST_NAMED]
+            longest = [key for key in longest if key in chosen]
         named = [
             f"{key} ({self._amount(totals[key])})"
             if isinstance(key, str)

@@ -20,6 +20,8 @@ from jspqa.model.supplies import Stint, capacities, resource_kind, stints
 # A longer plan has the load of its first weeks only.
 MAX_WEEKS = 104
 MOST_NAMED = 3
+# No week that is less full than this is called a bottleneck.
+TIGHT = 0.5
 # A week with less than this share of the usual hours is soon full, and so tells of no bottleneck.
 SHORT_WEEK = 0.25
 CENTRE = "work centre"
@@ -92,7 +94,9 @@ def peak(row: Sequence[WeekLoad]) -> WeekLoad:
 
 def bottlenecks(rows: Sequence[Sequence[WeekLoad]]) -> str | None:
     """The fullest weeks, as in "saw 86%, Ann 80% (week of 2027-03-22)"."""
-    peaks = sorted((week for week in map(peak, rows) if week.work), key=lambda week: -week.load)
+    peaks = sorted(
+        (week for week in map(peak, rows) if week.load >= TIGHT), key=lambda week: -week.load
+    )
     named: dict[date, list[str]] = {}
     for week in peaks[:MOST_NAMED]:
         named.setdefault(week.week, []).append(f"{printable(week.name)} {week.load:.0%}")

@@ -12,6 +12,7 @@ import numpy as np
 from jspqa._arrays import Floats, Ints
 from jspqa._text import printable
 from jspqa.model import Instance, details, lateness
+from jspqa.model.centres import work_centres
 from jspqa.model.columns import due_dates, supplied_columns
 from jspqa.model.duties import DUTIES
 from jspqa.model.instance import clock, labels, native, numbering, operation_names, step_labels
@@ -119,6 +120,7 @@ def _machines(chart: Chart) -> Json:
             [(begin, end) if end else (begin, last, True) for begin, end in own if begin < last]
             for own in off
         ],
+        "outside": [at for own in work_centres(shop) if own.is_outside for at in own.machines],
         "stops": [_stops(chart.stops.of_machine(at)) for at in range(len(chart.machine_names))],
     }
 

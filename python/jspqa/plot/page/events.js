@@ -1,5 +1,8 @@
 // What has happened to the plan: breakdowns and absences, the present, and what moved.
 
+// More lines from old places than these would hide the bars.
+const MOST_TIES = 60;
+
 /** Hatch the stops in a row, and name them where there is room. A holiday stays grey. */
 function drawStops(stops, top, height) {
   for (const [from, to, state, reason] of meeting(stops, view.from, view.time(view.width))) {
@@ -30,14 +33,16 @@ function drawNow(bottom) {
   const [x, top] = [Math.round(view.x(plan.now)), view.top - 15];
   fill(NOW, x - 1, top, 2, bottom - top);
   const width = textWidth("now") + 8;
-  // Before the line, it covers no date that is still to come.
-  fill(NOW, x - width, top, width, 15);
-  write("now", x - width / 2, top + 8, "white", "center");
+  // Before the line, it covers no due date that is still to come.
+  const left = x - width < view.left ? x : x - width;
+  fill(NOW, left, top, width, 15);
+  write("now", left + width / 2, top + 8, "white", "center");
 }
 
 /** A corner on a bar that has moved. */
 function drawMovedMark(op, top, height) {
-  const [x, size] = [Math.round(pixel(operations.start[op])), clamp(height / 2, 4, 8)];
+  const [x, right] = [operations.start[op], operations.end[op]].map((t) => Math.round(pixel(t)));
+  const size = clamp(Math.min(height / 2, right - x), 3, 8);
   polygon(MOVED, [[x, top], [x + size, top], [x, top + size]]);
 }
 
@@ -64,9 +69,6 @@ function drawOldPlaces(ops) {
   stroke(MOVED, [3, 2], frames);
   if (ties.length <= MOST_TIES) stroke(MOVED, [], ties);
 }
-
-// More lines than these would hide the bars.
-const MOST_TIES = 60;
 
 function moveFacts(op) {
   if (!movesOf.has(op)) return [];

@@ -23,7 +23,7 @@ function drawNames(shown) {
     }
     const name = fitting(labels, view.left - 20) ?? labels.findLast(Boolean);
     write(name ?? "", view.left - 10, y + 1, isJob && lateBy(owner) ? RED : INK, "right");
-    if (track && track.kind !== rows[index - 1].track?.kind) {
+    if (index > 0 && track?.kind !== rows[index - 1].track?.kind) {
       fill(QUIET, 0, Math.round(y - view.rowHeight / 2), view.width, 1);
     }
   }

@@ -70,8 +70,12 @@ class Layout {
     operations[by].forEach((owner, op) => members[owner].push(op));
     this.rows = members.flatMap((ops, owner) => (ops.length ? [new Row(owner, ops)] : []));
     for (const row of this.rows) row.labels = this.owners.labels.map((texts) => texts[row.owner]);
-    this.rowOfOwner = new Map(this.rows.map((row, index) => [row.owner, index]));
-    this.rows = this.rows.concat(trackRows);
+    // Each job has a machine of its own outside. Those would push the people out of view.
+    const outside = new Set(this.byMachine ? machines.outside : []);
+    const those = (isOutside) => this.rows.filter((row) => outside.has(row.owner) === isOutside);
+    this.rows = [...those(false), ...trackRows, ...those(true)];
+    const owned = this.rows.flatMap((row, index) => (row.track ? [] : [[row.owner, index]]));
+    this.rowOfOwner = new Map(owned);
     this.rowOf = new Int32Array(allOperations.length);
     this.rows.forEach((row, index) => row.ops.forEach((op) => (this.rowOf[op] = index)));
   }

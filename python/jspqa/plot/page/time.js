@@ -18,6 +18,8 @@ const DATE_STEPS = [
 ];
 
 const numbers = new Intl.NumberFormat("en", { maximumFractionDigits: decimals });
+// Hours beside dates are to about a minute.
+const roughNumbers = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 const dateOf = (ticks) => new Date(Math.round(origin + ticks * tickMilliseconds));
 const ticksOf = (milliseconds) => (milliseconds - origin) / tickMilliseconds;
 
@@ -34,7 +36,8 @@ function clockText(date) {
 
 /** A duration in the user's unit. */
 function lengthText(ticks) {
-  return numbers.format(ticks / scale) + (symbol ? ` ${symbol}` : "");
+  const isRough = hasDates && plan.clock.unit === "hours" && ticks >= scale;
+  return (isRough ? roughNumbers : numbers).format(ticks / scale) + (symbol ? ` ${symbol}` : "");
 }
 
 /** A point in time: a date if the shop has dates. */

@@ -15,7 +15,8 @@ LABELS = {
     "operation_columns": (Column("Tool", ("01", "", "02", "", "01")),),
 }
 WHY = {
-    "007": "Waited longest for paint (busy for 1.5 h; off for 16 h) and saw (busy for 2.5 h with gate).",
+    "007": "Waited longest for paint (busy for 1.5 h; off for 16 h) "
+    "and saw (busy for 2.5 h with gate).",
     "rail": "Could not be on time even alone: complete at 2031-03-03 07:00 at the earliest.",
 }
 

@@ -54,7 +54,7 @@ def test_a_new_order_has_not_waited_before_it_came():
     work = "Job,Machine,Hours,Due\nA,saw,30,2027-01-09"
     old = jspqa.solve(book(work=work))
     new = jspqa.replan(book(work=work + "\nB,saw,1,2027-01-05 04:00"), old, "2027-01-05 02:00")
-    assert new.why_late() == {"B": "Waited longest for saw (busy for 4 h)."}
+    assert new.why_late() == {"B": "Waited longest for saw (busy for 4 h with A)."}
 
 
 def test_a_plan_of_ones_own_may_have_other_units_and_other_case():

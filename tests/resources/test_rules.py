@@ -180,8 +180,8 @@ def test_why_late_names_the_worker_the_tool_and_the_delivery():
         jobs["other"] = Job([Operation({"drill": 1}, consumes={"bar": 2})], due=1, weight=9)
         return jspqa.solve(Instance(jobs, resources=people, materials=stock)).why_late()["late"]
 
-    assert late(needs="Ada") == "Waited longest for Ada (busy for 6)."
-    assert late(needs=["Ben", "jig"]) == "Waited longest for jig (busy for 6)."
+    assert late(needs="Ada") == "Waited longest for Ada (busy for 6 with first)."
+    assert late(needs=["Ben", "jig"]) == "Waited longest for jig (busy for 6 with first)."
     assert late(consumes={"bar": 1}) == "Waited longest for a delivery of bar (9)."
     assert "even alone: complete at 6" in late(needs="Ben", release=1)
 

@@ -34,7 +34,7 @@ _READ_BACK = (
     *("start", "end", "start date", "end date", "offset", "jspqa"),
 )
 # The columns of a shop with set-ups, people, tools or ovens.
-SUPPLIED = ("setup", "setter", "workers", "tools", "load", "filled")
+SUPPLIED: tuple[str, ...] = ("setup", "setter", "workers", "tools", "load", "filled")
 # A spreadsheet shows a longer one with an exponent.
 _PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
 _LAST_DATE = datetime(9999, 12, 31, 23, 59)

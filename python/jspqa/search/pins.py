@@ -1,13 +1,22 @@
 """What stays put in a new plan: the planner's pins, and the near future if that is frozen."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from jspqa import _checks, _native
 from jspqa._text import listed
 from jspqa.formats.placing import Placing
 from jspqa.model import Instance
 from jspqa.model.breaches import Explainer
-from jspqa.model.instance import clock, describe_operation, native, numbering, pins
+from jspqa.model.instance import (
+    clock,
+    describe_operation,
+    labels,
+    native,
+    numbering,
+    pins,
+    with_labels,
+)
 from jspqa.model.variants import Amendments, with_rules
 from jspqa.search.remainder import Places, Remainder
 
@@ -58,6 +67,14 @@ def pin(
         f"the pin of {describe_operation(whole, op)} cannot hold, and is taken off: {cause}"
         for op, cause in causes.items()
     ]
+
+
+def with_pins(shop: Instance, held: dict[int, str]) -> Instance:
+    """The shop whose plans show just these pins."""
+    marks = labels(shop)
+    return with_labels(
+        shop, replace(marks, outset=marks.outset and replace(marks.outset, pins=held))
+    )
 
 
 def fixing(old: Placing, kept: dict[int, str], number: Callable[[int], int] = int) -> Amendments:

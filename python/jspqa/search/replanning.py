@@ -6,26 +6,20 @@ import time
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from jspqa import _checks, _native
-from jspqa._arrays import Ints
+from jspqa import _native
 from jspqa.errors import InputError
-from jspqa.formats.hints import to_datetime
 from jspqa.formats.outset import claimed_machines, set_out
 from jspqa.formats.placing import Placing, place
-from jspqa.formats.plan_files import load_plan
 from jspqa.formats.plans import objective_for, shop_for
-from jspqa.model import Event, Instance, Result, Schedule, Status
-from jspqa.model.columns import due_dates
+from jspqa.model import Event, Instance, Schedule, Status
 from jspqa.model.costs import MAKESPAN, Cost, cost_scale, title
 from jspqa.model.details import cost_text
-from jspqa.model.instance import clock, labels, native, numbering, with_labels
+from jspqa.model.instance import clock, native, numbering
 from jspqa.model.moves import Replanned
-from jspqa.model.plan import Plan
 from jspqa.model.schedule import from_arrays, timetable, with_arrivals
 from jspqa.model.variants import as_booked
 from jspqa.search import aims, changes, classical, pins
@@ -43,6 +37,7 @@ from jspqa.search.options import (
 )
 from jspqa.search.remainder import Places, Remainder
 from jspqa.search.run import Run, despite_interrupt
+from jspqa.search.standing import as_plan, moment, planned_ends
 
 # The most of a limit that goes to the cost. What it leaves goes to moving less.
 COST_SHARE = 0.7
@@ -95,13 +90,14 @@ def replan(
     limits = Limits.checked(time_limit, work_limit, seed, threads)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function, not {type(progress).__name__}")
-    plan = _as_plan(old)
+    plan = as_plan(old, "old")
     shop = as_booked(shop_for(instance, plan))
-    moment = _moment(shop, now)
-    # A number stands for the next tick, but a date is kept to the second.
-    placing = place(plan, shop, is_whole=False, now=0 if _is_number(now) else moment)
+    if now is None and shop.begin is None:
+        raise InputError("now must be a number for a shop without dates, not 'None'")
+    present = moment(shop, plan, now)
+    placing = place(plan, shop, is_whole=False, now=present)
     objective = objective_for(plan, shop, objective)
-    ticks = math.ceil(moment * placing.shop.time_scale)
+    ticks = math.ceil(present * placing.shop.time_scale)
     shop, remembered = placing.shop, plan.outset.aims if plan.outset else {}
     wanted = checked_aims(shop, remembered, buffer=buffer, max_early=max_early)
     frozen = 0 if freeze is None else checked_length("freeze", freeze, shop) * shop.time_scale
@@ -129,37 +125,6 @@ def _price(move_cost: Length | None, shop: Instance, objective: str) -> float | 
     return float(price * (1 if objective == MAKESPAN else native(shop).unit_weight()))
 
 
-def _as_plan(old: object) -> Plan:
-    if isinstance(old, Result):
-        if old.schedule is None:
-            raise InputError(f"old is a result with no schedule: its status is {old.status}")
-        return Plan.of(old.schedule)
-    if isinstance(old, Schedule):
-        return Plan.of(old)
-    return old if isinstance(old, Plan) else load_plan(old)
-
-
-def _is_number(now: object) -> bool:
-    return not isinstance(now, str | date | None)
-
-
-def _moment(shop: Instance, now: object) -> Fraction:
-    """In the shop's unit, and not before time 0."""
-    if _is_number(now):
-        plain = float(now) if isinstance(now, Decimal) else now
-        ticks = Fraction(str(_checks.number("now", plain))) * shop.time_scale
-    elif shop.begin is None:
-        raise InputError(f"now must be a number for a shop without dates, not {str(now)!r:.60}")
-    else:
-        ticks = clock(shop).ticks(to_datetime("now" if now is None else now, None, "now"))
-    if ticks > _checks.MAX_TIME // 4:
-        raise InputError(f"now must be within 2^49 ticks of time 0, not {now}")
-    dues = [due for due in due_dates(shop) if due is not None] if now is None else []
-    if dues and max(dues) <= ticks:
-        raise InputError("every due date has passed; say with now= or --from when to plan from")
-    return max(ticks, Fraction(0)) / shop.time_scale
-
-
 class _Replanning:
     """Cuts off what has begun, searches what is left for its cost, and then for its moves."""
 
@@ -181,7 +146,7 @@ class _Replanning:
         self.old = replace(old, shop=self.shop)
         claimed = claimed_machines(old, now)
         begun, self.ends, self.rest = _native.cut_off_past(
-            native(self.shop), self.places._replace(machines=claimed), _planned_ends(old), now
+            native(self.shop), self.places._replace(machines=claimed), planned_ends(old), now
         )
         self.begun = Places(*begun)
         has_begun = self.begun.starts >= 0
@@ -250,9 +215,7 @@ class _Replanning:
             return None if left is None else max(QUESTION_SHARE * left, LEAST_SECONDS)
 
         held, notes = pins.pin(rest, self.old, self.now, seconds)
-        if outset := labels(self.shop).outset:
-            marks = replace(labels(self.shop), outset=replace(outset, pins=held))
-            self.shop = with_labels(self.shop, marks)
+        self.shop = pins.with_pins(self.shop, held)
         self.notes, places = self.notes + notes, rest.part(self.places)
         if self.wishes.freeze:
             until = self.now + self.wishes.freeze
@@ -424,16 +387,6 @@ class _Replanning:
             disturbed=tuple(map(numbering(self.shop).locate, disturbed)),
             deliveries=changes.deliveries(self.old, schedule) if schedule else (),
         )
-
-
-def _planned_ends(old: Placing) -> Ints:
-    """Only resources make an end matter. One that the plan does not tell is never missed."""
-    rows = old.rows if old.shop.resource_names else ()
-    ends = np.full(len(old.rows), _checks.MAX_TIME)
-    for op, row in enumerate(rows):
-        if row and row.end is not None:
-            ends[op] = old.timing.ticks(row.end) + 1
-    return ends
 
 
 def _require_beginning(old: Placing) -> None:

@@ -16,18 +16,23 @@ from jspqa._arrays import Ints
 from jspqa.errors import InputError
 from jspqa.formats.hints import present, to_datetime
 from jspqa.formats.outset import claimed_machines, set_out
-from jspqa.formats.placing import NO_MACHINE, place
+from jspqa.formats.placing import NO_MACHINE, Placing, place
 from jspqa.formats.plan_files import load_plan
 from jspqa.model import Event, Instance, Result, Schedule
 from jspqa.model.columns import due_dates
 from jspqa.model.costs import MAKESPAN
-from jspqa.model.instance import clock, machine_labels, native, numbering
+from jspqa.model.instance import clock, machine_labels, native, numbering, pins
 from jspqa.model.plan import Plan
 from jspqa.model.schedule import from_arrays, timetable
+from jspqa.model.variants import amended
 from jspqa.search import changes, classical
 from jspqa.search.options import Guidance, Limits, Model, Options, Sampling
+from jspqa.search.pins import fixing, pin, with_pins
 from jspqa.search.remainder import Places, Remainder
 from jspqa.search.run import Run
+
+# For each question whether pins can hold.
+_PIN_SECONDS = 0.5
 
 Moment = datetime | date | str | float | Decimal
 
@@ -66,13 +71,13 @@ class Standing:
             raise InputError(f"{plan.label} has work at {when}, before the shop's time 0")
         ticks = math.ceil(now * old.shop.time_scale)
         shop, _ = set_out(old.shop, old, ticks)
-        ends = np.full(len(old.rows), _checks.MAX_TIME)
-        for op, row in enumerate(old.rows if shop.resource_names else ()):
-            if row and row.end is not None:
-                ends[op] = old.timing.ticks(row.end) + 1
         homes = Places(old.starts, old.machines, old.resources)
-        standing = cls(shop, ticks, homes, claimed_machines(old, ticks), ends)
-        standing.notes = [*changes.notes_on_jobs(old)]
+        past = ticks, homes, claimed_machines(old, ticks), planned_ends(old)
+        standing, old, notes = cls(shop, *past), replace(old, shop=shop), list[str]()
+        if standing.rest is not None and pins(shop):
+            held, notes = pin(standing.rest, old, ticks, lambda: _PIN_SECONDS)
+            standing = cls(amended(with_pins(shop, held), fixing(old, held)), *past)
+        standing.notes = [*changes.notes_on_jobs(old), *notes]
         return standing
 
     def varied(self, shop: Instance) -> Standing:
@@ -132,10 +137,19 @@ def _renumbered(places: Places, old: Instance, new: Instance) -> Places:
     return Places(places.starts, machines[places.machines], resources if people else [])
 
 
-def as_plan(plan: object) -> Plan:
+def planned_ends(old: Placing) -> Ints:
+    """Only resources make an end matter. One that the plan does not tell is never missed."""
+    ends = np.full(len(old.rows), _checks.MAX_TIME)
+    for op, row in enumerate(old.rows if old.shop.resource_names else ()):
+        if row and row.end is not None:
+            ends[op] = old.timing.ticks(row.end) + 1
+    return ends
+
+
+def as_plan(plan: object, called: str = "plan") -> Plan:
     if isinstance(plan, Result):
         if plan.schedule is None:
-            raise InputError(f"plan is a result with no schedule: its status is {plan.status}")
+            raise InputError(f"{called} is a result with no schedule: its status is {plan.status}")
         return Plan.of(plan.schedule)
     if isinstance(plan, Schedule):
         return Plan.of(plan)

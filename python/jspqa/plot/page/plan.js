@@ -33,6 +33,10 @@ for (const { text, spans } of plan.clashes) {
   }
 }
 
+const movesOf = new Map(
+  plan.moved.map(([op, start, machine, name]) => [op, { start, machine, name }]),
+);
+
 // For each operation in an oven: the operations of its load, and the words about that.
 const loadOf = new Map(plan.loads.flatMap((load) => load[0].map((op) => [op, load])));
 
@@ -66,7 +70,12 @@ class Layout {
     operations[by].forEach((owner, op) => members[owner].push(op));
     this.rows = members.flatMap((ops, owner) => (ops.length ? [new Row(owner, ops)] : []));
     for (const row of this.rows) row.labels = this.owners.labels.map((texts) => texts[row.owner]);
-    this.rows = this.rows.concat(trackRows);
+    // Each job has a machine of its own outside. Those would push the people out of view.
+    const outside = new Set(this.byMachine ? machines.outside : []);
+    const those = (isOutside) => this.rows.filter((row) => outside.has(row.owner) === isOutside);
+    this.rows = [...those(false), ...trackRows, ...those(true)];
+    const owned = this.rows.flatMap((row, index) => (row.track ? [] : [[row.owner, index]]));
+    this.rowOfOwner = new Map(owned);
     this.rowOf = new Int32Array(allOperations.length);
     this.rows.forEach((row, index) => row.ops.forEach((op) => (this.rowOf[op] = index)));
   }

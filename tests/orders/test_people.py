@@ -221,7 +221,7 @@ def test_a_worker_who_is_not_active_is_never_there():
         ({"workers": "Worker,Skills,Shift\nAnn,press,Night", "shifts": SHIFTS}, "no shift"),
         ({"workers": "Worker,Skills,Capacity\nAnn,press,8"}, "'Capacity'"),
         ({"workers": "Worker,Skills,Efficiency\nAnn,press,80"}, "'Efficiency' holds numbers"),
-        ({"work": "Order,Zork,Minutes,Operator\nA,x,5,Al"}, "'Zork' has a title that is not"),
+        ({"work": "Order,Zork,Minutes,Operator\nA,saw,5,Al"}, "'Zork' has a title that is not"),
         ({"tools": "Tool,Count\nM1,1"}, "lists tools, but no step"),
         ({"shifts": "Crew,Start,End\nRed,6:00,14:00"}, "lists workers, but no step"),
         ({"machines": "Machine,Operators needed\npress,2\ndrill,1"}, "speaks of workers"),

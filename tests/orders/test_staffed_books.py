@@ -38,7 +38,10 @@ def book(seed):
     return {
         "Orders": orders,
         "Operations": steps,
-        "Machines": [["Machine", "Count", "Orders per load"], ["Mill", 3, None], ["Weld", 2, None], ["Kiln", 1, LOAD]],
+        "Machines": [
+            ["Machine", "Count", "Orders per load"],
+            *(["Mill", 3, None], ["Weld", 2, None], ["Kiln", 1, LOAD]),
+        ],
         "Shifts": [
             ["Shift", "Days", "Start", "End"],
             *([name, "Mon-Fri", time(start), time(end)] for name, (start, end) in SHIFTS.items()),

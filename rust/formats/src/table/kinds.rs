@@ -216,8 +216,11 @@ impl Table<'_> {
         let named = possible()
             .find(|rule| rule.is_named_by(&name) && any(rule, &rule.named, Sureness::Weak));
         let least = |rule: &KindRule| if rule.surely { Sureness::Worded } else { Sureness::Weak };
+        // Beside machines, a count is theirs unless the table's name says otherwise.
+        let has_machines = !self.candidates(Role::Machine, Sureness::Worded).is_empty();
+        let mut unnamed = possible().filter(|rule| rule.kind != Kind::Crews || !has_machines);
         named
-            .or_else(|| possible().find(|rule| any(rule, &rule.needs, least(rule))))
+            .or_else(|| unnamed.find(|rule| any(rule, &rule.needs, least(rule))))
             .map(|rule| rule.kind)
     }
 

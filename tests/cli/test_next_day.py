@@ -135,7 +135,10 @@ def test_a_rush_order_and_the_day_after(plan, replan, kind):
     write_book([RUSH, *WORK[2:]])
     later = replan(kind, "2031-03-04 06:00", old="new")
     assert (later["starts"], later["moved"]) == (new["starts"][:1] + new["starts"][2:], [])
-    assert later["notes"] == ["finished or cancelled since the old plan: job gate"]
+    assert later["notes"] == [
+        "finished or cancelled since the old plan: job gate",
+        "the work has gone to plan, so every machine keeps its order",
+    ]
 
 
 def test_the_terminal_and_the_workbook_list_what_moved(plan, run):

@@ -119,6 +119,6 @@ def test_a_tables_names_and_dialect_reach_every_output(run):
     first = Path("plan.csv").read_text("utf-8-sig").splitlines()[1]
     assert first == '"007";1;Säge;1,5;0;1,5;Cut blank;10;Abel'
     row = [cell.value for cell in openpyxl.load_workbook("plan.xlsx")["Operations"][2]]
-    assert row == ["007", 10, "Cut blank", "Säge", 0, 1.5, 1.5, "Abel"]
+    assert row == ["007", 10, "Cut blank", "Säge", 0, 1.5, 1.5, "Abel", None]
     assert "0.3333 to 1.5, 1.8333 in all" in run("info shop.csv").stdout
     assert run("check shop.csv plan.csv").stdout == "valid, makespan 1.8333\n"

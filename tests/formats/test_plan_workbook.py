@@ -58,7 +58,7 @@ def test_operations_have_the_users_steps_and_columns(book):
     titles, *operations = rows(book["Operations"])
     assert titles == (
         *("Order", "Step", "Operation", "Machine", "Start", "End", "Duration (h)"),
-        *("Changeover (h)", "Family", "Customer", "Qty", "Tool"),
+        *("Changeover (h)", "Family", "Customer", "Qty", "Tool", "Pin"),
     )
     assert operations == [
         ("gate", 10, "cut", "saw", at(0), at(2.5), 2.5, 0, None, "Abel", 4, "01"),
@@ -137,7 +137,7 @@ def test_a_due_date_at_midnight_reads_as_the_day_that_was_promised(other, shows_
 def test_a_classic_shop_has_numbers_and_no_empty_columns():
     book = workbook(Schedule(Instance([[(0, 2), (1, 3)]]), [[0, 2]]))
     assert rows(book["Orders"]) == [("Order", "Planned end"), ("0", 5)]
-    assert rows(book["Operations"])[2] == ("0", 2, "1", 2, 5, 3)
+    assert rows(book["Operations"])[2] == ("0", 2, "1", 2, 5, 3, None)
 
 
 def test_text_stays_text():
@@ -156,7 +156,7 @@ def test_text_stays_text():
 def test_a_column_of_the_users_cannot_pass_for_one_of_ours():
     columns = tuple(Column(title, ("x",)) for title in ("START", "Start (planned)", "Note", "Note"))
     titles = rows(workbook(in_a_row(["a"], operation_columns=columns))["Operations"])[0]
-    assert titles[6:] == ("input START", "input Start (planned)", "Note", "Note 2")
+    assert titles[6:] == ("input START", "input Start (planned)", "Note", "Note 2", "Pin")
 
 
 def test_every_machine_gets_a_tab_that_excel_allows():

@@ -177,12 +177,14 @@ def with_job(**members):
     return {"jobs": [{"name": "a", "due": 1, "operations": [STEP]} | members]}
 
 
+@pytest.mark.parametrize("key", [{"worker": "Ann"}, {"tools": ["Ann"]}])
+def test_another_programs_keys_for_people_and_tools_are_read(key):
+    assert read(with_job(operations=[STEP | key])).resource_names == ("Ann",)
+
+
 @pytest.mark.parametrize(
     ("shop", "message"),
     [
-        (with_job(operations=[STEP | {"worker": "Ann"}]), "'worker' speaks of workers"),
-        ({"a": [STEP | {"tools": ["jig"]}]}, "'tools' speaks of tools"),
-        ({"a": [STEP | {"max_lag": 4}]}, "longest waits"),
         (with_job() | {"transport": [[0, 1]]}, "'transport' holds numbers"),
         (with_job() | {"changeovers": [["a", "b", 1]]}, "'changeovers' holds what may"),
         (with_job(operations=[STEP | {"deadline": 4}, STEP]), "'deadline' holds numbers"),

@@ -125,7 +125,7 @@ def test_ticks_resolve_the_finest_time_of_any_rule_and_weights_may_have_decimals
         ({"a": STEP}, {"saw": Machine(changeovers={("a", "b"): -1})}, "changeover time -1 is neg"),
         ({"a": STEP}, {"saw": [(0, 1)]}, "must be a Machine"),
         ({"a": STEP}, ["saw"], "machines must be a dict"),
-        ({"a": [Operation({})]}, {}, "job 'a', step 0: no machine"),
+        ({"a": [Operation({})]}, {}, "job a, step 0: no machine"),
         ({"a": [Operation("saw")]}, {}, "job a, step 0: .*dict from machines"),
         ({"a": [Operation({"saw": 1}, lag=-1)]}, {}, "step 0: the lag -1 is negative"),
         ({"a": [Operation({"saw": 1 / 7})]}, {}, "more than 9 decimals"),

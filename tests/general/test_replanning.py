@@ -111,7 +111,7 @@ def left_behind(before, shop, old, now):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_least_cost_then_fewest_moves_then_soonest_end(objective):
+def test_least_cost_then_fewest_moves_then_least_changeovers_then_soonest_end(objective):
     seen = {"moved": 0, "held back": 0, "infeasible": 0}
     for seed in range(80):
         rng = random.Random(f"{objective} {seed}")
@@ -120,7 +120,7 @@ def test_least_cost_then_fewest_moves_then_soonest_end(objective):
         if old is None:
             continue
         shop = changed(rng, before, now)
-        result = jspqa.replan(build(shop), old, now, objective=objective, **QUICK)
+        result = jspqa.replan(build(shop), old, now, objective=objective, move_cost=0, **QUICK)
         shop = left_behind(before, shop, old, now)
         begun, best = next_day(shop, places(old), now, objective)
         if best is None:
@@ -129,7 +129,7 @@ def test_least_cost_then_fewest_moves_then_soonest_end(objective):
             continue
         new, (_, costs) = places(result.schedule), judge_schedule(shop, result.schedule)
         moved = {key for key, place in places(old).items() if new.get(key, place) != place}
-        assert (costs[objective], len(moved), costs["makespan"]) == best, seed
+        assert (costs[objective], len(moved), costs["changeovers"], costs["makespan"]) == best, seed
         assert (result.status, result.cost, result.lower_bound) == ("optimal", best[0], best[0])
         assert {key: place for key, place in new.items() if place[0] < now} == begun, seed
         names = result.instance.job_names

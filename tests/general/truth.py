@@ -88,18 +88,20 @@ def _end(machine, start, duration):
     return end if _works(machine, start) and is_whole else None
 
 
+def _changeover(machine, before, step):
+    pair = None if before is None else before.get("family", "none"), step.get("family")
+    return sum(time for *own, time in machine.get("changeovers", ()) if tuple(own) == pair)
+
+
 def _is_set_up(machine, before, free, step, start):
     """`before` is the step that ended at `free`, or None."""
-    family = None if before is None else before.get("family", "none")
-    times = [
-        t for a, b, t in machine.get("changeovers", ()) if (a, b) == (family, step.get("family"))
-    ]
-    return start >= free and sum(_works(machine, t) for t in range(free, start)) >= sum(times)
+    worked = sum(_works(machine, t) for t in range(free, start))
+    return start >= free and worked >= _changeover(machine, before, step)
 
 
 def judge(shop, starts, machines):
-    """(ends, the cost under each objective) of [job][step] starts and machine names; None if they
-    break a rule."""
+    """(ends, the cost under each objective and the changeover time) of [job][step] starts and
+    machine names; None if they break a rule."""
     ends, completions, runs = [], {}, {}
     for job, own_starts, names in zip(shop["jobs"], starts, machines, strict=True):
         ready = job.get("release", 0)
@@ -117,13 +119,16 @@ def judge(shop, starts, machines):
         is_early = any(completions[other] > own_starts[0] for other in job.get("after", ()))
         if is_early or completions[job["name"]] > job.get("deadline", completions[job["name"]]):
             return None
+    changeovers = 0
     for name, line in runs.items():
         line = [(0, 0, None), *sorted(line, key=lambda run: run[0])]
         for (_, free, before), (start, _, step) in pairwise(line):
             if not _is_set_up(_machine(shop, name), before, free, step, start):
                 return None
+            changeovers += _changeover(_machine(shop, name), before, step)
     jobs = [(job, job.get("weight", 1), completions[job["name"]]) for job in shop["jobs"]]
     return ends, {
+        "changeovers": changeovers,
         "makespan": max(completions.values()),
         "tardiness": sum(w * max(0, end - job.get("due", end)) for job, w, end in jobs),
         "late-jobs": sum(w for job, w, end in jobs if end > job.get("due", end)),
@@ -137,7 +142,8 @@ def judge_schedule(shop, schedule):
 
 
 def optima(shop):
-    """The least (cost, makespan) of each objective over all orders and choices, or None."""
+    """For each objective, the cost and makespan of the plan with the least cost, changeover time
+    and makespan over all orders and choices; or None."""
     jobs, best = shop["jobs"], {}
     number = {job["name"]: index for index, job in enumerate(jobs)}
 
@@ -150,7 +156,7 @@ def optima(shop):
             starts, machines = ([[run[n] for run in runs] for runs in placed] for n in (0, 1))
             _, costs = judge(shop, starts, machines) or (None, {})
             for objective, cost in costs.items():
-                score = cost, costs["makespan"]
+                score = cost, costs["changeovers"], costs["makespan"]
                 best[objective] = min(best.get(objective, score), score)
         for index, job in enumerate(jobs):
             leaders = [number[name] for name in job.get("after", ())]
@@ -168,11 +174,11 @@ def optima(shop):
                 extend(longer, last | {name: (step, end)})
 
     extend([[] for _ in jobs], {})
-    return best or None
+    return {objective: best[objective][::2] for objective in OBJECTIVES} if best else None
 
 
 def next_day(shop, old, now, objective):
-    """What has begun, and the least (cost, moves, makespan) of the ways to go on, or None.
+    """What has begun, and the least (cost, moves, changeovers, makespan) from there, or None.
 
     `old` is (job's name, step) -> (start, machine). In a best plan each operation is at its old
     place, or else as early as those before it allow.
@@ -198,7 +204,12 @@ def next_day(shop, old, now, objective):
             runs = [[placed[key] for key in keys if key[0] == name] for name in jobs]
             if verdict := judge(shop, *([[run[n] for run in job] for job in runs] for n in (0, 1))):
                 moves = sum(key in old and old[key] != placed[key][:2] for key in keys)
-                yield verdict[1][objective], moves, verdict[1]["makespan"]
+                yield (
+                    verdict[1][objective],
+                    moves,
+                    verdict[1]["changeovers"],
+                    verdict[1]["makespan"],
+                )
         for key in (key for key in keys if key not in placed):
             ways = {(now, name) for name in jobs[key[0]]["operations"][key[1]]["machines"]}
             for time, name in ways | ({old[key]} if old.get(key, (-1,))[0] >= now else set()):

@@ -29,9 +29,9 @@ def stored(result, kind):
     return stream.getvalue()
 
 
-def again(shop, old, hours, kind="json"):
+def again(shop, old, hours, kind="json", **options):
     """From the old plan as a file. The new one, as a file, must pass the check at its own cost."""
-    new = jspqa.replan(shop, io.BytesIO(stored(old, kind)), at(hours), **QUICK)
+    new = jspqa.replan(shop, io.BytesIO(stored(old, kind)), at(hours), **options, **QUICK)
     assert jspqa.read_plan(io.BytesIO(stored(new, kind)), shop).cost() == new.cost
     return new
 
@@ -135,7 +135,7 @@ def test_only_the_twin_that_ran_it_needs_the_changeover(actual, free):
         "Order,Machine,Hours,Colour,Status,Actual machine\nA,booth,1,black,{},{}\nB,booth,1,white,,"
     )
     old = jspqa.Schedule(book(work.format("", ""), **tables), [[0], [5]], [["booth 1"]] * 2)
-    new = again(book(work.format("done", actual), **tables), old, 1)
+    new = again(book(work.format("done", actual), **tables), old, 1, move_cost=0)
     assert runs(new) == {"B": [(free, 1, 2)]}
 
 

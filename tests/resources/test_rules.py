@@ -207,3 +207,10 @@ def test_a_plant_with_every_rule_is_planned_far_better_than_by_due_date(data):
     result = jspqa.solve(shop, time_limit=None, work_limit=40_000, threads=2)
     assert result.lower_bound == 0
     assert result.cost < 0.6 * 194_670
+
+
+def test_the_proof_settles_a_choice_among_many_people():
+    people = {str(number): Resource(off=[(number % 3, 3)]) for number in range(80)}
+    jobs = [[Operation({"oven": 2}, family=family, needs=Need([*people]))] for family in "abc"]
+    result = jspqa.solve(Instance(jobs, machines={"oven": Machine(batch=2)}, resources=people))
+    assert (result.status, result.makespan) == ("optimal", 7)

@@ -61,10 +61,11 @@ def plan_workbook(schedule: Schedule, result: Result | None, days: int | None = 
     book, plan = Book(clock(shop)), plan_columns(shop, times)
     _add_orders(book, schedule)
     aftermath = {key.capitalize(): field for key, field in aftermath_columns(shop).items()}
-    aftermath.setdefault("Pin", Field(Kind.TEXT, [None] * shop.num_operations))
+    pins = aftermath.pop("Pin", Field(Kind.TEXT, [None] * shop.num_operations))
     operations = with_user_columns(with_units(shop, titled(plan, _TITLES) | aftermath), shop)
     if shop.begin and (times.starts % clock(shop).tick_seconds.denominator).any():
         operations["Offset"] = Field(Kind.LENGTH, plan["start"].cells)  # Dates are to the second.
+    operations["Pin"] = pins
     late = [*map(bool, plan["late by"].cells)] if "late by" in plan else []
     book.add(OPERATIONS, operations, late)
     now, weekly = planned_from(result or schedule), weekly_rows(result or schedule)

@@ -24,8 +24,12 @@ struct Earliest<'a> {
 
 pub fn examine(encoding: &Encoding, engine: &Engine) -> Leaf {
     let (plant, count) = (encoding.score.plant, encoding.score.plant.num_operations());
+    let mut picks = encoding.picks.iter().flat_map(Clone::clone);
+    if let Some(open) = picks.find(|&window| engine.earliest(window) < engine.latest(window)) {
+        return Leaf::Halve(open);
+    }
     let way = |op: usize| {
-        let way = encoding.way(engine, op).expect("every mode and pick is a split");
+        let way = encoding.way(engine, op).expect("every mode is a split");
         let run = way.at(engine.earliest(op));
         (way, run)
     };

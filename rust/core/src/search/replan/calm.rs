@@ -51,13 +51,18 @@ impl Calm<'_> {
         let (mut plans, score) =
             (in_old_order(&homely, &links, stop), self.score.calm(links, self.price));
         let is_valid = |plan: &&Timetable| plan.excess(plant) == 0;
-        let is_done = |plan: &&Timetable| self.is_on_course || self.score.cost_of(plan) <= lower;
-        if let Some(plan) = plans
+        let undisturbed = plans
             .iter()
+            .rev()
             .filter(is_valid)
-            .rfind(|plan| score.tally(plan).links == 0 && is_done(plan))
+            .flat_map(|plan| [plan.clone(), plan.clone().left_shifted(plant)]);
+        let undisturbed = undisturbed
+            .filter(|plan| score.tally(plan).links == 0)
+            .min_by_key(|plan| score.cost_of(plan));
+        if let Some(plan) =
+            undisturbed.filter(|plan| self.is_on_course || self.score.cost_of(plan) <= lower)
         {
-            return plan.schedule(plant);
+            return self.held_back(&homely, plan).schedule(plant);
         }
         let at_home = Plant::new(plant.problem).with_homes(self.old);
         plans.extend(mend(&self.score.on(&at_home), stop));
@@ -86,11 +91,19 @@ impl Calm<'_> {
             search(&Timetable::of(plant, cheapest).left_shifted(plant));
         }
         let best = Timetable::of(plant, &board.best().expect("one was offered"));
-        if plant.supply.is_some() { best } else { self.held_back(&homely, best) }.schedule(plant)
+        let best = [self.held_back(&homely, best)];
+        let all = plans.iter().filter(is_valid).chain(&best);
+        all.min_by_key(|plan| (score.cost_of(plan), plan.moves(&homely)))
+            .expect("there is one")
+            .schedule(plant)
     }
 
     /// The same order, with each operation at its old start wherever that is later and costs nothing.
+    /// A shop with a supply cannot be shifted to the right.
     fn held_back(&self, homely: &Plant, plan: Timetable) -> Timetable {
+        if homely.supply.is_some() {
+            return plan;
+        }
         let (score, makespan) = (self.score, plan.makespan(homely));
         let limits = |op: usize| {
             let (step, (start, _)) = (&homely.steps[op], plan.runs[op]);

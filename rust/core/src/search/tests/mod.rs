@@ -11,6 +11,7 @@ use self::truth::{brute_force, scores};
 use super::*;
 use crate::board::{Costed, Goal};
 use crate::control::Stop;
+use crate::ledger::Ledger;
 use crate::model::{Objective, Problem, Time, check};
 use crate::proof::propagate::{Pruning, Windows};
 use crate::proof::propagators::{Encoding, Propagators};

@@ -2,14 +2,14 @@
 
 use crate::model::{Cost, Objective, Problem, Schedule, Time, check};
 
-/// The least (cost, makespan) of each objective, over every order and choice of machines. It times
-/// them tick by tick, and lets the checker judge them.
+/// For each objective: the cost and the makespan of the schedule with the least cost, changeover time
+/// and makespan, over every order and choice of machines. It times them tick by tick, and lets the checker judge them.
 pub fn brute_force(problem: &Problem) -> Option<[(Cost, Time); 4]> {
     struct Search<'a> {
         problem: &'a Problem,
         /// Operation, machine, start and end.
         placed: Vec<(usize, usize, Time, Time)>,
-        best: Option<[(Cost, Time); 4]>,
+        best: Option<[(Cost, Time, Time); 4]>,
     }
     impl Search<'_> {
         fn time(
@@ -78,6 +78,15 @@ pub fn brute_force(problem: &Problem) -> Option<[(Cost, Time); 4]> {
             if let Some(scores) =
                 scores(self.problem, &Schedule { starts, machines, ..Schedule::default() })
             {
+                let family = |op: usize| self.problem.operation(op).family.as_deref();
+                let changeover =
+                    |(at, &(op, machine, ..)): (usize, &(usize, usize, Time, Time))| {
+                        let last = self.placed[..at].iter().rfind(|run| run.1 == machine);
+                        let from = last.map_or(Some(None), |run| family(run.0).map(Some))?;
+                        self.problem.machine(machine).changeovers.between(from, family(op)?)
+                    };
+                let time = self.placed.iter().enumerate().filter_map(changeover).sum();
+                let scores = scores.map(|(cost, makespan)| (cost, time, makespan));
                 let best = self.best.unwrap_or(scores);
                 self.best = Some(std::array::from_fn(|index| best[index].min(scores[index])));
             }
@@ -85,7 +94,7 @@ pub fn brute_force(problem: &Problem) -> Option<[(Cost, Time); 4]> {
     }
     let mut search = Search { problem, placed: Vec::new(), best: None };
     search.extend();
-    search.best
+    search.best.map(|best| best.map(|(cost, _, makespan)| (cost, makespan)))
 }
 
 /// The (cost, makespan) under each objective, if the checker finds the schedule valid.

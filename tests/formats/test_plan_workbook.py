@@ -61,11 +61,11 @@ def test_operations_have_the_users_steps_and_columns(book):
         *("Changeover (h)", "Family", "Customer", "Qty", "Tool", "Pin"),
     )
     assert operations == [
-        ("gate", 10, "cut", "saw", at(0), at(2.5), 2.5, 0, None, "Abel", 4, "01"),
-        ("gate", 20, "coat", "paint", at(2.5), at(4.5), 2, 0, "red", "Abel", 4, None),
-        ("007", 10, "cut", "saw", at(2.5), at(4.5), 2, 0, None, None, 12, "02"),
-        ("007", 30, "coat", "paint", at(6), at(25), 3, 1.5, "white", None, 12, None),
-        ("rail", 5, None, "saw", at(4.5), at(5.5), 1, 0, None, "=Cole", 1, "01"),
+        ("gate", 10, "cut", "saw", at(0), at(2.5), 2.5, 0, None, "Abel", 4, "01", None),
+        ("gate", 20, "coat", "paint", at(2.5), at(4.5), 2, 0, "red", "Abel", 4, None, None),
+        ("007", 10, "cut", "saw", at(2.5), at(4.5), 2, 0, None, None, 12, "02", None),
+        ("007", 30, "coat", "paint", at(6), at(25), 3, 1.5, "white", None, 12, None, None),
+        ("rail", 5, None, "saw", at(4.5), at(5.5), 1, 0, None, "=Cole", 1, "01", None),
     ]
 
 

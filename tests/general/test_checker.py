@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 import jspqa
 from jspqa import Instance, Job, Machine, Operation, Schedule
-from tests.general.truth import MACHINES, general_shops, judge, judge_schedule, read
+from jspqa.model.schedule import timetable
+from tests.general.truth import MACHINES, OBJECTIVES, general_shops, judge, judge_schedule, read
 
 
 @settings(max_examples=400)
@@ -29,7 +30,9 @@ def test_the_checker_agrees_with_going_tick_by_tick(shop, choices):
             Schedule(instance, starts, machines)
         return
     schedule = Schedule(instance, starts, machines)
-    assert (schedule.ends, {name: schedule.cost(name) for name in truth[1]}) == truth
+    costs = {name: schedule.cost(name) for name in OBJECTIVES}
+    costs["changeovers"] = timetable(schedule).changeovers()[0].sum()
+    assert (schedule.ends, costs) == truth
     shifted = schedule.left_shifted()
     assert judge_schedule(shop, shifted)[1]["makespan"] == shifted.makespan <= schedule.makespan
     assert (shifted.machines, shifted.left_shifted()) == (schedule.machines, shifted)

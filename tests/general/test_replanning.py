@@ -184,9 +184,13 @@ def test_a_large_shop_moves_little_for_an_order_that_fits():
     jobs = {name: jspqa.Job(job.operations, due=2_000) for name, job in crowd(1).items()}
     old = jspqa.solve(jspqa.Instance(jobs), work_limit=20_000, **QUICK)
     jobs["rush"] = jspqa.Job([("m0", 10), ("m1", 10)], due=400)
-    result = jspqa.replan(jspqa.Instance(jobs), old, 300, work_limit=100_000, **QUICK)
-    assert (result.status, result.cost) == ("optimal", 0)
-    assert len(result.moved) <= 4
+    calm, least = (
+        jspqa.replan(jspqa.Instance(jobs), old, 300, move_cost=cost, work_limit=100_000, **QUICK)
+        for cost in (None, 0)
+    )
+    assert (calm.status, calm.cost) == (least.status, least.cost) == ("optimal", 0)
+    assert len(calm.disturbed) <= 2
+    assert len(least.moved) <= 4
 
 
 def two_saws(length=6, **rules):

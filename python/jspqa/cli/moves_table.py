@@ -23,7 +23,7 @@ def deliveries_table(result: Replanned, most: int | None) -> str | None:
         Column("job", [shop.job_names[own.job] for own in changed], is_text=True),
         Column("complete", [instant(own.completion) for own in changed]),
         Column("was", [instant(own.old_completion) for own in changed]),
-        Column("due", ["" if own.due is None else instant(own.due) for own in changed]),
+        Column("due", ["" if own.due is None else clock(shop).due(own.due) for own in changed]),
         Column("state", [*map(state, changed)], is_text=True),
     ]
     text, _ = fitted_table([column for column in columns if any(column.cells)], terminal_width())

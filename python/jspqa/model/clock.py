@@ -59,6 +59,12 @@ class Clock:
             return self.instant(ticks)
         return (date + timedelta(minutes=1) - _MICROSECOND).isoformat(" ", "minutes")
 
+    def due(self, ticks: int) -> str:
+        """The same, with midnight as the end of the day before: the date that was promised."""
+        if self.origin is None or (due := self.date(ticks)).time() != datetime.min.time():
+            return self.instant(ticks)
+        return f"{datetime.fromordinal(max(due.toordinal() - 1, 1)).date()} 24:00"
+
     def date(self, ticks: int) -> datetime:
         """The wall-clock time, to the microsecond. Only for a clock with an origin."""
         assert self.origin is not None

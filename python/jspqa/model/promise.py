@@ -1,7 +1,7 @@
 """What `promise` answers."""
 
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
 from jspqa.model.columns import due_dates
@@ -116,15 +116,8 @@ class Promise:
                 self.reason,
             ]
         if self.due is not None:
-            lines.append(f"The due date, {self._due_text(self.due)}, {self._on_due()}")
+            lines.append(f"The due date, {clock(self.instance).due(self.due)}, {self._on_due()}")
         return "\n".join(filter(None, lines))
-
-    def _due_text(self, due: int) -> str:
-        """Midnight as the end of the day before, which is the date that was asked for."""
-        own = clock(self.instance)
-        if own.origin is None or own.date(due).time() != time():
-            return own.instant(due)
-        return f"{own.date(due).date() - timedelta(days=1)} 24:00"
 
     def _on_due(self) -> str:
         if self.verdict == AT_A_COST:

@@ -42,7 +42,7 @@ def is_on_course(old: Placing, now: int) -> bool:
             is_kept = is_near(machine, planned, end)
         # Working time does not show a breakdown, but that leaves less of it than the work was given.
         had = calendar(machine).worked(planned) - calendar(machine).worked(int(old.starts[op]))
-        if not is_kept or had + 1 < (old.timing.length(own.duration) or 0):
+        if not is_kept or had < (old.timing.length(own.duration) or 0):
             return False
     breaches = ((op, other) for _, op, other, *_ in times.breaches())
     return all(

@@ -75,7 +75,7 @@ pub fn fill(
         if !chain.clone().all(|op| timeline.is_booked(op) && timeline.is_in_place(op)) {
             chain.clone().for_each(|op| _ = timeline.is_booked(op).then(|| timeline.unbook(op)));
             if let Err(op) = timeline.book_chain(chain.clone(), &mut choose) {
-                let Some((_, material)) = timeline.stocked(op, plant.modes_of(op)[0]) else {
+                let Some((_, material)) = timeline.stocked(op) else {
                     return false;
                 };
                 lacking[material].push(first);

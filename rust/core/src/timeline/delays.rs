@@ -130,7 +130,7 @@ impl<'a> Delays<'a> {
             }
         };
         self.timeline.unbook(op);
-        let stocked = self.timeline.stocked(op, own.mode).filter(|stocked| stocked.0 > ready);
+        let stocked = self.timeline.stocked(op).filter(|stocked| stocked.0 > ready);
         stocked.inspect(|&(time, material)| lose(Blocker::Material(material), ready, time));
         let wish = Wish { ends_before: own.end + 1, ..Wish::from(ready) };
         self.timeline.fit_way(&way, wish, &mut 0, &mut lose);

@@ -3,7 +3,7 @@
 //! Its links and its materials give a first time. From there its hours, its machine and its
 //! resources each push the start in turn, until none does. On an oven it may also join a load.
 
-use super::{Blocker, Fit, Mode, NEVER, Place, Placement, Run, Timeline, Way};
+use super::{Blocker, Fit, NEVER, Place, Placement, Run, Timeline, Way};
 use crate::model::{Amount, Time};
 
 /// A push takes about as long as passing this many gaps of a machine.
@@ -68,17 +68,26 @@ impl Timeline<'_> {
                     && self.kept_waiting(op, own.start).is_none()))
     }
 
-    /// When its materials let an operation start, and which is the last. [`NEVER`] if one lacks.
-    pub fn stocked(&self, op: usize, mode: Mode) -> Option<(Time, usize)> {
-        let (own, is_instant) =
-            (self.plant.problem.demands(op), mode.duration + self.plant.steps[op].lag == 0);
-        let returned = |at| {
-            own.produces.iter().find(|flow| is_instant && flow.0 == at).map_or(0, |flow| flow.1.0)
-        };
+    /// When its materials let an operation start, and which is the last. [`NEVER`] if one lacks. What
+    /// it gives back itself, it only borrows.
+    pub fn stocked(&self, op: usize) -> Option<(Time, usize)> {
+        let own = self.plant.problem.demands(op);
+        let returned =
+            |at| own.produces.iter().find(|flow| flow.0 == at).map_or(0, |flow| flow.1.0);
         let enough = |&(at, amount): &(usize, Amount)| {
             (self.stores().stocks[at].enough_from(amount.0 - returned(at)), at)
         };
         own.consumes.iter().map(enough).max()
+    }
+
+    /// A material that it could not borrow for a run, and the next time to try.
+    fn unlent(&self, op: usize, run: Run) -> Option<(Time, usize)> {
+        let (own, done) = (self.plant.problem.demands(op), run.end + self.plant.steps[op].lag);
+        let mut taken =
+            own.consumes.iter().filter(|_| !own.produces.is_empty() && done > run.start);
+        taken.find_map(|&(at, amount)| {
+            Some((self.stores().stocks[at].shortage_end(run.start, done, amount.0)?, at))
+        })
     }
 
     /// The first time that its links and its materials leave.
@@ -96,7 +105,7 @@ impl Timeline<'_> {
             let done = self.placements[op - 1].end + plant.steps[op - 1].lag;
             push(Blocker::Predecessor(op - 1), &|time| way.trailing(time, share, done));
         }
-        if let Some((stocked, material)) = self.stocked(op, way.mode) {
+        if let Some((stocked, material)) = self.stocked(op) {
             push(Blocker::Material(material), &|_| stocked);
         }
         let most = plant.problem.demands(op).max_lag;
@@ -167,6 +176,8 @@ impl Timeline<'_> {
                 (station.calendar.resumes(gap.next.to).max(run.start + 1), Blocker::Machine(next))
             } else if let Some((resource, next)) = way.clash(&self.stores().free, run, false) {
                 (next, Blocker::Resource(resource))
+            } else if let Some((next, material)) = self.unlent(way.op, run) {
+                (next, Blocker::Material(material))
             } else {
                 return Some(Fit { placement: way.placement(plant, run), waits_for, ..gap.fit });
             };
@@ -207,7 +218,8 @@ impl Timeline<'_> {
             let fits = way.shared.iter().all(|own| other.shared.contains(own))
                 && (way.shared.len() < other.shared.len() || way.shared == other.shared)
                 && way.works_with(run, &other, other.at(run.start))
-                && way.clash(&self.stores().free, run, true).is_none();
+                && way.clash(&self.stores().free, run, true).is_none()
+                && self.unlent(way.op, run).is_none();
             let waits_for = if run.start > first { Blocker::Machine(Some(op)) } else { waits_for };
             fits.then(|| Fit { joins: true, ..Fit::at(way.placement(plant, run), waits_for) })
         })

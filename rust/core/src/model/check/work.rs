@@ -88,14 +88,16 @@ impl Work {
 
     fn find_pauses(&mut self, problem: &Problem, op: usize) -> Result<(), Violation> {
         let (mut time, mut done, mut since) = (self.start, 0, self.start);
-        while time == self.start || done < self.setup + self.run {
+        // Even one of no length must start where it could work.
+        while done < (self.setup + self.run).max(1) {
             let is_setup = done < self.setup;
             let phase = if is_setup { Phase::Setup } else { Phase::Run };
             let (stop, next) = self.state(problem, phase, time);
             let Some(stop) = stop else {
                 let left = if is_setup { self.setup } else { self.setup + self.run } - done;
-                let step = next.map_or(left, |next| left.min(next - time)).max(1);
-                (time, done, since) = (time + step, done + step, time + step);
+                let step = next.map_or(left, |next| left.min(next.saturating_sub(time))).max(1);
+                (time, done) = (time.saturating_add(step), done + step);
+                since = time;
                 continue;
             };
             let may_pause = time > self.start && !problem.machine(self.machine).unbroken;

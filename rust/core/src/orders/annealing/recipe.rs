@@ -67,6 +67,10 @@ const CHANGEOVERS: Recipe = Recipe { hot: 0.4, cold: 0.05, patience: 1.0, work_w
 /// the old order and does not find it again.
 const CALM_HEAT: f64 = 0.6;
 
+/// No proof backs a search that counts changeovers, so a tiny shop is heated until it roams through
+/// all its orders: to this, over its number of operations.
+const ROAMING: f64 = 30.0;
+
 /// In windows each operation gets few moves, so heat is not worked off. It is this much cooler, and
 /// sets this much more store by quick machines.
 const WINDOW_HEAT: f64 = 0.4;
@@ -85,7 +89,16 @@ impl Recipe {
         };
         let hot =
             (CALM_HEAT * score.link_weight / score.scale.tick).clamp(2.0 * usual.cold, usual.hot);
-        if score.is_calm() { Self { hot, work_weight: 0.0, ..usual } } else { usual }
+        let roaming = ROAMING / score.plant.num_operations() as f64;
+        match score.links {
+            Some(_) if score.is_calm() => Self { hot, work_weight: 0.0, ..usual },
+            Some(_) => Self {
+                hot: usual.hot.max(roaming),
+                patience: usual.patience.max(4.0 * roaming),
+                ..usual
+            },
+            None => usual,
+        }
     }
 
     /// A window does not know the makespan. Its shadow prices stand in for it.

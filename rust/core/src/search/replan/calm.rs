@@ -12,7 +12,7 @@ use crate::ledger::Ledger;
 use crate::model::{Cost, Schedule, Time};
 use crate::search::descent::unproved_effort;
 use crate::search::{Team, supplied};
-use crate::timeline::{Links, NEVER, Place, Plant, Score, Timetable};
+use crate::timeline::{Links, NEVER, Place, Plant, Score, Tally, Timetable};
 
 /// Up to this many operations, a search has found all there is long before a usual limit.
 const SMALL: usize = 100;
@@ -69,6 +69,16 @@ impl Calm<'_> {
         let start = plans.iter().min_by_key(|plan| (plan.excess(plant), score.cost_of(plan)));
         let mut start = start.cloned().unwrap_or_else(|| Timetable::of(plant, cheapest));
 
+        // A large plan will do if it costs the least, and only new operations disturb it.
+        let new = self.old.iter().filter(|place| place.is_none()).count() as Cost;
+        let enough =
+            score.cost_from(&Tally { charges: lower, links: new, ..Tally::default() }, lower);
+        let is_enough =
+            |plan: &&Timetable| self.score.cost_of(plan) <= lower && score.cost_of(plan) <= enough;
+        let large = plans.iter().filter(|_| plant.num_operations() > SMALL).filter(is_valid);
+        if let Some(plan) = large.filter(is_enough).min_by_key(|plan| plan.moves(&homely)) {
+            return plan.schedule(plant);
+        }
         let board = Board::new(&score, stop, Goal { within: None, work_limit }, &ledger);
         let is_brief = board.left_of_limit().is_none() || plant.num_operations() <= SMALL;
         if !is_brief {

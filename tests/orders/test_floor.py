@@ -452,3 +452,20 @@ def test_each_plan_passes_its_own_check_whatever_the_book_reports(seed):
         result = jspqa.replan(shop, old, at(now), **limits) if old else jspqa.solve(shop, **limits)
         assert jspqa.read_plan(io.BytesIO(stored(result, KINDS[seed % 3])), shop) == result.schedule
         done = [min(own + (rng.random() < 0.4), 2) for own in done]
+
+
+@pytest.mark.parametrize(("quantity", "capacity"), [(1, ""), (10, "20")], ids=["one piece", "oven"])
+def test_work_whose_pieces_are_all_done_at_once_does_not_begin_anew(quantity, capacity):
+    work = f"Order,Machine,Qty,Qty done,Hours,Status\nA,kiln,{quantity},0,8,{{}}"
+    tables = {"machines": f"Machine,Pieces per load\nkiln,{capacity}"} if capacity else {}
+    old = jspqa.solve(book(work.format("open"), **tables))
+    assert runs(again(book(work.format("running"), **tables), old, 5)) == {"A": [("kiln", 0, 8)]}
+
+
+def test_a_pin_has_done_its_duty_once_its_step_is_running():
+    work = "Order,Machine,Qty,Qty done,Hours per piece,Status\nA,saw,10,{},1,{}"
+    header, row = stored(jspqa.solve(book(work.format(0, "open"))), "csv").splitlines()
+    old = io.BytesIO(header + b",Pin\n" + row + b",x\n")
+    new = jspqa.replan(book(work.format(4, "running")), old, at(4))
+    assert runs(new) == {"A": [("saw", 4, 10)]}
+    assert not [note for note in new.notes if "pin" in note]

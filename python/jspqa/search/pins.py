@@ -39,7 +39,10 @@ def pin(
 ) -> tuple[dict[int, str], list[str]]:
     """Fixes the pins in the remainder. Returns those that hold, and a note for each other."""
     whole, own = old.shop, {op: number for number, op in enumerate(rest.operations)}
-    kept = {op: kind for op, kind in pins(whole).items() if op in own and not rest.has_begun(op)}
+    waiting = own.keys() - native(whole).under_way()
+    kept = {
+        op: kind for op, kind in pins(whole).items() if op in waiting and not rest.has_begun(op)
+    }
     if not kept:
         return {}, []
     causes = _plain_causes(old, kept, now)

@@ -70,6 +70,11 @@ impl<'a> Lot<'a, '_> {
         !is_under_way && self.remaining().is_none()
     }
 
+    /// Whether no piece is done until all are, as in an oven or at a supplier.
+    pub fn comes_at_once(&self) -> bool {
+        self.centre().is_some_and(|centre| centre.is_unlimited || ovens::is_oven(centre))
+    }
+
     /// The first work centre that it may run on.
     pub fn centre(&self) -> Option<&'a Centre<'a>> {
         let centres = self.book.centres;

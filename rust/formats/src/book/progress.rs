@@ -121,7 +121,8 @@ impl Progress {
             }
         };
         let done = values.amount(done)?;
-        self.is_counted = true;
+        // That the only piece is not done says nothing of how far it has come.
+        self.is_counted = done > 0 || whole > ONE;
         if done >= whole {
             self.reach(Status::Finished);
         }

@@ -339,9 +339,10 @@ impl<'a> Builder<'a, '_> {
                 }
                 continue;
             }
+            let is_gradual = !is_outside && !lot.comes_at_once();
             let is_reduced = progress.share_left < ONE
                 || lot.remaining().is_some()
-                || (progress.is_counted && status == Status::Running);
+                || (progress.is_counted && status == Status::Running && is_gradual);
             if status == Status::Running && is_first {
                 // What was waited for before it is over.
                 let own = progress.start.map(Since::Date).filter(|_| !is_reduced);

@@ -119,3 +119,28 @@ def test_in_random_shops_the_past_stands_and_the_rest_is_valid():
         for was, run in zip(before, runs, strict=True):
             assert run == was if was.start < now else run.start >= now, seed
     assert planned > 60
+
+
+def test_a_slight_delay_hands_no_work_over_to_one_who_is_needed_elsewhere():
+    def today(length):
+        jobs = {
+            "x": Job([Operation({"lathe": length}, needs="Ann")], due=99),
+            "y": Job([Operation({"lathe": 40}, needs=[Need(["Ann", "Bo"])])], due=200),
+            "z": Job([Operation({"saw": 40}, needs="Bo")], due=90),
+        }
+        people = {"Ann": Resource(off=[(50, 100)]), "Bo": Resource(off=[(0, 50)])}
+        return Instance(jobs, resources=people)
+
+    crews = [[["Ann"]], [["Ann"]], [["Bo"]]]
+    old = Schedule(today(45), [[0], [45], [50]], resources=crews)
+    result = jspqa.replan(today(46), old, 10)
+    assert (result.cost, result.schedule.resources) == (0, crews)
+
+
+@pytest.mark.parametrize("now", [2, 4])
+def test_a_running_wait_that_a_breakdown_breaks_is_named(now):
+    jobs = {"gate": [Operation({"booth": 4}, max_lag=1), ("oven", 3)]}
+    old = Schedule(Instance(jobs), [[0, 4]])
+    result = jspqa.replan(Instance(jobs, machines={"oven": Machine(off=[(now, 10)])}), old, now)
+    assert result.status == "infeasible"
+    assert "a longest wait runs from the 1st step of job gate" in result.notes[-1]

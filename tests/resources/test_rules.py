@@ -3,6 +3,7 @@
 import io
 import json
 import pickle
+import random
 import re
 
 import pytest
@@ -214,3 +215,24 @@ def test_the_proof_settles_a_choice_among_many_people():
     jobs = [[Operation({"oven": 2}, family=family, needs=Need([*people]))] for family in "abc"]
     result = jspqa.solve(Instance(jobs, machines={"oven": Machine(batch=2)}, resources=people))
     assert (result.status, result.makespan) == ("optimal", 7)
+
+
+@pytest.mark.parametrize(("jobs", "steps", "wait"), [(20, 100, 2), (2, 1000, 0)])
+def test_long_chains_of_short_waits_get_a_plan(jobs, steps, wait):
+    draw = random.Random(1).randint
+
+    def step():
+        return Operation({f"m{draw(0, 19)}": draw(1, 9)}, max_lag=draw(0, wait))
+
+    shop = Instance([[*(step() for _ in range(steps - 1)), ("m0", 1)] for _ in range(jobs)])
+    assert jspqa.solve(shop, threads=1, progress=lambda event: event.kind == "schedule").schedule
+
+
+def test_a_deadline_hurries_the_job_that_makes_its_material():
+    jobs = []
+    for n in range(60):
+        take = Operation({"bench": 5}, consumes={f"x{n}": 1})
+        jobs += [[Operation({"saw": 5}, produces={f"x{n}": 1})], Job([take], deadline=5 * n + 15)]
+    random.Random(1).shuffle(jobs)
+    shop = Instance(jobs, materials={f"x{n}": Material() for n in range(60)})
+    assert jspqa.solve(shop, threads=1, time_limit=None, work_limit=100_000).makespan == 305

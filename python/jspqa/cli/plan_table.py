@@ -1,7 +1,6 @@
 """A schedule as text: a line for each operation, and for a shop with due dates one for each job."""
 
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date, time
 from functools import cache
 
 import numpy as np
@@ -64,10 +63,10 @@ def jobs_table(schedule: Schedule, most: int | None = None) -> str | None:
         return None
     shop, width = schedule.instance, terminal_width()
     length, instant = _writers(shop)
-    numbers = [job.job for job in shown]
+    numbers, due = [job.job for job in shown], clock(shop).due if shop.begin else length
     columns = [
         Column("job", [shop.job_names[job] for job in numbers], is_text=True),
-        Column("due", [_due(shop, job.due) or instant(job.due) for job in shown]),
+        Column("due", [due(job.due) for job in shown]),
         Column("complete", [instant(job.completion) for job in shown]),
         Column("late by", [length(job.tardiness) if job.tardiness else "" for job in shown]),
     ]
@@ -94,13 +93,6 @@ def verdict(schedule: Schedule, objective: str) -> str:
         figures.append(f"times in {shop.unit}")
     dates = f"\nplan {instant(0)} to {instant(schedule.makespan)}" if shop.begin else ""
     return ", ".join(figures) + dates
-
-
-def _due(shop: Instance, ticks: int) -> str | None:
-    """Midnight as the end of the day before, which is the date that was promised."""
-    if shop.begin is None or (due := clock(shop).date(ticks)).time() != time():
-        return None
-    return f"{date.fromordinal(max(due.toordinal() - 1, 1))} 24:00"
 
 
 def _table(columns: Sequence[Column]) -> str:

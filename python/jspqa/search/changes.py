@@ -165,3 +165,15 @@ def _obstacle(
     if working_time(machine).run(start, duration)[0] != start:
         return "its machine is off at its start, or goes off where it cannot pause"
     return _NOT_READY
+
+
+def notes_on_waits(shop: Instance, begun: Ints) -> list[str]:
+    """For a shop with no schedule: the longest waits that begun work has set running."""
+    open_ends = np.flatnonzero((begun[:-1] >= 0) & (begun[1:] < 0)).tolist()
+    ops = [op for op in open_ends if native(shop).operation(op).get("max_lag") is not None]
+    if not ops:
+        return []
+    return [
+        f"a longest wait runs from {some([describe_operation(shop, op) for op in ops])}, which "
+        "has begun; if it cannot be kept, lengthen it, or enter the step as a new one"
+    ]

@@ -40,7 +40,7 @@ def is_on_course(old: Placing, now: int) -> bool:
             is_kept = is_near(machine, int(starts[op]), now)
         else:
             is_kept = is_near(machine, planned, end)
-        # Working time does not show a breakdown, but that leaves less of it than the work was given.
+        # Working time does not show a breakdown, but that leaves less than the work was given.
         had = calendar(machine).worked(planned) - calendar(machine).worked(int(old.starts[op]))
         if not is_kept or had < (old.timing.length(own.duration) or 0):
             return False

@@ -195,6 +195,8 @@ class _Replanning:
             )
             self.history, bound = (self.history, bound) if is_same else ([], 0)
         if found.schedule is None:
+            if found.status == Status.INFEASIBLE:
+                self.notes += changes.notes_on_waits(self.shop, self.begun.starts)
             return self._result(found.status, None, bound)
         cost = rest.whole_cost(found.schedule.cost(self.objective))
         if self.kept:

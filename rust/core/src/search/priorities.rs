@@ -30,7 +30,7 @@ pub struct Rule {
 /// The rules to try, the most promising first.
 pub fn rules<'a>(score: &'a Score) -> impl Iterator<Item = Rule> + 'a {
     let plant = score.plant;
-    let latest = latest_starts(plant);
+    let latest = latest_with_materials(plant);
     let is_hard = latest.iter().any(|&time| time < NEVER / 2);
     let is_flexible = plant.modes.len() > plant.num_operations() || plant.supply.is_some();
     let prices = prices(plant);
@@ -57,13 +57,32 @@ pub fn rules<'a>(score: &'a Score) -> impl Iterator<Item = Rule> + 'a {
 
 /// By operation: when it must start for the deadlines and fixed starts after it, time off aside.
 pub fn latest_starts(plant: &Plant) -> Vec<Time> {
+    latest_for(plant, |_| NEVER)
+}
+
+/// The same, as if whatever makes a material were awaited by all that take it.
+fn latest_with_materials(plant: &Plant) -> Vec<Time> {
+    let mut wanted = vec![NEVER; plant.problem.rules().materials.len()];
+    let (mut latest, demands) = (latest_starts(plant), |op| plant.problem.demands(op));
+    for _ in 0..if wanted.is_empty() { 0 } else { BILL_LEVELS } {
+        for (op, &start) in latest.iter().enumerate() {
+            demands(op).consumes.iter().for_each(|flow| wanted[flow.0] = wanted[flow.0].min(start));
+        }
+        latest = latest_for(plant, |op| {
+            demands(op).produces.iter().map(|flow| wanted[flow.0]).fold(NEVER, Time::min)
+        });
+    }
+    latest
+}
+
+fn latest_for(plant: &Plant, wanted_by: impl Fn(usize) -> Time) -> Vec<Time> {
     let mut latest = vec![NEVER; plant.num_operations()];
     for &op in plant.ranked.iter().rev() {
         let step = &plant.steps[op];
         let closes =
             plant.modes_of(op).iter().map(|&mode| plant.station(mode).calendar.closes).max();
         let awaited = plant.successors(op).map(|next| latest[next] - step.lag);
-        let end_by = awaited.chain(closes).fold(step.end_by, Time::min);
+        let end_by = awaited.chain(closes).fold(step.end_by.min(wanted_by(op)), Time::min);
         latest[op] = step.start_by.min(end_by - plant.problem.routes().duration(op));
     }
     latest

@@ -9,10 +9,10 @@ use smallvec::SmallVec;
 use super::{Chooser, Fit, Plant, Reach, Timeline, Timetable, Wish};
 use crate::model::Time;
 
-/// After so many steps back, each goes further than it must, by a stride that doubles at the second
-/// rate. That ends the search for a place, even where the hours never allow one.
-const PATIENCE: u32 = 512;
-const DOUBLING: u32 = 16;
+/// The steps back for each operation of a chain, before it leaps ahead as a whole, and then between
+/// leaps. Each leap is twice the last, which ends the search even where the hours allow no place.
+const PATIENCE: usize = 128;
+const BETWEEN_LEAPS: usize = 8;
 
 impl Plant<'_> {
     #[inline]
@@ -37,7 +37,7 @@ impl Timeline<'_> {
         mut choose: impl FnMut(&Self, usize, Time) -> Option<Fit>,
     ) -> Result<(), usize> {
         let mut ends_from: SmallVec<[Time; 8]> = SmallVec::from_elem(0, ops.len());
-        let (mut op, mut steps_back) = (ops.start, 0_u32);
+        let (mut op, mut steps_left, mut leap) = (ops.start, PATIENCE * ops.len().max(4), 1);
         while op < ops.end {
             let is_in_reach =
                 |fit: &Fit| op > ops.start || self.kept_waiting(op, fit.placement.start).is_none();
@@ -52,15 +52,30 @@ impl Timeline<'_> {
                 op += 1;
                 continue;
             };
-            steps_back += 1;
-            let stride =
-                steps_back.checked_sub(PATIENCE).map_or(0, |n| 1 << (n / DOUBLING).min(52));
             let most = self.plant.problem.demands(before).max_lag.expect("it holds the next");
-            ends_from[before - ops.start] = placement.start - most + stride;
-            self.unbook(before);
-            op = before;
+            ends_from[before - ops.start] = placement.start - most;
+            steps_left -= 1;
+            let back_to = if steps_left == 0 { ops.start } else { before };
+            let head = self.placements[ops.start];
+            (back_to..op).rev().for_each(|booked| self.unbook(booked));
+            op = back_to;
+            if steps_left == 0 {
+                // Beyond all that is booked, a leap only wastes time, so one stops there first.
+                let room = Some(self.frontier() - head.start).filter(|&room| room > 0);
+                ends_from[0] =
+                    ends_from[0].max(head.end + room.map_or(leap, |room| room.min(leap)));
+                leap =
+                    if room.is_some_and(|room| room <= leap) { 1 } else { (2 * leap).min(1 << 52) };
+                steps_left = BETWEEN_LEAPS * ops.len();
+            }
         }
         Ok(())
+    }
+
+    /// When the last machine is done.
+    fn frontier(&self) -> Time {
+        let last = (0..self.tracks.len() as u32).filter_map(|machine| self.last_on(machine));
+        last.map(|op| self.placements[op].end).fold(0, Time::max)
     }
 
     /// Moves the chain of an operation as early as its machines' orders allow, with the chains of

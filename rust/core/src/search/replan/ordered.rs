@@ -19,6 +19,8 @@ struct OldOrder<'a> {
     latest: Vec<Time>,
     /// By operation: it starts no earlier.
     floors: Vec<Time>,
+    /// Whether an operation waits for its old people, even where others could begin sooner.
+    is_loyal: bool,
 }
 
 impl Guide for OldOrder<'_> {
@@ -51,7 +53,9 @@ impl Guide for OldOrder<'_> {
         let kept = home.crew.and_then(|crew| chooser.same(timeline, op, (mode, crew), wish));
         let is_as_good = |kept: &Fit| {
             let (own, other) = (kept.placement, free.map_or(kept.placement, |free| free.placement));
-            own.start <= other.start && own.end - other.end <= other.end - other.start
+            let is_prompt =
+                own.start <= other.start && own.end - other.end <= other.end - other.start;
+            is_prompt || (self.is_loyal && self.plant.excess(op, mode, own.run()) == 0)
         };
         kept.filter(is_as_good)
             .or(free)
@@ -60,7 +64,13 @@ impl Guide for OldOrder<'_> {
 }
 
 /// The plant has the old places as they were, possible or not. A timetable may miss hard dates.
+/// Handing work over gains time at once, but takes people from later work, so both ways are tried.
 pub fn in_old_order(plant: &Plant, links: &Links, stop: &Stop) -> Vec<Timetable> {
+    let ways = [false, true].into_iter().take(1 + usize::from(plant.supply.is_some()));
+    ways.flat_map(|is_loyal| pushed(plant, links, is_loyal, stop)).collect()
+}
+
+fn pushed(plant: &Plant, links: &Links, is_loyal: bool, stop: &Stop) -> Vec<Timetable> {
     let (ops, mut loads) = (0..plant.num_operations(), BTreeMap::<_, Vec<usize>>::new());
     for (op, home) in ops.clone().filter_map(|op| Some((op, plant.home(op)?))) {
         if plant.stations[home.machine as usize].batch.is_some() {
@@ -68,7 +78,7 @@ pub fn in_old_order(plant: &Plant, links: &Links, stop: &Stop) -> Vec<Timetable>
         }
     }
     let floors = ops.map(|op| plant.home(op).map_or(0, |home| home.start)).collect();
-    let mut guide = OldOrder { plant, links, latest: latest_starts(plant), floors };
+    let mut guide = OldOrder { plant, links, latest: latest_starts(plant), floors, is_loyal };
     let (mut timeline, mut found) = (Timeline::new(plant, Reach::ALL), Vec::new());
     for _ in 0..MAX_PASSES {
         if !serial::fill(&mut timeline, &[], &guide, &mut Chooser::plain()) {

@@ -104,10 +104,10 @@ def first_plan() -> None:
         row(name, f"{time.perf_counter() - began:.1f}", f"{run_command(path, 0)[1]:.1f}")
 
 
-def tiny() -> None:
+def tiny(folder: str = "general") -> None:
     """The four answers of each tiny shop, against CP-SAT's."""
     seconds, wrong = [], 0
-    for line in (data_folder() / "general" / "tiny.jsonl").read_text().splitlines():
+    for line in (data_folder() / folder / "tiny.jsonl").read_text().splitlines():
         case = json.loads(line)
         for objective, cost in case["optima"].items():
             result = jspqa.solve(truth.read(case["shop"]), objective=objective, threads=2)

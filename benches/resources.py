@@ -5,7 +5,6 @@ The public sets are in the data folder's `resources`. Each is split into halves 
 """
 
 import argparse
-import json
 import time
 from collections.abc import Callable, Iterator
 from itertools import product
@@ -16,8 +15,8 @@ from typing import NamedTuple
 import jspqa
 from benches.command import run_command
 from benches.common import data_folder, header, load, row, table_of
+from benches.general import tiny
 from jspqa import Instance, Job, Machine, Operation, Resource
-from tests.general import truth
 from tests.resources.test_truth import hold_to_brute_force
 from tests.resources.truth import RULES
 
@@ -127,22 +126,6 @@ def plants(_: list[str]) -> None:
         row(name, line["operations"], f"{first:.2f}", result["cost"], share, f"{megabytes:.0f}")
 
 
-def tiny(_: list[str]) -> None:
-    """The four answers of each tiny shop, against CP-SAT's."""
-    truth_table = (folder() / "tiny.jsonl").read_text().splitlines()
-    seconds, wrong = [], 0
-    for case in map(json.loads, truth_table):
-        for objective, cost in case["optima"].items():
-            result = jspqa.solve(truth.read(case["shop"]), objective=objective, threads=2)
-            wrong += (result.status, result.cost) != (
-                "infeasible" if cost is None else "optimal",
-                cost,
-            )
-            seconds.append(result.seconds)
-    header(["answers", "wrong or unproved", "mean (s)", "longest (s)"])
-    row(len(seconds), wrong, f"{fmean(seconds):.4f}", f"{max(seconds):.3f}")
-
-
 def soundness(_: list[str]) -> None:
     """The tests' brute force on many more shops. It stops at a wrong or unproved answer."""
     header(["rules", "shops", "infeasible", "seconds"])
@@ -155,7 +138,8 @@ def soundness(_: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"public": public, "plants": plants, "tiny": tiny, "soundness": soundness}
+    parts = {"public": public, "plants": plants, "soundness": soundness}
+    parts["tiny"] = lambda _: tiny("resources")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("sets", nargs="*", help=f"for `public`: any of {', '.join(SETS)}")

@@ -20,7 +20,7 @@ const DISTANCE_SLOPE: f64 = 1.0;
 const HALF_DISTANCE: f64 = 3.0;
 /// By default a disturbance costs what a delay of so many median durations does. More leaves a plan
 /// calmer and dearer. In a shop of the third size that is halved, since a few changes are soon told.
-const DISTURBANCE: f64 = 3.0;
+const DISTURBANCE: f64 = 3.5;
 const DISTURBANCE_UNDER_MAKESPAN: f64 = 0.1;
 const SMALL_SHOP: f64 = 300.0;
 /// Its price is held to one part in so many of a unit of cost.

@@ -16,6 +16,9 @@ const COLD: f64 = 0.5;
 /// Where links have a price, both are at most these multiples of it. Else the order would melt,
 /// unless there are homes to go back to.
 const LINKED: (f64, f64) = (1.0, 0.1);
+/// With homes, the plan sets at about the price, so a round ends at the lesser of these shares of that
+/// and of its first temperature. At twice as much, it stays melted.
+const HOMELY: (f64, f64) = (0.6, 0.12);
 /// A round is this many times as long as the one before.
 const GROWTH: f64 = 8.0;
 
@@ -43,6 +46,7 @@ impl<'a> Round<'a> {
             .filter(|_| price > 0.0 && !board.shop.plant.has_homes())
         {
             Some(_) => (hot.min(LINKED.0 * price), COLD.min(LINKED.1 * price)),
+            None if board.shop.is_calm() => (hot, (HOMELY.0 * price).min(HOMELY.1 * hot).max(COLD)),
             None => (hot, COLD),
         };
         Self { board, effort, spent: 0.into(), hot, cold, left: board.left_of_limit(), reserve }

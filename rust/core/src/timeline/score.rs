@@ -22,7 +22,7 @@ const HALF_DISTANCE: f64 = 3.0;
 /// calmer and dearer. In a shop of the third size that is halved, since a few changes are soon told.
 const DISTURBANCE: f64 = 3.5;
 const DISTURBANCE_UNDER_MAKESPAN: f64 = 0.1;
-const SMALL_SHOP: f64 = 300.0;
+const SMALL_SHOP: f64 = 350.0;
 /// Its price is held to one part in so many of a unit of cost.
 const FINEST_PRICE: f64 = 4096.0;
 

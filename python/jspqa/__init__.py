@@ -41,7 +41,7 @@ if TYPE_CHECKING:
         shave,
     )
     from jspqa.qubo import Qubo, build_qubo
-    from jspqa.samplers import SimulatedAnnealingSampler
+    from jspqa.samplers import GibbsSampler, SimulatedAnnealingSampler
     from jspqa.search import Prior, compare, decide, promise, replan, solve
 
 # Each module is loaded on first use, since dimod, Ocean and matplotlib take seconds to import.
@@ -55,7 +55,7 @@ _MODULES = {
     "Result Schedule Status Variant shave",
     "plot": "",
     "qubo": "Qubo build_qubo",
-    "samplers": "SimulatedAnnealingSampler",
+    "samplers": "GibbsSampler SimulatedAnnealingSampler",
     "search": "Prior compare decide promise replan solve",
     "study": "",
 }
@@ -67,6 +67,7 @@ __all__ = [
     "EmbeddingError",
     "Event",
     "FormatError",
+    "GibbsSampler",
     "HardwareSampler",
     "InputError",
     "Instance",

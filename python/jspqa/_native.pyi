@@ -13,6 +13,7 @@ from jspqa._arrays import Floats, Ints
 from jspqa.formats.sheets import Style
 from jspqa.model.variants import Amendments
 from jspqa.samplers.annealing_options import Options
+from jspqa.samplers.gibbs import Options as GibbsOptions
 
 __version__: str
 
@@ -358,6 +359,27 @@ def anneal_spins(
     time_limit: float | None,
     interrupt_function: Callable[[], object] | None,
 ) -> SpinSamples: ...
+
+# --- gibbs.rs
+
+@final
+class GibbsSamples:
+    bits: NDArray[np.bool_]  # One read after another.
+    energies: Floats  # Without the model's offset.
+    beta_range: tuple[float, float]
+    gamma_range: tuple[float, float]
+    complete: bool  # False if the reads were stopped before their last sweep.
+
+def sample_gibbs(
+    shop: Shop,
+    layout: _Layout,
+    linear: Floats,
+    couplers: tuple[NDArray[np.int32], NDArray[np.int32], Floats],
+    options: GibbsOptions,
+    time_limit: float | None,
+) -> tuple[GibbsSamples | None, bool]:
+    """The reads, if any had begun, and whether Ctrl-C ended them. A MemoryError holds the model's
+    pairs of spots, and the most that it may have."""
 
 # --- qubo.rs
 

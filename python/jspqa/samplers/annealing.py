@@ -22,6 +22,7 @@ from jspqa.samplers.annealing_options import (
     check_reads,
     check_schedule,
 )
+from jspqa.samplers.reads import as_sampleset, unless_interrupted
 
 _ARITHMETIC = {"i16": "int16", "f32": "float32", "f64": "float64"}
 
@@ -134,11 +135,7 @@ class SimulatedAnnealingSampler(dimod.Sampler):
             "sampling_ns": sampled - prepared,
             "postprocessing_ns": time.perf_counter_ns() - sampled,
         }
-        if found.interrupted:
-            interrupt = KeyboardInterrupt()
-            vars(interrupt)["sampleset"] = sampleset
-            raise interrupt
-        return sampleset
+        return unless_interrupted(sampleset, found.interrupted)
 
     def __repr__(self) -> str:
         return "SimulatedAnnealingSampler()"
@@ -147,23 +144,15 @@ class SimulatedAnnealingSampler(dimod.Sampler):
 def _sampleset(
     bqm: dimod.BinaryQuadraticModel, found: _native.SpinSamples, offset: float
 ) -> dimod.SampleSet:
-    states = found.bits.view(np.int8).reshape(len(found.energies), bqm.num_variables)
+    states = found.bits.reshape(len(found.energies), bqm.num_variables)
     variables = bqm.variables
     with suppress(TypeError):  # As in dimod, labels are sorted if they can be.
         order = sorted(range(len(variables)), key=list(variables).__getitem__)
         if order != [*range(len(order))]:
             states, variables = states[:, order], [variables[index] for index in order]
-    record = np.recarray(
-        len(states),
-        [("sample", np.int8, states.shape[1:]), ("energy", float), ("num_occurrences", int)],
-    )
-    record["sample"] = 2 * states - 1 if bqm.vartype is dimod.SPIN else states
-    record["energy"] = found.energies + offset
-    record["num_occurrences"] = 1
     info = {
         "beta_range": found.beta_range,
         "arithmetic": _ARITHMETIC[found.arithmetic],
         "complete": found.complete,
     }
-    # `from_samples` would index the labels anew, which takes longer than a short anneal.
-    return dimod.SampleSet(record, variables, info, bqm.vartype)
+    return as_sampleset(states, found.energies + offset, variables, bqm.vartype, info)

@@ -48,9 +48,7 @@ def check_schedule(
     _checks.choice("beta_schedule_type", kind, SCHEDULE_TYPES)
     if num_sweeps is not None:
         num_sweeps = _checks.integer("num_sweeps", num_sweeps)
-    ends = None if beta_range is None else _betas("beta_range", beta_range).tolist()
-    if ends is not None and len(ends) != 2:
-        raise InputError(f"beta_range must be a pair (first, last), not {beta_range!r}")
+    ends = check_range("beta_range", beta_range)
     if (kind == "custom") != (beta_schedule is not None):
         raise InputError("beta_schedule and beta_schedule_type='custom' must be given together")
 
@@ -61,7 +59,7 @@ def check_schedule(
                 f"num_sweeps is {num_sweeps}, but beta_schedule and num_sweeps_per_beta make "
                 f"{len(values) * sweeps_per_beta}"
             )
-        if ends not in (None, [*values[:1], *values[-1:]]):
+        if ends not in (None, (*values[:1], *values[-1:])):
             raise InputError("beta_range differs from the first and last value of beta_schedule")
         return len(values), None, values
 
@@ -73,7 +71,24 @@ def check_schedule(
         )
     if ends is not None and kind == "geometric" and count > 1 and min(ends) == 0:
         raise InputError("a geometric schedule needs a beta_range above 0; a linear one does not")
-    return count, None if ends is None else (ends[0], ends[1]), None
+    return count, ends, None
+
+
+def check_range(name: str, given: Any) -> tuple[float, float] | None:
+    """A first and a last value, neither of which is negative."""
+    if given is None:
+        return None
+    if len(ends := _betas(name, given).tolist()) != 2:
+        raise InputError(f"{name} must be a pair (first, last), not {given!r}")
+    return ends[0], ends[1]
+
+
+def affordable_reads(reads: int, num_variables: int, *, timed: bool) -> int:
+    """A `timed` call that asks for more reads than memory should hold gets as many as it does."""
+    most = max(1, MAX_SAMPLE_BYTES // (num_variables + _BYTES_PER_READ))
+    if reads > most and not timed:
+        raise InputError(f"num_reads must be at most {most} for a model of this size, not {reads}")
+    return min(reads, most)
 
 
 def _betas(name: str, values: Any) -> Floats:
@@ -103,17 +118,11 @@ def check_reads(
     *,
     timed: bool,
 ) -> tuple[int, NDArray[np.bool_]]:
-    """Return the number of reads, and the bits that the first of them start from, flattened.
-
-    A `timed` call that asks for more reads than memory should hold gets as many as it does.
-    """
+    """Return the number of reads, and the bits that the first of them start from, flattened."""
     _checks.choice("initial_states_generator", generator, GENERATORS)
     given = _initial_bits(bqm, initial_states)
     reads = len(given) or 1 if num_reads is None else _checks.integer("num_reads", num_reads, 1)
-    most = max(1, MAX_SAMPLE_BYTES // (bqm.num_variables + _BYTES_PER_READ))
-    if reads > most and not timed:
-        raise InputError(f"num_reads must be at most {most} for a model of this size, not {reads}")
-    reads = min(reads, most)
+    reads = affordable_reads(reads, bqm.num_variables, timed=timed)
     if len(given) < {"none": reads, "tile": 1, "random": 0}[generator]:
         raise InputError(
             f"{len(given)} initial states are too few for {reads} reads with "

@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 mod errors;
 mod fingerprint;
 mod formats;
+mod gibbs;
 mod gil;
 mod jobs;
 mod ledger;
@@ -28,6 +29,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<timetable::Timetable>()?;
     fingerprint::register(module)?;
     formats::register(module)?;
+    gibbs::register(module)?;
     jobs::register(module)?;
     qubo::register(module)?;
     replan::register(module)?;

@@ -14,14 +14,14 @@ use crate::gil;
 use crate::ledger::score;
 use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
 use crate::solvers::parse_pruning;
-use crate::supervise::interruptible;
+use crate::supervise::{interruptible, supervise, unless_interrupted};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// Each operation's first spot, and each spot's machine and start.
 type SpotsIn<'py> = (IntsIn<'py>, IntsIn<'py>, IntsIn<'py>);
 pub type SpotsOut<'py> = (IntsOut<'py>, IntsOut<'py>, IntsOut<'py>);
 /// The spots, the levels of the makespan, whether they are walls, and whether lone spots are spared.
-type Layout<'py> = (SpotsIn<'py>, Vec<Time>, bool, bool);
+pub type Layout<'py> = (SpotsIn<'py>, Vec<Time>, bool, bool);
 type Couplers<'py> = (Array<'py, i32>, Array<'py, i32>, Array<'py, f64>);
 
 fn spots_in((offsets, machines, starts): &SpotsIn<'_>) -> Spots {
@@ -37,20 +37,35 @@ pub fn spots_out(py: Python<'_>, spots: Spots) -> SpotsOut<'_> {
     (indices(py, spots.offsets.into_iter()), machines, spots.starts.into_pyarray(py))
 }
 
-/// Runs `work` on the menu of a layout. A ValueError holds an operation whose spots are wrong.
+/// Like [`supervise_menu`] for work with no partial result.
 fn with_menu<T: Send>(
+    py: Python<'_>,
+    shop: &Shop,
+    layout: Layout<'_>,
+    time_limit: Option<f64>,
+    work: impl FnOnce(&Menu, &Stop) -> T + Send,
+) -> PyResult<T> {
+    unless_interrupted(supervise_menu(py, shop, layout, time_limit, work)?)
+}
+
+/// Runs `work` on the menu of a layout, and says whether Ctrl-C cut it short. A ValueError holds an
+/// operation whose spots are wrong.
+pub fn supervise_menu<T: Send>(
     py: Python<'_>,
     shop: &Shop,
     (spots, levels, has_walls, eliminate): Layout<'_>,
     time_limit: Option<f64>,
     work: impl FnOnce(&Menu, &Stop) -> T + Send,
-) -> PyResult<T> {
+) -> PyResult<(T, bool)> {
     let (spots, stop) = (spots_in(&spots), Stop::after(time_limit));
     let plant = shop.plant(py, qubo::ACCEPTS, "a QUBO")?;
-    let outcome = interruptible(py, &stop, || {
-        Menu::new(&plant, &spots, &levels, has_walls, eliminate).map(|menu| work(&menu, &stop))
-    });
-    outcome?.map_err(PyValueError::new_err)
+    let (outcome, interrupted) = supervise(
+        py,
+        &stop,
+        || Ok(false),
+        || Menu::new(&plant, &spots, &levels, has_walls, eliminate).map(|menu| work(&menu, &stop)),
+    )?;
+    Ok((outcome.map_err(PyValueError::new_err)?, interrupted))
 }
 
 #[pyfunction]

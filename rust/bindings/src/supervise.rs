@@ -61,7 +61,11 @@ pub fn interruptible<T: Send>(
     stop: &Stop,
     work: impl FnOnce() -> T + Send,
 ) -> PyResult<T> {
-    match supervise(py, stop, || Ok(false), work)? {
+    unless_interrupted(supervise(py, stop, || Ok(false), work)?)
+}
+
+pub fn unless_interrupted<T>(outcome: (T, bool)) -> PyResult<T> {
+    match outcome {
         (value, false) => Ok(value),
         (_, true) => Err(PyKeyboardInterrupt::new_err(())),
     }

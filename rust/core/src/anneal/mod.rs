@@ -1,4 +1,5 @@
-//! Simulated annealing: of any Ising model, and of a job shop's start times.
+//! Annealing: of any Ising model, of a job shop's QUBO, and of its start times.
 
+pub mod gibbs;
 pub mod job;
 pub mod spin;

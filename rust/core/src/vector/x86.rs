@@ -196,6 +196,7 @@ impl Floats for Avx2Floats {
         fn plus(self, other: Self) -> Self { Self(halves!(_mm256_add_ps, self.0, other.0)) }
         fn minus(self, other: Self) -> Self { Self(halves!(_mm256_sub_ps, self.0, other.0)) }
         fn times(self, other: Self) -> Self { Self(halves!(_mm256_mul_ps, self.0, other.0)) }
+        fn over(self, other: Self) -> Self { Self(halves!(_mm256_div_ps, self.0, other.0)) }
         fn min(self, other: Self) -> Self { Self(halves!(_mm256_min_ps, self.0, other.0)) }
         fn max(self, other: Self) -> Self { Self(halves!(_mm256_max_ps, self.0, other.0)) }
         fn abs(self) -> Self { Self(halves!(_mm256_andnot_ps, [_mm256_set1_ps(-0.0); 2], self.0)) }
@@ -238,6 +239,7 @@ impl Floats for Avx512Floats {
         fn plus(self, other: Self) -> Self { Self(_mm512_add_ps(self.0, other.0)) }
         fn minus(self, other: Self) -> Self { Self(_mm512_sub_ps(self.0, other.0)) }
         fn times(self, other: Self) -> Self { Self(_mm512_mul_ps(self.0, other.0)) }
+        fn over(self, other: Self) -> Self { Self(_mm512_div_ps(self.0, other.0)) }
         fn min(self, other: Self) -> Self { Self(_mm512_min_ps(self.0, other.0)) }
         fn max(self, other: Self) -> Self { Self(_mm512_max_ps(self.0, other.0)) }
         fn abs(self) -> Self { Self(_mm512_abs_ps(self.0)) }

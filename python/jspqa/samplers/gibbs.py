@@ -109,7 +109,12 @@ class GibbsSampler:
         if not qubo.refuted:
             try:
                 found, interrupted = _native.sample_gibbs(
-                    native(qubo.instance), qubo._variables.layout, linear, couplers, options, time_limit
+                    native(qubo.instance),
+                    qubo._variables.layout,
+                    linear,
+                    couplers,
+                    options,
+                    time_limit,
                 )
             except MemoryError as error:
                 raise ModelTooLargeError(

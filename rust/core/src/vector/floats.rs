@@ -33,6 +33,20 @@ pub trait Floats: Copy {
     fn shifted(self, lanes: usize) -> Self;
     /// Adds the last nine bits of `other` to the exponent.
     fn raised(self, other: Self) -> Self;
+    /// The lanes of the two in turn: those of their lower halves, and then those of the upper.
+    fn interleaved(self, other: Self) -> [Self; 2];
+
+    /// Lane j of vector i becomes lane i of vector j.
+    #[inline(always)]
+    fn transpose(vectors: &mut [Self; WIDTH]) {
+        for _ in 0..WIDTH.ilog2() {
+            let before = *vectors;
+            for at in 0..WIDTH / 2 {
+                [vectors[2 * at], vectors[2 * at + 1]] =
+                    before[at].interleaved(before[at + WIDTH / 2]);
+            }
+        }
+    }
 
     /// Takes `self` where the mask holds, and 0 elsewhere.
     #[inline(always)]
@@ -144,5 +158,14 @@ impl Floats for Row {
     #[inline(always)]
     fn raised(self, other: Self) -> Self {
         self.zip(other, |a, b| f32::from_bits(a.to_bits().wrapping_add(b.to_bits() << 23)))
+    }
+    #[inline(always)]
+    fn interleaved(self, other: Self) -> [Self; 2] {
+        let mut both = [self; 2];
+        for lane in 0..WIDTH {
+            let (half, at) = (2 * lane / WIDTH, 2 * lane % WIDTH);
+            (both[half].0[at], both[half].0[at + 1]) = (self.0[lane], other.0[lane]);
+        }
+        both
     }
 }

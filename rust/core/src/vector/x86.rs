@@ -223,6 +223,13 @@ impl Floats for Avx2Floats {
             let sums = halves!(_mm256_add_epi32, halves!(_mm256_castps_si256, self.0), exponents);
             Self(halves!(_mm256_castsi256_ps, sums))
         }
+        fn interleaved(self, other: Self) -> [Self; 2] {
+            let low = halves!(_mm256_unpacklo_ps, self.0, other.0);
+            let high = halves!(_mm256_unpackhi_ps, self.0, other.0);
+            let first = halves!(_mm256_permute2f128_ps::<0x20>, low, high);
+            let second = halves!(_mm256_permute2f128_ps::<0x31>, low, high);
+            [Self([first[0], second[0]]), Self([first[1], second[1]])]
+        }
     }
 }
 
@@ -256,6 +263,14 @@ impl Floats for Avx512Floats {
         fn raised(self, other: Self) -> Self {
             let exponents = _mm512_slli_epi32::<23>(_mm512_castps_si512(other.0));
             Self(_mm512_castsi512_ps(_mm512_add_epi32(_mm512_castps_si512(self.0), exponents)))
+        }
+        fn interleaved(self, other: Self) -> [Self; 2] {
+            let low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+            let high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+            [
+                Self(_mm512_permutex2var_ps(self.0, low, other.0)),
+                Self(_mm512_permutex2var_ps(self.0, high, other.0)),
+            ]
         }
     }
 }

@@ -54,6 +54,8 @@ impl Chains {
     pub fn new(model: &Model, stop: &Stop) -> Option<Self> {
         let (sites, largest) = (&model.sites, model.largest());
         let unit = if largest > 0.0 { largest.log2().ceil().exp2() } else { 1.0 };
+        let scale = unit.recip();
+        let scaled = |energy: f64| (energy * scale) as f32;
         let mut steps: Vec<_> = (0..sites.len()).map(|op| Step::ranked(sites, op)).collect();
         let mut fields: Vec<_> = sites.iter().map(|site| vec![0.0; site.times.len()]).collect();
         // By site: the earlier steps of its job that it interacts with beyond their order.
@@ -66,7 +68,7 @@ impl Chains {
                     return None;
                 }
                 if sites[op].job != sites[other].job {
-                    link(&mut steps, sites, [op, other], |a, b| (table.at(a, b) / unit) as f32);
+                    link(&mut steps, sites, [op, other], |a, b| scaled(table.at(a, b)));
                 } else if !separate(&mut table, sites, [op, other], &mut fields, unit) {
                     within[other].push((op, table));
                 }
@@ -94,7 +96,7 @@ impl Chains {
                 }
             }
             for (other, table) in earlier {
-                let energy = |a, b| (table.at(a, b) / unit) as f32;
+                let energy = |a, b| scaled(table.at(a, b));
                 if *other < ranges[ranges.len() - 1].start {
                     link(&mut steps, sites, [*other, op], energy);
                 } else {
@@ -110,7 +112,7 @@ impl Chains {
         for (op, (step, fields)) in steps.iter_mut().zip(fields).enumerate() {
             let least = fields.iter().copied().fold(f64::INFINITY, f64::min);
             step.fields = vectors(0, fields.len().div_ceil(WIDTH), fields.len(), |spot| {
-                ((fields[spot] - least) / unit) as f32
+                scaled(fields[spot] - least)
             })
             .collect();
             let opens = op == 0 || sites[op - 1].job != sites[op].job;

@@ -5,14 +5,13 @@
 //! count of states at that energy, to which dearer states add fractions. So nothing underflows, and
 //! at an infinite β the draw is uniform among the cheapest.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use rand::RngCore;
 
-use super::chains::{Chains, FORBIDDEN, Step};
+use super::chains::{Chains, FORBIDDEN, Link, Step};
 use crate::Random;
-use crate::vector::{Floats, Row, WIDTH};
+use crate::vector::{Floats, WIDTH};
 
 /// A spot, or a rank, for each read.
 pub type Lanes = [u32; WIDTH];
@@ -65,8 +64,8 @@ impl<V: Floats> Weight<V> {
 /// One thread's room for draws.
 pub struct Drawer<'a, V> {
     chains: &'a Chains,
-    /// By read, the energies of one step's spots.
-    energies: Vec<Row>,
+    /// The energies of one step, in blocks of sixteen spots.
+    blocks: Vec<[V; WIDTH]>,
     /// By number of ranks, the sum of their weights: for the step before, and for this one.
     sums: [Vec<Weight<V>>; 2],
     /// By rank, for all steps of a chain: the chance that a draw up to it takes an earlier one.
@@ -85,7 +84,7 @@ impl<'a, V: Floats> Drawer<'a, V> {
         let nothing = Weight::of(FORBIDDEN);
         Self {
             chains,
-            energies: vec![Row::default(); widest.next_multiple_of(WIDTH)],
+            blocks: vec![[V::splat(0.0); WIDTH]; widest.div_ceil(WIDTH)],
             sums: [vec![nothing; widest + 1], vec![nothing; widest + 1]],
             passes: vec![V::splat(0.0); longest],
             weights: vec![nothing; longest],
@@ -107,32 +106,35 @@ impl<'a, V: Floats> Drawer<'a, V> {
         }
     }
 
-    /// For each read, a row with the energy of each spot of a step, given the other chains.
+    /// The energy of each spot of a step, given the other chains. A block is summed with a vector
+    /// for each read, since those take different rows of a link, and then turned.
     #[inline(always)]
-    pub fn energies(&mut self, op: usize, state: &[Lanes], neighbours: &Neighbours) -> &[Row] {
+    pub fn energies(&mut self, op: usize, state: &[Lanes], neighbours: &Neighbours) -> &[V] {
         let step = &self.chains.steps[op];
-        let (stride, energies) = (step.fields.len(), &mut self.energies[..]);
-        for (at, &field) in step.fields.iter().enumerate() {
-            (0..WIDTH).for_each(|lane| energies[lane * stride + at] = field);
+        let blocks = &mut self.blocks[..step.fields.len()];
+        for (block, field) in blocks.iter_mut().zip(&step.fields) {
+            *block = [V::load(&field.0); WIDTH];
         }
-        for link in &step.links {
-            for (lane, &spot) in state[link.other].iter().enumerate() {
-                let to = lane * stride + link.firsts[spot as usize] as usize;
-                let from = spot as usize * link.length;
-                for (sum, row) in energies[to..to + link.length]
-                    .iter_mut()
-                    .zip(&link.rows[from..from + link.length])
-                {
-                    *sum = V::load(&sum.0).plus(V::load(&row.0)).row();
+        for Link { other, firsts, length, rows } in &step.links {
+            for at in 0..*length {
+                for (lane, &spot) in state[*other].iter().enumerate() {
+                    let sum = &mut blocks[firsts[spot as usize] as usize + at][lane];
+                    *sum = sum.plus(V::load(&rows[spot as usize * length + at].0));
                 }
             }
         }
+        let mut bonus = [0.0; 2 * WIDTH];
         for slice in neighbours.slices {
-            for (lane, spot) in slice[op].map(|spot| spot as usize).into_iter().enumerate() {
-                energies[lane * stride + spot / WIDTH].0[spot % WIDTH] += neighbours.agreement[op];
+            bonus[WIDTH] = neighbours.agreement[op];
+            for (lane, &spot) in slice[op].iter().enumerate() {
+                let sum = &mut blocks[spot as usize / WIDTH][lane];
+                *sum = sum.plus(V::load(&bonus[WIDTH - spot as usize % WIDTH..]));
             }
         }
-        &energies[..WIDTH * stride]
+        for block in &mut *blocks {
+            V::transpose(block);
+        }
+        &blocks.as_flattened()[..step.spots.len()]
     }
 
     /// Returns the number of ranks in the chain.
@@ -147,10 +149,8 @@ impl<'a, V: Floats> Drawer<'a, V> {
         let (steps, mut first) = (&self.chains.steps, 0);
         for op in ops.clone() {
             self.energies(op, state, neighbours);
-            let Self { energies, sums: [before, sums], passes, weights, .. } = self;
+            let Self { blocks, sums: [before, sums], passes, weights, .. } = self;
             let (step, is_tied) = (&steps[op], op + 1 < ops.end && !steps[op + 1].tie.is_empty());
-            let rows: [&[Row]; WIDTH] =
-                from_fn(|lane| &energies[lane * step.fields.len()..][..step.fields.len()]);
             let mut sum = Weight::of(FORBIDDEN);
             for (rank, (&spot, &after)) in step.spots.iter().zip(&step.after).enumerate() {
                 let (spot, after) = (spot as usize, after as usize);
@@ -168,8 +168,7 @@ impl<'a, V: Floats> Drawer<'a, V> {
                     }
                     reached
                 };
-                let own: [f32; WIDTH] = from_fn(|lane| rows[lane][spot / WIDTH].0[spot % WIDTH]);
-                let weight = reached.dearer(V::load(&own));
+                let weight = reached.dearer(blocks.as_flattened()[spot]);
                 (sum, passes[first + rank]) = sum.plus(weight, bits);
                 sums[rank + 1] = sum;
                 if is_tied {

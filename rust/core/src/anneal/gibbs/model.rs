@@ -31,7 +31,7 @@ impl Table {
     }
 }
 
-/// Rows, columns and values, sorted by row, with each row below its column.
+/// Rows, columns and values, sorted by row and then by column, with each row below its column.
 type Couplers<'a> = (&'a [i32], &'a [i32], &'a [f64]);
 
 pub struct Model<'a> {
@@ -70,9 +70,8 @@ impl<'a> Model<'a> {
     /// The pairs of spots that its tables have.
     pub fn num_pairs(&self) -> usize {
         let of_site = |op: usize| {
-            let mut others: Vec<_> = self.couplers_of(op).map(|(_, other, ..)| other).collect();
-            others.dedup();
-            let later = others.into_iter().filter(|&other| other > op).collect::<BTreeSet<_>>();
+            let others = self.runs_of(op).map(|(_, other, _)| other);
+            let later = others.filter(|&other| other > op).collect::<BTreeSet<_>>();
             self.width(op) * later.into_iter().map(|other| self.width(other)).sum::<usize>()
         };
         (0..self.sites.len()).map(of_site).sum()
@@ -87,14 +86,20 @@ impl<'a> Model<'a> {
         self.linear.iter().chain(self.couplers.2).fold(0.0, |most, value| value.abs().max(most))
     }
 
-    /// For the rows of a site: the spot of the row, the column's site and spot, and the value.
-    fn couplers_of(&self, op: usize) -> impl Iterator<Item = (usize, usize, usize, f64)> {
-        let ((rows, columns, values), bits) = (self.couplers, self.sites[op].bits.clone());
-        let first = |bit: usize| rows.partition_point(|&row| (row as usize) < bit);
-        (first(bits.start)..first(bits.end)).map(move |at| {
-            let (row, column) = (rows[at] as usize, columns[at] as usize);
-            let other = self.owners[column];
-            (row - bits.start, other, column - self.sites[other].bits.start, values[at])
+    /// The couplers of a site's bits, in runs: a spot of its own, the site that the run joins that
+    /// to, and where it is in the arrays.
+    fn runs_of(&self, op: usize) -> impl Iterator<Item = (usize, usize, Range<usize>)> {
+        let ((rows, columns, _), bits) = (self.couplers, self.sites[op].bits.clone());
+        let first = move |bit: usize| rows.partition_point(|&row| (row as usize) < bit);
+        bits.enumerate().flat_map(move |(spot, bit)| {
+            let mut rest = first(bit)..first(bit + 1);
+            std::iter::from_fn(move || {
+                let (from, columns) = (rest.start, &columns[rest.clone()]);
+                let other = self.owners[*columns.first()? as usize];
+                let end = self.sites[other].bits.end as i32;
+                rest.start += columns.iter().take_while(|&&column| column < end).count();
+                Some((spot, other, from..rest.start))
+            })
         })
     }
 
@@ -104,13 +109,15 @@ impl<'a> Model<'a> {
         let (site, mut tables) = (&self.sites[op], BTreeMap::new());
         let mut fields = self.linear[site.bits.clone()].to_vec();
         fields.resize(self.width(op), 0.0);
-        for (row, other, column, value) in self.couplers_of(op) {
+        let (_, bits, values) = self.couplers;
+        for (spot, other, run) in self.runs_of(op) {
             if other != op {
-                let columns = self.width(other);
+                let (columns, first) = (self.width(other), self.sites[other].bits.start);
                 let empty = || Table { columns, values: vec![0.0; fields.len() * columns] };
-                tables.entry(other).or_insert_with(empty).values[row * columns + column] += value;
+                let row = &mut tables.entry(other).or_insert_with(empty).values[spot * columns..];
+                run.for_each(|at| row[bits[at] as usize - first] += values[at]);
             } else if site.is_wall {
-                fields[row] += value;
+                fields[spot] += values[run].iter().sum::<f64>();
             }
         }
         if site.is_wall {
@@ -144,10 +151,14 @@ impl<'a> Model<'a> {
 
     /// The bits of some states, one state after another.
     pub(super) fn bits(&self, states: &[u32]) -> Vec<bool> {
-        let mut bits = Vec::with_capacity(states.len() / self.sites.len() * self.linear.len());
-        for (site, &spot) in self.sites.iter().cycle().zip(states) {
-            let last = if site.is_wall { u32::MAX } else { spot };
-            bits.extend((0..site.bits.len() as u32).map(|bit| (spot..=last).contains(&bit)));
+        let mut bits = vec![false; states.len() / self.sites.len() * self.linear.len()];
+        for (bits, state) in
+            bits.chunks_mut(self.linear.len().max(1)).zip(states.chunks(self.sites.len()))
+        {
+            for (site, &spot) in self.sites.iter().zip(state) {
+                let later = bits[site.bits.clone()].iter_mut().skip(spot as usize);
+                later.take(if site.is_wall { usize::MAX } else { 1 }).for_each(|bit| *bit = true);
+            }
         }
         bits
     }

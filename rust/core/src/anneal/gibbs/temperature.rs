@@ -4,19 +4,19 @@
 //! Those excitations, pooled, are the density of states of an average step, and both ends of the
 //! range are read off that.
 
-use std::collections::BTreeMap;
-
 use super::chains::{Chains, FORBIDDEN};
 use super::draw::{Drawer, Neighbours};
 use crate::random_stream;
-use crate::vector::{Floats, WIDTH};
+use crate::vector::{Floats, Row, WIDTH};
 
 /// The extremes of β, in bits for each unit of energy: all states alike, and only the cheapest.
 pub const BITS: [f32; 2] = [1e-18, 1e18];
 /// At the hot end, a step has this share of the energy that it has at infinite temperature. Hotter
 /// sweeps are wasted, and colder ones leave the first conflicts frozen in.
-const MELTED: f64 = 0.1;
-/// At the cold end, so many steps of a read are excited. More spoil the reads that had a schedule.
+const MELTED: f64 = 0.07;
+/// The cold end has this many times the β at which so many steps of a read are excited. That β is
+/// too hot to end at, since a whole job has many more excitations than its steps have one by one.
+const FROZEN: f64 = 6.0;
 const EXCITED: f64 = 0.1;
 const QUENCH_SWEEPS: usize = 3;
 /// Excitations that agree in this many bits of their mantissa are pooled.
@@ -31,23 +31,29 @@ pub fn default_range<V: Floats>(chains: &Chains, drawer: &mut Drawer<V>) -> (f64
         drawer.sweep(&mut state, BITS[usize::from(sweep > 0)], &Neighbours::NONE, &mut random);
     }
     // By pool: the number of excitations for each of the cheapest spots, and their energy.
-    let mut pools = BTreeMap::<u32, (f64, f64)>::new();
-    for (op, step) in chains.steps.iter().enumerate() {
-        for row in drawer.energies(op, &state, &Neighbours::NONE).chunks(step.fields.len()) {
-            let energies = || row.iter().flat_map(|row| row.0).take(step.spots.len());
-            let least = energies().fold(FORBIDDEN, f32::min);
-            let share = 1.0 / (WIDTH * energies().filter(|&energy| energy == least).count()) as f64;
-            for rise in energies()
-                .map(|energy| energy - least)
-                .filter(|&rise| rise > 0.0 && rise < FORBIDDEN / 2.0)
-            {
-                let pool = pools.entry(rise.to_bits() >> (23 - POOLED_BITS)).or_default();
-                *pool = (pool.0 + share, pool.1 + share * f64::from(rise));
+    let mut pools = vec![(0.0, 0.0); 1 << (8 + POOLED_BITS)];
+    for op in 0..chains.steps.len() {
+        let energies = drawer.energies(op, &state, &Neighbours::NONE);
+        pool(&energies.iter().map(|energy| energy.row()).collect::<Vec<_>>(), &mut pools);
+    }
+    let used = pools.into_iter().filter(|pool| pool.0 > 0.0);
+    let levels: Vec<_> = used.map(|(count, sum)| (count, sum / count)).collect();
+    range_of(&levels, chains.steps.len() as f64)
+}
+
+/// Adds the excitations of one step, whose spots have these energies in each read.
+fn pool(spots: &[Row], pools: &mut [(f64, f64)]) {
+    for lane in 0..WIDTH {
+        let energies = || spots.iter().map(|row| row.0[lane]);
+        let least = energies().fold(FORBIDDEN, f32::min);
+        let share = 1.0 / (WIDTH * energies().filter(|&energy| energy == least).count()) as f64;
+        for rise in energies().map(|energy| energy - least) {
+            if rise > 0.0 && rise < FORBIDDEN / 2.0 {
+                let (count, sum) = &mut pools[(rise.to_bits() >> (23 - POOLED_BITS)) as usize];
+                (*count, *sum) = (*count + share, *sum + share * f64::from(rise));
             }
         }
     }
-    let levels: Vec<_> = pools.into_values().map(|(count, sum)| (count, sum / count)).collect();
-    range_of(&levels, chains.steps.len() as f64)
 }
 
 /// `levels` are a number of excitations and their energy, in rising order.
@@ -70,5 +76,5 @@ fn range_of(levels: &[(f64, f64)], steps: f64) -> (f64, f64) {
     };
     let melted = MELTED * energy(0.0);
     let hot = least_with(&|beta| energy(beta) < melted);
-    (hot, least_with(&|beta| sum(beta, 0) < EXCITED).max(hot))
+    (hot, FROZEN * least_with(&|beta| sum(beta, 0) < EXCITED).max(hot))
 }

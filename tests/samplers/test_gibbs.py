@@ -106,7 +106,7 @@ def test_it_has_the_boltzmann_distribution_and_a_quench_has_not(name):
     reads = at(beta)
     assert p_value(states, chances, reads) > 0.001
     assert p_value(states, chances, at(1.25 * beta)) < 1e-6
-    assert p_value(states, chances, at(np.inf)) < 1e-100
+    assert p_value(states, chances, at(np.inf)) < 1e-50
     assert reads.record.energy == pytest.approx(qubo.to_bqm().energies(reads), abs=1e-9)
 
 
@@ -143,7 +143,7 @@ def test_slices_have_the_distribution_of_the_trotter_product(slices):
     ("longest", "options"),
     [
         (3, {}),
-        (9, {"overlap": 1e-20, "precedence": 1e-20}),
+        (9, {"overlap": 1e-20, "precedence": 1e-20, "start_once": 1e-15}),
         (9, {"overlap": 1e25}),
         (9, WALLS),
         (99, {"penalty": "graded"}),

@@ -13,8 +13,8 @@ use crate::random_stream;
 use crate::vector::{Floats, Instructions, Ints, Kernel, WIDTH};
 
 /// β Γ over the number of slices, at the first sweep and at the last. At first the slices are nearly
-/// free, and in the end they nearly always agree.
-const TUNNELLING: (f64, f64) = (3.0, 0.1);
+/// free, and in the end they mostly agree. Under a weaker field they hold each other's conflicts.
+const TUNNELLING: (f64, f64) = (6.0, 1.0);
 /// The most that agreeing with a slice can gain, as a natural logarithm. It stands for a field of 0.
 const STRONGEST_BOND: f64 = 60.0;
 /// The spots that are gone through between two looks at the clock.

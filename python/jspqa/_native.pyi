@@ -289,6 +289,12 @@ def shaving_bound(shop: Shop, pruning: str, upper: int, time_limit: float | None
 def dispatch(shop: Shop) -> Timetable:
     """The best schedule of a few priority rules. Deterministic, and quick."""
 
+def time_search(
+    shop: Shop, method: str, *, timespan: int | None, time_limit: float, repeat_for: float
+) -> float | None:
+    """The seconds that a method takes on one thread to settle a classic shop, or None if it does
+    not. It starts afresh until `repeat_for` seconds have passed, and the least time counts."""
+
 def optimise(
     ledger: Ledger,
     method: str,

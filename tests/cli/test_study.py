@@ -1,6 +1,7 @@
 import pytest
 
 import jspqa
+from jspqa.cli.contestants import contestants
 from jspqa.study import makespan_study
 
 SMALL = "--sizes 2..3 --thetas 1 --durations 1..2 --instances 2 --workers 1"
@@ -59,3 +60,36 @@ def test_failed_tasks_give_status_1_and_are_finished_by_a_rerun(run, folder, mon
 )
 def test_bad_input_is_refused(refusal, line, cause):
     assert cause in refusal(f"study {line}")
+
+
+def test_samplers_are_compared_on_files_and_families(run, folder):
+    own = "gibbs:encoding=one-hot,penalty=graded,trotter=2"
+    samplers = f"--sampler {own} --sampler generic --sweeps 2,20 --reads 16 --pruning simple"
+    line = f"study compare small.txt --sizes 3 --instances 2 {samplers} --folder out"
+    shown = run(line).stdout
+    rows = [row.split()[:3] for row in shown.splitlines()[2:]]
+    entries = [(own, "one-hot"), ("generic", "one-hot"), ("generic", "domain-wall")]
+    assert rows == [[group, *entry] for group in ("given", "3x3-p1-5") for entry in entries]
+    assert run(line).stdout == shown
+    for ending in (".png", ".pdf", ".md", ".tex", "-summary.csv", "-efforts.csv"):
+        assert (folder / "out" / f"compare{ending}").stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("", "FILES"),
+        ("small.txt --sampler abacus", "--sampler must be one of"),
+        ("small.txt --sampler gibbs:trotter", "not a setting"),
+        ("small.txt --sampler generic:trotter=2", "an option of"),
+        ("small.txt --annealing-times 5", "No sampler takes"),
+        ("small.txt --qpu-budget 1", "--qpu-budget needs"),
+    ],
+)
+def test_a_bad_comparison_is_refused(refusal, options, cause):
+    assert cause in refusal(f"study compare {options}")
+
+
+def test_the_samplers_that_are_paid_for_share_one_budget():
+    found = contestants(["qpu", "qpu:j_f=1", "pegasus", "gibbs"], 3, trust_folder=False)
+    assert [own.qpu_budget for own in found.values()] == [1.5, 1.5, None, None]

@@ -1,7 +1,8 @@
 """Running the manual: each page's Python blocks and `jspqa` commands, in order.
 
 A `text` block straight after one is what it prints: standard output, and after the comment "with
-notes" standard error too. `python -m tests.manual.pages PAGE ...` writes those blocks afresh, and
+notes" standard error too. After the comment "timed" it is a comparison's table, whose figures
+depend on the machine. `python -m tests.manual.pages PAGE ...` writes those blocks afresh, and
 copies each picture that a page both makes and shows to docs/images.
 """
 
@@ -19,7 +20,7 @@ from PIL import Image
 ROOT = Path(__file__).parents[2]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(
-    r"(?:<!-- (?P<mark>not run|with notes) -->\n)?^```(?P<language>\w*)\n(?P<code>.*?)^```$"
+    r"(?:<!-- (?P<mark>not run|with notes|timed) -->\n)?^```(?P<language>\w*)\n(?P<code>.*?)^```$"
     r"(?:\n\n```text\n(?P<shown>.*?)^```$)?",
     re.MULTILINE | re.DOTALL,
 )
@@ -44,7 +45,7 @@ def code_of(block):
     if block["language"] != "sh":
         return block["code"] if block["language"] == "python" else ""
     commands = re.findall(r"^jspqa .*", block["code"].replace("\\\n", " "), re.MULTILINE)
-    notes = "exec 2>&1" if block["mark"] else ":"
+    notes = "exec 2>&1" if block["mark"] == "with notes" else ":"
     return "\n".join(["set -e", notes, *commands]) if commands else ""
 
 
@@ -68,8 +69,11 @@ def run(text, folder):
     return zip(blocks(text), json.loads((folder / "printed.json").read_text()), strict=True)
 
 
-def steady(output):
+def steady(output, mark=None):
     """Without the seconds and the finder, which depend on the machine and its threads."""
+    if mark == "timed":  # The titles of a Markdown table, and what each of its rows is about.
+        titles, _, *rows = ([*map(str.strip, row.split("|"))] for row in output.splitlines())
+        return [titles, *(row[:4] for row in rows)]
     return re.sub(r"\d+\.\d+ s$|\(found by .*\)$", "", output.strip("\n"), flags=re.MULTILINE)
 
 

@@ -19,7 +19,8 @@ TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
 
 def check(text, folder):
     for block, printed in run(text, folder):
-        assert block["shown"] is None or steady(printed) == steady(block["shown"])
+        shown, mark = block["shown"], block["mark"]
+        assert shown is None or steady(printed, mark) == steady(shown, mark)
 
 
 @pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if blocks(text)])

@@ -37,3 +37,12 @@ def test_a_qpu_by_name_sweeps_the_papers_range_within_one_budget(device, monkeyp
 def test_a_qpu_is_never_copied_to_workers(device):
     with pytest.raises(jspqa.InputError, match="this process alone"):
         study.repetitions(FAMILY, device, runner=Runner(workers=2))
+
+
+def test_a_comparison_charges_a_qpu_its_anneals_and_buys_no_other_read(qpu):  # noqa: F811
+    leap, device = qpu()
+    options = {"efforts": [10, 50], "reads": 20, "encodings": "one-hot", "pruning": "simple"}
+    report = study.compare(FAMILY, Sampling(device, gauges=1), instances=1, **options)
+    runs = [(row["seconds_per_read"], row["simulated"]) for row in report.tables["runs"]]
+    assert (runs, len(leap.problems)) == ([(10e-6, False), (50e-6, False)], 2)
+    assert "QPU anneal time only" in report.table()

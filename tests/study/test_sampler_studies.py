@@ -1,3 +1,4 @@
+import json
 import math
 
 import dimod
@@ -7,6 +8,7 @@ from scipy.stats import binom
 
 import jspqa
 from jspqa import study
+from jspqa.model.instance import native
 from jspqa.study import Family, Runner, Sampling
 from jspqa.study.coupling_study import best_by_instance
 from jspqa.study.repetition_study import _median_margin
@@ -44,6 +46,49 @@ def test_repetitions_follow_from_a_known_success_rate():
         assert row["seconds_low"] < row["seconds"] < row["seconds_high"]
         assert row["brucker_seconds"] > 0
         assert row["martin_shmoys_seconds"] > 0
+
+
+def test_the_race_times_the_search_and_not_the_call(monkeypatch):
+    searches = []
+    monkeypatch.setattr(jspqa._native, "time_search", lambda *a, **k: searches.append(k) or 7.0)
+    (row,) = study.repetitions(TINY, coin(10), instances=1).tables["instances"]
+    assert row["brucker_seconds"] == row["martin_shmoys_seconds"] == 7
+    assert [search["timespan"] for search in searches] == [None, row["timespan"]]
+
+
+def test_a_search_that_settles_nothing_has_no_time():
+    shop = native(Family(15, 15, max_duration=99).instance())
+    limits = {"timespan": None, "time_limit": 0.01, "repeat_for": 1}
+    assert jspqa._native.time_search(shop, "brucker", **limits) is None
+
+
+def test_an_old_journal_keeps_its_reads_and_its_solvers_are_timed_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(study.Report, "plot", lambda *_: None)
+    runner, path = Runner(folder=tmp_path), tmp_path / "repetitions.jsonl"
+    study.repetitions(TINY, coin(10), instances=1, runner=runner)
+    header, task = map(json.loads, path.read_text().splitlines())
+    del header["settings"]["timed"], task["rows"][0]["timed"]
+    task["rows"][0] |= {"successes": 33, "brucker_seconds": 1e6, "martin_shmoys_seconds": 1e6}
+    path.write_text(old := f"{json.dumps(header)}\n{json.dumps(task)}\n")
+    report = study.repetitions(TINY, coin(10), instances=2, runner=runner)
+    assert [row["successes"] for row in report.tables["runs"]] == [33, 10]
+    for row in (row for table in report.tables.values() for row in table):
+        assert max(row["brucker_seconds"], row["martin_shmoys_seconds"]) < 1e6
+    assert "timed again" in report.notes[0]
+    assert path.read_text().startswith(old)
+
+
+def test_a_sampler_that_takes_the_qubo_gets_it_with_its_own_options(tmp_path, monkeypatch):
+    monkeypatch.setattr(study.Report, "plot", lambda *_: None)
+
+    def run(**model):
+        sampling = Sampling("gibbs", reads=16, pruning="simple", model=model)
+        runner = Runner(folder=tmp_path, workers=1)
+        return study.repetitions(SMALL, sampling, instances=1, runner=runner).tables["runs"][0]
+
+    assert 0 < (row := run(penalty="graded"))["successes"] <= row["reads"] == 16
+    with pytest.raises(jspqa.InputError, match="model="):
+        run()
 
 
 def test_no_success_gives_a_bound_and_no_estimate():

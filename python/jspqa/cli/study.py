@@ -1,4 +1,4 @@
-"""`jspqa study`: one command for each of the paper's figures, and pre-characterisation."""
+"""`jspqa study`: the paper's figures, pre-characterisation, and a comparison of samplers."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -10,35 +10,45 @@ from rich import progress
 
 from jspqa import study as studies
 from jspqa._files import check_writable
+from jspqa.cli.contestants import contestants
 from jspqa.cli.family_options import (
+    durations,
     family,
     listed,
     many_families,
     one_family,
     option,
+    shape,
     take_families,
 )
 from jspqa.cli.group import EXIT_INTERRUPTED, EXIT_NEGATIVE
-from jspqa.cli.inputs import stack
+from jspqa.cli.inputs import Source, objective_option, stack
 from jspqa.cli.terminal import progress_console, remark, say, table
 from jspqa.errors import InputError
+from jspqa.formats.hints import Hints
+from jspqa.formats.questions import Words
 from jspqa.formats.replacing import is_empty, refusal
+from jspqa.hardware.names import TOPOLOGIES
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import DEFAULT_ENCODING, ENCODINGS
 from jspqa.search import Prior
+from jspqa.study.comparison_study import READS
+from jspqa.study.contestants import holds_effort
 from jspqa.study.embedding_study import DEVICES
 from jspqa.study.journal import Row
+from jspqa.study.members import SOLVE_SECONDS
 from jspqa.study.prior_study import measure_prior
 from jspqa.study.runner import make_folder
 from jspqa.study.sampling import SAMPLERS
+from jspqa.study.typesetting import cell
 
 
-def _running(instances: int) -> Callable[[Any], Any]:
+def _running(instances: int, workers: str = "one a core") -> Callable[[Any], Any]:
     return stack(
         option("--instances", int, instances, "N", "Instances of each family."),
         option("--seed", int, 0, "N", "Chooses the instances, and every other random draw."),
         option("--folder", str, "jspqa-study", "PATH", "Keeps the results; a rerun resumes."),
-        option("--workers", int, None, "N", "Local processes.  [default: one a core]"),
+        option("--workers", int, None, "N", f"Local processes.  [default: {workers}]"),
         option("--scheduler", str, None, "ADDRESS", "Run on this Dask scheduler's workers."),
     )
 
@@ -55,20 +65,24 @@ def _sampling(sampler: str | None) -> Callable[[Any], Any]:
         option("--reads", int, 500, "N", "Reads for each instance and setting."),
         option("--gauges", int, None, "N", "Random gauges that share the reads.  [default: 5]"),
         option("--annealing-time", float, None, "MICROSECONDS", "The length of one anneal."),
-        option("--qpu-budget", float, None, "SECONDS", "Stop once this QPU time is spent."),
-        click.option(
-            "--trust-folder",
-            is_flag=True,
-            help="Resume though the journal cannot prove that it is of this sampler.",
-        ),
+        _guards,
         _model,
     )
 
 
-_model = stack(
-    option(
-        "--pruning", click.Choice(PRUNINGS), DEFAULT_PRUNING, "|".join(PRUNINGS), "The shaving."
+_guards = stack(
+    option("--qpu-budget", float, None, "SECONDS", "Stop once this QPU time is spent."),
+    click.option(
+        "--trust-folder",
+        is_flag=True,
+        help="Resume though the journal cannot prove that it is of this sampler.",
     ),
+)
+_pruning = option(
+    "--pruning", click.Choice(PRUNINGS), DEFAULT_PRUNING, "|".join(PRUNINGS), "The shaving."
+)
+_model = stack(
+    _pruning,
     option(
         "--encoding", click.Choice(ENCODINGS), DEFAULT_ENCODING, "|".join(ENCODINGS), "The bits."
     ),
@@ -81,7 +95,7 @@ _j_f_values = option(
 
 @click.group()
 def study() -> None:
-    """Study random families of instances, as the paper does.
+    """Study random families of instances, as the paper does, or compare samplers.
 
     Each command saves its results as they come, then writes tidy tables and a plot. Run it again
     to resume it, or to add families or instances.
@@ -91,6 +105,7 @@ def study() -> None:
       jspqa study makespans --sizes 3..6 --durations 0..2 --instances 200
       jspqa study repetitions --sizes 3,4 --sampler pegasus --folder simulated
       jspqa study prior 6x4 --durations 1..20 --output prior.json
+      jspqa study compare ft06.txt --sampler gibbs --sampler generic
     """
 
 
@@ -172,6 +187,71 @@ def prior(output: str, **options: Any) -> None:
     _show(report, runner, "instances mean sigma j_f success_rate repetitions")
 
 
+@study.command(short_help="Time to solution of samplers and encodings, at the best effort.")
+@click.argument("files", nargs=-1, type=click.Path(readable=False))
+@option("--sizes", listed(shape, ranges=True), None, "LIST", "Families, such as 4..6,8x4.")
+@option("--thetas", listed(float), "1", "LIST", "Shares of the machines in a job.")
+@option("--durations", listed(durations), "1..5", "LIST", "Ranges of durations.")
+@click.option(
+    "--sampler",
+    "texts",
+    multiple=True,
+    default=("gibbs", "generic"),
+    show_default=True,
+    metavar="NAME[:KEY=VALUE,...]",
+    help=f"One of {', '.join(SAMPLERS)}, with any settings of its own. May be repeated.",
+)
+@option("--encodings", listed(str), ",".join(ENCODINGS), "LIST", "Each sampler runs in each.")
+@option("--sweeps", listed(int), None, "LIST", "The efforts to try.  [default: 4,16,...,4096]")
+@option(
+    "--annealing-times", listed(float), None, "LIST", "A device's, in µs.  [default: 1,5,20,100]"
+)
+@option("--reads", int, READS, "N", "Reads for each shop, encoding and effort.")
+@objective_option
+@_pruning
+@option("--time-limit", float, SOLVE_SECONDS, "SECONDS", "For solving each shop exactly.")
+@option("--from", str, None, "DATE", "When the plan of an order book begins.  [default: now]")
+@_guards
+@_running(10, workers="1")
+def compare(files: tuple[str, ...], texts: tuple[str, ...], **options: Any) -> None:
+    """Compare samplers on FILES and on families, by their time to an optimal schedule.
+
+    \b
+    Examples:
+      jspqa study compare --sizes 4..6 --sampler gibbs --sampler generic
+      jspqa study compare ft06.txt --sampler gibbs:encoding=one-hot,penalty=graded
+    """
+    if not (files or options["sizes"]):
+        raise click.UsageError("Give some FILES, or --sizes.")
+    options["sizes"] = options["sizes"] or []
+    hints = Hints(options.pop("from"), words=Words.COMMAND)
+    shops = [Source(path, None, None, False, hints, None).read() for path in files]
+    budget, trust = options.pop("qpu_budget"), options.pop("trust_folder")
+    samplers = contestants(texts, budget, trust_folder=trust)
+    efforts: dict[str, list[float]] = {}
+    for flag, kinds in (
+        ("sweeps", ("generic", "gibbs")),
+        ("annealing_times", (*TOPOLOGIES, "qpu")),
+    ):
+        if (values := options.pop(flag)) is not None:
+            takers = [
+                name
+                for name, own in samplers.items()
+                if own.sampler in kinds and not holds_effort(own)
+            ]
+            if not takers:
+                raise click.UsageError(f"No sampler takes --{flag.replace('_', '-')}.")
+            efforts |= dict.fromkeys(takers, values)
+    families = take_families(options)
+    with _runner(options) as runner:
+        report = studies.compare(
+            [*shops, *families], samplers, efforts=efforts, runner=runner, **options
+        )
+    if report.tables["summary"]:
+        say(report.table())
+    _close(report, runner)
+
+
 def _run(function: Callable[..., studies.Report], options: dict[str, Any], columns: str) -> None:
     families = take_families(options)
     with _runner(options) as runner:
@@ -207,6 +287,10 @@ def _show(report: studies.Report, runner: studies.Runner, columns: str) -> None:
         say(_table(summary, ["family", *columns.split()]))
     if fit := report.tables.get("fit"):
         say("\n" + _table(fit, list(fit[0])))
+    _close(report, runner)
+
+
+def _close(report: studies.Report, runner: studies.Runner) -> None:
     for note in report.notes:
         remark(f"Note: {note}")
     remark(f"The results are in {runner.folder}, as {report.name}*")
@@ -215,11 +299,6 @@ def _show(report: studies.Report, runner: studies.Runner, columns: str) -> None:
 
 
 def _table(rows: Sequence[Row], columns: Sequence[str]) -> str:
-    def cell(value: object) -> object:
-        if isinstance(value, float):
-            return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-        return "-" if value is None else value
-
     return table(columns, ([cell(row[name]) for name in columns] for row in rows), left=[0])
 
 

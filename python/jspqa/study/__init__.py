@@ -1,5 +1,6 @@
-"""Random families of instances, and the paper's studies over them."""
+"""Random families of instances, the paper's studies over them, and a comparison of samplers."""
 
+from jspqa.study.comparison_study import compare
 from jspqa.study.coupling_study import couplings
 from jspqa.study.embedding_study import embeddings
 from jspqa.study.families import Family, taillard
@@ -17,6 +18,7 @@ __all__ = [
     "Runner",
     "Sampling",
     "characterise",
+    "compare",
     "couplings",
     "embeddings",
     "makespans",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,14 +12,18 @@ from typing import Any
 from jspqa import hardware
 from jspqa._text import listed
 from jspqa.errors import InputError
-from jspqa.qubo import Qubo
+from jspqa.model import Instance
 from jspqa.study.fingerprint import fingerprinted
 from jspqa.study.journal import Row, other_settings
 from jspqa.study.members import Member
 from jspqa.study.report import grouped, total
-from jspqa.study.runner import Outcome, Resumable, Runner, run_tasks
+from jspqa.study.runner import Outcome, Resumable, Runner, Task, run_tasks
 from jspqa.study.sampling import Sampling, encoding_setting
 from jspqa.study.trials import built, trial
+
+# On each row that has an exact solver's time, and in its journal's settings. Releases up to 0.3.0
+# timed the whole call, and this makes them refuse such a journal.
+TIMED = {"timed": "search"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class Bench:
         name: str,
         members: Sequence[Member],
         j_f_values: Sequence[float | None],
-        measure: Callable[[Qubo], Row] | None = None,
+        measure: Callable[[Instance, int], Row] | None = None,
     ) -> Outcome:
         """A row for each member, J_F and gauge, with the columns of `measure` added."""
         sampling = self.sampling
@@ -51,14 +55,23 @@ class Bench:
         identity = {"sampler": self.label, "simulated": self.simulated}
         task = partial(trial, sampling, identity, j_f_values, measure)
         tasks = {member.key: Resumable(task, member) for member in members}
+        return self.resume(name, settings, tasks, TIMED if measure else {})
+
+    def resume(
+        self, name: str, settings: Row, tasks: Mapping[str, Task], marks: Row | None = None
+    ) -> Outcome:
+        """Run the tasks that the journal `name` lacks, if it is this sampler's."""
+        sampling = self.sampling
+        settings = settings | ({"model": dict(sampling.model)} if sampling.model else {})
         with fingerprinted(built(sampling.sampler), sampling.options) as fingerprint:
             objection = partial(self._objection, settings, fingerprint)
-            header = {**settings, "fingerprint": fingerprint}
+            header = {**settings, **(marks or {}), "fingerprint": fingerprint}
             return run_tasks(self.runner, name, header, tasks, objection)
 
     def _objection(self, settings: Row, ours: Row, stored: Row) -> str | None:
         """Why a journal with the `stored` settings may hold another sampler's results."""
         theirs, sampling = stored.pop("fingerprint", None), self.sampling
+        stored = {key: value for key, value in stored.items() if (key, value) not in TIMED.items()}
         is_named = isinstance(sampling.sampler, str)
         if theirs is None:  # Releases up to 0.2.0 stored these instead.
             settings = settings | {"options": {k: repr(v) for k, v in sampling.options.items()}}

@@ -41,9 +41,13 @@ class Member:
         return {"family": self.family.name, **vars(self.family), "index": self.index}
 
     def seed_for(self, *purpose: object) -> int:
-        """A seed that belongs to this member and purpose, whoever runs it; below 2³¹ for Ocean."""
-        text = "/".join(map(str, (self.seed, self.key, *purpose)))
-        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4]) >> 1
+        """A seed that belongs to this member and purpose, whoever runs it."""
+        return seed_of(self.seed, self.key, *purpose)
+
+
+def seed_of(*parts: object) -> int:
+    """A seed that depends on these alone; below 2³¹ for Ocean."""
+    return int.from_bytes(hashlib.sha256("/".join(map(str, parts)).encode()).digest()[:4]) >> 1
 
 
 def sample(families: Families, instances: int, seed: int) -> list[Member]:

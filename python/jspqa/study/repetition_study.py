@@ -1,17 +1,17 @@
 """The reads and the time that a sampler needs for 99% success, beside the exact solvers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from statistics import median, median_high
 from typing import Any
 
+from jspqa import _native
 from jspqa.errors import InputError
-from jspqa.model import Result, Status
-from jspqa.qubo import Qubo
+from jspqa.model import Instance
+from jspqa.model.instance import native
 from jspqa.samplers import statistics
-from jspqa.search import decide, solve
-from jspqa.study.bench import open_bench
+from jspqa.study.bench import TIMED, open_bench
 from jspqa.study.coupling_study import INSTANCE_COLUMNS, success_rate
 from jspqa.study.journal import Row
 from jspqa.study.members import (
@@ -19,7 +19,7 @@ from jspqa.study.members import (
     SOLVE_SECONDS,
     Families,
     check_runner,
-    completed,
+    family_of,
     sample,
 )
 from jspqa.study.report import Report, conclude, grouped, pick, total
@@ -28,8 +28,8 @@ from jspqa.study.sampling import check_j_f
 
 SOLVER_COLUMNS = ("brucker_seconds", "martin_shmoys_seconds")
 ESTIMATES = ("repetitions", "seconds")
-# A solver that is quicker than this is timed again, and its best time kept.
-BRIEF_SECONDS = 0.05
+# A search is repeated for this long, and its best time kept. Longer gives steadier times.
+BRIEF_SECONDS = 0.01
 
 
 def repetitions(
@@ -54,33 +54,37 @@ def repetitions(
         if j_f is not None and not bench.is_hardware:
             raise InputError("j_f needs a QPU or a simulated device")
         outcome = bench.run("repetitions", members, values, _time_solvers)
+    notes = [*bench.notes(outcome.rows), *_time_again(outcome.rows, members[0].seed)]
     pooled = [_pool(rows) for rows in grouped(outcome.rows, "family", "index")]
     summary = [_summarise(rows) for rows in grouped(pooled, "family")]
     tables = {"runs": outcome.rows, "instances": pooled, "summary": summary}
-    notes = list(bench.notes(outcome.rows))
     if count := sum(bool(row["reads"]) and not row["successes"] for row in pooled):
         notes.append(f"Instances without a success, which give only a lower bound: {count}.")
     return conclude("repetitions", bench.runner, outcome, tables, notes)
 
 
-def _time_solvers(qubo: Qubo) -> Row:
+def _time_solvers(instance: Instance, timespan: int) -> Row:
     """As in the paper, "brucker" optimises and "martin-shmoys" decides the optimal timespan."""
-    limits: dict[str, Any] = {"time_limit": SOLVE_SECONDS, "threads": 1}
-    brucker = partial(solve, qubo.instance, "brucker", **limits)
-    martin_shmoys = partial(decide, qubo.instance, qubo.timespan, "martin-shmoys", **limits)
-    seconds = (
-        _time(brucker, lambda result: result.status == Status.OPTIMAL),
-        _time(martin_shmoys, lambda result: result.schedule is not None),
+    timed = partial(
+        _native.time_search, native(instance), time_limit=SOLVE_SECONDS, repeat_for=BRIEF_SECONDS
     )
-    return dict(zip(SOLVER_COLUMNS, seconds, strict=True))
+    seconds = timed("brucker", timespan=None), timed("martin-shmoys", timespan=timespan)
+    return dict(zip(SOLVER_COLUMNS, seconds, strict=True)) | TIMED
 
 
-def _time(run: Callable[[], Result], is_done: Callable[[Result], bool]) -> float | None:
-    first = completed(run())
-    if not is_done(first):
-        return None
-    again = [completed(run()).seconds for _ in range(2 if first.seconds < BRIEF_SECONDS else 0)]
-    return min([first.seconds, *again])
+def _time_again(runs: Sequence[Row], seed: int) -> Iterator[str]:
+    """Replace the solvers' times in the rows of an older journal, and say so."""
+    stale = grouped((row for row in runs if "timed" not in row), "family", "index")
+    for rows in stale:
+        instance = family_of(rows[0]).instance(rows[0]["index"], seed=seed)
+        times = _time_solvers(instance, rows[0]["timespan"])
+        for row in rows:
+            row.update(times)
+    if stale:
+        yield (
+            "Instances on which the exact solvers were timed again, since the journal has the "
+            f"time of the whole call: {len(stale)}."
+        )
 
 
 def _pool(gauges: Sequence[Row]) -> Row:

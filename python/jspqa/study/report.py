@@ -14,9 +14,12 @@ from jspqa._files import PathLike, atomic_write
 from jspqa.errors import InputError
 from jspqa.study.journal import Row
 from jspqa.study.runner import Outcome, Runner, make_folder
+from jspqa.study.typesetting import typeset
 
 if TYPE_CHECKING:
     from jspqa.plot.figures import Figure
+
+_TYPESET = {"md": "markdown", "tex": "latex"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -44,17 +47,30 @@ class Report:
             raise InputError("the study has no results to plot")
         return save(import_module(f"jspqa.study.plots.{self.name}").draw(self.tables), path)
 
+    def table(self, format: str = "text") -> str:
+        """The summary as "text", "markdown" or "latex", which needs the package booktabs."""
+        if not self.tables["summary"]:
+            raise InputError("the study has no results to show")
+        return typeset(self.tables.get("table", self.tables["summary"]), format)
+
     def save(self, folder: PathLike) -> None:
-        """Write each table as NAME-TABLE.csv, the failures likewise, and the plot as NAME.png."""
+        """Write each table as NAME-TABLE.csv, the failures likewise, and the plot as NAME.png.
+
+        A comparison also has its table as NAME.md and NAME.tex, and its plot as NAME.pdf.
+        """
         place = make_folder(folder)
         failures = [{"task": task, "cause": cause} for task, cause in self.failures.items()]
         for table, rows in {**self.tables, "failures": failures}.items():
             _write_table(place / f"{self.name}-{table}.csv", rows)
-        picture = place / f"{self.name}.png"
-        if self.tables["summary"]:
-            self.plot(picture)
-        else:
-            picture.unlink(missing_ok=True)
+        for ending in ("png", "pdf", *_TYPESET) if "table" in self.tables else ("png",):
+            path = place / f"{self.name}.{ending}"
+            if not self.tables["summary"]:
+                path.unlink(missing_ok=True)
+            elif ending in _TYPESET:
+                with atomic_write(path) as file:
+                    file.write(f"{self.table(_TYPESET[ending])}\n".encode())
+            else:
+                self.plot(path)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name} ({len(rows)} rows)" for name, rows in self.tables.items())

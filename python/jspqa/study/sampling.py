@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from jspqa import _checks
 from jspqa.errors import InputError
 from jspqa.hardware.names import SAMPLER_NAMES
@@ -13,7 +15,29 @@ from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
 from jspqa.qubo.weights import DEFAULT_ENCODING, ENCODINGS
 from jspqa.study.members import listed
 
-SAMPLERS = ("generic", *SAMPLER_NAMES)
+SAMPLERS = ("generic", "gibbs", *SAMPLER_NAMES)
+# The keywords of `build_qubo` that suit any shop, and have no place of their own in a study.
+MODEL_OPTIONS = (
+    *("formulation", "penalty", "start_once", "overlap", "precedence"),
+    *("discrimination", "resolution", "max_couplers"),
+)
+
+
+class _UsualNumber(int):
+    """A default, which gives way to what `compare` is told."""
+
+
+class _UsualWord(str):
+    """Likewise."""
+
+
+DEFAULT_READS = _UsualNumber(500)
+_PRUNING, _ENCODING = _UsualWord(DEFAULT_PRUNING), _UsualWord(DEFAULT_ENCODING)
+
+
+def is_chosen(setting: object) -> bool:
+    """Whether the user gave a `Sampling` these reads, this pruning or this encoding."""
+    return not isinstance(setting, _UsualNumber | _UsualWord)
 
 
 def encoding_setting(encoding: str) -> dict[str, str]:
@@ -27,8 +51,8 @@ class Sampling:
     """A sampler, and how a study uses it.
 
     Args:
-        sampler: Any dimod sampler, or "generic", "chimera", "pegasus", "zephyr", "qpu" or
-            "hybrid". A structured sampler is put behind a `HardwareSampler`.
+        sampler: Any dimod sampler, or "generic", "gibbs", "chimera", "pegasus", "zephyr", "qpu"
+            or "hybrid". A structured sampler is put behind a `HardwareSampler`.
         reads: Reads for each instance and J_F. A sampler without `num_reads` is called until it
             has given as many, but only once if it is paid for.
         gauges: Random gauges that share the reads; by default the hardware sampler's.
@@ -39,18 +63,20 @@ class Sampling:
         encoding: "one-hot" or "domain-wall".
         trust_folder: Take the runner's folder to hold this sampler's results, though its journal
             cannot prove that.
+        model: Further keywords for `build_qubo`, such as `{"penalty": "graded"}`.
     """
 
     sampler: Any
     _: KW_ONLY
-    reads: int = 500
+    reads: int = DEFAULT_READS
     gauges: int | None = None
     annealing_time: float | None = None
     qpu_budget: float | None = None
-    pruning: str = DEFAULT_PRUNING
+    pruning: str = _PRUNING
     options: Mapping[str, Any] = field(default_factory=dict)
-    encoding: str = DEFAULT_ENCODING
+    encoding: str = _ENCODING
     trust_folder: bool = False
+    model: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if isinstance(self.sampler, str):
@@ -60,12 +86,15 @@ class Sampling:
         _checks.choice("pruning", self.pruning, PRUNINGS)
         encoding_setting(self.encoding)
         _checks.of_type("trust_folder", self.trust_folder, bool)
-        if not isinstance(self.options, Mapping):
-            raise InputError(f"options must be a dict, not {type(self.options).__name__}")
+        for name, given in (("options", self.options), ("model", self.model)):
+            if not isinstance(given, Mapping):
+                raise InputError(f"{name} must be a dict, not {type(given).__name__}")
         if "dry_run" in self.options:
             raise InputError("a study has no dry run; cap what it spends with a qpu_budget")
         plain = vars(self)
-        plain["reads"] = _checks.integer("reads", self.reads, 1)
+        plain["model"] = dict(map(_model_option, self.model.items()))
+        if is_chosen(self.reads):
+            plain["reads"] = _checks.integer("reads", self.reads, 1)
         if self.gauges is not None:
             plain["gauges"] = _checks.integer("gauges", self.gauges, 0, self.reads)
         if self.annealing_time is not None:
@@ -74,6 +103,15 @@ class Sampling:
             )
         if self.qpu_budget is not None and self.sampler not in SAMPLER_NAMES:
             raise InputError("qpu_budget is for a device given by name; set it on your own sampler")
+
+
+def _model_option(option: tuple[str, Any]) -> tuple[str, Any]:
+    """With a plain value, which a journal can hold."""
+    name, value = option
+    _checks.choice("a key of model", name, MODEL_OPTIONS)
+    if not (value is None or isinstance(value, str | int | float | np.number)):
+        raise InputError(f"{name} must be a number or a word, not {value!r:.60}")
+    return name, value.item() if isinstance(value, np.number) else value
 
 
 def check_j_f(values: Iterable[float]) -> list[float]:

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
+
+import numpy as np
 
 from jspqa import hardware
 from jspqa.errors import BudgetError, EmbeddingError, ModelTooLargeError, SamplerError
 from jspqa.hardware.names import TOPOLOGIES
+from jspqa.model import Instance
+from jspqa.model.costs import Cost, from_units
 from jspqa.qubo import Qubo, build_qubo
+from jspqa.qubo.samples import bits_of_reads
 from jspqa.study.journal import Row
 from jspqa.study.members import Member, optimum
 from jspqa.study.report import total
@@ -27,52 +33,105 @@ def built(sampler: Any) -> Any:
 
 @cache
 def _named(name: str) -> Any:
-    from jspqa.samplers import SimulatedAnnealingSampler
+    from jspqa import samplers
 
-    return hardware.named_sampler(name) if name in TOPOLOGIES else SimulatedAnnealingSampler()
+    if name in TOPOLOGIES:
+        return hardware.named_sampler(name)
+    return samplers.GibbsSampler() if name == "gibbs" else samplers.SimulatedAnnealingSampler()
 
 
 def trial(
     sampling: Sampling,
     identity: Row,
     j_f_values: Sequence[float | None],
-    measure: Callable[[Qubo], Row] | None,
+    measure: Callable[[Instance, int], Row] | None,
     member: Member,
     earlier: Sequence[Row] = (),
 ) -> list[Row]:
     """The rows of one member. `earlier` are those of its unfinished runs."""
-    from jspqa.hardware.stack import behind
-
     instance = member.instance()
-    qubo = build_qubo(instance, optimum(instance), sampling.pruning, encoding=sampling.encoding)
-    sampler = built(sampling.sampler)
+    qubo = model_of(sampling, instance, optimum(instance))
     blank = member.columns() | identity
     blank |= {"timespan": qubo.timespan, "variables": qubo.num_variables, "state": "sampled"}
     blank |= dict.fromkeys(("qubits", "j_f", "gauge", "seconds_per_read"))
-    blank |= {"reads": 0, "successes": 0, **(measure(qubo) if measure else {})}
+    blank |= {"reads": 0, "successes": 0, **(measure(instance, qubo.timespan) if measure else {})}
     if not qubo.num_variables:
         return [blank | {"state": "shaved"}]
-    offered = {"num_reads": sampling.reads, "seed": member.seed_for("reads"), "threads": 1}
+    try:
+        chains = chains_of(sampling, qubo, member.seed_for("embedding"))
+    except EmbeddingError:
+        return [blank | {"state": "unembedded"}]
+    question = Question(qubo, chains)
+    return take_reads(sampling, question, member.seed_for("reads"), blank, earlier, j_f_values)
+
+
+def model_of(
+    sampling: Sampling, instance: Instance, timespan: int, objective: str | None = None
+) -> Qubo:
+    """The QUBO that a sampling asks for."""
+    options = {"objective": objective, "encoding": str(sampling.encoding), **sampling.model}
+    return build_qubo(instance, timespan, str(sampling.pruning), **options)
+
+
+def chains_of(sampling: Sampling, qubo: Qubo, seed: int) -> Any:
+    """The embedding, if the sampler is a device.
+
+    Left to itself it would adapt its earlier embeddings, and so depend on the tasks before.
+    """
+    if isinstance(sampler := built(sampling.sampler), hardware.HardwareSampler):
+        return hardware.embed(qubo.to_bqm(), sampler.child, seed=seed)
+    return None
+
+
+@dataclass(frozen=True)
+class Question:
+    """A model, its embedding if it needs one, and the most that a successful read may cost."""
+
+    qubo: Qubo
+    chains: Any = None
+    cost: Cost | None = None
+
+    def successes(self, sampleset: Any, among: Any = True) -> int:
+        """As the checker judges the reads, or those `among` them."""
+        if not len(sampleset):
+            return 0
+        variables, objective = self.qubo._variables, self.qubo.objective
+        bits, counts = bits_of_reads(variables, sampleset)
+        rows, found = variables.valid(bits)
+        if objective is not None and self.cost is not None:
+            costs = (from_units(self.qubo.instance, objective, x.cost(objective)) for x in found)
+            rows = rows[np.array([cost <= self.cost for cost in costs], bool)]
+        return int((counts * among)[rows].sum())
+
+
+def take_reads(
+    sampling: Sampling,
+    question: Question,
+    seed: int,
+    blank: Row,
+    earlier: Sequence[Row] = (),
+    j_f_values: Sequence[float | None] = (None,),
+) -> list[Row]:
+    """`earlier`, and `blank` filled in for each batch of the reads that those lack."""
+    from jspqa.hardware.stack import behind
+
+    sampler = built(sampling.sampler)
+    offered = {"num_reads": int(sampling.reads), "seed": seed, "threads": 1}
     # A seed must be listed. OpenJij's take one unlisted, and some then repeat one read throughout.
     known = behind(sampler).keywords
     keywords: dict[str, Any] = {name: value for name, value in offered.items() if name in known}
     keywords |= sampling.options
     if isinstance(sampler, hardware.HardwareSampler):
-        bqm = qubo.to_bqm()
-        try:
-            # The sampler would adapt its earlier embeddings, and so depend on the tasks before.
-            embedding = hardware.embed(bqm, sampler.child, seed=member.seed_for("embedding"))
-        except EmbeddingError:
-            return [blank | {"state": "unembedded"}]
+        bqm, valid_below = question.qubo.to_bqm(), question.qubo.valid_below
         keywords |= {"gauges": sampling.gauges, "annealing_time": sampling.annealing_time}
-        keywords |= {"embedding": embedding, "valid_below": qubo.valid_below, "stop_early": False}
+        keywords |= {"embedding": question.chains, "valid_below": valid_below, "stop_early": False}
         coming = (
             row | {"gauge": first + row["gauge"]}
             for call, first in _calls_left(sampler, bqm, keywords, j_f_values, earlier)
-            for row in _sample_gauges(sampler, bqm, call)
+            for row in _sample_gauges(sampler, question, bqm, call)
         )
         return [*earlier, *_keeping(blank | row for row in coming)]
-    rows = _sample_plainly(sampler, qubo, keywords, sampling.reads, earlier)
+    rows = _sample_plainly(sampler, question, keywords, sampling.reads, earlier)
     return [*earlier, *_keeping(blank | row for row in rows)]
 
 
@@ -125,7 +184,11 @@ def _calls_left(
 
 
 def _sample_plainly(
-    sampler: Any, qubo: Qubo, keywords: Mapping[str, Any], wanted: int, earlier: Sequence[Row]
+    sampler: Any,
+    question: Question,
+    keywords: Mapping[str, Any],
+    wanted: int,
+    earlier: Sequence[Row],
 ) -> Iterator[Row]:
     """A row for the reads that `earlier` lacks, counted as they came back.
 
@@ -137,7 +200,8 @@ def _sample_plainly(
     from jspqa.hardware.relay import relayed
     from jspqa.hardware.stack import behind
 
-    stack, bqm = behind(sampler), qubo.to_bqm()
+    stack, qubo = behind(sampler), question.qubo
+    model = qubo if getattr(sampler, "takes_qubo", False) else qubo.to_bqm()
     if isinstance(stack.innermost, dimod.ExactSolver) and qubo.num_variables > MOST_ENUMERATED:
         raise ModelTooLargeError(f"{qubo.num_variables} variables are too many to enumerate")
     is_told, had = "num_reads" in keywords, total(earlier, "reads")
@@ -148,15 +212,15 @@ def _sample_plainly(
         given = {**keywords, **({"num_reads": owed} if is_told else {})}
         if given.get("seed") is not None and had + reads:
             given["seed"] = (given["seed"] + had + reads) % 2**31
-        call = partial(sampler.sample, bqm, **given)
+        call = partial(sampler.sample, model, **given)
         if stack.has_bill:
-            call = partial(relayed, stack, type(sampler).__name__, bqm, given, Deadline(None))
+            call = partial(relayed, stack, type(sampler).__name__, model, given, Deadline(None))
         began = time.perf_counter()
         sampleset, failure = _attempt(call)
         seconds += time.perf_counter() - began
         count = int(sampleset.record.num_occurrences.sum())
         reads += count
-        successes += qubo.best_schedule(sampleset)[1] if count else 0
+        successes += question.successes(sampleset)
         if is_told or not count:
             break
     if reads or not (failure or earlier):
@@ -165,14 +229,18 @@ def _sample_plainly(
         raise failure
 
 
-def _sample_gauges(sampler: Any, bqm: Any, keywords: Mapping[str, Any]) -> Iterator[Row]:
+def _sample_gauges(
+    sampler: Any, question: Question, bqm: Any, keywords: Mapping[str, Any]
+) -> Iterator[Row]:
     """A QPU is timed by its anneals, as in the paper; a simulation by the time it really took."""
     began = time.perf_counter()
     sampleset, failure = _attempt(partial(sampler.sample, bqm, **keywords))
-    report = sampleset.info["hardware"]
+    report, record = sampleset.info["hardware"], sampleset.record
     measured = (time.perf_counter() - began) / max(report["reads"], 1)
     for gauge, tally in enumerate(report["gauges"]):
         if tally["reads"]:
+            # What a repair or a descent has changed is not the device's own.
+            own = (record.gauge == gauge) & (record.energy == record.voted_energy)
             yield {
                 "qubits": report["qubits"],
                 "j_f": report["j_f"],
@@ -181,7 +249,7 @@ def _sample_gauges(sampler: Any, bqm: Any, keywords: Mapping[str, Any]) -> Itera
                 if sampler.simulated
                 else report["annealing_time"] / 1e6,
                 "reads": tally["reads"],
-                "successes": tally["successes"],
+                "successes": question.successes(sampleset, own),
             }
     if failure is not None:
         raise failure

@@ -1,5 +1,7 @@
 //! Shaving, bounds and the native solvers.
 
+use std::time::Instant;
+
 use jspqa_core::board::{Board, Goal};
 use jspqa_core::control::Stop;
 use jspqa_core::model::{Objective, Time};
@@ -84,13 +86,7 @@ fn optimise(
     threads: usize,
     poll: Bound<'_, PyAny>,
 ) -> PyResult<(u64, bool, Vec<Named>)> {
-    let method = match method {
-        "auto" => Method::Auto,
-        "brucker" => Method::Brucker,
-        "martin-shmoys" => Method::MartinShmoys,
-        "applegate-cook" => Method::ApplegateCook,
-        _ => return Err(InputError::new_err(format!("unknown method {method:?}"))),
-    };
+    let method = parse_method(method)?;
     let (stop, goal) = (Stop::after(time_limit), Goal { within: timespan, work_limit });
     let (shop, poll) = (ledger.shop.get(), || gil::ask(&poll));
     let is_classic = shop.0.classic().is_some() && ledger.objective == Objective::Makespan;
@@ -106,6 +102,48 @@ fn optimise(
     let work = || search::optimise(&board, Team { seed, threads });
     let (conflict, interrupted) = supervise(py, &stop, poll, work)?;
     Ok((board.work(), interrupted, conflict.into_iter().map(named).collect()))
+}
+
+fn parse_method(name: &str) -> PyResult<Method> {
+    match name {
+        "auto" => Ok(Method::Auto),
+        "brucker" => Ok(Method::Brucker),
+        "martin-shmoys" => Ok(Method::MartinShmoys),
+        "applegate-cook" => Ok(Method::ApplegateCook),
+        _ => Err(InputError::new_err(format!("unknown method {name:?}"))),
+    }
+}
+
+/// The clock is read on the search's own thread, since starting that takes longer than a small
+/// search does.
+#[pyfunction]
+#[pyo3(signature = (shop, method, *, timespan, time_limit, repeat_for))]
+fn time_search(
+    py: Python<'_>,
+    shop: &Shop,
+    method: &str,
+    timespan: Option<Time>,
+    time_limit: f64,
+    repeat_for: f64,
+) -> PyResult<Option<f64>> {
+    let (shop, method) = (shop.classic()?, parse_method(method)?);
+    let stop = Stop::after(Some(time_limit));
+    interruptible(py, &stop, || {
+        let (opened, mut least) = (Instant::now(), None::<f64>);
+        loop {
+            let ledger = jspqa_core::ledger::Ledger::default();
+            let goal = Goal { within: timespan, work_limit: None };
+            let (board, began) = (Board::new(shop, &stop, goal, &ledger), Instant::now());
+            search::classic::optimise(&board, method, 0, 1);
+            let seconds = began.elapsed().as_secs_f64();
+            if board.is_settled() {
+                least = Some(least.map_or(seconds, |least| least.min(seconds)));
+            }
+            if stop.is_due() || opened.elapsed().as_secs_f64() >= repeat_for {
+                return least;
+            }
+        }
+    })
 }
 
 type Named = (&'static str, usize);
@@ -151,5 +189,6 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(tighten, module)?)?;
     module.add_function(wrap_pyfunction!(shaving_bound, module)?)?;
     module.add_function(wrap_pyfunction!(optimise, module)?)?;
+    module.add_function(wrap_pyfunction!(time_search, module)?)?;
     module.add_function(wrap_pyfunction!(dispatch, module)?)
 }

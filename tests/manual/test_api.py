@@ -18,7 +18,8 @@ def public_names():
     for module in pkgutil.iter_modules(jspqa.__path__, "jspqa."):
         if module.ispkg and not module.name.startswith("jspqa._"):
             package = import_module(module.name)
-            if own := set(package.__all__) - set(jspqa.__all__):
+            shared = {n for n in jspqa.__all__ if getattr(package, n, None) is getattr(jspqa, n)}
+            if own := set(package.__all__) - shared:
                 public[module.name] = sorted(own)
             assert all(hasattr(package, name) for name in package.__all__)
     return public

@@ -115,6 +115,7 @@ def test_a_sampling_keeps_what_it_chooses_and_takes_the_rest():
         ),
     ]
     assert all(row[-1] for row in counted(report))
+    assert [row["clock"] for row in report.tables["summary"]] == ["simulation", *["wall"] * 4]
 
 
 def test_a_rerun_does_only_new_efforts_shops_and_samplers(saved, tmp_path):

@@ -148,5 +148,6 @@ def open_bench(given: Any, runner: Runner) -> Iterator[Bench]:
         elif sampling.gauges is not None or sampling.annealing_time is not None:
             raise InputError("gauges and annealing_time need a QPU or a simulated device")
         else:
-            simulated = bool(layers.structured) and not metered
+            has_slices = sampling.options.get("trotter", 1) != 1  # Simulated quantum annealing.
+            simulated = (bool(layers.structured) or has_slices) and not metered
             yield Bench(sampling, runner, behind(ready).names[0], False, simulated)

@@ -173,7 +173,7 @@ def _notes(tables: Mapping[str, list[Row]], runner: Runner) -> Iterator[str]:
     runs, summary = tables["runs"], tables["summary"]
     clocks = {row["clock"] for row in runs}
     if SIMULATION in clocks:
-        yield "A simulated device is timed on this computer: its figures say nothing of a QPU."
+        yield "A simulation is timed on this computer: its figures say nothing of a QPU."
     if ANNEALS in clocks:
         yield "A QPU is charged only its anneals, without programming, readout or the network."
     if count := len({row["key"] for row in runs if row["state"] == "shaved"}):

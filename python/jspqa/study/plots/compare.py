@@ -11,13 +11,15 @@ from jspqa.plot.figures import INK, LITERAL, Figure, legend_below
 from jspqa.plot.names import label
 from jspqa.study.contestants import ANNEALS, MICROSECONDS, SIMULATION, SWEEPS
 from jspqa.study.journal import Row
-from jspqa.study.plots.panels import LINE_STYLES, MARKERS, Tables, colour, column, panels
+from jspqa.study.plots.panels import LINE_STYLES, MARKERS, Tables, colour, panels
 from jspqa.study.report import grouped
 from jspqa.study.shops import OWN
 
-AXES = {SWEEPS: "sweeps a read", MICROSECONDS: "annealing time (µs)"}
+AXES = {SWEEPS: "sweeps per read", MICROSECONDS: "annealing time (µs)"}
 CLOCKS = {SIMULATION: " (simulated, not a QPU)", ANNEALS: " (QPU anneals only)"}
-MOST_COLUMNS = 3
+MOST_COLUMNS, MOST_TICKS = 3, 6
+# Points at one effort are spread over this factor, so that their intervals do not hide each other.
+DODGE = 1.25
 
 Style = dict[str, Any]
 
@@ -29,13 +31,18 @@ def draw(tables: Tables) -> Figure:
     count = len(curves) + 1
     columns = 2 if count == 4 else min(count, MOST_COLUMNS)
     title = "Median time to solution at 99%, with 95% intervals"
-    figure, grid = panels(title, math.ceil(count / columns), columns, (3.2, 3.1), sharey=True)
+    figure, grid = panels(title, math.ceil(count / columns), columns, (2.5, 2.8), sharey=True)
     entries = {_entry(rows[0]): rows[0] for rows in grouped(summary, "sampler", "encoding")}
     styles = _styles(list(entries))
     for axes, points in zip(grid, curves, strict=False):
         for rows in grouped(points, "sampler", "encoding"):
-            _estimates(axes, column(rows, "effort"), rows, styles[_entry(rows[0])])
+            aside = DODGE ** _shift(rows[0], styles)
+            _estimates(axes, [aside * r["effort"] for r in rows], rows, styles[_entry(rows[0])])
         axes.set(xscale="log", xlabel=AXES[points[0]["unit"]])
+        efforts = sorted({row["effort"] for row in points})
+        ticks = efforts[:: math.ceil(len(efforts) / MOST_TICKS)]
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_xticks([], minor=True)
         axes.set_title(_group(points[0]), loc="left", fontsize=10)
     _best(grid[count - 1], summary, styles)
     for axes in grid[::columns]:
@@ -63,28 +70,32 @@ def _group(row: Row) -> str:
 
 
 def _styles(entries: Sequence[tuple[str, str]]) -> dict[tuple[str, str], Style]:
-    """A colour and a marker for each sampler, and a line and a fill for each encoding."""
+    """A colour for each. In grey, the marker tells the sampler, and the line the encoding."""
     samplers, encodings = (list(dict.fromkeys(own)) for own in zip(*entries, strict=True))
     markers = MARKERS.replace("^", "")  # That one is a bound.
     return {
         (sampler, encoding): {
-            "color": colour(samplers.index(sampler)),
+            "color": colour(number),
             "marker": markers[samplers.index(sampler) % len(markers)],
             "linestyle": LINE_STYLES[encodings.index(encoding)],
             **({"markerfacecolor": "white"} if encodings.index(encoding) else {}),
             **{"markersize": 4.5, "linewidth": 1.2},
         }
-        for sampler, encoding in entries
+        for number, (sampler, encoding) in enumerate(entries)
     }
+
+
+def _shift(row: Row, styles: dict[tuple[str, str], Style]) -> float:
+    """An entry's place among all, from -½ to ½."""
+    return (list(styles).index(_entry(row)) + 0.5) / len(styles) - 0.5
 
 
 def _best(axes: Axes, summary: Sequence[Row], styles: dict[tuple[str, str], Style]) -> None:
     groups = grouped(summary, "group")
     for place, rows in enumerate(groups):
         for row in rows:
-            shift = (list(styles).index(_entry(row)) + 0.5) / len(styles) - 0.5
-            _estimates(axes, [place + 0.6 * shift], [row], styles[_entry(row)])
-    slant: Style = {"rotation": 30, "ha": "right"} if len(groups) > 3 else {}
+            _estimates(axes, [place + 0.6 * _shift(row, styles)], [row], styles[_entry(row)])
+    slant: Style = {"rotation": 30, "ha": "right"} if len(groups) > 2 else {}
     axes.set_xticks(range(len(groups)), [_group(rows[0]) for rows in groups], **slant, **LITERAL)
     axes.set_xlim(-0.5, len(groups) - 0.5)
     axes.grid(visible=False, axis="x")

@@ -12,11 +12,11 @@ from benches.common import header, row
 from jspqa.qubo.weights import ENCODINGS
 from jspqa.study import Family
 
-READS = 200
+SEED, READS = 20270106, 200
 
 
 def models(size: int, count: int, encoding: str) -> list[jspqa.Qubo]:
-    shops = Family(size, size, min_duration=1, max_duration=5).instances(count)
+    shops = Family(size, size, min_duration=1, max_duration=5).instances(count, seed=SEED)
     return [jspqa.build_qubo(s, jspqa.solve(s).makespan, encoding=encoding) for s in shops]
 
 
@@ -34,6 +34,7 @@ def qubits(chains: dict) -> int:
 def valid_reads(qubo: jspqa.Qubo, device: jspqa.SimulatedDevice, chains: dict) -> int:
     """Straight from the vote, on one copy."""
     options = {"embedding": chains, "num_reads": READS, "copies": 1, "descent": False, "seed": 0}
+    options["threads"] = 1
     return qubo.best_schedule(jspqa.HardwareSampler(device).sample(qubo.to_bqm(), **options))[1]
 
 

@@ -6,7 +6,7 @@ heuristic supplies a schedule. CP-SAT gives the optimum. The table also says whe
 schedule came from the device or from shaving, which can fix every start time.
 
 With --sweep, each instance's QUBO at its optimum is instead sampled at several chain couplings.
-The simulated device's default J_F comes from that table.
+The simulated device's default J_F for each kind of fields comes from that table.
 
 With --copies, the QUBOs of the 3×3 to 5×5 families at their optima get 1,000 reads with the default
 copies, and with one. Each has a fresh sampler, so its embedding is found anew.
@@ -29,7 +29,7 @@ FAMILIES = [
     Family(size, size, theta=theta, min_duration=low, max_duration=high)
     for size, theta, (low, high) in product(range(3, 7), (0.5, 1), ((1, 1), (0, 2)))
 ]
-J_F_VALUES = (1.0, 1.4, 1.8, 2.0, 2.4, 3.0, 4.0)
+J_F_VALUES = (0.6, 0.8, 1.0, 1.2, 1.4, 1.8, 2.0, 2.4, 3.0)
 
 
 def solve_families(count: int, time_limit: float) -> None:
@@ -57,18 +57,18 @@ def solve_families(count: int, time_limit: float) -> None:
 
 
 def sweep_families(count: int) -> None:
-    sampler = jspqa.HardwareSampler(jspqa.SimulatedDevice("pegasus"))
+    device = jspqa.SimulatedDevice("pegasus")
     shops = [shop for family in FAMILIES for shop in family.instances(count)]
-    qubos = [jspqa.build_qubo(shop, cp_sat_optimum(shop)) for shop in shops]
-    sweeps = [
-        sweep_j_f(sampler, qubo, J_F_VALUES, num_reads=200, seed=0)
-        for qubo in qubos
-        if 20 <= qubo.num_variables <= sampler.capacity
-    ]
-    header(["J_F", "models with a valid read in 200", "median success rate"])
-    for j_f, rows in zip(J_F_VALUES, zip(*sweeps, strict=True), strict=True):
-        rates = [measured.success_rate for measured in rows]
-        row(j_f, f"{sum(map(bool, rates))} of {len(rates)}", f"{statistics.median(rates):.1%}")
+    cases, most = [(s, cp_sat_optimum(s)) for s in shops], jspqa.HardwareSampler(device).capacity
+    cases = [case for case in cases if 20 <= jspqa.qubo.qubo_size(*case)[0] <= most]
+    print(f"The median success rate of {len(cases)} models, and those with a valid read in 200")
+    header(["encoding", "fields", *map(str, J_F_VALUES)])
+    for encoding, fields in product(("one-hot", "domain-wall"), ("couplers", "even")):
+        sampler = jspqa.HardwareSampler(device, fields=fields)
+        qubos = (jspqa.build_qubo(*case, encoding=encoding) for case in cases)
+        sweeps = [sweep_j_f(sampler, qubo, J_F_VALUES, num_reads=200, seed=0) for qubo in qubos]
+        rates = ([each.success_rate for each in rows] for rows in zip(*sweeps, strict=True))
+        row(encoding, fields, *(f"{statistics.median(r):.0%} ({sum(map(bool, r))})" for r in rates))
 
 
 def compare_copies(count: int) -> None:

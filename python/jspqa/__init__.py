@@ -6,6 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from jspqa import formats as formats
     from jspqa import hardware as hardware
+    from jspqa import physics as physics
     from jspqa import plot as plot
     from jspqa import qubo as qubo
     from jspqa import samplers as samplers
@@ -53,6 +54,7 @@ _MODULES = {
     "hardware": "HardwareSampler SimulatedDevice",
     "model": "Comparison Event Instance Job Machine Material Need Operation Promise Resource "
     "Result Schedule Status Variant shave",
+    "physics": "",
     "plot": "",
     "qubo": "Qubo build_qubo",
     "samplers": "SimulatedAnnealingSampler",

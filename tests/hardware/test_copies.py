@@ -60,8 +60,9 @@ def test_each_copy_has_its_own_gauge_and_keeps_to_the_ranges(qpu):
 
 def test_copies_save_qpu_time_and_the_report_counts_both_ways():
     device, bqm = SimulatedDevice("pegasus", 16), QUBO.to_bqm()
+    even = {"fields": "even", **COUNTING}  # Under the default, one read is enough for 99%.
     many, one = (
-        report(HardwareSampler(device, copies=n).sample(bqm, num_reads=1000, **COUNTING))
+        report(HardwareSampler(device, copies=n).sample(bqm, num_reads=1000, **even))
         for n in (None, 1)
     )
     assert many["reads"] == one["reads"] == one["anneals"] == 1000

@@ -32,7 +32,7 @@ def submitted(bqm, device=DEVICE, **options):
 def test_unbroken_chains_have_the_logical_energy_in_every_gauge(seed, couplers):
     bqm = random_model(seed, 7, ["SPIN", "BINARY"][seed % 2])
     sampleset, models = submitted(
-        bqm, gauges=4, copies=1, couplers=couplers, j_f=0.4 + seed, seed=seed
+        bqm, gauges=4, copies=1, couplers=couplers, fields="even", j_f=0.4 + seed, seed=seed
     )
     chains, scale, shift = chains_of(sampleset), *map(report(sampleset).get, ("scale", "shift"))
     logical = dimod.ExactSolver().sample(bqm).change_vartype("SPIN")
@@ -54,6 +54,7 @@ def test_unbroken_chains_have_the_logical_energy_in_every_gauge(seed, couplers):
 def test_the_papers_hamiltonian_term_by_term(couplers):
     bqm = dimod.BQM.from_ising({"a": 3, "b": -2}, {"ab": 2})
     options = {"embedding": LONG_CHAINS, "gauges": 0, "j_f": 1.25, "couplers": couplers}
+    options["fields"] = "even"
     _, [model] = submitted(bqm, SimulatedDevice("chimera", 1), **options)
     assert [model.linear[q] for q in (0, 4, 1, 2, 5, 6, 3)] == pytest.approx([0.4] * 3 + [-0.2] * 4)
     between = [0.8] if couplers == "random" else [0.8 / 6] * 6

@@ -18,6 +18,11 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.
 ANNOUNCED = tuple(
     f"jspqa {command} --encoding " for command in ("solve", "info", "check", "convert", "qubo")
 )
+# These defaults now follow the sampler, and the changelog says how to keep the old ones.
+ANNOUNCED += (
+    *(f"jspqa{home}.{name}: encoding " for home in ("", ".search") for name in ("solve", "decide")),
+    "jspqa.hardware.sweep_j_f: values ",
+)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)

@@ -7,10 +7,10 @@ import click
 import jspqa
 from jspqa.cli.inputs import given, refuse, stack
 from jspqa.cli.outputs import PATH
-from jspqa.hardware.names import SAMPLER_NAMES, TOPOLOGIES
+from jspqa.hardware.names import DYNAMICS, SAMPLER_NAMES, TOPOLOGIES
 
 _DEVICES = (*TOPOLOGIES, "qpu")
-_SETTINGS = ("j_f", "gauges", "annealing_time", "copies", "chain_break_method")
+_SETTINGS = ("j_f", "fields", "gauges", "annealing_time", "copies", "chain_break_method")
 _HEEDED_BY: dict[str, tuple[str, ...]] = {
     "reads": ("generic", *_DEVICES),
     "sweeps": ("generic",),
@@ -18,7 +18,7 @@ _HEEDED_BY: dict[str, tuple[str, ...]] = {
     "dry_run": (*_DEVICES, "hybrid"),
     "solver": ("qpu", "hybrid"),
     **dict.fromkeys((*_SETTINGS, "embedding_store"), _DEVICES),
-    **dict.fromkeys(("device_size", "noise"), TOPOLOGIES),
+    **dict.fromkeys(("device_size", "noise", "dynamics"), TOPOLOGIES),
 }
 
 device_size_option = click.option(
@@ -42,6 +42,11 @@ sampler_options = stack(
         "--sweeps", type=click.IntRange(1), metavar="N", help="Sweeps a read, for generic."
     ),
     click.option("--j-f", type=float, help="Chain coupling, in units of the largest coupling."),
+    click.option(
+        "--fields",
+        metavar="NAME",
+        help="How a chain shares its field: couplers or even.  [default: what suits the encoding]",
+    ),
     click.option("--gauges", type=int, metavar="N", help="Random gauges for each query."),
     click.option("--annealing-time", type=float, metavar="MICROSECONDS", help="For each read."),
     click.option(
@@ -66,6 +71,12 @@ sampler_options = stack(
     click.option("--solver", metavar="NAME", help="Which of Leap's solvers, for qpu and hybrid."),
     device_size_option,
     click.option("--noise", type=float, help="The control noise of a simulated device."),
+    click.option(
+        "--dynamics",
+        type=click.Choice(DYNAMICS),
+        metavar="NAME",
+        help="How a simulated device anneals: thermal (the default) or path-integral.",
+    ),
 )
 
 
@@ -83,7 +94,7 @@ def take_sampler(options: dict[str, Any]) -> dict[str, Any]:
 
         device = given(size=chosen["device_size"], noise=chosen["noise"], solver=chosen["solver"])
         if name in TOPOLOGIES:
-            device["seed"] = options["seed"]
+            device |= given(dynamics=chosen["dynamics"]) | {"seed": options["seed"]}
         settings = {key: chosen[key] for key in (*_SETTINGS, "qpu_budget")}
         settings = given(**settings, store=chosen["embedding_store"])
         sampler = jspqa.hardware.named_sampler(name, device=device, **settings)

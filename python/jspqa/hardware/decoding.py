@@ -1,5 +1,6 @@
 """From reads of qubits to states of the logical model."""
 
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import dimod
@@ -40,6 +41,18 @@ def method_name(method: object) -> str:
     return str(name)
 
 
+def spins_of(state: object, labels: Sequence[Hashable]) -> Ints:
+    if not isinstance(state, Mapping):
+        raise InputError(
+            "initial_state must map variables to values, as qubo.encode(schedule) does, "
+            f"not be a {type(state).__name__}"
+        )
+    for label in labels:
+        if state.get(label) not in (-1, 0, 1):
+            raise InputError(f"initial_state needs 0, 1 or -1 for the variable {label!r}")
+    return np.array([1 if state[label] > 0 else -1 for label in labels], dtype=np.int64)
+
+
 def resolve(
     reads: Spins, chains: Chains, logical: Ising, method: str, rng: np.random.Generator
 ) -> Resolved:
@@ -47,7 +60,8 @@ def resolve(
     is_whole = ~broken.any(axis=1)
     kept = np.flatnonzero(is_whole | (method != "discard"))
     if method == "weighted_random":  # Ocean's own draws from NumPy's global generator.
-        chosen = chains.starts + rng.integers(chains.lengths, size=spins.shape)
+        # A generator of its own leaves a seed's later reads as they are under the other methods.
+        chosen = chains.starts + rng.spawn(1)[0].integers(chains.lengths, size=spins.shape)
         spins = np.take_along_axis(reads, chosen, axis=1)
     repaired = spins.copy()
     if method == REPAIR and not is_whole.all():

@@ -13,7 +13,8 @@ def named_sampler(name: str, *, device: Mapping[str, Any] | None = None, **optio
 
     "chimera", "pegasus" and "zephyr" are simulated; "qpu" and "hybrid" connect to Leap. `options`
     go to HardwareSampler; "hybrid" takes only `qpu_budget`. `device` holds keywords for the
-    SimulatedDevice (`size`, `noise`) or for Ocean's client (`solver`, `profile`, `endpoint`).
+    SimulatedDevice (`size`, `noise`, `dynamics`) or for Ocean's client (`solver`, `profile`,
+    `endpoint`).
     """
     from jspqa.hardware.sampler import HardwareSampler
 
@@ -28,8 +29,9 @@ def named_sampler(name: str, *, device: Mapping[str, Any] | None = None, **optio
     if name in TOPOLOGIES:
         from jspqa.hardware.simulated import SimulatedDevice
 
+        keys = ("size", *(SimulatedDevice.__init__.__kwdefaults__ or ()))
         for key in keywords:
-            _checks.choice("a key of device", key, ("size", "dead_qubits", "noise", "seed"))
+            _checks.choice("a key of device", key, keys)
         return HardwareSampler(SimulatedDevice(name, **keywords), **options)
 
     from jspqa.hardware.leap import HybridSampler, connect

@@ -56,6 +56,11 @@ class Graph:
         ends = np.concatenate([[self.rows, self.cols], [self.cols, self.rows]], axis=1)
         return sparse.csr_array((np.tile(weights, 2), tuple(ends)), shape=(len(self), len(self)))
 
+    def sums(self, weights: Floats) -> Floats:
+        """For each node, the sum of the weights of its edges."""
+        ends = np.concatenate([self.rows, self.cols])
+        return np.bincount(ends, np.tile(weights, 2), len(self)).astype(float)
+
     def find_edges(self, first: Ints, second: Ints) -> Ints:
         """The index of the edge between each pair of nodes, or -1."""
         if not self.num_edges:

@@ -2,3 +2,5 @@
 
 TOPOLOGIES = ("chimera", "pegasus", "zephyr")
 SAMPLER_NAMES = (*TOPOLOGIES, "qpu", "hybrid")
+THERMAL = "thermal"
+DYNAMICS = (THERMAL, "path-integral")

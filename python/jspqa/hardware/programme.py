@@ -12,8 +12,8 @@ from jspqa.hardware.chains import Chains
 from jspqa.hardware.decoding import Spins
 from jspqa.hardware.device import Device
 from jspqa.hardware.graphs import Graph, Ising
-from jspqa.hardware.hamiltonian import embedded_hamiltonian
-from jspqa.hardware.settings import Settings
+from jspqa.hardware.hamiltonian import embedded_hamiltonian, suited_fields
+from jspqa.hardware.settings import Settings, default_j_f
 
 
 class Programme:
@@ -31,11 +31,11 @@ class Programme:
     ) -> None:
         self.copies, self._parameters = copies, parameters
         ranges = _with_h_gain(device.properties, parameters.get("h_gain_schedule"))
-        options: dict[str, Any] = {"j_f": settings.j_f, "couplers": settings.couplers}
-        parts = [
-            embedded_hamiltonian(logical, c, ranges, rng, any_gauge=settings.gauges > 0, **options)
-            for c in copies
-        ]
+        self.fields = settings.fields or suited_fields(logical)
+        self.j_f = float(settings.j_f or default_j_f(self.fields, simulated=device.simulated))
+        options: dict[str, Any] = {"j_f": self.j_f, "fields": self.fields}
+        options |= {"couplers": settings.couplers, "any_gauge": settings.gauges > 0}
+        parts = [embedded_hamiltonian(logical, c, ranges, rng, **options) for c in copies]
         self.scale = min(part.scale for part in parts)
         self.shift = parts[0].shift * (self.scale / parts[0].scale)
         self._models = [part.model.scaled(self.scale / part.scale) for part in parts]

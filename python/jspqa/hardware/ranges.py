@@ -19,10 +19,10 @@ def loads(model: Ising, properties: Mapping[str, Any], *, any_gauge: bool) -> di
     extended = not any_gauge and "extended_j_range" in properties
     couplings = np.abs(model.couplings) if any_gauge else model.couplings
     values = {"h_range": model.fields, "extended_j_range" if extended else "j_range": couplings}
-    rows, cols = model.graph.rows, model.graph.cols
-    ends, weights = np.concatenate([rows, cols]), np.concatenate([couplings, couplings])
-    values["per_qubit_coupling_range"] = np.bincount(ends, weights).astype(float)
+    values["per_qubit_coupling_range"] = model.graph.sums(couplings)
     if "per_group_coupling_range" in properties:
+        rows, cols = model.graph.rows, model.graph.cols
+        ends, weights = np.concatenate([rows, cols]), np.concatenate([couplings, couplings])
         qubits = np.array(model.graph.labels, dtype=np.int64)
         others = np.concatenate([cols, rows])
         side = zephyr_group(qubits[ends], qubits[others], *properties["topology"]["shape"])

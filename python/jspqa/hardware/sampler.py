@@ -12,20 +12,19 @@ import dimod
 import numpy as np
 
 from jspqa import _checks
-from jspqa._arrays import Ints
 from jspqa._files import PathLike
 from jspqa.errors import BudgetError, InputError
 from jspqa.hardware.batches import Choice, batches, cheapest
 from jspqa.hardware.chains import Chains
 from jspqa.hardware.clock import Budget, Deadline, deadline_within
-from jspqa.hardware.decoding import VOTE
+from jspqa.hardware.decoding import VOTE, spins_of
 from jspqa.hardware.device import Device, check_annealing_time
 from jspqa.hardware.embedding import DEFAULT_SECONDS, DEFAULT_TRIES
 from jspqa.hardware.graphs import Ising
 from jspqa.hardware.portfolio import Portfolio
 from jspqa.hardware.programme import Programme
 from jspqa.hardware.remote import with_reads
-from jspqa.hardware.settings import DEFAULT_GAUGES, QPU_J_F, SIMULATED_J_F, AtLeast, Settings
+from jspqa.hardware.settings import DEFAULT_GAUGES, AtLeast, Settings
 from jspqa.hardware.submission import Submission
 from jspqa.hardware.tally import Tally
 from jspqa.samplers.statistics import repetitions
@@ -50,7 +49,11 @@ class HardwareSampler(dimod.ComposedSampler):
     `child` is a `DWaveSampler`, a `SimulatedDevice` or any other structured dimod sampler.
 
     Args:
-        j_f: The chain coupling J_F, in units of the largest logical Ising coupling.
+        j_f: The chain coupling J_F, in units of the largest logical Ising coupling. By default
+            1.4 on a QPU; in simulation, 1 where the fields follow the couplers, and otherwise 2.
+        fields: Split each field "even" along its chain, as the paper does, or first give each qubit
+            the part that its own "couplers" bring. By default the model's coefficients decide:
+            "couplers" suits one-hot bits, and "even" domain walls.
         gauges: How many random gauges share the reads. By default 5, or one for each copy if
             those are more. 0 means none, and allows the extended J range.
         annealing_time: Microseconds an anneal; by default the device's own.
@@ -74,6 +77,7 @@ class HardwareSampler(dimod.ComposedSampler):
         child: Any,
         *,
         j_f: float | None = None,
+        fields: str | None = None,
         gauges: int = DEFAULT_GAUGES,
         annealing_time: float | None = None,
         couplers: str = "random",
@@ -86,9 +90,9 @@ class HardwareSampler(dimod.ComposedSampler):
         chain_break_method: Any = VOTE,
     ) -> None:
         self._known = device = Device(child)
-        self._chosen_j_f = j_f
         self._settings = Settings(
-            j_f=(SIMULATED_J_F if self.simulated else QPU_J_F) if j_f is None else j_f,
+            j_f=j_f,
+            fields=fields,
             gauges=gauges,
             annealing_time=annealing_time,
             couplers=couplers,
@@ -123,8 +127,9 @@ class HardwareSampler(dimod.ComposedSampler):
 
     @property
     def properties(self) -> dict[str, Any]:
-        """The child's properties, `simulated`, and `j_f` as chosen: None leaves the default."""
-        own = {"simulated": self.simulated, "j_f": self._chosen_j_f}
+        """The child's properties, `simulated`, and `j_f` and `fields` if they were chosen."""
+        settings = self._settings
+        own = {"simulated": self.simulated, "j_f": settings.j_f, "fields": settings.fields}
         return {"child_properties": dict(self.child.properties), **own}
 
     @property
@@ -172,8 +177,9 @@ class HardwareSampler(dimod.ComposedSampler):
             time_limit: Seconds for embedding and sampling. The reads taken by then are returned.
             dry_run: Embed, and report the qubits, reads and QPU seconds that the call would ask
                 for if no read succeeded. Nothing is submitted.
-            options: `j_f`, `gauges`, `annealing_time`, `couplers`, `descent`, `reverse_to`,
-                `copies` and `chain_break_method` for this call alone, and parameters of the child.
+            options: `j_f`, `fields`, `gauges`, `annealing_time`, `couplers`, `descent`,
+                `reverse_to`, `copies` and `chain_break_method` for this call alone, and parameters
+                of the child.
 
         Raises EmbeddingError, BudgetError if not one read is affordable, or SamplerError. That
         error, and Ctrl-C's KeyboardInterrupt, have the reads so far as their `sampleset` attribute.
@@ -187,7 +193,7 @@ class HardwareSampler(dimod.ComposedSampler):
             raise InputError(f"valid_below must be a number, not {valid_below!r}")
         settings, parameters = self._split(options, reverse=initial_state is not None)
         logical = Ising.from_bqm(bqm).without_zeros()
-        initial = None if initial_state is None else _spins(initial_state, logical.graph.labels)
+        initial = None if initial_state is None else spins_of(initial_state, logical.graph.labels)
 
         if embedding is not None:
             chains, source = Chains.from_labels(logical.graph, device.graph, embedding), "given"
@@ -314,15 +320,3 @@ def _reads(num_reads: int | None, success_rate: float | None, confidence: float)
         return DEFAULT_READS
     rate = _checks.number("success_rate", success_rate, positive=True)
     return math.ceil(min(repetitions(rate, confidence), 2**62))
-
-
-def _spins(state: object, labels: Sequence[Hashable]) -> Ints:
-    if not isinstance(state, Mapping):
-        raise InputError(
-            "initial_state must map variables to values, as qubo.encode(schedule) does, "
-            f"not be a {type(state).__name__}"
-        )
-    for label in labels:
-        if state.get(label) not in (-1, 0, 1):
-            raise InputError(f"initial_state needs 0, 1 or -1 for the variable {label!r}")
-    return np.array([1 if state[label] > 0 else -1 for label in labels], dtype=np.int64)

@@ -11,17 +11,13 @@ import numpy as np
 from jspqa import _checks
 from jspqa._arrays import Floats
 from jspqa.errors import InputError, SamplerError
+from jspqa.hardware.decoding import spins_of
 from jspqa.hardware.device import check_annealing_time
+from jspqa.hardware.dynamics import ANNEALERS, Request
 from jspqa.hardware.graphs import Graph, Ising
-from jspqa.hardware.names import TOPOLOGIES
+from jspqa.hardware.names import DYNAMICS, THERMAL, TOPOLOGIES
 from jspqa.hardware.prices import DEFAULT_ANNEALING_TIME, annealing_time_of, nominal_access_time
 from jspqa.hardware.ranges import largest_factor, loads
-from jspqa.samplers import SimulatedAnnealingSampler
-
-SWEEPS_PER_MICROSECOND = 50
-# The inverse temperatures at the anneal fractions 0 and 1. Like a QPU's, they do not adapt to the
-# problem, so a model that is scaled down is sampled worse.
-BETA_RANGE = (1.5, 15.0)
 
 _SIZES = {"chimera": 8, "pegasus": 16, "zephyr": 12}
 _LIMITS = {
@@ -48,7 +44,7 @@ _RANGES = {
 
 
 class SimulatedDevice(dimod.Sampler, dimod.Structured):
-    """Simulated annealing behind the interface of a `DWaveSampler`. It models no quantum effect.
+    """A classical simulation of annealing, behind the interface of a `DWaveSampler`.
 
     Args:
         topology: "chimera", "pegasus" or "zephyr".
@@ -57,6 +53,8 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
             the 3 that leave C8 with the 509 of the paper's device.
         noise: The standard deviation of an error added to each field and coupling in use, drawn
             anew for each request.
+        dynamics: "thermal" is simulated annealing, with no quantum effect. "path-integral" is
+            Ocean's path-integral Monte Carlo, in a transverse field that fades.
         seed: Seeds the requests that bring no seed of their own.
     """
 
@@ -67,6 +65,7 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
         *,
         dead_qubits: int | None = None,
         noise: float = 0.0,
+        dynamics: str = THERMAL,
         seed: int | None = None,
     ) -> None:
         self._topology = _checks.choice("topology", topology, TOPOLOGIES)
@@ -75,6 +74,7 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
             "size", _SIZES[topology] if size is None else size, smallest, 64
         )
         self._noise = _checks.number("noise", noise)
+        self._dynamics = _checks.choice("dynamics", dynamics, DYNAMICS)
         self._seed, self._rng = seed, np.random.default_rng(_checks.seed(seed))
         qubits, couplers = _lattice(topology, self._size)
         if dead_qubits is None:
@@ -101,8 +101,9 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
     def properties(self) -> dict[str, Any]:
         size = self._size
         shape = {"chimera": [size, size, 4], "pegasus": [size], "zephyr": [size, 4]}
+        kind = "simulated" if self._dynamics == THERMAL else f"simulated {self._dynamics}"
         return {
-            "chip_id": f"simulated {self._topology.title()} {self._topology[0].upper()}{size}",
+            "chip_id": f"{kind} {self._topology.title()} {self._topology[0].upper()}{size}",
             "category": "software",
             "simulated": True,
             "topology": {"type": self._topology, "shape": shape[self._topology]},
@@ -157,31 +158,16 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
         self._check_limits(model, _checks.integer("num_reads", num_reads, 1), times[-1])
 
         rng = self._rng if seed is None else np.random.default_rng(_checks.seed(seed))
-        moments = np.linspace(0, times[-1], round(times[-1] * SWEEPS_PER_MICROSECOND))
-        hot, cold = BETA_RANGE
-        start: dict[str, Any] = {}
+        model, start = self._with_noise(model, rng), None
         if initial_state is not None:
-            spins = {
-                q: 1 if value > 0 else -1
-                for q, value in initial_state.items()
-                if q in bqm.variables
-            }
-            start = {"initial_states": spins, "initial_states_generator": "tile"}
-        sampleset = SimulatedAnnealingSampler().sample(
-            self._with_noise(model, rng).to_bqm(),
-            num_reads=num_reads,
-            beta_schedule_type="custom",
-            beta_schedule=hot * (cold / hot) ** np.interp(moments, times, fractions),
-            seed=int(rng.integers(2**31)),
-            threads=threads,
-            time_limit=time_limit,
-            **start,
-        )
-        charge = nominal_access_time(len(model.graph), len(sampleset), float(times[-1]))
+            start = spins_of(initial_state, model.graph.labels)
+        request = Request(model, num_reads, times, fractions, start, threads, time_limit)
+        spins = ANNEALERS[self._dynamics](request, rng)
+        charge = nominal_access_time(len(model.graph), len(spins), float(times[-1]))
         info = {"simulated": True, "timing": {"qpu_access_time": charge}}
-        states = sampleset.change_vartype(bqm.vartype).record.sample
+        states = spins if bqm.vartype is dimod.SPIN else (spins + 1) // 2
         return dimod.SampleSet.from_samples_bqm(
-            (states, sampleset.variables), bqm, info=info, sort_labels=False
+            (states, model.graph.labels), bqm, info=info, sort_labels=False
         )
 
     @cached_property
@@ -223,12 +209,12 @@ class SimulatedDevice(dimod.Sampler, dimod.Structured):
     def _identity(self) -> dict[str, Any]:
         """All that affects its reads, for a study's journal."""
         shape = {"topology": self._topology, "size": self._size, "qubits": len(self._qubits)}
-        return {**shape, "noise": self._noise, "seed": self._seed}
+        return {**shape, "noise": self._noise, "dynamics": self._dynamics, "seed": self._seed}
 
     def __repr__(self) -> str:
         return (
             f"SimulatedDevice({self._topology!r}, {self._size}, "
-            f"qubits={len(self._qubits)}, noise={self._noise})"
+            f"qubits={len(self._qubits)}, noise={self._noise}, dynamics={self._dynamics!r})"
         )
 
 

@@ -12,10 +12,12 @@ import numpy as np
 from jspqa import _checks
 from jspqa.errors import InputError, ModelTooLargeError, SamplerError
 from jspqa.hardware.clock import Deadline, ending_by
+from jspqa.hardware.hamiltonian import EVEN
 from jspqa.hardware.meter import UnansweredError
 from jspqa.hardware.relay import relayed
 from jspqa.hardware.stack import behind
 from jspqa.model.costs import MAKESPAN
+from jspqa.qubo.weights import DEFAULT_ENCODING, DEFAULT_PENALTY, WALLS
 from jspqa.search.options import Options
 
 # Each fruitless pass doubles a sampler's effort, up to this often.
@@ -26,6 +28,8 @@ FIRST_SLICE = 0.1
 BETA_RANGE = (4.0, 10.0)
 SWEEPS = 50
 _OWN_SCHEDULES = {"beta_schedule", "Hp_field", "Hd_field", "schedule"}
+# What a prior was measured under, unless its family says otherwise.
+_PAPERS = {"encoding": DEFAULT_ENCODING, "penalty": DEFAULT_PENALTY, "fields": EVEN}
 
 
 class Adapter:
@@ -38,6 +42,10 @@ class Adapter:
     keeps_time = False
     is_simulated = False
     reverses = False
+    # The model that it does best on, as `python -m benches.encodings` measures. The penalty is for
+    # the one-hot model of a classic shop, since no other has a choice.
+    default_encoding = WALLS
+    default_penalty = DEFAULT_PENALTY
 
     def __init__(self, sampler: Any, options: Options) -> None:
         self.sampler, self.stack = sampler, behind(sampler)
@@ -50,9 +58,26 @@ class Adapter:
         measured_on = ((prior and prior.family) or {}).get("sampler")
         # Its J_F and its success rate say nothing of another sampler, least of all a simulation's.
         self.prior = prior if measured_on in (None, *self.stack.names) else None
+        self.encoding, self.penalty = self._form()
         self.is_dry = _checks.of_type("dry_run", self.overrides.pop("dry_run", False), bool)
         if self.is_dry and not self.stack.has_bill:
             raise InputError(f"a dry run is for a QPU, a simulated device or Leap, not {self.name}")
+
+    def _form(self) -> tuple[str, str]:
+        """The encoding and the penalty: the user's, or else the prior's, or else its own."""
+        model = self.options.model
+        implied = DEFAULT_ENCODING if model.penalty == "graded" else self._measured("encoding")
+        encoding = model.encoding or implied or self.default_encoding
+        has_choice = self.options.is_classic and encoding == DEFAULT_ENCODING
+        usual = self.default_penalty if has_choice else DEFAULT_PENALTY
+        return encoding, model.penalty or self._measured("penalty") or usual
+
+    def _measured(self, setting: str) -> Any:
+        """The setting under which the prior's J_F and success rate hold, if it has either."""
+        prior = self.prior
+        if prior is None or not (prior.j_f or prior.success_rate):
+            return None
+        return (prior.family or {}).get(setting, _PAPERS[setting])
 
     def reads(self, retries: int) -> int:
         """R* where the prior has a success rate; doubled for each retry."""
@@ -103,7 +128,7 @@ class Adapter:
         """Nothing, where the user has a schedule of their own or the penalties are not 1."""
         model, given = self.options.model, self.overrides
         is_custom = given.get("beta_schedule_type") == "custom" or _OWN_SCHEDULES & given.keys()
-        if is_custom or model.penalty == "graded" or model.discrimination:
+        if is_custom or self.penalty == "graded" or model.discrimination:
             return {}
         sweeps, each = SWEEPS << min(retries, MAX_DOUBLINGS), given.get("num_sweeps_per_beta")
         rest = -sweeps % each if isinstance(each, int | np.integer) and each > 0 else 0
@@ -197,12 +222,14 @@ class Hardware(Adapter):
                 "start, and sampler_options={'reverse': True}"
             )
         self._j_f = self.prior.j_f if self.prior and own.properties.get("j_f") is None else None
+        self._fields = own.properties.get("fields") or self._measured("fields")
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
         return {
             "time_limit": seconds,
             "threads": self.options.limits.threads,
             "j_f": self._j_f,
+            "fields": self._fields,
             # Where energies tell schedules apart, the first valid read need not be the best.
             "stop_early": not self.options.model.discrimination
             and self.options.objective == MAKESPAN,

@@ -156,7 +156,7 @@ class Decomposition:
                 from_native(shop), timespan, offers, **self.oracle.form
             )
         else:
-            form: dict[str, Any] = {"encoding": run.options.model.encoding, "is_exact": False}
+            form: dict[str, Any] = {"encoding": self.oracle.sampler.encoding, "is_exact": False}
             if self.is_sum and self.present is not None:
                 form |= {"objective": self.objective, "costs": costs, "known": known}
             parts = general.from_spots(from_native(shop), 0, Spots(*spots), **form)

@@ -109,7 +109,7 @@ class _Rounds:
                 Spots(*listed),
                 eliminate=options.model.pruning in ELIMINATING,
                 objective=options.objective if self.is_sum else None,
-                encoding=options.model.encoding,
+                encoding=oracle.sampler.encoding,
                 known=self.budget,
                 is_exact=False,
             )

@@ -70,7 +70,8 @@ class Model:
     penalty: str | None = field(default=None, metadata=_ANNEAL)
     discrimination: int = field(default=DEFAULT_DISCRIMINATION, metadata=_ANNEAL)
     max_variables: int | None = field(default=None, metadata=_ANNEAL)
-    encoding: str = field(default=DEFAULT_ENCODING, metadata=_ANNEAL)
+    # None leaves it to the sampler. Naming the paper's is no mistake under any method.
+    encoding: str | None = field(default=DEFAULT_ENCODING, metadata=_ANNEAL)
 
     @classmethod
     def checked(
@@ -86,7 +87,7 @@ class Model:
             None if penalty is None else _checks.choice("penalty", penalty, PENALTIES),
             _checks.integer("discrimination", discrimination, 0, 1000),
             _optional_integer("max_variables", max_variables, 2),
-            _checks.choice("encoding", encoding, ENCODINGS),
+            None if encoding is None else _checks.choice("encoding", encoding, ENCODINGS),
         )
 
 
@@ -220,7 +221,7 @@ class Options:
             for name, is_set in (
                 ("discrimination", self.model.discrimination > 0),
                 ("max_variables", self.model.max_variables is not None),
-                ("an encoding", self.model.encoding != DEFAULT_ENCODING),
+                ("an encoding", self.model.encoding not in (None, DEFAULT_ENCODING)),
                 ("the flat penalty", self.model.penalty == "flat"),
             ):
                 if is_set:

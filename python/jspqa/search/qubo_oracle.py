@@ -20,7 +20,7 @@ from jspqa.model.windows import flat_windows
 from jspqa.qubo import Qubo
 from jspqa.qubo.build import ELIMINATING, from_windows
 from jspqa.qubo.samples import bits_of_reads
-from jspqa.qubo.weights import DEFAULT_PENALTY, WALLS
+from jspqa.qubo.weights import WALLS
 from jspqa.search.guided import Answer, Oracle, Outcome
 from jspqa.search.run import Run
 
@@ -53,8 +53,8 @@ class QuboOracle(Oracle):
         self.sampler = adapt(options)
         self.capacity = options.model.max_variables or self.sampler.capacity
         self.form: dict[str, Any] = {
-            "penalty": options.model.penalty or DEFAULT_PENALTY,
-            "encoding": options.model.encoding,
+            "penalty": self.sampler.penalty,
+            "encoding": self.sampler.encoding,
         }
         self._calls = 0
         self._has_refused = False
@@ -79,7 +79,7 @@ class QuboOracle(Oracle):
         if windows is None:
             return Answer(Outcome.REFUTED, "shaving")
         eliminate, widths = options.model.pruning in ELIMINATING, windows[1] - windows[0] + 1
-        bits = widths - 1 if options.model.encoding == WALLS else widths[widths > eliminate]
+        bits = widths - 1 if self.sampler.encoding == WALLS else widths[widths > eliminate]
         details: dict[str, Any] = {"variables": int(bits.sum(dtype=float))}
         if details["variables"] > self.capacity:
             details["max_variables"] = self.capacity

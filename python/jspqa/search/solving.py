@@ -10,7 +10,7 @@ from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.model.instance import has_due_dates
 from jspqa.model.schedule import timetable
 from jspqa.model.windows import DEFAULT_PRUNING
-from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, DEFAULT_ENCODING
+from jspqa.qubo.weights import DEFAULT_DISCRIMINATION
 from jspqa.search import aims, classical
 from jspqa.search.aims import Length
 from jspqa.search.decomposition import Decomposition
@@ -58,7 +58,7 @@ def solve(
     max_timespan: int | None = None,
     max_variables: int | None = None,
     stopping: str | None = None,
-    encoding: str = DEFAULT_ENCODING,
+    encoding: str | None = None,
 ) -> Result:
     """Find the cheapest schedule, or the best one and a lower bound within the limits.
 
@@ -93,7 +93,8 @@ def solve(
         max_variables: The largest QUBO for the sampler. Past it, the shop is improved in pieces.
         stopping: "proof" goes on until a proof or a limit. "paper" trusts the sampler and ends
             when the search closes; it is the default for samplers whose time is paid for.
-        encoding: "one-hot" or "domain-wall", for a sampler that is given the QUBO.
+        encoding: "one-hot" or "domain-wall", for a sampler that is given the QUBO. By default it is
+            the one that measures better with that kind of sampler.
     """
     shop, first = _checks.of_type("instance", instance, Instance), checked_start(start)
     if wanted := aims.checked_aims(shop, {}, buffer=buffer, max_early=max_early):
@@ -146,7 +147,7 @@ def decide(
     discrimination: int = DEFAULT_DISCRIMINATION,
     max_variables: int | None = None,
     stopping: str | None = None,
-    encoding: str = DEFAULT_ENCODING,
+    encoding: str | None = None,
 ) -> Result:
     """Look for a schedule that is complete by `timespan`. The options are those of `solve`.
 

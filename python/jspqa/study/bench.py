@@ -63,7 +63,8 @@ class Bench:
         if theirs is None:  # Releases up to 0.2.0 stored these instead.
             settings = settings | {"options": {k: repr(v) for k, v in sampling.options.items()}}
             if self.is_hardware and not is_named:
-                settings["sampler"] = repr(sampling.sampler)
+                usual = f"j_f={2.0 if self.simulated else 1.4}"  # They wrote out the default.
+                settings["sampler"] = repr(sampling.sampler).replace("j_f=None", usual)
         if (cause := other_settings(stored, settings)) or sampling.trust_folder:
             return cause
         advice = "use another folder, or set trust_folder (--trust-folder) if it is the same"

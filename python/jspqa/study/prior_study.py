@@ -20,6 +20,7 @@ from jspqa.study.members import check_runner, sample
 from jspqa.study.report import Report, conclude, grouped, total
 from jspqa.study.runner import Runner
 from jspqa.study.sampling import check_j_f
+from jspqa.study.trials import chain_fields
 
 
 def characterise(
@@ -86,6 +87,7 @@ def measure_prior(
         source = {**asdict(family), "instances": len(solved), "seed": members[0].seed}
         if bench:
             source |= {"sampler": bench.label, "simulated": bench.simulated}
+            source |= {"encoding": bench.sampling.encoding, **chain_fields(bench.sampling)}
         prior = Prior(*fitted_gaussian(solved), j_f=j_f, success_rate=rate, family=source)
     found = {"j_f": j_f, "success_rate": rate, "repetitions": repetitions(rate) if rate else None}
     summary = [summarise(solved) | found] if solved else []

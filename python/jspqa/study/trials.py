@@ -55,6 +55,7 @@ def trial(
     offered = {"num_reads": sampling.reads, "seed": member.seed_for("reads"), "threads": 1}
     # A seed must be listed. OpenJij's take one unlisted, and some then repeat one read throughout.
     known = behind(sampler).keywords
+    offered |= chain_fields(sampling)
     keywords: dict[str, Any] = {name: value for name, value in offered.items() if name in known}
     keywords |= sampling.options
     if isinstance(sampler, hardware.HardwareSampler):
@@ -74,6 +75,15 @@ def trial(
         return [*earlier, *_keeping(blank | row for row in coming)]
     rows = _sample_plainly(sampler, qubo, keywords, sampling.reads, earlier)
     return [*earlier, *_keeping(blank | row for row in rows)]
+
+
+def chain_fields(sampling: Sampling) -> dict[str, Any]:
+    """The keyword for a hardware sampler's fields: the paper's, unless the user has chosen."""
+    from jspqa.hardware.stack import behind
+
+    if (own := behind(built(sampling.sampler)).hardware) is None:
+        return {}
+    return {"fields": sampling.options.get("fields") or own.properties["fields"] or "even"}
 
 
 def _keeping(coming: Iterable[Row]) -> list[Row]:

@@ -49,6 +49,7 @@ def measure(name: str, title: str, seconds: float, seed: int, **options: Any) ->
     optimum = known_bounds()[name][1]
     result = jspqa.solve(
         load(name),
+        encoding="one-hot",
         time_limit=seconds,
         seed=seed,
         progress=lambda event: event.makespan == optimum,

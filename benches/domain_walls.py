@@ -15,8 +15,8 @@ from jspqa.study import Family
 SEED, READS = 20270106, 200
 
 
-def models(size: int, count: int, encoding: str) -> list[jspqa.Qubo]:
-    shops = Family(size, size, min_duration=1, max_duration=5).instances(count, seed=SEED)
+def models(size: int, count: int, encoding: str, seed: int = 0) -> list[jspqa.Qubo]:
+    shops = Family(size, size, min_duration=1, max_duration=5).instances(count, seed=seed)
     return [jspqa.build_qubo(s, jspqa.solve(s).makespan, encoding=encoding) for s in shops]
 
 
@@ -44,7 +44,9 @@ def compare(device: jspqa.SimulatedDevice, count: int, seconds: float) -> None:
     header(["shops", "encoding", "embedded", *titles, "solved of all"])
     for size in (4, 5):
         runs = {
-            name: [(qubo, embedded(qubo, device, seconds)) for qubo in models(size, count, name)]
+            name: [
+                (qubo, embedded(qubo, device, seconds)) for qubo in models(size, count, name, SEED)
+            ]
             for name in ENCODINGS
         }
         both = [n for n in range(count) if all(own[n][1] for own in runs.values())]

@@ -85,7 +85,7 @@ def compare_copies(count: int) -> None:
 
 
 def _report(device: jspqa.SimulatedDevice, qubo: jspqa.Qubo, copies: int | None) -> Any:
-    sampler = jspqa.HardwareSampler(device, copies=copies)
+    sampler = jspqa.HardwareSampler(device, copies=copies, fields="even")
     options: dict[str, Any] = {"valid_below": qubo.valid_below, "stop_early": False, "seed": 0}
     return sampler.sample(qubo.to_bqm(), num_reads=1000, **options).info["hardware"]
 

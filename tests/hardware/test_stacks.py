@@ -42,6 +42,7 @@ EMBEDDERS = [HardwareSampler, EmbeddingComposite, AutoEmbeddingComposite, DWaveC
 MISHAPS = ["none", "failure", "time limit", "Ctrl-C"]
 THRICE = {"num_spin_reversal_transforms": 3}
 OPTIONS = {"upper_bound": "total-work", "threads": 1, "pruning": "simple", "max_timespan": 6}
+OPTIONS["encoding"] = "one-hot"  # In which equal bits are never a schedule.
 
 
 @pytest.fixture(autouse=True)

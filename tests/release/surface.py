@@ -7,7 +7,7 @@ from importlib import import_module
 
 import click
 
-PACKAGES = ("", ".formats", ".search", ".qubo", ".hardware", ".plot", ".study", ".cli")
+PACKAGES = ("", ".formats", ".search", ".qubo", ".hardware", ".physics", ".plot", ".study", ".cli")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 

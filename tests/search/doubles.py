@@ -32,7 +32,7 @@ def events(result, kind):
 
 
 class Perfect:
-    """Returns a ground state, found by CP-SAT from the coefficients alone. It takes no options."""
+    """Returns a ground state of one-hot bits, found by CP-SAT. It takes no options."""
 
     def sample(self, bqm):
         from ortools.sat.python import cp_model

@@ -61,7 +61,7 @@ def test_small_pieces_solve_a_shop_whatever_its_time_unit(scale):
 
 
 def test_nothing_is_credited_to_a_sampler_that_finds_nothing():
-    result = jspqa.solve(SHOP, sampler=Useless(), work_limit=150, **OPTIONS)
+    result = jspqa.solve(SHOP, sampler=Useless(), encoding="one-hot", work_limit=150, **OPTIONS)
     assert events(result, "piece")
     assert {event.component for event in events(result, "schedule")} <= {"dispatch", "shaving"}
     assert result.lower_bound <= cp_sat_optimum(SHOP)
@@ -79,8 +79,9 @@ def test_pieces_shrink_until_they_embed():
     assert 25 < max(event.details["variables"] for event in solved) <= 50
 
 
-def test_pieces_shrink_when_a_small_budget_leaves_them_only_the_present_order():
-    options = UNTIMED | {"max_variables": 24, "upper_bound": "total-work"}
+@pytest.mark.parametrize("encoding", ["one-hot", "domain-wall"])
+def test_pieces_shrink_when_a_small_budget_leaves_them_only_the_present_order(encoding):
+    options = UNTIMED | {"max_variables": 24, "upper_bound": "total-work", "encoding": encoding}
     result = jspqa.solve(random_shop(8, 8, 30), sampler=Spy(), work_limit=400, **options)
     sizes = [event.details["operations"] for event in events(result, "piece")]
     assert np.median(sizes[200:]) < 40  # Of 64.
@@ -95,10 +96,11 @@ def test_a_device_gets_pieces_below_its_capacity():
 
 def test_decide_decomposes_too():
     timespan = jspqa.solve(SHOP, time_limit=0).makespan - 1
-    result = jspqa.decide(SHOP, timespan, sampler=Spy(), work_limit=250, **OPTIONS)
+    options = OPTIONS | {"work_limit": 250, "encoding": "one-hot"}  # Noise can build short walls.
+    result = jspqa.decide(SHOP, timespan, sampler=Spy(), **options)
     assert result.status == "feasible"
     assert events(result, "piece")
-    control = jspqa.decide(SHOP, timespan, sampler=Noise(), work_limit=250, **OPTIONS)
+    control = jspqa.decide(SHOP, timespan, sampler=Noise(), **options)
     assert control.status == "unknown"
 
 

@@ -64,6 +64,7 @@ def test_counts_of_queries():
 @given(shops(), priors, st.integers(0, 3), st.sampled_from(["none", "simple", "icp", "probe"]))
 def test_a_perfect_sampler_ends_at_the_optimum_for_any_prior(shop, prior, k, pruning):
     options = FROM_SCRATCH | {"pruning": pruning, "prior": prior, "discrimination": k}
+    options["encoding"] = "one-hot"
     result = jspqa.solve(shop, sampler=Perfect(), stopping="paper", **options)
     assert result.lower_bound <= result.makespan == cp_sat_optimum(shop)
     timespans = [event.timespan for event in events(result, "query")]
@@ -73,7 +74,7 @@ def test_a_perfect_sampler_ends_at_the_optimum_for_any_prior(shop, prior, k, pru
 def test_a_discriminated_sample_ends_the_search_but_proves_nothing():
     shop = jspqa.Instance([[(0, 2), (1, 2)], [(0, 2), (1, 2)]])
     options = {"prior": Prior(6, 0.3), "discrimination": 1, "stopping": "paper"}
-    result = jspqa.solve(shop, sampler=Perfect(), **FROM_SCRATCH, **options)
+    result = jspqa.solve(shop, sampler=Perfect(), encoding="one-hot", **FROM_SCRATCH, **options)
     (query,) = events(result, "query")
     assert (query.timespan, query.outcome) == (6, "discriminated")
     assert query.details["prior"] == {"mean": 6, "sigma": 0.3}

@@ -93,7 +93,7 @@ def test_a_reverse_anneal_begins_as_near_to_the_start_as_the_timespan_allows():
 
     states, shop = [], jspqa.Instance([[(0, 1), (1, 1)], [(1, 1)]])
     options = {"start": jspqa.Schedule(shop, [[1, 9], [2]]), "sampler_options": {"reverse": True}}
-    jspqa.decide(shop, 3, sampler=Watched(DEVICE), **DECIDING, **options)
+    jspqa.decide(shop, 3, sampler=Watched(DEVICE), encoding="one-hot", **DECIDING, **options)
     assert states == [{(0, 0, 1), (0, 1, 2), (1, 0, 2)}]
 
 

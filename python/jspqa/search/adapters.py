@@ -42,8 +42,8 @@ class Adapter:
     keeps_time = False
     is_simulated = False
     reverses = False
-    # The model that it does best on, as `python -m benches.encodings` measures. The penalty is for
-    # the one-hot model of a classic shop, since no other has a choice.
+    # The model of a classic shop that it does best on, as `python -m benches.default_encoding`
+    # measures. The penalty is for one-hot bits. General shops do better in those, and keep them.
     default_encoding = WALLS
     default_penalty = DEFAULT_PENALTY
 
@@ -66,10 +66,11 @@ class Adapter:
     def _form(self) -> tuple[str, str]:
         """The encoding and the penalty: the user's, or else the prior's, or else its own."""
         model = self.options.model
+        if not self.options.is_classic:
+            return model.encoding or DEFAULT_ENCODING, DEFAULT_PENALTY
         implied = DEFAULT_ENCODING if model.penalty == "graded" else self._measured("encoding")
         encoding = model.encoding or implied or self.default_encoding
-        has_choice = self.options.is_classic and encoding == DEFAULT_ENCODING
-        usual = self.default_penalty if has_choice else DEFAULT_PENALTY
+        usual = DEFAULT_PENALTY if encoding == WALLS else self.default_penalty
         return encoding, model.penalty or self._measured("penalty") or usual
 
     def _measured(self, setting: str) -> Any:
@@ -169,6 +170,7 @@ class Hybrid(Adapter):
     """Leap's hybrid solver, which is paid by the second and runs for the least that it accepts."""
 
     capacity = 10_000
+    default_encoding = DEFAULT_ENCODING  # It has not been measured.
 
     def __init__(self, sampler: Any, options: Options) -> None:
         super().__init__(sampler, options)

@@ -64,6 +64,8 @@ class Decomposition:
         self.budget = min(run.options.model.max_variables or usual, MAX_VARIABLES)
         self.size = self._size(*FIRST_SIZE)
         self.present: Timetable | None = None
+        # The last piece's spots, in which the budget is counted. Walls have fewer bits than that.
+        self._offered = 0
         self.tolerance, self.patience = FIRST_TOLERANCE, PATIENCE
         if run.cost is None:
             classical.open_general(run, dispatches=True)
@@ -111,7 +113,7 @@ class Decomposition:
 
     def _resize(self, answer: Answer, *, has_moved: bool) -> None:
         """Keep pieces about as large as the sampler can mostly find another answer for."""
-        fullness = answer.details["variables"] / self.budget
+        fullness = self._offered / self.budget
         if answer.outcome in (Outcome.EMPTY, Outcome.PLANNED):
             self.size *= AFTER_UNSOLVED
         elif fullness > FULL and not has_moved and not self.is_sum:
@@ -140,6 +142,7 @@ class Decomposition:
         )
         timespan = None if self.is_sum or self.present is None else self.present.makespan + slack
         answer = Answer(Outcome.REFUTED, "shaving", {"variables": 0})
+        self._offered = 0
         if piece is not None:
             answer = self._solve(piece, timespan or 0, retries, is_shake)
         details = {"operations": size, **answer.details}
@@ -150,6 +153,8 @@ class Decomposition:
 
     def _solve(self, piece: "_native.Piece", timespan: int, retries: int, is_shake: bool) -> Answer:
         run, (shop, free, whole, spots, costs, known) = self.run, piece
+        counts = np.diff(spots[0])
+        self._offered = int(counts[counts > 1].sum())
         if run.options.is_classic:
             offers = np.split(spots[2], spots[0][1:-1])
             parts = assembly.from_candidates(
@@ -163,7 +168,7 @@ class Decomposition:
         present = self.present and Timetable(shop, whole.starts[free], whole.machines[free])
         reads = self.oracle.sample(Qubo(*parts), retries, present)
         if reads.otherwise is Outcome.TOO_LARGE:
-            self.budget = max(2, len(parts.variables) * 3 // 4)
+            self.budget = max(2, self._offered * 3 // 4)
         distinct = {_key(read): read for read in reads.valid}
         answers: list[Timetable] = []
         for read in islice(distinct.values(), max(2, TIMED // run.instance.num_operations)):

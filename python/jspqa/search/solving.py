@@ -93,8 +93,9 @@ def solve(
         max_variables: The largest QUBO for the sampler. Past it, the shop is improved in pieces.
         stopping: "proof" goes on until a proof or a limit. "paper" trusts the sampler and ends
             when the search closes; it is the default for samplers whose time is paid for.
-        encoding: "one-hot" or "domain-wall", for a sampler that is given the QUBO. By default it is
-            the one that measures better with that kind of sampler.
+        encoding: "one-hot" or "domain-wall", for a sampler that is given the QUBO. By default a
+            classic shop gets the one that measures better with that kind of sampler, which is
+            mostly domain walls, and a general shop gets one-hot bits.
     """
     shop, first = _checks.of_type("instance", instance, Instance), checked_start(start)
     if wanted := aims.checked_aims(shop, {}, buffer=buffer, max_early=max_early):

@@ -176,6 +176,15 @@ def test_a_simulation_is_labelled_whatever_it_is_called_and_what_does_not_embed_
     assert "not a QPU" in report.plot().legends[0].texts[0].get_text()
 
 
+def test_a_device_keeps_its_own_fields_where_the_papers_studies_take_even_ones():
+    sampling = Sampling(jspqa.SimulatedDevice("pegasus", 2), reads=5, pruning="simple")
+    runs = study.compare(TINY, sampling, efforts=1, instances=1).tables["runs"]
+    papers = study.repetitions(TINY, sampling, instances=1).tables["runs"]
+    # The default J_F follows the fields.
+    assert {(row["encoding"], row["j_f"]) for row in runs} == {("one-hot", 1), ("domain-wall", 2)}
+    assert {row["j_f"] for row in papers} == {2}
+
+
 def test_a_budget_stops_only_its_sampler_and_another_run_finishes(saved):
     def run(budget):
         entrants = [Sampling("chimera", qpu_budget=budget, gauges=1), "generic"]

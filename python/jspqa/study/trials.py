@@ -62,7 +62,8 @@ def trial(
     except EmbeddingError:
         return [blank | {"state": "unembedded"}]
     question = Question(qubo, chains)
-    return take_reads(sampling, question, member.seed_for("reads"), blank, earlier, j_f_values)
+    seed, papers = member.seed_for("reads"), chain_fields(sampling)
+    return take_reads(sampling, question, seed, blank, earlier, j_f_values, papers)
 
 
 def model_of(
@@ -111,14 +112,19 @@ def take_reads(
     blank: Row,
     earlier: Sequence[Row] = (),
     j_f_values: Sequence[float | None] = (None,),
+    defaults: Mapping[str, Any] | None = None,
 ) -> list[Row]:
-    """`earlier`, and `blank` filled in for each batch of the reads that those lack."""
+    """`earlier`, and `blank` filled in for each batch of the reads that those lack.
+
+    `defaults` are keywords for a sampler that lists them.
+    """
     from jspqa.hardware.stack import behind
 
     sampler = built(sampling.sampler)
     offered = {"num_reads": int(sampling.reads), "seed": seed, "threads": 1}
     # A seed must be listed. OpenJij's take one unlisted, and some then repeat one read throughout.
     known = behind(sampler).keywords
+    offered |= defaults or {}
     keywords: dict[str, Any] = {name: value for name, value in offered.items() if name in known}
     keywords |= sampling.options
     if isinstance(sampler, hardware.HardwareSampler):
@@ -133,6 +139,15 @@ def take_reads(
         return [*earlier, *_keeping(blank | row for row in coming)]
     rows = _sample_plainly(sampler, question, keywords, sampling.reads, earlier)
     return [*earlier, *_keeping(blank | row for row in rows)]
+
+
+def chain_fields(sampling: Sampling) -> dict[str, Any]:
+    """The keyword for a hardware sampler's fields: the paper's, unless the user has chosen."""
+    from jspqa.hardware.stack import behind
+
+    if (own := behind(built(sampling.sampler)).hardware) is None:
+        return {}
+    return {"fields": sampling.options.get("fields") or own.properties["fields"] or "even"}
 
 
 def _keeping(coming: Iterable[Row]) -> list[Row]:

@@ -384,7 +384,8 @@ def assemble_qubo(
 
 # Each operation's first spot, and each spot's machine and start. Where an operation's are wrong,
 # a ValueError holds its number.
-_Spots = tuple[Ints, Ints, Ints]
+_Spots = tuple[Ints, Ints, Ints, Ints]
+MAX_CREWS: int
 # The spots, the makespan's levels, whether the bits are walls, and whether a lone spot has none.
 _Layout = tuple[_Spots, tuple[int, ...], bool, bool]
 
@@ -395,19 +396,34 @@ def shave_modes(
     budget: int | None,
     pruning: str,
     time_limit: float | None,
+    given: tuple[Ints, Ints] | None = None,
 ) -> tuple[Ints, Ints, Ints] | None:
     """Each operation's first mode, and each mode's earliest and latest start, in schedules that
-    are complete by the timespan (or the horizon), with a sum within the budget. Else None."""
+    are complete by the timespan (or the horizon), with a sum within the budget, and with each
+    operation's start in its given window. Else None."""
 
-def list_spots(shop: Shop, earliest: Ints, latest: Ints, limit: int) -> _Spots | None:
+def list_spots(
+    shop: Shop, earliest: Ints, latest: Ints, timespan: int | None, limit: int
+) -> _Spots | None:
     """Every start that the windows of the modes allow; None past the limit."""
 
 def spot_charges(shop: Shop, objective: str, spots: _Spots) -> Floats:
     """What its job costs, for each spot of a job's last operation; else 0."""
 
-def dispatched_cost(shop: Shop, objective: str, timespan: int) -> int | None:
-    """The least cost of the priority rules' schedules that are complete by the timespan."""
+def spot_details(shop: Shop, spots: _Spots) -> tuple[Ints, list[int], list[list[int]]]:
+    """Each spot's end. Then, for each block of one machine and crew: its size and its resources."""
 
+def count_violations(shop: Shop, spots: _Spots, taken: Ints) -> list[list[int]]:
+    """[row][term], given [row, operation] -> its spot, or -1 for none."""
+
+def dispatched(shop: Shop, objective: str) -> list[Timetable]:
+    """The priority rules' schedules that keep the hard dates."""
+
+def beyond_spots(shop: Shop) -> tuple[list[str], list[int], int | None]:
+    """What pairs of spots do not state: kinds of rule, resources that some of their users can
+    share, and an operation with too many crews."""
+
+def has_choice_of_crews(shop: Shop) -> bool: ...
 def machines_with_detours(shop: Shop) -> list[int]: ...
 def count_couplers(
     shop: Shop, layout: _Layout, limit: int, time_limit: float | None

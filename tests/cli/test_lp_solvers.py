@@ -12,6 +12,7 @@ import pytest
 
 import jspqa
 from jspqa import Instance, Job, Machine, Operation
+from jspqa.qubo import Term
 from tests.general.truth import OBJECTIVES
 
 CLASSIC = Instance({"a long name " * 40: [(0, 2), (1, 1)], "b": [(1, 2), (0, 1)], "c": [(0, 1)]})
@@ -94,3 +95,27 @@ def test_each_solution_of_a_cplex_pool_is_a_sample(run):
     )
     pool = f'<?xml version="1.0"?>\n<CPLEXSolutions version="1.2">\n{solutions}</CPLEXSolutions>'
     assert "2 of 2 samples valid, makespan 2" in run("decode m.lp -", stdin=pool).stdout
+
+
+@pytest.mark.parametrize("solver", [cbc, glpk_report, glpk_columns, highs])
+@pytest.mark.parametrize("encoding", ["one-hot", "domain-wall"])
+def test_workers_and_added_terms_go_through_an_lp_solver(run, solver, encoding):
+    jobs = {
+        "a": [Operation({"saw": {"Ann": 1, "Bo": 2}})],
+        "b": [Operation({"mill": 1}, needs=["Ann"])],
+    }
+    shop = Instance(jobs, resources={"Ann": jspqa.Resource(), "Bo": jspqa.Resource()})
+    jspqa.write(shop, "shop.json")
+    run(f"qubo shop.json --timespan 2 --encoding {encoding} --output m.lp")
+    assert float(solver()) == 2
+    assert json.loads(run("decode m.lp answer --json").stdout)["makespan"] == 2
+
+    rules = {"Bo saws": Term(lambda spot: "Bo" in spot.resources, ("a", 0)) == 1}
+    costs = {"apart": Term(lambda a, b: abs(b.start - a.start - 3) + 0.5, ("a", 0), ("b", 0))}
+    jspqa.build_qubo(
+        shop, 5, encoding=encoding, rules=rules, costs=costs | {"b": 2 * costs["apart"]}
+    ).save("m.lp")
+    assert float(solver()) == 5.5
+    plan = json.loads(run("decode m.lp answer --json").stdout)
+    assert (plan["starts"], plan["resources"]) == ([[0], [3]], [[["Bo"]], [["Ann"]]])
+    assert plan["added_costs"] == {"apart": 0.5, "b": 1}

@@ -21,6 +21,7 @@ SHOPS = {
     "overlapping lots": Instance([[Operation({"mill": 2}, send_ahead=0.5), SAW]]),
     "release dates of steps": Instance([[SAW, Operation({"mill": 2}, release=3)]]),
 }
+NOT_PAIRWISE = ["ovens", "materials", "overlapping lots"]
 
 
 @pytest.mark.parametrize("rule", SHOPS)
@@ -29,14 +30,8 @@ SHOPS = {
     [
         "convert shop.json shop.csv",
         "convert shop.json shop.txt",
-        "qubo shop.json",
-        "qubo shop.json --timespan 9 --pruning none",
-        "qubo shop.json --timespan 9 --objective flow-time --encoding domain-wall",
-        "info shop.json --timespan 9",
         "solve shop.json --method anneal",
         "solve shop.json --method anneal --timespan 9",
-        "solve shop.json --sampler generic",
-        "solve shop.json --sampler generic --max-variables 2",
         "solve shop.json --method brucker",
         "solve shop.json --method martin-shmoys",
     ],
@@ -48,19 +43,44 @@ def test_a_command_refuses(refusal, rule, line):
 
 @pytest.mark.parametrize("rule", SHOPS)
 @pytest.mark.parametrize(
+    "line",
+    [
+        "qubo shop.json",
+        "qubo shop.json --timespan 9 --pruning none",
+        "qubo shop.json --timespan 9 --objective flow-time --encoding domain-wall",
+        "info shop.json --timespan 9",
+        "solve shop.json --sampler generic",
+        "solve shop.json --sampler generic --max-variables 2",
+    ],
+)
+def test_a_command_on_the_qubo_refuses_just_what_pairs_do_not_state(run, refusal, rule, line):
+    jspqa.write(SHOPS[rule], "shop.json")
+    assert rule in refusal(line) if rule in NOT_PAIRWISE else run(line).exit_code == 0
+
+
+@pytest.mark.parametrize("rule", SHOPS)
+@pytest.mark.parametrize("method", ["anneal", "brucker"])
+def test_a_method_refuses(rule, method):
+    with pytest.raises(jspqa.InputError, match=rule):
+        jspqa.decide(SHOPS[rule], 9, method)
+
+
+@pytest.mark.parametrize("rule", SHOPS)
+@pytest.mark.parametrize(
     "call",
     [
         lambda shop: jspqa.shave(shop, 9),
         lambda shop: jspqa.shave(shop, 9, pruning="none"),
-        lambda shop: jspqa.build_qubo(shop, 9),
-        lambda shop: jspqa.decide(shop, 9, "anneal"),
-        lambda shop: jspqa.decide(shop, 9, "brucker"),
-        lambda shop: jspqa.plot.windows(shop, 9),
+        lambda shop: jspqa.build_qubo(shop, 9).num_variables,
+        lambda shop: jspqa.plot.windows(shop, 9).axes,
     ],
 )
-def test_a_function_refuses(rule, call):
-    with pytest.raises(jspqa.InputError, match=rule):
-        call(SHOPS[rule])
+def test_a_function_on_windows_refuses_just_what_pairs_do_not_state(rule, call):
+    if rule in NOT_PAIRWISE:
+        with pytest.raises(jspqa.InputError, match=rule):
+            call(SHOPS[rule])
+    else:
+        assert call(SHOPS[rule])
 
 
 @pytest.mark.parametrize("rule", SHOPS)

@@ -91,7 +91,7 @@ def test_numpy_reads_the_npz_file(tmp_path, qubo):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version":1', '"version":3', "version 3"),
+        ('"version":1', '"version":4', "version 4"),
         ('"timespan":6,', "", "'timespan' is missing"),
         ('"timespan":6', '"timespan":2', "damaged"),
         ('"jobs":[[[0,', '"jobs":[[[7,', "damaged"),

@@ -16,7 +16,8 @@ from jspqa.model.costs import MAKESPAN, title
 from jspqa.model.details import cost_text
 from jspqa.model.schedule import with_objective
 from jspqa.qubo import Qubo
-from jspqa.qubo.model import judge
+from jspqa.qubo.charges import added_costs
+from jspqa.qubo.evaluation import judge
 
 
 @click.command(short_help="Turn another solver's samples into a schedule.")
@@ -40,10 +41,10 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
     """
     outputs.check(model_file, samples_file)
     model = Qubo.load(model_file, **given(max_couplers=max_couplers))
-    names = model._variables.names
-    samples = read_samples(samples_file, names, lambda note: remark(f"Note: {note}"))
+    names, products = model._variables.names, len(added_costs(model._parts)[1][2])
+    samples = read_samples(samples_file, names, lambda note: remark(f"Note: {note}"), products)
     try:
-        best, valid, shots, bits = judge(model, samples)
+        best, valid, shots, bits = judge(model._parts, samples)
     except InputError as error:
         raise FormatError(f"{samples_file}, {error}") from error
     if not shots:
@@ -64,6 +65,10 @@ def decode(model_file: str, samples_file: str, outputs: Outputs, max_couplers: i
                 "cost": stored_cost(model.instance, objective, cost),
             }
             summary += f", {title(objective)} {cost_text(model.instance, objective, cost)}"
+        if model._parts.added.costs:
+            costs = model.evaluate(model.encode(best)).costs
+            content["added_costs"] = added = {name: own.item() for name, own in costs.items()}
+            summary += "".join(f", {printable(name)} {cost:.15g}" for name, cost in added.items())
     else:
         nearest = model.violations(bits)
         content |= {"violations": nearest, "makespan": None, "starts": None}

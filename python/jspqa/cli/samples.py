@@ -30,10 +30,10 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _TRUTHS = {"true": "1", "false": "0"}
 
 
-def read_samples(path: str, names: Sequence[str], note: Note) -> Any:
+def read_samples(path: str, names: Sequence[str], note: Note, products: int) -> Any:
     """The samples of a file, or of standard input for "-", in a form that `Qubo.decode` takes.
 
-    `names` are those of the model's variables in an LP file.
+    `names` are those of the model's variables in an LP file, which has so many `products` too.
     """
     try:
         with click.open_file(path if path == "-" else Path(path).expanduser(), "rb") as file:
@@ -53,7 +53,7 @@ def read_samples(path: str, names: Sequence[str], note: Note) -> Any:
         text = _COMMENT.sub("", "\n".join(text.splitlines()))
         if text.lstrip().startswith(("[", "{", "array(")):
             return _from_print(text)
-        return solutions(text, names) or _from_table(text, len(names), note)
+        return solutions(text, names, products) or _from_table(text, len(names), note)
     except (ValueError, TypeError, LookupError, EOFError, RecursionError) as error:
         raise FormatError(f"cannot read samples from {path}: {error}") from error
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from jspqa.qubo.lp_file import CONSTANT
 
-_NAME, _NUMBER = rf"x(?:_\d+){{3,4}}|{CONSTANT}", r"-?\d[\d.eE+-]*"
+_NAME, _NUMBER = rf"x(?:_\d+){{3,5}}|{CONSTANT}", r"-?\d[\d.eE+-]*"
 # A name and its value. CBC and GLPK number the lines, and CBC stars those that break a bound. GLPK
 # stars whole variables, and goes on in the next line after a long name.
 _LISTED = re.compile(
@@ -19,13 +19,14 @@ _GLPK_HEADING = re.compile(r"^s mip \d+ \d+ ", re.MULTILINE)
 _GLPK_VALUE = re.compile(rf"^j (\d+) ({_NUMBER})", re.MULTILINE)
 
 
-def solutions(text: str, names: Sequence[str]) -> list[dict[str, float]]:
+def solutions(text: str, names: Sequence[str], products: int) -> list[dict[str, float]]:
     """Each solution in the text, as a value for each of the names. Empty for any other text."""
     if pool := _CPLEX_SOLUTION.split(text)[1:]:
         return [_filled(_CPLEX_VALUE.findall(solution), names) for solution in pool]
     if _GLPK_HEADING.search(text):
         columns = _GLPK_VALUE.findall(text)
-        if len(columns) - len(names) not in (0, 1):  # One more carries the objective's constant.
+        # One more may carry the objective's constant.
+        if len(columns) - len(names) - products not in (0, 1):
             raise ValueError(f"it has {len(columns)} columns, and the model {len(names)} variables")
         return [{name: float(value) for name, (_, value) in zip(names, columns, strict=False)}]
     listed = _LISTED.findall(text)

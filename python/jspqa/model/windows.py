@@ -45,15 +45,23 @@ def flat_windows(
 
 
 def mode_windows(
-    instance: Instance, timespan: int, pruning: str, time_limit: float | None = None
+    instance: Instance,
+    timespan: int,
+    pruning: str,
+    time_limit: float | None = None,
+    given: tuple[Ints, Ints] | None = None,
 ) -> tuple[Ints, Ints, Ints] | None:
     """A mode is one machine of one operation. Each operation's first mode, and each mode's earliest
-    and latest start, which are 1 and 0 if it is ruled out."""
+    and latest start, which are 1 and 0 if it is ruled out. Each operation starts within its
+    `given` window."""
     shop = native(_checks.of_type("instance", instance, Instance))
     _checks.choice("pruning", pruning, PRUNINGS)
     timespan = _checks.timespan(timespan)
     if constraints(instance):
-        return _native.shave_modes(shop, MAKESPAN, timespan, None, pruning, time_limit)
+        return _native.shave_modes(shop, MAKESPAN, timespan, None, pruning, time_limit, given)
     latest = timespan - routes(instance).durations
-    windows = _native.tighten(shop, np.zeros_like(latest), latest, pruning, time_limit)
+    earliest = np.zeros_like(latest)
+    if given is not None:
+        earliest, latest = given[0], np.minimum(given[1], latest)
+    windows = _native.tighten(shop, earliest, latest, pruning, time_limit)
     return None if windows is None else (np.arange(len(latest)), *windows)

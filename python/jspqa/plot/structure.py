@@ -44,9 +44,10 @@ def qubo(qubo: Qubo, path: PathLike | None = None) -> Figure:
     image[~both_ways.any(axis=0)] = 1
     axes.imshow(image, extent=(0, size, size, 0), interpolation="nearest")
     _name_jobs(axes, qubo)
+    kinds = TERMS if qubo.terms == TERMS else (*TERMS, "added terms")
     keys: list[tuple[Artist, str]] = [
         (Patch(facecolor=colour), f"{term.replace('_', ' ')}: {total:,}")
-        for term, colour, total in zip(TERMS, COLOURS, counts.sum(axis=(1, 2)), strict=False)
+        for term, colour, total in zip(kinds, COLOURS, counts.sum(axis=(1, 2)), strict=False)
     ]
     figures.legend_below(figure, keys)
     return figures.save(figure, path)
@@ -55,15 +56,15 @@ def qubo(qubo: Qubo, path: PathLike | None = None) -> Figure:
 def _count_by_cell(qubo: Qubo, cells: int) -> np.ndarray:
     """[term, row, column] -> couplers, counted a chunk at a time to keep the memory small."""
     _, (rows, columns, _), _ = qubo.to_coo()
-    terms = qubo.term_of_couplers()
+    terms = np.minimum(qubo.term_of_couplers(), len(TERMS))  # All that were added count as one.
     cell_of = np.arange(qubo.num_variables) * cells // qubo.num_variables
-    counts = np.zeros(len(TERMS) * cells * cells, dtype=np.int64)
+    counts = np.zeros((len(TERMS) + 1) * cells * cells, dtype=np.int64)
     for first in range(0, len(terms), CHUNK):
         part = slice(first, first + CHUNK)
         plane = terms[part].astype(np.int64) * cells
         index = (plane + cell_of[rows[part]]) * cells + cell_of[columns[part]]
         counts += np.bincount(index, minlength=len(counts))
-    return counts.reshape(len(TERMS), cells, cells)
+    return counts.reshape(-1, cells, cells)
 
 
 def _name_jobs(axes: Axes, qubo: Qubo) -> None:

@@ -12,7 +12,8 @@ from jspqa._arrays import Floats, Ints
 from jspqa.errors import InputError
 from jspqa.model import Instance
 from jspqa.model.instance import native, routes
-from jspqa.qubo import general
+from jspqa.qubo import charges, general
+from jspqa.qubo.added import Added
 from jspqa.qubo.parts import MAX_COUPLERS, Parts, discrimination_fields, refuted, too_large
 from jspqa.qubo.variables import Spots, Variables, job_and_step
 from jspqa.qubo.weights import Weights, choose_weights
@@ -71,6 +72,29 @@ def from_candidates(
         spots = Spots.classic(instance, runs[0], times)
         return general.from_spots(instance, timespan, spots, max_couplers=max_couplers, **options)
     return from_runs(instance, timespan, runs, eliminate, weights, max_couplers)
+
+
+def from_offer(
+    instance: Instance,
+    timespan: int,
+    spots: Spots,
+    added: Added,
+    *,
+    eliminate: bool,
+    max_couplers: int,
+    known: float | None = None,
+    **options: Any,
+) -> Parts:
+    """Any model of some spots, with the user's terms. The rest is as in `general.from_spots`."""
+    sizes: dict[str, Any] = {"eliminate": eliminate, "max_couplers": max_couplers}
+    if not np.diff(spots.offsets).all():
+        parts = refuted(instance, timespan, choose_weights(instance, **options))
+    elif options.get("objective") is None:
+        candidates = np.split(spots.starts, spots.offsets[1:-1])
+        parts = from_candidates(instance, timespan, candidates, **sizes, **options)
+    else:
+        parts = general.from_spots(instance, timespan, spots, known=known, **sizes, **options)
+    return charges.with_added(parts, added, max_couplers)
 
 
 def from_runs(

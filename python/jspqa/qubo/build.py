@@ -8,15 +8,19 @@ from typing import Any
 import numpy as np
 
 from jspqa import _checks, _native
-from jspqa._arrays import Ints
+from jspqa._arrays import Floats, Ints
+from jspqa._native import Timetable
 from jspqa.errors import InputError
 from jspqa.model import Instance
-from jspqa.model.costs import checked_objective
+from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.model.instance import clock, constraints, has_due_dates, labels, native
 from jspqa.model.windows import DEFAULT_PRUNING, mode_windows
 from jspqa.qubo import assembly, general
+from jspqa.qubo.added import Added
 from jspqa.qubo.model import Qubo
-from jspqa.qubo.parts import MAX_COUPLERS, refuted, too_large
+from jspqa.qubo.parts import MAX_COUPLERS, cost_range, energy_scale, refuted, too_large
+from jspqa.qubo.tabulation import Asked, Costs, Rules, Windows, checked_windows
+from jspqa.qubo.variables import Variables
 from jspqa.qubo.weights import (
     DEFAULT_DISCRIMINATION,
     DEFAULT_ENCODING,
@@ -45,6 +49,10 @@ def build_qubo(
     discrimination: int = DEFAULT_DISCRIMINATION,
     resolution: float | None = None,
     max_couplers: int = MAX_COUPLERS,
+    windows: Windows | None = None,
+    rules: Rules | None = None,
+    costs: Costs | None = None,
+    rule_weight: float | None = None,
 ) -> Qubo:
     """Return the model whose lowest states are the cheapest schedules complete by `timespan`.
 
@@ -70,6 +78,13 @@ def build_qubo(
         resolution: ε, the least difference between those energies. By default the largest power
             of two that fits.
         max_couplers: A larger model raises ModelTooLargeError before anything is allocated.
+        windows: The (earliest, latest) start of some operations, in ticks: a mapping from
+            (job, step), or `[job][step]` as `shave` gives them. None is no limit. Pruning goes on
+            from these.
+        rules: Further rules by name, each a comparison of `jspqa.qubo.Term`s or a list of such.
+        costs: Further costs by name, each a `Term`. They add to the objective, in its units.
+        rule_weight: The weight of breaking one of the `rules`. By default it is enough, and no
+            less than the least of the other three.
     """
     objective = _objective(instance, objective)
     options: dict[str, Any] = {
@@ -82,6 +97,7 @@ def build_qubo(
         "precedence": precedence,
         "discrimination": discrimination,
         "resolution": resolution,
+        "rule_weight": rule_weight,
     }
     weights = choose_weights(instance, **options)
     timespan = _checks.timespan(timespan)
@@ -90,16 +106,70 @@ def build_qubo(
             f"the timespan goes on past {clock(instance).instant(until)}, up to which the weekly "
             "shifts are laid out; shorten it"
         )
-    options["max_couplers"] = _checks.integer("max_couplers", max_couplers)
-    windows = mode_windows(instance, timespan, pruning)
-    if windows is None:
-        return Qubo(*refuted(instance, timespan, weights))
-    options["eliminate"] = pruning in ELIMINATING
-    if objective is None:
-        return from_windows(instance, timespan, *windows[1:], **options)
-    spots = general.all_spots(instance, timespan, *windows[1:])
-    known = _native.dispatched_cost(native(instance), objective, timespan)
-    return Qubo(*general.from_spots(instance, timespan, spots, known=known, **options))
+    sizes: dict[str, Any] = {"max_couplers": _checks.integer("max_couplers", max_couplers)}
+    given, asked = checked_windows(instance, windows), Asked(instance, rules, costs)
+    if rule_weight is not None and not asked.rules:
+        raise InputError("rule_weight is the weight of added rules, and there are none")
+    if asked.costs and weights.fields:
+        raise InputError("discrimination cannot go with added costs; use objective='makespan'")
+    added = asked.tabulated(None, has_windows=given is not None)
+    shaved = mode_windows(instance, timespan, pruning, given=given)
+    if shaved is None:
+        return Qubo(*refuted(instance, timespan, weights)._replace(added=added))
+    (_, earliest, latest), sizes["eliminate"] = shaved, pruning in ELIMINATING
+    if objective is None and not asked:
+        parts = assembly.from_windows(instance, timespan, earliest, latest, **sizes, **options)
+        return Qubo(*parts._replace(added=added))
+
+    spots, known = general.all_spots(instance, timespan, earliest, latest), None
+    if np.diff(spots.offsets).all():
+        found = _dispatched(instance, objective, timespan, given) if objective or costs else []
+        known = min((own.cost(objective) for own in found if objective), default=None)
+        if asked:
+            variables, own = general.lay_out(
+                instance, spots, objective, encoding, sizes["eliminate"]
+            )
+            added = asked.tabulated(variables, has_windows=given is not None)
+            options["unit"] = unit = _enough(variables, own, objective, added, found)
+            if asked.rules and rule_weight is None:
+                options["rule_weight"] = max(unit, choose_weights(instance, **options).gap)
+    return Qubo(
+        *assembly.from_offer(instance, timespan, spots, added, known=known, **sizes, **options)
+    )
+
+
+def _dispatched(
+    instance: Instance, objective: str | None, timespan: int, given: tuple[Ints, Ints] | None
+) -> list[Timetable]:
+    """The priority rules' schedules that keep the timespan and the user's windows."""
+    earliest, latest = given or (0, timespan)
+    return [
+        own
+        for own in _native.dispatched(native(instance), objective or MAKESPAN)
+        if own.makespan <= timespan
+        and ((earliest <= own.starts) & (own.starts <= latest)).all()
+        and own.is_valid()
+    ]
+
+
+def _enough(
+    variables: Variables, costs: Floats, objective: str | None, added: Added, found: list[Timetable]
+) -> float:
+    """The default penalty. A schedule that was `found` only counts if it keeps the added rules."""
+    scale, offsets = energy_scale(variables.instance, objective), variables.spots.offsets
+    least, most = np.add(cost_range(variables, costs), np.multiply(added.cost_range, scale))
+    if max(most, -least) > general.DEAREST and added.costs:
+        raise InputError(
+            "with the added costs, the cost can pass 2^40, which a QUBO's floats cannot hold "
+            "exactly; use smaller numbers"
+        )
+    known = []
+    for times in found:
+        taken = variables.nearest_spots(times)[0][np.newaxis]
+        if not any(added.violations(taken, offsets).values()):
+            more = sum(cost.item() for cost in added.charged(taken, offsets).values())
+            known.append((times.cost(objective) if objective else 0) + more * scale)
+    return general.enough(float(least), float(most), min(known, default=None))
 
 
 def qubo_size(
@@ -110,13 +180,14 @@ def qubo_size(
     objective: str | None = None,
     encoding: str = DEFAULT_ENCODING,
     formulation: str = DEFAULT_FORMULATION,
+    windows: Windows | None = None,
 ) -> tuple[int, int] | None:
     """The (variables, couplers) of `build_qubo`, without building; None where it is refuted.
 
     Only the paper's model is counted at any size. Another raises ModelTooLargeError past 20 million
-    variables.
+    variables. The couplers of added rules and costs are not counted.
     """
-    return count(instance, timespan, pruning, objective, encoding, formulation)
+    return count(instance, timespan, pruning, objective, encoding, formulation, windows=windows)
 
 
 def count(
@@ -127,22 +198,23 @@ def count(
     encoding: str = DEFAULT_ENCODING,
     formulation: str = DEFAULT_FORMULATION,
     seconds: float | None = None,
+    windows: Windows | None = None,
 ) -> tuple[int, int] | None:
     """`qubo_size`, which raises ModelTooLargeError where counting takes more than `seconds`."""
     objective, eliminate = _objective(instance, objective), pruning in ELIMINATING
     weights = choose_weights(
         instance, objective=objective, encoding=encoding, formulation=formulation
     )
-    windows = mode_windows(instance, timespan, pruning)
-    if windows is None:
+    shaved = mode_windows(instance, timespan, pruning, given=checked_windows(instance, windows))
+    if shaved is None:
         return None
     if weights.is_papers:
         offsets = np.arange(instance.num_operations + 1)
-        return _native.count_qubo(
-            native(instance), offsets, *windows[1:], weights.reward, eliminate
-        )
+        return _native.count_qubo(native(instance), offsets, *shaved[1:], weights.reward, eliminate)
     most = min(general.MAX_SPOTS, math.inf if seconds is None else _SPOTS_A_SECOND * seconds)
-    spots = general.all_spots(instance, timespan, *windows[1:], round(most))
+    spots = general.all_spots(instance, timespan, *shaved[1:], round(most))
+    if not np.diff(spots.offsets).all():
+        return None
     variables, _ = general.lay_out(instance, spots, objective, encoding, eliminate)
     if (couplers := general.count_couplers(variables, 2**63, seconds)) is None:
         raise too_large(timespan, "too many couplers to count in time", "allow more time")
@@ -154,7 +226,7 @@ def _objective(instance: Instance, objective: str | None) -> str | None:
     _checks.of_type("instance", instance, Instance)
     if objective is None and not constraints(instance) and not has_due_dates(instance):
         return None
-    if inexact := general.detours(instance):
+    if inexact := general.beyond(instance) or general.detours(instance):
         raise InputError(f"the QUBO cannot take {inexact}; solve can")
     return checked_objective(instance, objective)
 

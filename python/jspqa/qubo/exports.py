@@ -10,8 +10,8 @@ import numpy as np
 
 from jspqa import _native
 from jspqa.errors import InputError
-from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import native
+from jspqa.qubo import charges
 from jspqa.qubo.parts import MAX_COUPLERS, TERMS, Coo, Parts, too_large
 from jspqa.qubo.variables import Label
 
@@ -53,7 +53,7 @@ def constrained(qubo: Parts, labels: Sequence[Hashable]) -> dimod.ConstrainedQua
     import dimod
 
     variables = qubo.variables
-    refusal = f"pruning proves that no schedule ends by {qubo.timespan}: no model is left"
+    refusal = f"pruning proves that {qubo.none_by(qubo.timespan)}: no model is left"
     if variables.refuted:
         raise InputError(refusal)
     found = _native.clique_rows(native(variables.instance), variables.layout, MAX_COUPLERS)
@@ -67,6 +67,9 @@ def constrained(qubo: Parts, labels: Sequence[Hashable]) -> dimod.ConstrainedQua
     objective = dimod.BinaryQuadraticModel(dimod.BINARY)
     linear, objective.offset = _objective(qubo)
     objective.add_linear_from(zip(labels, linear, strict=True))
+    if qubo.added.costs:
+        more = charges.added_costs(qubo)
+        objective.update(objective.from_numpy_vectors(*more, dimod.BINARY, variable_order=labels))
     model.set_objective(objective)
 
     owners = [*variables.operations.tolist(), *(-1 for _ in variables.levels[:-1])]
@@ -87,6 +90,18 @@ def constrained(qubo: Parts, labels: Sequence[Hashable]) -> dimod.ConstrainedQua
         terms = [(labels[columns[at]], factors[at]) for at in range(first, end)]
         name = f"{TERMS[kinds[row]]}_{row}"
         model.add_constraint_from_iterable(terms, "<=", limits[row], label=name)
+    for number, rule in enumerate(qubo.added.rules):
+        for row, ((bits, weights, constant), sense, limit) in enumerate(
+            charges.constraints(qubo, rule)
+        ):
+            if len(bits):
+                terms = [
+                    (labels[bit], own) for bit, own in zip(bits, weights.tolist(), strict=True)
+                ]
+                name = f"rule_{number}_{row}"
+                model.add_constraint_from_iterable(terms, sense, limit - constant, label=name)
+            elif constant > limit:
+                raise InputError(f"the rule {rule!r:.60} holds for no starts that the model has")
     return model
 
 
@@ -95,8 +110,7 @@ def _objective(qubo: Parts) -> tuple[list[float], float]:
     variables, costs = qubo.variables, qubo.costs
     if costs is None:
         return [0.0] * len(variables), 0.0
-    if qubo.weights.objective not in (None, MAKESPAN):  # Energies have whole weights.
-        costs = costs / native(variables.instance).unit_weight()
+    costs = costs / qubo.energy_scale
     spots, levels = variables.bit_spots, costs[len(variables.spots.starts) :]
     linear, constant = costs[spots], costs[variables.fixed].sum()
     if variables.walls:

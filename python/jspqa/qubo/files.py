@@ -23,7 +23,6 @@ from jspqa.model.costs import MAKESPAN, checked_objective
 from jspqa.model.instance import (
     from_document,
     from_native,
-    has_choices,
     is_plain,
     labels,
     native,
@@ -33,16 +32,18 @@ from jspqa.model.instance import (
     with_labels,
 )
 from jspqa.model.labels import Labels
+from jspqa.model.supplies import supply_constraints
 from jspqa.model.variants import with_under_way
 from jspqa.qubo import bqm_file, exports, general, lp_file
-from jspqa.qubo.assembly import from_candidates
-from jspqa.qubo.parts import Parts, refuted
-from jspqa.qubo.variables import Spots
-from jspqa.qubo.weights import choose_weights
+from jspqa.qubo.added import Added
+from jspqa.qubo.assembly import from_offer
+from jspqa.qubo.parts import Parts
+from jspqa.qubo.variables import Spots, num_choices
 
 FORMAT = "jspqa-qubo"
-# The paper's model of a shop with nothing but routes, and any other.
-PAPERS_VERSION, VERSION = 1, 2
+# The paper's model of a shop with nothing but routes; any other with only the rules of machines and
+# jobs; and one with people, tools or longest waits, or with anything that the user has added.
+PAPERS_VERSION, GENERAL_VERSION, VERSION = 1, 2, 3
 
 _COO_MARK = b"# map="
 # A .bqm file is dimod's own, followed by the map, the map's length in 8 bytes, and this.
@@ -71,10 +72,11 @@ def save(qubo: Parts, path: PathLike) -> None:
 
 def _map(qubo: Parts) -> bytes:
     variables = qubo.variables
-    is_papers = qubo.weights.is_papers and is_plain(variables.instance)
+    is_newer = qubo.added != Added() or bool(supply_constraints(variables.instance))
+    is_papers = qubo.weights.is_papers and is_plain(variables.instance) and not is_newer
     content = {
         "format": FORMAT,
-        "version": PAPERS_VERSION if is_papers else VERSION,
+        "version": VERSION if is_newer else PAPERS_VERSION if is_papers else GENERAL_VERSION,
         "timespan": qubo.timespan,
         "offset": qubo.coo[2],
         "valid_below": qubo.valid_below,
@@ -85,6 +87,8 @@ def _map(qubo: Parts) -> bytes:
             np.setdiff1d(np.arange(len(variables.spots.starts)), variables.bit_spots)
         ),
     }
+    if is_newer:
+        content["added"] = qubo.added.to_json()
     return json.dumps(content, separators=(",", ":")).encode()
 
 
@@ -108,7 +112,7 @@ def _write_npz(qubo: Parts, file: BinaryIO) -> None:
         values=values,
         offset=offset,
         labels=np.array(qubo.variables.labels, np.int64).reshape(
-            -1, 3 + has_choices(qubo.variables.instance)
+            -1, 3 + num_choices(qubo.variables.instance)
         ),
         map=np.frombuffer(_map(qubo), np.uint8),
     )
@@ -166,7 +170,7 @@ def load(path: PathLike, max_couplers: int) -> Parts:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise FormatError(f"{path} is not a whole QUBO file saved by jspqa: it has no variable map")
-    if content.get("version") not in (PAPERS_VERSION, VERSION):
+    if content.get("version") not in (PAPERS_VERSION, GENERAL_VERSION, VERSION):
         raise FormatError(
             f"{path} has version {content.get('version')!r} of the QUBO format, and this jspqa "
             f"reads up to version {VERSION}: upgrade jspqa"
@@ -209,13 +213,11 @@ def _rebuild(content: dict[str, Any], max_couplers: int) -> Parts:
     if options.get("objective") is not None:
         checked_objective(instance, options["objective"])
     sizes: dict[str, Any] = {"eliminate": bool(content["fixed"]), "max_couplers": max_couplers}
-    if not np.diff(spots.offsets).all():
-        qubo = refuted(instance, timespan, choose_weights(instance, **options))
-    elif options.get("objective") is None:
-        candidates = np.split(spots.starts, spots.offsets[1:-1])
-        qubo = from_candidates(instance, timespan, candidates, **sizes, **options)
-    else:
-        qubo = general.from_spots(instance, timespan, spots, **sizes, **options)
+    if inexact := general.beyond(instance):
+        raise ValueError(f"the QUBO cannot take {inexact}")
+    is_newer = content["version"] == VERSION
+    added = Added.from_json(content["added"], spots.offsets) if is_newer else Added()
+    qubo = from_offer(instance, timespan, spots, added, **sizes, **options)
     if list(map(list, qubo.variables.labels)) != content["variables"]:
         raise ValueError("its variables are out of order, or some are missing")
     return qubo
@@ -226,19 +228,20 @@ def _spots(instance: Instance, content: dict[str, Any]) -> Spots:
     numbers = numbering(instance).by_job(list(range(instance.num_operations)))
     machines, offered = quickest_machines(instance).tolist(), []
     has_finish = content["options"].get("objective") == MAKESPAN
-    for job, step, *machine, start in (*content["variables"], *content["fixed"]):
+    for job, step, *choices, start in (*content["variables"], *content["fixed"]):
         if not (has_finish and job == instance.num_jobs):
             operation = numbers[job][step]
-            chosen = (
-                _checks.integer("a machine", machine[0], 0, 2**31)
-                if machine
-                else machines[operation]
-            )
+            machine, crew = choices + [machines[operation], 0][len(choices) :]
             offered.append(
-                (operation, chosen, _checks.integer("a start", start, 0, _checks.MAX_TIME))
+                (
+                    operation,
+                    _checks.integer("a machine", machine, 0, 2**31),
+                    _checks.integer("a start", start, 0, _checks.MAX_TIME),
+                    _checks.integer("a crew", crew),
+                )
             )
     offered.sort(key=lambda spot: spot[0])
-    operations, *columns = np.array(offered, np.int64).reshape(-1, 3).T.copy()
+    operations, *columns = np.array(offered, np.int64).reshape(-1, 4).T.copy()
     return Spots(np.searchsorted(operations, np.arange(instance.num_operations + 1)), *columns)
 
 

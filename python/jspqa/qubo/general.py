@@ -12,7 +12,7 @@ from jspqa._text import listed
 from jspqa.errors import InputError
 from jspqa.model import Instance
 from jspqa.model.costs import MAKESPAN, title
-from jspqa.model.instance import native, numbering
+from jspqa.model.instance import constraints, native, numbering
 from jspqa.qubo.parts import MAX_COUPLERS, Parts, cost_range, discrimination_fields, too_large
 from jspqa.qubo.variables import Spots, Variables, job_and_step
 from jspqa.qubo.weights import DEFAULT_ENCODING, WALLS, choose_weights
@@ -20,17 +20,34 @@ from jspqa.qubo.weights import DEFAULT_ENCODING, WALLS, choose_weights
 # Each takes about 80 bytes while a model is counted.
 MAX_SPOTS = 20_000_000
 # Sums of many costs and penalties below this are still exact as doubles.
-_DEAREST = 2.0**40
+DEAREST = 2.0**40
 
 
 def all_spots(
     instance: Instance, timespan: int, earliest: Ints, latest: Ints, most: int = MAX_SPOTS
 ) -> Spots:
     """Every start in working time, inside the windows of each machine of each operation."""
-    spots = _native.list_spots(native(instance), earliest, latest, most)
+    spots = _native.list_spots(native(instance), earliest, latest, timespan, most)
     if spots is None:
         raise too_large(timespan, f"over {most:,} variables", "use a coarser unit of time")
     return Spots(*spots)
+
+
+def beyond(instance: Instance) -> str | None:
+    """The rules that no pairs of spots can state, in words."""
+    if not constraints(instance):
+        return None
+    words, shared, crowded = _native.beyond_spots(native(instance))
+    if names := [instance.resource_names[resource] for resource in shared]:
+        words.append(
+            f"people or tools with room for several users but not for all ({listed(names, most=5)})"
+        )
+    if crowded is not None:
+        words.append(
+            f"over {_native.MAX_CREWS:,} choices of people and tools for one operation "
+            f"({job_and_step(instance, crowded)})"
+        )
+    return listed(words) or None
 
 
 def detours(instance: Instance) -> str | None:
@@ -79,6 +96,7 @@ def from_spots(
     objective: str | None = None,
     encoding: str = DEFAULT_ENCODING,
     known: float | None = None,
+    unit: float | None = None,
     costs: Floats | None = None,
     max_couplers: int = MAX_COUPLERS,
     is_exact: bool = True,
@@ -89,19 +107,20 @@ def from_spots(
     need not be exact.
 
     An invalid state costs at least the least cost and one penalty. So the default penalty is just
-    enough to lift that above the `known` cost of some schedule, or else above the dearest.
+    enough to lift that above the `known` cost of some schedule, or else above the dearest. A
+    `unit` stands in for that default.
     """
     variables, own = lay_out(
         instance, spots, objective if costs is None else None, encoding, eliminate
     )
     costs = own if costs is None else costs
     least, most = cost_range(variables, costs)
-    if objective is not None and is_exact and most > _DEAREST:
+    if objective is not None and is_exact and most > DEAREST:
         raise InputError(
             f"the {title(objective)} can pass 2^40 within timespan {timespan}, which a QUBO's "
             "floats cannot hold exactly; use smaller weights or a coarser unit of time"
         )
-    unit = max(min(most, most if known is None else known) - least, 0) + 1
+    unit = unit or enough(least, most, known)
     weights = choose_weights(instance, encoding=encoding, objective=objective, unit=unit, **options)
     if weights.fields:
         costs = discrimination_fields(instance, timespan, weights, spots)
@@ -120,6 +139,11 @@ def from_spots(
         size += f"{couplers:,} couplers, more than memory holds"
         raise too_large(timespan, size, "free some memory") from None
     return Parts(variables, timespan, weights, (linear, quadratic, offset), costs, terms)
+
+
+def enough(least: float, most: float, known: float | None) -> float:
+    """The penalty that lifts the least cost above a known one, or else above the most."""
+    return max(min(most, most if known is None else known) - least, 0) + 1
 
 
 def _checked(instance: Instance, call: Any, *arguments: Any) -> Any:

@@ -2,6 +2,9 @@
 
 dimod's own writer leaves out an empty objective, without which CBC, GLPK and CPLEX refuse the file.
 It also writes the objective's constant as a bare number, which GLPK refuses and CBC does not add.
+
+Few readers take a quadratic objective, so each product of two bits is one more variable, which
+constraints hold to that product wherever the objective would gain by another value.
 """
 
 from __future__ import annotations
@@ -26,6 +29,8 @@ def write(model: dimod.ConstrainedQuadraticModel, file: BinaryIO) -> None:
 def _lines(model: dimod.ConstrainedQuadraticModel) -> Iterator[str]:
     # Readers number the variables as they meet them, so even those that cost nothing are listed.
     costs = dict.fromkeys(model.variables, 0.0) | dict(model.objective.iter_linear())
+    products = {f"product_{at}": own for at, own in enumerate(model.objective.iter_quadratic())}
+    costs |= {name: cost for name, (_, _, cost) in products.items()}
     # Nor does every reader take a model without constraints.
     has_constant = model.objective.offset or not model.constraints
     if has_constant:
@@ -35,6 +40,12 @@ def _lines(model: dimod.ConstrainedQuadraticModel) -> Iterator[str]:
     yield "Subject To"
     for name, row in model.constraints.items():
         yield f" {name}: {_sum(row.lhs.iter_linear())} {_SENSES[row.sense.value]} {row.rhs:.17g}"
+    for name, (first, second, cost) in products.items():
+        if cost > 0:
+            yield f" {name}_both: {first} + {second} - {name} <= 1"
+        else:
+            yield f" {name}_first: {name} - {first} <= 0"
+            yield f" {name}_second: {name} - {second} <= 0"
     if has_constant:
         yield f" {CONSTANT}_is_1: {CONSTANT} = 1"
     yield "Binary"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +14,13 @@ from jspqa._files import PathLike
 from jspqa.errors import InputError
 from jspqa.model import Instance, Schedule
 from jspqa.model.breaches import describe_violations
-from jspqa.model.costs import MAKESPAN
 from jspqa.model.details import amount
-from jspqa.model.instance import has_choices, numbering
-from jspqa.model.schedule import from_timetable, timetable
+from jspqa.model.instance import has_choices, machine_labels
+from jspqa.model.schedule import timetable
 from jspqa.qubo import exports, files
+from jspqa.qubo.added import Added
+from jspqa.qubo.evaluation import Evaluation, Verdict, evaluate, judge
 from jspqa.qubo.parts import MAX_COUPLERS, TERMS, Coo, Parts
-from jspqa.qubo.samples import bits_of_reads
 from jspqa.qubo.variables import Bits, Label, Variables, job_and_step
 from jspqa.qubo.weights import Weights
 
@@ -48,21 +49,15 @@ class Qubo:
         weights: Weights,
         coo: Coo,
         costs: Floats | None = None,
-        terms: NDArray[np.int8] | None = None,
+        terms: NDArray[np.signedinteger] | None = None,
+        added: Added | None = None,
     ) -> None:
         self.instance = variables.instance
         self.timespan = timespan
         self._variables = variables
         self._weights = weights
         self._coo = coo
-        self._costs = costs
-        self._terms = terms
-
-    @property
-    def _parts(self) -> Parts:
-        return Parts(
-            self._variables, self.timespan, self._weights, self._coo, self._costs, self._terms
-        )
+        self._parts = Parts(variables, timespan, weights, coo, costs, terms, added or Added())
 
     @property
     def objective(self) -> str | None:
@@ -92,13 +87,32 @@ class Qubo:
     @property
     def labels(self) -> tuple[Label, ...]:
         """The (job, step, start) of each variable, in order; with a choice of machines, its
-        (job, step, machine, start). A job past the last holds the bits of the makespan."""
+        (job, step, machine, start); with one of people or tools, its (job, step, machine, crew,
+        start). A job past the last holds the bits of the makespan."""
         return self._variables.labels
 
     @property
+    def groups(self) -> tuple[tuple[int, ...], ...]:
+        """The indices of the variables of each operation that has any. Of one-hot bits, a schedule
+        sets exactly one in each group. The bits of the makespan are in none."""
+        operations = self._variables.operations
+        bounds = np.flatnonzero(np.diff(operations, prepend=-1, append=-1)).tolist()
+        return tuple(tuple(range(first, end)) for first, end in pairwise(bounds))
+
+    @property
+    def fixed(self) -> tuple[Label, ...]:
+        """The labels of the starts that have no variable, since pruning left no other."""
+        return tuple(self._variables.label(self._variables.fixed))
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """`TERMS`, and then the names of the added rules and costs."""
+        return *TERMS, *self._parts.added.names
+
+    @property
     def valid_below(self) -> float:
-        """Every state below this energy is a valid schedule. Without an objective every valid one
-        lies below it, and with one the cheapest do."""
+        """Every state below this energy is a valid schedule. Without an objective or added costs
+        every valid one lies below it, and with such the cheapest do."""
         return self._parts.valid_below
 
     def to_coo(self) -> Coo:
@@ -129,24 +143,16 @@ class Qubo:
         """A dimod model of the same variables, with linear constraints in place of penalties."""
         return exports.constrained(self._parts, self.labels)
 
-    def term_of_couplers(self) -> NDArray[np.int8]:
-        """For each coupler of `to_coo`, the index in `TERMS` of the rule that it stands for.
+    def term_of_couplers(self) -> NDArray[np.signedinteger]:
+        """For each coupler of `to_coo`, the index in `terms` of the rule that it stands for.
 
-        A coupler that charges both for order and for overlap counts as "precedence".
+        A coupler that charges for several counts as the first of those.
         """
-        if self._terms is not None:
-            return self._terms.copy()
-        rows, columns, values = self._coo[1]
-        operations = self._variables.operations.astype(np.int32)
-        distance = operations[columns] - operations[rows]
-        has_next = ~np.isin(operations, numbering(self.instance).last_operations)
-        ordering = (distance == 1) & has_next[rows]
-        if self._weights.reward:
-            ordering &= values < 0
-        terms = np.full(len(values), TERMS.index("overlap"), np.int8)
-        terms[ordering] = TERMS.index("precedence")
-        terms[distance == 0] = TERMS.index("start_once")
-        return terms
+        return self._parts.term_of_couplers()
+
+    def evaluate(self, reads: Any) -> Evaluation:
+        """Each read's validity, its cost, and its violations by term."""
+        return evaluate(self._parts, reads)
 
     def decode(self, sample: Any) -> Schedule | None:
         """The schedule that a sample stands for, or None if it breaks a rule. Of many samples, the
@@ -156,21 +162,22 @@ class Qubo:
     def best_schedule(self, sampleset: Any) -> tuple[Schedule | None, int]:
         """The cheapest valid schedule of some samples, if any, and how many reads were valid.
 
-        A sample counts as often as it came. It is judged by the checker, not by the energy that
-        the sampler reported.
+        A sample counts as often as it came. It is judged by the checker and the added rules,
+        not by the energy that the sampler reported.
         """
-        return judge(self, sampleset)[:2]
+        return judge(self._parts, sampleset)[:2]
 
     def violations(self, sample: Any) -> list[str]:
         """Why a sample is not a schedule; empty if it is one. Of many, the one with the fewest.
 
-        Lists the operations that do not start exactly once or, if there are none, the conflicts.
+        Lists the operations that do not start exactly once or, if there are none, the conflicts
+        and the added rules that are broken.
         """
         best, _, _, bits = self._judge_some(sample)
         return [] if best else min((self._faults(row[np.newaxis]) for row in bits), key=len)
 
     def _judge_some(self, samples: Any) -> Verdict:
-        verdict = judge(self, samples)
+        verdict = judge(self._parts, samples)
         if not verdict.shots:
             lack = "".join(f", and so no value for variable {label}" for label in self.labels[:1])
             raise InputError(f"there is no sample{lack}")
@@ -179,7 +186,7 @@ class Qubo:
     def _faults(self, bits: Bits) -> list[str]:
         variables, instance = self._variables, self.instance
         if self.refuted:
-            return [f"no schedule ends by {instance.user_time(self.timespan)}"]
+            return [self._parts.none_by(instance.user_time(self.timespan))]
         counts = variables.counts(bits)[0]
         wrong = counts != 1
         miscounts = [
@@ -190,7 +197,15 @@ class Qubo:
                 variables.free_operations[wrong], counts[wrong], strict=True
             )
         ]
-        return miscounts or describe_violations(instance, *(at[0] for at in variables.places(bits)))
+        if miscounts:
+            return miscounts
+        taken = variables.taken(bits)
+        broken = self._parts.added.violations(taken, variables.spots.offsets)
+        return describe_violations(instance, *variables.places(taken[0])) + [
+            f"the rule {name!r} is broken" + f" {count} times" * (count > 1)
+            for name, counts in broken.items()
+            if (count := int(counts[0]))
+        ]
 
     def encode(self, schedule: Schedule) -> dict[Label, int]:
         """The sample that stands for a schedule. Raises InputError if the model has none."""
@@ -200,17 +215,16 @@ class Qubo:
         starts, machines = times.starts, times.machines
         operation = 0
         if not self.refuted:
-            spots, offered = variables.nearest_spots(starts, machines), variables.spots
-            is_same = (offered.starts[spots] == starts) & (offered.machines[spots] == machines)
+            spots, is_same = variables.nearest_spots(times)
             if is_same.all():
                 return variables.sample(spots, schedule.makespan)
             operation = int(is_same.argmin())
-        machine = f" on machine {self.instance.machine_names[machines[operation]]}"
+        machine = machine_labels(self.instance)[machines[operation]]
         raise InputError(
             f"the model of timespan {self.timespan} does not let "
             f"{job_and_step(self.instance, operation)} start at {starts[operation]}"
-            + machine
-            * has_choices(self.instance)
+            + f" on machine {machine}"
+            * (has_choices(self.instance) and machine is not None)
         )
 
     def save(self, path: PathLike) -> None:
@@ -227,22 +241,3 @@ class Qubo:
         size = f"{self.num_variables:,} variables, {self.num_couplers:,} couplers"
         timespan = amount(self.instance, self.timespan)
         return f"<Qubo at timespan {timespan}: {'refuted' if self.refuted else size}>"
-
-
-class Verdict(NamedTuple):
-    """The cheapest valid schedule of some samples, their valid shots, all their shots and bits."""
-
-    best: Schedule | None
-    valid: int
-    shots: int
-    bits: Bits
-
-
-def judge(qubo: Qubo, samples: Any) -> Verdict:
-    bits, counts = bits_of_reads(qubo._variables, samples)
-    bits, counts = bits[counts > 0], counts[counts > 0]
-    rows, found = qubo._variables.valid(bits)
-    objective = qubo.objective or MAKESPAN
-    cheapest = min(found, key=lambda own: (own.cost(objective), own.makespan), default=None)
-    best = cheapest and from_timetable(qubo.instance, cheapest)
-    return Verdict(best, int(counts[rows].sum()), int(counts.sum()), bits)

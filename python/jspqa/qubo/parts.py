@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from jspqa._arrays import Floats, Ints
 from jspqa.errors import ModelTooLargeError
 from jspqa.model import Instance
-from jspqa.model.instance import numbering, shortest_durations
+from jspqa.model.costs import MAKESPAN
+from jspqa.model.instance import native, numbering, shortest_durations
+from jspqa.qubo.added import Added
 from jspqa.qubo.variables import Spots, Variables
 from jspqa.qubo.weights import Weights
 
@@ -32,17 +34,48 @@ class Parts(NamedTuple):
     weights: Weights
     coo: Coo
     costs: Floats | None = None
-    terms: NDArray[np.int8] | None = None
+    terms: NDArray[np.signedinteger] | None = None
+    added: Added = Added()
+
+    @property
+    def energy_scale(self) -> int:
+        return energy_scale(self.variables.instance, self.weights.objective)
 
     @property
     def valid_below(self) -> float:
         instance, weights = self.variables.instance, self.weights
-        if weights.objective is not None and self.costs is not None:
-            least = cost_range(self.variables, self.costs)[0]
-            return least + weights.gap - min(weights.gap, 1) / 2
         links = instance.num_operations - len(numbering(instance).last_operations)
         floor = -weights.precedence * links if weights.reward else 0.0
-        return floor + (weights.spread + weights.gap) / 2
+        if weights.objective is not None and self.costs is not None:
+            floor = cost_range(self.variables, self.costs)[0]
+        elif not self.added.costs:
+            return floor + (weights.spread + weights.gap) / 2
+        least = floor + self.added.cost_range[0] * self.energy_scale
+        return least + weights.gap - min(weights.gap, 1) / 2
+
+    def none_by(self, timespan: object) -> str:
+        """That the model has no valid state, in words."""
+        added = self.added
+        limits = [
+            *["the given windows"] * added.has_windows,
+            *["the added rules"] * bool(added.rules),
+        ]
+        return f"no schedule ends by {timespan}" + f" under {' and '.join(limits)}" * bool(limits)
+
+    def term_of_couplers(self) -> NDArray[np.signedinteger]:
+        if self.terms is not None:
+            return self.terms.copy()
+        rows, columns, values = self.coo[1]
+        operations = self.variables.operations.astype(np.int32)
+        distance = operations[columns] - operations[rows]
+        has_next = ~np.isin(operations, numbering(self.variables.instance).last_operations)
+        ordering = (distance == 1) & has_next[rows]
+        if self.weights.reward:
+            ordering &= values < 0
+        terms = np.full(len(values), TERMS.index("overlap"), np.int8)
+        terms[ordering] = TERMS.index("precedence")
+        terms[distance == 0] = TERMS.index("start_once")
+        return terms
 
     def to_bqm(self) -> dimod.BinaryQuadraticModel:
         import dimod
@@ -54,9 +87,14 @@ class Parts(NamedTuple):
 
 def refuted(instance: Instance, timespan: int, weights: Weights) -> Parts:
     offsets = np.zeros(instance.num_operations + 1, np.int64)
-    variables = Variables(instance, Spots(offsets, offsets[:0], offsets[:0]), eliminate=True)
+    variables = Variables(instance, Spots(offsets, *[offsets[:0]] * 3), eliminate=True)
     indices, values = np.empty(0, np.int32), np.empty(0)
     return Parts(variables, timespan, weights, (values, (indices, indices, values), weights.gap))
+
+
+def energy_scale(instance: Instance, objective: str | None) -> int:
+    """The energy of a cost of 1. Energies have whole weights."""
+    return 1 if objective in (None, MAKESPAN) else native(instance).unit_weight()
 
 
 def cost_range(variables: Variables, costs: Floats) -> tuple[float, float]:
@@ -80,6 +118,7 @@ def discrimination_fields(
 def too_large(timespan: int, size: str, remedy: str) -> ModelTooLargeError:
     return ModelTooLargeError(
         f"the QUBO at timespan {timespan} has {size}. Shorten the timespan, prune "
-        f"harder or {remedy}. Domain walls have fewer couplers; and solve() anneals without "
-        "storing the model, or gives any other sampler small pieces of it"
+        f"harder or {remedy}. Domain walls have fewer couplers; and for a shop of machines "
+        "alone, solve() anneals without storing the model, or gives any other sampler small pieces "
+        "of it"
     )

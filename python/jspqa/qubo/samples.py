@@ -26,7 +26,7 @@ _TOLERANCE = 1e-5
 _MOST_SHOTS = 10**12
 
 BIT_STRING = re.compile("[01][01 ]*")
-_VARIABLE = re.compile(r"[^\W\d]*[ ([]?\d+(([\s,_]+\d+){2,3})?[])]?")
+_VARIABLE = re.compile(r"[^\W\d]*[ ([]?\d+(([\s,_]+\d+){2,4})?[])]?")
 _COUNT = re.compile(r"num_oc.*|occurrences|counts?|shots|frequency", re.IGNORECASE)
 OTHER_TITLE = re.compile(r"energy|chain_|unnamed|index|sample$|is_feasible", re.IGNORECASE)
 

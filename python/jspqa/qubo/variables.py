@@ -2,38 +2,52 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jspqa import _native
 from jspqa._arrays import Ints
 from jspqa._native import Timetable
 from jspqa.model import Instance
+from jspqa.model.crews import Crews
 from jspqa.model.instance import has_choices, native, numbering, quickest_machines
 
-# (job, step, start), or (job, step, machine, start) in a shop with a choice of machines.
+# (job, step, start). With a choice of machines it is (job, step, machine, start), and with a choice
+# of people or tools (job, step, machine, crew, start).
 Label = tuple[int, ...]
 Bits = NDArray[np.bool_]
 
 
 class Spots(NamedTuple):
-    """The machines and starts on offer: by operation, then by machine, then by time."""
+    """What is on offer: by operation, then by machine, then by crew, then by time. A crew numbers
+    one choice of a resource for each need, and is 0 where there is no choice."""
 
     offsets: Ints
     machines: Ints
     starts: Ints
+    crews: Ints
 
     @classmethod
     def classic(cls, instance: Instance, offsets: Ints, starts: Ints) -> Spots:
-        return cls(offsets, np.repeat(quickest_machines(instance), np.diff(offsets)), starts)
+        machines = np.repeat(quickest_machines(instance), np.diff(offsets))
+        return cls(offsets, machines, starts, np.zeros(len(starts), np.int64))
 
     @property
     def operations(self) -> Ints:
         """By spot."""
         return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
+
+
+class Details(NamedTuple):
+    """By spot: its end, and its block of one machine and crew. By block: its resources."""
+
+    ends: Ints
+    blocks: Ints
+    resources: Crews
 
 
 class Valid(NamedTuple):
@@ -84,7 +98,7 @@ class Variables:
 
     @cached_property
     def labels(self) -> tuple[Label, ...]:
-        finish = (self.instance.num_jobs, 0, *[0] * has_choices(self.instance))
+        finish = (self.instance.num_jobs, 0, *[0] * num_choices(self.instance))
         return (*self.label(self.bit_spots), *((*finish, level) for level in self.levels[:-1]))
 
     @cached_property
@@ -92,14 +106,21 @@ class Variables:
         """The labels as words, for files and solvers that take no tuples."""
         return ["x_" + "_".join(map(str, label)) for label in self.labels]
 
+    @cached_property
+    def details(self) -> Details:
+        ends, sizes, resources = _native.spot_details(native(self.instance), self.spots)
+        return Details(ends, np.repeat(np.arange(len(sizes)), sizes), resources)
+
     def label(self, spots: Ints) -> list[Label]:
         offsets, operations = numbering(self.instance).offsets, self._owners[spots]
         jobs = np.searchsorted(offsets, operations, side="right") - 1
-        machines = [self.spots.machines[spots]] if has_choices(self.instance) else []
-        parts = jobs, operations - offsets[jobs], *machines, self.spots.starts[spots]
+        choices = (self.spots.machines[spots], self.spots.crews[spots])[
+            : num_choices(self.instance)
+        ]
+        parts = jobs, operations - offsets[jobs], *choices, self.spots.starts[spots]
         return list(zip(*(part.tolist() for part in parts), strict=True))
 
-    def _taken(self, bits: Bits) -> Bits:
+    def _marked(self, bits: Bits) -> Bits:
         """[row, free spot] -> whether its bit is set or, in a wall, the first of a run that is."""
         bits = bits[:, : len(self.bit_spots)]
         if not self.walls:
@@ -112,32 +133,48 @@ class Variables:
 
     def counts(self, bits: Bits) -> Ints:
         """[row, free operation] -> how many times it starts."""
-        return np.add.reduceat(self._taken(bits), self._first, axis=1, dtype=np.int64)
+        return np.add.reduceat(self._marked(bits), self._first, axis=1, dtype=np.int64)
 
-    def places(self, bits: Bits) -> tuple[Ints, Ints]:
-        """[row, operation] -> start and machine, for rows in which each operation starts once."""
+    def taken(self, bits: Bits) -> Ints:
+        """[row, operation] -> its spot, or -1 unless it starts exactly once."""
+        if self.refuted:
+            return np.full((len(bits), self.instance.num_operations), -1)
         spots = np.tile(self.spots.offsets[:-1], (len(bits), 1))
-        rows, taken = np.nonzero(self._taken(bits))
-        spots[rows, self._owners[self._free[taken]]] = self._free[taken]
-        return self.spots.starts[spots], self.spots.machines[spots]
+        rows, marked = np.nonzero(self._marked(bits))
+        spots[rows, self._owners[self._free[marked]]] = self._free[marked]
+        rows, wrong = np.nonzero(self.counts(bits) != 1)
+        spots[rows, self.free_operations[wrong]] = -1
+        return spots
+
+    def places(self, spots: Ints) -> tuple[Ints, Ints, Crews | None]:
+        """The starts, machines and resources of one spot for each operation."""
+        resources = None
+        if self.instance.resource_names:
+            resources = [self.details.resources[block] for block in self.details.blocks[spots]]
+        return self.spots.starts[spots], self.spots.machines[spots], resources
 
     def valid(self, bits: Bits) -> Valid:
         """As the checker judges them."""
         if self.refuted:
             return Valid(np.empty(0, np.int64), [])
         rows = np.flatnonzero((self.counts(bits) == 1).all(axis=1))
-        found = [*map(partial(Timetable, native(self.instance)), *self.places(bits[rows]))]
+        shop = native(self.instance)
+        found = [Timetable(shop, *self.places(spots)) for spots in self.taken(bits[rows])]
         kept = np.array([own.is_valid() for own in found], bool)
         return Valid(rows[kept], [*compress(found, kept)])
 
-    def nearest_spots(self, starts: Ints, machines: Ints | None) -> Ints:
-        """For each operation: its spot nearest to its start, on its machine if that has any."""
-        distances = np.abs(self.spots.starts - starts[self._owners])
-        elsewhere = (
-            self.spots.machines
-            != (quickest_machines(self.instance) if machines is None else machines)[self._owners]
-        )
-        return np.lexsort((distances, elsewhere, self._owners))[self.spots.offsets[:-1]]
+    def nearest_spots(self, times: Timetable) -> tuple[Ints, NDArray[np.bool_]]:
+        """For each operation: its spot nearest to its start, on its machine and with its crew if
+        those have any; and whether that is just where it is."""
+        distances = np.abs(self.spots.starts - times.starts[self._owners])
+        elsewhere = 2 * (self.spots.machines != times.machines[self._owners])
+        if self.instance.resource_names:
+            (_, blocks, resources), given = self.details, times.resources
+            owners = self._owners[np.searchsorted(blocks, np.arange(len(resources)))]
+            others = [own != given[op] for own, op in zip(resources, owners, strict=True)]
+            elsewhere += np.array(others)[blocks]
+        spots = np.lexsort((distances, elsewhere, self._owners))[self.spots.offsets[:-1]]
+        return spots, distances[spots] + elsewhere[spots] == 0
 
     def sample(self, spots: Ints, makespan: int = 0) -> dict[Label, int]:
         """The bits of one spot for each operation."""
@@ -145,6 +182,13 @@ class Variables:
         bits = self.bit_spots >= own if self.walls else self.bit_spots == own
         values = [*bits.tolist(), *(level >= makespan for level in self.levels[:-1])]
         return dict(zip(self.labels, map(int, values), strict=True))
+
+
+def num_choices(instance: Instance) -> int:
+    """How many of a spot's machine and crew its label has."""
+    if instance.resource_names and _native.has_choice_of_crews(native(instance)):
+        return 2
+    return int(has_choices(instance))
 
 
 def job_and_step(instance: Instance, operation: int) -> str:

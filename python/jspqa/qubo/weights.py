@@ -41,6 +41,7 @@ class Weights:
     spread: float = 0.0  # The most that the fields add to a valid schedule.
     encoding: str = DEFAULT_ENCODING
     objective: str | None = None  # None only asks for a schedule.
+    rule_weight: float | None = None  # Of the user's rules, if there are any.
 
     @property
     def is_papers(self) -> bool:
@@ -55,11 +56,16 @@ class Weights:
     def gap(self) -> float:
         """ΔE: without the fields, every invalid state lies at least this far above a valid one."""
         least_grade = 1 if self.graded_step is None else self.graded_step + 1
-        return min(self.start_once, self.precedence, self.overlap * least_grade)
+        own = min(self.start_once, self.precedence, self.overlap * least_grade)
+        return min(own, self.rule_weight or own)
 
     def options(self) -> dict[str, object]:
         """The keywords that give these weights again."""
-        newer = {} if self.is_papers else {"encoding": self.encoding, "objective": self.objective}
+        newer: dict[str, object] = {}
+        if not self.is_papers:
+            newer = {"encoding": self.encoding, "objective": self.objective}
+        if self.rule_weight is not None:
+            newer["rule_weight"] = self.rule_weight
         return newer | {
             "formulation": self.formulation,
             "penalty": "flat" if self.graded_step is None else "graded",
@@ -82,6 +88,7 @@ def choose_weights(
     start_once: float | None = None,
     overlap: float | None = None,
     precedence: float | None = None,
+    rule_weight: float | None = None,
     discrimination: int = DEFAULT_DISCRIMINATION,
     resolution: float | None = None,
 ) -> Weights:
@@ -115,6 +122,8 @@ def choose_weights(
     plain = Weights(
         formulation, start_once, overlap, precedence, step, encoding=encoding, objective=objective
     )
+    if rule_weight is not None:
+        plain = replace(plain, rule_weight=_weight("rule_weight", rule_weight, unit))
 
     if resolution is not None:
         resolution = _checks.number("resolution", resolution, positive=True)

@@ -4,11 +4,15 @@ There is no search over timespans. Under a sum the cost is in the energy, and un
 each round asks for one tick less than the best.
 """
 
+import numpy as np
+
 from jspqa import _native
 from jspqa._arrays import Ints
+from jspqa._text import listed
 from jspqa.errors import ModelTooLargeError
 from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import native
+from jspqa.model.supplies import supply_constraints
 from jspqa.qubo import Qubo, general
 from jspqa.qubo.build import ELIMINATING
 from jspqa.qubo.variables import Spots
@@ -63,8 +67,7 @@ class _Rounds:
         run, oracle, before, timespan = self.run, self.oracle, self.run.cost, self.timespan
         windows = self._shave()
         if windows is None:
-            run.prove("shaving", _NO_SCHEDULE if self.budget is None else self.budget + 1)
-            answer = Answer(Outcome.REFUTED, "shaving")
+            answer = self._refute()
         elif isinstance(oracle, QuboOracle):
             answer = self._sample(oracle, windows)
         else:
@@ -79,10 +82,24 @@ class _Rounds:
             "query", answer.component, answer.outcome, timespan=timespan, details=answer.details
         )
         if answer.outcome == Outcome.TOO_LARGE and isinstance(oracle, QuboOracle):
-            self.pieces = self.pieces or Decomposition(run, oracle)
-            self.pieces.descend()
+            self._decompose(oracle)
         self.retries += run.cost == before
         return run.cost != before
+
+    def _refute(self) -> Answer:
+        self.run.prove("shaving", _NO_SCHEDULE if self.budget is None else self.budget + 1)
+        return Answer(Outcome.REFUTED, "shaving")
+
+    def _decompose(self, oracle: QuboOracle) -> None:
+        if uncut := supply_constraints(self.run.instance):
+            self.run.stopped = True
+            self.run.note(
+                f"the search ended early: the QUBO is too large for {oracle.sampler.name}, and a "
+                f"shop with {listed(uncut)} is not cut into pieces; use method 'auto'"
+            )
+            return
+        self.pieces = self.pieces or Decomposition(self.run, oracle)
+        self.pieces.descend()
 
     def _shave(self) -> tuple[Ints, Ints, Ints] | None:
         if (budget := self.budget) not in self._shaved:
@@ -100,13 +117,15 @@ class _Rounds:
             Outcome.TOO_LARGE, oracle.sampler.name, {"max_variables": oracle.capacity}
         )
         most = min(oracle.capacity + run.instance.num_operations, self._refused - 1)
-        if (listed := _native.list_spots(self.shop, *windows[1:], most)) is None:
+        if (spots := _native.list_spots(self.shop, *windows[1:], self.timespan, most)) is None:
             return too_large
+        if not np.diff(spots[0]).all():  # No crew can do some operation within its window.
+            return self._refute()
         try:
             parts = general.from_spots(
                 run.instance,
                 self.timespan or 0,
-                Spots(*listed),
+                Spots(*spots),
                 eliminate=options.model.pruning in ELIMINATING,
                 objective=options.objective if self.is_sum else None,
                 encoding=options.model.encoding,
@@ -114,13 +133,13 @@ class _Rounds:
                 is_exact=False,
             )
         except ModelTooLargeError:
-            self._refused = len(listed[2])
+            self._refused = len(spots[2])
             return too_large
         if len(parts.variables) > oracle.capacity:
             return too_large
         reads = oracle.sample(Qubo(*parts), self.retries, run.ledger.best())
         if reads.otherwise is Outcome.TOO_LARGE:
-            self._refused = len(listed[2])
+            self._refused = len(spots[2])
         before = run.cost
         for read in reads.valid:
             run.offer(reads.component, read.left_shifted())

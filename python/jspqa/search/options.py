@@ -17,6 +17,7 @@ from jspqa.model.costs import MAKESPAN
 from jspqa.model.instance import constraints, has_due_dates
 from jspqa.model.supplies import supply_constraints
 from jspqa.model.windows import DEFAULT_PRUNING, PRUNINGS
+from jspqa.qubo import general
 from jspqa.qubo.weights import DEFAULT_DISCRIMINATION, DEFAULT_ENCODING, ENCODINGS, PENALTIES
 from jspqa.search.prior import Prior
 
@@ -190,8 +191,15 @@ class Options:
     def _refuse_general(self) -> None:
         if self.is_classic:
             return
-        if self.method == "anneal" and (beyond := supply_constraints(self.instance)):
-            raise InputError(f"method 'anneal' cannot take {listed(beyond)}; method 'auto' can")
+        if self.anneals_jobs and (beyond := supply_constraints(self.instance)):
+            able = (
+                "" if general.beyond(self.instance) else ", as can a sampler that is given the QUBO"
+            )
+            raise InputError(
+                f"the job annealer cannot take {listed(beyond)}; method 'auto' can{able}"
+            )
+        if self.method == "anneal" and (inexact := general.beyond(self.instance)):
+            raise InputError(f"method 'anneal' cannot take {inexact}; method 'auto' can")
         lacking = constraints(self.instance)
         if self.objective != MAKESPAN:
             is_dated = self.objective != "flow-time" and has_due_dates(self.instance)

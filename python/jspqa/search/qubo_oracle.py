@@ -131,7 +131,7 @@ class QuboOracle(Oracle):
             reads = max(1, min(reads, math.floor(seconds / self._seconds_per_read)))
         variables, state, valid_below = qubo._variables, None, qubo.valid_below
         if sampler.reverses and present is not None:
-            state = variables.sample(variables.nearest_spots(present.starts, present.machines))
+            state = variables.sample(variables.nearest_spots(present)[0])
         if qubo.objective is not None:  # Samplers are set for penalties of 1.
             bqm.scale(1 / qubo._weights.gap)
             valid_below /= qubo._weights.gap

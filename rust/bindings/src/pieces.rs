@@ -34,8 +34,10 @@ fn cut_piece<'py>(
 ) -> PyResult<Option<Piece<'py>>> {
     let (shop, stop, mut random) =
         (ledger.shop.get(), Stop::after(time_limit), random_stream(seed, 0));
-    let (plant, present) =
-        (shop.plant(py, spots::ACCEPTS, "a QUBO")?, present.map(|own| own.schedule(py)));
+    let (plant, present) = (
+        shop.plant(py, spots::PIECES_ACCEPT, "a decomposition")?,
+        present.map(|own| own.schedule(py)),
+    );
     let (score, pruning) = (score(&plant, ledger.objective)?, parse_pruning(pruning)?);
     let request = Request { size, budget, slack, pruning, stop: &stop };
     let piece = gil::detach(py, || match present {

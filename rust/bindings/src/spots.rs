@@ -3,10 +3,10 @@
 use jspqa_core::control::Stop;
 use jspqa_core::model::{Cost, Time};
 use jspqa_core::proof::propagate::Windows;
-use jspqa_core::qubo::spots::{self as qubo, Menu, Penalties, Spots};
-use jspqa_core::timeline::Plant;
+use jspqa_core::qubo::spots::{self as qubo, Menu, Penalties, Sharing, Spots};
+use jspqa_core::timeline::{NEVER, Plant};
 use jspqa_core::{proof, search};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
@@ -15,26 +15,29 @@ use crate::ledger::score;
 use crate::shop::{IntsIn, IntsOut, Shop, indices, parse_objective};
 use crate::solvers::parse_pruning;
 use crate::supervise::interruptible;
+use crate::timetable::Timetable;
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
-/// Each operation's first spot, and each spot's machine and start.
-type SpotsIn<'py> = (IntsIn<'py>, IntsIn<'py>, IntsIn<'py>);
-pub type SpotsOut<'py> = (IntsOut<'py>, IntsOut<'py>, IntsOut<'py>);
+/// Each operation's first spot, and each spot's machine, start and crew.
+type SpotsIn<'py> = (IntsIn<'py>, IntsIn<'py>, IntsIn<'py>, IntsIn<'py>);
+pub type SpotsOut<'py> = (IntsOut<'py>, IntsOut<'py>, IntsOut<'py>, IntsOut<'py>);
 /// The spots, the levels of the makespan, whether they are walls, and whether lone spots are spared.
 type Layout<'py> = (SpotsIn<'py>, Vec<Time>, bool, bool);
 type Couplers<'py> = (Array<'py, i32>, Array<'py, i32>, Array<'py, f64>);
 
-fn spots_in((offsets, machines, starts): &SpotsIn<'_>) -> Spots {
+fn spots_in((offsets, machines, starts, crews): &SpotsIn<'_>) -> Spots {
     Spots {
         offsets: offsets.as_array().iter().map(|&offset| offset as usize).collect(),
         machines: machines.as_array().iter().map(|&machine| machine as u32).collect(),
         starts: starts.as_array().to_vec(),
+        crews: crews.as_array().iter().map(|&crew| crew as u64).collect(),
     }
 }
 
 pub fn spots_out(py: Python<'_>, spots: Spots) -> SpotsOut<'_> {
     let machines = indices(py, spots.machines.into_iter().map(|machine| machine as usize));
-    (indices(py, spots.offsets.into_iter()), machines, spots.starts.into_pyarray(py))
+    let crews = indices(py, spots.crews.into_iter().map(|crew| crew as usize));
+    (indices(py, spots.offsets.into_iter()), machines, spots.starts.into_pyarray(py), crews)
 }
 
 /// Runs `work` on the menu of a layout. A ValueError holds an operation whose spots are wrong.
@@ -54,6 +57,8 @@ fn with_menu<T: Send>(
 }
 
 #[pyfunction]
+#[pyo3(signature = (shop, objective, timespan, budget, pruning, time_limit, given=None))]
+#[allow(clippy::too_many_arguments)]
 fn shave_modes<'py>(
     py: Python<'py>,
     shop: &Shop,
@@ -62,12 +67,14 @@ fn shave_modes<'py>(
     budget: Option<Cost>,
     pruning: &str,
     time_limit: Option<f64>,
+    given: Option<(IntsIn<'py>, IntsIn<'py>)>,
 ) -> PyResult<Option<(IntsOut<'py>, IntsOut<'py>, IntsOut<'py>)>> {
     let (plant, stop) = (shop.plant(py, qubo::ACCEPTS, "shaving")?, Stop::after(time_limit));
     let (score, pruning) = (score(&plant, parse_objective(objective)?)?, parse_pruning(pruning)?);
     let timespan = timespan.unwrap_or(shop.0.horizon());
-    let found =
-        interruptible(py, &stop, || proof::shave(&score, timespan, budget, pruning, &stop))?;
+    let given = given.map(|(earliest, latest)| shop.windows(&earliest, &latest)).transpose()?;
+    let work = || proof::shave_within(&score, given.as_ref(), timespan, budget, pruning, &stop);
+    let found = interruptible(py, &stop, work)?;
     let firsts = indices(py, (0..plant.num_operations()).map(|op| plant.mode_numbers(op).start));
     Ok(found.map(|found| (firsts, found.earliest.into_pyarray(py), found.latest.into_pyarray(py))))
 }
@@ -77,12 +84,14 @@ fn list_spots<'py>(
     shop: &Shop,
     earliest: IntsIn<'py>,
     latest: IntsIn<'py>,
+    timespan: Option<Time>,
     limit: usize,
 ) -> Option<SpotsOut<'py>> {
     let py = latest.py();
     let windows =
         Windows { earliest: earliest.as_array().to_vec(), latest: latest.as_array().to_vec() };
-    let spots = gil::detach(py, || Spots::inside(&Plant::new(&shop.0), &windows, limit));
+    let timespan = timespan.unwrap_or(NEVER);
+    let spots = gil::detach(py, || Spots::inside(&Plant::new(&shop.0), &windows, timespan, limit));
     spots.map(|spots| spots_out(py, spots))
 }
 
@@ -109,15 +118,64 @@ fn spot_charges<'py>(
 }
 
 #[pyfunction]
-fn dispatched_cost(
-    py: Python<'_>,
+fn spot_details<'py>(
+    py: Python<'py>,
     shop: &Shop,
-    objective: &str,
-    timespan: Time,
-) -> PyResult<Option<Cost>> {
-    let (plant, stop) = (gil::detach(py, || Plant::new(&shop.0)), Stop::never());
+    spots: SpotsIn<'py>,
+) -> PyResult<(IntsOut<'py>, Vec<usize>, Vec<Vec<u32>>)> {
+    let (ends, (counts, resources)) =
+        with_menu(py, shop, (spots, Vec::new(), false, false), None, |menu, _| {
+            let blocks = menu.blocks.iter().flatten().map(|own| {
+                (own.spots.len(), menu.plant.resources(own.op, own.mode, own.crew).collect())
+            });
+            (menu.spots.iter().map(|spot| spot.1).collect::<Vec<_>>(), blocks.unzip())
+        })?;
+    Ok((ends.into_pyarray(py), counts, resources))
+}
+
+#[pyfunction]
+fn count_violations<'py>(
+    py: Python<'py>,
+    shop: &Shop,
+    spots: SpotsIn<'py>,
+    taken: PyReadonlyArray2<'py, i64>,
+) -> PyResult<Vec<[i64; 3]>> {
+    let taken = taken.as_array();
+    with_menu(py, shop, (spots, Vec::new(), false, false), None, |menu, stop| {
+        let rows = taken.rows().into_iter().take_while(|_| !stop.is_due());
+        let spots = rows.map(|row| row.iter().map(|&spot| usize::try_from(spot).ok()).collect());
+        spots.map(|row: Vec<_>| qubo::violations(menu, &row)).collect()
+    })
+}
+
+#[pyfunction]
+fn dispatched(py: Python<'_>, shop: &Bound<'_, Shop>, objective: &str) -> PyResult<Vec<Timetable>> {
+    let problem = &shop.get().0;
+    let (plant, stop) = (gil::detach(py, || Plant::new(problem)), Stop::never());
     let score = score(&plant, parse_objective(objective)?)?;
-    interruptible(py, &stop, || search::dispatched_cost(&score, timespan, &stop))
+    let found = interruptible(py, &stop, || search::dispatched(&score, &stop))?;
+    Ok(found.into_iter().map(|schedule| Timetable::of(shop, schedule)).collect())
+}
+
+#[pyfunction]
+fn beyond_spots(shop: &Shop) -> (Vec<&'static str>, Vec<usize>, Option<usize>) {
+    let plant = Plant::new(&shop.0);
+    let kinds = qubo::sharing(&plant).into_iter().enumerate();
+    let is_crowded = |&op: &usize| {
+        plant.modes_of(op).iter().any(|&mode| qubo::num_crews(&plant, op, mode) > qubo::MAX_CREWS)
+    };
+    (
+        shop.0.beyond(qubo::ACCEPTS).map(|rule| rule.name()).collect(),
+        kinds.filter(|own| own.1 == Sharing::Some).map(|own| own.0).collect(),
+        (0..plant.num_operations()).find(is_crowded),
+    )
+}
+
+#[pyfunction]
+fn has_choice_of_crews(shop: &Shop) -> bool {
+    let plant = Plant::new(&shop.0);
+    (0..plant.num_operations())
+        .any(|op| plant.modes_of(op).iter().any(|&mode| qubo::num_crews(&plant, op, mode) > 1))
 }
 
 #[pyfunction]
@@ -171,7 +229,12 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(shave_modes, module)?)?;
     module.add_function(wrap_pyfunction!(list_spots, module)?)?;
     module.add_function(wrap_pyfunction!(spot_charges, module)?)?;
-    module.add_function(wrap_pyfunction!(dispatched_cost, module)?)?;
+    module.add_function(wrap_pyfunction!(spot_details, module)?)?;
+    module.add_function(wrap_pyfunction!(count_violations, module)?)?;
+    module.add_function(wrap_pyfunction!(dispatched, module)?)?;
+    module.add_function(wrap_pyfunction!(beyond_spots, module)?)?;
+    module.add_function(wrap_pyfunction!(has_choice_of_crews, module)?)?;
+    module.add("MAX_CREWS", qubo::MAX_CREWS)?;
     module.add_function(wrap_pyfunction!(machines_with_detours, module)?)?;
     module.add_function(wrap_pyfunction!(count_couplers, module)?)?;
     module.add_function(wrap_pyfunction!(assemble_spots, module)?)?;

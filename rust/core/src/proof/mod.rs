@@ -24,5 +24,5 @@ mod theory;
 
 pub use failure_directed::FailureDirected;
 pub use nogoods::Exchange;
-pub use shaving::shave;
+pub use shaving::{shave, shave_within};
 pub use theory::{Guide, Leaf, Theory, guided_jobs};

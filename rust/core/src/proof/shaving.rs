@@ -22,14 +22,32 @@ pub fn shave(
     pruning: Pruning,
     stop: &Stop,
 ) -> Option<Windows> {
+    shave_within(score, None, timespan, budget, pruning, stop)
+}
+
+/// The same for the schedules in which each operation starts within its `given` window.
+pub fn shave_within(
+    score: &Score,
+    given: Option<&Windows>,
+    timespan: Time,
+    budget: Option<Cost>,
+    pruning: Pruning,
+    stop: &Stop,
+) -> Option<Windows> {
     let plant = score.plant;
     let mut limits = Limits::own(plant, timespan);
+    if let Some(given) = given {
+        for op in 0..plant.num_operations() {
+            limits.ready[op] = limits.ready[op].max(given.earliest[op]);
+            limits.start_by[op] = limits.start_by[op].min(given.latest[op]);
+        }
+    }
     if pruning != Pruning::None {
         limits.along_jobs(plant)?;
     }
     if matches!(pruning, Pruning::Icp | Pruning::Probe) {
         let budget = budget.filter(|_| score.is_sum());
-        match limits.propagate(score, timespan, budget, pruning == Pruning::Probe, stop) {
+        match limits.propagate(score, given, timespan, budget, pruning == Pruning::Probe, stop) {
             Err(Halt::Refuted) => return None,
             Ok(()) | Err(Halt::Stopped) => {}
         }
@@ -100,13 +118,15 @@ impl Limits {
     fn propagate(
         &mut self,
         score: &Score,
+        given: Option<&Windows>,
         timespan: Time,
         budget: Option<Cost>,
         probes: bool,
         stop: &Stop,
     ) -> Result<(), Halt> {
         let (plant, any) = (score.plant, Score::any_schedule(score.plant));
-        let encoding = Encoding::until(if budget.is_some() { score } else { &any }, timespan);
+        let mut encoding = Encoding::until(if budget.is_some() { score } else { &any }, timespan);
+        encoding.given = given;
         let engine =
             Propagators::new(&encoding, true).shaved(budget.unwrap_or(timespan), probes, stop)?;
         for op in 0..plant.num_operations() {

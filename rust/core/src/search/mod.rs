@@ -36,7 +36,7 @@ use self::feasibility::{Answer, ask, conflict, hard_jobs};
 use crate::board::{Board, Goal};
 use crate::bounds::Alone;
 use crate::control::Stop;
-use crate::model::{Cost, Time};
+use crate::model::{Cost, Schedule};
 use crate::timeline::{Plant, Score, Timetable};
 
 /// Works on the board's question until it is settled or a limit is reached. If the shop proves to
@@ -128,11 +128,10 @@ fn open_from(board: &Board<Score>, alone: &Alone, dispatches: bool) {
     timetables.for_each(offer);
 }
 
-/// The least cost among the priority rules' schedules that are complete by `timespan`.
-pub fn dispatched_cost(score: &Score, timespan: Time, stop: &Stop) -> Option<Cost> {
-    let plant = score.plant;
-    let valid = dispatch(score, &[], stop).filter(|timetable| timetable.excess(plant) == 0);
-    valid.filter(|table| table.makespan(plant) <= timespan).map(|table| score.cost_of(&table)).min()
+/// The priority rules' schedules that keep the hard dates.
+pub fn dispatched(score: &Score, stop: &Stop) -> Vec<Schedule> {
+    let valid = dispatch(score, &[], stop).filter(|timetable| timetable.excess(score.plant) == 0);
+    valid.map(|timetable| timetable.schedule(score.plant)).collect()
 }
 
 /// A job that cannot be on time even alone may owe that to the fixed start of one that it waits for.

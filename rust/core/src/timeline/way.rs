@@ -6,6 +6,8 @@
 //!
 //! Invariant: no moment of a [`Run`] comes sooner when the start is later.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::supply::{crew_of, picks};
@@ -23,6 +25,14 @@ pub struct Run {
     pub set: Time,
     pub begun: Time,
     pub end: Time,
+}
+
+impl Run {
+    /// The times of a part that [`Way::parts_taking`] names.
+    pub fn part(&self, part: usize) -> Range<Time> {
+        let moments = [self.start, self.set, self.begun, self.end];
+        moments[part]..moments[part + 1]
+    }
 }
 
 /// What it takes of one resource in each part: in all, and without what a load takes once.
@@ -349,6 +359,19 @@ impl<'p> Way<'p> {
         held.or_else(|| {
             of_kind(false).next()?;
             self.stretches(run).find_map(|own| of_kind(false).find_map(|take| claim(take, own)))
+        })
+    }
+
+    /// The parts in which it takes a resource, each with the first time from `time` on at which it
+    /// would, if that part were under way.
+    pub fn parts_taking(&self, resource: u32, time: Time) -> impl Iterator<Item = (usize, Time)> {
+        let take = self.takes.iter().find(|take| take.resource == resource);
+        (if self.is_phased { SETUP } else { RUN }..=RUN).filter_map(move |part| {
+            let take = take.filter(|take| take.amounts[0][part] > 0)?;
+            match take.is_held {
+                true => Some((part, time)),
+                false => Some((part, self.stretch(part, time).filter(|_| part != WAIT)?.0)),
+            }
         })
     }
 

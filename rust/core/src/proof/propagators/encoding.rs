@@ -68,6 +68,8 @@ pub struct Encoding<'a> {
     completions: Vec<usize>,
     /// When all jobs must be complete.
     pub horizon: Time,
+    /// By operation: the only starts that are of interest.
+    pub given: Option<&'a Windows>,
 }
 
 impl<'a> Encoding<'a> {
@@ -164,6 +166,7 @@ impl<'a> Encoding<'a> {
             twins,
             completions,
             horizon,
+            given: None,
         }
     }
 
@@ -172,7 +175,14 @@ impl<'a> Encoding<'a> {
         let range = |owner: &Owner| {
             let (step, horizon) = (&self.score.plant.steps[owner.op as usize], self.horizon);
             match owner.role {
-                Role::Start => (step.earliest, horizon.min(step.start_by)),
+                Role::Start => {
+                    let (op, own) =
+                        (owner.op as usize, (step.earliest, horizon.min(step.start_by)));
+                    let within = |given: &Windows| {
+                        (own.0.max(given.earliest[op]), own.1.min(given.latest[op]))
+                    };
+                    self.given.map_or(own, within)
+                }
                 Role::Completion => (0, horizon.min(step.end_by + step.lag)),
                 Role::Switch | Role::Flag => (0, 1),
                 Role::Pick(most) => (0, Time::from(most) - 1),

@@ -2,9 +2,11 @@
 //! spots that breaks a rule lies in some clique.
 //!
 //! - A precedence has one for each time: the first is not yet done, or the second has started.
-//! - A machine has one for each time: the spots that hold it then.
+//! - So has a longest wait: the first has ended too long before, and the second is yet to start.
+//! - A machine, a person or a tool has one for each time: the spots that hold it then.
 //! - A changeover, or an operation of no length, has one for each spot, with all that clash with it.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::menu::{Block, Menu};
@@ -14,23 +16,35 @@ use crate::model::Time;
 /// Consecutive spots of one operation.
 pub type Member = (usize, Range<usize>);
 
-/// By machine: the times whose cliques are no part of another's. Of two operations that overlap,
-/// one starts while the other runs, so only starts count, and of those the last before some end.
-pub struct Points(Vec<Vec<Time>>);
+/// The times whose cliques are no part of another's. Of two operations that overlap, one starts
+/// while the other runs, so only starts count, and of those the last before some end.
+pub struct Points {
+    by_machine: Vec<Vec<Time>>,
+    by_resource: Vec<Vec<Time>>,
+}
 
 impl Points {
     pub fn new(menu: &Menu) -> Self {
-        let mut events = vec![Vec::new(); menu.plant.stations.len()];
+        let mut machines = vec![Vec::new(); menu.plant.stations.len()];
+        let mut resources = vec![Vec::new(); menu.plant.problem.rules().resources.len()];
         for block in menu.blocks.iter().flatten().filter(|block| block.mode.duration > 0) {
             let spots = menu.spots[block.spots.clone()].iter();
             let own = spots.flat_map(|&(start, end)| [(start, true), (end, false)]);
-            events[block.mode.machine as usize].extend(own);
+            machines[block.mode.machine as usize].extend(own);
+            let Some(takings) = &block.takings else { continue };
+            for spot in block.spots.clone() {
+                takings.claims(spot, |resource, times| {
+                    resources[resource as usize].extend([(times.start, true), (times.end, false)]);
+                });
+            }
         }
         let peaks = |mut events: Vec<(Time, bool)>| {
             events.sort_unstable();
             events.windows(2).filter(|pair| pair[0].1 && !pair[1].1).map(|pair| pair[0].0).collect()
         };
-        Self(events.into_iter().map(peaks).collect())
+        let [by_machine, by_resource] =
+            [machines, resources].map(|events| events.into_iter().map(peaks).collect());
+        Self { by_machine, by_resource }
     }
 }
 
@@ -46,19 +60,41 @@ pub fn around(
         for (first, second) in [(op, other), (other, op)] {
             if menu.leads(first, second) {
                 precedence(menu, first, second, &mut visit)?;
+                if let Some(wait) = menu.longest_wait(first, second) {
+                    longest_wait(menu, first, second, wait, &mut visit)?;
+                }
             }
         }
     }
-    for own in &menu.blocks[op] {
-        let blocks = menu.partners[op].iter().flat_map(|&other| &menu.blocks[other]);
-        let rivals: Vec<_> = blocks.filter(|b| b.mode.machine == own.mode.machine).collect();
-        for &rival in rivals.iter().filter(|rival| is_more_than_overlap(menu, own, rival)) {
-            let (first, second) = if op < rival.op { (own, rival) } else { (rival, own) };
-            spot_by_spot(menu, first, second, &mut visit)?;
+    let others = || menu.partners[op].iter().flat_map(|&other| &menu.blocks[other]);
+    for blocks in menu.blocks[op].chunk_by(|a, b| a.mode.machine == b.mode.machine) {
+        let rivals: Vec<_> =
+            others().filter(|other| menu.share_machine(&blocks[0], other)).collect();
+        for own in blocks {
+            for &rival in rivals.iter().filter(|rival| is_more_than_overlap(menu, own, rival)) {
+                let (first, second) = if op < rival.op { (own, rival) } else { (rival, own) };
+                spot_by_spot(menu, first, second, &mut visit)?;
+            }
         }
-        if own.mode.duration > 0 {
-            holding(menu, &points.0[own.mode.machine as usize], own, &rivals, &mut visit)?;
-        }
+        let own: Vec<_> = blocks.iter().filter(|block| block.mode.duration > 0).collect();
+        let Some(machine) = own.first().map(|block| block.mode.machine as usize) else { continue };
+        let running = |block: &Block, time: Time, members: &mut Vec<Member>| {
+            let until = menu.starting_before(block, time + 1).end;
+            let spots = menu.split(block, |_, end| end <= time)..until;
+            members.extend((!spots.is_empty()).then_some((block.op, spots)));
+        };
+        holding(menu, &points.by_machine[machine], [&own, &rivals], running, &mut visit)?;
+    }
+    let resources: BTreeSet<_> = menu.blocks[op].iter().flat_map(Block::resources).collect();
+    for &resource in resources {
+        let is_user = |block: &&Block| block.resources().contains(&resource);
+        let own: Vec<_> = menu.blocks[op].iter().filter(is_user).collect();
+        let rivals: Vec<_> = others().filter(is_user).collect();
+        let taking = |block: &Block, time: Time, members: &mut Vec<Member>| {
+            let spots = block.takings.iter().flat_map(|own| own.taking(resource, time..time + 1));
+            members.extend(spots.map(|spots| (block.op, spots)));
+        };
+        holding(menu, &points.by_resource[resource as usize], [&own, &rivals], taking, &mut visit)?;
     }
     Some(())
 }
@@ -69,10 +105,8 @@ fn precedence(
     second: usize,
     visit: &mut impl FnMut(Term, &[Member]) -> Option<()>,
 ) -> Option<()> {
-    let mut times: Vec<_> = menu.spots[menu.spots_of(second)].iter().map(|run| run.0).collect();
-    times.sort_unstable();
     let (mut members, mut undone_later) = (Vec::new(), 0);
-    for &time in times.iter().rev() {
+    for time in sorted_starts(menu, second).into_iter().rev() {
         members.clear();
         members.extend(menu.blocks[first].iter().map(|block| (first, menu.undone_at(block, time))));
         // With no more of the first, this clique is part of the one of a later time.
@@ -86,28 +120,56 @@ fn precedence(
     Some(())
 }
 
+fn longest_wait(
+    menu: &Menu,
+    first: usize,
+    second: usize,
+    wait: Time,
+    visit: &mut impl FnMut(Term, &[Member]) -> Option<()>,
+) -> Option<()> {
+    let (mut members, mut overdue_earlier) = (Vec::new(), 0);
+    for time in sorted_starts(menu, second) {
+        let ended = |own: &Block| own.spots.start..menu.split(own, |_, end| end + wait < time);
+        members.clear();
+        members.extend(menu.blocks[first].iter().map(|block| (first, ended(block))));
+        // With no more of the first, this clique is part of the one of an earlier time.
+        let overdue = members.iter().map(|member| member.1.len()).sum();
+        if std::mem::replace(&mut overdue_earlier, overdue) < overdue {
+            let to_come = |own: &Block| menu.starting_before(own, time).end..own.spots.end;
+            members.extend(menu.blocks[second].iter().map(|block| (second, to_come(block))));
+            visit(Term::Precedence, &members)?;
+        }
+    }
+    Some(())
+}
+
+fn sorted_starts(menu: &Menu, op: usize) -> Vec<Time> {
+    let mut times: Vec<_> = menu.spots[menu.spots_of(op)].iter().map(|run| run.0).collect();
+    times.sort_unstable();
+    times
+}
+
+/// The cliques of one operation's blocks with their rivals. `holds` appends the spots of a block
+/// that have the machine or the resource at a time.
 fn holding(
     menu: &Menu,
     points: &[Time],
-    own: &Block,
-    rivals: &[&Block],
+    [own, rivals]: [&[&Block]; 2],
+    holds: impl Fn(&Block, Time, &mut Vec<Member>),
     visit: &mut impl FnMut(Term, &[Member]) -> Option<()>,
 ) -> Option<()> {
-    let (opens, closes) = (menu.spots[own.spots.start].0, menu.spots[own.spots.end - 1].1);
-    let points = &points[points.partition_point(|&time| time < opens)..];
+    let spans = own.iter().map(|block| menu.span(block));
+    let span = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
+    let points = &points[points.partition_point(|&time| time < span.start)..];
     let mut members = Vec::new();
-    for &time in points.iter().take_while(|&&time| time < closes) {
-        let running = |block: &Block| {
-            let until = menu.starting_before(block, time + 1).end;
-            let spots = menu.split(block, |_, end| end <= time)..until;
-            (!spots.is_empty()).then_some((block.op, spots))
-        };
+    for &time in points.iter().take_while(|&&time| time < span.end) {
         members.clear();
-        members.extend(running(own));
-        if !members.is_empty() {
-            members.extend(rivals.iter().filter_map(|rival| running(rival)));
+        own.iter().for_each(|block| holds(block, time, &mut members));
+        let alone = members.len();
+        if alone > 0 {
+            rivals.iter().for_each(|rival| holds(rival, time, &mut members));
         }
-        if members.len() > 1 {
+        if members.len() > alone {
             visit(Term::Overlap, &members)?;
         }
     }

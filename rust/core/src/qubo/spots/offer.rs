@@ -138,6 +138,7 @@ impl<'a> Offers<'a> {
             sorted.starts.extend(self.spots[op].iter().map(|spot| spot.start));
             sorted.offsets.push(sorted.starts.len());
         }
+        sorted.crews.resize(sorted.starts.len(), 0);
         Some(sorted)
     }
 

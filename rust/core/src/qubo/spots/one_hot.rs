@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::Penalties;
 use super::menu::{Block, Menu};
 use super::output::{Output, Term};
@@ -55,15 +57,38 @@ pub fn write(
     output.goes_on()
 }
 
-/// The spots of `other` that one of `own` rules out, in order. None is charged twice.
-fn conflicts(menu: &Menu, own: &Block, spot: usize, other: &Block) -> [(Range<usize>, Term); 2] {
-    let ((start, end), clash) = (menu.spots[spot], menu.clashing(own, spot, other));
+/// The spots of `other`, a later operation, that one of `own` rules out, in order. None is charged
+/// twice.
+pub fn conflicts(
+    menu: &Menu,
+    own: &Block,
+    spot: usize,
+    other: &Block,
+) -> SmallVec<[(Range<usize>, Term); 4]> {
+    let ((start, end), mut in_order) = (menu.spots[spot], other.spots.clone());
     if menu.leads(other.op, own.op) {
-        let late = menu.undone_at(other, start);
-        return [(clash.start..clash.end.min(late.start), Term::Overlap), (late, Term::Precedence)];
+        in_order.end = menu.undone_at(other, start).start;
+    } else if menu.leads(own.op, other.op) {
+        in_order.start = menu.starting_before(other, end + menu.plant.steps[own.op].lag).end;
     }
-    let done = if menu.leads(own.op, other.op) { end + menu.plant.steps[own.op].lag } else { 0 };
-    let early = menu.starting_before(other, done);
-    let rest = clash.start.max(early.end)..clash.end;
-    [(early, Term::Precedence), (rest, Term::Overlap)]
+    if let Some(wait) = menu.longest_wait(own.op, other.op) {
+        in_order.end = menu.starting_before(other, end + wait + 1).end.max(in_order.start);
+    }
+    let mut clashes = SmallVec::<[_; 4]>::new();
+    clashes.push(menu.clashing(own, spot, other));
+    if let Some((own, other)) = own.takings.as_ref().zip(other.takings.as_ref()) {
+        own.claims(spot, |resource, times| clashes.extend(other.taking(resource, times)));
+        clashes.sort_unstable_by_key(|spots| spots.start);
+    }
+    let (mut found, mut next) = (SmallVec::new(), in_order.start);
+    found.push((other.spots.start..next, Term::Precedence));
+    for clash in clashes {
+        let rest = clash.start.max(next)..clash.end.min(in_order.end);
+        if !rest.is_empty() {
+            next = rest.end;
+            found.push((rest, Term::Overlap));
+        }
+    }
+    found.push((in_order.end..other.spots.end, Term::Precedence));
+    found
 }

@@ -13,9 +13,13 @@ use super::menu::Spots;
 use super::offer::Offers;
 use crate::Random;
 use crate::control::Stop;
+use crate::model::Rule::{self, *};
 use crate::model::{Charge, Cost, Problem, Time};
 use crate::proof::propagate::Pruning;
 use crate::timeline::{NEVER, Plant, Reach, Score, Timeline, Timetable};
+
+/// The rules of a shop that can be cut.
+pub const ACCEPTS: &[Rule] = &[Choice, Release, Deadline, After, Lag, Start, Off, Changeover];
 
 /// The share of the pieces that are whole jobs, under a sum. Under the makespan there are none.
 const WHOLE_JOBS: f64 = 0.6;

@@ -40,8 +40,8 @@ pub fn write(
 /// A row, a column and a term, with how often that term's penalty is charged to the two bits.
 type Product = ((u32, u32, Term), i32);
 
-struct Rows<'a, 'b> {
-    menu: &'a Menu<'a>,
+struct Rows<'a, 'b, 'p> {
+    menu: &'a Menu<'p>,
     op: usize,
     penalties: Penalties,
     output: &'a mut Output<'b>,
@@ -50,7 +50,7 @@ struct Rows<'a, 'b> {
     merged: usize,
 }
 
-impl Rows<'_, '_> {
+impl Rows<'_, '_, '_> {
     /// Charges the costs and the breaks. Returns the price of a break after each bit.
     fn wall(&mut self, costs: &[f64]) -> Vec<f64> {
         let (menu, op, spots) = (self.menu, self.op, self.menu.spots_of(self.op));

@@ -44,7 +44,7 @@ def _embedding_composite() -> Any:
     return EmbeddingComposite(device, embedding_parameters={"random_seed": 0, "tries": 1})
 
 
-def whole(names: list[str], count: int, seconds: float | None) -> None:
+def whole(names: list[str], count: int) -> None:
     header(["sampler", "shops", *(f"{e}: {t}" for e in ENCODINGS for t in ("valid", "solved"))])
     for name in names:
         is_device = name in ("pegasus", "ocean-embedding")
@@ -90,11 +90,13 @@ def pieces(names: list[str], count: int, seconds: float | None) -> None:
 
 
 if __name__ == "__main__":
-    tables = {function.__name__: function for function in (whole, pieces)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
+    parser.add_argument("table", choices=["whole", "pieces"])
     parser.add_argument("samplers", nargs="*", default=list(SAMPLERS))
     parser.add_argument("--count", type=int, default=10, help="shops of each kind")
     parser.add_argument("--seconds", type=float, help="for each solve in pieces")
     arguments = parser.parse_args()
-    tables[arguments.table](arguments.samplers, arguments.count, arguments.seconds)
+    if arguments.table == "whole":
+        whole(arguments.samplers, arguments.count)
+    else:
+        pieces(arguments.samplers, arguments.count, arguments.seconds)

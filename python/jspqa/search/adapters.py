@@ -43,7 +43,7 @@ class Adapter:
     is_simulated = False
     reverses = False
     # The model of a classic shop that it does best on, as `python -m benches.default_encoding`
-    # measures. The penalty is for one-hot bits. General shops do better in those, and keep them.
+    # measures. The penalty is for one-hot bits. A general shop gets those, with the flat one.
     default_encoding = WALLS
     default_penalty = DEFAULT_PENALTY
 

@@ -73,23 +73,8 @@ def schedules() -> None:
         row(name, result.objective, result.cost, result.lower_bound, *theirs)
 
 
-def annealing() -> None:
-    """64 reads of the QUBOs of five 6×6 shops at their optima, on one thread."""
-    from benches.generic_annealer import READS, Case, ocean, ours, timed
-
-    header(["shop", "variables", "jspqa (s)", "dwave-samplers (s)", "ratio", "mean energies"])
-    for index in range(5):
-        shop = classic(6, 6, index, longest=10)
-        bqm = jspqa.build_qubo(shop, solve(shop, SECONDS).makespan, "simple").to_bqm()
-        case = Case("", bqm, (3, 12), 1000)
-        runs = timed([lambda c=case, s=sampler: s(c, READS) for sampler in (ours, ocean)], 3)
-        (own, _), (peer, _) = runs
-        energies = " / ".join(f"{reads.record.energy.mean():.2f}" for _, reads in runs)
-        row(index, len(bqm), f"{own:.3f}", f"{peer:.3f}", f"{peer / own:.1f}", energies)
-
-
 if __name__ == "__main__":
-    sets = {function.__name__: function for function in (proofs, schedules, annealing)}
+    sets = {function.__name__: function for function in (proofs, schedules)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=sets)
     sets[parser.parse_args().set]()

@@ -12,6 +12,7 @@ from scipy.stats import chisquare
 
 import jspqa
 from jspqa import Instance, Job, Machine, Operation
+from jspqa.qubo import Term
 from jspqa.study import Family
 
 SAMPLER = jspqa.GibbsSampler()
@@ -33,6 +34,14 @@ TANGLED = Instance(
     [[Operation({0: 1}, family="a"), (1, 1), Operation({0: 1}, family="b")], [(1, 2)]],
     machines={0: Machine(changeovers={("a", "b"): 3})},
 )
+STAFFED = Instance(
+    [
+        [Operation({0: 2}, max_lag=1, needs="ann"), (1, 1)],
+        [Operation({1: 2}, needs=jspqa.Need(["ann", "bob"]))],
+    ],
+    resources={"ann": jspqa.Resource(), "bob": jspqa.Resource()},
+)
+APART = {"apart": Term(lambda a, b: abs(b.start - a.start - 3) / 3, (0, 0), (0, 2))}
 WALLS = {"encoding": "domain-wall"}
 MODELS = {
     "flat": (CLASSIC, 5, "none", {}),
@@ -47,6 +56,8 @@ MODELS = {
     "general walls": (GENERAL, 6, "simple", WALLS),
     "tied": (PAINTED, 7, "none", {"objective": "flow-time"}),
     "tied walls": (PAINTED, 7, "none", {"objective": "flow-time", **WALLS}),
+    "staffed": (STAFFED, 6, "none", {"objective": "flow-time"}),
+    "own costs": (RETURNING, 6, "simple", {"costs": APART, **WALLS}),
     "tangled": (TANGLED, 6, "none", {"objective": "flow-time"}),
 }
 READS = 20_000
@@ -174,6 +185,23 @@ def test_the_reads_are_over_the_models_labels_and_a_seed_fixes_them():
     assert tuple(one.variables) == qubo.labels and len(one) == 37
     assert np.array_equal(one.record, two.record)
     assert not np.array_equal(one.record, other.record)
+
+
+@pytest.mark.parametrize("options", [{}, {"sampler_options": {"trotter": 3}}, WALLS])
+def test_solve_credits_it_with_the_optimum(options):
+    shop = Family(5, 5, max_duration=9).instance(0, seed=1)
+    plain = {"upper_bound": "total-work", "stopping": "paper", "seed": 0, "threads": 1}
+    result = jspqa.solve(shop, sampler="gibbs", **plain, **options)
+    assert (result.makespan, result.found_by) == (jspqa.solve(shop).makespan, "gibbs")
+
+
+@pytest.mark.parametrize("max_variables", [None, 60])
+def test_solve_takes_it_on_a_general_shop_whole_or_in_pieces(max_variables):
+    routes = Family(4, 3, max_duration=4).instance(2, seed=1).jobs
+    shop = Instance([Job(route, due=7, weight=1 + at) for at, route in enumerate(routes)])
+    limits = {"max_variables": max_variables, "work_limit": 150, "threads": 1, "seed": 0}
+    result = jspqa.solve(shop, sampler=SAMPLER, **limits)
+    assert (result.cost, result.found_by) == (jspqa.solve(shop).cost, "GibbsSampler")
 
 
 def test_models_without_a_choice():

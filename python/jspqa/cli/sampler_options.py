@@ -12,8 +12,9 @@ from jspqa.hardware.names import DYNAMICS, SAMPLER_NAMES, TOPOLOGIES
 _DEVICES = (*TOPOLOGIES, "qpu")
 _SETTINGS = ("j_f", "fields", "gauges", "annealing_time", "copies", "chain_break_method")
 _HEEDED_BY: dict[str, tuple[str, ...]] = {
-    "reads": ("generic", *_DEVICES),
-    "sweeps": ("generic",),
+    "reads": ("gibbs", "generic", *_DEVICES),
+    "sweeps": ("gibbs", "generic"),
+    "trotter": ("gibbs",),
     "qpu_budget": (*_DEVICES, "hybrid"),
     "dry_run": (*_DEVICES, "hybrid"),
     "solver": ("qpu", "hybrid"),
@@ -31,15 +32,22 @@ device_size_option = click.option(
 sampler_options = stack(
     click.option(
         "--sampler",
-        type=click.Choice(["jobs", "generic", *SAMPLER_NAMES]),
+        type=click.Choice(["jobs", "gibbs", "generic", *SAMPLER_NAMES]),
         metavar="NAME",
-        help="Implies --method anneal. jobs: the job annealer (the default). generic: single-bit "
-        "annealing of the QUBO. chimera, pegasus, zephyr: a simulated device. qpu, hybrid: "
-        "D-Wave's Leap, which needs a token and uses its paid time.",
+        help="Implies --method anneal. jobs: the job annealer (the default). gibbs: draws of whole "
+        "jobs from the QUBO. generic: single-bit annealing of it. chimera, pegasus, zephyr: a "
+        "simulated device. qpu, hybrid: D-Wave's Leap, which needs a token and uses its paid "
+        "time.",
     ),
     click.option("--reads", type=click.IntRange(1), metavar="N", help="Reads for each query."),
     click.option(
-        "--sweeps", type=click.IntRange(1), metavar="N", help="Sweeps a read, for generic."
+        "--sweeps",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Sweeps a read, for gibbs and generic.",
+    ),
+    click.option(
+        "--trotter", type=click.IntRange(1), metavar="N", help="Path-integral slices, for gibbs."
     ),
     click.option("--j-f", type=float, help="Chain coupling, in units of the largest coupling."),
     click.option(
@@ -101,5 +109,5 @@ def take_sampler(options: dict[str, Any]) -> dict[str, Any]:
         click.get_current_context().call_on_close(behind(sampler).close)
     # J_F is said for each query too, where it outranks that of a prior.
     keywords = given(num_reads=chosen["reads"], num_sweeps=chosen["sweeps"], j_f=chosen["j_f"])
-    keywords |= given(dry_run=chosen["dry_run"])
+    keywords |= given(dry_run=chosen["dry_run"], trotter=chosen["trotter"])
     return given(sampler=sampler, sampler_options=keywords or None)

@@ -111,4 +111,4 @@ def _chance(chances: Floats, states: NDArray[Any]) -> float:
 def _valid_rows(qubo: Qubo, space: Space) -> NDArray[Any]:
     """In parts, since the checker keeps a schedule for each row."""
     parts = np.array_split(np.arange(len(space)), 1 + len(space) // 2**16)
-    return np.concatenate([at[qubo._variables.valid(space.states[at] > 0).rows] for at in parts])
+    return np.concatenate([at[qubo.evaluate(space.states[at]).valid] for at in parts])

@@ -8,7 +8,7 @@ Invariant: the driver's ground state is the even sum of all states.
 """
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from functools import reduce
 from typing import Any
 
@@ -40,7 +40,7 @@ class Space:
         is_xy = _checks.choice("driver", driver, DRIVERS) != TRANSVERSE
         if is_xy and (not is_qubo or model.encoding == WALLS):
             raise InputError("the XY driver needs a Qubo in one-hot bits, for its groups")
-        groups, count = _groups(model) if is_xy else (), model.num_variables
+        groups, count = model.groups if is_xy else (), model.num_variables
         power = sum(math.log2(len(group)) - len(group) for group in groups) + count
         most = min(max_states, MAX_CELLS // max(count, 1))
         if not most or power > math.log2(most + 0.5):
@@ -86,9 +86,3 @@ class Space:
         """Every eigenvalue of the driver, in no order."""
         each = (np.array([1.0 - size, *[1.0] * (size - 1)]) for size in self.shape)
         return reduce(lambda sums, own: np.add.outer(sums, own).ravel(), each, np.zeros(1))
-
-
-def _groups(qubo: Qubo) -> Sequence[Sequence[int]]:
-    """The bits of each operation that has any."""
-    operations = qubo._variables.operations
-    return [np.flatnonzero(operations == each).tolist() for each in np.unique(operations)]

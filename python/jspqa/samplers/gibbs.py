@@ -102,36 +102,34 @@ class GibbsSampler:
         if gamma_range is not None and trotter == 1:
             raise InputError("gamma_range needs Trotter slices: set trotter to 2 or more")
 
-        linear, couplers, offset = qubo.to_coo()
         info: dict[str, Any] = {"complete": qubo.refuted}
         bits, energies = np.empty(0, bool), np.zeros(options.num_reads * qubo.refuted)
-        found, interrupted = None, False
-        if not qubo.refuted:
-            try:
-                found, interrupted = _native.sample_gibbs(
-                    native(qubo.instance),
-                    qubo._variables.layout,
-                    linear,
-                    couplers,
-                    options,
-                    time_limit,
-                )
-            except MemoryError as error:
-                raise ModelTooLargeError(
-                    "the operations of this QUBO interact in {:,} pairs of starts, and GibbsSampler "
-                    "takes {:,}. Shorten the timespan, prune harder or use a coarser unit of "
-                    "time".format(*error.args)
-                ) from None
+        found, interrupted = (None, False) if qubo.refuted else _draw(qubo, options, time_limit)
         if found is not None:
             bits, energies = found.bits, found.energies
             info = {"beta_range": found.beta_range, "complete": found.complete}
             if trotter > 1:
                 info |= {"trotter": trotter, "gamma_range": found.gamma_range, "simulated": True}
-        sampleset = as_sampleset(bits, energies + offset, qubo.labels, dimod.BINARY, info)
+        sampleset = as_sampleset(bits, energies + qubo.to_coo()[2], qubo.labels, dimod.BINARY, info)
         return unless_interrupted(sampleset, interrupted)
 
     def __repr__(self) -> str:
         return "GibbsSampler()"
+
+
+def _draw(
+    qubo: Qubo, options: Options, time_limit: float | None
+) -> tuple[_native.GibbsSamples | None, bool]:
+    shop, (linear, couplers, _) = native(qubo.instance), qubo.to_coo()
+    try:
+        layout = qubo._variables.layout
+        return _native.sample_gibbs(shop, layout, linear, couplers, options, time_limit)
+    except MemoryError as error:
+        pairs, most = error.args
+        raise ModelTooLargeError(
+            f"the operations of this QUBO interact in {pairs:,} pairs of starts, and GibbsSampler "
+            f"takes {most:,}. Shorten the timespan, prune harder or use a coarser unit of time"
+        ) from None
 
 
 def _geometric(name: str, given: Any) -> tuple[float, float] | None:

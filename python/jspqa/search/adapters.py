@@ -17,6 +17,7 @@ from jspqa.hardware.meter import UnansweredError
 from jspqa.hardware.relay import relayed
 from jspqa.hardware.stack import behind
 from jspqa.model.costs import MAKESPAN
+from jspqa.qubo import Qubo
 from jspqa.qubo.weights import DEFAULT_ENCODING, DEFAULT_PENALTY, WALLS
 from jspqa.search.options import Options
 
@@ -26,7 +27,7 @@ MAX_DOUBLINGS = 5
 FIRST_SLICE = 0.1
 # With unit penalties, schedules form in this range. An annealer's own choice is mostly too hot.
 BETA_RANGE = (4.0, 10.0)
-SWEEPS = 50
+SWEEPS, GIBBS_SWEEPS = 50, 20
 _OWN_SCHEDULES = {"beta_schedule", "Hp_field", "Hd_field", "schedule"}
 # What a prior was measured under, unless its family says otherwise.
 _PAPERS = {"encoding": DEFAULT_ENCODING, "penalty": DEFAULT_PENALTY, "fields": EVEN}
@@ -87,6 +88,13 @@ class Adapter:
         rate = self.prior and self.prior.success_rate
         reads = math.ceil(repetitions(rate)) if rate else self.first_reads
         return max(reads, 1) << min(retries, MAX_DOUBLINGS)
+
+    def model_of(self, qubo: Qubo) -> tuple[Any, float]:
+        """What the sampler is given, and the energy below which its reads are valid."""
+        bqm, scale = qubo.to_bqm(), 1.0
+        if qubo.objective is not None:  # Samplers are set for penalties of 1.
+            bqm.scale(scale := 1 / qubo._weights.gap)
+        return bqm, qubo.valid_below * scale
 
     def sample(
         self,
@@ -164,6 +172,24 @@ class Annealer(Adapter):
 
     def _keywords(self, bqm: Any, seconds: float | None, retries: int) -> dict[str, Any]:
         return {"time_limit": seconds, "threads": self.options.limits.threads}
+
+
+class Gibbs(Annealer):
+    """Our Gibbs sampler, which takes the Qubo itself and measures its own range of β."""
+
+    capacity = 3000
+    default_encoding, default_penalty = DEFAULT_ENCODING, "graded"
+
+    def model_of(self, qubo: Qubo) -> tuple[Any, float]:
+        return qubo, qubo.valid_below
+
+    def checked(self, bqm: Any, sampleset: Any) -> Any:
+        if sampleset is None:
+            raise SamplerError("it returned no samples")
+        return sampleset
+
+    def _temperatures(self, retries: int) -> dict[str, Any]:
+        return {"num_sweeps": GIBBS_SWEEPS << min(retries, MAX_DOUBLINGS)}
 
 
 class Hybrid(Adapter):
@@ -268,11 +294,12 @@ def adapt(options: Options) -> Adapter:
 
     One that was named is opened here, and must be closed with `adapter.stack.close()`.
     """
-    from jspqa.samplers import SimulatedAnnealingSampler
+    from jspqa.samplers import GibbsSampler, SimulatedAnnealingSampler
 
     sampler = given = options.sampling.sampler
     if isinstance(sampler, str):
-        sampler = SimulatedAnnealingSampler() if sampler == "generic" else _named_device(sampler)
+        own = {"generic": SimulatedAnnealingSampler, "gibbs": GibbsSampler}.get(sampler)
+        sampler = own() if own else _named_device(sampler)
     if isinstance(sampler, type):
         raise InputError(f"sampler must be an object, not a class: pass {sampler.__name__}()")
     if not callable(getattr(sampler, "sample", None)):
@@ -300,6 +327,8 @@ def adapt(options: Options) -> Adapter:
             sampler = HybridSampler(sampler)
         if stack.hybrid is not None:
             return Hybrid(sampler, options)
+        if isinstance(sampler, GibbsSampler):
+            return Gibbs(sampler, options)
         if isinstance(stack.innermost, SimulatedAnnealingSampler):
             return Annealer(sampler, options)
         return (Enumerator if isinstance(stack.innermost, dimod.ExactSolver) else Adapter)(
@@ -314,4 +343,6 @@ def adapt(options: Options) -> Adapter:
 def _named_device(name: str) -> Any:
     from jspqa.hardware import SAMPLER_NAMES, named_sampler
 
-    return named_sampler(_checks.choice("sampler", name, ("jobs", "generic", *SAMPLER_NAMES)))
+    return named_sampler(
+        _checks.choice("sampler", name, ("jobs", "gibbs", "generic", *SAMPLER_NAMES))
+    )

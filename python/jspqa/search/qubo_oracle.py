@@ -123,23 +123,21 @@ class QuboOracle(Oracle):
         if not qubo.num_variables:
             _, only = qubo._variables.valid(np.empty((1, 0), bool))
             return Reads("shaving", only, details=details)
-        bqm, reads, seconds = qubo.to_bqm(), sampler.reads(retries), run.time_left()
+        model, valid_below = sampler.model_of(qubo)
+        reads, seconds = sampler.reads(retries), run.time_left()
         if seconds == 0:
             return Reads(sampler.name, otherwise=Outcome.UNANSWERED, details=details)
         # Not every sampler can be stopped. But a paid one's time is mostly that of its queue.
         if seconds and self._seconds_per_read and not (sampler.is_metered or sampler.keeps_time):
             reads = max(1, min(reads, math.floor(seconds / self._seconds_per_read)))
-        variables, state, valid_below = qubo._variables, None, qubo.valid_below
+        variables, state = qubo._variables, None
         if sampler.reverses and present is not None:
             state = variables.sample(variables.nearest_spots(present)[0])
-        if qubo.objective is not None:  # Samplers are set for penalties of 1.
-            bqm.scale(1 / qubo._weights.gap)
-            valid_below /= qubo._weights.gap
         began, otherwise = time.monotonic(), Outcome.EMPTY
         self._calls += 1
         try:
             sampleset = sampler.sample(
-                bqm,
+                model,
                 reads=reads,
                 seconds=seconds,
                 seed=run.draw_seed(),
@@ -150,7 +148,7 @@ class QuboOracle(Oracle):
         except (Exception, KeyboardInterrupt) as error:
             otherwise = self._outcome_of(error, details)
             try:
-                sampleset = sampler.checked(bqm, getattr(error, "sampleset", None))
+                sampleset = sampler.checked(model, getattr(error, "sampleset", None))
             except SamplerError:
                 return Reads(sampler.name, otherwise=otherwise, details=details)
         elapsed = time.monotonic() - began

@@ -79,8 +79,8 @@ def solve(
             pieces for another sampler. With one thread and no time limit, a seed repeats a run.
         start: A schedule, or a result with one, to improve on.
         progress: Called with each Event; a true value stops the search.
-        sampler: Any dimod sampler, or "jobs" (the default), "generic", "chimera", "pegasus",
-            "zephyr", "qpu" or "hybrid".
+        sampler: Any dimod sampler, or "jobs" (the default), "gibbs", "generic", "chimera",
+            "pegasus", "zephyr", "qpu" or "hybrid".
         sampler_options: Keywords for the sampler's `sample`. For a QPU or a simulated device,
             `{"reverse": True}` anneals in reverse from the schedule in hand, at first `start`.
             `{"dry_run": True}` submits nothing, and a note says what would be asked for.

@@ -113,7 +113,7 @@ def reach() -> None:
     sets = [(f"{n}×{n}", most, [classic(n, n, i, most) for i in range(5)]) for n, most in shapes]
     for name, most, shops in (*sets, ("ft06", 10, [load("ft06")]), ("ft10", 99, [load("ft10")])):
         settings = [[*draws(at_optimum(shop, "icp"), (30, 150))] for shop in shops]
-        times = [min((measured(*own, 1.5) for own in each)) for each in settings]
+        times = [min(measured(*own, 1.5) for own in each) for each in settings]
         middle = median(float("inf") if run.is_bound else run.seconds for run in times)
         variables = median(each[0][0].num_variables for each in settings)
         row(name, most, variables, f"{count_solved(times)} of {len(times)}", f"{1000 * middle:.3g}")

@@ -197,9 +197,9 @@ def test_solve_credits_it_with_the_optimum(options):
 
 @pytest.mark.parametrize("max_variables", [None, 60])
 def test_solve_takes_it_on_a_general_shop_whole_or_in_pieces(max_variables):
-    routes = Family(4, 3, max_duration=4).instance(2, seed=1).jobs
+    routes = Family(4, 3, max_duration=4).instance(3, seed=1).jobs
     shop = Instance([Job(route, due=7, weight=1 + at) for at, route in enumerate(routes)])
-    limits = {"max_variables": max_variables, "work_limit": 150, "threads": 1, "seed": 0}
+    limits = {"max_variables": max_variables, "work_limit": 30, "threads": 1, "seed": 0}
     result = jspqa.solve(shop, sampler=SAMPLER, **limits)
     assert (result.cost, result.found_by) == (jspqa.solve(shop).cost, "GibbsSampler")
 

@@ -33,9 +33,11 @@ pub struct Step {
     pub spots: Vec<u32>,
     /// By rank: how many ranks of the step before it in its chain leave it in order.
     pub after: Vec<u32>,
+    /// Those two as floats, for vector lanes.
+    pub labels: Vec<[f32; 2]>,
     pub fields: Vec<Row>,
     pub links: Vec<Link>,
-    /// By own rank, and then by rank of the step before. Empty if there is no tie.
+    /// By own spot, and then by rank of the step before. Empty if there is no tie.
     pub tie: Vec<f32>,
 }
 
@@ -100,10 +102,8 @@ impl Chains {
                 if *other < ranges[ranges.len() - 1].start {
                     link(&mut steps, sites, [*other, op], energy);
                 } else {
-                    let row = |&b: &u32| {
-                        steps[*other].spots.iter().map(move |&a| energy(a as usize, b as usize))
-                    };
-                    steps[op].tie = steps[op].spots.iter().flat_map(row).collect();
+let row = |b| steps[*other].spots.iter().map(move |&a| energy(a as usize, b));
+steps[op].tie = (0..table.columns).flat_map(row).collect();
                 }
             }
         }
@@ -134,7 +134,9 @@ impl Step {
         ready.sort_unstable();
         let after =
             |&spot: &u32| ready.partition_point(|&time| time <= times[spot as usize].0) as u32;
-        Self { after: spots.iter().map(after).collect(), spots, ..Self::default() }
+        let after: Vec<_> = spots.iter().map(after).collect();
+let labels = spots.iter().zip(&after).map(|(&spot, &after)| [spot as f32, after as f32]);
+Self { labels: labels.collect(), spots, after, ..Self::default() }
     }
 
     /// By rank: the states of its chain up to here that have at most this rank. `before` gives

@@ -7,17 +7,16 @@
 
 use std::ops::Range;
 
-use rand::RngCore;
-
 use super::chains::{Chains, FORBIDDEN, Link, Step};
-use crate::Random;
-use crate::vector::{Floats, WIDTH};
+use crate::vector::{Floats, Streams, WIDTH};
 
-/// A spot, or a rank, for each read.
+/// A spot for each read.
 pub type Lanes = [u32; WIDTH];
 
 /// Less than any uniform variate, and enough to keep products clear of subnormal numbers.
 const NEGLIGIBLE: f32 = 1.0 / (1u64 << 40) as f32;
+/// Added to a smaller whole number, it leaves that in the bits of the mantissa.
+const SHIFTER: f32 = (1 << 23) as f32;
 const LEAST_EXPONENT: f32 = -126.0;
 
 /// The neighbouring Trotter slices, and by step the energy of agreeing with one.
@@ -98,7 +97,7 @@ impl<'a, V: Floats> Drawer<'a, V> {
         state: &mut [Lanes],
         bits: f32,
         neighbours: &Neighbours,
-        random: &mut Random,
+        random: &mut Streams,
     ) {
         for ops in &self.chains.ranges {
             let end = self.forwards(ops.clone(), state, bits, neighbours);
@@ -148,7 +147,12 @@ impl<'a, V: Floats> Drawer<'a, V> {
     ) -> usize {
         let (steps, mut first) = (&self.chains.steps, 0);
         for op in ops.clone() {
-            self.energies(op, state, neighbours);
+            // A lone spot's energy is the same in every state of the chain, so any value will do.
+            if steps[op].spots.len() > 1 {
+                self.energies(op, state, neighbours);
+            } else {
+                self.blocks[0][0] = V::splat(0.0);
+            }
             let Self { blocks, sums: [before, sums], passes, weights, .. } = self;
             let (step, is_tied) = (&steps[op], op + 1 < ops.end && !steps[op + 1].tie.is_empty());
             let mut sum = Weight::of(FORBIDDEN);
@@ -162,7 +166,7 @@ impl<'a, V: Floats> Drawer<'a, V> {
                     let count = steps[op - 1].spots.len();
                     let mut reached = Weight::of(FORBIDDEN);
                     for (weight, &energy) in
-                        weights[first - count..].iter().zip(&step.tie[rank * count..][..after])
+                        weights[first - count..].iter().zip(&step.tie[spot * count..][..after])
                     {
                         reached = reached.plus(weight.dearer(V::splat(energy)), bits).0;
                     }
@@ -188,47 +192,49 @@ impl<'a, V: Floats> Drawer<'a, V> {
         mut end: usize,
         state: &mut [Lanes],
         bits: f32,
-        random: &mut Random,
+        random: &mut Streams,
     ) {
-        let (mut ranks, mut next) = ([0; WIDTH], None::<&Step>);
+        let (mut limits, mut tie) = (V::splat(f32::MAX), &[][..]);
         for op in ops.rev() {
             let step = &self.chains.steps[op];
             let count = step.spots.len();
             let passes = &mut self.passes[end - count..end];
             end -= count;
-            if let Some(Step { tie, .. }) = next.filter(|next| !next.tie.is_empty()) {
+            if !tie.is_empty() {
                 let mut sum = Weight::of(FORBIDDEN);
                 for (rank, pass) in passes.iter_mut().enumerate() {
-                    let energies = ranks.map(|own| tie[own as usize * count + rank]);
-                    (sum, *pass) =
-                        sum.plus(self.weights[end + rank].dearer(V::load(&energies)), bits);
+                    let energies = state[op + 1].map(|spot| tie[spot as usize * count + rank]);
+                    (sum, *pass) = sum.plus(self.weights[end + rank].dearer(V::load(&energies)), bits);
                 }
             }
-            let limits = next
-                .map_or([count as u32; WIDTH], |next| ranks.map(|rank| next.after[rank as usize]));
-            ranks = pick(passes, limits, random);
-            state[op] = ranks.map(|rank| step.spots[rank as usize]);
-            next = Some(step);
+            let spots;
+            [spots, limits] = pick(step, passes, limits, random);
+            let spots = spots.plus(V::splat(SHIFTER)).row().0;
+            for lane in 0..WIDTH {
+                state[op][lane] = spots[lane].to_bits() - SHIFTER.to_bits();
+            }
+            tie = &step.tie;
         }
     }
 }
 
-/// For each read a rank below its limit: going down from there, the first that is not passed over.
+/// Draws for each read a rank below its limit: going down from there, the first that is not passed
+/// over. Returns its spot, and the limit for the step before.
 #[inline(always)]
-fn pick<V: Floats>(passes: &[V], limits: Lanes, random: &mut Random) -> Lanes {
-    let mut words = [0; WIDTH];
-    for pair in words.as_chunks_mut().0 {
-        let word = random.next_u64();
-        *pair = [word as u32, (word >> 32) as u32];
+fn pick<V: Floats>(step: &Step, passes: &[V], limits: V, random: &mut Streams) -> [V; 2] {
+    let (words, mut uniform) = (random.words(), [0.0; WIDTH]);
+    for lane in 0..WIDTH {
+        uniform[lane] = (words[lane] >> 8 | 1) as i32 as f32 / (1 << 24) as f32;
     }
-    let uniform = V::load(&words.map(|word| (word >> 8 | 1) as i32 as f32 / (1 << 24) as f32));
-    let (one, highest) = (V::splat(1.0), limits.into_iter().fold(0, u32::max) as usize);
-    let limits = V::load(&limits.map(|limit| limit as i32 as f32));
-    let (mut passed, mut picked, mut rank) = (one, V::splat(0.0), V::splat(highest as f32));
-    for pass in passes[..highest].iter().skip(1).rev() {
-        rank = rank.minus(one);
+    let (uniform, one, last) = (V::load(&uniform), V::splat(1.0), passes.len() - 1);
+    let [mut spot, mut after] = [V::splat(step.labels[last][0]), V::splat(step.labels[last][1])];
+    let (mut passed, mut rank) = (one, V::splat(last as f32));
+    for (pass, earlier) in passes[1..].iter().zip(&step.labels[..last]).rev() {
         passed = passed.times(pass.or_else(rank.below(limits), one)).max(V::splat(NEGLIGIBLE));
-        picked = picked.plus(one.only(passed.below(uniform)));
+        let is_picked = passed.below(uniform);
+        spot = spot.or_else(is_picked, V::splat(earlier[0]));
+        after = after.or_else(is_picked, V::splat(earlier[1]));
+        rank = rank.minus(one);
     }
-    picked.row().0.map(|rank| rank as u32)
+    [spot, after]
 }

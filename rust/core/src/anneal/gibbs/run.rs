@@ -10,7 +10,7 @@ use super::model::Model;
 use super::temperature::{BITS, default_range};
 use crate::control::{Stop, on_threads};
 use crate::random_stream;
-use crate::vector::{Floats, Instructions, Ints, Kernel, WIDTH};
+use crate::vector::{Floats, Instructions, Ints, Kernel, Streams, WIDTH};
 
 /// β Γ over the number of slices, at the first sweep and at the last. At first the slices are nearly
 /// free, and in the end they mostly agree. Under a weaker field they hold each other's conflicts.
@@ -135,7 +135,7 @@ impl Call<'_> {
     #[inline(always)]
     fn anneal<V: Floats>(&self, number: usize, drawer: &mut Drawer<V>) -> Batch {
         let Self { chains, settings: Settings { sweeps, slices: count, seed, .. }, .. } = *self;
-        let mut random = random_stream(seed, number as u64);
+        let mut random = Streams::new(&mut random_stream(seed, number as u64));
         let mut slices =
             vec![chains.earliest.iter().map(|&spot| [spot; WIDTH]).collect::<Vec<_>>(); count];
         let spots: usize = chains.steps.iter().map(|step| step.spots.len()).sum();

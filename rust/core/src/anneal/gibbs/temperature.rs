@@ -7,7 +7,7 @@
 use super::chains::{Chains, FORBIDDEN};
 use super::draw::{Drawer, Neighbours};
 use crate::random_stream;
-use crate::vector::{Floats, Row, WIDTH};
+use crate::vector::{Floats, Row, Streams, WIDTH};
 
 /// The extremes of β, in bits for each unit of energy: all states alike, and only the cheapest.
 pub const BITS: [f32; 2] = [1e-18, 1e18];
@@ -26,7 +26,7 @@ const POOLED_BITS: u32 = 3;
 #[inline(always)]
 pub fn default_range<V: Floats>(chains: &Chains, drawer: &mut Drawer<V>) -> (f64, f64) {
     let mut state: Vec<_> = chains.earliest.iter().map(|&spot| [spot; WIDTH]).collect();
-    let mut random = random_stream(0, 0);
+    let mut random = Streams::new(&mut random_stream(0, 0));
     for sweep in 0..=QUENCH_SWEEPS {
         drawer.sweep(&mut state, BITS[usize::from(sweep > 0)], &Neighbours::NONE, &mut random);
     }

@@ -2,12 +2,10 @@
 
 use std::f64::consts::LN_2;
 
-use rand::RngCore;
-
 use super::lanes::{LANES, Level, Row};
 use crate::Random;
+use crate::vector::{Streams, WIDTH};
 
-const STREAMS: usize = LANES / 2;
 /// Just enough above 1 not to be rounded down.
 const ONE_UNIT: f32 = 1.0 + f32::EPSILON;
 
@@ -39,15 +37,12 @@ impl Heat {
     }
 }
 
-/// Sixteen xoshiro128+ generators side by side.
 #[derive(Clone, Copy)]
-pub struct Noise([[u32; STREAMS]; 4]);
+pub struct Noise(Streams);
 
 impl Noise {
     pub fn new(random: &mut Random) -> Self {
-        let mut state = [[0; STREAMS]; 4].map(|words| words.map(|_| random.next_u32()));
-        state[0] = state[0].map(|word| word | 1); // A state of all zeros would stay so.
-        Self(state)
+        Self(Streams::new(random))
     }
 
     /// A threshold for each lane.
@@ -80,8 +75,8 @@ impl Noise {
     #[inline(always)]
     fn surprises(&mut self, logistic: bool) -> [f32; LANES] {
         let (mut words, mut surprises) = ([0; LANES], [0.0; LANES]);
-        words[..STREAMS].copy_from_slice(&self.next());
-        words[STREAMS..].copy_from_slice(&self.next());
+        words[..WIDTH].copy_from_slice(&self.0.words());
+        words[WIDTH..].copy_from_slice(&self.0.words());
         for lane in 0..LANES {
             surprises[lane] = surprise(words[lane]);
         }
@@ -91,23 +86,6 @@ impl Noise {
             }
         }
         surprises
-    }
-
-    #[inline(always)]
-    fn next(&mut self) -> [u32; STREAMS] {
-        let [a, b, c, d] = &mut self.0;
-        let mut words = [0; STREAMS];
-        for stream in 0..STREAMS {
-            words[stream] = a[stream].wrapping_add(d[stream]);
-            let shifted = b[stream] << 9;
-            c[stream] ^= a[stream];
-            d[stream] ^= b[stream];
-            b[stream] ^= c[stream];
-            a[stream] ^= d[stream];
-            c[stream] ^= shifted;
-            d[stream] = d[stream].rotate_left(11);
-        }
-        words
     }
 }
 

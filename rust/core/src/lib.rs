@@ -8,6 +8,7 @@ pub mod ledger;
 pub mod model;
 pub mod orders;
 pub mod paper;
+pub mod project;
 pub mod proof;
 pub mod qubo;
 pub mod search;

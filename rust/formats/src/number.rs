@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::error::quoted;
 use crate::vocabulary::Value;
-use jspqa_core::model::MAX_TOTAL_WORK;
+use jspqa_core::model::{MAX_TOTAL_WORK, gcd};
 
 pub const MAX_DECIMALS: u32 = 9;
 /// A day has 27 times a power of ten seconds, so with thirds any unit of time measures any other.
@@ -206,10 +206,6 @@ impl std::fmt::Display for Number {
 pub fn float(text: &str) -> Option<f64> {
     let text = if text.contains(',') { Cow::from(text.replacen(',', ".", 1)) } else { text.into() };
     text.parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 /// The value of text that is a whole number, not negative.

@@ -28,3 +28,8 @@ pub use schedule::Schedule;
 pub type Time = i64;
 /// What a search minimises: a time, a weight, or a sum of their products.
 pub type Cost = i64;
+
+/// The greatest common divisor.
+pub fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

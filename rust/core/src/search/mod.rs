@@ -5,7 +5,7 @@
 //! proof take `turns`; the `descent` then breaks ties. One thread also has work in the `background`. `rebuild` is the local search
 //! that takes every rule. A `classic` shop has a portfolio of its own, and so has one that is
 //! `supplied` with people, tools, ovens or materials. There the `serial` scheme dispatches, and also
-//! decodes activity `lists`, and `causes` says why there is no schedule.
+//! decodes activity `lists`, a `specialist` takes a project, and `causes` says why there is no schedule.
 
 mod background;
 mod causes;
@@ -20,8 +20,10 @@ mod priorities;
 mod rebuild;
 mod relaxed;
 pub mod replan;
+mod round;
 mod sequenced;
 mod serial;
+mod specialist;
 mod supplied;
 #[cfg(test)]
 pub(crate) mod tests;

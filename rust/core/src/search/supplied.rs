@@ -7,6 +7,7 @@ use super::dispatch::dispatch;
 use super::lists::{Lists, Mirror};
 use super::portfolio::{Team, shares};
 use super::rebuild::Rebuilding;
+use super::specialist;
 use super::turns::{BRIEF, take_turns};
 use crate::board::Board;
 use crate::control::on_threads;
@@ -27,7 +28,9 @@ const SMALL: usize = 30;
 /// Works on the board's question, from its best schedule if it has one. Each thread gives up after
 /// an effort of `limit`.
 pub fn search(board: &Board<Score>, team: Team, limit: f64) {
-    search_from(board, None, team, limit);
+    if !board.is_over() && specialist::search(board, team, limit).is_none() {
+        search_from(board, None, team, limit);
+    }
 }
 
 /// The same, from a `start` that need not be valid, for as long as there is no schedule.

@@ -102,8 +102,8 @@ impl Chains {
                 if *other < ranges[ranges.len() - 1].start {
                     link(&mut steps, sites, [*other, op], energy);
                 } else {
-let row = |b| steps[*other].spots.iter().map(move |&a| energy(a as usize, b));
-steps[op].tie = (0..table.columns).flat_map(row).collect();
+                    let row = |b| steps[*other].spots.iter().map(move |&a| energy(a as usize, b));
+                    steps[op].tie = (0..table.columns).flat_map(row).collect();
                 }
             }
         }
@@ -135,8 +135,8 @@ impl Step {
         let after =
             |&spot: &u32| ready.partition_point(|&time| time <= times[spot as usize].0) as u32;
         let after: Vec<_> = spots.iter().map(after).collect();
-let labels = spots.iter().zip(&after).map(|(&spot, &after)| [spot as f32, after as f32]);
-Self { labels: labels.collect(), spots, after, ..Self::default() }
+        let labels = spots.iter().zip(&after).map(|(&spot, &after)| [spot as f32, after as f32]);
+        Self { labels: labels.collect(), spots, after, ..Self::default() }
     }
 
     /// By rank: the states of its chain up to here that have at most this rank. `before` gives

@@ -204,7 +204,8 @@ impl<'a, V: Floats> Drawer<'a, V> {
                 let mut sum = Weight::of(FORBIDDEN);
                 for (rank, pass) in passes.iter_mut().enumerate() {
                     let energies = state[op + 1].map(|spot| tie[spot as usize * count + rank]);
-                    (sum, *pass) = sum.plus(self.weights[end + rank].dearer(V::load(&energies)), bits);
+                    (sum, *pass) =
+                        sum.plus(self.weights[end + rank].dearer(V::load(&energies)), bits);
                 }
             }
             let spots;

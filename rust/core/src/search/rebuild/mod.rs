@@ -13,7 +13,7 @@
 
 mod change;
 mod change_log;
-mod round;
+mod heat;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -22,8 +22,9 @@ use std::sync::Mutex;
 
 use self::change::Change;
 use self::change_log::{ChangeLog, Reader};
-use self::round::Round;
+use self::heat::heat;
 use self::step::Stepper;
+use super::round::Round;
 use crate::Random;
 use crate::board::Board;
 use crate::bounds::Alone;
@@ -85,7 +86,7 @@ impl<'a> Rebuilding<'a> {
     /// Returns the least cost of the valid plans that it has met.
     pub fn finish_round(&mut self) -> Option<Cost> {
         let mut least = self.valid_cost(&self.plan);
-        while self.round.heat().is_some() {
+        while self.round.progress().is_some() {
             least = least.into_iter().chain(self.advance()).min();
         }
         least
@@ -101,7 +102,7 @@ impl<'a> Rebuilding<'a> {
 
     /// One spell, for a thread that takes turns with the proof. Returns the effort.
     pub fn run_batch(&mut self) -> u64 {
-        if self.round.heat().is_none() {
+        if self.round.progress().is_none() {
             self.begin_round(Some(0.0));
         }
         let before = self.round.spent();
@@ -162,10 +163,10 @@ impl<'a> Rebuilding<'a> {
                 (Stepper::new(change.clone(), &mut random), Reader::default());
             let swept =
                 || Some((round.spent() - began) as f64 / length).filter(|&share| share < 1.0);
-            while let Some((swept, heat)) = swept().zip(round.heat()) {
+            while let Some((swept, progress)) = swept().zip(round.progress()) {
                 let place = (swept + thread as f64 / threads as f64) * parts.len() as f64;
                 let (focus, temperature) =
-                    (parts[place as usize % parts.len()], heat * score.scale.tick);
+                    (parts[place as usize % parts.len()], heat(score, progress) * score.scale.tick);
                 (self.turns)(thread, &mut || {
                     let effort = self.run_steps(&mut stepper, |stepper| {
                         if stepper.propose(focus, temperature) {

@@ -150,8 +150,8 @@ fn rounds_grow_until_one_is_stretched_to_the_reserve() {
     let (mut next, mut lengths) = (Some(Round::new(&board, 10.0, None)), Vec::new());
     while let Some(round) = next {
         let mut heats = Vec::new();
-        while let Some(heat) = round.heat() {
-            heats.push(heat);
+        while let Some(progress) = round.progress() {
+            heats.push(heat(&score, progress));
             round.spend(1);
             board.spend(1);
         }

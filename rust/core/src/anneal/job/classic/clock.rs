@@ -1,6 +1,6 @@
 //! The clock that the annealer counts time on.
 
-use crate::model::{Instance, Time};
+use crate::model::{Instance, Time, gcd};
 use crate::proof::propagate::Windows;
 
 /// A time on the annealer's clock.
@@ -47,8 +47,4 @@ impl Clock {
         let total: f64 = self.durations.iter().copied().map(f64::from).sum();
         (total / self.durations.len() as f64).max(1.0) as f32
     }
-}
-
-fn gcd(a: Time, b: Time) -> Time {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -1,4 +1,4 @@
-//! One cooling, which all the threads of a rebuilding share.
+//! One cooling of a search, which its threads may share.
 //!
 //! Each round is many times as long as the last, so that a search which is cut short has a cold
 //! plan, and yet little is lost by the early rounds. With a limit, the last is stretched to fit it.
@@ -8,17 +8,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use crate::board::Board;
 use crate::timeline::Score;
 
-/// The temperatures, in typical durations, at which a round begins and ends. Halving or doubling one
-/// costs a few per cent. A late job weighs little more however late it is, so that sum is cooler.
-const HOT: f64 = 13.0;
-const HOT_FOR_LATE_JOBS: f64 = 2.5;
-const COLD: f64 = 0.5;
-/// Where links have a price, both are at most these multiples of it. Else the order would melt,
-/// unless there are homes to go back to.
-const LINKED: (f64, f64) = (1.0, 0.1);
-/// With homes, the plan sets at about the price, so a round ends at the lesser of these shares of that
-/// and of its first temperature. At twice as much, it stays melted.
-const HOMELY: (f64, f64) = (0.6, 0.12);
 /// A round is this many times as long as the one before.
 const GROWTH: f64 = 8.0;
 
@@ -27,8 +16,6 @@ pub struct Round<'a> {
     /// That of all threads, as planned and so far.
     effort: f64,
     spent: AtomicU64,
-    hot: f64,
-    cold: f64,
     /// What was left of the limit at its start, and what is to be left at its end if it goes by that.
     left: Option<f64>,
     reserve: Option<f64>,
@@ -37,19 +24,7 @@ pub struct Round<'a> {
 impl<'a> Round<'a> {
     /// It ends after its `effort`, or else when only a `reserve` of the limit is left.
     pub fn new(board: &'a Board<'a, Score<'a>>, effort: f64, reserve: Option<f64>) -> Self {
-        let hot = if board.shop.charges[0].is_flat { HOT_FOR_LATE_JOBS } else { HOT };
-        let price = board.shop.link_weight / board.shop.scale.tick;
-        let (hot, cold) = match board
-            .shop
-            .links
-            .as_ref()
-            .filter(|_| price > 0.0 && !board.shop.plant.has_homes())
-        {
-            Some(_) => (hot.min(LINKED.0 * price), COLD.min(LINKED.1 * price)),
-            None if board.shop.is_calm() => (hot, (HOMELY.0 * price).min(HOMELY.1 * hot).max(COLD)),
-            None => (hot, COLD),
-        };
-        Self { board, effort, spent: 0.into(), hot, cold, left: board.left_of_limit(), reserve }
+        Self { board, effort, spent: 0.into(), left: board.left_of_limit(), reserve }
     }
 
     /// The round after this one, if there is room for one before the `reserve`.
@@ -78,13 +53,13 @@ impl<'a> Round<'a> {
         self.spent.fetch_add(effort, Relaxed);
     }
 
-    /// The temperature in typical durations; `None` once the round or the search is over.
-    pub fn heat(&self) -> Option<f64> {
+    /// From 0 to 1; `None` once the round or the search is over.
+    pub fn progress(&self) -> Option<f64> {
         let progress = match (self.left, self.board.left_of_limit(), self.reserve) {
             (Some(first), Some(left), Some(last)) => (first - left) / (first - last),
             _ => self.spent() as f64 / self.effort,
         };
         let is_on = (0.0..1.0).contains(&progress) && !self.board.is_over();
-        is_on.then(|| self.hot * (self.cold / self.hot).powf(progress))
+        is_on.then_some(progress)
     }
 }

@@ -1,0 +1,76 @@
+//! Specialists for the makespan of a shop whose resources never change: no hours, changeovers, ovens
+//! or materials. Such a shop is a *project*, whose `tasks` each have some ways to be done, and in
+//! which a machine is one more resource. The `view` turns a plant into that, and plans back.
+//!
+//! | The project | Its search |
+//! |---|---|
+//! | One way for each task, as with crews | `genetic`, on the `serial` scheme |
+//! | Resources that take one task at a time, as named workers do | `reinsertion`, on a `graph` |
+//! | Both, and few runs of tasks that may not wait | `no_wait`, on a tree of `distances` |
+
+mod distances;
+mod genetic;
+mod graph;
+mod no_wait;
+mod reinsertion;
+mod serial;
+mod tasks;
+mod view;
+
+pub use tasks::{Plan, Search};
+pub use view::{ACCEPTS, View};
+
+use self::distances::Blocks;
+use self::genetic::Genetic;
+use self::no_wait::NoWait;
+use self::reinsertion::Reinsertion;
+use self::serial::Packed;
+use self::tasks::Project;
+use crate::Random;
+
+/// Beyond these, one step takes so long that rebuilding finds shorter schedules.
+const MAX_LISTED: usize = 5000;
+const MAX_REINSERTED: usize = 2000;
+const MAX_BLOCKS: usize = 64;
+
+/// The search that suits a project, with what its threads share.
+pub enum Specialist<'a> {
+    Narrow(Packed<1>),
+    Wide(Packed<4>),
+    Paired(&'a Project),
+    Tripled(&'a Project),
+    NoWait(Blocks),
+}
+
+impl<'a> Specialist<'a> {
+    pub fn of(project: &'a Project) -> Option<Self> {
+        let Project { tasks, capacities, .. } = project;
+        let has_choices = tasks.iter().any(|task| task.ways.len() > 1);
+        let is_unary = capacities.iter().all(|&capacity| capacity == 1);
+        if tasks.iter().any(|task| task.max_lag.is_some()) {
+            let blocks = tasks.iter().filter(|task| !task.is_rigid()).count();
+            let suits = is_unary && !has_choices && blocks <= MAX_BLOCKS.min(tasks.len() / 2);
+            return suits.then(|| Self::NoWait(Blocks::new(project)));
+        }
+        let most = tasks.iter().flat_map(|task| &task.ways).map(|way| way.uses.len()).max()?;
+        match most {
+            ..=2 if is_unary && tasks.len() <= MAX_REINSERTED => Some(Self::Paired(project)),
+            3 if is_unary && tasks.len() <= MAX_REINSERTED => Some(Self::Tripled(project)),
+            _ if has_choices || tasks.len() > MAX_LISTED => None,
+            _ => Packed::new(project)
+                .map(Self::Narrow)
+                .or_else(|| Packed::new(project).map(Self::Wide)),
+        }
+    }
+
+    /// The first thread may also work on a proof.
+    pub fn search(&self, is_first: bool, random: Random) -> Box<dyn Search + '_> {
+        match self {
+            Self::Narrow(packed) => Box::new(Genetic::new(packed, random)),
+            Self::Wide(packed) => Box::new(Genetic::new(packed, random)),
+            Self::Paired(project) => Box::new(Reinsertion::<2>::new(project, random)),
+            Self::Tripled(project) => Box::new(Reinsertion::<3>::new(project, random)),
+            Self::NoWait(blocks) => Box::new(NoWait::new(blocks, is_first, random)),
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The search of a project that has few blocks: an exact tree, and annealing with small ones.
+//!
+//! A step frees a few blocks. Each pair of the others stays between the same two holes, but may
+//! close up or move apart. One pair is driven out of its place, and a tree finds the best way to
+//! settle the rest. The first thread also searches the whole tree, which is the proof.
+//!
+//! Invariant: only the whole tree proves anything.
+
+use rand::Rng;
+use rand::seq::{IteratorRandom, SliceRandom};
+
+use super::distances::{Arc, Blocks, Tree};
+use super::tasks::{Batch, MAX_TICKS, Plan, Search, Ticks};
+use crate::Random;
+
+const EXACT: &str = "no-wait branching";
+const ANNEALING: &str = "job reinsertion";
+/// The temperatures of a round, in mean durations.
+const HOT: f64 = 0.6;
+const COLD: f64 = 0.1;
+/// The most blocks that a step frees, and the nodes that it may take for each.
+const MAX_FREED: usize = 5;
+const NODES: usize = 20;
+/// The share of the steps that free neighbours in time, and not any blocks.
+const NEIGHBOURLY: f64 = 0.5;
+/// Up to this many blocks the whole tree takes seconds at most, and has most of its thread. Past that
+/// its share falls steeply.
+const PROVABLE: f64 = 24.0;
+const MAX_PROVING: f64 = 8.0;
+/// So many distances compared are a unit of effort, and a batch has the second figure.
+const DISTANCES_PER_EFFORT: u64 = 16;
+const BATCH: u64 = 5000;
+
+pub struct NoWait<'a> {
+    blocks: &'a Blocks,
+    random: Random,
+    /// The start of each block, time 0 and the makespan.
+    starts: Vec<Ticks>,
+    part: Tree<'a>,
+    whole: Tree<'a>,
+    /// The effort of the whole tree for each unit of the parts'.
+    proving: f64,
+}
+
+impl<'a> NoWait<'a> {
+    pub fn new(blocks: &'a Blocks, proves: bool, random: Random) -> Self {
+        let proving =
+            if proves { (PROVABLE / blocks.count as f64).powi(8).min(MAX_PROVING) } else { 0.0 };
+        let mut whole = Tree::new(blocks);
+        whole.plant(MAX_TICKS, std::iter::empty());
+        Self { blocks, random, starts: Vec::new(), part: Tree::new(blocks), whole, proving }
+    }
+
+    /// Returns the nodes.
+    fn step(&mut self, temperature: f64) -> u64 {
+        let Self { blocks, random, starts, part, .. } = self;
+        let mut order: Vec<_> = (0..blocks.count).collect();
+        order.shuffle(random);
+        if random.random_bool(NEIGHBOURLY) {
+            let (centre, spread) =
+                (starts[order[0]], 1 + starts[blocks.count + 1] / blocks.count as Ticks);
+            order[1..].sort_by_cached_key(|&block| {
+                (starts[block] - centre).abs() + random.random_range(0..2 * spread)
+            });
+        }
+        let (freed, kept) = order.split_at(random.random_range(1..=MAX_FREED.min(blocks.count)));
+        let keeping = |first: usize, second: usize| {
+            blocks.keeping(first, second, starts[second] - starts[first])
+        };
+        let pairs = kept
+            .iter()
+            .enumerate()
+            .flat_map(|(at, &first)| kept[..at].iter().map(move |&second| (first, second)));
+        // Past the nearest hole of the first freed block, give or take some.
+        let slack = |&(first, second, least): &Arc| starts[second] - starts[first] - least;
+        let mut walls: Vec<_> =
+            order[1..].iter().flat_map(|&other| keeping(freed[0], other)).collect();
+        walls.sort_by_key(slack);
+        let wall = walls.into_iter().take(2).choose(random);
+        let breach = wall.map(|(first, second, least)| (second, first, 1 - least));
+        let mut budget = starts[blocks.count + 1]
+            + (-temperature * random.random_range(f64::MIN_POSITIVE..1.0).ln()) as Ticks;
+        part.plant(budget, pairs.flat_map(|(first, second)| keeping(first, second)).chain(breach));
+        let mut nodes = 1;
+        while !part.is_exhausted() && nodes <= NODES * freed.len() {
+            if let Some(found) = part.visit(budget) {
+                starts.copy_from_slice(found);
+                budget = starts[blocks.count + 1] - 1;
+            }
+            nodes += 1;
+        }
+        nodes as u64
+    }
+
+    fn effort(&self) -> u64 {
+        (self.part.effort + self.whole.effort) / DISTANCES_PER_EFFORT
+    }
+}
+
+impl Search for NoWait<'_> {
+    fn begin(&mut self, best: &Plan, _: f64) {
+        let firsts = self.blocks.places.iter().zip(&best.starts);
+        let mut starts: Vec<_> = firsts.map(|(&(block, at), start)| (block, start - at)).collect();
+        starts.dedup();
+        self.starts = starts.into_iter().map(|own| own.1).chain([0, best.makespan]).collect();
+    }
+
+    fn run_batch(&mut self, progress: f64, mut budget: Ticks) -> Batch {
+        let (mut batch, before, blocks) = (Batch::default(), self.effort(), self.blocks);
+        while batch.effort < BATCH {
+            let found = if (self.whole.effort as f64) < self.proving * self.part.effort as f64 {
+                if self.whole.is_exhausted() {
+                    batch.proved = Some((EXACT, budget + 1));
+                    break;
+                }
+                batch.steps += 1;
+                self.whole.visit(budget).map(|starts| (EXACT, starts))
+            } else {
+                batch.steps += self.step(blocks.mean_duration * HOT * (COLD / HOT).powf(progress));
+                Some((ANNEALING, &self.starts[..]))
+            };
+            if let Some((component, starts)) = found.filter(|own| own.1[blocks.count + 1] <= budget)
+            {
+                let (makespan, ways) = (starts[blocks.count + 1], vec![0; blocks.places.len()]);
+                let starts = blocks.places.iter().map(|&(block, at)| starts[block] + at).collect();
+                (batch.found, budget) =
+                    (Some((component, Plan { makespan, starts, ways })), makespan - 1);
+            }
+            batch.effort = self.effort() - before;
+        }
+        batch
+    }
+}

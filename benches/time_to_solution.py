@@ -22,7 +22,7 @@ from jspqa.qubo.weights import ENCODINGS
 from jspqa.samplers.statistics import time_to_solution
 
 Call = Callable[..., Any]
-SHOPS = 10
+SHOPS, SECONDS = 10, 0.5
 # For single flips. That of the walls was the best of six in a trial on other shops.
 BETA_RANGES = {"one-hot": (3, 12), "domain-wall": (2, 8)}
 
@@ -59,7 +59,7 @@ def flips(sampler: Any, build: Call, encoding: str, **options: Any) -> Iterator[
 
 
 def draws(
-    build: Call, sweeps: tuple[int, ...] = (8, 24, 72), penalty: str = "graded", **options: Any
+    build: Call, sweeps: tuple[int, ...] = (6, 18, 54), penalty: str = "graded", **options: Any
 ) -> Iterator[tuple[Any, Call]]:
     qubo = build(penalty=penalty)
     call = partial(jspqa.GibbsSampler().sample, qubo, threads=1, **options)
@@ -74,23 +74,22 @@ def at_optimum(shop: jspqa.Instance, pruning: str) -> Call:
 
 def compare() -> None:
     ours = jspqa.SimulatedAnnealingSampler()
-    # The settings, and the seconds for each.
-    contestants: dict[str, tuple[Call, float]] = {
-        "Gibbs, graded penalty": (draws, 0.1),
-        "Gibbs, flat penalty": (partial(draws, penalty="flat"), 0.1),
-        "Gibbs, graded, quenched": (partial(draws, beta_range=(1e9, 1e9)), 0.1),
-        "Gibbs, graded, 4 Trotter slices": (partial(draws, trotter=4), 0.1),
+    contestants: dict[str, Call] = {
+        "Gibbs, graded penalty": draws,
+        "Gibbs, flat penalty": partial(draws, penalty="flat"),
+        "Gibbs, graded, quenched": partial(draws, beta_range=(1e9, 1e9)),
+        "Gibbs, graded, 4 Trotter slices": partial(draws, trotter=4),
     }
     for encoding in ENCODINGS:
         own, peer = partial(flips, ours, threads=1), partial(flips, OceanSampler())
-        contestants[f"our generic annealer, {encoding}"] = partial(own, encoding=encoding), 0.2
-        contestants[f"dwave-samplers, {encoding}"] = partial(peer, encoding=encoding), 0.7
+        contestants[f"our generic annealer, {encoding}"] = partial(own, encoding=encoding)
+        contestants[f"dwave-samplers, {encoding}"] = partial(peer, encoding=encoding)
     for pruning in ("icp", "simple"):
         times: dict[str, list[Time]] = {name: [] for name in contestants}
         for index in range(SHOPS):
             build = at_optimum(classic(6, 6, index, longest=10), pruning)
-            for name, (settings, seconds) in contestants.items():
-                runs = [measured(qubo, call, seconds) for qubo, call in settings(build)]
+            for name, settings in contestants.items():
+                runs = [measured(qubo, call, SECONDS) for qubo, call in settings(build)]
                 times[name].append(min(runs))
         peers = zip(*(times[f"dwave-samplers, {name}"] for name in ENCODINGS), strict=True)
         best = (min(pair) for pair in peers)

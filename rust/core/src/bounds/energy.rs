@@ -15,7 +15,7 @@ const MAX_EFFORT: usize = 2_000_000;
 pub fn energy_bound(plant: &Plant, stop: &Stop) -> Time {
     let Some(supply) = &plant.supply else { return 0 };
     let members = |want: &Want| want.candidates.iter().map(|own| own.resource).collect::<Vec<_>>();
-    let lists = (0..plant.modes.len()).flat_map(|mode| supply.wants(mode)).map(members);
+    let lists = (0..plant.modes.len()).flat_map(|mode| supply.wants(mode).iter()).map(members);
     let mut groups: Vec<_> = lists.collect::<BTreeSet<_>>().into_iter().collect();
     groups.sort_by_key(Vec::len);
     groups.insert(0, (0..supply.free.len() as u32).collect());

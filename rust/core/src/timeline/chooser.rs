@@ -6,7 +6,7 @@
 use rand::Rng;
 use smallvec::SmallVec;
 
-use super::{Blocker, Crew, Fit, Mode, NEVER, Timeline, Want, Way, Wish, picks};
+use super::{Blocker, Crew, Fit, Mode, NEVER, Timeline, Want, Wants, Way, Wish, picks};
 use crate::Random;
 use crate::model::Time;
 
@@ -39,6 +39,12 @@ struct Quest<'q> {
     dead_ends: usize,
 }
 
+impl<'q> Quest<'q> {
+    fn new(timeline: &'q Timeline<'q>, op: usize, wish: Wish) -> Self {
+        Self { timeline, op, wish, best: None, dead_ends: 0 }
+    }
+}
+
 impl Chooser<'_> {
     /// One that takes the soonest end.
     pub fn plain() -> Self {
@@ -53,7 +59,7 @@ impl Chooser<'_> {
         modes: &[Mode],
         wish: Wish,
     ) -> Option<Fit> {
-        let mut quest = Quest { timeline, op, wish, best: None, dead_ends: 0 };
+        let mut quest = Quest::new(timeline, op, wish);
         for &mode in modes {
             let wants = timeline.plant.wants(op, mode);
             let sure = |want: &Want| (want.candidates.len() == 1).then_some(0);
@@ -71,8 +77,7 @@ impl Chooser<'_> {
         (mode, crew): (Mode, Crew),
         wish: Wish,
     ) -> Option<Fit> {
-        let (plant, mut quest) =
-            (timeline.plant, Quest { timeline, op, wish, best: None, dead_ends: 0 });
+        let (plant, mut quest) = (timeline.plant, Quest::new(timeline, op, wish));
         let wants = plant.wants(op, mode);
         let kept = |(want, pick): (&Want, Option<usize>)| {
             pick.filter(|&pick| {
@@ -109,7 +114,7 @@ impl Chooser<'_> {
         &mut self,
         quest: &mut Quest,
         mode: Mode,
-        wants: &[Want],
+        wants: &Wants,
         picks: &mut Picks,
     ) -> bool {
         let open = || (0..wants.len()).filter(|&at| picks[at].is_none());
@@ -151,7 +156,7 @@ impl Chooser<'_> {
         &mut self,
         quest: &Quest,
         mode: Mode,
-        wants: &[Want],
+        wants: &Wants,
         picks: &Picks,
     ) -> Option<(Rating, Fit)> {
         let (&Quest { timeline, op, wish, .. }, plant) = (quest, quest.timeline.plant);

@@ -6,7 +6,7 @@
 //! `timetable` is a whole plan at rest, `score` says what it costs with its `links`, and `delays` why it is late.
 //!
 //! A shop with people, tools, ovens, materials or ties between its steps also has a `supply`. There
-//! an operation is timed as a `way`, with its crew; the `stores` keep a `profile` of each resource
+//! an operation is timed as a `way`, by the `pattern` of its crew; the `stores` keep a `profile` of each resource
 //! and material; `pushes` is the rest of `fit`; the `chooser` picks a crew; and `chains` keeps
 //! longest waits.
 //!
@@ -20,6 +20,7 @@ mod chooser;
 mod delays;
 mod fit;
 mod links;
+mod pattern;
 mod plant;
 mod profile;
 mod pushes;
@@ -42,7 +43,7 @@ pub use plant::{Before, Mode, Place, Plant, Station, Step};
 pub use profile::Profile;
 pub use pushes::Wish;
 pub use score::{Scale, Score, Tally, Term};
-pub use supply::{Crew, Supply, Want, picks};
+pub use supply::{Crew, Supply, Want, Wants, picks};
 pub use timetable::Timetable;
 pub use way::{Claim, Run, Way};
 

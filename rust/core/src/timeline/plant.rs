@@ -143,7 +143,7 @@ impl<'a> Plant<'a> {
         let of_step =
             |(op, step): (usize, &Step)| step.modes.clone().map(move |at| (op, at as usize));
         let all = steps.iter().enumerate().flat_map(of_step).map(|(op, at)| (op, modes[at]));
-        let supply = Supply::new(problem, all);
+        let supply = Supply::new(problem, &stations, all);
         Self {
             problem,
             steps,

@@ -215,8 +215,8 @@ impl Timeline<'_> {
             *effort += GAPS_PER_PUSH;
             let run = way.run(theirs.start).filter(|run: &Run| run.start == theirs.start)?;
             let other = plant.way(op, theirs.mode, theirs.crew);
-            let fits = way.shared.iter().all(|own| other.shared.contains(own))
-                && (way.shared.len() < other.shared.len() || way.shared == other.shared)
+            let fits = way.shared().iter().all(|own| other.shared().contains(own))
+                && (way.shared().len() < other.shared().len() || way.shared() == other.shared())
                 && way.works_with(run, &other, other.at(run.start))
                 && way.clash(&self.stores().free, run, true).is_none()
                 && self.unlent(way.op, run).is_none();

@@ -1,8 +1,11 @@
 //! A shop's people, tools and materials, laid out for the solvers.
 
 use std::collections::BTreeMap;
+use std::ops::Deref;
+use std::sync::OnceLock;
 
-use super::{Calendar, Mode, Profile};
+use super::pattern::{JointCalendars, Pattern};
+use super::{Calendar, Mode, Profile, Station};
 use crate::model::Rule::{self, *};
 use crate::model::{Amount, MachineRules, Need, Phase, Problem, ResourceRules, Time};
 
@@ -10,6 +13,8 @@ use crate::model::{Amount, MachineRules, Need, Phase, Problem, ResourceRules, Ti
 const RULES: [Rule; 7] = [Resource, NoMachine, Oven, Material, MaxLag, SendAhead, StepRelease];
 /// What is free of a held resource while its capacity is 0, when nothing counts against it.
 const BOUNDLESS: i64 = 2 * Amount::MAX.0;
+/// The most crews whose patterns may be kept: for one list of needs, and in all.
+const MAX_KEPT: (usize, usize) = (1 << 10, 1 << 16);
 
 /// The choice for each need of a mode, as the digits of one number.
 pub type Crew = u64;
@@ -33,11 +38,31 @@ pub struct Want {
     pub is_shared: bool,
 }
 
+/// The needs of a mode.
+pub struct Wants {
+    list: Vec<Want>,
+    /// By crew, in which a pick may be open, and by whether there is a set-up and a run. Empty if
+    /// that would be too many.
+    pub(super) patterns: Vec<[[OnceLock<Box<Pattern>>; 2]; 2]>,
+}
+
+pub(super) static NO_WANTS: Wants = Wants { list: Vec::new(), patterns: Vec::new() };
+
+impl Deref for Wants {
+    type Target = [Want];
+
+    #[inline]
+    fn deref(&self) -> &[Want] {
+        &self.list
+    }
+}
+
 pub struct Supply {
-    /// Modes that have the same needs share a list.
-    lists: Vec<Vec<Want>>,
+    /// Modes that have the same needs and the same hours share a list.
+    lists: Vec<Wants>,
     list_of_mode: Vec<u32>,
     pub calendars: Vec<Calendar>,
+    pub(super) joint: JointCalendars,
     /// With nothing booked: what is free of each resource, and what there is of each material.
     pub free: Vec<Profile>,
     pub stocks: Vec<Profile>,
@@ -49,7 +74,11 @@ pub struct Supply {
 
 impl Supply {
     /// `modes` are all the plant's, each with its operation.
-    pub fn new(problem: &Problem, modes: impl Iterator<Item = (usize, Mode)>) -> Option<Self> {
+    pub fn new(
+        problem: &Problem,
+        stations: &[Station],
+        modes: impl Iterator<Item = (usize, Mode)>,
+    ) -> Option<Self> {
         if !RULES.iter().any(|rule| problem.kinds().contains(rule)) {
             return None;
         }
@@ -69,12 +98,13 @@ impl Supply {
             lists: Vec::new(),
             list_of_mode: Vec::new(),
             calendars: Vec::new(),
+            joint: JointCalendars::default(),
             free: resources.iter().map(free).collect(),
             stocks: stocks.collect(),
             is_made: vec![false; materials.len()],
             scarcity: vec![0.0; resources.len()],
         };
-        let (mut lists, mut hours) = (BTreeMap::new(), BTreeMap::new());
+        let (mut lists, mut hours, mut room) = (BTreeMap::new(), BTreeMap::new(), MAX_KEPT.1);
         for (op, mode) in modes {
             let (machine, own) = (mode.machine as usize, problem.demands(op));
             let (needs, rules) = (problem.needs(op, machine), problem.machine(machine));
@@ -86,26 +116,35 @@ impl Supply {
                 need.one_of.iter().for_each(|&resource| supply.scarcity[resource] += work);
             }
             let shared = if rules.batch.is_some() { rules.needs.len() } else { 0 };
-            let key = (needs, shared, rules.needs.len(), timed);
-            let list = lists.entry(key).or_insert_with_key(|(needs, shared, timed_at, timed)| {
-                let want = |(at, need): (usize, &Need)| {
-                    let candidate = |&resource: &usize| Candidate {
-                        resource: resource as u32,
-                        hours: *hours.entry((resource, need.amount)).or_insert_with(|| {
-                            supply.calendars.push(calendar(&resources[resource], need.amount));
-                            supply.calendars.len() as u32 - 1
-                        }),
-                        duration: (timed.iter().filter(|_| at == *timed_at))
-                            .find_map(|timed| (timed.1 == resource).then_some(timed.2)),
+            let key = (needs, shared, rules.needs.len(), timed, stations[machine].calendar_of);
+            let list =
+                lists.entry(key).or_insert_with_key(|(needs, shared, timed_at, timed, _)| {
+                    let want = |(at, need): (usize, &Need)| {
+                        let candidate = |&resource: &usize| Candidate {
+                            resource: resource as u32,
+                            hours: *hours.entry((resource, need.amount)).or_insert_with(|| {
+                                supply.calendars.push(calendar(&resources[resource], need.amount));
+                                supply.calendars.len() as u32 - 1
+                            }),
+                            duration: (timed.iter().filter(|_| at == *timed_at))
+                                .find_map(|timed| (timed.1 == resource).then_some(timed.2)),
+                        };
+                        let candidates = need.one_of.iter().map(candidate).collect();
+                        let (amount, during) = (need.amount.0, need.during);
+                        Want { candidates, amount, during, is_shared: at < *shared }
                     };
-                    let candidates = need.one_of.iter().map(candidate).collect();
-                    let (amount, during) = (need.amount.0, need.during);
-                    Want { candidates, amount, during, is_shared: at < *shared }
-                };
-                let wants = needs.iter().enumerate().map(want).collect();
-                supply.lists.push(wants);
-                supply.lists.len() as u32 - 1
-            });
+                    let list = needs.iter().enumerate().map(want).collect();
+                    let crews = needs
+                        .iter()
+                        .fold(1_usize, |crews, need| crews.saturating_mul(need.one_of.len() + 1));
+                    let kept = if crews <= room.min(MAX_KEPT.0) { crews } else { 0 };
+                    room -= kept;
+                    supply.lists.push(Wants {
+                        list,
+                        patterns: (0..kept).map(|_| Default::default()).collect(),
+                    });
+                    supply.lists.len() as u32 - 1
+                });
             supply.list_of_mode.push(*list);
         }
         for (work, rules) in supply.scarcity.iter_mut().zip(resources) {
@@ -118,7 +157,7 @@ impl Supply {
 
     /// The needs of the mode of some number, in the order of a schedule's resources.
     #[inline]
-    pub fn wants(&self, mode: usize) -> &[Want] {
+    pub fn wants(&self, mode: usize) -> &Wants {
         &self.lists[self.list_of_mode[mode] as usize]
     }
 }

@@ -6,17 +6,14 @@
 //!
 //! Invariant: no moment of a [`Run`] comes sooner when the start is later.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use smallvec::SmallVec;
 
-use super::supply::{crew_of, picks};
-use super::{Calendar, Crew, Mode, NEVER, Placement, Plant, Profile, Want};
-use crate::model::{Amount, Phase, Time};
-
-const SETUP: usize = 0;
-const WAIT: usize = 1;
-const RUN: usize = 2;
+use super::pattern::{Pattern, RUN, SETUP, Take, WAIT, common_stretch};
+use super::supply::{NO_WANTS, crew_of, picks};
+use super::{Calendar, Crew, Mode, NEVER, Placement, Plant, Profile, Wants};
+use crate::model::{Amount, Time};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Run {
@@ -35,14 +32,6 @@ impl Run {
     }
 }
 
-/// What it takes of one resource in each part: in all, and without what a load takes once.
-#[derive(Clone, Copy)]
-struct Take {
-    resource: u32,
-    is_held: bool,
-    amounts: [[i64; 3]; 2],
-}
-
 /// A time in which it takes some of a resource.
 #[derive(Clone, Copy)]
 pub struct Claim {
@@ -54,29 +43,41 @@ pub struct Claim {
     pub is_of_run: bool,
 }
 
-/// The calendars that are ever off, each with its resource.
-type Hours<'p> = SmallVec<[(&'p Calendar, Option<u32>); 3]>;
-
 pub struct Way<'p> {
     pub op: usize,
     /// With the duration that its crew takes.
     pub mode: Mode,
     pub crew: Crew,
     pub setup: Time,
-    /// The resources for the oven's needs, on which the operations of a load must agree.
-    pub shared: SmallVec<[u32; 4]>,
-    is_phased: bool,
     is_unbroken: bool,
-    /// For the set-up and the run.
-    hours: [Hours<'p>; 2],
-    takes: SmallVec<[Take; 4]>,
+    machine: &'p Calendar,
+    calendars: &'p [Calendar],
+    pattern: Kept<'p>,
+}
+
+/// A pattern of the supply's, or one that it has no room for.
+enum Kept<'p> {
+    Shared(&'p Pattern),
+    Own(Box<Pattern>),
+}
+
+impl Deref for Kept<'_> {
+    type Target = Pattern;
+
+    #[inline(always)]
+    fn deref(&self) -> &Pattern {
+        match self {
+            Self::Shared(pattern) => pattern,
+            Self::Own(pattern) => pattern,
+        }
+    }
 }
 
 impl Plant<'_> {
     /// The needs of an operation in a mode.
     #[inline]
-    pub fn wants(&self, op: usize, mode: Mode) -> &[Want] {
-        let Some(supply) = &self.supply else { return &[] };
+    pub fn wants(&self, op: usize, mode: Mode) -> &Wants {
+        let Some(supply) = &self.supply else { return &NO_WANTS };
         let at = self.modes_of(op).iter().position(|own| own.machine == mode.machine);
         supply.wants(self.mode_numbers(op).start + at.expect("it is one of its modes"))
     }
@@ -105,84 +106,79 @@ impl Plant<'_> {
 
 impl<'p> Way<'p> {
     /// A need whose pick is still open is left out.
+    #[inline]
     pub fn new(
         plant: &'p Plant,
         op: usize,
         mut mode: Mode,
-        wants: &[Want],
+        wants: &'p Wants,
         picks: impl Iterator<Item = Option<usize>>,
     ) -> Self {
-        let (mut crew, mut digit, mut chosen) = (0, 1, SmallVec::<[_; 4]>::new());
-        for (want, pick) in wants.iter().zip(picks) {
-            crew += digit * pick.unwrap_or(0) as Crew;
-            digit *= want.candidates.len() as Crew;
-            chosen.extend(pick.map(|pick| (want, want.candidates[pick])));
+        let picks: SmallVec<[_; 4]> = picks.collect();
+        let (mut crew, mut digit, mut slot) = (0, 1, 0_usize);
+        for (want, &pick) in wants.iter().zip(&picks) {
+            let count = want.candidates.len();
+            (crew, digit) = (crew + digit * pick.unwrap_or(0) as Crew, digit * count as Crew);
+            slot = slot.wrapping_mul(count + 1).wrapping_add(pick.unwrap_or(count));
+            mode.duration =
+                pick.and_then(|pick| want.candidates[pick].duration).unwrap_or(mode.duration);
         }
-        mode.duration = chosen.iter().find_map(|own| own.1.duration).unwrap_or(mode.duration);
-        let (setup, machine) = (plant.problem.demands(op).setup, &plant.station(mode).calendar);
-        let shared =
-            chosen.iter().filter(|own| own.0.is_shared).map(|own| own.1.resource).collect();
-        chosen.retain(|(want, _)| match want.during {
-            Some(Phase::Setup) => setup > 0,
-            Some(Phase::Run) => mode.duration > setup,
-            None => mode.duration > 0,
-        });
-        let is_phased =
-            (1..mode.duration).contains(&setup) && chosen.iter().any(|own| own.0.during.is_some());
-        let (is_unbroken, (hours, takes)) = (machine.is_unbroken(), Default::default());
-        let mut way = Self { op, mode, crew, setup, shared, is_phased, is_unbroken, hours, takes };
-        way.work_in(machine, None, None);
-        for (want, candidate) in chosen {
-            let (resource, during) = (candidate.resource, want.during.filter(|_| is_phased));
-            let supply = plant.supply.as_ref().expect("there is a need");
-            way.work_in(&supply.calendars[candidate.hours as usize], Some(resource), during);
-            let at =
-                way.takes.iter().position(|take| take.resource == resource).unwrap_or_else(|| {
-                    let is_held = plant.problem.rules().resources[resource as usize].held;
-                    way.takes.push(Take { resource, is_held, amounts: [[0; 3]; 2] });
-                    way.takes.len() - 1
-                });
-            let parts = match during {
-                Some(Phase::Setup) => SETUP..=SETUP,
-                Some(Phase::Run) => RUN..=RUN,
-                None => SETUP..=RUN,
-            };
-            for amounts in &mut way.takes[at].amounts[..if want.is_shared { 1 } else { 2 }] {
-                amounts[parts.clone()].iter_mut().for_each(|sum| *sum += want.amount);
+        let (setup, station) = (plant.problem.demands(op).setup, plant.station(mode));
+        let (machine, has) = (&station.calendar, [setup > 0, mode.duration > setup]);
+        let calendars = plant.supply.as_ref().map_or(&[][..], |supply| &supply.calendars);
+        let new = || Box::new(Pattern::new(plant, machine, wants, picks.iter().copied(), has));
+        let pattern = match wants.patterns.get(slot).zip(plant.supply.as_ref()) {
+            None => Kept::Own(new()),
+            Some((slots, supply)) => {
+                Kept::Shared(slots[usize::from(has[0])][usize::from(has[1])].get_or_init(|| {
+                    let mut pattern = new();
+                    let calendar = |whose| calendar_of(machine, calendars, whose);
+                    pattern.joint = pattern
+                        .hours
+                        .each_ref()
+                        .map(|hours| supply.joint.get(station.calendar_of, hours, calendar));
+                    pattern
+                }))
             }
+        };
+        Self {
+            op,
+            mode,
+            crew,
+            setup,
+            is_unbroken: machine.is_unbroken(),
+            machine,
+            calendars,
+            pattern,
         }
-        way
     }
 
-    fn work_in(&mut self, calendar: &'p Calendar, resource: Option<u32>, during: Option<Phase>) {
-        if !calendar.is_plain() {
-            let phases =
-                [self.is_phased && during != Some(Phase::Run), during != Some(Phase::Setup)];
-            let lists = self.hours.iter_mut().zip(phases).filter(|own| own.1);
-            lists.for_each(|(hours, _)| hours.push((calendar, resource)));
-        }
+    /// The resources for the oven's needs, on which the operations of a load must agree.
+    pub fn shared(&self) -> &[u32] {
+        &self.pattern.shared
     }
 
     /// Whether it takes the same from any start on, and never pauses.
     pub fn is_steady(&self) -> bool {
-        !self.is_phased && self.hours[1].is_empty()
+        !self.pattern.is_phased && self.pattern.hours[1].is_empty()
     }
 
     pub fn resources(&self) -> impl Iterator<Item = u32> {
-        self.takes.iter().map(|take| take.resource)
+        self.pattern.takes.iter().map(|take| take.resource)
     }
 
     /// The first time from `time` on at which a part can work, and until when.
     #[inline]
-    fn stretch(&self, part: usize, mut time: Time) -> Option<(Time, Time)> {
-        let hours = &self.hours[part / RUN];
-        let (mut agreed, mut until, mut at) = (0, NEVER, 0);
-        while agreed < hours.len() && time < NEVER {
-            let (from, end) = hours[at].0.stretch(time);
-            (agreed, until) = if from > time { (1, end) } else { (agreed + 1, until.min(end)) };
-            (time, at) = (from, if at + 1 == hours.len() { 0 } else { at + 1 });
-        }
-        (time < NEVER).then_some((time, until))
+    fn stretch(&self, part: usize, time: Time) -> Option<(Time, Time)> {
+        let (hours, calendar) = (&self.pattern.hours[part / RUN], |whose| {
+            calendar_of(self.machine, self.calendars, whose)
+        });
+        let found = match &self.pattern.joint[part / RUN] {
+            Some(joint) => joint.stretch(time),
+            None if hours.is_empty() => (time, NEVER),
+            None => common_stretch(hours, calendar, time),
+        };
+        (found.0 < NEVER).then_some(found)
     }
 
     /// When a part first works from `time` on, and when it has had some `work`.
@@ -200,7 +196,7 @@ impl<'p> Way<'p> {
     /// Its run from `from` on, as if it could pause. `None` if it would never end.
     #[inline]
     pub fn pausing(&self, from: Time) -> Option<Run> {
-        if !self.is_phased {
+        if !self.pattern.is_phased {
             let (start, end) = self.after(RUN, from, self.mode.duration)?;
             return Some(Run { start, set: start, begun: start, end });
         }
@@ -218,7 +214,7 @@ impl<'p> Way<'p> {
                 return Some(run);
             }
             // The part that pauses must begin after that pause.
-            let lead = if self.is_phased { self.setup } else { 0 };
+            let lead = if self.pattern.is_phased { self.setup } else { 0 };
             from = match () {
                 () if run.set - run.start > lead => self.stretch(SETUP, run.start)?.1,
                 () if run.begun > run.set => run.begun - lead,
@@ -239,7 +235,7 @@ impl<'p> Way<'p> {
     fn has_had(&self, run: Run, work: Time) -> Time {
         let found = match work - self.setup {
             _ if work == 0 => return run.start,
-            _ if !self.is_phased => self.after(RUN, run.start, work),
+            _ if !self.pattern.is_phased => self.after(RUN, run.start, work),
             ..=0 => self.after(SETUP, run.start, work),
             rest => self.after(RUN, run.set, rest),
         };
@@ -303,7 +299,7 @@ impl<'p> Way<'p> {
     #[inline]
     fn stretches(&self, run: Run) -> impl Iterator<Item = (usize, Time, Time)> {
         let (mut part, mut time) =
-            if self.is_phased { (SETUP, run.start) } else { (RUN, run.begun) };
+            if self.pattern.is_phased { (SETUP, run.start) } else { (RUN, run.begun) };
         std::iter::from_fn(move || {
             loop {
                 let end = if part == SETUP { run.set } else { run.end };
@@ -347,14 +343,15 @@ impl<'p> Way<'p> {
     ) -> Option<T> {
         let mut claim = |take: &Take, (part, from, until): (usize, Time, Time)| {
             let (resource, amount) = (take.resource, take.amounts[usize::from(is_passenger)][part]);
-            let is_of_run = self.is_phased && part == RUN;
+            let is_of_run = self.pattern.is_phased && part == RUN;
             (amount > 0 && from < until).then_some(())?;
             found(Claim { resource, from, until, amount, is_of_run })
         };
         let waits = (WAIT, run.set.max(run.start), run.begun.min(run.end));
         let parts = [(SETUP, run.start, run.set), waits, (RUN, run.begun, run.end)];
-        let parts = &parts[if self.is_phased { SETUP } else { RUN }..];
-        let of_kind = |is_held: bool| self.takes.iter().filter(move |take| take.is_held == is_held);
+        let parts = &parts[if self.pattern.is_phased { SETUP } else { RUN }..];
+        let of_kind =
+            |is_held: bool| self.pattern.takes.iter().filter(move |take| take.is_held == is_held);
         let held = of_kind(true).find_map(|take| parts.iter().find_map(|&part| claim(take, part)));
         held.or_else(|| {
             of_kind(false).next()?;
@@ -365,8 +362,8 @@ impl<'p> Way<'p> {
     /// The parts in which it takes a resource, each with the first time from `time` on at which it
     /// would, if that part were under way.
     pub fn parts_taking(&self, resource: u32, time: Time) -> impl Iterator<Item = (usize, Time)> {
-        let take = self.takes.iter().find(|take| take.resource == resource);
-        (if self.is_phased { SETUP } else { RUN }..=RUN).filter_map(move |part| {
+        let take = self.pattern.takes.iter().find(|take| take.resource == resource);
+        (if self.pattern.is_phased { SETUP } else { RUN }..=RUN).filter_map(move |part| {
             let take = take.filter(|take| take.amounts[0][part] > 0)?;
             match take.is_held {
                 true => Some((part, time)),
@@ -404,8 +401,20 @@ impl<'p> Way<'p> {
 
     /// The resource that is away longest between two times, unless the machine is off as long.
     pub fn absentee(&self, from: Time, until: Time) -> Option<u32> {
-        let off = |own: &(&Calendar, _)| until - from - own.0.worked(until) + own.0.worked(from);
-        let hours = self.hours.iter().flatten().rev().filter(|own| off(own) > 0);
-        hours.max_by_key(|own| off(own))?.1
+        let off = |whose| {
+            let calendar = calendar_of(self.machine, self.calendars, whose);
+            until - from - calendar.worked(until) + calendar.worked(from)
+        };
+        let hours = self.pattern.hours.iter().flatten().rev().filter(|&&whose| off(whose) > 0);
+        hours.max_by_key(|&&whose| off(whose))?.map(|(resource, _)| resource)
     }
+}
+
+#[inline(always)]
+fn calendar_of<'c>(
+    machine: &'c Calendar,
+    calendars: &'c [Calendar],
+    whose: Option<(u32, u32)>,
+) -> &'c Calendar {
+    whose.map_or(machine, |(_, number)| &calendars[number as usize])
 }

@@ -68,7 +68,7 @@ impl Earliest<'_> {
             let mate = at.checked_sub(1).map(|at| &ways[line[at].op]).filter(|(other, _)| {
                 station.batch.is_some()
                     && plant.may_share(own.op, way.mode, other.op, other.mode)
-                    && way.shared == other.shared
+                    && way.shared() == other.shared()
             });
             let joins = mate.is_some_and(|(other, theirs)| {
                 theirs.start == run.start && way.works_with(*run, other, *theirs)

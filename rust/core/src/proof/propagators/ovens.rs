@@ -48,7 +48,8 @@ pub fn narrow(encoding: &Encoding, engine: &mut Engine, machine: usize) -> Outco
         let is_open = |guest: &Guest| {
             guest.way.is_none() && !plant.problem.demands(guest.op).timed.is_empty()
         };
-        let agree = a.way.as_ref().zip(b.way.as_ref()).is_none_or(|(a, b)| a.shared == b.shared);
+        let agree =
+            a.way.as_ref().zip(b.way.as_ref()).is_none_or(|(a, b)| a.shared() == b.shared());
         let are_alike = is_open(a) || is_open(b) || plant.may_share(a.op, a.mode, b.op, b.mode);
         are_alike && agree && own.size().0 + theirs.size().0 <= room.0
     };

@@ -91,7 +91,7 @@ impl Timetabling {
     ) -> Outcome {
         let (first, mut last) = (engine.earliest(op), engine.latest(op));
         let Some((way, part)) = settled else { return self.weigh_ways(encoding, engine, op) };
-        if first == last && way.shared.is_empty() {
+        if first == last && way.shared().is_empty() {
             return Ok(());
         }
         part.inspect(|&part| way.release(&mut self.free, part, true, 1));

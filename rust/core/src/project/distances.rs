@@ -10,7 +10,7 @@
 
 use std::collections::VecDeque;
 
-use super::tasks::{Project, Ticks};
+use super::tasks::{Plan, Project, Ticks};
 
 /// The first and the last distance that two blocks cannot be apart.
 type Hole = [Ticks; 2];
@@ -75,6 +75,16 @@ impl Blocks {
             });
         }
         Self { count, places, holes, arcs, mean_duration: project.mean_duration() }
+    }
+
+    /// The plan of a start for each block, time 0 and the makespan.
+    pub fn plan(&self, starts: &[Ticks]) -> Plan {
+        let (makespan, ways) = (starts[self.count + 1], vec![0; self.places.len()]);
+        Plan {
+            makespan,
+            starts: self.places.iter().map(|&(block, at)| starts[block] + at).collect(),
+            ways,
+        }
     }
 
     fn holes(&self, first: usize, second: usize) -> &[Hole] {

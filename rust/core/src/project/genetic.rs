@@ -197,7 +197,7 @@ impl<'a, const WORDS: usize> Genetic<'a, WORDS> {
                 if members.len() == *size { distances.sum::<f64>() / *size as f64 } else { 0.0 };
         } else {
             let (radius, mut rival) = ((self.spread * RADIUS * (1.0 - progress)) as u32, None);
-            self.visits += (*size * child.places.len().div_ceil(64)) as u64;
+            self.visits += (*size * (2 + child.places.len() / 32)) as u64;
             for (at, member) in members.iter().enumerate() {
                 if let Some(nearness) = radius.checked_sub(member.distance(child)) {
                     if member.makespan < child.makespan {
@@ -229,12 +229,16 @@ impl<'a, const WORDS: usize> Genetic<'a, WORDS> {
 }
 
 impl<const WORDS: usize> Search for Genetic<'_, WORDS> {
-    /// Each round has a population of its own.
-    fn begin(&mut self, _: &Plan, effort: f64) {
+    /// Each round has a population of its own, of which the best schedule is one member.
+    fn begin(&mut self, best: &Plan, effort: f64) {
         let children = effort * (VISITS_PER_EFFORT * self.children) as f64 / self.visits as f64;
         (self.size, self.worst) =
             ((BREADTH * children.sqrt()).clamp(SIZES.0, SIZES.1) as usize, Ticks::MAX);
         self.members.clear();
+        self.child.lists[0].copy_from_slice(&self.project.order);
+        self.child.lists[0].sort_by_key(|&task| best.starts[task as usize]);
+        self.justify(0);
+        self.admit(0.0);
     }
 
     fn run_batch(&mut self, progress: f64, mut budget: Ticks) -> Batch {

@@ -2,12 +2,13 @@
 //! or materials. Such a shop is a *project*, whose `tasks` each have some ways to be done, and in
 //! which a machine is one more resource. The `view` turns a plant into that, and plans back.
 //!
-//! | The project | Its search |
-//! |---|---|
-//! | One way for each task, as with crews | `genetic`, on the `serial` scheme |
-//! | Resources that take one task at a time, as named workers do | `reinsertion`, on a `graph` |
-//! | Both, and few runs of tasks that may not wait | `no_wait`, on a tree of `distances` |
+//! | The project | Its search | Its proof, if it is small |
+//! |---|---|---|
+//! | One way for each task, as with crews | `genetic`, on the `serial` scheme | `chronological` |
+//! | Resources that take one task at a time, as named workers do | `reinsertion`, on a `graph` | |
+//! | Both, and few runs of tasks that may not wait | `no_wait`, on a tree of `distances` | That tree |
 
+mod chronological;
 mod distances;
 mod genetic;
 mod graph;
@@ -17,12 +18,13 @@ mod serial;
 mod tasks;
 mod view;
 
-pub use tasks::{Plan, Search};
+pub use tasks::{Batch, Plan, Proof, Search, Ticks};
 pub use view::{ACCEPTS, View};
 
+use self::chronological::{Chronological, MAX_TASKS};
 use self::distances::Blocks;
 use self::genetic::Genetic;
-use self::no_wait::NoWait;
+use self::no_wait::{NoWait, WholeTree};
 use self::reinsertion::Reinsertion;
 use self::serial::Packed;
 use self::tasks::Project;
@@ -32,11 +34,17 @@ use crate::Random;
 const MAX_LISTED: usize = 5000;
 const MAX_REINSERTED: usize = 2000;
 const MAX_BLOCKS: usize = 64;
+/// With so many tasks or blocks, a proof takes seconds at most, and has as much of its thread as the
+/// search. Its share falls steeply with the size, and has a most.
+const PROVABLE_TASKS: f64 = 42.0;
+const PROVABLE_BLOCKS: f64 = 24.0;
+const STEEPNESS: i32 = 8;
+const MAX_PROVING: f64 = 8.0;
 
 /// The search that suits a project, with what its threads share.
 pub enum Specialist<'a> {
-    Narrow(Packed<1>),
-    Wide(Packed<4>),
+    Narrow(&'a Project, Packed<1>),
+    Wide(&'a Project, Packed<4>),
     Paired(&'a Project),
     Tripled(&'a Project),
     NoWait(Blocks),
@@ -57,20 +65,39 @@ impl<'a> Specialist<'a> {
             ..=2 if is_unary && tasks.len() <= MAX_REINSERTED => Some(Self::Paired(project)),
             3 if is_unary && tasks.len() <= MAX_REINSERTED => Some(Self::Tripled(project)),
             _ if has_choices || tasks.len() > MAX_LISTED => None,
-            _ => Packed::new(project)
-                .map(Self::Narrow)
-                .or_else(|| Packed::new(project).map(Self::Wide)),
+            _ => match Packed::new(project) {
+                Some(packed) => Some(Self::Narrow(project, packed)),
+                None => Packed::new(project).map(|packed| Self::Wide(project, packed)),
+            },
         }
     }
 
-    /// The first thread may also work on a proof.
-    pub fn search(&self, is_first: bool, random: Random) -> Box<dyn Search + '_> {
+    pub fn search(&self, random: Random) -> Box<dyn Search + '_> {
         match self {
-            Self::Narrow(packed) => Box::new(Genetic::new(packed, random)),
-            Self::Wide(packed) => Box::new(Genetic::new(packed, random)),
+            Self::Narrow(_, packed) => Box::new(Genetic::new(packed, random)),
+            Self::Wide(_, packed) => Box::new(Genetic::new(packed, random)),
             Self::Paired(project) => Box::new(Reinsertion::<2>::new(project, random)),
             Self::Tripled(project) => Box::new(Reinsertion::<3>::new(project, random)),
-            Self::NoWait(blocks) => Box::new(NoWait::new(blocks, is_first, random)),
+            Self::NoWait(blocks) => Box::new(NoWait::new(blocks, random)),
         }
+    }
+
+    /// A proof of its own, and the effort that this should have for each unit of the search's.
+    pub fn proof(&self) -> Option<(Box<dyn Proof + '_>, f64)> {
+        let (proof, ease): (Box<dyn Proof>, _) = match self {
+            Self::Narrow(project, packed) if project.tasks.len() <= MAX_TASKS => (
+                Box::new(Chronological::new(project, packed)),
+                PROVABLE_TASKS / project.tasks.len() as f64,
+            ),
+            Self::Wide(project, packed) if project.tasks.len() <= MAX_TASKS => (
+                Box::new(Chronological::new(project, packed)),
+                PROVABLE_TASKS / project.tasks.len() as f64,
+            ),
+            Self::NoWait(blocks) => {
+                (Box::new(WholeTree::new(blocks)), PROVABLE_BLOCKS / blocks.count as f64)
+            }
+            _ => return None,
+        };
+        Some((proof, ease.powi(STEEPNESS).min(MAX_PROVING)))
     }
 }

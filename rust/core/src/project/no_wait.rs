@@ -2,7 +2,7 @@
 //!
 //! A step frees a few blocks. Each pair of the others stays between the same two holes, but may
 //! close up or move apart. One pair is driven out of its place, and a tree finds the best way to
-//! settle the rest. The first thread also searches the whole tree, which is the proof.
+//! settle the rest. The whole tree, with nothing kept, is the proof.
 //!
 //! Invariant: only the whole tree proves anything.
 
@@ -10,23 +10,19 @@ use rand::Rng;
 use rand::seq::{IteratorRandom, SliceRandom};
 
 use super::distances::{Arc, Blocks, Tree};
-use super::tasks::{Batch, MAX_TICKS, Plan, Search, Ticks};
+use super::tasks::{Batch, MAX_TICKS, Plan, Proof, Search, Ticks};
 use crate::Random;
 
 const EXACT: &str = "no-wait branching";
 const ANNEALING: &str = "job reinsertion";
 /// The temperatures of a round, in mean durations.
 const HOT: f64 = 0.6;
-const COLD: f64 = 0.1;
+const COLD: f64 = 0.08;
 /// The most blocks that a step frees, and the nodes that it may take for each.
-const MAX_FREED: usize = 5;
+const MAX_FREED: usize = 7;
 const NODES: usize = 20;
 /// The share of the steps that free neighbours in time, and not any blocks.
 const NEIGHBOURLY: f64 = 0.5;
-/// Up to this many blocks the whole tree takes seconds at most, and has most of its thread. Past that
-/// its share falls steeply.
-const PROVABLE: f64 = 24.0;
-const MAX_PROVING: f64 = 8.0;
 /// So many distances compared are a unit of effort, and a batch has the second figure.
 const DISTANCES_PER_EFFORT: u64 = 16;
 const BATCH: u64 = 5000;
@@ -37,18 +33,11 @@ pub struct NoWait<'a> {
     /// The start of each block, time 0 and the makespan.
     starts: Vec<Ticks>,
     part: Tree<'a>,
-    whole: Tree<'a>,
-    /// The effort of the whole tree for each unit of the parts'.
-    proving: f64,
 }
 
 impl<'a> NoWait<'a> {
-    pub fn new(blocks: &'a Blocks, proves: bool, random: Random) -> Self {
-        let proving =
-            if proves { (PROVABLE / blocks.count as f64).powi(8).min(MAX_PROVING) } else { 0.0 };
-        let mut whole = Tree::new(blocks);
-        whole.plant(MAX_TICKS, std::iter::empty());
-        Self { blocks, random, starts: Vec::new(), part: Tree::new(blocks), whole, proving }
+    pub fn new(blocks: &'a Blocks, random: Random) -> Self {
+        Self { blocks, random, starts: Vec::new(), part: Tree::new(blocks) }
     }
 
     /// Returns the nodes.
@@ -91,10 +80,6 @@ impl<'a> NoWait<'a> {
         }
         nodes as u64
     }
-
-    fn effort(&self) -> u64 {
-        (self.part.effort + self.whole.effort) / DISTANCES_PER_EFFORT
-    }
 }
 
 impl Search for NoWait<'_> {
@@ -106,28 +91,40 @@ impl Search for NoWait<'_> {
     }
 
     fn run_batch(&mut self, progress: f64, mut budget: Ticks) -> Batch {
-        let (mut batch, before, blocks) = (Batch::default(), self.effort(), self.blocks);
-        while batch.effort < BATCH {
-            let found = if (self.whole.effort as f64) < self.proving * self.part.effort as f64 {
-                if self.whole.is_exhausted() {
-                    batch.proved = Some((EXACT, budget + 1));
-                    break;
-                }
-                batch.steps += 1;
-                self.whole.visit(budget).map(|starts| (EXACT, starts))
-            } else {
-                batch.steps += self.step(blocks.mean_duration * HOT * (COLD / HOT).powf(progress));
-                Some((ANNEALING, &self.starts[..]))
-            };
-            if let Some((component, starts)) = found.filter(|own| own.1[blocks.count + 1] <= budget)
-            {
-                let (makespan, ways) = (starts[blocks.count + 1], vec![0; blocks.places.len()]);
-                let starts = blocks.places.iter().map(|&(block, at)| starts[block] + at).collect();
-                (batch.found, budget) =
-                    (Some((component, Plan { makespan, starts, ways })), makespan - 1);
+        let (mut batch, blocks) = (Batch::default(), self.blocks);
+        while self.part.effort < BATCH * DISTANCES_PER_EFFORT {
+            batch.steps += self.step(blocks.mean_duration * HOT * (COLD / HOT).powf(progress));
+            if self.starts[blocks.count + 1] <= budget {
+                (batch.found, budget) = (
+                    Some((ANNEALING, blocks.plan(&self.starts))),
+                    self.starts[blocks.count + 1] - 1,
+                );
             }
-            batch.effort = self.effort() - before;
         }
-        batch
+        Batch { effort: std::mem::take(&mut self.part.effort) / DISTANCES_PER_EFFORT, ..batch }
+    }
+}
+
+pub struct WholeTree<'a>(&'a Blocks, Tree<'a>);
+
+impl<'a> WholeTree<'a> {
+    pub fn new(blocks: &'a Blocks) -> Self {
+        let mut tree = Tree::new(blocks);
+        tree.plant(MAX_TICKS, std::iter::empty());
+        Self(blocks, tree)
+    }
+}
+
+impl Proof for WholeTree<'_> {
+    fn run_batch(&mut self, mut budget: Ticks) -> Batch {
+        let (Self(blocks, tree), mut batch) = (self, Batch::default());
+        while tree.effort < BATCH * DISTANCES_PER_EFFORT && !tree.is_exhausted() {
+            batch.steps += 1;
+            if let Some(plan) = tree.visit(budget).map(|starts| blocks.plan(starts)) {
+                (budget, batch.found) = (plan.makespan - 1, Some((EXACT, plan)));
+            }
+        }
+        batch.proved = tree.is_exhausted().then_some((EXACT, budget + 1));
+        Batch { effort: std::mem::take(&mut tree.effort) / DISTANCES_PER_EFFORT, ..batch }
     }
 }

@@ -93,6 +93,21 @@ impl<const WORDS: usize> Packed<WORDS> {
         self.entries[0][task].duration
     }
 
+    /// What is free with nothing booked.
+    pub fn all(&self) -> [u64; WORDS] {
+        self.capacities
+    }
+
+    #[inline(always)]
+    pub fn fits(&self, free: [u64; WORDS], task: usize) -> bool {
+        lacks(free, &self.entries[0][task].demand, &self.guards) == 0
+    }
+
+    /// What is left beside a task that fits.
+    pub fn less(&self, free: [u64; WORDS], task: usize) -> [u64; WORDS] {
+        std::array::from_fn(|word| free[word] - self.entries[0][task].demand[word])
+    }
+
     pub fn waits_for(&self, side: usize, task: usize) -> impl Iterator<Item = usize> {
         let entry = &self.entries[side][task];
         let all = entry.first.iter().chain(&entry.further).map(|&other| other as usize);
@@ -216,14 +231,25 @@ fn earliest<const WORDS: usize>(
     let (mut last, mut end) = (first, start + duration);
     loop {
         let Stretch { free, until, next } = stretches[last];
-        let lacks =
-            (0..WORDS).fold(0, |lacks, word| lacks | (!(free[word] - demand[word]) & guards[word]));
-        (first, end) =
-            select_unpredictable(lacks != 0, (next as usize, until + duration), (first, end));
+        (first, end) = select_unpredictable(
+            lacks(free, demand, guards) != 0,
+            (next as usize, until + duration),
+            (first, end),
+        );
         *visited += 1;
         if until >= end {
             return (first, last, end);
         }
         last = next as usize;
     }
+}
+
+/// The guards that a demand would take.
+#[inline(always)]
+fn lacks<const WORDS: usize>(
+    free: [u64; WORDS],
+    demand: &[u64; WORDS],
+    guards: &[u64; WORDS],
+) -> u64 {
+    (0..WORDS).fold(0, |lacks, word| lacks | (!(free[word] - demand[word]) & guards[word]))
 }

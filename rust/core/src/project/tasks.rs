@@ -86,3 +86,9 @@ pub trait Search {
     /// `progress` goes from 0 to 1 over a round, and the `budget` never rises.
     fn run_batch(&mut self, progress: f64, budget: Ticks) -> Batch;
 }
+
+/// An exact search that can be paused.
+pub trait Proof {
+    /// The `budget` never rises.
+    fn run_batch(&mut self, budget: Ticks) -> Batch;
+}

@@ -64,6 +64,7 @@ pub fn optimise(board: &Board<Score>, team: Team) -> Vec<Cause> {
 
 fn optimise_with_supply(board: &Board<Score>, team: Team) -> Vec<Cause> {
     open(board, true);
+    relaxed::search(board, team);
     supplied::search(board, team, f64::INFINITY);
     if board.lower() == Cost::MAX { causes::causes(board, team) } else { Vec::new() }
 }

@@ -6,17 +6,19 @@
 //! Invariant: the rules that are left out only remove schedules, so the bounds hold for both shops.
 
 use super::classic::{self, Method};
+use super::dispatch::REACH;
 use super::portfolio::Team;
 use super::sequenced::{arranged, is_longest_path};
+use super::serial::{self, Guide};
 use crate::board::{Board, Relay};
 use crate::ledger::Ledger;
-use crate::model::Rule::{self, Changeover, Deadline, Off, Start};
-use crate::model::{Cost, Objective, Rules, Schedule};
+use crate::model::Rule::{self, Changeover, Deadline, Off, Resource, Start};
+use crate::model::{Cost, Objective, Rules, Schedule, Time};
 use crate::orders::{Sequenced, tabu};
-use crate::timeline::{Plant, Score, Timetable};
+use crate::timeline::{Chooser, Fit, Plant, Score, Timeline, Timetable, Wish};
 
 /// What [`leave_out`] leaves out.
-const LEFT_OUT: &[Rule] = &[Deadline, Start, Off, Changeover];
+const LEFT_OUT: &[Rule] = &[Deadline, Start, Off, Changeover, Resource];
 /// By how much the real makespan may exceed the other at first: less than annealing trails tabu
 /// search on a hard shop. It falls to nothing with the limit, which leaves the rest to annealing.
 const TOLERANCE: f64 = 0.03;
@@ -25,8 +27,31 @@ const HALVING: f64 = 3e5;
 
 fn leave_out(rules: &mut Rules) {
     rules.jobs.iter_mut().for_each(|job| job.deadline = None);
-    rules.operations.iter_mut().for_each(|operation| operation.start = None);
+    rules.operations.iter_mut().for_each(|own| (own.start, own.demands) = (None, None));
     rules.machines.clear();
+    rules.resources.clear();
+}
+
+/// Has operations booked in the order of a schedule, on its machines, and with any crew.
+struct Like<'a>(&'a Schedule);
+
+impl Guide for Like<'_> {
+    type Key = Time;
+
+    fn key(&self, op: usize) -> Time {
+        self.0.starts[op]
+    }
+
+    fn fit(
+        &self,
+        timeline: &Timeline,
+        op: usize,
+        wish: Wish,
+        chooser: &mut Chooser,
+    ) -> Option<Fit> {
+        let mode = timeline.plant.mode_on(op, *self.0.machines.get(op)?)?;
+        chooser.best(timeline, op, &[mode], wish)
+    }
 }
 
 struct Booker<'a> {
@@ -38,8 +63,16 @@ struct Booker<'a> {
 impl Relay for Booker<'_> {
     fn offer(&self, component: &'static str, schedule: &Schedule) {
         let plant = self.real.shop.plant;
-        let timetable = arranged(plant, &self.relaxed.arrangement(schedule));
-        if timetable.excess(plant) == 0 {
+        let timetable = match plant.supply {
+            None => Some(arranged(plant, &self.relaxed.arrangement(schedule))),
+            Some(_) => {
+                let mut timeline = Timeline::new(plant, REACH);
+                let is_whole =
+                    serial::fill(&mut timeline, &[], &Like(schedule), &mut Chooser::plain());
+                is_whole.then(|| timeline.timetable())
+            }
+        };
+        if let Some(timetable) = timetable.filter(|own| own.excess(plant) == 0) {
             self.real.offer(component, timetable.schedule(plant));
         }
     }
@@ -57,11 +90,14 @@ impl Relay for Booker<'_> {
     }
 }
 
-/// Does nothing where tabu search takes the shop as it is, or would not take it even so.
+/// Does nothing where tabu search takes the shop as it is, or would not take it even so, or where
+/// durations depend on who does the work.
 pub fn search(board: &Board<Score>, team: Team) {
     let score = board.shop;
     let is_suited = is_longest_path(score, &[tabu::ACCEPTS, LEFT_OUT].concat())
-        && !is_longest_path(score, tabu::ACCEPTS);
+        && !is_longest_path(score, tabu::ACCEPTS)
+        && (0..score.plant.num_operations())
+            .all(|op| score.plant.problem.demands(op).timed.is_empty());
     let Some(best) = board.best().filter(|_| is_suited && !board.is_over()) else { return };
     let Ok(problem) = score.plant.problem.amended(leave_out) else { return };
     let (plant, ledger) = (Plant::new(&problem), Ledger::default());

@@ -1,4 +1,5 @@
-//! A project's specialist in ever longer rounds, taking turns with the proof on every thread.
+//! A project's specialist in ever longer rounds, taking turns with the general proof on every
+//! thread, and with its own on the first.
 
 use std::sync::OnceLock;
 
@@ -8,7 +9,7 @@ use super::sequenced::is_longest_path;
 use super::turns::{BRIEF, take_turns};
 use crate::board::Board;
 use crate::control::on_threads;
-use crate::project::{self, Plan, Specialist, View};
+use crate::project::{self, Batch, Plan, Search, Specialist, Ticks, View};
 use crate::proof::Exchange;
 use crate::proof::propagators::{Encoding, Propagators};
 use crate::timeline::Score;
@@ -22,23 +23,20 @@ pub fn search(board: &Board<Score>, team: Team, limit: f64) -> Option<()> {
     let (specialist, first) = (Specialist::of(&view.project)?, view.plan(&*board.best()?)?);
     let (encoding, exchange) = (OnceLock::new(), Exchange::default());
     on_threads(team.threads, |thread| {
-        let mut search = specialist.search(thread == 0, team.stream(thread, 0));
-        let mut round = Round::new(board, BRIEF, None);
-        search.begin(&first, round.effort());
+        let mut rounds =
+            Rounds::new(board, &view, specialist.search(team.stream(thread, 0)), &first);
+        let (mut proof, mut owed) = ((thread == 0).then(|| specialist.proof()).flatten(), 0.0);
         let improve = || {
-            if round.progress().is_none()
-                && let Some(next) = round.next(Some(0.0))
-            {
-                let best: Option<Plan> = board.best().and_then(|best| view.plan(&best));
-                search.begin(best.as_ref().unwrap_or(&first), next.effort());
-                round = next;
-            }
             // The first schedule is a plan, so the budget is a time of the project.
-            let batch = search.run_batch(round.progress().unwrap_or(1.0), board.budget() as _);
+            let budget = board.budget().max(-1) as Ticks;
+            let (batch, rate) = match &mut proof {
+                Some((proof, _)) if owed > 0.0 => (proof.run_batch(budget), -1.0),
+                other => (rounds.run_batch(budget), other.as_ref().map_or(0.0, |own| own.1)),
+            };
+            owed += rate * batch.effort as f64;
             batch.found.inspect(|(component, plan)| board.offer(component, view.schedule(plan)));
             batch.proved.inspect(|&(component, bound)| board.prove(component, bound.into()));
             board.spend(batch.steps);
-            round.spend(batch.effort);
             batch.effort
         };
         let theory = || Propagators::new(encoding.get_or_init(|| Encoding::new(score)), false);
@@ -52,4 +50,36 @@ pub fn search(board: &Board<Score>, team: Team, limit: f64) -> Option<()> {
         );
     });
     Some(())
+}
+
+struct Rounds<'a> {
+    board: &'a Board<'a, Score<'a>>,
+    view: &'a View<'a>,
+    search: Box<dyn Search + 'a>,
+    round: Round<'a>,
+}
+
+impl<'a> Rounds<'a> {
+    fn new(
+        board: &'a Board<'a, Score<'a>>,
+        view: &'a View,
+        mut search: Box<dyn Search + 'a>,
+        first: &Plan,
+    ) -> Self {
+        search.begin(first, BRIEF);
+        Self { board, view, search, round: Round::new(board, BRIEF, None) }
+    }
+
+    fn run_batch(&mut self, budget: Ticks) -> Batch {
+        if self.round.progress().is_none()
+            && let Some(next) = self.round.next(Some(0.0))
+            && let Some(best) = self.board.best().and_then(|best| self.view.plan(&best))
+        {
+            self.search.begin(&best, next.effort());
+            self.round = next;
+        }
+        let batch = self.search.run_batch(self.round.progress().unwrap_or(1.0), budget);
+        self.round.spend(batch.effort);
+        batch
+    }
 }

@@ -109,10 +109,12 @@ pub fn common_stretch<'c>(
     (time, until)
 }
 
-/// The common working time of each set of hours that has been asked for, with the number of its
-/// machine's calendar; and their stretches in all.
+/// By the number of the machine's calendar, if that counts, and a set of hours.
+type Known = BTreeMap<(u32, Hours), Calendar>;
+
+/// The common working time of each set of hours that has been asked for, and their stretches in all.
 #[derive(Default)]
-pub struct JointCalendars(Mutex<(BTreeMap<(u32, Hours), Calendar>, usize)>);
+pub struct JointCalendars(Mutex<(Known, usize)>);
 
 impl JointCalendars {
     /// `None` once they take too much memory.

@@ -74,7 +74,7 @@ impl<S: Costed> Run<'_, S> {
                 kernel.sweep(sweep, &mix, &mut walk, random);
                 sweeps.fetch_add(1, Relaxed);
             }
-            from = walk.step(board.ledger, mix.acceptance, progress, random);
+            from = walk.step(mix.acceptance, random);
             from = from.filter(|_| settings.uses(Ingredient::Selection));
         }
     }

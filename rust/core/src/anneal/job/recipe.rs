@@ -21,8 +21,6 @@ pub struct Recipe {
     pub stretch: usize,
 }
 
-/// What any conflict adds to its weight, as a depth.
-const GAIN_STEP: f32 = 0.08;
 /// The share of a conflict's gain that also goes to the opposite order.
 pub const SPILL: f32 = 0.5;
 /// The share of its gains that a weight loses in a sweep, at a pace of 1.
@@ -38,18 +36,12 @@ pub struct Penalty {
     pub slope: f32,
 }
 
-/// A sweep in breach adds `step + slope * depth` to a weight.
-#[derive(Clone, Copy, Default)]
-pub struct Gain {
-    pub step: f32,
-    pub slope: f32,
-}
-
 /// A recipe at one moment, in ticks.
 pub struct Mix {
     pub bits: f32,
     pub penalty: Penalty,
-    pub gain: Gain,
+    /// What a sweep in breach adds to a weight, for each tick of its depth.
+    pub gain: f32,
     pub decay: f32,
     pub squeeze: f64,
     pub acceptance: f64,
@@ -75,7 +67,7 @@ impl Recipe {
         Mix {
             bits,
             penalty,
-            gain: Gain { step: GAIN_STEP * pace, slope: pace / mean },
+            gain: pace / mean,
             decay: DECAY * pace,
             squeeze: only(Ingredient::LeftShift, linear(self.squeeze)).into(),
             acceptance: linear(self.acceptance).into(),

@@ -9,15 +9,12 @@ use std::sync::Arc;
 use rand::Rng;
 
 use crate::Random;
-use crate::ledger::Ledger;
 use crate::model::{Cost, Schedule};
 
 /// In this first share of a stretch, only a better schedule counts. Others are nearly the same.
 const SETTLING: f64 = 0.4;
 /// The most by which one step changes the leeway's logarithm.
 const ADAPTING: f64 = 0.3;
-/// At the very end of a run, the chance that a step goes to the best schedule of all threads.
-const HOMING: f32 = 0.03;
 
 type Scored = (Cost, Arc<Schedule>);
 
@@ -47,13 +44,7 @@ impl Walk {
 
     /// Ends a stretch, and steers towards taking the share `acceptance` of the steps uphill. Returns
     /// where to go on from; `None` if the stretch gave no schedule, and the state had better stay.
-    pub fn step(
-        &mut self,
-        ledger: &Ledger,
-        acceptance: f64,
-        progress: f32,
-        random: &mut Random,
-    ) -> Option<&Schedule> {
+    pub fn step(&mut self, acceptance: f64, random: &mut Random) -> Option<&Schedule> {
         let candidate = self.candidate.take()?;
         let allowed = -self.leeway * (1.0 - random.random::<f64>()).ln();
         let rise = self.present.as_ref().map_or(0, |present| candidate.0 - present.0) as f64;
@@ -62,9 +53,6 @@ impl Walk {
         }
         if rise <= allowed {
             self.present = Some(candidate);
-        }
-        if random.random::<f32>() < HOMING * progress.powi(4) {
-            self.present = ledger.scored();
         }
         self.present.as_ref().map(|present| &*present.1)
     }

@@ -17,6 +17,7 @@ mod heat;
 mod step;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use std::sync::Mutex;
 
@@ -24,6 +25,7 @@ use self::change::Change;
 use self::change_log::{ChangeLog, Reader};
 use self::heat::heat;
 use self::step::Stepper;
+use self::tuning::Tuning;
 use super::round::Round;
 use crate::Random;
 use crate::board::Board;
@@ -41,8 +43,6 @@ const BATCH: u64 = 1500;
 /// The effort of a spell, and that of the left shift after it, for each operation.
 const SPELL: u64 = 60;
 const SHIFTING: u64 = 2;
-/// Both are this many times as much in a shop with a supply.
-const SUPPLIED: u64 = 12;
 /// A short round has shorter spells, so that each part of the plan is seen hot and cold.
 const LEAST_SPELLS: f64 = 3.0;
 /// The most operations among which a thread chooses at one time.
@@ -151,7 +151,7 @@ impl<'a> Rebuilding<'a> {
         let (Self { board, round, plan, order, .. }, threads) = (self, self.randoms.len());
         let (score, log) = (board.shop, ChangeLog::default());
         let change = Change::new(score, &self.alone, plan, board.lower());
-        let size = order.len() as u64 * if score.plant.supply.is_some() { SUPPLIED } else { 1 };
+        let size = order.len() as u64 * Tuning::of(score).slowness;
         round.spend(SHIFTING * size);
         let began = round.spent();
         let length = (round.effort() / LEAST_SPELLS).min((SPELL * size) as f64);

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::anneal::job::recipe::{Gain, SPILL};
+use crate::anneal::job::recipe::SPILL;
 use crate::model::Time;
 use crate::timeline::{Mode, Plant, Timetable};
 
@@ -97,13 +97,13 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Adds `gain` to the weight of each breach. None counts as deeper than `deepest`.
-    pub fn blame(&mut self, gain: Gain, deepest: f32) {
+    /// Adds `gain` times its depth to the weight of each breach. None is deeper than `deepest`.
+    pub fn blame(&mut self, gain: f32, deepest: f32) {
         let (plant, mut lines) = (self.plant, std::mem::take(&mut self.lines));
         let raise = |state: &mut Self, first: usize, second: usize, depth: Time, spill: f32| {
             if depth > 0 {
                 let depth = deepest.min(depth as f32);
-                let amount = (gain.step + gain.slope * depth) / state.fade;
+                let amount = gain * depth / state.fade;
                 let slots = [state.slot(first, second), state.slot(second, first)];
                 state.gains[slots[0]] += amount;
                 state.gains[slots[1]] += amount * spill;

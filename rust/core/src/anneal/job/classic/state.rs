@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::clock::{Clock, Ticks};
-use crate::anneal::job::recipe::{Gain, SPILL};
+use crate::anneal::job::recipe::SPILL;
 use crate::model::Instance;
 use crate::vector::{Floats, Row, WIDTH};
 
@@ -146,11 +146,11 @@ impl<'a> State<'a> {
         }
     }
 
-    /// Adds `gain` to the weights of each conflict of `ops`, as they see it. Returns the sum of the
-    /// depths, which counts a conflict once from each side.
+    /// Adds `gain` times its depth to the weights of each conflict of `ops`, as they see it. Returns
+    /// the sum of the depths, which counts a conflict once from each side.
     #[inline(always)]
-    pub fn blame<V: Floats>(&mut self, ops: Range<usize>, gain: Gain) -> f32 {
-        let (step, slope) = (V::splat(gain.step / self.fade), V::splat(gain.slope / self.fade));
+    pub fn blame<V: Floats>(&mut self, ops: Range<usize>, gain: f32) -> f32 {
+        let slope = V::splat(gain / self.fade);
         let (last_row, zero) = (self.gains.len() - 1, V::splat(0.0));
         let mut total = zero;
         for op in ops {
@@ -158,7 +158,7 @@ impl<'a> State<'a> {
             let (start, end) = (start as f32, (start + self.clock.durations[op]) as f32);
             for (index, block) in self.blocks[blocks.clone()].iter().enumerate() {
                 let depths: V = block.depths(start, end, self.shop.job(op));
-                let whole = step.plus(slope.times(depths)).only(zero.below(depths));
+                let whole = slope.times(depths);
                 let spilt = whole.times(V::splat(SPILL));
                 let middles = V::load(&block.starts.0).plus(V::load(&block.ends.0));
                 let is_ahead = V::splat(start + end).below(middles);

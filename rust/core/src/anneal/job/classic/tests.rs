@@ -2,7 +2,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::*;
-use crate::anneal::job::recipe::{Gain, Penalty};
+use crate::anneal::job::recipe::Penalty;
 use crate::board::Goal;
 use crate::control::Stop;
 use crate::ledger::Ledger;
@@ -140,7 +140,7 @@ fn a_draw_over_every_lane_weighs_the_order_that_was_blamed_the_more() {
     let shop = Instance::new([vec![(0, 31), (1, 7)], vec![(0, 60)]], 2).unwrap();
     let (clock, penalty) = (clock_for(&shop, 229), Penalty { step: 9.0, slope: 0.01 });
     let mut state = State::new(&shop, &clock, &[60, 101, 81]);
-    assert_eq!(state.blame::<Row>(0..2, Gain { step: 1.0, slope: 0.3 }), 10.0);
+    assert_eq!(state.blame::<Row>(0..2, 0.4), 10.0);
     state.relax(0.5);
     let mut bits = HashMap::new();
     for a in (0..=186).step_by(6) {
@@ -168,7 +168,7 @@ fn draws_keep_windows_and_precedences_when_the_probabilities_underflow() {
             &mut [Offer::default(); 6],
             &mut random,
         );
-        state.blame::<Row>(ops.clone(), Gain { step: 1.0, slope: 1.0 });
+        state.blame::<Row>(ops.clone(), 1.0);
         for op in ops {
             let (earliest, latest) = state.window(op, &(op..op + 1));
             assert!((earliest..=latest).contains(&state.starts()[op]), "round {round}");

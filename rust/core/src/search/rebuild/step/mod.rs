@@ -12,34 +12,23 @@ use std::ops::Range;
 use rand::Rng;
 
 use super::change::Change;
+use super::tuning::Tuning;
 use crate::Random;
 use crate::model::Time;
 use crate::timeline::{Chooser, Fit, Placement, Score, Timeline, Wish};
 
-/// A job that costs no more than it would alone is drawn again with this chance, so many times.
-const REDRAW: f64 = 0.9;
+/// A job that costs no more than it would alone is drawn again at most so many times.
 const MAX_REDRAWS: usize = 4;
 /// The most operations of a job that are taken out at first, and the most jobs that it waits for.
 const MAX_SPAN: usize = 24;
 const MAX_LEADERS: usize = 4;
-/// The most jobs that give way, and the tries to find each.
-const MAX_RIVALS: usize = 6;
+/// The tries to find each job that gives way.
 const TRIES: usize = 3;
 /// The share of rivals that are sought for the job itself, not for other rivals.
 const OWN_SHARE: f64 = 0.6;
-/// So many operations in a row give way at once.
-const STRING: usize = 2;
 /// A step is given up once it has put back this many jobs and operations. Where jobs wait for each
 /// other along several paths, it could else come to the same ones ever more often.
 const MAX_CHORES: usize = 400;
-/// Jobs go back by their due dates, give or take so many typical durations. One with a typical weight
-/// more is this many of those earlier.
-const JITTER: f64 = 40.0;
-const WEIGHT_LEAD: f64 = 7.0;
-/// The ticks of a later end that a tick less of machine time is worth. It is drawn for each job.
-const THRIFTS: Range<f64> = 0.5..4.7;
-/// Up to this many typical durations are added to a placement at random.
-const NOISE: f64 = 0.3;
 /// The chance that an operation goes to its home, if that is free.
 const HOMING: f64 = 0.9;
 /// Where disturbances have a price, that chance is the first for the step's own job, and the second
@@ -55,6 +44,7 @@ const GAPS_PER_EFFORT: u64 = 32;
 
 pub struct Stepper<'a, 'r> {
     pub change: Change<'a>,
+    tuning: &'static Tuning,
     random: &'r mut Random,
     /// The jobs that are to be put back, the last first.
     waiting: Vec<usize>,
@@ -69,6 +59,7 @@ pub struct Stepper<'a, 'r> {
 impl<'a, 'r> Stepper<'a, 'r> {
     pub fn new(change: Change<'a>, random: &'r mut Random) -> Self {
         Self {
+            tuning: Tuning::of(change.score),
             change,
             random,
             waiting: Vec::new(),
@@ -140,7 +131,7 @@ impl<'a, 'r> Stepper<'a, 'r> {
                 false => {
                     self.change.is_culprit(last)
                         || self.change.is_culprit(op)
-                        || !self.random.random_bool(REDRAW)
+                        || !self.random.random_bool(self.tuning.redraw)
                 }
             };
             if will_do {
@@ -159,7 +150,11 @@ impl<'a, 'r> Stepper<'a, 'r> {
         let (own, rivals) = (
             self.change.timeline.journal().len(),
             self.random.random_range(
-                0..=if self.change.score.is_calm() { MAX_CALM_RIVALS } else { MAX_RIVALS },
+                0..=if self.change.score.is_calm() {
+                    MAX_CALM_RIVALS
+                } else {
+                    self.tuning.max_rivals
+                },
             ),
         );
         let wanted = self.waiting.len() + rivals;
@@ -177,7 +172,7 @@ impl<'a, 'r> Stepper<'a, 'r> {
                 self.take_out_holders(op, machine, time);
                 continue;
             }
-            for _ in 0..STRING {
+            for _ in 0..self.tuning.string {
                 let rival = self.change.timeline.booked_after(machine, time).next();
                 rival.inspect(|&rival| self.take_out(rival..rival + 1));
             }
@@ -206,8 +201,12 @@ impl<'a, 'r> Stepper<'a, 'r> {
         let (score, scale) = (self.change.score, self.change.score.scale);
         self.keyed.extend(self.waiting.drain(..).map(|job| {
             let charge = score.charges[job];
-            let lead = WEIGHT_LEAD * charge.weight as f64 / scale.weight;
-            (charge.from as f64 + scale.tick * (JITTER * self.random.random::<f64>() - lead), job)
+            let lead = self.tuning.weight_lead * charge.weight as f64 / scale.weight;
+            (
+                charge.from as f64
+                    + scale.tick * (self.tuning.jitter * self.random.random::<f64>() - lead),
+                job,
+            )
         }));
         self.keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         self.waiting.extend(self.keyed.drain(..).map(|(_, job)| job));
@@ -233,7 +232,8 @@ impl<'a, 'r> Stepper<'a, 'r> {
         if plant.supply.is_some() {
             return self.put_back_chains(job);
         }
-        let (ops, thrift) = (plant.of_job(job), self.random.random_range(THRIFTS));
+        let (ops, thrift) =
+            (plant.of_job(job), self.random.random_range(self.tuning.thrifts.clone()));
         let timeline = &self.change.timeline;
         let mut follows =
             plant.predecessors(ops.start).any(|leader| timeline.is_journalled(leader));
@@ -297,7 +297,7 @@ impl<'a, 'r> Stepper<'a, 'r> {
                 false => continue,
             };
             let used = (mode.duration + fit.added_changeover) as f64;
-            let noise = NOISE * score.scale.tick * self.random.random::<f64>();
+            let noise = self.tuning.noise * score.scale.tick * self.random.random::<f64>();
             let rating = (excess, fit.placement.end as f64 + thrift * used + noise);
             if rating < least {
                 (best, least) = (Some(fit.placement), rating);

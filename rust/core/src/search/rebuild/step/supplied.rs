@@ -4,7 +4,7 @@
 use rand::Rng;
 use smallvec::SmallVec;
 
-use super::{GAPS_PER_EFFORT, NOISE, STRING, Stepper, THRIFTS, old_place};
+use super::{GAPS_PER_EFFORT, Stepper, old_place};
 use crate::model::Time;
 use crate::timeline::{Chooser, Timeline, Wish};
 
@@ -27,7 +27,7 @@ impl Stepper<'_, '_> {
         let rivals: SmallVec<[usize; 8]> = if let Some(want) = wants.get(drawn) {
             let resource =
                 want.candidates[self.random.random_range(0..want.candidates.len())].resource;
-            timeline.users_after(resource, time).take(STRING).collect()
+            timeline.users_after(resource, time).take(self.tuning.string).collect()
         } else if let Some(&(material, _)) = consumes.get(drawn - wants.len()) {
             let start = timeline.placement(op).start;
             let among =
@@ -35,7 +35,7 @@ impl Stepper<'_, '_> {
             among.last().into_iter().collect()
         } else {
             let mut rivals: SmallVec<_> =
-                timeline.booked_after(machine, time).take(STRING).collect();
+                timeline.booked_after(machine, time).take(self.tuning.string).collect();
             let load = rivals.first().map(|&first| timeline.load(timeline.placement(first)));
             rivals.extend(load.into_iter().flatten());
             rivals
@@ -46,7 +46,8 @@ impl Stepper<'_, '_> {
     /// [`Self::put_back`] there.
     pub(super) fn put_back_chains(&mut self, job: usize) -> bool {
         let (score, plant) = (self.change.score, self.change.score.plant);
-        let (ops, thrift) = (plant.of_job(job), self.random.random_range(THRIFTS));
+        let (ops, thrift) =
+            (plant.of_job(job), self.random.random_range(self.tuning.thrifts.clone()));
         let timeline = &self.change.timeline;
         let mut follows =
             plant.predecessors(ops.start).any(|leader| timeline.is_journalled(leader));
@@ -62,7 +63,7 @@ impl Stepper<'_, '_> {
             if std::mem::take(&mut follows) || !chain.clone().all(stays) {
                 chain.clone().for_each(|op| self.change.take_out(op));
                 let goes_back = self.goes_back(job);
-                let noise = Some((NOISE * score.scale.tick, &mut *self.random));
+                let noise = Some((self.tuning.noise * score.scale.tick, &mut *self.random));
                 let mut chooser = Chooser { thrift, noise, effort: 0 };
                 let choose = |timeline: &Timeline, op: usize, ends_from: Time| {
                     let wish =

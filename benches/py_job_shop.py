@@ -1,13 +1,14 @@
 """The peer on general shops: PyJobShop over CP-SAT, at 2 and at 8 workers.
 
 It states a shop exactly, but for changeovers: its own may pass while a machine is off, and it has
-none before a machine's first operation. Both are in its favour.
+none before a machine's first operation. Both are in its favour. Of the further rules it is given
+resources that never change, work with no machine, and steps that may not wait.
 """
 
 import argparse
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, permutations
 from typing import Any
@@ -36,12 +37,32 @@ def as_json(shop: jspqa.Instance) -> dict[str, Any]:
     return json.loads(text.getvalue())
 
 
+def ways_of(step: dict[str, Any]) -> Iterator[tuple[str | None, int, list[tuple[str, int]]]]:
+    """Each machine or none, with a duration and each resource's amount. No need has a choice."""
+    needs = [
+        (name, need.get("amount", 1))
+        for need in step.get("needs", ())
+        for [name] in [need["one_of"]]
+    ]
+    for machine, times in step.get("machines", {None: step.get("duration")}).items():
+        if isinstance(times, dict):
+            yield from ((machine, time, [(worker, 1), *needs]) for worker, time in times.items())
+        else:
+            yield machine, times, needs
+
+
 def model_of(shop: jspqa.Instance, objective: str) -> pyjobshop.Model:
     stated, model = as_json(shop), pyjobshop.Model()
-    rules = {machine["name"]: machine for machine in stated["machines"]}
+    rules = {machine["name"]: machine for machine in stated.get("machines", ())}
     machines = {
         name: model.add_machine([*map(tuple, machine.get("off", ()))])
         for name, machine in rules.items()
+    }
+    resources = {
+        own["name"]: model.add_renewable(own["capacity"])
+        if own.get("capacity", 1) > 1
+        else model.add_machine()
+        for own in stated.get("resources", ())
     }
     routes, families = {}, {name: [] for name in rules}
     for job in stated["jobs"]:
@@ -52,18 +73,24 @@ def model_of(shop: jspqa.Instance, objective: str) -> pyjobshop.Model:
         order = model.add_job(job.get("weight", 1), job.get("release", 0), due_date=due)
         route = routes[job["name"]] = []
         for step in job["operations"]:
-            own = [rules[name] for name in step["machines"]]
+            own = [rules[name] for name in step.get("machines", ())]
             pauses = any(machine.get("off") and machine.get("pauses", True) for machine in own)
             task = model.add_task(order, allow_breaks=pauses)
-            route.append((task, step.get("lag", 0)))
-            for name, duration in step["machines"].items():
-                model.add_mode(task, machines[name], duration)
-                families[name] += [(task, step["family"])] if "family" in step else []
+            route.append((task, step))
+            for machine, duration, needs in ways_of(step):
+                used = [(resources[name], amount) for name, amount in needs]
+                used += [] if machine is None else [(machines[machine], 0)]
+                demands = [n * isinstance(one, pyjobshop.Renewable) for one, n in used]
+                model.add_mode(task, [one for one, _ in used], duration, demands)
+                if "family" in step:
+                    families[machine].append((task, step["family"]))
     for job in stated["jobs"]:
         route = routes[job["name"]]
         leaders = [(routes[name][-1], route[0]) for name in job.get("after", ())]
-        for (first, lag), (second, _) in (*leaders, *pairwise(route)):
-            model.add_end_before_start(first, second, lag)
+        for (first, step), (second, _) in (*leaders, *pairwise(route)):
+            assert not step.get("max_lag")
+            link = model.add_end_at_start if "max_lag" in step else model.add_end_before_start
+            link(first, second, step.get("lag", 0))
     for name, tasks in families.items():
         times = {(a, b): time for a, b, time in rules[name].get("changeovers", ())}
         for (first, a), (second, b) in permutations(tasks, 2):

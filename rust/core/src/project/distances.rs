@@ -10,14 +10,17 @@
 
 use std::collections::VecDeque;
 
-use super::tasks::{Plan, Project, Ticks};
+use super::tasks::{MAX_TICKS, Plan, Project, Ticks};
 
 /// The first and the last distance that two blocks cannot be apart.
 type Hole = [Ticks; 2];
 /// The second block starts at least so long after the first.
 pub type Arc = (usize, usize, Ticks);
 
-const UNBOUNDED: Ticks = -(1 << 29);
+/// Less than any distance in a schedule.
+const UNBOUNDED: Ticks = -4 * MAX_TICKS;
+/// So many sums in a row take as long as one by itself.
+const LANES: usize = 4;
 
 /// Time 0 and the makespan are two more blocks, after the others.
 pub struct Blocks {
@@ -91,6 +94,12 @@ impl Blocks {
         &self.holes[first * (self.count + 2) + second]
     }
 
+    #[inline]
+    fn hole_at(&self, first: usize, second: usize, distance: Ticks) -> Option<Hole> {
+        let next = self.holes(first, second).iter().find(|hole| hole[1] >= distance);
+        next.copied().filter(|hole| hole[0] <= distance)
+    }
+
     /// The arcs that keep the distance of two blocks between the same two holes.
     pub fn keeping(
         &self,
@@ -136,15 +145,48 @@ impl<'a> Tree<'a> {
 
     /// Begins again, among the schedules within a budget that also keep some arcs.
     pub fn plant(&mut self, budget: Ticks, arcs: impl Iterator<Item = Arc>) {
-        let (blocks, origin) = (self.blocks, self.blocks.count);
+        let (blocks, origin, size) = (self.blocks, self.blocks.count, self.blocks.count + 2);
         self.open.clear();
         self.branches.clear();
         self.least.fill(UNBOUNDED);
-        self.least.iter_mut().step_by(origin + 3).for_each(|own| *own = 0);
-        if self.add(blocks.arcs.iter().copied().chain([(origin + 1, origin, -budget)]).chain(arcs))
+        self.least.iter_mut().step_by(size + 1).for_each(|own| *own = 0);
+        for (first, second, distance) in
+            blocks.arcs.iter().copied().chain([(origin + 1, origin, -budget)]).chain(arcs)
         {
+            let least = &mut self.least[first * size + second];
+            *least = distance.max(*least);
+        }
+        if !self.close() {
+            return;
+        }
+        let pairs = (0..origin).flat_map(|first| (0..origin).map(move |second| (first, second)));
+        let past_hole = |(first, second)| {
+            Some((
+                first,
+                second,
+                blocks.hole_at(first, second, self.least[first * size + second])?[1] + 1,
+            ))
+        };
+        let raises: Vec<_> = pairs.filter_map(past_hole).collect();
+        if self.add(raises.into_iter()) {
             self.push((origin, origin, 0));
         }
+    }
+
+    /// All sums at once, by Floyd and Warshall's method. False if a block would follow itself.
+    fn close(&mut self) -> bool {
+        let (size, mut onwards) = (self.blocks.count + 2, Vec::new());
+        self.effort += (size * size * size / LANES) as u64;
+        (0..size).all(|middle| {
+            self.least[middle * size..][..size].clone_into(&mut onwards);
+            for row in self.least.chunks_mut(size) {
+                let first = row[middle];
+                row.iter_mut()
+                    .zip(&onwards)
+                    .for_each(|(least, second)| *least = (first + second).max(*least));
+            }
+            self.least.iter().step_by(size + 1).all(|&own| own == 0)
+        })
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -184,10 +226,8 @@ impl<'a> Tree<'a> {
         let pairs =
             (0..blocks.count).flat_map(|first| (0..first).map(move |second| (first, second)));
         let clashes = pairs.filter_map(|(first, second)| {
-            let distance = starts[second] - starts[first];
-            let hole = blocks.holes(first, second).iter().find(|hole| hole[1] >= distance)?;
-            (hole[0] <= distance)
-                .then_some([(first, second, hole[1] + 1), (second, first, 1 - hole[0])])
+            let hole = blocks.hole_at(first, second, starts[second] - starts[first])?;
+            Some([(first, second, hole[1] + 1), (second, first, 1 - hole[0])])
         });
         let mut sides = clashes.max_by_key(|&[later, sooner]| path(later) + path(sooner))?;
         sides.sort_by_key(|&arc| -path(arc));
@@ -213,14 +253,13 @@ impl<'a> Tree<'a> {
     }
 
     #[inline(always)]
-    fn raise(&mut self, (first, second, mut distance): Arc) -> bool {
+    fn raise(&mut self, (first, second, distance): Arc) -> bool {
         let (size, at) = (self.blocks.count + 2, first * (self.blocks.count + 2) + second);
-        if distance <= self.least[at] || distance < UNBOUNDED / 2 {
+        if distance <= self.least[at] {
             return true;
         }
-        if let Some(hole) = self.blocks.holes[at].iter().find(|hole| hole[1] >= distance) {
-            distance = if hole[0] <= distance { hole[1] + 1 } else { distance };
-        }
+        let distance =
+            self.blocks.hole_at(first, second, distance).map_or(distance, |hole| hole[1] + 1);
         self.least[at] = distance;
         if !std::mem::replace(&mut self.is_raised[at], true) {
             self.raised.push_back((first, second));

@@ -16,6 +16,8 @@ mod no_wait;
 mod reinsertion;
 mod serial;
 mod tasks;
+#[cfg(test)]
+mod tests;
 mod view;
 
 pub use tasks::{Batch, Plan, Proof, Search, Ticks};

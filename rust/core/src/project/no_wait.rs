@@ -1,7 +1,7 @@
 //! The search of a project that has few blocks: an exact tree, and annealing with small ones.
 //!
 //! A step frees a few blocks. Each pair of the others stays between the same two holes, but may
-//! close up or move apart. One pair is driven out of its place, and a tree finds the best way to
+//! close up or move apart. Mostly one pair is driven out of its place, and a tree finds the best way to
 //! settle the rest. The whole tree, with nothing kept, is the proof.
 //!
 //! Invariant: only the whole tree proves anything.
@@ -23,6 +23,8 @@ const MAX_FREED: usize = 7;
 const NODES: usize = 20;
 /// The share of the steps that free neighbours in time, and not any blocks.
 const NEIGHBOURLY: f64 = 0.5;
+/// The share that drive a pair out of its place. The others mostly end where they began.
+const DRIVING: f64 = 0.85;
 /// So many distances compared are a unit of effort, and a batch has the second figure.
 const DISTANCES_PER_EFFORT: u64 = 16;
 const BATCH: u64 = 5000;
@@ -60,12 +62,12 @@ impl<'a> NoWait<'a> {
             .iter()
             .enumerate()
             .flat_map(|(at, &first)| kept[..at].iter().map(move |&second| (first, second)));
-        // Past the nearest hole of the first freed block, give or take some.
+        // The first freed block is driven past one of the two holes that are nearest to it.
         let slack = |&(first, second, least): &Arc| starts[second] - starts[first] - least;
         let mut walls: Vec<_> =
             order[1..].iter().flat_map(|&other| keeping(freed[0], other)).collect();
         walls.sort_by_key(slack);
-        let wall = walls.into_iter().take(2).choose(random);
+        let wall = walls.into_iter().take(2).choose(random).filter(|_| random.random_bool(DRIVING));
         let breach = wall.map(|(first, second, least)| (second, first, 1 - least));
         let mut budget = starts[blocks.count + 1]
             + (-temperature * random.random_range(f64::MIN_POSITIVE..1.0).ln()) as Ticks;

@@ -41,8 +41,8 @@ plugins:
 
 nav:
   - Home: index.md
-  - Tutorials: [planners.md, researchers.md, rules.md]
+  - Tutorials: [planners.md, researchers.md]
   - Planning: [orders.md, people.md, plans.md, replanning.md, what-if.md, shops.md, formats.md, plots.md]
-  - Research: [search.md, solvers.md, qubo.md, annealer.md, hardware.md, physics.md, studies.md, paper.md]
+  - Research: [solvers.md, qubo.md, annealer.md, hardware.md, physics.md, studies.md, paper.md]
   - Reference: [api.md, reference.md, cli.md, glossary.md, bibliography.md, benchmarks.md, changelog.md]
   - Development: [architecture.md, extending.md]

@@ -43,7 +43,7 @@ def test_links_lead_somewhere_in_a_checkout(page):
 
 
 def test_each_rule_and_objective_has_an_example_with_its_output():
-    code = "".join(block["code"] for block in blocks(TEXTS["rules.md"]) if block["shown"])
+    code = "".join(block["code"] for block in blocks(TEXTS["shops.md"]) if block["shown"])
     parts = jspqa.Job, jspqa.Operation, jspqa.Machine
     keywords = [field.name for part in parts for field in dataclasses.fields(part) if field.kw_only]
     assert [name for name in keywords if f"{name}=" not in code] == []

@@ -92,7 +92,7 @@ def test_a_prior_describes_unseen_members_and_guides_solve(tmp_path):
 def test_a_family_of_one_makespan_still_has_a_prior():
     prior = study.characterise(Family(1, 3), instances=5, runner=HERE)
     assert prior.mean == 3
-    assert prior.sigma > 0
+    assert prior.sigma == pytest.approx(12**-0.5)  # That of rounding to a whole tick.
 
 
 def test_ctrl_c_keeps_the_results_but_makes_no_prior():

@@ -81,6 +81,8 @@ def test_samplers_are_compared_on_files_and_families(run, folder):
         ("", "FILES"),
         ("small.txt --sampler abacus", "--sampler must be one of"),
         ("small.txt --sampler gibbs:trotter", "not a setting"),
+        ("small.txt --sampler gibbs:beta_range=(1,5),troter=2", "not 'troter'"),
+        ("small.txt --sampler gibbs:reads={[]}", "reads must be"),
         ("small.txt --sampler generic:trotter=2", "an option of"),
         ("small.txt --annealing-times 5", "No sampler takes"),
         ("small.txt --qpu-budget 1", "--qpu-budget needs"),

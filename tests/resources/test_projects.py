@@ -1,12 +1,14 @@
 """Shops that the specialists take, held to CP-SAT at sizes that brute force cannot reach."""
 
 import random
+import sys
 from collections import Counter, defaultdict
 
 import pytest
 from ortools.sat.python import cp_model
 
 import jspqa
+from tests.memory import added_megabytes
 from tests.resources.test_truth import quietly
 from tests.resources.truth import Judge
 
@@ -141,3 +143,25 @@ def test_times_past_32_bits_are_left_to_the_general_searches():
         for step in job["operations"]:
             step |= {key: step[key] << 30 for key in ("duration", "lag", "release") if key in step}
     assert jspqa.solve(quietly(document), work_limit=20_000, threads=1).makespan == optimum << 30
+
+
+def test_a_resource_that_nobody_needs_may_have_hours():
+    document = random_shop("workers", 0, size=4)
+    document["resources"].append({"name": "idle", "off": [[5, 6]]})
+    assert jspqa.solve(quietly(document), work_limit=4000, threads=1).found_by == "reinsertion"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.parametrize(
+    ("jobs", "steps", "fields"),
+    [(40, 120, "max_lag=0"), (500, 10, "needs=[Need(people[:30]), Need(people[30:])]")],
+)
+def test_what_is_too_large_for_a_specialist_takes_no_more_memory(jobs, steps, fields):
+    setup = f"""
+from jspqa import Instance, Need, Operation, Resource
+people = [f"p{{n}}" for n in range(60)]
+route = lambda: [Operation({{s % 2: random.randint(1, 99)}}, {fields}) for s in range({steps})]
+shop = Instance([route() for _ in range({jobs})], resources=dict.fromkeys(people, Resource()))
+jspqa.solve(shop, threads=1, work_limit=0)
+"""
+    assert added_megabytes(setup, "jspqa.solve(shop, threads=1, work_limit=1)") < 50

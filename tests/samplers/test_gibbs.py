@@ -176,6 +176,28 @@ def test_the_default_range_suits_the_model(longest, options, trotter):
     assert optimal_reads(beta_range=(0, 0), num_sweeps=1) <= 1
 
 
+@pytest.mark.parametrize("weight", [0.7, 1 / 3, 1.1e9])
+def test_the_default_range_only_scales_with_the_weights_however_they_round(weight):
+    shop = Family(6, 6, max_duration=10).instance(2, seed=1)
+
+    def measured(weight):
+        options = {"overlap": weight, "precedence": 1.3 * weight, "start_once": 1.1 * weight}
+        qubo = jspqa.build_qubo(shop, 56, **WALLS, **options)
+        return weight * np.array(SAMPLER.sample(qubo, num_sweeps=0).info["beta_range"])
+
+    assert measured(weight) == pytest.approx(measured(10), rel=0.3)
+    assert measured(weight)[1] < 100
+
+
+def test_a_job_that_is_drawn_in_parts_begins_at_random_too():
+    qubo = model("own costs")
+    states, reads = (
+        states_in_order(qubo),
+        SAMPLER.sample(qubo, num_reads=READS, num_sweeps=0, seed=0),
+    )
+    assert p_value(states, np.ones(len(states)), reads) > 0.001
+
+
 def test_the_reads_are_over_the_models_labels_and_a_seed_fixes_them():
     qubo = model("general")
     one, two, other = (
@@ -240,6 +262,11 @@ def test_a_time_limit_and_ctrl_c_keep_the_reads():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(jspqa.InputError, match=message):
         SAMPLER.sample(model("flat"), **options)
+
+
+def test_solve_names_a_misspelt_option():
+    with pytest.raises(jspqa.InputError, match="not 'troter'"):
+        jspqa.solve(CLASSIC, sampler="gibbs", sampler_options={"troter": 2})
 
 
 def test_a_bqm_and_too_wide_a_model_are_refused():

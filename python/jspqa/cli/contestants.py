@@ -1,6 +1,7 @@
 """How the command line spells the samplers of a comparison."""
 
 import ast
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,8 @@ from jspqa.hardware.names import SAMPLER_NAMES
 from jspqa.study.sampling import MODEL_OPTIONS, SAMPLERS, Sampling
 
 _OWN_SETTINGS = ("encoding", "reads", "pruning", "gauges", "annealing_time")
+# A comma that is not inside the brackets of a pair.
+_SEPARATOR = re.compile(r",(?![^()\[\]]*[)\]])")
 
 
 def contestants(
@@ -31,7 +34,7 @@ def _parse(text: str) -> dict[str, Any]:
     name, _, settings = text.partition(":")
     own: dict[str, Any] = {"sampler": _checks.choice("--sampler", name, SAMPLERS)}
     own |= {"model": {}, "options": {}}
-    for setting in settings.split(",") if settings else ():
+    for setting in _SEPARATOR.split(settings) if settings else ():
         key, _, value = map(str.strip, setting.partition("="))
         if not (key and value):
             raise InputError(f"--sampler {text}: {setting!r} is not a setting such as trotter=4")
@@ -39,6 +42,6 @@ def _parse(text: str) -> dict[str, Any]:
         place = own if key in _OWN_SETTINGS else own["model" if key in MODEL_OPTIONS else "options"]
         try:
             place[key] = ast.literal_eval(value)
-        except (ValueError, SyntaxError):
+        except (ValueError, SyntaxError, TypeError):
             place[key] = value
     return own

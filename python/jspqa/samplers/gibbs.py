@@ -102,14 +102,15 @@ class GibbsSampler:
         if gamma_range is not None and trotter == 1:
             raise InputError("gamma_range needs Trotter slices: set trotter to 2 or more")
 
-        info: dict[str, Any] = {"complete": qubo.refuted}
+        info: dict[str, Any] = {"complete": qubo.refuted, "beta_range": options.beta_range}
+        gammas = options.gamma_range
         bits, energies = np.empty(0, bool), np.zeros(options.num_reads * qubo.refuted)
         found, interrupted = (None, False) if qubo.refuted else _draw(qubo, options, time_limit)
         if found is not None:
-            bits, energies = found.bits, found.energies
-            info = {"beta_range": found.beta_range, "complete": found.complete}
-            if trotter > 1:
-                info |= {"trotter": trotter, "gamma_range": found.gamma_range, "simulated": True}
+            bits, energies, gammas = found.bits, found.energies, found.gamma_range
+            info = {"complete": found.complete, "beta_range": found.beta_range}
+        if trotter > 1:
+            info |= {"trotter": trotter, "gamma_range": gammas, "simulated": True}
         sampleset = as_sampleset(bits, energies + qubo.to_coo()[2], qubo.labels, dimod.BINARY, info)
         return unless_interrupted(sampleset, interrupted)
 

@@ -180,6 +180,11 @@ class Gibbs(Annealer):
     capacity = 3000
     default_encoding, default_penalty = DEFAULT_ENCODING, "graded"
 
+    def __init__(self, sampler: Any, options: Options) -> None:
+        super().__init__(sampler, options)
+        for name in self.overrides:
+            _checks.choice(f"an option of {self.name}", name, sampler.parameters)
+
     def model_of(self, qubo: Qubo) -> tuple[Any, float]:
         return qubo, qubo.valid_below
 

@@ -105,7 +105,8 @@ def enlist(
                 name = own.sampler if isinstance(own.sampler, str) else bench.label
             if _checks.of_type("a sampler's name", name, str) in found:
                 raise InputError(f"two samplers are called {name!r}: name each, in a dict")
-            if isinstance(own.sampler, str):  # dimod's samplers only warn of a misspelt keyword.
+            # dimod's samplers only warn of a misspelt keyword. Ours list all that they take.
+            if isinstance(own.sampler, str) or getattr(own.sampler, "takes_qubo", False):
                 for option in own.options:
                     known = built(bench.sampling.sampler).parameters
                     _checks.choice(f"an option of {name}", option, known)

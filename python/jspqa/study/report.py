@@ -43,15 +43,17 @@ class Report:
         """Draw the study's figure, and write it to a .png, .svg or .pdf file if given."""
         from jspqa.plot.figures import save
 
-        if not self.tables["summary"]:
-            raise InputError("the study has no results to plot")
+        self._require_results("plot")
         return save(import_module(f"jspqa.study.plots.{self.name}").draw(self.tables), path)
 
     def table(self, format: str = "text") -> str:
         """The summary as "text", "markdown" or "latex", which needs the package booktabs."""
-        if not self.tables["summary"]:
-            raise InputError("the study has no results to show")
+        self._require_results("show")
         return typeset(self.tables.get("table", self.tables["summary"]), format)
+
+    def _require_results(self, verb: str) -> None:
+        if not self.tables["summary"]:
+            raise InputError("; ".join([f"the study has no results to {verb}", *self.notes]))
 
     def save(self, folder: PathLike) -> None:
         """Write each table as NAME-TABLE.csv, the failures likewise, and the plot as NAME.png.

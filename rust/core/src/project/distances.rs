@@ -96,8 +96,11 @@ impl Blocks {
 
     #[inline]
     fn hole_at(&self, first: usize, second: usize, distance: Ticks) -> Option<Hole> {
-        let next = self.holes(first, second).iter().find(|hole| hole[1] >= distance);
-        next.copied().filter(|hole| hole[0] <= distance)
+        let holes = self.holes(first, second);
+        holes
+            .get(holes.partition_point(|hole| hole[1] < distance))
+            .copied()
+            .filter(|hole| hole[0] <= distance)
     }
 
     /// The arcs that keep the distance of two blocks between the same two holes.

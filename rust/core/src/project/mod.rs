@@ -33,9 +33,10 @@ use self::tasks::Project;
 use crate::Random;
 
 /// Beyond these, one step takes so long that rebuilding finds shorter schedules.
-const MAX_LISTED: usize = 5000;
 const MAX_REINSERTED: usize = 2000;
 const MAX_BLOCKS: usize = 64;
+/// The holes between blocks come from each pair of tasks on a resource, so those are limited too.
+const MAX_IN_BLOCKS: usize = 1500;
 /// With so many tasks or blocks, a proof takes seconds at most, and has as much of its thread as the
 /// search. Its share falls steeply with the size, and has a most.
 const PROVABLE_TASKS: f64 = 42.0;
@@ -59,14 +60,17 @@ impl<'a> Specialist<'a> {
         let is_unary = capacities.iter().all(|&capacity| capacity == 1);
         if tasks.iter().any(|task| task.max_lag.is_some()) {
             let blocks = tasks.iter().filter(|task| !task.is_rigid()).count();
-            let suits = is_unary && !has_choices && blocks <= MAX_BLOCKS.min(tasks.len() / 2);
+            let suits = is_unary
+                && !has_choices
+                && blocks <= MAX_BLOCKS.min(tasks.len() / 2)
+                && tasks.len() <= MAX_IN_BLOCKS;
             return suits.then(|| Self::NoWait(Blocks::new(project)));
         }
         let most = tasks.iter().flat_map(|task| &task.ways).map(|way| way.uses.len()).max()?;
         match most {
             ..=2 if is_unary && tasks.len() <= MAX_REINSERTED => Some(Self::Paired(project)),
             3 if is_unary && tasks.len() <= MAX_REINSERTED => Some(Self::Tripled(project)),
-            _ if has_choices || tasks.len() > MAX_LISTED => None,
+            _ if has_choices => None,
             _ => match Packed::new(project) {
                 Some(packed) => Some(Self::Narrow(project, packed)),
                 None => Packed::new(project).map(|packed| Self::Wide(project, packed)),

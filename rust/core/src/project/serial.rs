@@ -4,7 +4,8 @@
 //! guard bit above it. A subtraction that leaves all guards set shows that a task fits. The profile
 //! is a linked list of the stretches in which nothing changes.
 //!
-//! Invariant: a decoded list is a valid schedule in its own direction of time.
+//! Invariant: a decoded list is a valid schedule in its own direction of time. A lag or a release may
+//! leave an empty stretch; of those that begin together, the later in the list was made later.
 
 use std::hint::select_unpredictable;
 

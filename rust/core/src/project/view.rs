@@ -10,8 +10,9 @@ use crate::timeline::{Crew, Mode, Plant, Timetable};
 /// The rules that a project can state, if no resource has hours and no need is for one phase only.
 pub const ACCEPTS: &[Rule] =
     &[Choice, Release, After, Lag, Resource, NoMachine, MaxLag, StepRelease];
-/// The most machines and crews of one operation. Each is tried whenever it moves.
-const MAX_WAYS: Crew = 1000;
+/// The most operations, and the most pairs of a machine and a crew that they have in all.
+const MAX_OPERATIONS: usize = 5000;
+const MAX_WAYS: Crew = 200_000;
 
 pub struct View<'a> {
     plant: &'a Plant<'a>,
@@ -24,24 +25,31 @@ impl<'a> View<'a> {
     pub fn of(plant: &'a Plant<'a>) -> Option<Self> {
         let (problem, machines) = (plant.problem, plant.stations.len());
         let resources = &problem.rules().resources;
-        if !problem.is_within(ACCEPTS) || resources.iter().any(|own| own.steps().count() > 1) {
+        let crews = |op: usize, mode: Mode| {
+            plant.wants(op, mode).iter().map(|want| want.candidates.len() as Crew).product()
+        };
+        let counts = (0..plant.num_operations())
+            .flat_map(|op| plant.modes_of(op).iter().map(move |&mode| crews(op, mode)));
+        if !problem.is_within(ACCEPTS)
+            || plant.num_operations() > MAX_OPERATIONS
+            || counts.fold(0, Crew::saturating_add) > MAX_WAYS
+        {
             return None;
         }
+        let is_constant: Vec<_> =
+            resources.iter().map(|own| own.steps().nth(1).is_none()).collect();
         let of_resources = resources.iter().map(|own| own.capacity_at(0).0.0);
         let capacities: Vec<_> = std::iter::repeat_n(1, machines).chain(of_resources).collect();
         let ticks = |time: Time| (time <= MAX_TICKS.into()).then_some(time as Ticks);
         let (mut tasks, mut sources, mut total) = (Vec::new(), Vec::new(), 0);
         for (op, step) in plant.steps.iter().enumerate() {
-            let crews = |mode| {
-                plant.wants(op, mode).iter().map(|want| want.candidates.len() as Crew).product()
-            };
             let modes = plant.modes_of(op).iter().copied();
-            (modes.clone().map(crews).fold(0, Crew::saturating_add) <= MAX_WAYS).then_some(())?;
             let (mut ways, mut own) = (Vec::new(), Vec::new());
             for (mode, crew) in
-                modes.flat_map(|mode| (0..crews(mode)).map(move |crew| (mode, crew)))
+                modes.flat_map(|mode| (0..crews(op, mode)).map(move |crew| (mode, crew)))
             {
                 let way = plant.way(op, mode, crew);
+                way.resources().all(|resource| is_constant[resource as usize]).then_some(())?;
                 // With no hours, only a crew that has too little for it has no run.
                 let Some(run) = way.run(0) else { continue };
                 way.is_steady().then_some(())?;
@@ -113,6 +121,7 @@ fn simplify(Project { tasks, capacities, .. }: &mut Project) {
         let largest = takers.chunk_by(|a, b| a.1 == b.1).filter_map(|own| own.iter().max());
         (largest.map(|own| i128::from(own.0)).sum::<i128>() > capacity.into()).then_some(())?;
         let &(least, task) = takers.iter().min()?;
+        // If the least amount fits beside no other task's, no two amounts fit together.
         let is_unary = takers.iter().all(|other| other.1 == task || least + other.0 > capacity);
         let unit =
             if is_unary { capacity } else { takers.iter().fold(0, |unit, own| gcd(unit, own.0)) };

@@ -18,22 +18,25 @@ use crate::timeline::Score;
 /// `limit`. `None` at once if there is no schedule yet, or no specialist for the question.
 pub fn search(board: &Board<Score>, team: Team, limit: f64) -> Option<()> {
     let score = board.shop;
-    let is_suited = is_longest_path(score, project::ACCEPTS) && !score.plant.has_homes();
-    let view = is_suited.then(|| View::of(score.plant))??;
-    let (specialist, first) = (Specialist::of(&view.project)?, view.plan(&*board.best()?)?);
+    let best = board.best().filter(|_| is_longest_path(score, project::ACCEPTS))?;
+    let view = View::of(score.plant)?;
+    let (specialist, first) = (Specialist::of(&view.project)?, view.plan(&best)?);
     let (encoding, exchange) = (OnceLock::new(), Exchange::default());
     on_threads(team.threads, |thread| {
         let mut rounds =
             Rounds::new(board, &view, specialist.search(team.stream(thread, 0)), &first);
-        let (mut proof, mut owed) = ((thread == 0).then(|| specialist.proof()).flatten(), 0.0);
+        let (mut proof, share) = (thread == 0).then(|| specialist.proof()).flatten().unzip();
+        let (mut searched, mut proved) = (0.0, 0.0);
         let improve = || {
             // The first schedule is a plan, so the budget is a time of the project.
             let budget = board.budget().max(-1) as Ticks;
-            let (batch, rate) = match &mut proof {
-                Some((proof, _)) if owed > 0.0 => (proof.run_batch(budget), -1.0),
-                other => (rounds.run_batch(budget), other.as_ref().map_or(0.0, |own| own.1)),
+            let (batch, spent) = match &mut proof {
+                Some(proof) if proved < share.unwrap_or(0.0) * searched => {
+                    (proof.run_batch(budget), &mut proved)
+                }
+                _ => (rounds.run_batch(budget), &mut searched),
             };
-            owed += rate * batch.effort as f64;
+            *spent += batch.effort as f64;
             batch.found.inspect(|(component, plan)| board.offer(component, view.schedule(plan)));
             batch.proved.inspect(|&(component, bound)| board.prove(component, bound.into()));
             board.spend(batch.steps);

@@ -15,7 +15,10 @@ pub const FORBIDDEN: f32 = 1e30;
 /// A chain is cut before it has more states than this, so that single precision can count them.
 const MOST_STATES: f64 = (1u128 << 96) as f64;
 /// In units of the largest coefficient, less than this is a rounded zero.
-const ROUNDING: f64 = 1e-12;
+const ROUNDING: f64 = 1e-13;
+/// The parts of a job hold each other back. To forget the earliest state, a job in n parts gets this
+/// many times n² sweeps, up to the second figure.
+const SCRAMBLING: (usize, usize) = (4, 400);
 
 /// What each spot of another site adds to the energies of one's own. Rows are stored without most
 /// of their zeros: each has as many vectors, from some first one.
@@ -47,6 +50,8 @@ pub struct Chains {
     pub ranges: Vec<Range<usize>>,
     /// A spot for each step, with every job in order if it can be.
     pub earliest: Vec<u32>,
+    /// The sweeps at infinite temperature that make a random state of that.
+    pub scrambling: usize,
     /// What an energy of 1 is in the model's own terms: a power of two.
     pub unit: f64,
 }
@@ -57,7 +62,9 @@ impl Chains {
         let (sites, largest) = (&model.sites, model.largest());
         let unit = if largest > 0.0 { largest.log2().ceil().exp2() } else { 1.0 };
         let scale = unit.recip();
-        let scaled = |energy: f64| (energy * scale) as f32;
+        let scaled = |energy: f64| {
+            if energy.abs() * scale > ROUNDING { (energy * scale) as f32 } else { 0.0 }
+        };
         let mut steps: Vec<_> = (0..sites.len()).map(|op| Step::ranked(sites, op)).collect();
         let mut fields: Vec<_> = sites.iter().map(|site| vec![0.0; site.times.len()]).collect();
         // By site: the earlier steps of its job that it interacts with beyond their order.
@@ -121,11 +128,22 @@ impl Chains {
             };
             earliest.push(*step.spots.iter().find(fits).unwrap_or(&0));
         }
-        Some(Self { steps, ranges, earliest, unit })
+        let jobs = ranges.chunk_by(|a, b| sites[a.start].job == sites[b.start].job);
+        let scrambling = match jobs.map(<[_]>::len).max() {
+            Some(parts @ 2..) => (SCRAMBLING.0 * parts * parts).min(SCRAMBLING.1),
+            _ => 1,
+        };
+        Some(Self { steps, ranges, earliest, scrambling, unit })
     }
 }
 
 impl Step {
+    /// The most that its links take off an energy. In walls, that cancels what others add.
+    pub fn cancelled(&self) -> f32 {
+        let lowest = |link: &Link| link.rows.iter().flat_map(|row| row.0).fold(0.0, f32::min);
+        -self.links.iter().map(lowest).sum::<f32>()
+    }
+
     fn ranked(sites: &[Site], op: usize) -> Self {
         let (times, before) = (&sites[op].times, &sites[op.saturating_sub(1)].times);
         let mut spots: Vec<u32> = (0..times.len() as u32).collect();

@@ -13,6 +13,8 @@ use crate::vector::{Floats, Streams, WIDTH};
 /// A spot for each read.
 pub type Lanes = [u32; WIDTH];
 
+/// The extremes of β, in bits for each unit of energy: all states alike, and only the cheapest.
+pub const BITS: [f32; 2] = [1e-18, 1e18];
 /// Less than any uniform variate, and enough to keep products clear of subnormal numbers.
 const NEGLIGIBLE: f32 = 1.0 / (1u64 << 40) as f32;
 /// Added to a smaller whole number, it leaves that in the bits of the mantissa.
@@ -88,6 +90,16 @@ impl<'a, V: Floats> Drawer<'a, V> {
             passes: vec![V::splat(0.0); longest],
             weights: vec![nothing; longest],
         }
+    }
+
+    /// A random state for each read.
+    #[inline(always)]
+    pub fn scrambled(&mut self, random: &mut Streams) -> Vec<Lanes> {
+        let mut state: Vec<_> = self.chains.earliest.iter().map(|&spot| [spot; WIDTH]).collect();
+        for _ in 0..self.chains.scrambling {
+            self.sweep(&mut state, BITS[0], &Neighbours::NONE, random);
+        }
+        state
     }
 
     /// Redraws every chain. Each unit of energy costs so many `bits` of probability.

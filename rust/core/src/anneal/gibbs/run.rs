@@ -5,9 +5,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::chains::Chains;
-use super::draw::{Drawer, Lanes, Neighbours};
+use super::draw::{BITS, Drawer, Lanes, Neighbours};
 use super::model::Model;
-use super::temperature::{BITS, default_range};
+use super::temperature::default_range;
 use crate::control::{Stop, on_threads};
 use crate::random_stream;
 use crate::vector::{Floats, Instructions, Ints, Kernel, Streams, WIDTH};
@@ -136,17 +136,21 @@ impl Call<'_> {
     fn anneal<V: Floats>(&self, number: usize, drawer: &mut Drawer<V>) -> Batch {
         let Self { chains, settings: Settings { sweeps, slices: count, seed, .. }, .. } = *self;
         let mut random = Streams::new(&mut random_stream(seed, number as u64));
-        let mut slices =
-            vec![chains.earliest.iter().map(|&spot| [spot; WIDTH]).collect::<Vec<_>>(); count];
+        let mut slices = Vec::new();
+        while slices.len() < count && (slices.is_empty() || !self.stop.is_due()) {
+            slices.push(drawer.scrambled(&mut random));
+        }
+        if slices.len() < count {
+            return Batch { number, state: slices.swap_remove(0), complete: false };
+        }
         let spots: usize = chains.steps.iter().map(|step| step.spots.len()).sum();
         let (mut agreement, mut unpolled, mut complete) = (Vec::new(), 0, true);
-        // Sweep 0 is at infinite temperature, and draws the state to begin from.
-        'sweeps: for sweep in 0..=sweeps {
+        'sweeps: for sweep in 1..=sweeps {
             let share =
                 if sweep == sweeps { 1.0 } else { (sweep as f64 - 1.0) / (sweeps - 1) as f64 };
-            let beta = if sweep == 0 { 0.0 } else { at(self.betas, share) / count as f64 };
+            let beta = at(self.betas, share) / count as f64;
             let bits = ((beta * chains.unit * LOG2_E) as f32).clamp(BITS[0], BITS[1]);
-            let is_coupled = count > 1 && sweep > 0;
+            let is_coupled = count > 1;
             if is_coupled {
                 let odds = (beta * at(self.gammas, share)).exp_m1();
                 let bond =

@@ -5,12 +5,10 @@
 //! range are read off that.
 
 use super::chains::{Chains, FORBIDDEN};
-use super::draw::{Drawer, Neighbours};
+use super::draw::{BITS, Drawer, Neighbours};
 use crate::random_stream;
 use crate::vector::{Floats, Row, Streams, WIDTH};
 
-/// The extremes of β, in bits for each unit of energy: all states alike, and only the cheapest.
-pub const BITS: [f32; 2] = [1e-18, 1e18];
 /// At the hot end, a step has this share of the energy that it has at infinite temperature. Hotter
 /// sweeps are wasted, and colder ones leave the first conflicts frozen in.
 const MELTED: f64 = 0.07;
@@ -21,20 +19,26 @@ const EXCITED: f64 = 0.1;
 const QUENCH_SWEEPS: usize = 3;
 /// Excitations that agree in this many bits of their mantissa are pooled.
 const POOLED_BITS: u32 = 3;
+/// A rise below this share of the terms of its energy comes from rounding.
+const ROUNDING: f32 = 16.0 * f32::EPSILON;
 
 /// The first and the last β, for each unit of the chains' energy.
 #[inline(always)]
 pub fn default_range<V: Floats>(chains: &Chains, drawer: &mut Drawer<V>) -> (f64, f64) {
-    let mut state: Vec<_> = chains.earliest.iter().map(|&spot| [spot; WIDTH]).collect();
     let mut random = Streams::new(&mut random_stream(0, 0));
-    for sweep in 0..=QUENCH_SWEEPS {
-        drawer.sweep(&mut state, BITS[usize::from(sweep > 0)], &Neighbours::NONE, &mut random);
+    let mut state = drawer.scrambled(&mut random);
+    for _ in 0..QUENCH_SWEEPS {
+        drawer.sweep(&mut state, BITS[1], &Neighbours::NONE, &mut random);
     }
     // By pool: the number of excitations for each of the cheapest spots, and their energy.
     let mut pools = vec![(0.0, 0.0); 1 << (8 + POOLED_BITS)];
     for op in 0..chains.steps.len() {
         let energies = drawer.energies(op, &state, &Neighbours::NONE);
-        pool(&energies.iter().map(|energy| energy.row()).collect::<Vec<_>>(), &mut pools);
+        pool(
+            &energies.iter().map(|energy| energy.row()).collect::<Vec<_>>(),
+            chains.steps[op].cancelled(),
+            &mut pools,
+        );
     }
     let used = pools.into_iter().filter(|pool| pool.0 > 0.0);
     let levels: Vec<_> = used.map(|(count, sum)| (count, sum / count)).collect();
@@ -42,13 +46,15 @@ pub fn default_range<V: Floats>(chains: &Chains, drawer: &mut Drawer<V>) -> (f64
 }
 
 /// Adds the excitations of one step, whose spots have these energies in each read.
-fn pool(spots: &[Row], pools: &mut [(f64, f64)]) {
+fn pool(spots: &[Row], cancelled: f32, pools: &mut [(f64, f64)]) {
     for lane in 0..WIDTH {
         let energies = || spots.iter().map(|row| row.0[lane]);
         let least = energies().fold(FORBIDDEN, f32::min);
-        let share = 1.0 / (WIDTH * energies().filter(|&energy| energy == least).count()) as f64;
-        for rise in energies().map(|energy| energy - least) {
-            if rise > 0.0 && rise < FORBIDDEN / 2.0 {
+        let (rises, noise) =
+            (|| energies().map(|energy| energy - least), ROUNDING * (least.abs() + cancelled));
+        let share = 1.0 / (WIDTH * rises().filter(|&rise| rise <= noise).count()) as f64;
+        for rise in rises() {
+            if rise > noise && rise < FORBIDDEN / 2.0 {
                 let (count, sum) = &mut pools[(rise.to_bits() >> (23 - POOLED_BITS)) as usize];
                 (*count, *sum) = (*count + share, *sum + share * f64::from(rise));
             }

@@ -158,7 +158,7 @@ def with_added(qubo: Parts, added: Added, max_couplers: int) -> Parts:
     values = values.copy()
     values[places[~is_new]] += more[~is_new]
     fits = np.int8 if len(TERMS) + len(added.names) <= 128 else np.int32
-    old = rows, columns, values, qubo.term_of_couplers().astype(fits)
+    old: tuple[NDArray[Any], ...] = rows, columns, values, qubo.term_of_couplers().astype(fits)
     new = *np.divmod(keys, max(energy.one, 1)), more, their_terms
     rows, columns, values, terms = (
         np.insert(own, places[is_new], theirs[is_new]) for own, theirs in zip(old, new, strict=True)

@@ -60,7 +60,7 @@ MODELS = {
     "own costs": (RETURNING, 6, "simple", {"costs": APART, **WALLS}),
     "tangled": (TANGLED, 6, "none", {"objective": "flow-time"}),
 }
-READS = 20_000
+READS = 50_000
 
 
 def model(name):
@@ -116,7 +116,7 @@ def test_it_has_the_boltzmann_distribution_and_a_quench_has_not(name):
 
     reads = at(beta)
     assert p_value(states, chances, reads) > 0.001
-    assert p_value(states, chances, at(1.5 * beta)) < 1e-6
+    assert p_value(states, chances, at(1.25 * beta)) < 1e-6
     assert p_value(states, chances, at(np.inf)) < 1e-50
     assert reads.record.energy == pytest.approx(qubo.to_bqm().energies(reads), abs=1e-9)
 

@@ -31,7 +31,7 @@ def test_every_answer_to_a_piece_splices_into_a_valid_schedule_within_the_timesp
     present, piece = some_piece(shop, size, seed, budget=16, slack=slack)
     assert piece or slack < 0
     assume(piece)
-    part, free, whole, (offsets, _, offered), *_ = piece
+    part, free, whole, (offsets, _, offered, _), *_ = piece
     for own in product(*np.split(offered, offsets[1:-1])):
         if Timetable(part, np.array(own)).is_valid():
             starts = whole.starts.copy()
@@ -42,7 +42,9 @@ def test_every_answer_to_a_piece_splices_into_a_valid_schedule_within_the_timesp
 
 @given(shops(6, 6, 4, 10**6), st.integers(1, 30), st.integers(2, 60), st.integers(0, 99))
 def test_candidates_keep_to_the_budget_and_hold_the_present_schedule(shop, size, budget, seed):
-    present, (_, free, _, (offsets, _, offered), *_) = some_piece(shop, size, seed, budget=budget)
+    present, (_, free, _, (offsets, _, offered, _), *_) = some_piece(
+        shop, size, seed, budget=budget
+    )
     candidates = np.split(offered, offsets[1:-1])
     assert sum(len(starts) for starts in candidates if len(starts) > 1) <= budget
     assert all(now in own for now, own in zip(present.starts[free], candidates, strict=True))

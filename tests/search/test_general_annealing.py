@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import cache
 from pathlib import Path
 
 import dimod
@@ -187,14 +188,23 @@ def test_a_seed_repeats_a_run(objective):
     assert first.schedule == again.schedule != other.schedule
 
 
-@pytest.mark.parametrize("ingredient", INGREDIENTS)
-def test_leaving_out_an_ingredient_changes_the_run(ingredient):
-    def run(*without):
-        options = {"sampler_options": {"without": list(without)}, "work_limit": 600}
-        return jspqa.solve(method="anneal", **options, **crowded("tardiness"))
+@cache
+def runs_without(*without):
+    options = {"sampler_options": {"without": list(without)}, "work_limit": 600}
+    options |= crowded("tardiness")
+    return [jspqa.solve(method="anneal", seed=seed, **options) for seed in range(12)]
 
-    assert run(ingredient).schedule != run().schedule
-    assert ingredient != "left-shift" or run(ingredient).found_by != "job annealer + repair"
+
+@pytest.mark.parametrize("ingredient", INGREDIENTS)
+def test_an_ingredient_lowers_the_cost_of_a_brief_run_or_else_only_changes_it(ingredient):
+    lacking, whole = ([run.cost for run in runs_without(*own)] for own in ([ingredient], []))
+    loss = sum(lacking) / sum(whole) - 1
+    if ingredient in ("whole-jobs", "left-shift", "energy"):
+        assert loss > 0.02
+    else:
+        assert abs(loss) < 0.04 and lacking != whole
+    is_repaired = any("repair" in run.found_by for run in runs_without(ingredient))
+    assert ingredient != "left-shift" or not is_repaired
 
 
 def test_progress_and_the_time_limit_end_a_run():

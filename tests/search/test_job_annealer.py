@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 import jspqa
@@ -24,14 +26,20 @@ def test_the_optimum_is_reached_in_any_unit_and_not_by_random_orders(factor, ext
     assert control.status == "unknown"
 
 
-@pytest.mark.parametrize("ingredient", INGREDIENTS)
-def test_leaving_out_an_ingredient_changes_the_run(ingredient):
-    def run(without):
-        options = {**REPEATABLE, "work_limit": 3000, "upper_bound": "total-work"}
-        result = jspqa.solve(HARD, "anneal", sampler_options={"without": without}, **options)
-        return [(e.makespan, e.details) for e in result.history], result.schedule.starts
+@cache
+def makespans(*without):
+    options = {**REPEATABLE, "work_limit": 3000, "upper_bound": "total-work"}
+    options["sampler_options"] = {"without": list(without)}
+    return [jspqa.solve(HARD, "anneal", seed=seed, **options).makespan for seed in range(12)]
 
-    assert run([ingredient]) != run([])
+
+@pytest.mark.parametrize("ingredient", INGREDIENTS)
+def test_an_ingredient_shortens_a_brief_run_or_else_only_changes_it(ingredient):
+    loss = sum(makespans(ingredient)) / sum(makespans()) - 1
+    if ingredient in ("warm-start", "selection", "temperature"):
+        assert abs(loss) < 0.01 and makespans(ingredient) != makespans()
+    else:
+        assert loss > 0.005
 
 
 def test_a_repaired_sample_is_not_credited_to_the_annealer_alone():

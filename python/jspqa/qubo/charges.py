@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jspqa._arrays import Floats, Ints
 from jspqa.errors import InputError

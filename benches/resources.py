@@ -1,7 +1,7 @@
 """Shops with people, tools, ovens, materials and longest waits, on 2 threads.
 
 The public sets are in the data folder's `resources`. Each is split into halves by the order of its
-`bounds.csv`: the searches were tuned on the first, third and so on, and not on the others.
+`bounds.csv`: the searches were tuned on the first, third and so on, and the others are held out.
 """
 
 import argparse

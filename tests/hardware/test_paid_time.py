@@ -61,7 +61,9 @@ def test_flux_biases_are_gauged_like_the_fields(lab):
     bqm = jspqa.build_qubo(SHOP, 5).to_bqm().spin.copy()
     bqm.linear.update(dict.fromkeys(bqm.variables, 1))
     biases = np.full(sampler.child.properties["num_qubits"], 1e-5)
-    qubits = sum(chains_of(sampler.sample(bqm, num_reads=5, flux_biases=biases)).values(), ())
+    # Split evenly, every qubit's field is positive, so its sign as sent is its gauge.
+    sampleset = sampler.sample(bqm, num_reads=5, flux_biases=biases, fields="even")
+    qubits = sum(chains_of(sampleset).values(), ())
     for sent, params in leap.problems:
         assert [params["flux_biases"][q] for q in qubits] == [
             1e-5 * np.sign(sent.linear[q]) for q in qubits
